@@ -3,11 +3,12 @@
 FLITLOOM_SOAK=1000 runs that many random cases in place of the few that are quick.
 """
 import collections
+import json
 import os
 import random
 
 import pytest
-from command import EXAMPLES, HAS_MPI, SANITIZED, TORUS, refusal, report
+from command import EXAMPLES, HAS_MPI, SANITIZED, TORUS, flitloom, refusal, report, results
 
 CASES = int(os.environ.get("FLITLOOM_SOAK", 40 if SANITIZED else 90))
 QUEUES = ["tandem", "feed-forward", "cyclic", "central-server", "cluster"]
@@ -117,3 +118,12 @@ def test_the_time_of_the_threads_is_split_three_ways():
 ])
 def test_an_option_of_another_engine_is_refused(arguments, words):
     assert words in refusal(TORUS, *arguments.split())
+
+
+def test_threads_without_cores_leave_the_work_to_one():
+    case = [TORUS, "network.size=8x8", "traffic.flit_rate=0.002", "run.cycles=50000"]
+    done = flitloom("run", *case, "--json", "--engine", "synchronous", "--threads", 32,
+                    preexec_fn=lambda: os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]))
+    found = json.loads(done.stdout)
+    assert found["engine"]["solo_windows"] > 0
+    assert found["results"] == results(*case, "--engine", "sequential")

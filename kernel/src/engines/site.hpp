@@ -54,6 +54,8 @@ class Site {
     /// Charges the time since the last call to what was being done.
     void turn_to(Doing doing);
 
+    [[nodiscard]] auto spent(Doing doing) const { return spent_[static_cast<unsigned>(doing)]; }
+
     /// Pauses at random, if that was asked for.
     void dawdle();
 
