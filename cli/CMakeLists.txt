@@ -4,6 +4,7 @@ find_package(nlohmann_json 3.11 REQUIRED)
 flitloom_add_library(cli
   command_line.cpp
   configuration.cpp
+  destinations.cpp
   interrupt.cpp
   key_reference.cpp
   output.cpp
@@ -12,6 +13,8 @@ flitloom_add_library(cli
   run_command.cpp
   sweep/axes.cpp
   sweep/design.cpp
+  sweep/inputs.cpp
+  sweep/ranking.cpp
   sweep/runner.cpp
   sweep/sweep_command.cpp
   sweep/tables.cpp)

@@ -29,11 +29,14 @@ flitloom_add_library(platforms
   network/anynet.cpp
   network/catalogue.cpp
   network/config.cpp
+  network/deadlock.cpp
   network/details.cpp
+  network/drawing.cpp
   network/experiment.cpp
   network/fabric.cpp
   network/model.cpp
   network/outcome.cpp
+  network/router_graph.cpp
   network/routings.cpp
   network/schema.cpp
   network/topologies.cpp
@@ -66,6 +69,7 @@ flitloom_add_library(platforms
   schedule/replay.cpp
   schedule/search.cpp
   trace/config.cpp
+  trace/deliveries.cpp
   trace/input_stream.cpp
   trace/netrace.cpp
   trace/noxim_table.cpp
@@ -76,12 +80,4 @@ target_link_libraries(flitloom_platforms
 
 # The command carries the library of Transim procedures.
 file(GLOB library CONFIGURE_DEPENDS library/*.tsm)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${library})
-set(entries "")
-foreach(source IN LISTS library)
-  file(READ ${source} text)
-  cmake_path(GET source STEM name)
-  string(APPEND entries "if (name == \"${name}\") return R\"embedded(${text})embedded\";\n")
-endforeach()
-configure_file(src/program/library.cpp.in library.cpp @ONLY)
-target_sources(flitloom_platforms PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/library.cpp)
+flitloom_embed(flitloom_platforms src/program/library.cpp.in ${library})

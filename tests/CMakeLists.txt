@@ -30,6 +30,7 @@ endfunction()
 flitloom_add_suite(kernel LIBRARY kernel LABEL threads SOURCES
   kernel/agreement_test.cpp
   kernel/contract_test.cpp
+  kernel/crowding_test.cpp
   kernel/partitioner_test.cpp
   kernel/protocol_test.cpp
   kernel/pulse_test.cpp
@@ -59,11 +60,13 @@ flitloom_add_pytest(cli/test_predict.py command)
 flitloom_add_pytest(cli/test_programs.py threads)
 flitloom_add_pytest(cli/test_protocols.py threads)
 flitloom_add_pytest(cli/test_queueing.py command)
+flitloom_add_pytest(cli/test_ranking.py command)
 flitloom_add_pytest(cli/test_ranks.py command)
+flitloom_add_pytest(cli/test_released.py command)
 flitloom_add_pytest(cli/test_schedule.py threads)
 flitloom_add_pytest(cli/test_sweep.py command)
 flitloom_add_pytest(cli/test_traces.py command)
-# Its threads meet a million times, which is slow unless each has a core.
+# The conservative and optimistic threads meet a million times, which is slow unless each has a core.
 set_tests_properties(cli/test_traces.py PROPERTIES RUN_SERIAL ON)
 flitloom_add_pytest(cli/test_transim.py command)
 flitloom_add_pytest(cli/test_virtual_channel.py command)

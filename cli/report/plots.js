@@ -56,7 +56,8 @@ function addAxes(svg, labels, x, y) {
 function linePlot(parent, labels, series, top) {
   const dots = series.flatMap((one) => one.dots);
   if (dots.length === 0) return;
-  const named = series.filter((one) => one.label).slice(0, 12);
+  const named = [...new Map(series.filter((one) => one.label && one.dots.length > 0)
+    .map((one) => [one.legend || one.label, one.colour]))];
   const svg = addFigure(parent, labels[0], HEIGHT + 16 * named.length + 4);
   const right = d3.max([...dots.map((dot) => dot.x), ...series.map((one) => one.bound)]);
   const highest = Math.min(top || Infinity, d3.max(dots.map((dot) => dot.y))) * 1.05;
@@ -66,7 +67,7 @@ function linePlot(parent, labels, series, top) {
   const area = svg.append("svg").attr("y", MARGIN.top - 5)
     .attr("height", HEIGHT - MARGIN.top - MARGIN.bottom + 10)
     .append("g").attr("transform", `translate(0,${5 - MARGIN.top})`);
-  for (const one of series) {
+  for (const one of [...series].reverse()) {
     const path = (/** @type {number[][]} */ corners) => area.append("path").attr("fill", "none")
       .attr("stroke", one.colour).attr("d", d3.line()(corners.map(([a, b]) => [x(a), y(b)])));
     path(one.dots.map((dot) => [dot.x, dot.y])).attr("stroke-width", 1.6);
@@ -80,11 +81,11 @@ function linePlot(parent, labels, series, top) {
         .append("title").text(`${one.label}: ${+dot.x.toPrecision(4)}, ${+dot.y.toPrecision(4)}`);
     }
   }
-  named.forEach((one, index) => {
+  named.forEach(([label, colour], index) => {
     const level = HEIGHT + 16 * index + 6;
     svg.append("circle").attr("cx", MARGIN.left).attr("cy", level).attr("r", 4)
-      .attr("fill", one.colour);
-    svg.append("text").attr("x", MARGIN.left + 10).attr("y", level + 4).text(one.label);
+      .attr("fill", colour);
+    svg.append("text").attr("x", MARGIN.left + 10).attr("y", level + 4).text(label);
   });
 }
 
@@ -117,8 +118,9 @@ function heatMap(details, ofLinks, caption) {
   const svg = addFigure("#details", ofLinks ? "Link load" : "Queue occupancy", HEIGHT);
   const step = Math.min(460 / (d3.max(routers.x) + 1), 296 / (d3.max(routers.y) + 1));
   const left = 250 - step * d3.max(routers.x) / 2;
+  const bottom = 178 + step * d3.max(routers.y) / 2;
   const place = (/** @type {number} */ id) =>
-    [left + step * routers.x[id], 326 - step * (routers.y[id] + 0.5)];
+    [left + step * routers.x[id], bottom - step * routers.y[id]];
   const colour = d3.scaleSequential(d3.interpolateYlOrRd)
     .domain([0, d3.max(ofLinks ? links.load : routers.occupancy) || 1]);
   const length = (/** @type {number} */ index) => {

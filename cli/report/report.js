@@ -7,13 +7,21 @@ const data = JSON.parse(d3.select("#data").text());
 const OFFERED = "/offered_flit_rate";
 const ACCEPTED = "/accepted_flit_rate";
 const LATENCY = "/latency/mean";
+const COLOURS = d3.schemeCategory10;
 const RATE = " (flits per node and cycle)";
 
 const rows = data.designs.flatMap((design) => design.points.map((point) => ({ design, point })));
 
-/** @param {Design} design */
-function colourOf(design) {
-  return d3.schemeCategory10[data.designs.indexOf(design) % 10];
+/**
+ * The ten best designs each have a colour and a name. The others share one entry of the legend.
+ * @param {Design} design
+ */
+function styleOf(design) {
+  const rank = data.designs.indexOf(design);
+  const label = design.label + (design.fault ? ` (${design.fault})` : "");
+  const others = data.designs.length - COLOURS.length;
+  return rank < COLOURS.length ? { label, colour: COLOURS[rank] }
+    : { label, colour: "#ccc", legend: `${others} more, ranked lower` };
 }
 
 /** @param {any} value */
@@ -42,7 +50,7 @@ function choose(design, point) {
   for (const curve of Object.values(details.curves || {})) {
     const dots = curve.x.map((x, index) => ({ x, y: curve.y[index] }));
     linePlot("#details", [curve.title, curve.xLabel, curve.yLabel],
-      [{ label: "", colour: colourOf(design), dots, bare: true }]);
+      [{ label: "", colour: COLOURS[0], dots, bare: true }]);
   }
 }
 
@@ -53,8 +61,7 @@ function choose(design, point) {
  */
 function curves(across, up) {
   return data.designs.map((design) => ({
-    label: design.label,
-    colour: colourOf(design),
+    ...styleOf(design),
     bound: design.points[0].figures["/throughput_bound"],
     dots: design.points.filter((point) => across in point.figures && up in point.figures)
       .map((point) => ({
@@ -67,7 +74,7 @@ function curves(across, up) {
 }
 
 /**
- * A dot for each design, and a line through those that no other beats on both counts.
+ * A dot for each sound design, and a line through those that no other beats on both counts.
  * @param {string[]} labels
  * @param {string} cost
  * @param {boolean} ofThroughput
@@ -77,7 +84,7 @@ function pareto(labels, cost, ofThroughput) {
     const [point] = design.points;
     const y = ofThroughput ? design.saturation : point.figures[data.merit];
     const dot = { x: point.figures[cost], y, click: () => choose(design, point) };
-    return { label: design.label, colour: colourOf(design), dots: y && dot.x ? [dot] : [] };
+    return { ...styleOf(design), dots: y && dot.x && !design.fault ? [dot] : [] };
   });
   const sign = ofThroughput ? 1 : -1;
   /** @type {Dot[]} */
@@ -86,7 +93,7 @@ function pareto(labels, cost, ofThroughput) {
   for (const dot of dots) {
     if (front.length === 0 || sign * dot.y > sign * front[front.length - 1].y) front.push(dot);
   }
-  linePlot("#overview", labels, [{ label: "", colour: "#999", dots: front, bare: true }, ...series]);
+  linePlot("#overview", labels, [...series, { label: "", colour: "#999", dots: front, bare: true }]);
 }
 
 function overview() {
@@ -103,7 +110,8 @@ function overview() {
     if (data.curves) {
       pareto([`Pareto front: throughput and ${name}`, name, "saturation throughput"], cost, true);
     }
-    pareto([`Pareto front: latency and ${name}`, name, data.meritName], cost, false);
+    pareto([`Pareto front: ${data.meritName.split(" (")[0]} and ${name}`, name, data.meritName],
+      cost, false);
   }
   // Designs that differ in one number make a curve.
   const parts = rows.map(({ design }) => /^([^= ]+)=([\d.e+]+)$/.exec(design.label));
@@ -115,7 +123,7 @@ function overview() {
       click: () => choose(design, point),
     })).filter((dot) => dot.y !== undefined).sort((a, b) => a.x - b.x);
     linePlot("#overview", [data.meritName, (parts[0] || [])[1], data.meritName],
-      [{ label: "", colour: colourOf(data.designs[0]), dots }]);
+      [{ label: "", colour: COLOURS[0], dots }]);
   }
 }
 

@@ -35,16 +35,26 @@ interface Point {
   details?: Details | null;
 }
 
-interface Design { label: string; saturation: number | null; points: Point[] }
+/** `fault` is empty unless a point deadlocked or failed. */
+interface Design { label: string; fault: string; saturation: number | null; points: Point[] }
 
 interface Data {
   title: string;
   merit: string;
   meritName: string;
   curves: boolean;
+  /** The best first. */
   designs: Design[];
 }
 
 interface Dot { x: number; y: number; interval?: number; click?: () => void }
 
-interface Series { label: string; colour: string; dots: Dot[]; bound?: number; bare?: boolean }
+interface Series {
+  label: string;
+  /** In place of the label; several series may share it. */
+  legend?: string;
+  colour: string;
+  dots: Dot[];
+  bound?: number;
+  bare?: boolean;
+}

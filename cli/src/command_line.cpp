@@ -5,6 +5,7 @@
 #include <flitloom/cli/command_line.hpp>
 #include <flitloom/kernel/engines.hpp>
 #include <flitloom/platforms/booksim/reader.hpp>
+#include <flitloom/platforms/config/names.hpp>
 #include <iostream>
 #include <thread>
 
@@ -19,10 +20,10 @@ namespace {
 
 std::string engine_help() {
   std::string help = "Engines:\n";
-  for (const EngineDescription& engine : engines()) {
+  for (const EngineDescription& engine : detail::all_engines()) {
     help += fmt::format("  {:<13} {}\n", engine.name, engine.summary);
   }
-  return help + "  relaxed       estimates the time of a race-free program on shared memory\n";
+  return help;
 }
 
 void add_configuration(CLI::App& command, ConfigurationRequest& request) {
@@ -92,11 +93,40 @@ CLI::App* add_sweep(CLI::App& app, SweepRequest& request) {
   return sweep;
 }
 
+/// For the first word that is no command or option. Empty if the fault is another.
+std::string unknown_word(const CLI::App& app) {
+  const auto chosen = app.get_subcommands();
+  const std::vector<std::string> words = app.remaining(true);
+  if (words.empty() || (!chosen.empty() && !words[0].starts_with('-'))) {
+    return "";
+  }
+  const bool option = words[0].starts_with('-');
+  std::vector<std::string> names;
+  if (option) {
+    for (const CLI::Option* known : (chosen.empty() ? &app : chosen[0])->get_options()) {
+      if (known->nonpositional()) {
+        names.push_back(known->get_name());
+      }
+    }
+  } else {
+    for (const CLI::App* known : app.get_subcommands({})) {
+      names.push_back(known->get_name());
+    }
+  }
+  std::error_code ignored;
+  const std::string nearest = std::filesystem::is_regular_file(words[0], ignored)
+                                  ? "run " + words[0]
+                                  : nearest_name(words[0], names);
+  return fmt::format("unknown {} {}; did you mean {}?", option ? "option" : "command",
+                     in_quotes(words[0]), in_quotes(nearest));
+}
+
 int dispatch(int argc, const char* const* argv, const Context& context) {
   const Catalogue& catalogue = context.catalogue;
   CLI::App app("Flitloom, a cycle-level simulator of interconnection networks", "flitloom");
   app.set_version_flag("--version", "flitloom " FLITLOOM_VERSION);
   app.require_subcommand(0, 1);
+  app.ignore_case()->option_defaults()->ignore_case();
   app.footer("Example:\n  flitloom run examples/torus16.toml traffic.load_percent=70");
   RunRequest request;
   for (const Verb& verb : verbs) {
@@ -121,9 +151,12 @@ int dispatch(int argc, const char* const* argv, const Context& context) {
     return exit_finished;
   } catch (const CLI::ParseError& error) {
     const auto chosen = app.get_subcommands();
-    throw InputError({Origin::command_line},
-                     fmt::format("{}; see 'flitloom {}--help'", error.what(),
-                                 chosen.empty() ? "" : chosen[0]->get_name() + " "));
+    const std::string unknown = unknown_word(app);
+    throw InputError(
+        {Origin::command_line},
+        fmt::format("{} 'flitloom {}--help'",
+                    unknown.empty() ? error.what() + std::string("; see") : unknown + " See",
+                    chosen.empty() ? "" : chosen[0]->get_name() + " "));
   }
 
   for (const Verb& verb : verbs) {

@@ -42,7 +42,7 @@ std::string as_override(const Settings& settings, const std::string& assignment)
 Settings read_settings(const ConfigurationRequest& request, const Context& context,
                        std::vector<std::string>& notices) {
   Settings settings(context.catalogue.schema(), request.file);
-  const std::string text = read_text_file(request.file);
+  const std::string text = request.read_text();
   if (const Format format = format_of(request.file, text); format == Format::transim) {
     settings.override_with("program.file=" + request.file);
     for (const std::string& assignment : request.overrides) {
@@ -73,6 +73,8 @@ std::optional<Settings> try_settings(const ConfigurationRequest& request, const 
 
 }  // namespace
 
+std::string ConfigurationRequest::read_text() const { return text ? *text : read_text_file(file); }
+
 Format format_of(const std::string& path, std::string_view text) {
   if (same_name(std::filesystem::path(path).extension().string(), ".tsm")) {
     return Format::transim;
@@ -84,7 +86,8 @@ std::vector<std::string> input_files(const ConfigurationRequest& request, const 
   std::vector<std::string> paths;
   if (const auto settings = try_settings(request, context)) {
     for (const Key& key : settings->schema()) {
-      if (key.type == Key::Type::path && settings->given(key.name)) {
+      if (key.type == Key::Type::path && settings->given(key.name) &&
+          std::ranges::count(output_keys, key.name) == 0) {
         paths.push_back(settings->get<std::string>(key.name));
       }
     }
@@ -110,9 +113,9 @@ Configuration read_configuration(const ConfigurationRequest& request, const Cont
   Settings settings = read_settings(request, context, notices);
   detail::EngineChoice engine = detail::read_engine(settings, context.ranks);
   const auto& notify = context.notify;
-  detail::Blueprint blueprint =
-      detail::read_model({settings, context.catalogue, context.ranks, request.purpose, notify});
-  if (!engine.parallel() && engine.name != detail::relaxed_engine && engine.threads > 1) {
+  detail::Blueprint blueprint = detail::read_model(
+      {settings, context.catalogue, context.ranks, request.purpose, notify, engine});
+  if (!engine.uses_threads() && engine.threads > 1) {
     notices.push_back(
         fmt::format("the {} engine uses one thread, whatever --threads says", engine.name));
   }

@@ -6,6 +6,7 @@
 
 #include <cerrno>
 #include <iostream>
+#include <optional>
 #include <string>
 #include <system_error>
 
@@ -29,10 +30,16 @@ bool write_all(int descriptor, std::string_view text) {
   return true;
 }
 
-/// A device or a pipe cannot be replaced, only written to.
-bool is_stream(const fs::path& path) {
-  std::error_code ignored;
-  return fs::is_other(fs::status(path, ignored));
+/// Of standard output or error, if that is where the path leads.
+std::optional<int> standard_descriptor(const fs::path& path) {
+  struct stat named {};
+  for (const int descriptor : {STDOUT_FILENO, STDERR_FILENO}) {
+    if (struct stat open{}; stat(path.c_str(), &named) == 0 && fstat(descriptor, &open) == 0 &&
+                            named.st_dev == open.st_dev && named.st_ino == open.st_ino) {
+      return descriptor;
+    }
+  }
+  return std::nullopt;
 }
 
 /// A new file beside its target, which takes the target's place or else is removed.
@@ -110,6 +117,11 @@ std::string shell_command(const std::vector<std::string>& words) {
   return command;
 }
 
+bool is_stream(const fs::path& path) {
+  std::error_code ignored;
+  return fs::is_other(fs::status(path, ignored)) || standard_descriptor(path);
+}
+
 void check_writable(const fs::path& path) {
   if (!is_stream(path)) {
     const Draft trial(path);
@@ -121,7 +133,8 @@ void write_file(const fs::path& path, std::string_view text) {
     Draft(path).commit(text);
     return;
   }
-  const int descriptor = open(path.c_str(), O_WRONLY | O_CLOEXEC);
+  const auto standard = standard_descriptor(path);
+  const int descriptor = standard ? dup(*standard) : open(path.c_str(), O_WRONLY | O_CLOEXEC);
   const bool written = descriptor >= 0 && write_all(descriptor, text);
   const int error = errno;
   close(descriptor);

@@ -1,15 +1,13 @@
-#include <charconv>
 #include <flitloom/platforms/detail/csv.hpp>
+#include <flitloom/platforms/detail/numbers.hpp>
 
 namespace flitloom::detail {
 
 std::string csv_row(const std::vector<std::string>& cells) {
   std::string row;
   for (const std::string& cell : cells) {
-    double number = 0;
-    const char* const end = cell.data() + cell.size();
     const bool formula = cell.find_first_of("=+-@\t\r") == cell.find_first_not_of(' ') &&
-                         !cell.empty() && std::from_chars(cell.data(), end, number).ptr != end;
+                         !cell.empty() && !to_number<double>(cell);
     const bool quoted = formula || cell.find_first_of(",;\"\n\r") != std::string::npos;
     row +=
         std::string(&cell == cells.data() ? "" : ",") + (quoted ? "\"" : "") + (formula ? "'" : "");

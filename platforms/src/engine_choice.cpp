@@ -1,13 +1,16 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <flitloom/kernel/host.hpp>
 #include <flitloom/platforms/detail/engine_choice.hpp>
-#include <flitloom/platforms/detail/program.hpp>
 
 namespace flitloom::detail {
 namespace {
 
 constexpr std::int64_t mebibyte = 1 << 20;
+
+constexpr EngineDescription relaxed = {
+    "relaxed", "estimates the time of a race-free program on shared memory", true};
 
 /// Reads only what was given, so that `config` is not crowded with what changes no result.
 class TuningReader {
@@ -69,6 +72,20 @@ void read_tuning(const Settings& settings, EngineChoice& choice) {
 
 }  // namespace
 
+std::vector<EngineDescription> all_engines() {
+  std::vector<EngineDescription> all = engines();
+  all.push_back(relaxed);
+  return all;
+}
+
+bool EngineChoice::exact() const { return name != relaxed.name; }
+
+unsigned EngineChoice::threads_or_cores() const { return threads > 0 ? threads : usable_cores(); }
+
+EngineReport EngineChoice::report(const Simulation& simulation) const {
+  return exact() ? simulation.engine() : EngineReport{name, threads_or_cores()};
+}
+
 bool EngineChoice::parallel() const {
   return std::ranges::any_of(engines(), [&](const EngineDescription& engine) {
     return engine.name == name && engine.parallel;
@@ -76,7 +93,7 @@ bool EngineChoice::parallel() const {
 }
 
 SimulationOptions EngineChoice::applied_to(SimulationOptions options) const {
-  options.engine = name == relaxed_engine ? "sequential" : name;  // That one has no components.
+  options.engine = exact() ? name : "sequential";  // Then there are no components.
   options.threads = threads;
   options.tuning = tuning;
   return options;
@@ -85,10 +102,9 @@ SimulationOptions EngineChoice::applied_to(SimulationOptions options) const {
 Schema engine_keys() {
   const EngineTuning tuning;
   std::vector<std::string> names;
-  for (const EngineDescription& engine : engines()) {
+  for (const EngineDescription& engine : all_engines()) {
     names.emplace_back(engine.name);
   }
-  names.emplace_back(relaxed_engine);
   return {
       choice_key("engine.name", names, "The same as --engine."),
       integer_key("engine.threads", 1, 1, max_threads, "The same as --threads.").without_default(),

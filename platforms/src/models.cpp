@@ -102,9 +102,7 @@ bool has_open_load(Settings& settings) {
 
 Blueprint read_model(const ModelInputs& inputs) {
   const Kind& kind = kind_of(inputs.settings, inputs.purpose);
-  if (inputs.settings.given("engine.name") &&
-      inputs.settings.get<std::string>("engine.name") == relaxed_engine &&
-      (kind.read != read_program || inputs.purpose != Purpose::run)) {
+  if (!inputs.engine.exact() && (kind.read != read_program || inputs.purpose != Purpose::run)) {
     inputs.settings.refuse(
         "engine.name",
         "relaxed only runs race-free programs on SHARED memory; choose an exact engine");

@@ -17,8 +17,10 @@ ModelReader read_machine_model;
 /// A model that predicts how the guest would run.
 Blueprint read_prediction(const ModelInputs& inputs, const Blueprint& guest);
 
-Blueprint read_check(const ModelInputs& inputs, const NetworkConfig& config,
-                     const Outcome& heading);
+ModelReader read_check;
+
+/// The rows that describe a network and its traffic.
+Outcome network_heading(const Settings& settings, const NetworkConfig& config);
 
 Schema queueing_keys();
 Schema server_torus_keys();

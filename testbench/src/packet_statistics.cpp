@@ -30,7 +30,7 @@ void PacketStatistics::add(const Delivery& delivery) {
   ++counts.delivered;
   counts.delivered_flits += packet.flits;
   last_delivery = std::max(last_delivery, delivery.cycle);
-  if (!sources.empty()) {
+  if (!sources.empty() && measures(delivery.cycle)) {
     SourceCounts& source = sources[packet.source];
     ++source.delivered;
     source.flits += packet.flits;

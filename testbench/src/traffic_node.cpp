@@ -18,6 +18,7 @@ TrafficNodeState<Interface>::TrafficNodeState(Setup& setup, const typename Inter
                (!setting.workload.trace || setting.workload.trace->rejects)),
       traced_(dispatcher != nullptr),
       logs_(setting.log != nullptr),
+      logs_deliveries_(setting.deliveries != nullptr),
       workload_(&setting.workload),
       statistics_(setup.recorder(*setting.statistics)),
       random_(setup.random("destinations")),
@@ -28,6 +29,9 @@ TrafficNodeState<Interface>::TrafficNodeState(Setup& setup, const typename Inter
   }
   if (setting.log) {
     log_ = Log{setup.recorder(*setting.log), random_, setup.random("rejected")};
+  }
+  if (setting.deliveries) {
+    deliveries_ = setup.recorder(*setting.deliveries);
   }
   if (dispatcher != nullptr) {
     Listed& listed = listed_.emplace(Listed{{setup, *dispatcher}});
@@ -46,6 +50,9 @@ Tick TrafficNodeState<Interface>::react(Reaction& reaction) {
   const Cycle now = reaction.now();
   interface_.receive(reaction, [&](const Packet& packet, Cycle zero_load_cycles) {
     reaction.record(statistics_, Delivery{packet, now, zero_load_cycles});
+    if (logs_deliveries_) [[unlikely]] {
+      reaction.record(*deliveries_, Delivery{packet, now, zero_load_cycles});
+    }
     if (packet.kind() != PacketKind::data) [[unlikely]] {
       consume(reaction, packet);
     }

@@ -43,6 +43,12 @@ SHORT = ["run.warmup=0", "run.cycles=50", "network.size=[4,4]"]
         ("traffic.process = 'on-off'\ntraffic.packet_rate = 0.6", 2, "shorten the pauses"),
         ("\ntraffic.packet_mix = [[0, 1]]", 2, "no length of 0"),
         ("format = 2", 1, "format must be 1"),
+        ("[run]\n\nseed = 1;", 3, "not valid TOML"),
+        ("// mine\n[run]\nseed = 1", 1, "a comment starts with #"),
+        ("[network]\nsize = 16", 2, "write a list as [4, 4]"),
+        ("[network]\nsize = '4x4'", 2, "write a list as [4, 4]"),
+        ("[network]\nsize = 4x4", 2, "a list as [4, 4]"),
+        ("[network]\ntopology = torus", 2, "put a name in quotes"),
         ("[run]\nseed = = 1", 2, "not valid TOML"),
         ("a" + ".a" * 50_000 + " = 1", 1, "limit of 16 parts"),
         ("[run]\nseed = " + "[" * 50_000, 2, "not valid TOML"),
@@ -64,12 +70,25 @@ def test_a_mistake_in_a_file(tmp_path, text, line, words):
         (["run.cycles"], "expected KEY=VALUE"),
         (["--engine", "sequental"], "did you mean 'sequential'"),
         (["--threads", "0"], "from 1 to 256"),
-        (["--jason"], "--help"),
+        (["--jason"], "did you mean '--json'? See 'flitloom run --help'"),
+        (["network.size=4x"], "not '4x'"),
+        (["--output", "--json"], "--output needs a file's name"),
+        (["--output", "same", "--report", "./same"], "--output and --report name the same file"),
         (["--output", TORUS], "other than the configuration"),
     ],
 )
 def test_a_mistake_on_the_command_line(arguments, words):
     assert words in refusal(TORUS, *arguments)
+
+
+@pytest.mark.parametrize("word, nearest", [("rnu", "'run'"), (TORUS, "'run /")])
+def test_an_unknown_command(word, nearest):
+    done = flitloom(word, TORUS)
+    assert done.returncode == 2 and f"did you mean {nearest}" in done.stderr
+
+
+def test_letter_case_does_not_count_in_commands():
+    assert flitloom("RUN", TORUS, *SHORT, "--JSON").stdout.startswith("{")
 
 
 @pytest.mark.parametrize(
@@ -94,10 +113,12 @@ def test_a_file_that_cannot_be_read(tmp_path):
         lambda text: text.replace("\n", "\r\n").encode(),
         lambda text: text.replace("\n", "\r\n").encode("utf-16"),
         lambda text: text.encode("utf-16-be"),
+        lambda text: text.encode("utf-32-be"),
+        lambda text: text.encode("utf-32-le"),
         lambda text: ("# Géométrie\n" + text).encode("cp1252"),
         lambda text: text.upper().encode(),
     ],
-    ids=["mark", "crlf", "utf-16", "utf-16-be", "cp1252", "upper"],
+    ids=["mark", "crlf", "utf-16", "utf-16-be", "utf-32-be", "utf-32-le", "cp1252", "upper"],
 )
 def test_however_a_file_was_saved_the_result_is_the_same(tmp_path, save):
     text = TORUS.read_text().replace("uniform", "tornado")

@@ -67,6 +67,13 @@ def test_distances_and_bound_of_a_mesh():
     assert (found["busiest_load"], found["throughput_bound"]) == pytest.approx((7, 1 / 7))
 
 
+def test_failed_links_that_cut_off_a_node():
+    found = check(TORUS, "network.topology=mesh", "network.size=4x4",
+                  "network.failed_links=0-1,0-4", status=3)
+    assert (found["status"], found["unreachable_pairs"]) == ("unreachable", 30)
+    assert (found["unreachable"][0], found["proof"], found["diameter"]) == ("0 to 1", None, 6)
+
+
 def test_a_cycle_is_printed():
     done = flitloom("check", EXAMPLES / "deadlock.toml")
     assert (done.returncode, done.stdout.count("waits for")) == (3, 15)

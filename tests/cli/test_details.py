@@ -1,8 +1,9 @@
 """Statistics for each link, channel, router and source, and energy."""
 import csv
+import json
 
 import pytest
-from command import EXAMPLES, assert_engines_agree, results
+from command import EXAMPLES, assert_engines_agree, flitloom, results
 
 MESH = [EXAMPLES / "mesh8-vc.toml", "network.size=4x4", "run.precision=0", "run.cycles=600"]
 
@@ -23,6 +24,28 @@ def test_the_files_add_up(kind, tmp_path):
         pytest.approx(1), found["flit_hops"])
     if kind == "virtual-channel":
         assert total(tmp_path / "channels.csv", "flits") == found["flit_hops"] + flits
+
+
+@pytest.mark.parametrize("phases", ["run.drain=0", "run.drain=5000", "run.precision=0.01"])
+def test_the_sources_cover_only_the_measurement(phases, tmp_path):
+    found = results(*MESH, "run.warmup=3000", phases, f"statistics.csv={tmp_path}")
+    rates = [float(row["accepted_flit_rate"])
+             for row in csv.DictReader((tmp_path / "sources.csv").open())]
+    assert sum(rates) / 16 == pytest.approx(found["accepted_flit_rate"])
+
+
+@pytest.mark.parametrize("network, rows", [
+    (["network.topology=fat-tree"], 3), (["network.topology=butterfly"], 3),
+    (["network.size=4x4x4"], 8), (["network.topology=dragonfly"], None),
+    (["network.topology=graph", f"network.file={EXAMPLES}/petersen.anynet"], 6),
+])
+def test_every_router_has_a_place_of_its_own_in_a_heat_map(network, rows, tmp_path):
+    flitloom("run", *MESH[:1], *MESH[2:], "router.routing=shortest-paths", *network,
+             "traffic.flit_rate=0.01", "--report", tmp_path / "run.html")
+    page = (tmp_path / "run.html").read_text()
+    drawn = json.JSONDecoder().raw_decode(page[page.index('"routers":{') + 10:])[0]
+    assert len(set(zip(drawn["x"], drawn["y"]))) == len(drawn["occupancy"])
+    assert rows in (None, len(set(drawn["y"])))
 
 
 def test_details_change_nothing_and_are_exact():

@@ -2,6 +2,7 @@
 import json
 import os
 import pty
+import re
 import resource
 import signal
 import subprocess
@@ -24,6 +25,7 @@ def test_the_summary_of_a_deadlock_lists_the_ring():
     done = flitloom("run", EXAMPLES / "deadlock.toml")
     assert done.returncode == 3
     assert done.stdout.count("waits for") == 16
+    assert "transit: max 10 packets" in done.stdout
 
 
 def test_the_reported_configuration_repeats_the_run(tmp_path):
@@ -39,11 +41,11 @@ def test_the_reported_configuration_repeats_the_run(tmp_path):
     assert (second["config"], second["results"]) == (first["config"], first["results"])
 
 
-def test_ctrl_c_after_the_progress_bar_prints_partial_results():
+def interrupted(*arguments):
+    """The exit status and the results after Ctrl-C, which comes once the progress bar shows."""
     terminal, its_end = pty.openpty()
     with subprocess.Popen(
-        [FLITLOOM, "run", TORUS, "run.warmup=0", "run.cycles=1e11", "--json"],
-        stdout=subprocess.PIPE, stderr=its_end,
+        [FLITLOOM, "run", TORUS, *arguments, "--json"], stdout=subprocess.PIPE, stderr=its_end,
     ) as process:
         os.close(its_end)
         shown = b""
@@ -51,8 +53,43 @@ def test_ctrl_c_after_the_progress_bar_prints_partial_results():
             shown += os.read(terminal, 1000)
         process.send_signal(signal.SIGINT)
         found = json.loads(process.communicate(timeout=60)[0])["results"]
-    assert process.returncode == 130
-    assert found["partial"] and 0 < found["cycles"] < 1e11
+    return process.returncode, found
+
+
+def test_ctrl_c_prints_partial_results():
+    status, found = interrupted("run.warmup=0", "run.cycles=1e11")
+    assert status == 130 and found["partial"] and 0 < found["cycles"] < 1e11
+
+
+def test_saturation_shows_in_an_interrupted_warm_up():
+    status, found = interrupted("network.size=4x4", "run.warmup=1e11", "traffic.flit_rate=2")
+    assert (status, found["status"], found["measured_cycles"]) == (130, "saturated", 0)
+
+
+def test_a_run_too_short_to_judge_names_a_warm_up_that_is_not():
+    case = [TORUS, "traffic.load_percent=150", "traffic.packet_flits=1700"]
+    cycles = re.search(r"raise run.warmup to (\d+)", flitloom("run", *case).stderr)[1]
+    assert report(*case, f"run.warmup={cycles}")["results"]["status"] == "saturated"
+
+
+def test_a_drain_that_runs_out_is_named():
+    assert "run.drain ended" in flitloom("run", TORUS, "traffic.load_percent=5",
+                                         "run.drain=20").stdout
+
+
+def test_output_to_a_redirected_standard_output_adds_to_it(tmp_path):
+    (tmp_path / "log").write_text("earlier\n")
+    with (tmp_path / "log").open("a") as log:
+        assert flitloom("run", TORUS, *SHORT, "--output", "/dev/stdout", stdout=log).returncode == 0
+    text = (tmp_path / "log").read_text()
+    assert text.startswith("earlier\nNetwork") and json.loads(text[text.index("{"):])["results"]
+
+
+def test_one_failed_write_does_not_cost_the_others(tmp_path):
+    done = flitloom("run", TORUS, *SHORT, "--output", "/dev/full", "--report", tmp_path / "page",
+                    f"traffic.record={tmp_path}/packets")
+    assert done.returncode == 1 and "cannot write /dev/full" in done.stderr
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["packets", "page"]
 
 
 def test_output_holds_what_json_prints(tmp_path):

@@ -61,6 +61,26 @@ def test_a_circuit_keeps_its_links(program):
     assert times == pytest.approx([1, 2], rel=0.03)
 
 
+@pytest.mark.parametrize("routers", [
+    ["router.bubble=false", "router.transit_queue=1"],
+    ["router.kind=virtual-channel", "router.vcs=1", "router.datelines=false", "router.vc_depth=2"],
+])
+def test_a_deadlock_of_the_routers_ends_the_program(routers, program):
+    path = program("""
+        [8] CHAN OF ANY c:
+        PLACED PAR i = 0 FOR 8
+          INT x:
+          PAR
+            c[i] ! 0 | 16000
+            c[(i + 5) REM 8] ? x""")
+    ring = [path, "network.topology=torus", "network.size=8x2"]
+    assert results(*ring)["status"] == "ok"
+    found = assert_engines_agree(*ring, *routers, status=3)
+    assert found["status"] == "deadlock"
+    assert {name.split(".")[0] for name in found["blocked_cycle"]} == {
+        f"router_{x}_0" for x in range(8)}
+
+
 def test_the_pram_takes_a_cycle_and_is_exclusive(program):
     path = program("""
         INTC stride = 1:

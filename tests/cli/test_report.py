@@ -65,6 +65,15 @@ def test_a_sweep(browser, tmp_path):
     assert len(ElementTree.parse(saved[0]).findall(".//{*}circle")) > 36
 
 
+def test_the_best_of_many_designs_are_named(browser, tmp_path):
+    done = flitloom("sweep", EXAMPLES / "mesh8-vc.toml", "network.size=4x4", "run.precision=0",
+                    "router.vc_depth=1:13:1", "traffic.flit_rate=0.1,0.3", "--out", tmp_path)
+    load(browser, tmp_path / "report.html")
+    legend = texts(browser, "figure")[0].splitlines()[-12:-1]
+    ranks = [line.split()[-1] for line in done.stdout.splitlines()[1:11]]
+    assert legend == [*ranks, "3 more, ranked lower"]
+
+
 @pytest.mark.parametrize("file, title", [
     ("torus16.toml", "Link load"), ("dragonfly.toml", "Queue occupancy"),
     ("paragon-ring.toml", "Data rate"), ("programs/pipeline.tsm", "Timeline"),

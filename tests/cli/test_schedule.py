@@ -2,7 +2,7 @@
 import json
 
 import pytest
-from command import EXAMPLES, HAS_MPI, SANITIZED, flitloom, results
+from command import ENGINES, EXAMPLES, HAS_MPI, SANITIZED, flitloom, results
 
 CUBE = EXAMPLES / "schedules/hypercube.toml"
 AMP = EXAMPLES / "schedules/amp8.toml"
@@ -95,3 +95,15 @@ def test_refusals(tmp_path):
                              ([CUBE, "network.routers=512"], "256 nodes")]:
         done = flitloom("schedule", *arguments, "--collective", "all-to-all")
         assert done.returncode == 2 and words in done.stderr
+
+
+@pytest.mark.parametrize("collective, case", [
+    ("all-to-all", [AMP]), ("all-to-all", [AMP, "schedule.search=genetic"]),
+    ("all-gather", [CUBE, "network.routers=16"]),
+])
+def test_engines_threads_and_ranks_change_no_schedule(collective, case):
+    case = [*case, "schedule.islands=3", "schedule.seconds=300"]
+    expected = schedule(collective, *case, *ENGINES[0])
+    for engine, ranks in [(engine, 1) for engine in ENGINES[1:]] + [([], 2), ([], 4)] * HAS_MPI:
+        assert schedule(collective, *case, *engine, ranks=ranks) == expected, engine
+    assert schedule(collective, *case, "run.seed=2")["digest"] != expected["digest"]

@@ -1,5 +1,4 @@
 """flitloom sweep."""
-import csv
 import json
 import os
 import shlex
@@ -10,19 +9,9 @@ from pathlib import Path
 
 import pytest
 from command import EXAMPLES, FLITLOOM, HAS_MPI, TORUS, flitloom
+from sweeps import rows_of, sweep
 
 SMALL = [TORUS, "network.size=4x4", "run.warmup=200", "run.cycles=1000"]
-
-
-def rows_of(folder, name="results.csv"):
-    rows = list(csv.DictReader((folder / name).open()))
-    return [{key: value for key, value in row.items() if key != "run_seconds"} for row in rows]
-
-
-def sweep(folder, *arguments, ranks=1):
-    done = flitloom("sweep", *arguments, "--out", folder, ranks=ranks)
-    assert done.returncode == 0, done.stderr
-    return rows_of(folder), done.stdout
 
 
 def start(folder, *arguments):
@@ -116,6 +105,33 @@ def test_results_of_another_input_are_never_used(tmp_path):
         assert len(rows) == 1 and "1 of them run now" in text
         digests.add(rows[0]["digest"])
     assert len(digests) == 3 and "0 of them run now" in sweep(tmp_path / "out", file)[1]
+
+
+@pytest.mark.parametrize("edited, statuses", [
+    ("own.toml", {"ok"}), ("list.csv", {"ok", "invalid"}),
+])
+def test_an_edit_during_a_sweep_is_not_mixed_in(edited, statuses, tmp_path):
+    texts = {"own.toml": 'network.size = [4, 4]\ntraffic.trace = "list.csv"\n',
+             "list.csv": "cycle,source,destination\n0,0,1\n1,3,4\n"}
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text)
+    case = [tmp_path / "own.toml", "run.seed=1:200:1", "--jobs", "1"]
+    with start(tmp_path / "out", *case):
+        wait_for(lambda: list((tmp_path / "out/points").glob("*.json")))
+        (tmp_path / "new").write_text(texts[edited].replace("4", "15"))
+        (tmp_path / "new").rename(tmp_path / edited)
+    assert {row["status"] for row in rows_of(tmp_path / "out")} == statuses
+    (tmp_path / edited).write_text(texts[edited])
+    assert len({row["digest"] for row in sweep(tmp_path / "out", *case)[0]}) == 1
+
+
+def test_each_point_writes_its_own_files(tmp_path):
+    case = [*SMALL, "traffic.flit_rate=0.1,0.2", "statistics.csv=figures", "traffic.record=all.csv"]
+    for row in sweep(tmp_path, *case)[0]:
+        folder = (tmp_path / row["file"]).with_suffix("")
+        assert len((folder / "all.csv").read_text().split("data")) == 1 + int(
+            row["packets.generated"])
+        assert len(rows_of(folder, "sources.csv")) == 16
 
 
 def test_bad_points_are_marked_rows(tmp_path):

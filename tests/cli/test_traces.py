@@ -1,5 +1,6 @@
 """Traffic from netrace files, packet lists, Noxim's tables and collectives."""
 import bz2
+import collections
 import csv
 import random
 import struct
@@ -24,17 +25,45 @@ def netrace(records):
 
 
 def records_of(data):
+    """By id: the cycle, the source, the destination, the flits of 16 bytes, and the dependants."""
     notes, regions = struct.unpack_from("<II", data, 56)
     at = 72 + notes + 24 * regions
+    records = {}
     while at < len(data):
-        cycle, name, _, _, source, destination, _, count = struct.unpack_from("<QIIBBBBB", data, at)
-        yield name, cycle, source, destination, struct.unpack_from(f"<{count}I", data, at + 21)
+        cycle, name, _, kind, source, to, _, count = struct.unpack_from("<QIIBBBBB", data, at)
+        records[name] = (cycle, source, to, 5 if kind in (2, 3, 4, 6, 16, 30) else 1,
+                         struct.unpack_from(f"<{count}I", data, at + 21))
         at += 21 + 4 * count
+    return records
+
+
+def rows_of(path):
+    return list(csv.DictReader(path.read_text().splitlines()[1:]))
+
+
+def count_waits(data, log):
+    """Checks when each packet left. Returns the dependencies, and the packets that they held."""
+    records = records_of(data)
+    rows = rows_of(log)
+    assert sorted(int(row["id"]) for row in rows) == sorted(records)
+    rows = {int(row["id"]): row for row in rows}
+    arrivals = collections.defaultdict(list)
+    for name, (*_, dependants) in records.items():
+        for dependant in dependants:
+            arrivals[dependant].append(int(rows[name]["delivered"]))
+    held = 0
+    for name, (cycle, *packet, _) in records.items():
+        row = rows[name]
+        assert [int(row[column]) for column in ("source", "destination", "flits")] == packet
+        own = max(cycle, 1 if arrivals else 0)
+        assert int(row["generated"]) == max([own, *(one + 2 for one in arrivals.get(name, []))])
+        held += int(row["generated"]) > own
+    return sum(map(len, arrivals.values())), held
 
 
 def recorded(path):
-    rows = csv.DictReader(path.read_text().splitlines()[1:])
-    return [(int(row["cycle"]), int(row["source"]), int(row["destination"])) for row in rows]
+    return [(int(row["cycle"]), int(row["source"]), int(row["destination"]))
+            for row in rows_of(path)]
 
 
 def trace(tmp_path, content, key="trace"):
@@ -43,17 +72,21 @@ def trace(tmp_path, content, key="trace"):
 
 
 @pytest.mark.skipif(not NETRACE.exists(), reason="the netrace files are absent")
-@pytest.mark.parametrize("name, packets", [
-    ("shrtex", 12), ("example", 175), ("multiregion", 22968), ("lngrex", 81749),
+@pytest.mark.parametrize("name, packets, dependencies", [
+    ("shrtex", 12, 9), ("example", 175, 136), ("multiregion", 22968, 13168),
+    ("lngrex", 81749, 52672),
 ][:2 if SANITIZED else 4])
-def test_the_netrace_files(name, packets):
-    case = [*MESH, f"traffic.trace={NETRACE / name}.tra.bz2"]
-    found = results(*case)
+def test_the_netrace_files(name, packets, dependencies, tmp_path):
+    path = NETRACE / f"{name}.tra.bz2"
+    case = [*MESH, f"traffic.trace={path}"]
+    found = results(*case, f"traffic.deliveries={tmp_path}/log.csv")
     assert (found["packets"]["delivered"], found["packets"]["in_flight"]) == (packets, 0)
-    # The other engines, and more threads than cores, are slow on the long ones.
-    quick = [["--engine", "synchronous", "--threads", 2], *ENGINES[-2:]]
-    for engine in ENGINES if packets < 1000 else quick:
-        assert results(*case, *engine) == found, engine
+    checked, held = count_waits(bz2.decompress(path.read_bytes()), tmp_path / "log.csv")
+    assert checked == dependencies and held > 0
+    for engine in ENGINES:
+        # It takes half a minute on the longest; bench/ runs that.
+        if (name, engine[1]) != ("lngrex", "time-driven"):
+            assert results(*case, *engine) == found, engine
 
 
 @pytest.mark.skipif(not NETRACE.exists() or SANITIZED, reason="the netrace files are absent")
@@ -64,6 +97,8 @@ def test_the_regions_make_up_the_whole():
     for region, count in enumerate(counts):
         if count > 0:
             assert results(*case, f"traffic.region={region}")["packets"]["delivered"] == count
+        else:
+            assert f"region {region} holds no" in refusal(*case, f"traffic.region={region}")
     assert "must be below 5" in refusal(*case, "traffic.region=5")
 
 
@@ -77,19 +112,35 @@ def test_a_chain_of_dependants_is_sent_one_by_one(case, tmp_path):
         1 + step * (latency + 2) for step in range(10)]
 
 
-def test_no_packet_leaves_before_those_it_waits_for(tmp_path):
-    # Every pair of nodes is used once, so the log tells which packet is which.
+@pytest.mark.parametrize("case, most_dependants", [(MESH, 2), (QUEUES, 2), (MESH, 0)])
+def test_no_packet_leaves_before_those_it_waits_for(case, most_dependants, tmp_path):
     draw = random.Random(7)
-    pairs = draw.sample([(a, b) for a in range(64) for b in range(64)], 600)
-    records = [(index // 4, 1, *pair, draw.sample(range(index + 1, index + 40), draw.randrange(3)))
-               for index, pair in enumerate(pairs)]
-    results(*MESH, trace(tmp_path, netrace(records)), f"traffic.record={tmp_path}/log.csv")
-    left = {(source, to): cycle for cycle, source, to in recorded(tmp_path / "log.csv")}
-    assert len(left) == 600
-    for _, cycle, source, to, later in records_of(netrace(records)):
-        hops = abs(source % 8 - to % 8) + abs(source // 8 - to // 8)
-        assert left[source, to] >= cycle
-        assert all(left[pairs[one]] > left[source, to] + 4 * hops for one in later if one < 600)
+    data = netrace([
+        (index // 4, draw.choice([1, 2]), draw.randrange(4), draw.randrange(64),
+         draw.sample(range(index + 1, index + 40), draw.randint(0, most_dependants)))
+        for index in range(600)])
+    results(*case, trace(tmp_path, data), f"traffic.deliveries={tmp_path}/log.csv")
+    _, held = count_waits(data, tmp_path / "log.csv")
+    assert held > 200 if most_dependants else held == 0
+
+
+@pytest.mark.parametrize("case", [MESH, QUEUES, [*MESH, "traffic.request_reply=true"]])
+def test_the_deliveries_add_up_to_the_results(case, tmp_path):
+    log = tmp_path / "log.csv"
+    case = [*case, "run.warmup=0", "run.cycles=300", "run.drain=0", f"traffic.deliveries={log}"]
+    found = results(*case)
+    rows, text = rows_of(log), log.read_text()
+    assert len(rows) == found["packets"]["delivered"] > 100
+    latencies = [int(row["delivered"]) - int(row["generated"]) for row in rows]
+    for mean, total in [(found["latency"]["mean"], sum(latencies)),
+                        (found["hops"], sum(int(row["hops"]) for row in rows)),
+                        (found["latency"]["mean"] - found["network_latency"]["mean"],
+                         sum(int(row["queued"]) for row in rows))]:
+        assert total / len(rows) == pytest.approx(mean)
+    for engine, ranks in [(engine, 1) for engine in ENGINES] + [([], 2)] * HAS_MPI:
+        log.unlink()
+        report(*case, *engine, ranks=ranks)
+        assert log.read_text() == text, engine
 
 
 @pytest.mark.parametrize("case", [
@@ -113,6 +164,7 @@ def test_a_recording_replays_to_the_same_result(case, tmp_path):
     "My packets,,,\n\n" + LIST.replace("\n", "\r\n,,,\r\n"), LIST.upper().replace(",", "\t"),
     bz2.compress(LIST.encode()), LIST.replace("63", '"63.0"').strip(),
     LIST.replace("900", "9.0E+02") + "# a comment\n",
+    LIST.replace("flits", "flits,note").replace("63,4", '63,4,"a ""b\nc"').replace("4,2", '4,2,5"'),
 ])
 def test_lists_as_spreadsheets_save_them(content, tmp_path):
     expected = results(*MESH, trace(tmp_path, LIST))
@@ -133,17 +185,20 @@ TWO = [(0, 1, 0, 1, []), (9, 1, 2, 3, [])]
     (bz2.compress(LIST.encode())[:-20], "cut off or corrupt"),
     (LIST + "901,64,0,1\n", ":6: source must be a whole number from 0 to 63"),
     (LIST + "#REF!,1,0,1\n", ":6: cycle must be"),
+    (LIST + '901,1,0,"1\n902,1,0,1\n', ":6: a quote is not closed"),
+    (bz2.compress(netrace(TWO))[:-30], "input: the file is cut off"),
     (LIST + "1,1,0,1\n", "sort the rows"),
     (LIST.split()[0], "no packets"),
     ("# flitloom packets format 2\n" + LIST, "format"),
     ("", "no CSV with the columns"),
-], ids=range(13))
+], ids=range(15))
 def test_a_bad_trace_names_its_record(content, words, tmp_path):
     assert words in refusal(*MESH, trace(tmp_path, content))
 
 
-def test_a_recording_does_not_replace_the_trace(tmp_path):
-    done = flitloom("run", *MESH, trace(tmp_path, LIST), f"traffic.record={tmp_path}/input")
+@pytest.mark.parametrize("key", ["record", "deliveries"])
+def test_a_log_does_not_replace_the_trace(key, tmp_path):
+    done = flitloom("run", *MESH, trace(tmp_path, LIST), f"traffic.{key}={tmp_path}/input")
     assert (done.returncode, (tmp_path / "input").read_text()) == (2, LIST)
 
 

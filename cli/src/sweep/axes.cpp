@@ -3,13 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <filesystem>
 #include <flitloom/platforms/booksim/reader.hpp>
 #include <flitloom/platforms/config/names.hpp>
-#include <flitloom/platforms/config/text_file.hpp>
 #include <flitloom/platforms/config/toml_reader.hpp>
 #include <flitloom/platforms/config/values.hpp>
+#include <flitloom/platforms/detail/numbers.hpp>
 #include <set>
 
 namespace flitloom::cli {
@@ -35,10 +34,8 @@ void add_values(Axis& axis, const std::string& text, const Origin& origin) {
   const Names parts = split(text, ':');
   std::vector<double> range;
   for (const std::string& part : parts) {
-    if (double number = 0;
-        !part.empty() && std::from_chars(part.data(), part.data() + part.size(), number).ptr ==
-                             part.data() + part.size()) {
-      range.push_back(number);
+    if (const auto number = detail::to_number<double>(part)) {
+      range.push_back(*number);
     }
   }
   if (parts.size() == 1 || range.size() != parts.size()) {
@@ -75,7 +72,7 @@ bool is_load(const std::string& key) {
 bool is_seed(const std::string& key) { return is_among(key, {"run.seed", "seed"}); }
 
 std::vector<Axis> read_axes(const ConfigurationRequest& request, const Context& context) {
-  const std::string text = read_text_file(request.file);
+  const std::string text = request.read_text();
   const Settings settings(context.catalogue.schema(), request.file);
   const Format format = format_of(request.file, text);
   const bool toml = format == Format::toml;

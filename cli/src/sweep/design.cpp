@@ -14,6 +14,8 @@ using Replicas = std::vector<std::vector<const Point*>>;
 
 double load_of(const Point& point) { return std::strtod(point.load.c_str(), nullptr); }
 
+bool is_fault(const std::string& status) { return status == "deadlock" || status == "failed"; }
+
 /// The loads below the first that saturates, fills a channel, or has four times the lowest's 99th
 /// percentile of latency. Under a permutation too few flows may be held back to show in the mean.
 std::size_t stable_count(const Replicas& loads) {
@@ -42,6 +44,14 @@ std::optional<double> Point::figure(const char* pointer) const {
 
 std::string Point::status() const {
   return report.value(Json::json_pointer("/results/status"), "ok");
+}
+
+std::string worst_status(const std::vector<const Point*>& replicas) {
+  const auto gravity = [](const Point* point) {
+    const std::string status = point->status();
+    return status == "ok" ? 0 : status == "saturated" ? 1 : is_fault(status) ? 3 : 2;
+  };
+  return std::ranges::max(replicas, {}, gravity)->status();
 }
 
 std::optional<Estimate> estimate(const std::vector<const Point*>& replicas, const char* pointer) {
@@ -89,10 +99,14 @@ std::vector<std::string> Design::next_loads() {
   constexpr unsigned last_round = 4;
   const Replicas loads = replicas();
   const unsigned round = rounds++;
+  // Without details, only a node's own link bounds it.
+  const auto bound = round == 0 || !points.front().figure("/accepted_flit_rate")
+                         ? std::nullopt
+                         : std::optional(points.front().figure("/throughput_bound").value_or(1));
   std::vector<double> next;
   if (round == 0) {
     next = {0.01};
-  } else if (const auto bound = points.front().figure("/throughput_bound"); bound && round == 1) {
+  } else if (bound && round == 1) {
     next = {1.05 * *bound, 0.8 * *bound, 0.6 * *bound, 0.4 * *bound, 0.2 * *bound};
   } else if (const std::size_t stable = stable_count(loads);
              bound && round <= last_round && stable < loads.size()) {
@@ -113,8 +127,21 @@ std::vector<std::string> Design::next_loads() {
 std::optional<double> Design::saturation() const {
   const Replicas loads = replicas();
   const std::size_t stable = stable_count(loads);
-  const auto found = stable > 0 ? estimate(loads[stable - 1], "/accepted_flit_rate") : std::nullopt;
+  const auto found = stable > 0 && !is_finite() ? estimate(loads[stable - 1], "/accepted_flit_rate")
+                                                : std::nullopt;
   return found ? std::optional(found->mean) : std::nullopt;
+}
+
+bool Design::saturates() const {
+  const Replicas loads = replicas();
+  return stable_count(loads) < loads.size();
+}
+
+bool Design::is_finite() const { return points.front().figure("/completion_cycles").has_value(); }
+
+std::optional<std::string> Design::fault() const {
+  const auto found = std::ranges::find_if(points, is_fault, &Point::status);
+  return found == points.end() ? std::nullopt : std::optional(found->status());
 }
 
 }  // namespace flitloom::cli

@@ -38,12 +38,23 @@ struct Design {
 
   /// The accepted flit rate at the highest load that is stable.
   [[nodiscard]] std::optional<double> saturation() const;
+
+  /// Whether some load is not stable.
+  [[nodiscard]] bool saturates() const;
+
+  /// Whether its traffic comes to an end, so that it has no load.
+  [[nodiscard]] bool is_finite() const;
+
+  /// The status of a point that deadlocked or failed a check, if any did.
+  [[nodiscard]] std::optional<std::string> fault() const;
 };
 
 struct Estimate {
   double mean;
   std::optional<double> ci95;  ///< Over the seeds.
 };
+
+std::string worst_status(const std::vector<const Point*>& replicas);
 
 std::optional<Estimate> estimate(const std::vector<const Point*>& replicas, const char* pointer);
 

@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <csignal>
-#include <flitloom/platforms/config/text_file.hpp>
 #include <fstream>
 
 #include "exit_status.hpp"
@@ -19,31 +18,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::uint64_t hash_of(std::string_view text, std::uint64_t hash) {
-  for (const char letter : text) {
-    hash = detail::mix(hash ^ static_cast<unsigned char>(letter));
-  }
-  return detail::mix(hash);
-}
-
-/// Of a file, or of all in a folder.
-std::uint64_t hash_of_contents(const fs::path& path, bool descends = true) {
-  std::error_code ignored;
-  std::uint64_t hash = 0;
-  for (const auto& entry :
-       descends ? fs::directory_iterator(path, ignored) : fs::directory_iterator()) {
-    hash += hash_of(entry.path().filename().string(), hash_of_contents(entry, false));
-  }
-  if (fs::is_regular_file(path, ignored)) {
-    std::ifstream file(path, std::ios::binary);
-    for (std::string block(1U << 16U, '\0');
-         file.read(block.data(), static_cast<std::streamsize>(block.size())).gcount() > 0;) {
-      hash =
-          hash_of(std::string_view(block).substr(0, static_cast<std::size_t>(file.gcount())), hash);
-    }
-  }
-  return hash;
-}
+bool has_run(const Point& point) { return point.report.contains("engine"); }
 
 std::string failure_json(const char* status, const std::string& message) {
   const Json report = {{"format", 1},
@@ -60,7 +35,7 @@ Runner::Runner(ConfigurationRequest base, const Context& context, fs::path folde
       context_(context),
       folder_(std::move(folder)),
       jobs_(jobs),
-      text_(read_text_file(base_.file)) {}
+      inputs_(context) {}
 
 ConfigurationRequest Runner::request_for(const Point& point) const {
   ConfigurationRequest request = base_;
@@ -71,18 +46,14 @@ ConfigurationRequest Runner::request_for(const Point& point) const {
 
 // All that could change a result goes into the name, so a file is either right or not found.
 std::string Runner::name_for(const Point& point) {
-  std::uint64_t hash = hash_of(text_, hash_of(FLITLOOM_VERSION " " + base_.engine.value_or("") +
-                                                  " " + base_.threads.value_or(""),
-                                              0));
+  std::uint64_t hash = hash_of(
+      base_.read_text(),
+      hash_of(FLITLOOM_VERSION " " + base_.engine.value_or("") + " " + base_.threads.value_or(""),
+              0));
   for (const std::string& assignment : point.overrides) {
     hash = hash_of(assignment, hash);
   }
-  for (const std::string& path : input_files(request_for(point), context_)) {
-    const auto [entry, fresh] = file_hashes_.try_emplace(path);
-    entry->second = fresh ? hash_of_contents(path) : entry->second;
-    hash = detail::mix(hash ^ entry->second);
-  }
-  return fmt::format("{:016x}.json", hash);
+  return fmt::format("{:016x}.json", inputs_.hash(request_for(point), hash));
 }
 
 fs::path Runner::path_of(const Point& point) const { return folder_ / "points" / point.name; }
@@ -96,19 +67,44 @@ Json Runner::stored(const Point& point) const {
   return whole ? report : Json();
 }
 
-void Runner::be_child(const Point& point) const {
+bool Runner::load(Point& point) const {
+  point.report = stored(point);
+  if (!point.report.is_null()) {
+    point.report.erase("details");
+  }
+  return has_run(point);
+}
+
+// The files that a point is asked to write go into a folder of its own.
+std::string Runner::run_point(const Point& point) {
+  const ConfigurationRequest request = request_for(point);
+  std::vector<std::string> notes;
+  Configuration configuration = read_configuration(
+      request,
+      {context_.catalogue, {}, {}, [&](const std::string& note) { notes.push_back(note); }});
+  configuration.engine.threads = std::max(configuration.engine.threads, 1U);
+  Report report = simulate(configuration, {}, false);
+  if (const auto path = inputs_.changed(request)) {
+    throw InputError({*path}, "it changed during the sweep; run the same command again");
+  }
+  const fs::path folder = path_of(point).replace_extension();
+  for (const auto& [path, text] : report.outcome.files) {
+    fs::create_directories(folder);
+    write_file(folder / fs::path(path).filename(), text);
+  }
+  if (!report.outcome.files.empty()) {
+    notes.emplace_back("each point's files are in a folder beside its JSON, under points/");
+  }
+  report.outcome.notes.insert(report.outcome.notes.end(), notes.begin(), notes.end());
+  return to_json(report, true);
+}
+
+void Runner::be_child(const Point& point) {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   exit_on_interrupt();
   std::string text;
   try {
-    std::vector<std::string> notes;
-    Configuration configuration = read_configuration(
-        request_for(point),
-        {context_.catalogue, {}, {}, [&](const std::string& note) { notes.push_back(note); }});
-    configuration.engine.threads = std::max(configuration.engine.threads, 1U);
-    Report report = simulate(configuration, {}, false);
-    report.outcome.notes.insert(report.outcome.notes.end(), notes.begin(), notes.end());
-    text = to_json(report, true);
+    text = run_point(point);
   } catch (const InputError& error) {
     text = failure_json("invalid", error.what());
   } catch (const ModelError& error) {
@@ -146,7 +142,7 @@ bool Runner::run(const std::vector<Point*>& points, std::size_t expected_later) 
   std::vector<const Point*> missing;
   for (std::size_t index = 0; index < points.size(); ++index) {
     points[index]->name = name_for(*points[index]);
-    if (index % ranks.size() == ranks.rank() && !stored(*points[index]).contains("engine")) {
+    if (index % ranks.size() == ranks.rank() && !load(*points[index])) {
       missing.push_back(points[index]);
     }
   }
@@ -170,12 +166,10 @@ bool Runner::run(const std::vector<Point*>& points, std::size_t expected_later) 
     return false;
   }
   for (Point* point : points) {
-    point->report = stored(*point);
-    if (point->report.is_null()) {
+    if (!has_run(*point) && !load(*point) && point->report.is_null()) {
       throw std::runtime_error("cannot read " + path_of(*point).string() +
                                "; all ranks must share that folder");
     }
-    point->report.erase("details");
   }
   return true;
 }

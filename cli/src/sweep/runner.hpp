@@ -8,6 +8,7 @@
 #include "progress_bar.hpp"
 #include "run_command.hpp"
 #include "sweep/design.hpp"
+#include "sweep/inputs.hpp"
 
 namespace flitloom::cli {
 
@@ -27,15 +28,17 @@ class Runner {
   [[nodiscard]] ConfigurationRequest request_for(const Point& point) const;
   [[nodiscard]] std::string name_for(const Point& point);
   [[nodiscard]] std::filesystem::path path_of(const Point& point) const;
-  [[noreturn]] void be_child(const Point& point) const;
+  /// Takes its stored report, without the details. True if that has results.
+  bool load(Point& point) const;
+  [[noreturn]] void be_child(const Point& point);
+  [[nodiscard]] std::string run_point(const Point& point);
   void reap();
 
   ConfigurationRequest base_;
   const Context& context_;
   std::filesystem::path folder_;
   unsigned jobs_;
-  std::string text_;
-  std::map<std::string, std::uint64_t> file_hashes_;
+  Inputs inputs_;
   std::map<int, const Point*> children_;
   ProgressBar bar_{"point"};
   std::size_t simulated_ = 0;

@@ -12,6 +12,7 @@
 #include "interrupt.hpp"
 #include "output.hpp"
 #include "sweep/axes.hpp"
+#include "sweep/ranking.hpp"
 #include "sweep/runner.hpp"
 #include "sweep/tables.hpp"
 
@@ -26,7 +27,8 @@ class Sweep {
  public:
   Sweep(const SweepRequest& request, const Context& context)
       : request_(request), context_(context) {
-    std::vector<Axis> axes = read_axes(request.configuration, context);
+    request_.configuration.text = request.configuration.read_text();
+    std::vector<Axis> axes = read_axes(request_.configuration, context);
     double points = request.seeds;
     for (const Axis& axis : axes) {
       points *= static_cast<double>(axis.values.size());
@@ -201,7 +203,7 @@ class Sweep {
     return exit_finished;
   }
 
-  const SweepRequest& request_;
+  SweepRequest request_;
   const Context& context_;
   std::vector<Axis> axes_;
   std::vector<Axis> load_;  // None or one, as is the next.

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "html_report.hpp"
+#include "sweep/ranking.hpp"
 
 namespace flitloom::cli {
 namespace {
@@ -63,40 +64,6 @@ std::string to_csv(const std::vector<Cells>& rows, const std::vector<std::string
   return text;
 }
 
-struct Merit {
-  const char* pointer;
-  const char* name;
-  bool more_is_better;
-};
-
-/// The first of these that a sweep has ranks it.
-constexpr std::array merits = {
-    Merit{"/completion_cycles", "completion (cycles)", false},
-    Merit{"/latency/mean", "latency (cycles)", false},
-    Merit{"/steps", "steps", false},
-    Merit{"/runoff_m3", "runoff (m^3)", false},
-    Merit{"/time_us", "time (us)", false},
-    Merit{"/throughput", "throughput", true},
-    Merit{"/events", "events", true},
-    Merit{"/transitions", "transitions", false},
-};
-
-bool has_curves(const std::vector<Design>& designs) {
-  return std::ranges::any_of(designs,
-                             [](const Design& design) { return design.replicas().size() > 1; });
-}
-
-const Merit& merit_of(const std::vector<Design>& designs) {
-  for (const Merit& merit : merits) {
-    for (const Design& design : designs) {
-      if (estimate(design.replicas().front(), merit.pointer)) {
-        return merit;
-      }
-    }
-  }
-  return merits[1];
-}
-
 }  // namespace
 
 std::string results_csv(const std::vector<Design>& designs) {
@@ -128,6 +95,7 @@ std::string summary_csv(const std::vector<Design>& designs) {
     for (const auto& replicas : design.replicas()) {
       Cells& cells = rows.emplace_back(cells_of(design.overrides));
       cells.emplace_back("load", replicas.front()->load);
+      cells.emplace_back("status", worst_status(replicas));
       cells.emplace_back("seeds", std::to_string(replicas.size()));
       for_each_leaf(
           replicas.front()->report["results"], "",
@@ -139,43 +107,7 @@ std::string summary_csv(const std::vector<Design>& designs) {
           });
     }
   }
-  return to_csv(rows);
-}
-
-std::string ranking(const std::vector<Design>& designs) {
-  constexpr std::size_t most_rows = 20;
-  const bool curves = has_curves(designs);
-  const Merit& merit = merit_of(designs);
-  std::multimap<double, std::string> rows;
-  for (const Design& design : designs) {
-    const auto lightest = design.replicas().front();
-    const auto figure = estimate(lightest, merit.pointer);
-    const double saturation = design.saturation().value_or(0);
-    std::string row =
-        curves ? fmt::format("{:>12}", saturation > 0 ? fmt::format("{:.4g}", saturation) : "-")
-               : "";
-    row += fmt::format("{:>22}", !figure ? lightest.front()->status()
-                                 : figure->ci95
-                                     ? fmt::format("{:.5g} +/- {:.2g}", figure->mean, *figure->ci95)
-                                     : fmt::format("{:.5g}", figure->mean));
-    const auto bits = lightest.front()->figure("/buffer_bits");
-    const bool sound = figure && lightest.front()->status() != "deadlock";
-    rows.emplace(!sound                 ? HUGE_VAL
-                 : curves               ? -saturation
-                 : merit.more_is_better ? -figure->mean
-                                        : figure->mean,
-                 fmt::format("{}{:>13}  {}{}", row, bits ? fmt::format("{:.0f}", *bits) : "-",
-                             design.label, figure && !sound ? " (deadlock)" : ""));
-  }
-  std::string text = fmt::format("rank{:>{}}{:>22}{:>13}  design\n", curves ? "saturation" : "",
-                                 curves ? 12 : 0, merit.name, "buffer bits");
-  std::size_t rank = 0;
-  for (auto row = rows.begin(); row != rows.end() && rank < most_rows; ++row) {
-    text += fmt::format("{:>4}{}\n", ++rank, row->second);
-  }
-  return curves
-             ? text + "Saturation is in flits per node and cycle; latency is at the lowest load.\n"
-             : text;
+  return to_csv(rows, {"status"});
 }
 
 std::string report_html(const std::string& title, const std::vector<Design>& designs,
@@ -187,12 +119,13 @@ std::string report_html(const std::string& title, const std::vector<Design>& des
                {"meritName", merit_of(designs).name},
                {"curves", has_curves(designs)},
                {"designs", Json::array()}};
-  for (const Design& design : designs) {
+  for (const Design* place : ranked(designs)) {
+    const Design& design = *place;
     Json loads = Json::array();
     for (const auto& replicas : design.replicas()) {
       const Point& first = *replicas.front();
       Json entry = {{"load", first.load},
-                    {"status", first.status()},
+                    {"status", worst_status(replicas)},
                     {"message", first.report.value("message", "")},
                     {"command", first.command},
                     {"figures", Json::object()},
@@ -213,6 +146,7 @@ std::string report_html(const std::string& title, const std::vector<Design>& des
     }
     const auto saturation = design.saturation();
     data["designs"].push_back({{"label", design.label},
+                               {"fault", design.fault().value_or("")},
                                {"saturation", saturation ? Json(*saturation) : Json()},
                                {"points", loads}});
   }

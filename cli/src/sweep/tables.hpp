@@ -1,4 +1,4 @@
-// A finished sweep as CSV, as a ranking, and as the report's data.
+// A finished sweep as CSV, and as the report's data.
 #pragma once
 
 #include <functional>
@@ -11,9 +11,6 @@ namespace flitloom::cli {
 /// A row for each point, and one for each design and load over its seeds.
 std::string results_csv(const std::vector<Design>& designs);
 std::string summary_csv(const std::vector<Design>& designs);
-
-/// The best design first.
-std::string ranking(const std::vector<Design>& designs);
 
 /// `details` gives those of a point.
 std::string report_html(const std::string& title, const std::vector<Design>& designs,

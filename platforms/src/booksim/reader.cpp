@@ -70,6 +70,14 @@ void note_the_unused(detail::Translation& work) {
 }  // namespace
 
 bool looks_like_booksim(std::string_view text) {
+  // A table or a comment of TOML's outweighs a stray mark of BookSim's.
+  for (std::string_view rest = text; !rest.empty();
+       rest.remove_prefix(std::min(rest.find('\n'), rest.size() - 1) + 1)) {
+    const std::string_view line = detail::trimmed(rest.substr(0, rest.find('\n')));
+    if (line.starts_with('#') || line.starts_with('[')) {
+      return false;
+    }
+  }
   if (text.substr(std::min(text.find_first_not_of(" \t\n"), text.size())).starts_with("//")) {
     return true;
   }

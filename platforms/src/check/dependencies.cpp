@@ -104,8 +104,14 @@ bool rings_are_acyclic(const Topology& topology, const OutputNumbers& outputs,
 
 }  // namespace
 
-Verdict check_deadlock(const NetworkConfig& config) {
+void Verdict::add_unreachable(NodeId source, NodeId destination) {
   constexpr std::size_t most_named_pairs = 10;
+  if (++unreachable_pairs <= most_named_pairs) {
+    unreachable.push_back(fmt::format("{} to {}", source, destination));
+  }
+}
+
+Verdict check_deadlock(const NetworkConfig& config) {
   const Topology& topology = config.topology();
   const OutputNumbers outputs(topology);
   Explorer explorer(config, outputs);
@@ -120,11 +126,7 @@ Verdict check_deadlock(const NetworkConfig& config) {
           all.add(from, to);
         }
       },
-      [&](NodeId source, NodeId destination) {
-        if (++verdict.unreachable_pairs <= most_named_pairs) {
-          verdict.unreachable.push_back(fmt::format("{} to {}", source, destination));
-        }
-      });
+      [&](NodeId source, NodeId destination) { verdict.add_unreachable(source, destination); });
   verdict.sampled = explorer.sampled();
 
   std::vector<std::uint32_t> cycle = all.find_cycle();

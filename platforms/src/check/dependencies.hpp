@@ -42,6 +42,8 @@ struct Verdict {
   bool sampled = false;            ///< The routing draws numbers or reads loads.
   std::uint64_t unreachable_pairs = 0;
   std::vector<std::string> unreachable;  ///< The first few.
+
+  void add_unreachable(NodeId source, NodeId destination);
 };
 
 /// Throws ModelError for a network past the limit.

@@ -45,6 +45,9 @@ const char* encoding_of(std::string_view bytes) {
   if (bytes.starts_with("\xff\xfe\0\0"sv) || bytes.starts_with("\0\0\xfe\xff"sv)) {
     return "UTF-32";
   }
+  if (bytes.size() > 3 && (bytes.starts_with("\0\0\0"sv) || bytes.substr(1, 3) == "\0\0\0"sv)) {
+    return bytes[0] == 0 ? "UTF-32BE" : "UTF-32LE";
+  }
   if (bytes.starts_with("\xff\xfe") || (bytes.size() > 1 && bytes[0] != 0 && bytes[1] == 0)) {
     return "UTF-16LE";
   }

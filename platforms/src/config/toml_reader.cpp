@@ -42,6 +42,22 @@ void refuse_deep_keys(std::string_view text, const std::string& source) {
   }
 }
 
+/// For the ways of the command line and of BookSim, which TOML does not share.
+const char* hint_for(std::string_view line) {
+  const std::string_view value =
+      detail::trimmed(line.substr(std::min(line.find('='), line.size() - 1) + 1));
+  if (detail::trimmed(line).starts_with("//")) {
+    return "; a comment starts with #";
+  }
+  if (value.empty() || std::isalnum(static_cast<unsigned char>(value[0])) == 0 ||
+      value.ends_with(';')) {
+    return "";
+  }
+  return std::isdigit(static_cast<unsigned char>(value[0])) != 0
+             ? "; write a number plainly, and a list as [4, 4]"
+             : "; put a name in quotes, and write true and false in lower case";
+}
+
 toml::table parse(std::string_view text, const std::string& source) {
   refuse_deep_keys(text, source);
   try {
@@ -51,9 +67,10 @@ toml::table parse(std::string_view text, const std::string& source) {
     for (std::uint32_t line = 1; line < place.line; ++line) {
       text.remove_prefix(std::min(text.find('\n'), text.size() - 1) + 1);
     }
+    text = text.substr(0, text.find('\n'));
     throw InputError({source, place.line},
-                     fmt::format("not valid TOML at column {} of {}: {}", place.column,
-                                 in_quotes(text.substr(0, text.find('\n'))), error.description()));
+                     fmt::format("not valid TOML at column {} of {}: {}{}", place.column,
+                                 in_quotes(text), error.description(), hint_for(text)));
   }
 }
 

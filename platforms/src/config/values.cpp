@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <filesystem>
 #include <flitloom/platforms/config/names.hpp>
 #include <flitloom/platforms/config/values.hpp>
+#include <flitloom/platforms/detail/numbers.hpp>
 
 namespace flitloom::detail {
 namespace {
@@ -18,10 +18,7 @@ template <class T>
 std::optional<T> parse_number(std::string_view text) {
   std::string digits(text.substr(text.starts_with('+') ? 1 : 0));
   std::erase(digits, '_');
-  T number{};
-  const char* end = digits.data() + digits.size();
-  const auto result = std::from_chars(digits.data(), end, number);
-  return result.ec == std::errc() && result.ptr == end ? std::optional(number) : std::nullopt;
+  return to_number<T>(digits);
 }
 
 std::string unquoted(std::string_view text) {
@@ -46,6 +43,9 @@ Names split_list(std::string_view text, std::string_view separators) {
 /// Also "16x16".
 template <class T>
 std::optional<Value> parse_list(std::string_view text) {
+  if (text.ends_with('x') || text.ends_with('X')) {
+    return std::nullopt;
+  }
   std::vector<T> list;
   for (const std::string& part : split_list(text, ",xX")) {
     const auto number = parse_number<T>(part);
@@ -189,15 +189,18 @@ Value checked_value(const Key& key, const Value& value, const Origin& origin) {
     return *conforming;
   }
   const auto* text = std::get_if<std::string>(&value);
+  const bool wants_list = key.type == Key::Type::integers || key.type == Key::Type::numbers;
+  const char* hint =
+      wants_list && !to_toml(value).starts_with('[') ? "; write a list as [4, 4]" : "";
   if (text == nullptr) {
-    refuse_value(key, in_quotes(to_toml(value)), origin);
+    refuse_value(key, in_quotes(to_toml(value)) + hint, origin);
   }
   if (key.type == Key::Type::path && !text->empty()) {
     const std::filesystem::path folder = std::filesystem::path(origin.source).parent_path();
     return std::filesystem::absolute(folder / *text).string();
   }
   if (key.choices.empty()) {
-    refuse_value(key, "the text " + in_quotes(*text), origin);
+    refuse_value(key, "the text " + in_quotes(*text) + hint, origin);
   }
   refuse_value(
       key,

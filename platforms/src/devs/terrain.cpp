@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <flitloom/platforms/config/names.hpp>
+#include <flitloom/platforms/detail/numbers.hpp>
 #include <map>
 #include <sstream>
 
@@ -19,10 +19,10 @@ constexpr double max_cells = 1 << 24;
 /// A decimal comma is as good as a point, since the format has no other use for one.
 double number_of(const InputStream& stream, std::string word) {
   std::ranges::replace(word, ',', '.');
-  double value = 0;
-  const auto [end, error] = std::from_chars(word.data() + (word.starts_with('+') ? 1 : 0),
-                                            word.data() + word.size(), value);
-  if (error != std::errc() || *end != '\0' || std::isinf(value)) {
+  const double value =
+      to_number<double>(std::string_view(word).substr(word.starts_with('+') ? 1 : 0))
+          .value_or(HUGE_VAL);
+  if (std::isinf(value)) {
     throw InputError(stream.origin(), "expected a number, not " + in_quotes(word));
   }
   return value;

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <charconv>
 #include <cmath>
 #include <flitloom/platforms/config/names.hpp>
+#include <flitloom/platforms/detail/numbers.hpp>
 #include <utility>
 
 #include "models.hpp"
@@ -19,13 +19,13 @@ constexpr std::int64_t longest_us = 1'000'000'000;
 
 /// "3.north" or "3.n".
 std::optional<SupernodeDesign::LinkEnd> parse_end(std::string_view text) {
-  NodeId node = 0;
-  const auto [dot, error] = std::from_chars(text.data(), text.data() + text.size(), node);
-  text.remove_prefix(static_cast<std::size_t>(dot - text.data()));
+  const std::size_t dot = std::min(text.find('.'), text.size());
+  const auto node = to_number<NodeId>(text.substr(0, dot));
+  text.remove_prefix(dot);
   unsigned side = 0;
   for (const std::string_view name : {".north", ".east", ".west", ".south"}) {
-    if (error == std::errc() && (same_name(text, name) || same_name(text, name.substr(0, 2)))) {
-      return {{node, static_cast<Side>(side)}};
+    if (node && (same_name(text, name) || same_name(text, name.substr(0, 2)))) {
+      return {{*node, static_cast<Side>(side)}};
     }
     ++side;
   }

@@ -1,9 +1,9 @@
 // The [workload] and [script] tables, as message programs.
 #include <fmt/core.h>
 
-#include <charconv>
 #include <cmath>
 #include <flitloom/platforms/config/names.hpp>
+#include <flitloom/platforms/detail/numbers.hpp>
 #include <sstream>
 
 #include "machine/config.hpp"
@@ -59,11 +59,8 @@ void random_traffic(const Settings& settings, MessageProgram& program) {
 }
 
 std::optional<double> number_in(const std::string& word, double most) {
-  double number = 0;
-  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), number);
-  const bool fits =
-      error == std::errc() && end == word.data() + word.size() && number >= 0 && number <= most;
-  return fits ? std::optional(number) : std::nullopt;
+  const auto number = to_number<double>(word);
+  return number >= 0 && number <= most ? number : std::nullopt;
 }
 
 void add_step(MessageProgram& program, NodeId node, const std::string& line) {

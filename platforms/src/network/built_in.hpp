@@ -14,6 +14,9 @@ Schema network_keys(const std::vector<std::string>& topologies,
                     const std::vector<std::string>& routings,
                     const std::vector<std::string>& patterns);
 
+/// With its failed links.
+std::shared_ptr<const Topology> read_topology(Settings& settings, const Catalogue& catalogue);
+
 Workload read_workload(Settings& settings, const Catalogue& catalogue, const Topology& topology);
 
 inline bool has_virtual_channels(const Settings& settings) {

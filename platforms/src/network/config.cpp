@@ -14,26 +14,6 @@ namespace {
 
 using TopologyPointer = std::shared_ptr<const Topology>;
 
-TopologyPointer read_topology(Settings& settings, const Catalogue::TopologyEntry& entry) {
-  const TopologyPointer whole = settings.blaming(entry.size_key, [&] {
-    TopologyPointer made = entry.make(settings);
-    if (made->nodes() < 2 || made->nodes() > Topology::max_nodes ||
-        made->routers() > Topology::max_routers) {
-      throw ModelError(fmt::format("a network has 2 to {} nodes", Topology::max_nodes));
-    }
-    return made;
-  });
-  std::vector<RouterPair> failed;
-  for (const auto& [one, other] : settings.get<Pairs>("network.failed_links")) {
-    failed.push_back({static_cast<RouterId>(one), static_cast<RouterId>(other)});
-  }
-  const bool one_way = whole->exit(0).router != whole->entry(0).router;
-  settings.default_to("router.routing", failed.empty() ? entry.default_routing
-                                        : one_way      ? "shortest-paths"
-                                                       : "up-down");
-  return settings.blaming("network.failed_links", [&] { return with_failed_links(whole, failed); });
-}
-
 /// An upper estimate. The constants are measured: SystemC's objects make up most of them.
 double needed_bytes(const Topology& topology, double bytes_per_port) {
   constexpr double bytes_per_module = 2600;
@@ -188,6 +168,27 @@ Phases read_phases(const Settings& settings) {
 
 }  // namespace
 
+TopologyPointer detail::read_topology(Settings& settings, const Catalogue& catalogue) {
+  const auto& entry = catalogue.topology(settings.get<std::string>("network.topology"));
+  const TopologyPointer whole = settings.blaming(entry.size_key, [&] {
+    TopologyPointer made = entry.make(settings);
+    if (made->nodes() < 2 || made->nodes() > Topology::max_nodes ||
+        made->routers() > Topology::max_routers) {
+      throw ModelError(fmt::format("a network has 2 to {} nodes", Topology::max_nodes));
+    }
+    return made;
+  });
+  std::vector<RouterPair> failed;
+  for (const auto& [one, other] : settings.get<Pairs>("network.failed_links")) {
+    failed.push_back({static_cast<RouterId>(one), static_cast<RouterId>(other)});
+  }
+  const bool one_way = whole->exit(0).router != whole->entry(0).router;
+  settings.default_to("router.routing", failed.empty() ? entry.default_routing
+                                        : one_way      ? "shortest-paths"
+                                                       : "up-down");
+  return settings.blaming("network.failed_links", [&] { return with_failed_links(whole, failed); });
+}
+
 const Topology& NetworkConfig::topology() const {
   return *std::visit([](const auto& chosen) { return chosen.topology.get(); }, design);
 }
@@ -198,7 +199,7 @@ const Routing& NetworkConfig::routing() const {
 
 NetworkConfig network_config(Settings& settings, const Catalogue& catalogue, const Ranks& ranks) {
   const auto& entry = catalogue.topology(settings.get<std::string>("network.topology"));
-  const TopologyPointer topology = read_topology(settings, entry);
+  const TopologyPointer topology = detail::read_topology(settings, catalogue);
   NetworkConfig config;
   config.ranks = ranks;
   config.workload = detail::read_workload(settings, catalogue, *topology);

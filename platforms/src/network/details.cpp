@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cmath>
 #include <flitloom/platforms/detail/csv.hpp>
-#include <map>
 
 #include "check/capacity.hpp"
 #include "check/dependencies.hpp"
+#include "network/drawing.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -86,28 +86,24 @@ class Details {
   }
 
   void add_routers() {
-    const auto columns = static_cast<RouterId>(std::ceil(std::sqrt(topology_.routers())));
     std::string text = row("router", "flits", "mean_occupancy", "unit");
-    std::array<std::vector<double>, 3> drawn;
-    const Position far = topology_.position(topology_.routers() - 1).value_or(Position());
-    std::map<Position, std::uint32_t> sharers;  // Those with one position are drawn in a column.
+    std::vector<double> occupancies;
     for (RouterId router = 0; router < topology_.routers(); ++router) {
       std::uint64_t flits = 0;
       for (unsigned port = 0; port < topology_.ports(router); ++port) {
         flits += results_.activity.output_flits[outputs_.of({router, port})];
       }
-      const Position place =
-          topology_.position(router).value_or(Position{router % columns, router / columns, 0});
-      const auto [x, y, z] = place;
-      drawn[0].push_back(x + z * (far[0] + 2));
-      drawn[1].push_back(y + sharers[place]++ * (far[1] + 2));
-      drawn[2].push_back(rate(results_.activity.occupied_cycles[router]));
-      text += row(topology_.router_name(router), flits, drawn[2].back(), results_.queues[0].unit);
+      occupancies.push_back(rate(results_.activity.occupied_cycles[router]));
+      text +=
+          row(topology_.router_name(router), flits, occupancies.back(), results_.queues[0].unit);
     }
     write("routers.csv", text);
-    draw("routers.x", drawn[0]);
-    draw("routers.y", drawn[1]);
-    draw("routers.occupancy", drawn[2]);
+    if (topology_.routers() <= most_drawn_routers) {
+      Drawing drawing = drawing_of(topology_);
+      draw("routers.x", std::move(drawing.x));
+      draw("routers.y", std::move(drawing.y));
+      draw("routers.occupancy", std::move(occupancies));
+    }
     outcome_.details.push_back({"unit", results_.queues[0].unit});
   }
 

@@ -57,13 +57,16 @@ class NetworkExperiment::Run {
         phases_(experiment.config_.phases),
         simulation_(simulation),
         pacer_(simulation, watcher),
-        settled_cycle_(std::max(phases_.warmup_cycles, 3 * experiment.longest_trip_cycles_)) {}
+        filled_cycle_(3 * experiment.longest_trip_cycles_) {}
 
   NetworkResults in_phases() {
     Cycle end = phases_.warmup_cycles + phases_.measured_cycles;
     pacer_.expect(end);
-    advance_to(phases_.warmup_cycles);
+    fill_until(phases_.warmup_cycles);
     const Census warm = census();
+    if (settled_ && !stopped_) {
+      settled_ = warm.packets;
+    }
     warm_activity_ = activity();
     NetworkResults found = measure(warm, end);
     while (running() && found.status == Status::ok && phases_.precision > 0 &&
@@ -185,28 +188,38 @@ class NetworkExperiment::Run {
   }
 
   // While an empty network fills, it delivers less than it is offered without being saturated.
-  NetworkResults measure(const Census& warm, Cycle end) {
-    pacer_.expect(end);
-    if (!settled_ && settled_cycle_ <= end) {
-      advance_to(settled_cycle_);
-      settled_ = simulation_.now() == warm.cycle ? warm.packets : statistics().counts;
+  void fill_until(Cycle end) {
+    if (!settled_ && filled_cycle_ <= end) {
+      advance_to(filled_cycle_);
+      settled_ =
+          simulation_.now() == filled_cycle_ ? std::optional(statistics().counts) : std::nullopt;
     }
     advance_to(end);
+  }
+
+  NetworkResults measure(const Census& warm, Cycle end) {
+    pacer_.expect(end);
+    fill_until(end);
     const Census last = census();
-    const PacketCounts settled = settled_.value_or(last.packets);
-    const std::uint64_t offered = last.packets.generated - settled.generated;
-    const std::uint64_t accepted = last.packets.delivered - settled.delivered;
+    const auto backs_up_since = [&](const PacketCounts& first) {
+      const std::uint64_t offered = last.packets.generated - first.generated;
+      const std::uint64_t accepted = last.packets.delivered - first.delivered;
+      return falls_short(static_cast<double>(offered) - static_cast<double>(accepted), offered);
+    };
     NetworkResults found = between(warm, last);
-    if (falls_short(static_cast<double>(offered) - static_cast<double>(accepted), offered) ||
+    if ((settled_ && backs_up_since(*settled_)) ||
         falls_short(static_cast<double>(last.packets.rejected - warm.packets.rejected),
                     last.packets.generated - warm.packets.generated)) {
       found.status = Status::saturated;
+    } else if (backs_up_since(warm.packets)) {
+      found.needed_warmup_cycles = filled_cycle_;
     }
     return found;
   }
 
   void drain(NetworkResults& found) {
     const Cycle start = simulation_.now();
+    pacer_.expect(start + phases_.drain_cycles);
     for (Cycle waited = 0; running(); waited = next_check(waited, completion_gap_cycles)) {
       advance_to(start + std::min(waited, phases_.drain_cycles));
       const PacketStatistics so_far = statistics();
@@ -217,6 +230,7 @@ class NetworkExperiment::Run {
       }
       if (running() && waited >= phases_.drain_cycles) {
         found.status = Status::saturated;
+        found.drain_ran_out = true;
         return;
       }
     }
@@ -259,13 +273,17 @@ class NetworkExperiment::Run {
     if (const auto& log = experiment_.fabric_->log) {
       found.packet_log = simulation_.total(*log).packets;
     }
+    if (const auto& log = experiment_.fabric_->deliveries) {
+      found.delivery_log = simulation_.total(*log);
+    }
     found.cycles = last.cycle;
     found.flit_hops = last.flit_hops;
     found.in_flight = last.in_flight;
     for (std::size_t kind = 0; kind < last.queues.size(); ++kind) {
       found.queues[kind].max = last.queues[kind].peak;
     }
-    found.blocked_cycle = running() ? experiment_.fabric_->find_deadlock(simulation_) : blocked_;
+    found.blocked_cycle =
+        blocked_.empty() && !faulty_ ? experiment_.fabric_->find_deadlock(simulation_) : blocked_;
     found.status = found.blocked_cycle.empty() ? found.status : Status::deadlock;
     if (const auto& verification = experiment_.fabric_->verification) {
       found.findings = findings();
@@ -284,8 +302,8 @@ class NetworkExperiment::Run {
   const Phases& phases_;
   Simulation& simulation_;
   detail::Pacer pacer_;
-  Cycle settled_cycle_;
-  std::optional<PacketCounts> settled_;
+  Cycle filled_cycle_;
+  std::optional<PacketCounts> settled_;  // Once the network has filled and, in time, warmed up.
   Cycle deadlock_check_ = deadlock_gap_cycles;
   std::vector<std::string> blocked_;
   Activity warm_activity_;

@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <flitloom/hw/cut_through/deadlock.hpp>
 #include <flitloom/hw/routing/path.hpp>
-#include <flitloom/hw/virtual_channel/network.hpp>
 #include <flitloom/kernel/permanent.hpp>
 #include <flitloom/testbench/traffic_node.hpp>
+
+#include "network/deadlock.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -25,8 +25,9 @@ class NodesOn : public Fabric {
       verification.emplace(*config.verification, network_);
     }
     log = config.logs_packets ? std::make_shared<Tally<PacketLog>>() : nullptr;
-    const auto setting = std::make_shared<TrafficSetting<Interface>>(
-        TrafficSetting<Interface>{network_.design(), config.workload, statistics, log});
+    deliveries = config.logs_deliveries ? std::make_shared<Tally<DeliveryLog>>() : nullptr;
+    const auto setting = std::make_shared<TrafficSetting<Interface>>(TrafficSetting<Interface>{
+        network_.design(), config.workload, statistics, log, {}, deliveries});
     const std::shared_ptr<const Trace>& trace = config.workload.trace;
     for (const ListedPacket& packet :
          trace ? TraceDispatcher::first_packets(*trace) : std::vector<ListedPacket>()) {
@@ -45,13 +46,17 @@ class NodesOn : public Fabric {
       }
     }
     if (trace) {
-      auto& made = make_permanent<TraceDispatcher>("dispatcher", *trace);
+      auto& made = make_permanent<TraceDispatcher>("dispatcher", *trace, deliveries);
       made.nodes(exchange_);
       if (const auto position = network_.topology().position(0)) {
         made.place(*position);
       }
       dispatcher = &made;
     }
+  }
+
+  [[nodiscard]] std::vector<std::string> find_deadlock(const Simulation& simulation) const final {
+    return blocked_queues(network_, simulation);
   }
 
  protected:
@@ -71,11 +76,6 @@ class NodesOn : public Fabric {
       visit(state.interface());
     }
     return sources;
-  }
-
-  [[nodiscard]] std::string name_of(RouterPort port, const char* part) const {
-    return fmt::format("{}.{}_{}", network_.topology().router_name(port.router), part,
-                       network_.topology().port_name(port));
   }
 
   Network network_;
@@ -116,15 +116,6 @@ class CutThroughFabric final : public NodesOn<CutThroughNetwork> {
     }
     census.queues = {transit, injection, sources};
     return census;
-  }
-
-  [[nodiscard]] std::vector<std::string> find_deadlock(
-      const Simulation& simulation) const override {
-    std::vector<std::string> names;
-    for (const RouterPort& queue : flitloom::find_deadlock(network_, simulation)) {
-      names.push_back(name_of(queue, "transit_queue"));
-    }
-    return names;
   }
 
   [[nodiscard]] Activity activity(const Simulation& simulation) const override {
@@ -169,15 +160,6 @@ class VcFabric final : public NodesOn<VcNetwork> {
         {"buffer", "flits", routers.buffers, routers.buffered_flit_cycles, routers.peak_flits},
         sources};
     return census;
-  }
-
-  [[nodiscard]] std::vector<std::string> find_deadlock(
-      const Simulation& simulation) const override {
-    std::vector<std::string> names;
-    for (const InputChannel& channel : network_.find_deadlock(simulation)) {
-      names.push_back(fmt::format("{}.vc_{}", name_of(channel.port, "input"), channel.vc));
-    }
-    return names;
   }
 
   [[nodiscard]] Activity activity(const Simulation& simulation) const override {

@@ -71,6 +71,7 @@ class Fabric {
 
   std::optional<Verification> verification;
   std::shared_ptr<const Tally<PacketLog>> log;
+  std::shared_ptr<const Tally<DeliveryLog>> deliveries;
   const TraceDispatcher* dispatcher = nullptr;
 };
 

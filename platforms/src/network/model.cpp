@@ -22,32 +22,13 @@ std::string workload_text(const Workload& workload) {
   return fmt::format("{}, flit rate {:.4g}", packets, workload.packet_rate * workload.mean_flits());
 }
 
-Outcome heading(const Settings& settings, const NetworkConfig& config) {
-  const auto* design = std::get_if<VcDesign>(&config.design);
-  const std::string routers = design == nullptr
-                                  ? "cut-through routers"
-                                  : fmt::format("{} virtual channel{} of {} flits", design->vcs,
-                                                design->vcs == 1 ? "" : "s", design->depth_flits);
-  Outcome outcome;
-  outcome.say("Network", fmt::format("{}, {}, {} routing", config.topology().description(), routers,
-                                     settings.get<std::string>("router.routing")));
-  for (const char* key : {"traffic.trace", "traffic.table", "traffic.collective"}) {
-    if (settings.given(key)) {
-      outcome.say("Traffic", settings.get<std::string>(key));
-      return outcome;
-    }
-  }
-  outcome.say("Traffic", fmt::format("{}, {}", settings.get<std::string>("traffic.pattern"),
-                                     workload_text(config.workload)));
-  return outcome;
-}
-
 /// All that is reported beside the results.
 struct Extras {
   Outcome heading;
   std::optional<VerificationRequest> verification;
   std::optional<DetailRequest> details{};
   std::string record_file{};
+  std::string deliveries_file{};
 };
 
 class NetworkModel final : public Model {
@@ -77,6 +58,10 @@ class NetworkModel final : public Model {
            to_packet_list(std::move(results.packet_log),
                           {config_.workload.is_finite() ? std::nullopt : std::optional(run)})});
     }
+    if (config_.logs_deliveries) {
+      outcome.files.push_back(
+          {extras_.deliveries_file, to_delivery_list(std::move(results.delivery_log))});
+    }
     if (phases.precision > 0 && !results.precise_to(phases.precision) && !results.partial &&
         results.status == NetworkResults::Status::ok) {
       outcome.notes.emplace_back(
@@ -93,18 +78,33 @@ class NetworkModel final : public Model {
 
 }  // namespace
 
+Outcome network_heading(const Settings& settings, const NetworkConfig& config) {
+  const auto* design = std::get_if<VcDesign>(&config.design);
+  const std::string routers = design == nullptr
+                                  ? "cut-through routers"
+                                  : fmt::format("{} virtual channel{} of {} flits", design->vcs,
+                                                design->vcs == 1 ? "" : "s", design->depth_flits);
+  Outcome outcome;
+  outcome.say("Network", fmt::format("{}, {}, {} routing", config.topology().description(), routers,
+                                     settings.get<std::string>("router.routing")));
+  for (const char* key : {"traffic.trace", "traffic.table", "traffic.collective"}) {
+    if (settings.given(key)) {
+      outcome.say("Traffic", settings.get<std::string>(key));
+      return outcome;
+    }
+  }
+  outcome.say("Traffic", fmt::format("{}, {}", settings.get<std::string>("traffic.pattern"),
+                                     workload_text(config.workload)));
+  return outcome;
+}
+
 Blueprint read_network(const ModelInputs& inputs) {
-  Settings& settings = inputs.settings;
-  // A run refuses a torus with one channel; a check shows why.
-  if (inputs.purpose == Purpose::check && settings.given("router.vcs") &&
-      settings.get<unsigned>("router.vcs") == 1) {
-    settings.default_to("router.datelines", false);
-  }
-  NetworkConfig config = network_config(settings, inputs.catalogue, inputs.ranks);
   if (inputs.purpose == Purpose::check) {
-    return read_check(inputs, config, heading(settings, config));
+    return read_check(inputs);
   }
-  Extras extras{heading(settings, config), read_verification(inputs, config)};
+  Settings& settings = inputs.settings;
+  NetworkConfig config = network_config(settings, inputs.catalogue, inputs.ranks);
+  Extras extras{network_heading(settings, config), read_verification(inputs, config)};
   if (extras.verification && inputs.purpose >= Purpose::verify) {
     return read_router_job(inputs, config, *extras.verification);
   }
@@ -115,6 +115,9 @@ Blueprint read_network(const ModelInputs& inputs) {
   config.details = extras.details.has_value();
   config.logs_packets = settings.given("traffic.record");
   extras.record_file = config.logs_packets ? settings.get<std::string>("traffic.record") : "";
+  config.logs_deliveries = settings.given("traffic.deliveries");
+  extras.deliveries_file =
+      config.logs_deliveries ? settings.get<std::string>("traffic.deliveries") : "";
   return [config, extras] {
     NetworkConfig ready = config;
     if (extras.verification) {

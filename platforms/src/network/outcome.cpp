@@ -4,6 +4,8 @@
 
 #include <utility>
 
+#include "network/deadlock.hpp"
+
 namespace flitloom::detail {
 namespace {
 
@@ -22,20 +24,20 @@ void add_status(Outcome& outcome, const NetworkResults& results) {
   outcome.add("cycles", results.cycles);
   outcome.add("measured_cycles", results.measured_cycles);
   outcome.add("flit_hops", results.flit_hops);
-  outcome.say(
-      "Status",
-      fmt::format("{}{} after {} cycles, {} of them measured{}", status,
-                  saturated ? " (the network accepts less than it is offered)" : "", results.cycles,
-                  results.measured_cycles, results.partial ? "; partial: interrupted" : ""));
-  const std::vector<std::string>& blocked = results.blocked_cycle;
-  for (const std::string& queue : blocked) {
-    outcome.say(&queue == &blocked.front() ? "Blocked" : "  waits for", queue);
+  outcome.say("Status",
+              fmt::format("{}{} after {} cycles, {} of them measured{}", status,
+                          !saturated ? ""
+                          : results.drain_ran_out
+                              ? " (run.drain ended before the measured packets had arrived)"
+                              : " (the network accepts less than it is offered)",
+                          results.cycles, results.measured_cycles,
+                          results.partial ? "; partial: interrupted" : ""));
+  if (results.needed_warmup_cycles && results.status == Status::ok) {
+    outcome.notes.push_back(fmt::format(
+        "the network was still filling, so it may be saturated; raise run.warmup to {} to find out",
+        *results.needed_warmup_cycles));
   }
-  if (!blocked.empty()) {
-    outcome.say("  waits for", blocked.front() + " (the first again)");
-    outcome.failure = fmt::format("deadlock: {} queues wait for each other, starting with {}",
-                                  blocked.size(), blocked.front());
-  }
+  say_blocked_queues(outcome, results.blocked_cycle);
   if (results.completion_cycles) {
     outcome.add("completion_cycles", results.completion_cycles);
     outcome.say("Completion",
@@ -98,8 +100,9 @@ void add_traffic(Outcome& outcome, const NetworkResults& results) {
     outcome.add("queues." + kind.kind + ".max", kind.max);
     if (kind.max > 0) {
       outcome.say(std::exchange(label, ""),
-                  fmt::format("{}: mean {:.2f}, max {} {}", kind.kind, kind.mean.value_or(0),
-                              kind.max, kind.unit));
+                  fmt::format("{}: {}max {} {}", kind.kind,
+                              kind.mean ? fmt::format("mean {:.2f}, ", *kind.mean) : "", kind.max,
+                              kind.unit));
     }
   }
 }

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <flitloom/platforms/config/names.hpp>
+#include <flitloom/platforms/detail/numbers.hpp>
 #include <set>
 
 namespace flitloom::detail {
@@ -17,16 +17,12 @@ std::set<RouterId> read_routers(const Settings& settings, const char* key,
                                 const Topology& topology) {
   std::set<RouterId> routers;
   for (const std::string& word : settings.has(key) ? settings.get<Names>(key) : Names()) {
-    RouterId id = 0;
     if (same_name(word, "all")) {
-      for (; id < topology.routers(); ++id) {
+      for (RouterId id = 0; id < topology.routers(); ++id) {
         routers.insert(routers.end(), id);
       }
-    } else if (const auto [end, error] =
-                   std::from_chars(word.data(), word.data() + word.size(), id);
-               error == std::errc() && end == word.data() + word.size() &&
-               id < topology.routers()) {
-      routers.insert(id);
+    } else if (const auto id = to_number<RouterId>(word); id && *id < topology.routers()) {
+      routers.insert(*id);
     } else if (!same_name(word, "none")) {
       settings.refuse(key, fmt::format("give all, none, or routers from 0 to {}, not {}",
                                        topology.routers() - 1, in_quotes(word)));

@@ -11,6 +11,8 @@
 #include <map>
 #include <utility>
 
+#include "network/deadlock.hpp"
+
 namespace flitloom::detail::transim {
 namespace {
 
@@ -199,7 +201,7 @@ struct CircuitState {
 struct NoPorts {};
 
 template <class Network, class Design>
-void add_network(Stage& stage, const Design& design, const RouterCarriage& carriage) {
+DeadlockFinder add_network(Stage& stage, const Design& design, const RouterCarriage& carriage) {
   using State = RouterState<typename Network::Interface>;
   auto& network = make_permanent<Network>("network", design);
   for (NodeId node = 0; node < design.topology->nodes(); ++node) {
@@ -210,21 +212,24 @@ void add_network(Stage& stage, const Design& design, const RouterCarriage& carri
               return State{std::move(desk), {setup, ports, *network.design(), node}, carriage};
             }));
   }
+  return [&network](const Simulation& simulation) { return blocked_queues(network, simulation); };
 }
 
 }  // namespace
 
-void add_carriers(Stage& stage, const RouterCarriage& carriage) {
+DeadlockFinder add_carriers(Stage& stage, const RouterCarriage& carriage) {
   if (carriage.circuits) {
     Carrier<CircuitState, NoPorts>::add(
         stage, [carriage](Setup& setup, const NoPorts& /*ports*/, Desk desk) {
           return CircuitState{std::move(desk), carriage, setup.random()};
         });
-  } else if (const auto* design = std::get_if<VcDesign>(&carriage.design)) {
-    add_network<VcNetwork>(stage, *design, carriage);
-  } else {
-    add_network<CutThroughNetwork>(stage, std::get<CutThroughDesign>(carriage.design), carriage);
+    return {};
   }
+  if (const auto* design = std::get_if<VcDesign>(&carriage.design)) {
+    return add_network<VcNetwork>(stage, *design, carriage);
+  }
+  return add_network<CutThroughNetwork>(stage, std::get<CutThroughDesign>(carriage.design),
+                                        carriage);
 }
 
 void add_carriers(Stage& stage, Machine& machine) {

@@ -15,8 +15,12 @@ struct RouterCarriage {
   bool circuits;
 };
 
-/// They build under the module that is being constructed, after its islands.
-void add_carriers(Stage& stage, const RouterCarriage& carriage);
+/// Names the queues of a deadlock among the routers, if there is one.
+using DeadlockFinder = std::function<std::vector<std::string>(const Simulation&)>;
+
+/// They build under the module that is being constructed, after its islands. Circuits cannot
+/// deadlock, and give no finder.
+DeadlockFinder add_carriers(Stage& stage, const RouterCarriage& carriage);
 void add_carriers(Stage& stage, Machine& machine);
 
 }  // namespace flitloom::detail::transim

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
+#include <flitloom/platforms/detail/numbers.hpp>
 #include <numeric>
 #include <utility>
 
@@ -114,13 +114,11 @@ Word Compiler::constant(Cursor& cursor) {
 Compiler::Operand Compiler::primary(Cursor& cursor) {
   const Token& token = cursor.peek();
   if (token.kind == Token::Kind::number) {
-    Word value = 0;
-    const std::string& text = cursor.take().text;
-    if (const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-        error != std::errc() || *end != '\0') {
+    const auto value = to_number<Word>(cursor.take().text);
+    if (!value) {
       refuse(token, "expected a whole number below 2^63");
     }
-    return pushed(value, Type::integer);
+    return pushed(*value, Type::integer);
   }
   if (cursor.at("TRUE") || cursor.at("FALSE")) {
     return pushed(cursor.take().text == "TRUE" ? 1 : 0, Type::boolean);

@@ -2,7 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
+#include <flitloom/platforms/detail/numbers.hpp>
 #include <map>
 
 #include "program/compiler.hpp"
@@ -84,9 +84,9 @@ Parameters Compiler::parameters(Cursor& cursor, const std::vector<std::string>& 
     double& value = given[name.text];
     if (token.kind != Token::Kind::number || token.text.find('.') == std::string::npos) {
       value = static_cast<double>(constant(cursor));
-    } else if (*std::from_chars(token.text.data(), token.text.data() + token.text.size(), value)
-                       .ptr != '\0' ||
-               cursor.take().text.empty()) {
+    } else if (const auto real = to_number<double>(cursor.take().text)) {
+      value = *real;
+    } else {
       refuse(token, "expected a number");
     }
     const double least = name.text == "TSL"                               ? 1

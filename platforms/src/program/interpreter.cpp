@@ -12,11 +12,15 @@ constexpr std::size_t max_stretches = 40'000;
 constexpr std::size_t max_printed = 100'000;
 constexpr Word max_bytes = Word{1} << 31U;
 
+[[noreturn]] void refuse_arithmetic(Word right) {
+  throw Fault{right == 0 ? "division by zero" : "the result does not fit 64 bits"};
+}
+
 template <Op Which>
 [[gnu::always_inline]] inline void apply(Word*& top) {
   const auto result = calculate(Which, top[-2], top[-1]);
   if (!result) [[unlikely]] {
-    throw Fault{top[-1] == 0 ? "division by zero" : "the result does not fit 64 bits"};
+    refuse_arithmetic(top[-1]);
   }
   (--top)[-1] = *result;
 }
@@ -165,8 +169,7 @@ void Thread::act(const Instruction& instruction, Time now) {
     default: {
       const Word y = pop();
       const auto result = calculate(instruction.op, pop(), y);
-      return result ? push(*result)
-                    : throw Fault{y == 0 ? "division by zero" : "the result does not fit 64 bits"};
+      return result ? push(*result) : refuse_arithmetic(y);
     }
   }
 }

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <flitloom/kernel/host.hpp>
 #include <flitloom/kernel/permanent.hpp>
 #include <flitloom/platforms/config/names.hpp>
 #include <flitloom/platforms/detail/program.hpp>
@@ -62,7 +61,7 @@ class ExactModel final : public sc_core::sc_module, public Model {
     if (machine_) {
       add_carriers(stage_, *machine_);
     } else if (const auto* routers = std::get_if<RouterCarriage>(&carriage)) {
-      add_carriers(stage_, *routers);
+      find_deadlock_ = add_carriers(stage_, *routers);
     }
   }
 
@@ -81,7 +80,10 @@ class ExactModel final : public sc_core::sc_module, public Model {
     for (Unrest unrest{1};
          unrest.count > 0 && unrest.faults == 0 && found.end == Findings::End::rest;
          unrest = simulation.total(stage_.unrest)) {
-      if (simulation.now() == last) {
+      if (auto queues = find_deadlock_ ? find_deadlock_(simulation) : Names(); !queues.empty()) {
+        found = {Findings::End::deadlock, simulation.now() * options.tick};
+        found.blocked_queues = std::move(queues);
+      } else if (simulation.now() == last) {
         found = {Findings::End::limit, options.limit};
       } else if (!pacer.run_until(std::min(
                      last, simulation.now() + std::max(least_gap_ticks, simulation.now() / 8)))) {
@@ -105,6 +107,7 @@ class ExactModel final : public sc_core::sc_module, public Model {
  private:
   Stage stage_;
   std::unique_ptr<Machine> machine_;
+  DeadlockFinder find_deadlock_;
   std::vector<const IslandModule*> islands_;
 };
 
@@ -216,15 +219,12 @@ Blueprint read(const ModelInputs& inputs) {
   }
   const Program& program = compiler->program();
   RunOptions options = read_options(settings, program);
-  if (settings.given("engine.name") && settings.get<std::string>("engine.name") == relaxed_engine) {
+  if (!inputs.engine.exact()) {
     Program linked = compiler->linked(options.tick);
     if (const std::string objection = objection_to_relaxed(linked); !objection.empty()) {
       settings.refuse("engine.name", "relaxed cannot treat this program soundly: " + objection);
     }
-    const unsigned threads = settings.given("engine.threads")
-                                 ? settings.get<unsigned>("engine.threads")
-                                 : usable_cores();
-    return [linked, options, threads] {
+    return [linked, options, threads = inputs.engine.threads_or_cores()] {
       return std::make_unique<RelaxedModel>(linked, options, threads);
     };
   }

@@ -7,6 +7,8 @@
 #include <numeric>
 #include <utility>
 
+#include "network/deadlock.hpp"
+
 namespace flitloom::detail::transim {
 namespace {
 
@@ -63,7 +65,8 @@ class Writer {
   }
 
   void add_status(const Account* faulty) {
-    const auto waits = found_.end == Findings::End::rest && faulty == nullptr
+    const bool stuck = found_.end == Findings::End::deadlock;
+    const auto waits = (found_.end == Findings::End::rest || stuck) && faulty == nullptr
                            ? blocked()
                            : std::vector<std::string>();
     if (faulty != nullptr) {
@@ -77,7 +80,7 @@ class Writer {
       outcome.failure = "deadlock: " + waits.front();
     }
     const std::string status = faulty != nullptr                    ? "failed"
-                               : !waits.empty()                     ? "deadlock"
+                               : stuck || !waits.empty()            ? "deadlock"
                                : found_.end == Findings::End::limit ? "limit"
                                                                     : "ok";
     outcome.partial = found_.end == Findings::End::interrupt && faulty == nullptr;
@@ -86,12 +89,14 @@ class Writer {
     outcome.add("estimated", found_.estimated);
     outcome.add("time_us", us(end_));
     outcome.add("blocked", waits);
+    outcome.add("blocked_cycle", found_.blocked_queues);
     outcome.say("Status", fmt::format("{} after {} us{}{}", status, us(end_),
                                       found_.estimated ? "; all times are estimates" : "",
                                       outcome.partial ? "; partial: interrupted" : ""));
     for (std::size_t index = 0; index < std::min(waits.size(), most_rows); ++index) {
       outcome.say(index == 0 ? "Blocked" : "", waits[index]);
     }
+    say_blocked_queues(outcome, found_.blocked_queues);
   }
 
   void add_processors() {

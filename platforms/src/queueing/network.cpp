@@ -92,11 +92,28 @@ class QueueingModel final : public Model, public sc_core::sc_module {
                   plan_.measurement, station.design.kind == Kind::server ? 1 : 0);
       }
     }
+    add_total(outcome, stays);
     outcome.add_digest(all.digest.value());
     return outcome;
   }
 
  private:
+  /// Of all sinks or, in a closed network, of all servers.
+  void add_total(Outcome& outcome, const std::vector<StayStatistics>& stays) const {
+    const bool open = std::ranges::any_of(
+        plan_.stations, [](const StationPlan& one) { return one.design.kind == Kind::sink; });
+    StayStatistics total = plan_.measurement.empty();
+    std::uint64_t servers = 0;
+    for (std::size_t index = 0; index < stays.size(); ++index) {
+      if (plan_.stations[index].design.kind == (open ? Kind::sink : Kind::server)) {
+        total.merge(stays[index]);
+        servers += open ? 0 : 1;
+      }
+    }
+    add_stays(outcome, open ? "sinks." : "servers.", open ? "All sinks" : "All servers", total,
+              plan_.measurement, servers);
+  }
+
   Plan plan_;
   std::deque<Tally<StayStatistics>> tallies_;
   std::deque<Link<Job>> links_;

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <flitloom/hw/routing/path.hpp>
-#include <flitloom/kernel/host.hpp>
 #include <map>
 #include <utility>
 
@@ -100,6 +99,7 @@ class ScheduleModel final : public Model {
     outcome.say("Replay", fmt::format("{} steps, against {} under the network's own routing",
                                       replayed.value_or(0), routed.value_or(0)));
     add_tables(outcome);
+    outcome.add_digest(replays_[0]->digest(simulation).value());
     if (!plan_.packet_file.empty()) {
       std::vector<ListedPacket> packets;
       for (const Move& move : found_.moves) {
@@ -154,10 +154,10 @@ class ScheduleModel final : public Model {
 SearchOptions read_options(const ModelInputs& inputs, const Problem& problem) {
   const Settings& settings = inputs.settings;
   SearchOptions options{.seconds = settings.get<double>("schedule.seconds"),
-                        .threads = settings.given("engine.threads")
-                                       ? settings.get<unsigned>("engine.threads")
-                                   : inputs.ranks.size() > 1 ? 1
-                                                             : usable_cores(),
+                        .islands = settings.get<unsigned>("schedule.islands"),
+                        .threads = inputs.engine.threads == 0 && inputs.ranks.size() > 1
+                                       ? 1
+                                       : inputs.engine.threads_or_cores(),
                         .seed = settings.get<std::uint64_t>("run.seed"),
                         .ranks = inputs.ranks};
   if (problem.is_personal()) {
@@ -175,7 +175,7 @@ SearchOptions read_options(const ModelInputs& inputs, const Problem& problem) {
     const double hops = 1.0 * options.detour +
                         std::ranges::max(problem.graph->distances[problem.start(0)]) % Graph::far;
     check_memory(settings, "schedule.population", "this population",
-                 2.0 * sizeof(Move) * options.population * options.threads *
+                 2.0 * sizeof(Move) * options.population * options.islands *
                      static_cast<double>(problem.messages.size()) * hops);
   }
   return options;
@@ -238,6 +238,8 @@ Schema schedule_keys() {
       choice_key("schedule.search", {"repair", "genetic"}, "For scatter, gather and all-to-all."),
       integer_key("schedule.detour", options.detour, 0, 16,
                   "The hops that a path may have beyond the shortest."),
+      integer_key("schedule.islands", 2, 1, 4096,
+                  "Searches side by side; threads and ranks share them."),
       integer_key("schedule.population", options.population, 2, 10'000,
                   "For genetic: of each island."),
       integer_key("schedule.tournament", options.tournament, 1, 100,

@@ -50,33 +50,9 @@ std::uint32_t cut_bound(const Problem& problem) {
 
 }  // namespace
 
-Graph::Graph(const Topology& topology) : out(topology.routers()), in(topology.routers()) {
-  for (RouterId router = 0; router < routers(); ++router) {
-    for (unsigned port = 0; port < topology.ports(router); ++port) {
-      if (const Channel channel = topology.channel({router, port});
-          channel.to == Channel::To::router) {
-        out[router].push_back(static_cast<std::uint32_t>(arcs.size()));
-        in[channel.id].push_back(static_cast<std::uint32_t>(arcs.size()));
-        arcs.push_back({router, channel.id, port});
-      }
-    }
-  }
+Graph::Graph(const Topology& topology) : RouterGraph(topology) {
   for (RouterId start = 0; start < routers(); ++start) {
-    std::vector<std::uint32_t>& hops = distances.emplace_back(routers(), far);
-    std::vector<RouterId> queue = {start};
-    hops[start] = 0;
-    for (std::size_t at = 0; at < queue.size(); ++at) {
-      for (const std::uint32_t arc : out[queue[at]]) {
-        if (hops[arcs[arc].to] == far) {
-          queue.push_back(arcs[arc].to);
-          hops[arcs[arc].to] = hops[queue[at]] + 1;
-        }
-      }
-    }
-  }
-  for (NodeId node = 0; node < topology.nodes(); ++node) {
-    entries.push_back(topology.entry(node).router);
-    exits.push_back(topology.exit(node).router);
+    distances.push_back(hops_from({start}));
   }
 }
 

@@ -5,28 +5,16 @@
 #include <optional>
 #include <vector>
 
+#include "network/router_graph.hpp"
+
 namespace flitloom::detail::schedule {
 
 enum class Operation : std::uint8_t { scatter, gather, broadcast, all_gather, all_to_all };
 
-struct Arc {
-  RouterId from;
-  RouterId to;
-  unsigned port;
-};
-
-struct Graph {
-  std::vector<Arc> arcs;
-  std::vector<std::vector<std::uint32_t>> out;  ///< Arcs, by router.
-  std::vector<std::vector<std::uint32_t>> in;
+struct Graph : RouterGraph {
   std::vector<std::vector<std::uint32_t>> distances;  ///< From, to.
-  std::vector<RouterId> entries;                      ///< By node.
-  std::vector<RouterId> exits;
-
-  static constexpr std::uint32_t far = 1U << 20U;
 
   explicit Graph(const Topology& topology);
-  [[nodiscard]] RouterId routers() const { return static_cast<RouterId>(out.size()); }
 };
 
 struct Message {

@@ -23,6 +23,7 @@ using Table = std::multimap<std::uint32_t, Departure>;
 struct Replay::State {
   Station<std::uint32_t> station;
   Recorder<Summary> arrivals;
+  Recorder<Digest> digest;
   Table table;
   std::vector<std::uint32_t> fresh;
   bool copies;
@@ -30,8 +31,10 @@ struct Replay::State {
       queues{};  // By arc and step.
 
   Tick react(Reaction& reaction) {
-    station.for_each_received(reaction, [&](Address /*from*/, std::uint32_t message) {
+    station.for_each_received(reaction, [&](Address from, std::uint32_t message) {
       reaction.record(arrivals, reaction.now());
+      reaction.record(digest, std::initializer_list<std::uint64_t>{message, from, station.address(),
+                                                                   reaction.now()});
       fresh.push_back(message);
     });
     for (const std::uint32_t message : std::exchange(fresh, {})) {
@@ -66,7 +69,12 @@ class Replay::Router final : public Component<State> {
 
  private:
   State initial_state(Setup& setup) const override {
-    return {{setup, terminal_}, setup.recorder(replay_.arrivals_), table, own, copies_};
+    return {{setup, terminal_},
+            setup.recorder(replay_.arrivals_),
+            setup.recorder(replay_.digest_),
+            table,
+            own,
+            copies_};
   }
 
   Terminal<std::uint32_t> terminal_{"terminal"};

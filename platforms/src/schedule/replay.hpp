@@ -3,8 +3,8 @@
 
 #include <flitloom/kernel/exchange.hpp>
 #include <flitloom/kernel/simulation.hpp>
+#include <flitloom/kernel/statistics/digest.hpp>
 #include <flitloom/kernel/statistics/summary.hpp>
-#include <map>
 #include <optional>
 #include <vector>
 
@@ -21,6 +21,11 @@ class Replay final : public sc_core::sc_module {
   /// The step in which the last message arrived, once all have.
   [[nodiscard]] std::optional<std::uint64_t> steps(const Simulation& simulation) const;
 
+  /// Of every arrival: message, routers and step.
+  [[nodiscard]] Digest digest(const Simulation& simulation) const {
+    return simulation.total(digest_);
+  }
+
  private:
   struct State;
   class Router;
@@ -28,6 +33,7 @@ class Replay final : public sc_core::sc_module {
   std::size_t moves_;
   Exchange<std::uint32_t> exchange_;
   Tally<Summary> arrivals_;
+  Tally<Digest> digest_;
 };
 
 }  // namespace flitloom::detail::schedule

@@ -29,41 +29,58 @@ class Spreading final : public Search {
   RandomStream random_;
 };
 
+using Islands = std::vector<std::unique_ptr<Search>>;
+
+/// Advances each island once. Returns the first one's schedule that has one, or nothing.
+std::vector<Move> run_round(const Islands& islands, unsigned threads) {
+  std::vector<std::vector<Move>> found(islands.size());
+  std::vector<std::future<void>> shares;
+  for (std::size_t first = 0; first < std::min<std::size_t>(threads, islands.size()); ++first) {
+    shares.push_back(
+        std::async(first == 0 ? std::launch::deferred : std::launch::async, [&, first] {
+          for (std::size_t island = first; island < islands.size(); island += threads) {
+            found[island] = islands[island]->advance().value_or(std::vector<Move>());
+          }
+        }));
+  }
+  std::ranges::for_each(shares, &std::future<void>::get);
+  const auto winner = std::ranges::find_if_not(found, &std::vector<Move>::empty);
+  return winner == found.end() ? std::vector<Move>() : std::move(*winner);
+}
+
+/// Round the ring of all ranks' islands. A rank without any has no emigrant.
+void migrate(const Islands& islands, const Ranks& ranks) {
+  const auto emigrants =
+      ranks.gather(islands.empty() ? std::vector<Move>() : islands.back()->emigrant());
+  std::vector<Move> migrant;
+  for (unsigned back = 1; back <= ranks.size() && migrant.empty(); ++back) {
+    migrant = emigrants[(ranks.rank() + ranks.size() - back) % ranks.size()];
+  }
+  for (const auto& island : islands) {
+    island->welcome(std::exchange(migrant, island->emigrant()));
+  }
+}
+
 std::vector<Move> attempt(const Problem& problem, const std::vector<Move>& longer,
                           const SearchOptions& options, Clock::time_point deadline) {
   const std::uint32_t steps = steps_of(longer) - 1;
   const Ranks& ranks = options.ranks;
-  std::vector<std::unique_ptr<Search>> islands;
-  for (unsigned island = 0; island < options.threads; ++island) {
-    const RandomStream random(options.seed,
-                              fmt::format("{} {}", steps, ranks.rank() * options.threads + island));
+  Islands islands;
+  for (unsigned island = options.islands * ranks.rank() / ranks.size();
+       island < options.islands * (ranks.rank() + 1) / ranks.size(); ++island) {
+    const RandomStream random(options.seed, fmt::format("{} {}", steps, island));
     islands.push_back(!problem.is_personal() ? std::make_unique<Spreading>(problem, steps, random)
                       : options.genetic
                           ? make_genetic(problem, steps, options, random)
                           : make_repair(problem, steps, longer, options.detour, random));
   }
   while (std::ranges::min(ranks.gather(Clock::now() < deadline ? 1 : 0)) == 1) {
-    std::vector<std::future<std::optional<std::vector<Move>>>> rounds;
-    rounds.reserve(islands.size());
-    for (const auto& island : islands) {
-      rounds.push_back(std::async(rounds.empty() ? std::launch::deferred : std::launch::async,
-                                  [&] { return island->advance(); }));
-    }
-    std::vector<Move> own;
-    for (auto& round : rounds) {
-      const auto moves = round.get();
-      own = own.empty() && moves ? *moves : own;
-    }
-    for (std::vector<Move>& moves : ranks.gather(own)) {
+    for (std::vector<Move>& moves : ranks.gather(run_round(islands, options.threads))) {
       if (!moves.empty()) {
         return std::move(moves);
       }
     }
-    std::vector<Move> migrant =
-        ranks.gather(islands.back()->emigrant())[(ranks.rank() + ranks.size() - 1) % ranks.size()];
-    for (const auto& island : islands) {
-      island->welcome(std::exchange(migrant, island->emigrant()));
-    }
+    migrate(islands, ranks);
   }
   return {};
 }

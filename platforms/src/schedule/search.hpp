@@ -15,7 +15,8 @@ struct SearchOptions {
   bool genetic = false;
   unsigned detour = 1;
   double seconds = 10;
-  unsigned threads = 1;
+  unsigned islands = 2;
+  unsigned threads = 1;  ///< They and the ranks share the islands, and change no result.
   std::uint64_t seed = 1;
   Ranks ranks{};
   unsigned population = 100;

@@ -7,7 +7,8 @@ namespace flitloom::detail {
 namespace {
 
 /// Reads all of it, so that a fault shows before the run. A short one is then kept in memory.
-Trace survey(const std::function<TraceReader()>& open, const std::string& path) {
+Trace survey(const std::function<TraceReader()>& open, const std::string& path,
+             const std::string& what = "the trace") {
   constexpr std::size_t most_kept_records = 200'000;
   Trace trace{open, 65535, 0};
   std::vector<TraceRecord> records;
@@ -22,7 +23,7 @@ Trace survey(const std::function<TraceReader()>& open, const std::string& path) 
     }
   }
   if (count == 0) {
-    throw InputError({path}, "the trace holds no packets");
+    throw InputError({path}, what + " holds no packets");
   }
   return count > most_kept_records ? trace : make_trace(std::move(records));
 }
@@ -35,11 +36,13 @@ Trace read_file(const Settings& settings, NodeId nodes, Workload& workload,
                             ? std::optional(settings.get<std::uint32_t>("traffic.region"))
                             : std::nullopt;
     workload = {};
-    return survey(
+    Trace trace = survey(
         [=, bytes = settings.get<unsigned>("traffic.flit_bytes")] {
           return open_netrace(path, nodes, bytes, region);
         },
-        path);
+        path, region ? "region " + std::to_string(*region) : "the trace");
+    trace.has_ids = true;
+    return trace;
   }
   const std::uint16_t flits = workload.lengths[0].flits;
   std::optional<Recording> recording;
@@ -78,6 +81,8 @@ Schema trace_keys() {
       integer_key("traffic.flit_bytes", 16, 1, 1024,
                   "For netrace and programs: the bytes of a flit."),
       path_key("traffic.record", "Write the run's packets there, as CSV."),
+      path_key("traffic.deliveries",
+               "Write each packet that arrived there, with its times, as CSV."),
   };
 }
 

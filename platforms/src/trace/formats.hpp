@@ -24,6 +24,8 @@ TraceReader open_packet_list(const std::string& path, NodeId nodes, std::uint16_
                              std::optional<Recording>& recording);
 std::string to_packet_list(std::vector<ListedPacket> packets, const Recording& recording);
 
+std::string to_delivery_list(DeliveryLog log);
+
 struct NoximDefaults {
   double packet_rate;
   std::uint16_t flits;

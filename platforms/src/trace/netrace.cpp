@@ -120,7 +120,13 @@ class Netrace {
 
 }  // namespace
 
-bool is_netrace(InputStream& stream) { return stream.peek(4) == "UTJH"; }
+bool is_netrace(InputStream& stream) {
+  if (stream.peek(1).empty() && stream.damaged()) {
+    throw InputError(stream.origin(),
+                     "the file is cut off or corrupt in its first compressed block");
+  }
+  return stream.peek(4) == "UTJH";
+}
 
 TraceReader open_netrace(const std::string& path, NodeId nodes, unsigned flit_bytes,
                          std::optional<std::uint32_t> region) {

@@ -2,9 +2,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <flitloom/platforms/config/names.hpp>
+#include <flitloom/platforms/detail/numbers.hpp>
 #include <queue>
 #include <sstream>
 
@@ -41,11 +41,10 @@ void add_row(const InputStream& stream, const std::string& line, const NoximDefa
     if (count == values.size()) {
       throw InputError(stream.origin(), "a row has at most seven numbers");
     }
-    double value = 0;
-    const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
+    const double value = to_number<double>(word).value_or(HUGE_VAL);
     const bool chance = count == 2 || count == 3;
-    if (error != std::errc() || *end != '\0' || !(value <= most[count]) ||
-        (value < 0 && count < 2) || (!chance && value != std::floor(value))) {
+    if (!(value <= most[count]) || (value < 0 && count < 2) ||
+        (!chance && value != std::floor(value))) {
       throw InputError(stream.origin(),
                        fmt::format("{} must be a {}number from 0 to {}, not {}", names[count],
                                    chance ? "" : "whole ", most[count], in_quotes(word)));

@@ -2,10 +2,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <flitloom/platforms/config/names.hpp>
 #include <flitloom/platforms/config/values.hpp>
+#include <flitloom/platforms/detail/numbers.hpp>
 #include <utility>
 
 #include "trace/formats.hpp"
@@ -35,6 +35,18 @@ Names split(std::string_view line, char separator) {
   return cells;
 }
 
+/// Whether the line ends within a cell that started with a quote.
+bool ends_in_quotes(std::string_view line, char separator) {
+  bool quoted = false;
+  bool may_open = true;  // At a cell's start, or after the first of two quotes.
+  for (const char letter : line) {
+    const bool turns = letter == '"' && (quoted || may_open);
+    quoted = quoted != turns;
+    may_open = turns || letter == separator;
+  }
+  return quoted;
+}
+
 class PacketList {
  public:
   PacketList(const std::string& path, NodeId nodes, std::uint16_t default_flits,
@@ -58,7 +70,7 @@ class PacketList {
   bool read(TraceRecord& record) {
     Names cells;
     while (std::ranges::all_of(cells, &std::string::empty) || cells[0].starts_with("# ")) {
-      const auto line = stream_.line();
+      const auto line = row();
       if (!line) {
         return false;
       }
@@ -95,24 +107,41 @@ class PacketList {
     throw InputError(stream_.origin(), why);
   }
 
+  /// A cell in quotes may hold line breaks.
+  std::optional<std::string> row() {
+    constexpr unsigned most_lines = 100;
+    std::optional<std::string> text = stream_.line();
+    const Origin start = stream_.origin();
+    while (text && !text->starts_with("# ") && ends_in_quotes(*text, separator_)) {
+      const auto more = stream_.line();
+      if (!more || stream_.origin().line - start.line >= most_lines) {
+        throw InputError(start, fmt::format("a quote is not closed within {} lines", most_lines));
+      }
+      *text += " " + *more;
+    }
+    return text;
+  }
+
   // A spreadsheet may add ".0" or ",00", but ",000" could be thousands. It may also write an
   // exponent, which from 10^11 on hides digits.
   [[nodiscard]] std::uint64_t number(const std::string& cell, const char* name, std::uint64_t least,
                                      std::uint64_t most) const {
-    std::uint64_t value = 0;
-    const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), value);
-    const std::string_view rest = end;
-    bool whole = rest.empty() || rest == ".0" || rest == ",0" || rest == ".00" || rest == ",00";
-    if (double real = 0; rest.find_first_of("eE") != std::string_view::npos) {
-      whole = *std::from_chars(cell.data(), cell.data() + cell.size(), real).ptr == '\0' &&
-              real >= 0 && real < 1e11 && real == std::floor(real);
-      value = whole ? static_cast<std::uint64_t>(real) : 0;
+    const std::string_view text = cell;
+    const std::string_view digits = text.substr(0, text.find_first_not_of("0123456789"));
+    const std::string_view rest = text.substr(digits.size());
+    std::optional<std::uint64_t> value;
+    if (rest.empty() || rest == ".0" || rest == ",0" || rest == ".00" || rest == ",00") {
+      value = to_number<std::uint64_t>(digits);
+    } else if (const double real = to_number<double>(text).value_or(-1);
+               !digits.empty() && rest.find_first_of("eE") != std::string_view::npos && real >= 0 &&
+               real < 1e11 && real == std::floor(real)) {
+      value = static_cast<std::uint64_t>(real);
     }
-    if (error != std::errc() || !whole || value < least || value > most) {
+    if (!value || *value < least || *value > most) {
       refuse(fmt::format("{} must be a whole number from {} to {}, not {}", name, least, most,
                          in_quotes(cell)));
     }
-    return value;
+    return *value;
   }
 
   [[nodiscard]] Recording read_recording(const std::string& text) const {

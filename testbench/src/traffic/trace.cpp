@@ -23,6 +23,7 @@ struct detail::DispatcherState::Work {
   std::unordered_map<std::uint32_t, Wait> waits{};  // By id.
   std::unordered_map<std::uint64_t, std::vector<std::uint32_t>>
       under_way{};  // By source and sequence.
+  std::optional<Recorder<DeliveryLog>> names{};
 
   Work(Station<ListedPacket> own, Recorder<TraceDispatcher::Progress> recorder, const Trace& trace)
       : station(own),
@@ -31,10 +32,19 @@ struct detail::DispatcherState::Work {
         has_dependencies(trace.has_dependencies),
         more(read(next)) {}
 
+  /// The number that its source will give it.
+  std::uint32_t next_sequence(Reaction& reaction, const TraceRecord& record) {
+    const std::uint32_t sequence = sequences[record.packet.source]++;
+    if (names) {
+      reaction.record(*names, DeliveryLog::Name{record.packet.source, sequence, record.id});
+    }
+    return sequence;
+  }
+
   void dispatch(Reaction& reaction, TraceRecord& record) {
     record.packet.cycle = reaction.now() + 1;
     station.send(reaction, record.packet.source, record.packet);
-    const std::uint32_t sequence = sequences[record.packet.source]++;
+    const std::uint32_t sequence = next_sequence(reaction, record);
     if (!record.dependants.empty()) {
       under_way[std::uint64_t{record.packet.source} << 32U | sequence] =
           std::move(record.dependants);
@@ -71,6 +81,8 @@ struct detail::DispatcherState::Work {
       ++held;
     } else if (next.packet.cycle > 0 || has_dependencies) {
       dispatch(reaction, next);
+    } else {
+      next_sequence(reaction, next);  // It is among first_packets().
     }
   }
 };
@@ -100,8 +112,12 @@ std::vector<ListedPacket> TraceDispatcher::first_packets(const Trace& trace) {
 
 detail::DispatcherState TraceDispatcher::initial_state(Setup& setup) const {
   using Work = detail::DispatcherState::Work;
-  return {std::make_shared<Work>(Station<ListedPacket>(setup, nodes), setup.recorder(progress),
-                                 trace_)};
+  const auto work =
+      std::make_shared<Work>(Station<ListedPacket>(setup, nodes), setup.recorder(progress), trace_);
+  if (deliveries_ && trace_.has_ids) {
+    work->names = setup.recorder(*deliveries_);
+  }
+  return {work};
 }
 
 }  // namespace flitloom

@@ -6,6 +6,7 @@
 #include <flitloom/hw/occupancy.hpp>
 #include <flitloom/hw/virtual_channel/interface.hpp>
 #include <flitloom/kernel/component.hpp>
+#include <flitloom/testbench/delivery_log.hpp>
 #include <flitloom/testbench/packet_statistics.hpp>
 #include <flitloom/testbench/traffic/offers.hpp>
 #include <map>
@@ -22,6 +23,7 @@ struct TrafficSetting {
   std::shared_ptr<const Tally<PacketStatistics>> statistics;
   std::shared_ptr<const Tally<PacketLog>> log{};
   std::multimap<NodeId, ListedPacket> first_packets{};  ///< See TraceDispatcher.
+  std::shared_ptr<const Tally<detail::DeliveryLog>> deliveries{};
 };
 
 /// A packet that the interface cannot take waits in a source queue without limit, replies before
@@ -93,8 +95,9 @@ class TrafficNodeState {
   NodeId id_;
   NodeId nodes_;
   bool rejects_;
-  bool traced_;  // These two save a look at the far end of the state.
+  bool traced_;  // These three save a look at the far end of the state.
   bool logs_;
+  bool logs_deliveries_;
   const Workload* workload_;
   Recorder<PacketStatistics> statistics_;
   RandomStream random_;
@@ -104,6 +107,7 @@ class TrafficNodeState {
   OccupancyMeter queued_;
   std::uint64_t peak_queued_ = 0;
   std::optional<Log> log_;
+  std::optional<Recorder<detail::DeliveryLog>> deliveries_;
   std::optional<Listed> listed_;
 };
 

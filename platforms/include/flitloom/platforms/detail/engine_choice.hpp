@@ -12,9 +12,17 @@ struct EngineChoice {
   unsigned threads = 0;
   EngineTuning tuning{};
 
-  [[nodiscard]] bool parallel() const;
+  /// Whether it is the kernel's. The other one is the work of a model, and only estimates.
+  [[nodiscard]] bool exact() const;
+  [[nodiscard]] bool parallel() const;  ///< An exact one that can use several threads or ranks.
+  [[nodiscard]] bool uses_threads() const { return parallel() || !exact(); }
+  [[nodiscard]] unsigned threads_or_cores() const;
+  [[nodiscard]] EngineReport report(const Simulation& simulation) const;
   [[nodiscard]] SimulationOptions applied_to(SimulationOptions options) const;
 };
+
+/// The kernel's engines, and the inexact one.
+std::vector<EngineDescription> all_engines();
 
 Schema engine_keys();
 

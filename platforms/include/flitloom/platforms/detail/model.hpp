@@ -3,6 +3,7 @@
 
 #include <flitloom/kernel/simulation.hpp>
 #include <flitloom/platforms/config/settings.hpp>
+#include <flitloom/platforms/detail/engine_choice.hpp>
 #include <flitloom/platforms/detail/outcome.hpp>
 #include <flitloom/platforms/progress.hpp>
 #include <functional>
@@ -44,6 +45,7 @@ struct ModelInputs {
   Ranks ranks;
   Purpose purpose;
   std::function<void(const std::string&)> notify;  ///< Of a step that takes a while.
+  EngineChoice engine{};
 };
 
 /// Whether it is a network under a pattern, with a load that can be swept.

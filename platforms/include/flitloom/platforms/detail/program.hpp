@@ -6,9 +6,6 @@
 
 namespace flitloom::detail {
 
-/// The one engine that the kernel does not have.
-inline constexpr std::string_view relaxed_engine = "relaxed";
-
 Schema program_keys();
 Blueprint read_program(const ModelInputs& inputs);
 

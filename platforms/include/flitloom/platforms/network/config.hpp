@@ -31,6 +31,7 @@ struct NetworkConfig {
   bool details = false;  ///< Fills in those parts of NetworkResults.
   bool logs_packets = false;
   Ranks ranks{};  ///< Each builds its own part.
+  bool logs_deliveries = false;
 
   [[nodiscard]] const Topology& topology() const;
   [[nodiscard]] const Routing& routing() const;

@@ -55,6 +55,14 @@ struct NetworkResults {
   Findings findings{};
   std::vector<WaveSample> waves{};
 
+  bool drain_ran_out = false;  ///< That, and not a backlog, made the status `saturated`.
+
+  /// If the run accepted less than it was offered, but perhaps only because it was still filling:
+  /// a warm-up that would tell.
+  std::optional<Cycle> needed_warmup_cycles{};
+
+  detail::DeliveryLog delivery_log{};  ///< With NetworkConfig::logs_deliveries.
+
   /// Whether ci95 is within that share of the mean latency.
   [[nodiscard]] bool precise_to(double share) const {
     const auto half_width = times.latency_batches.half_width();

@@ -4,6 +4,7 @@
 #include <flitloom/hw/packet.hpp>
 #include <flitloom/kernel/component.hpp>
 #include <flitloom/kernel/exchange.hpp>
+#include <flitloom/testbench/delivery_log.hpp>
 #include <functional>
 #include <memory>
 #include <vector>
@@ -34,6 +35,7 @@ struct Trace {
   bool has_dependencies = false;  ///< If so, it must hold data packets only.
   bool runs_to_its_end = true;    ///< If not, the run has its usual phases.
   bool rejects = false;           ///< A full injection queue rejects, as under synthetic traffic.
+  bool has_ids = false;           ///< They mean something to users. Needs data packets only.
 };
 
 /// The packets that nodes generated, without replies, in no order.
@@ -85,8 +87,9 @@ class TraceDispatcher final : public Component<detail::DispatcherState> {
   Terminal<ListedPacket> nodes{"nodes"};
   Tally<Progress> progress;
 
-  TraceDispatcher(const sc_core::sc_module_name& name, Trace trace)
-      : Component(name), trace_(std::move(trace)) {}
+  TraceDispatcher(const sc_core::sc_module_name& name, Trace trace,
+                  std::shared_ptr<const Tally<detail::DeliveryLog>> deliveries = {})
+      : Component(name), trace_(std::move(trace)), deliveries_(std::move(deliveries)) {}
 
   /// Those of cycle 0, which no message could bring in time. Empty if there are dependencies.
   static std::vector<ListedPacket> first_packets(const Trace& trace);
@@ -95,6 +98,7 @@ class TraceDispatcher final : public Component<detail::DispatcherState> {
   detail::DispatcherState initial_state(Setup& setup) const override;
 
   Trace trace_;
+  std::shared_ptr<const Tally<detail::DeliveryLog>> deliveries_;
 };
 
 }  // namespace flitloom

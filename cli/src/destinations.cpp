@@ -1,0 +1,73 @@
+#include "destinations.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "output.hpp"
+
+namespace flitloom::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// By the option or key that names them.
+std::vector<std::pair<std::string, std::string>> destinations(const RunRequest& request,
+                                                              const Settings& original) {
+  // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): reading marks keys.
+  const Settings settings = original;
+  std::vector<std::pair<std::string, std::string>> found;
+  for (const auto& [option, path] :
+       {std::pair("--output", request.output), std::pair("--report", request.report)}) {
+    if (path && (path->empty() || path->starts_with("--"))) {
+      throw InputError({Origin::command_line}, fmt::format("{} needs a file's name", option));
+    }
+    if (path) {
+      found.emplace_back(option, *path);
+    }
+  }
+  for (const std::string_view key : output_keys) {
+    if (!settings.given(key)) {
+      continue;
+    }
+    const auto path = settings.get<std::string>(key);
+    if (key != "statistics.csv") {
+      found.emplace_back(key, path);
+      continue;
+    }
+    fs::create_directories(path);
+    for (const char* name : {"/links.csv", "/channels.csv", "/routers.csv", "/sources.csv"}) {
+      found.emplace_back(key, path + name);
+    }
+  }
+  return found;
+}
+
+}  // namespace
+
+void check_destinations(const RunRequest& request, const Context& context,
+                        const Settings& settings) {
+  std::vector<std::string> inputs = input_files(request.configuration, context);
+  inputs.push_back(request.configuration.file);
+  std::map<fs::path, std::string> taken;
+  for (const auto& [what, path] : destinations(request, settings)) {
+    std::error_code ignored;
+    if (std::ranges::any_of(inputs, [&, &path = path](const std::string& input) {
+          return fs::equivalent(path, input, ignored);
+        })) {
+      throw InputError(
+          {Origin::command_line},
+          fmt::format("{} must name a file other than the configuration and its inputs", what));
+    }
+    check_writable(path);
+    if (const auto [other, is_new] =
+            taken.emplace(fs::weakly_canonical(fs::absolute(path), ignored), what);
+        !is_new && !is_stream(path)) {
+      throw InputError({Origin::command_line},
+                       fmt::format("{} and {} name the same file", other->second, what));
+    }
+  }
+}
+
+}  // namespace flitloom::cli

@@ -1,0 +1,12 @@
+// The files that a run is asked to write.
+#pragma once
+
+#include "run_command.hpp"
+
+namespace flitloom::cli {
+
+/// Finds out now what could not be written later, or would replace an input or another output.
+void check_destinations(const RunRequest& request, const Context& context,
+                        const Settings& settings);
+
+}  // namespace flitloom::cli

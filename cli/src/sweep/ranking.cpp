@@ -1,0 +1,150 @@
+#include "sweep/ranking.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <map>
+
+namespace flitloom::cli {
+namespace {
+
+constexpr Merit latency = {"/latency/mean", "latency (cycles)", false};
+
+/// The first of these that a sweep has ranks it.
+constexpr std::array merits = {
+    Merit{"/completion_cycles", "completion (cycles)", false},
+    latency,
+    Merit{"/steps", "steps", false},
+    Merit{"/runoff_m3", "runoff (m^3)", false},
+    Merit{"/time_us", "time (us)", false},
+    Merit{"/sinks/response/mean", "response time", false},
+    Merit{"/servers/throughput", "throughput", true},
+    Merit{"/throughput", "throughput", true},
+    Merit{"/events", "events", true},
+    Merit{"/transitions", "transitions", false},
+};
+
+/// Every design of a class is better than all of the next.
+enum class Class : std::uint8_t { never_saturated, measured, overloaded, without_figures, faulty };
+
+/// A design's row in the table, and its place: by class, and then the lower cost first.
+struct Standing {
+  Class kind = Class::without_figures;
+  double cost = 0;
+  std::optional<Estimate> figure{};
+  std::string saturation = "-";
+  std::string remark{};
+};
+
+class Judge {
+ public:
+  explicit Judge(const std::vector<Design>& designs)
+      : merit_(merit_of(designs)), curves_(has_curves(designs)) {}
+
+  [[nodiscard]] Standing operator()(const Design& design) const {
+    const auto loads = design.replicas();
+    Standing standing;
+    for (std::size_t load = 0; load < loads.size() && !standing.figure; ++load) {
+      standing.figure = estimate(loads[load], merit_.pointer);
+    }
+    const std::string status = worst_status(loads.front());
+    const auto accepted = estimate(loads.front(), "/accepted_flit_rate");
+    if (const auto saturation = curves_ ? design.saturation() : std::nullopt) {
+      const bool reached = design.searches || design.saturates();
+      standing.kind = reached ? Class::measured : Class::never_saturated;
+      standing.cost = reached ? -*saturation : cost_of(estimate(loads.back(), merit_.pointer));
+      standing.saturation = fmt::format("{}{:.4g}", reached ? "" : "> ", *saturation);
+    } else if (accepted && (curves_ || status == "saturated")) {
+      standing.kind = Class::overloaded;
+      standing.cost = -accepted->mean;
+      standing.remark =
+          fmt::format("{}accepts {:.4g}", status == "ok" ? "" : status + ", ", accepted->mean);
+    } else {
+      standing.kind = !standing.figure ? Class::without_figures
+                      : status == "ok" ? Class::measured
+                                       : Class::overloaded;
+      standing.cost = cost_of(standing.figure);
+      standing.remark = status == "ok" ? "" : status;
+    }
+    if (const auto fault = design.fault()) {
+      standing.kind = Class::faulty;
+      standing.remark = *fault;
+    }
+    return standing;
+  }
+
+ private:
+  [[nodiscard]] double cost_of(const std::optional<Estimate>& figure) const {
+    return !figure ? HUGE_VAL : merit_.more_is_better ? -figure->mean : figure->mean;
+  }
+
+  const Merit& merit_;
+  bool curves_;
+};
+
+}  // namespace
+
+bool has_curves(const std::vector<Design>& designs) {
+  return std::ranges::any_of(designs, [](const Design& design) {
+    return design.replicas().size() > 1 && !design.is_finite();
+  });
+}
+
+const Merit& merit_of(const std::vector<Design>& designs) {
+  const auto* const found = std::ranges::find_if(merits, [&](const Merit& merit) {
+    return std::ranges::any_of(designs, [&](const Design& design) {
+      return estimate(design.replicas().front(), merit.pointer).has_value();
+    });
+  });
+  return found == merits.end() || has_curves(designs) ? latency : *found;
+}
+
+std::vector<const Design*> ranked(const std::vector<Design>& designs) {
+  const Judge judge(designs);
+  std::multimap<std::pair<Class, double>, const Design*> places;
+  for (const Design& design : designs) {
+    const Standing standing = judge(design);
+    places.emplace(std::pair(standing.kind, standing.cost), &design);
+  }
+  std::vector<const Design*> order;
+  order.reserve(places.size());
+  for (const auto& [place, design] : places) {
+    order.push_back(design);
+  }
+  return order;
+}
+
+std::string ranking(const std::vector<Design>& designs) {
+  constexpr std::size_t most_rows = 20;
+  const bool curves = has_curves(designs);
+  const auto row = [&](const auto& rank, const std::string& saturation, const std::string& figure,
+                       const std::string& bits, const std::string& label) {
+    return fmt::format("{:>4}{:>{}}{:>22}{:>13}  {}\n", rank, curves ? saturation : "",
+                       curves ? 12 : 0, figure, bits, label);
+  };
+  std::string text = row("rank", "saturation", merit_of(designs).name, "buffer bits", "design");
+  const Judge judge(designs);
+  const std::vector<const Design*> order = ranked(designs);
+  for (std::size_t rank = 0; rank < std::min(order.size(), most_rows); ++rank) {
+    const Design& design = *order[rank];
+    const Standing standing = judge(design);
+    const auto& figure = standing.figure;
+    const auto bits = design.points.front().figure("/buffer_bits");
+    text += row(rank + 1, standing.saturation,
+                !figure        ? "-"
+                : figure->ci95 ? fmt::format("{:.5g} +/- {:.2g}", figure->mean, *figure->ci95)
+                               : fmt::format("{:.5g}", figure->mean),
+                bits ? fmt::format("{:.0f}", *bits) : "-",
+                design.label + (standing.remark.empty() ? "" : " (" + standing.remark + ")"));
+  }
+  if (order.size() > most_rows) {
+    text +=
+        fmt::format("The report and summary.csv have the other {}.\n", order.size() - most_rows);
+  }
+  return curves
+             ? text + "Saturation is in flits per node and cycle; latency is at the lowest load.\n"
+             : text;
+}
+
+}  // namespace flitloom::cli

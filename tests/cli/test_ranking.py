@@ -1,0 +1,62 @@
+"""The order in which a sweep puts its designs."""
+import pytest
+from command import EXAMPLES, TORUS
+from sweeps import rows_of, sweep
+
+ROUTERS = [EXAMPLES / "three-routers.toml", "run.warmup=500", "run.cycles=1500"]
+
+
+def table(folder, *arguments):
+    lines = sweep(folder, *arguments)[1].splitlines()
+    return [line for line in lines if line[:4].strip().isdigit() and " points (" not in line]
+
+
+def test_a_design_that_deadlocks_at_any_load_comes_last(tmp_path):
+    best, worst = table(tmp_path, EXAMPLES / "deadlock.toml", "router.bubble=false,true")
+    assert best.endswith("=true") and worst.endswith("=false (deadlock)")
+
+
+def test_a_deadlock_with_any_seed_counts(tmp_path):
+    ranks = table(tmp_path, EXAMPLES / "deadlock.toml", "network.size=8x8", "run.cycles=5000",
+                  "router.bubble=false,true", "router.transit_queue=2", "traffic.load_percent=35",
+                  "--seeds", 6)
+    assert rows_of(tmp_path)[0]["status"] != "deadlock"
+    assert ranks[1].endswith("=false (deadlock)")
+    assert [row["status"] for row in rows_of(tmp_path, "summary.csv")] == ["deadlock", "saturated"]
+
+
+@pytest.mark.parametrize("loads", ["0.5", "0.5,0.6"])
+def test_saturated_designs_go_by_what_they_accept(loads, tmp_path):
+    ranks = table(tmp_path, *ROUTERS, f"traffic.flit_rate={loads}")
+    accepted = [float(row.split("(saturated, accepts ")[1][:-1]) for row in ranks]
+    assert accepted == sorted(accepted, reverse=True) and "=dor" in ranks[2]
+
+
+def test_a_saturation_that_was_not_reached_is_only_a_bound(tmp_path):
+    ranks = table(tmp_path, *ROUTERS, "traffic.flit_rate=0.05,0.2")
+    assert [" > " in row for row in ranks] == [True, True, False] and "=dor" in ranks[2]
+
+
+def test_curves_need_no_details_and_no_packet_at_the_lowest_load(tmp_path):
+    ranks = table(tmp_path, *ROUTERS, "network.size=4x4", "statistics.details=false",
+                  "router.routing=dor", "traffic.packet_flits=4,256")
+    saturations = [float(row.split()[1]) for row in ranks]
+    assert saturations[0] > 0.2 and saturations == sorted(saturations, reverse=True)
+
+
+def test_traffic_that_ends_has_no_saturation(tmp_path):
+    _, text = sweep(tmp_path, TORUS, "network.size=4x4", "traffic.collective=halo",
+                    "traffic.flit_rate=0.1,0.2")
+    assert "completion" in text and "saturation" not in text
+
+
+def test_an_open_queueing_network_goes_by_its_response_time(tmp_path):
+    ranks = table(tmp_path, EXAMPLES / "tandem.toml", "station.second.mean=1.5,0.5,1")
+    # The three other servers take 2 each, and this one 1 / (1 / mean - 0.5).
+    assert [float(row.split()[1]) for row in ranks] == pytest.approx([6.67, 8, 12], rel=0.05)
+
+
+def test_a_long_ranking_says_what_it_leaves_out(tmp_path):
+    _, text = sweep(tmp_path, TORUS, "network.size=2x2", "traffic.flit_rate=0.1",
+                    "router.transit_queue=2:24:1")
+    assert "the other 3." in text
