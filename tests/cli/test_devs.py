@@ -19,6 +19,11 @@ def test_the_processor_takes_the_jobs_that_find_it_free(service, solved):
     assert found["turnaround"] == service
 
 
+def test_throughput_counts_only_what_is_solved_while_observing():
+    found = results(DEVS / "frame.toml", "frame.service_ticks=1000", "run.cycles=10")
+    assert (found["solved"], found["throughput"]) == (1, 0)
+
+
 def test_the_banyan_by_formula():
     # Without buffers to spare, each stage passes 1 - (1 - p / 2)^2 of a line's capacity (Patel).
     load = 1

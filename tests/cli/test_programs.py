@@ -238,3 +238,47 @@ def test_a_lock_moves_the_clock(engine, program):
 @pytest.mark.parametrize("name, words", [("pipeline", "channels"), ("guided", "variable taken")])
 def test_relaxed_refuses_what_is_unsound(name, words):
     assert words in refusal(PROGRAMS / f"{name}.tsm", "--engine", "relaxed")
+
+
+@pytest.mark.parametrize("work, late", [
+    ("SERV(2000000)", True), ("WAIT(1999980); SERV(20)", False),
+])
+def test_forwarding_delays_only_the_work_that_it_interrupts(work, late, program):
+    found = assert_engines_agree(program(f"""
+        CHAN OF ANY c:
+        INT x:
+        SEQ i = 0 FOR 10
+          c ! 1
+        SEQ
+          {work}
+        SEQ i = 0 FOR 10
+          c ? x"""), "machine.kind=supernode", "machine.nodes=5", "supernode.wiring=ring")
+    assert (found["time_us"] > 100_100) if late else (found["time_us"] == 100_000)
+
+
+def test_shared_writes_cross_a_fork_and_its_join(program):
+    assert printed(results(program("""
+        SHARED [2] INT a:
+        SEQ
+          a[0] := a[1] + 7
+          PLACED PAR
+            a[1] := a[0] + 2
+          OUTSTRM ! a[1]"""))) == ["9"]
+
+
+@pytest.mark.parametrize("first", [0, 1, 2])
+def test_the_apram_pipelines_only_a_next_cell(first, program):
+    assert printed(results(program(f"""
+        INTC P = 1, apram.latency = 100:
+        INCLUDE "apram"
+        INT v:
+        SEQ
+          apram.load(0, {first}, v)
+          apram.load(0, {first + 1}, v)
+          OUTSTRM ! CLOCK()"""))) == ["101"]
+
+
+@pytest.mark.parametrize("engine", ["sequential", "relaxed"])
+def test_a_run_lasts_until_its_limit(engine, program):
+    found = results(program("SERV(2000)"), "program.limit_us=50", "--engine", engine)
+    assert (found["status"], found["time_us"], found["speedup"]) == ("limit", 50, 1)

@@ -103,3 +103,10 @@ def test_a_converted_file_and_another_letter_case_give_the_same(tmp_path):
 ])
 def test_bad_stations_are_refused_by_name(overrides, words):
     assert words in refusal(CENTRAL, *overrides.split())
+
+
+@pytest.mark.parametrize("gap, status", [(0.96, "saturated"), (1.04, "ok")])
+def test_one_server_that_cannot_keep_up_saturates_the_network(gap, status):
+    done = flitloom("run", EXAMPLES / "tandem.toml", f"station.arrivals.mean={gap}")
+    assert f" {status} at time" in done.stdout
+    assert ("first gets more jobs" in done.stderr) == (status == "saturated")

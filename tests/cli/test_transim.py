@@ -73,8 +73,8 @@ def test_priorities_and_time_slices(program):
             SERV(100)
             NOTE()
         NODE cpu : TSL = 100"""))
-    # first 0-3, high 3-13, first 13-18, second 18-23, first 23-30.
-    assert found["notes"] == ["13 us high: ", "23 us second: ", "30 us first: "]
+    # first 0-3, high 3-13, first 13-15, second 15-20, first 20-30.
+    assert found["notes"] == ["13 us high: ", "20 us second: ", "30 us first: "]
 
 
 def test_internal_channels_and_links(program):
@@ -202,3 +202,40 @@ def test_damaged_programs_never_crash(program):
 
 def test_relaxed_is_only_for_programs():
     assert "race-free" in refusal(EXAMPLES / "torus16.toml", "--engine", "relaxed")
+
+
+def test_a_time_slice_outlasts_interruptions(program):
+    found = results(program("""
+        PRI PAR
+          SEQ i = 0 FOR 200
+            WAIT(300)
+          PAR
+            SERV(100000)
+            SEQ
+              SERV(1000)
+              OUTSTRM ! CLOCK()
+        NODE n : TSL = 1000"""))
+    assert printed(found) == ["2000"]
+
+
+def test_a_server_s_own_branches_do_not_excuse_its_deadlock(program):
+    found = results(program("""
+        CHAN OF ANY c:
+        INT x:
+        WHILE TRUE
+          PAR
+            SERV(1)
+          c ? x"""), status=3)
+    assert found["status"] == "deadlock"
+
+
+@pytest.mark.parametrize("ends", ["a, b", "b, a"])
+def test_what_a_link_leaves_out_is_the_worse_end_s(ends, program):
+    assert results(program(f"""
+        CHAN OF ANY c:
+        INT x:
+        c ! 1 | 1000
+        c ? x
+        NODE a : ECD = 1, ECS = 100
+        NODE b : ECD = 50, ECS = 1
+        LINK {ends} : ECD = 2"""))["time_us"] == 2 + 1000

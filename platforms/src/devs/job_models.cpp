@@ -61,8 +61,9 @@ class JobModel final : public Model {
     outcome.add("generated", made);
     outcome.add("solved", solved);
     outcome.add("lost", lost);
-    outcome.add("throughput",
-                static_cast<double>(solved) / static_cast<double>(plan_.observed_ticks));
+    outcome.add("throughput", static_cast<double>(all_.transducers.reduce(
+                                  simulation, zero, &JobTransducer::solved_while_observing)) /
+                                  static_cast<double>(plan_.observed_ticks));
     outcome.add("turnaround", solved > 0 ? Figure(turnaround) : Figure());
     outcome.add("transitions", transitions);
     outcome.say("Model", plan_.title + (outcome.partial ? "; partial: interrupted" : ""));
@@ -147,7 +148,8 @@ struct Banyan {
         join(whole, groups[groups.size() - 2], groups.back());
       }
     }
-    const auto transducer = whole.add("transducer", all.transducers, JobTransducer{devs::passive});
+    const auto transducer = whole.add("transducer", all.transducers,
+                                      JobTransducer{devs::passive, static_cast<devs::Time>(ticks)});
     const auto timer =
         whole.add("timer", all.transducers, JobTransducer{static_cast<devs::Time>(ticks)});
     for (const std::string& port : ports) {

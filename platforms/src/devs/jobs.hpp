@@ -79,9 +79,11 @@ struct JobTransducer {
   static constexpr std::array outputs = {"stop"};
 
   devs::Time end;
+  devs::Time observed = end;  ///< It differs in one that gives no signal.
   devs::Time clock = 0;
   std::uint64_t solved = 0;
   std::uint64_t turnaround = 0;
+  std::uint64_t solved_while_observing = 0;
 
   [[nodiscard]] devs::Time advance() const { return end == devs::passive ? end : end - clock; }
   static void output(JobOutbox& send) { send(0, {}); }
@@ -91,6 +93,7 @@ struct JobTransducer {
     clock += elapsed;
     for (const auto& [port, job] : bag) {
       ++solved;
+      solved_while_observing += clock <= observed ? 1 : 0;
       turnaround += static_cast<std::uint64_t>(clock - job.created);
     }
   }

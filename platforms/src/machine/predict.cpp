@@ -181,11 +181,12 @@ class Prediction final : public Model {
     if (outcome.partial) {
       return;
     }
-    if (profile.positions.size() < nodes || profile.windows.empty()) {
-      throw ModelError(profile.windows.empty()
-                           ? "the run ends before predict.from; lower that, or lengthen the run"
-                           : fmt::format("the model has only {} pieces for {} processors",
-                                         profile.positions.size(), nodes));
+    if (profile.positions.size() < nodes) {
+      throw ModelError(fmt::format("the model has only {} pieces for {} processors",
+                                   profile.positions.size(), nodes));
+    }
+    if (profile.windows.empty()) {
+      throw ModelError("the run ends before predict.from; lower that, or lengthen the run");
     }
     // Cores share caches, and may be threads of one core, so they are slower when all are busy.
     const bool measures = host_.reaction_ns == 0;

@@ -18,11 +18,15 @@ void Island::post(Address to, const Letter& letter) {
 
 void Island::hear(const Letter& letter) {
   if (letter.kind == Letter::Kind::steal) {
-    cpus_[task(letter.sender).cpu].stolen += letter.end;
+    Cpu& cpu = cpus_[task(letter.sender).cpu];
+    cpu.stolen_until = std::max(cpu.stolen_until, now_) + letter.end;
+    call_on(cpu, task(letter.sender));
   } else if (letter.kind == Letter::Kind::offer) {
     Line& line = lines_[letter.channel];
     if (line.offer) {
-      throw Fault{"two processes send at once on " + program_.channel_name(letter.channel)};
+      throw Fault{"two processes send at once on " + program_.channel_name(letter.channel) + ": " +
+                  program_.processes[line.offer->sender].name + " and " +
+                  program_.processes[letter.sender].name};
     }
     line.offer = letter;
     if (line.listener != nullptr) {

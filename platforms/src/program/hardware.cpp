@@ -130,7 +130,8 @@ void Compiler::link(Cursor& cursor) {
   cursor.expect(",");
   const std::uint32_t other = end();
   const Cost cost =
-      external_cost(parameters(cursor, {"LS", "ECS", "ECD"}), program_.processors[one].external);
+      external_cost(parameters(cursor, {"LS", "ECS", "ECD"}),
+                    program_.processors[one].external.worse(program_.processors[other].external));
   program_.links[{one, other}] = program_.links[{other, one}] = cost;
 }
 

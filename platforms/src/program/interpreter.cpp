@@ -112,7 +112,7 @@ const Instruction& Thread::run(Time now, std::uint64_t& loops) {
         break;
       case Op::end:
         next = code;
-        account_.has_ended = true;
+        account_.has_ended = one.a == 0;
         break;
       default:
         break;

@@ -58,7 +58,7 @@ struct Account {
   std::vector<Printed> printed{};
   std::uint64_t unprinted = 0;
   std::uint32_t place = 0;
-  bool has_ended = false;
+  bool has_ended = false;  ///< And is no branch within an endless loop.
   bool is_server = false;  ///< It waits for input in an endless loop.
   std::string waits_for{};
   std::string fault{};

@@ -95,12 +95,29 @@ void Island::make_ready(Task& task) {
   Cpu& cpu = cpus_[task.cpu];
   task.thread.enter(Doing::ready, now_);
   cpu.ready[task.thread.process().high ? 0 : 1].push_back(&task);
+  call_on(cpu, task);
+}
+
+void Island::call_on(Cpu& cpu, Task& any) {
   if (std::exchange(cpu.due, now_) != now_) {
-    plan(now_, Event::Kind::attend, task);
+    plan(now_, Event::Kind::attend, any);
   }
 }
 
-// Timeless code is never interrupted. A process that is pre-empted stays first in its queue.
+// A process that is interrupted stays first in its queue, with the rest of its slice.
+void Island::set_aside(Cpu& cpu) {
+  Task& task = *std::exchange(cpu.running, nullptr);
+  const bool high = task.thread.process().high;
+  task.thread.enter(Doing::ready, now_);
+  if (!high && now_ >= cpu.slice_end) {
+    cpu.ready[1].push_back(&task);
+  } else {
+    task.slice_left = high ? 0 : cpu.slice_end - now_;
+    cpu.ready[high ? 0 : 1].push_front(&task);
+  }
+}
+
+// Timeless code is never interrupted.
 void Island::attend(Cpu& cpu, Task& any) {
   auto& [high, low] = cpu.ready;
   if (cpu.running != nullptr) {
@@ -113,7 +130,8 @@ void Island::attend(Cpu& cpu, Task& any) {
       cpu.running = queue.front();
       queue.pop_front();
       cpu.running->thread.enter(Doing::executing, now_);
-      cpu.slice_end = now_ + cpu.slice;
+      const Time left = std::exchange(cpu.running->slice_left, 0);
+      cpu.slice_end = now_ + (left > 0 ? left : cpu.slice);
     }
     Task& task = *cpu.running;
     const bool yields = !task.thread.process().high;
@@ -121,9 +139,11 @@ void Island::attend(Cpu& cpu, Task& any) {
       step(task);
       cpu.running = task.thread.doing() == Doing::executing ? &task : nullptr;
     } else if (yields && (!high.empty() || (!low.empty() && now_ >= cpu.slice_end))) {
-      now_ >= cpu.slice_end ? low.push_back(&task) : low.push_front(&task);
-      task.thread.enter(Doing::ready, now_);
-      cpu.running = nullptr;
+      set_aside(cpu);
+    } else if (now_ < cpu.stolen_until) {
+      set_aside(cpu);
+      plan(cpu.due = cpu.stolen_until, Event::Kind::attend, any);
+      return;
     } else {
       cpu.due = yields && !low.empty() ? std::min(now_ + task.remaining, cpu.slice_end)
                                        : now_ + task.remaining;
@@ -140,9 +160,6 @@ void Island::step(Task& task) {
   switch (instruction.op) {
     case Op::serve:
       task.remaining = thread.pop_duration(Op::serve);
-      if (Time& stolen = cpus_[task.cpu].stolen; stolen > 0) {
-        sleep(task, Doing::ready, now_ + std::exchange(stolen, 0));
-      }
       return;
     case Op::wait:
       return sleep(task, Doing::timer, now_ + thread.pop_duration(Op::wait));

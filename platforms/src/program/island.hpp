@@ -87,7 +87,8 @@ class Island {
     Thread thread;
     std::uint32_t id;
     std::uint32_t cpu;
-    Time remaining = 0;  // Of its SERV.
+    Time remaining = 0;   // Of its SERV.
+    Time slice_left = 0;  // After it was interrupted.
     std::size_t children = 0;
   };
 
@@ -98,7 +99,7 @@ class Island {
     Time since = 0;
     Time slice_end = 0;
     Time due = ~Time{0};
-    Time stolen = 0;
+    Time stolen_until = 0;  // It forwards messages, and no SERV advances.
   };
 
   struct Line {
@@ -125,7 +126,9 @@ class Island {
   void plan(Time time, Event::Kind kind, Task& task);
   void sleep(Task& task, Doing doing, Time until);
   void make_ready(Task& task);
+  void call_on(Cpu& cpu, Task& any);
   void attend(Cpu& cpu, Task& any);
+  void set_aside(Cpu& cpu);
   void step(Task& task);
   void use_memory(Task& task, const Instruction& instruction);
 

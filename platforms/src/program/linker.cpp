@@ -25,9 +25,7 @@ std::optional<Cost> Program::cost(std::uint32_t channel, std::uint32_t from,
   if (networked && processors[from].port != processors[to].port) {
     return std::nullopt;
   }
-  const Cost& one = processors[from].external;
-  const Cost& other = processors[to].external;
-  return Cost{std::max(one.delay_us, other.delay_us), std::min(one.mb_per_s, other.mb_per_s)};
+  return processors[from].external.worse(processors[to].external);
 }
 
 std::string Program::channel_name(std::uint32_t channel) const {

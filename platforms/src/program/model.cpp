@@ -127,6 +127,8 @@ class RelaxedModel final : public Model {
     };
     if (!run_relaxed(program_, options_, threads_, watch, found.processes)) {
       found.end = interrupted ? Findings::End::interrupt : Findings::End::limit;
+      const bool sound = std::ranges::all_of(found.processes, &std::string::empty, &Account::fault);
+      found.stopped = !interrupted && sound ? options_.limit : 0;
     }
     return outcome_of(program_, std::move(found));
   }

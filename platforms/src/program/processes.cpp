@@ -121,8 +121,16 @@ std::uint32_t Compiler::process(const Line& line, bool placed, bool high) {
   program_.processes.push_back({named(false), unit_, parent, high});
   std::vector<Instruction> outer_code = std::exchange(code_, {});
 
+  // On another processor, its start is like an acquire and its end like a release.
+  const bool synchronises = placed && parent != none && program_.shared_words > 0;
+  if (synchronises) {
+    emit(Op::forget_shared);
+  }
   statement(line);
-  emit(Op::end);
+  if (synchronises) {
+    emit(Op::write_back);
+  }
+  emit(Op::end, endless_ ? 1 : 0);
   program_.barrier_members +=
       std::ranges::count(code_, Op::barrier, &Instruction::op) > 0 ? 1U : 0U;
   program_.processes[id].code = std::exchange(code_, std::move(outer_code));

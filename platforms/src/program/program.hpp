@@ -1,6 +1,7 @@
 // A compiled Transim program. Each process has code of its own, with its procedures written out.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <memory>
@@ -68,7 +69,7 @@ enum class Op : std::uint8_t {
   fork,   // Starts Program::families[a].
   end_line,
   note,
-  end,
+  end,  // a: an endless loop starts the process again.
 };
 
 struct Instruction {
@@ -132,6 +133,10 @@ struct Cost {
 
   [[nodiscard]] Time of(Word bytes) const {
     return picoseconds(1e6 * (delay_us + static_cast<double>(bytes) / mb_per_s));
+  }
+
+  [[nodiscard]] Cost worse(const Cost& other) const {
+    return {std::max(delay_us, other.delay_us), std::min(mb_per_s, other.mb_per_s)};
   }
 };
 

@@ -35,9 +35,16 @@ void Compiler::statement(const Line& line) {
   std::vector<std::size_t> exits;
   if (is_parallel(line)) {
     std::vector<std::uint32_t> family;
+    const bool synchronises = cursor.at("PLACED") && program_.shared_words > 0;
     parallel(line, family);
     place_ = place;
+    if (synchronises) {
+      emit(Op::write_back);
+    }
     emit(Op::fork, static_cast<Word>(program_.families.size()));
+    if (synchronises) {
+      emit(Op::forget_shared);
+    }
     program_.families.push_back(std::move(family));
   } else if (cursor.accept("SEQ")) {
     repeat(cursor, [&] { block(line.children); });

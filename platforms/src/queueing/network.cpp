@@ -73,7 +73,13 @@ class QueueingModel final : public Model, public sc_core::sc_module {
       entered += kind == Kind::source ? jobs : 0;
       left += kind == Kind::sink ? jobs : 0;
     }
-    const bool saturated = entered - left > 0.05 * entered + 2 * std::sqrt(entered);
+    bool saturated = entered - left > 0.05 * entered + 2 * std::sqrt(entered);
+    for (std::size_t index = 0; entered > 0 && index < stays.size(); ++index) {
+      if (is_overloaded(plan_.stations[index].design, stays[index], outcome.ticks)) {
+        saturated = true;
+        outcome.notes.push_back(plan_.stations[index].name + " gets more jobs than it can serve");
+      }
+    }
     const std::string status = saturated ? "saturated" : "ok";
     const double time = static_cast<double>(outcome.ticks) / plan_.measurement.ticks_per_unit;
     outcome.add("status", status);
@@ -98,6 +104,13 @@ class QueueingModel final : public Model, public sc_core::sc_module {
   }
 
  private:
+  /// By more than chance explains.
+  static bool is_overloaded(const StationDesign& design, const StayStatistics& stays, Tick ticks) {
+    const double arrivals = static_cast<double>(stays.arrivals) - design.jobs;
+    const double capacity = static_cast<double>(ticks) / design.duration.mean_ticks;
+    return design.kind == Kind::server && arrivals > capacity + 3 * std::sqrt(capacity) + 1;
+  }
+
   /// Of all sinks or, in a closed network, of all servers.
   void add_total(Outcome& outcome, const std::vector<StayStatistics>& stays) const {
     const bool open = std::ranges::any_of(
