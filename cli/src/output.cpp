@@ -30,8 +30,12 @@ bool write_all(int descriptor, std::string_view text) {
   return true;
 }
 
-/// Of standard output or error, if that is where the path leads.
+/// Of standard output or error, if the path is a name for it such as /dev/stdout.
 std::optional<int> standard_descriptor(const fs::path& path) {
+  if (const fs::path folder = path.parent_path();
+      folder != "/dev" && folder != "/dev/fd" && folder != "/proc/self/fd") {
+    return std::nullopt;
+  }
   struct stat named {};
   for (const int descriptor : {STDOUT_FILENO, STDERR_FILENO}) {
     if (struct stat open{}; stat(path.c_str(), &named) == 0 && fstat(descriptor, &open) == 0 &&

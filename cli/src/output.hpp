@@ -16,7 +16,7 @@ void tell(std::string_view message);
 /// A command as a POSIX shell takes it.
 std::string shell_command(const std::vector<std::string>& words);
 
-/// A device, a pipe, or where a standard stream goes: it is written to, and not replaced.
+/// A device, a pipe, or a standard stream: it is written to, and not replaced.
 bool is_stream(const std::filesystem::path& path);
 
 /// Throws now if write_file could not create the file, so that no run is wasted.

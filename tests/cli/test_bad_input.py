@@ -42,6 +42,8 @@ SHORT = ["run.warmup=0", "run.cycles=50", "network.size=[4,4]"]
         ("network.topology = 'hypercube'\nnetwork.routers = 12", 2, "power of two"),
         ("traffic.process = 'on-off'\ntraffic.packet_rate = 0.6", 2, "shorten the pauses"),
         ("\ntraffic.packet_mix = [[0, 1]]", 2, "no length of 0"),
+        ("network = {topology = 'crossbar', radix = 40}\nrouter.input_speedup = 2\n"
+         "router.kind = 'virtual-channel'", 2, "router.input_speedup: 40 ports"),
         ("format = 2", 1, "format must be 1"),
         ("[run]\n\nseed = 1;", 3, "not valid TOML"),
         ("// mine\n[run]\nseed = 1", 1, "a comment starts with #"),
@@ -71,7 +73,6 @@ def test_a_mistake_in_a_file(tmp_path, text, line, words):
         (["--engine", "sequental"], "did you mean 'sequential'"),
         (["--threads", "0"], "from 1 to 256"),
         (["--jason"], "did you mean '--json'? See 'flitloom run --help'"),
-        (["network.size=4x"], "not '4x'"),
         (["--output", "--json"], "--output needs a file's name"),
         (["--output", "same", "--report", "./same"], "--output and --report name the same file"),
         (["--output", TORUS], "other than the configuration"),

@@ -37,6 +37,12 @@ def test_a_saturation_that_was_not_reached_is_only_a_bound(tmp_path):
     assert [" > " in row for row in ranks] == [True, True, False] and "=dor" in ranks[2]
 
 
+def test_a_bound_does_not_beat_a_higher_saturation(tmp_path):
+    best, worst = table(tmp_path, TORUS, "run.cycles=2000", "network.size=16x16,4x4",
+                        "traffic.load_percent=10,30,45")
+    assert best.endswith("=4x4") and " > " in worst
+
+
 def test_curves_need_no_details_and_no_packet_at_the_lowest_load(tmp_path):
     ranks = table(tmp_path, *ROUTERS, "network.size=4x4", "statistics.details=false",
                   "router.routing=dor", "traffic.packet_flits=4,256")
@@ -46,7 +52,7 @@ def test_curves_need_no_details_and_no_packet_at_the_lowest_load(tmp_path):
 
 def test_traffic_that_ends_has_no_saturation(tmp_path):
     _, text = sweep(tmp_path, TORUS, "network.size=4x4", "traffic.collective=halo",
-                    "traffic.flit_rate=0.1,0.2")
+                    "traffic.flit_rate=0.1,0.2", "router.transit_queue=0,4")
     assert "completion" in text and "saturation" not in text
 
 

@@ -132,6 +132,8 @@ def test_each_point_writes_its_own_files(tmp_path):
         assert len((folder / "all.csv").read_text().split("data")) == 1 + int(
             row["packets.generated"])
         assert len(rows_of(folder, "sources.csv")) == 16
+    done = flitloom("sweep", *case, "traffic.deliveries=other/all.csv", "--out", tmp_path)
+    assert done.returncode == 2 and "a name of its own" in done.stderr
 
 
 def test_bad_points_are_marked_rows(tmp_path):

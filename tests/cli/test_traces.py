@@ -164,6 +164,7 @@ def test_a_recording_replays_to_the_same_result(case, tmp_path):
     "My packets,,,\n\n" + LIST.replace("\n", "\r\n,,,\r\n"), LIST.upper().replace(",", "\t"),
     bz2.compress(LIST.encode()), LIST.replace("63", '"63.0"').strip(),
     LIST.replace("900", "9.0E+02") + "# a comment\n",
+    LIST.replace("\n", ',"\n').replace('flits,"', "flits,note"),
     LIST.replace("flits", "flits,note").replace("63,4", '63,4,"a ""b\nc"').replace("4,2", '4,2,5"'),
 ])
 def test_lists_as_spreadsheets_save_them(content, tmp_path):
@@ -185,7 +186,7 @@ TWO = [(0, 1, 0, 1, []), (9, 1, 2, 3, [])]
     (bz2.compress(LIST.encode())[:-20], "cut off or corrupt"),
     (LIST + "901,64,0,1\n", ":6: source must be a whole number from 0 to 63"),
     (LIST + "#REF!,1,0,1\n", ":6: cycle must be"),
-    (LIST + '901,1,0,"1\n902,1,0,1\n', ":6: a quote is not closed"),
+    (LIST + '901,64,0,"1\n902,1,0,1\n', ":6: source must be"),
     (bz2.compress(netrace(TWO))[:-30], "input: the file is cut off"),
     (LIST + "1,1,0,1\n", "sort the rows"),
     (LIST.split()[0], "no packets"),

@@ -127,8 +127,8 @@ std::vector<std::string> Design::next_loads() {
 std::optional<double> Design::saturation() const {
   const Replicas loads = replicas();
   const std::size_t stable = stable_count(loads);
-  const auto found = stable > 0 && !is_finite() ? estimate(loads[stable - 1], "/accepted_flit_rate")
-                                                : std::nullopt;
+  const auto found =
+      stable > 0 && is_steady() ? estimate(loads[stable - 1], "/accepted_flit_rate") : std::nullopt;
   return found ? std::optional(found->mean) : std::nullopt;
 }
 
@@ -137,7 +137,12 @@ bool Design::saturates() const {
   return stable_count(loads) < loads.size();
 }
 
-bool Design::is_finite() const { return points.front().figure("/completion_cycles").has_value(); }
+bool Design::is_steady() const {
+  return std::ranges::any_of(points, [](const Point& point) {
+    return point.figure("/accepted_flit_rate") && !point.figure("/completion_cycles") &&
+           !is_fault(point.status());
+  });
+}
 
 std::optional<std::string> Design::fault() const {
   const auto found = std::ranges::find_if(points, is_fault, &Point::status);

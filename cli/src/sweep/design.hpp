@@ -42,8 +42,8 @@ struct Design {
   /// Whether some load is not stable.
   [[nodiscard]] bool saturates() const;
 
-  /// Whether its traffic comes to an end, so that it has no load.
-  [[nodiscard]] bool is_finite() const;
+  /// Whether some point measured steady traffic, and not a batch or a trace to its end.
+  [[nodiscard]] bool is_steady() const;
 
   /// The status of a point that deadlocked or failed a check, if any did.
   [[nodiscard]] std::optional<std::string> fault() const;

@@ -26,7 +26,7 @@ constexpr std::array merits = {
 };
 
 /// Every design of a class is better than all of the next.
-enum class Class : std::uint8_t { never_saturated, measured, overloaded, without_figures, faulty };
+enum class Class : std::uint8_t { unbeaten, measured, overloaded, without_figures, faulty };
 
 /// A design's row in the table, and its place: by class, and then the lower cost first.
 struct Standing {
@@ -40,7 +40,11 @@ struct Standing {
 class Judge {
  public:
   explicit Judge(const std::vector<Design>& designs)
-      : merit_(merit_of(designs)), curves_(has_curves(designs)) {}
+      : merit_(merit_of(designs)), curves_(has_curves(designs)) {
+    for (const Design& design : designs) {
+      highest_ = std::max(highest_, design.fault() ? 0 : design.saturation().value_or(0));
+    }
+  }
 
   [[nodiscard]] Standing operator()(const Design& design) const {
     const auto loads = design.replicas();
@@ -52,8 +56,10 @@ class Judge {
     const auto accepted = estimate(loads.front(), "/accepted_flit_rate");
     if (const auto saturation = curves_ ? design.saturation() : std::nullopt) {
       const bool reached = design.searches || design.saturates();
-      standing.kind = reached ? Class::measured : Class::never_saturated;
-      standing.cost = reached ? -*saturation : cost_of(estimate(loads.back(), merit_.pointer));
+      // One load can be different flit rates. For the same one, accepted rates differ by chance.
+      const bool unbeaten = !reached && *saturation > 0.95 * highest_;
+      standing.kind = unbeaten ? Class::unbeaten : Class::measured;
+      standing.cost = unbeaten ? cost_of(estimate(loads.back(), merit_.pointer)) : -*saturation;
       standing.saturation = fmt::format("{}{:.4g}", reached ? "" : "> ", *saturation);
     } else if (accepted && (curves_ || status == "saturated")) {
       standing.kind = Class::overloaded;
@@ -81,13 +87,14 @@ class Judge {
 
   const Merit& merit_;
   bool curves_;
+  double highest_ = 0;  // Of all saturations.
 };
 
 }  // namespace
 
 bool has_curves(const std::vector<Design>& designs) {
   return std::ranges::any_of(designs, [](const Design& design) {
-    return design.replicas().size() > 1 && !design.is_finite();
+    return design.replicas().size() > 1 && design.is_steady();
   });
 }
 

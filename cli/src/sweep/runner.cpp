@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <csignal>
 #include <fstream>
+#include <set>
 
 #include "exit_status.hpp"
 #include "interrupt.hpp"
@@ -88,7 +89,11 @@ std::string Runner::run_point(const Point& point) {
     throw InputError({*path}, "it changed during the sweep; run the same command again");
   }
   const fs::path folder = path_of(point).replace_extension();
+  std::set<fs::path> names;
   for (const auto& [path, text] : report.outcome.files) {
+    if (!names.insert(fs::path(path).filename()).second) {
+      throw InputError({path}, "a point's files share a folder, so each needs a name of its own");
+    }
     fs::create_directories(folder);
     write_file(folder / fs::path(path).filename(), text);
   }

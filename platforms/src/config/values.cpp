@@ -43,9 +43,6 @@ Names split_list(std::string_view text, std::string_view separators) {
 /// Also "16x16".
 template <class T>
 std::optional<Value> parse_list(std::string_view text) {
-  if (text.ends_with('x') || text.ends_with('X')) {
-    return std::nullopt;
-  }
   std::vector<T> list;
   for (const std::string& part : split_list(text, ",xX")) {
     const auto number = parse_number<T>(part);

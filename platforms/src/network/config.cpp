@@ -145,7 +145,12 @@ void check_routing(const Settings& settings, const VcDesign& design) {
               settings.get<std::string>("router.routing"), design.routing->least_vcs(), vcs));
     }
   }
-  settings.blaming("router.vcs", [&] { design.check(); });
+  VcDesign plain = design;
+  plain.input_speedup = plain.output_speedup = 1;
+  settings.blaming("router.vcs", [&] { plain.check(); });
+  settings.blaming(design.input_speedup > design.output_speedup ? "router.input_speedup"
+                                                                : "router.output_speedup",
+                   [&] { design.check(); });
 }
 
 double bytes_per_port(const CutThroughDesign& design) {

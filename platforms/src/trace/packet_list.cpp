@@ -104,22 +104,29 @@ class PacketList {
 
  private:
   [[noreturn]] void refuse(const std::string& why) const {
-    throw InputError(stream_.origin(), why);
+    throw InputError(origin_.value_or(stream_.origin()), why);
   }
 
-  /// A cell in quotes may hold line breaks.
+  /// A cell in quotes may hold line breaks. But a line that looks like a packet is one, so that a
+  /// stray quote loses none.
   std::optional<std::string> row() {
     constexpr unsigned most_lines = 100;
-    std::optional<std::string> text = stream_.line();
-    const Origin start = stream_.origin();
-    while (text && !text->starts_with("# ") && ends_in_quotes(*text, separator_)) {
-      const auto more = stream_.line();
-      if (!more || stream_.origin().line - start.line >= most_lines) {
-        throw InputError(start, fmt::format("a quote is not closed within {} lines", most_lines));
+    std::optional<std::string> text = ahead_ ? std::exchange(ahead_, {}) : stream_.line();
+    origin_ = stream_.origin();
+    for (unsigned lines = 1; text && lines < most_lines && ends_in_quotes(*text, separator_);
+         ++lines) {
+      if (ahead_ = stream_.line(); !ahead_ || is_packet(split(*ahead_, separator_))) {
+        break;
       }
-      *text += " " + *more;
+      *text += " " + *std::exchange(ahead_, {});
     }
     return text;
+  }
+
+  [[nodiscard]] bool is_packet(const Names& cells) const {
+    return std::ranges::all_of(std::array{cycle_, source_, destination_}, [&](std::size_t column) {
+      return column < cells.size() && cells[column].find_first_of("0123456789") == 0;
+    });
   }
 
   // A spreadsheet may add ".0" or ",00", but ",000" could be thousands. It may also write an
@@ -192,6 +199,8 @@ class PacketList {
   std::size_t flits_ = absent;
   std::size_t kind_ = absent;
   Cycle previous_cycle_ = 0;
+  std::optional<std::string> ahead_;  // A line that was read, and is the next row's.
+  std::optional<Origin> origin_;      // Of the row, once the header is behind.
 };
 
 }  // namespace
