@@ -30,10 +30,10 @@ endfunction()
 flitloom_add_suite(kernel LIBRARY kernel LABEL threads SOURCES
   kernel/agreement_test.cpp
   kernel/contract_test.cpp
-  kernel/crowding_test.cpp
   kernel/partitioner_test.cpp
   kernel/protocol_test.cpp
   kernel/pulse_test.cpp
+  kernel/solo_tuner_test.cpp
   kernel/statistics_test.cpp)
 target_include_directories(kernel_tests PRIVATE ../kernel/src)
 flitloom_add_suite(model LIBRARY platforms LABEL models SOURCES

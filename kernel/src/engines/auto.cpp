@@ -38,6 +38,7 @@ std::unique_ptr<Engine> make_auto_engine(const EngineInputs& inputs) {
   }
   if (chosen.threads == 0) {
     chosen.threads = worthwhile_threads(inputs);
+    chosen.threads_are_a_guess = true;
   }
   return chosen.threads > 1 ? make_synchronous_engine(chosen) : make_sequential_engine(chosen);
 }

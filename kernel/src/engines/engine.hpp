@@ -23,6 +23,7 @@ struct EngineInputs {
   EngineTuning tuning;
   Ranks ranks;
   bool built_by_rank;
+  bool threads_are_a_guess = false;
 };
 
 /// Keeps a failure from going unnoticed for long where partitions hardly depend on each other.

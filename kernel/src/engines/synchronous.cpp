@@ -3,13 +3,12 @@
 // all partitions simulate it at once. One barrier both ends a window and finds the next one.
 #include <algorithm>
 
-#include "engines/crowding.hpp"
 #include "engines/site.hpp"
+#include "engines/solo_tuner.hpp"
 
 namespace flitloom::detail {
 namespace {
 
-using Clock = std::chrono::steady_clock;
 using Doing = Site::Worker::Doing;
 
 class SynchronousEngine final : public Engine {
@@ -19,7 +18,7 @@ class SynchronousEngine final : public Engine {
         window_ticks_(std::min(site_.lookahead_ticks(), max_window_ticks)),
         may_go_solo_(site_.threads() > 1 && !site_.spans_ranks() &&
                      inputs.tuning.jitter_microseconds == 0),
-        posts_(site_.threads()) {}
+        tuner_(site_.threads(), inputs.threads_are_a_guess ? 1.1 : 3) {}
 
   void run_until(Tick end) override {
     begin_ = std::exchange(end_, end);
@@ -40,63 +39,41 @@ class SynchronousEngine final : public Engine {
   }
 
  private:
-  /// What a thread writes in the last window of an epoch, and the first thread reads in the next.
-  struct alignas(2 * cache_line_bytes) Post {
-    Clock::duration simulating{};
-  };
-
-  struct Totals {
-    Clock::duration elapsed{};
-    Clock::duration simulating{};
-  };
-
   void work(Site::Worker& worker) {
     const bool leads = worker.index == 0 && may_go_solo_;
     for (Tick start = begin_; start < end_;) {
-      const std::uint64_t meeting = worker.meetings + 1;
-      const bool ends_epoch = meeting % Crowding::windows_in_an_epoch == 0;
-      const Tick earliest = !solo_[worker.meetings % 2]
-                                ? run_parts(worker, worker.first_part, worker.end_part, start)
+      const bool solo = solo_[worker.meetings % 2];
+      const Tick earliest = !solo   ? run_parts(worker, worker.first_part, worker.end_part, start)
                             : leads ? run_solo(worker, start)
                                     : never;
-      if (leads && solo_[meeting % 2] != solo_until_.has_value()) {
-        solo_[meeting % 2] = solo_until_.has_value();
-      }
-      if (ends_epoch) {
-        posts_[worker.index].simulating = worker.spent(Doing::simulating);
+      if (leads) {
+        if (!solo) {
+          note_window(worker);
+        }
+        if (bool& next = solo_[(worker.meetings + 1) % 2]; next != tuner_.solo()) {
+          next = tuner_.solo();
+        }
       }
       start = site_.meet(worker, earliest);
       if (start == Site::failed) {
         return;
       }
-      if (leads && ends_epoch) {
-        judge_epoch(worker);
-      }
     }
   }
 
-  void judge_epoch(const Site::Worker& leader) {
-    Totals now{leader.spent(Doing::simulating) + leader.spent(Doing::waiting) +
-               leader.spent(Doing::synchronising)};
-    for (const Post& post : posts_) {
-      now.simulating += post.simulating;
-    }
-    const Totals before = std::exchange(totals_, now);
-    if (std::exchange(solo_windows_judged_, solo_windows_) == solo_windows_) {
-      const auto span =
-          crowding_.judge(now.elapsed - before.elapsed, now.simulating - before.simulating);
-      solo_until_ = span.count() > 0 ? std::optional(Clock::now() + span) : std::nullopt;
-    }
+  void note_window(const Site::Worker& leader) {
+    const auto simulating = leader.spent(Doing::simulating);
+    tuner_.note_window(
+        simulating + leader.spent(Doing::waiting) + leader.spent(Doing::synchronising), simulating);
   }
 
   /// The other threads are at the next meeting, so all partitions are this one's.
   Tick run_solo(Site::Worker& worker, Tick start) {
     do {
       start = run_parts(worker, 0, site_.parts().size(), start);
-      if (++solo_windows_ % Crowding::windows_in_an_epoch == 0 && Clock::now() > solo_until_) {
-        solo_until_.reset();
-      }
-    } while (start != Site::failed && start < end_ && solo_until_);
+      ++solo_windows_;
+      note_window(worker);
+    } while (start != Site::failed && start < end_ && tuner_.solo());
     return start;
   }
 
@@ -136,7 +113,6 @@ class SynchronousEngine final : public Engine {
   Site site_;
   Tick window_ticks_;
   bool may_go_solo_;
-  std::vector<Post> posts_;
   /// Whether the first thread works alone after a meeting, by the parity of that meeting. It writes
   /// the one that nobody reads before the next meeting.
   std::array<bool, 2> solo_{};
@@ -144,11 +120,8 @@ class SynchronousEngine final : public Engine {
   Tick end_ = 0;
 
   // The first thread's own.
-  alignas(2 * cache_line_bytes) Crowding crowding_;
-  Totals totals_;
-  std::optional<Clock::time_point> solo_until_;
+  alignas(2 * cache_line_bytes) SoloTuner tuner_;
   std::uint64_t solo_windows_ = 0;
-  std::uint64_t solo_windows_judged_ = 0;
 };
 
 }  // namespace
