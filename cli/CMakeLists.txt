@@ -45,7 +45,7 @@ target_link_libraries(flitloom_cli
   PRIVATE fmt::fmt $<BUILD_INTERFACE:CLI11::CLI11> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 if(FLITLOOM_BUILD_COMMAND OR FLITLOOM_BUILD_TESTS)
-  add_executable(flitloom src/main.cpp)
+  add_executable(flitloom src/heap.cpp src/main.cpp)
   flitloom_set_options(flitloom)
   target_link_libraries(flitloom PRIVATE flitloom::cli)
   add_executable(flitloom::flitloom ALIAS flitloom)
