@@ -105,7 +105,7 @@ void Island::call_on(Cpu& cpu, Task& any) {
 }
 
 // A process that is interrupted stays first in its queue, with the rest of its slice.
-void Island::set_aside(Cpu& cpu) {
+void Island::set_aside(Cpu& cpu) const {
   Task& task = *std::exchange(cpu.running, nullptr);
   const bool high = task.thread.process().high;
   task.thread.enter(Doing::ready, now_);

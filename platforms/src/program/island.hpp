@@ -128,7 +128,7 @@ class Island {
   void make_ready(Task& task);
   void call_on(Cpu& cpu, Task& any);
   void attend(Cpu& cpu, Task& any);
-  void set_aside(Cpu& cpu);
+  void set_aside(Cpu& cpu) const;
   void step(Task& task);
   void use_memory(Task& task, const Instruction& instruction);
 
