@@ -84,7 +84,7 @@ def test_the_netrace_files(name, packets, dependencies, tmp_path):
     checked, held = count_waits(bz2.decompress(path.read_bytes()), tmp_path / "log.csv")
     assert checked == dependencies and held > 0
     for engine in ENGINES:
-        # It takes half a minute on the longest; bench/ runs that.
+        # It is slow on the longest, where bench/ runs it.
         if (name, engine[1]) != ("lngrex", "time-driven"):
             assert results(*case, *engine) == found, engine
 
