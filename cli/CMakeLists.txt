@@ -19,6 +19,9 @@ flitloom_add_library(cli
   sweep/sweep_command.cpp
   sweep/tables.cpp)
 
+flitloom_batch(flitloom_cli json COLD src/report.cpp src/sweep/*)
+flitloom_batch(flitloom_cli command COLD src/*)
+
 # The report carries its scripts, D3 included.
 find_file(FLITLOOM_D3 d3.min.js PATHS /usr/share/nodejs/d3/dist DOC "D3 version 5")
 if(FLITLOOM_D3)
@@ -37,7 +40,7 @@ endforeach()
 configure_file(src/html_report.cpp.in html_report.cpp @ONLY)
 target_sources(flitloom_cli PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/html_report.cpp)
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/html_report.cpp
-  PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
+  PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings SKIP_PRECOMPILE_HEADERS ON)
 
 target_compile_definitions(flitloom_cli PRIVATE FLITLOOM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(flitloom_cli
@@ -47,6 +50,8 @@ target_link_libraries(flitloom_cli
 if(FLITLOOM_BUILD_COMMAND OR FLITLOOM_BUILD_TESTS)
   add_executable(flitloom src/heap.cpp src/main.cpp)
   flitloom_set_options(flitloom)
+  flitloom_use_precompiled(flitloom flitloom_precompiled)
+  flitloom_alone(NO_PRECOMPILED src/heap.cpp)
   target_link_libraries(flitloom PRIVATE flitloom::cli)
   add_executable(flitloom::flitloom ALIAS flitloom)
 

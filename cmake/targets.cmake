@@ -2,6 +2,7 @@
 
 function(flitloom_set_options target)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
+  flitloom_shorten_build(${target})
   # Fused multiply-add would round random gaps differently from one processor to the next.
   target_compile_options(${target} PRIVATE
     -ffp-contract=off -Wall -Wextra -Wpedantic -Wconversion
@@ -33,6 +34,7 @@ function(flitloom_add_library name)
     PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
     PRIVATE src)
   flitloom_set_options(${target})
+  flitloom_use_precompiled(${target} flitloom_precompiled)
   if(FLITLOOM_INSTALL)
     install(TARGETS ${target} EXPORT flitloom INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
     install(DIRECTORY include/ TYPE INCLUDE)
@@ -51,4 +53,5 @@ function(flitloom_embed target template)
   cmake_path(GET template STEM LAST_ONLY output)
   configure_file(${template} ${output} @ONLY)
   target_sources(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/${output})
+  flitloom_alone(NO_PRECOMPILED ${CMAKE_CURRENT_BINARY_DIR}/${output})
 endfunction()

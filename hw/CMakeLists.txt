@@ -38,3 +38,10 @@ flitloom_add_library(hw
   virtual_channel/plain_router.cpp
   virtual_channel/router_state.cpp)
 target_link_libraries(flitloom_hw PUBLIC flitloom::kernel PRIVATE fmt::fmt)
+
+flitloom_alone(NO_PRECOMPILED src/allocator/*)
+# The rest of virtual_channel is in no batch, where other code would change what GCC inlines.
+flitloom_batch(flitloom_hw routing
+  src/routing/* src/topology/* src/virtual_channel/deadlock.cpp src/virtual_channel/design.cpp)
+flitloom_batch(flitloom_hw machine src/machine/*)
+flitloom_batch(flitloom_hw models src/cut_through/* src/devs/* src/queueing/*)

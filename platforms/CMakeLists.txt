@@ -9,6 +9,7 @@ flitloom_add_library(platforms
   check/dependencies.cpp
   check/explorer.cpp
   check/model.cpp
+  config/input_error.cpp
   config/key.cpp
   config/names.cpp
   config/settings.cpp
@@ -77,6 +78,25 @@ flitloom_add_library(platforms
 target_link_libraries(flitloom_platforms
   PUBLIC flitloom::testbench
   PRIVATE fmt::fmt tomlplusplus::tomlplusplus BZip2::BZip2 $<BUILD_INTERFACE:Boost::headers>)
+
+# It times a loop of its own, so it stays optimised.
+flitloom_alone(NO_PRECOMPILED src/machine/calibration.cpp)
+flitloom_batch(flitloom_platforms config COLD
+  src/booksim/* src/config/* src/engine_choice.cpp src/models.cpp)
+flitloom_batch(flitloom_platforms experiment
+  src/network/experiment.cpp src/network/*fabric.cpp src/network/router_graph.cpp src/check/*)
+flitloom_batch(flitloom_platforms network COLD src/network/* src/trace/config.cpp)
+flitloom_batch(flitloom_platforms studies COLD src/machine/* src/queueing/* src/schedule/model.cpp)
+flitloom_batch(flitloom_platforms compiler COLD
+  src/program/declarations.cpp src/program/expressions.cpp src/program/hardware.cpp
+  src/program/linker.cpp src/program/outcome.cpp src/program/processes.cpp src/program/source.cpp
+  src/program/statements.cpp)
+# With the interpreter in their batch, these two would take five times as long to compile.
+flitloom_batch(flitloom_platforms carriers src/program/carriers.cpp src/program/model.cpp)
+flitloom_batch(flitloom_platforms interpreter src/program/*)
+flitloom_batch(flitloom_platforms devs src/devs/*)
+flitloom_batch(flitloom_platforms schedule src/schedule/*)
+flitloom_batch(flitloom_platforms trace src/trace/* src/csv.cpp)
 
 # The command carries the library of Transim procedures.
 file(GLOB library CONFIGURE_DEPENDS library/*.tsm)

@@ -8,6 +8,8 @@ flitloom_add_library(rtl
   verilate.cpp)
 target_link_libraries(flitloom_rtl PUBLIC flitloom::hw PRIVATE fmt::fmt ${CMAKE_DL_LIBS})
 
+flitloom_batch(flitloom_rtl rtl src/*)
+
 file(GLOB sources CONFIGURE_DEPENDS sv/*.sv shim/* include/flitloom/rtl/pins.hpp)
 flitloom_embed(flitloom_rtl src/embedded.cpp.in ${sources})
 

@@ -6,7 +6,7 @@ wanted=()
 for group in "${@:-build}"; do
   case $group in
     build)
-      wanted+=(g++ cmake ninja-build ccache pkg-config libsystemc-dev libboost-dev libcli11-dev
+      wanted+=(g++ cmake ninja-build ccache mold pkg-config libsystemc-dev libboost-dev libcli11-dev
         libtomlplusplus-dev nlohmann-json3-dev libfmt-dev libmetis-dev libopenmpi-dev openmpi-bin
         libbz2-dev node-d3 verilator make)
       ;;

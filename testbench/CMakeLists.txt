@@ -20,3 +20,9 @@ flitloom_add_library(testbench
   verification/vcd.cpp
   verification/verification.cpp)
 target_link_libraries(flitloom_testbench PUBLIC flitloom::rtl flitloom::tlm PRIVATE fmt::fmt)
+
+# In a batch, other code would change what GCC inlines into the node.
+flitloom_alone(src/traffic_node.cpp)
+flitloom_batch(flitloom_testbench verification src/verification/*)
+flitloom_batch(flitloom_testbench traffic
+  src/traffic/* src/message_program.cpp src/packet_statistics.cpp src/processors.cpp)

@@ -2,8 +2,15 @@ find_package(GTest REQUIRED)
 find_program(FLITLOOM_PYTEST NAMES pytest-3 pytest REQUIRED)
 include(GoogleTest)
 
+# What is tested is in the libraries, which stay optimised.
+flitloom_add_precompiled(flitloom_test_precompiled <gmock/gmock.h>)
+target_compile_options(flitloom_test_precompiled PRIVATE -O0)
+target_link_libraries(flitloom_test_precompiled PRIVATE GTest::gmock)
+
 add_library(flitloom_test_main STATIC support/main.cpp)
 flitloom_set_options(flitloom_test_main)
+flitloom_use_precompiled(flitloom_test_main flitloom_test_precompiled)
+target_compile_options(flitloom_test_main PRIVATE -O0)
 target_include_directories(flitloom_test_main PUBLIC .)
 target_link_libraries(flitloom_test_main PUBLIC flitloom::kernel GTest::gmock)
 
@@ -12,11 +19,14 @@ function(flitloom_add_suite name)
   cmake_parse_arguments(PARSE_ARGV 1 suite "" "LIBRARY;LABEL" "SOURCES")
   add_executable(${name}_tests ${suite_SOURCES})
   flitloom_set_options(${name}_tests)
-  # What is tested is in the libraries, which stay optimised.
+  flitloom_use_precompiled(${name}_tests flitloom_test_precompiled)
   target_compile_options(${name}_tests PRIVATE -O0)
   target_link_libraries(${name}_tests PRIVATE flitloom_test_main flitloom::${suite_LIBRARY})
   gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
     PROPERTIES LABELS ${suite_LABEL})
+  if(suite_LABEL STREQUAL threads)
+    set(thread_suites ${thread_suites} ${name}_tests PARENT_SCOPE)
+  endif()
 endfunction()
 
 # One pytest file, which tests the command from outside.
@@ -36,6 +46,7 @@ flitloom_add_suite(kernel LIBRARY kernel LABEL threads SOURCES
   kernel/solo_tuner_test.cpp
   kernel/statistics_test.cpp)
 target_include_directories(kernel_tests PRIVATE ../kernel/src)
+flitloom_batch(kernel_tests kernel kernel/*)
 flitloom_add_suite(model LIBRARY platforms LABEL models SOURCES
   hw/allocator_test.cpp
   hw/cut_through_test.cpp
@@ -43,6 +54,7 @@ flitloom_add_suite(model LIBRARY platforms LABEL models SOURCES
   hw/routing_test.cpp
   testbench/traffic_test.cpp)
 target_compile_definitions(model_tests PRIVATE FLITLOOM_ROOT="${PROJECT_SOURCE_DIR}")
+flitloom_batch(model_tests model hw/* testbench/*)
 
 flitloom_add_suite(tlm LIBRARY tlm LABEL coroutines SOURCES tlm/interconnect_test.cpp)
 
@@ -108,8 +120,17 @@ endif()
 
 add_executable(devstone ../bench/devstone.cpp)
 flitloom_set_options(devstone)
+flitloom_use_precompiled(devstone flitloom_precompiled)
 target_link_libraries(devstone PRIVATE flitloom::hw)
 
 add_executable(tlm_load ../bench/tlm_load.cpp)
 flitloom_set_options(tlm_load)
+flitloom_use_precompiled(tlm_load flitloom_precompiled)
 target_link_libraries(tlm_load PRIVATE flitloom::tlm)
+
+# What the tests with the label "threads" run.
+add_custom_target(flitloom_thread_tests)
+add_dependencies(flitloom_thread_tests flitloom ${thread_suites})
+if(TARGET flitloom_prebuilt_rtl)
+  add_dependencies(flitloom_thread_tests flitloom_prebuilt_rtl)
+endif()

@@ -4,3 +4,5 @@ flitloom_add_library(tlm
   interconnect.cpp
   target_side.cpp)
 target_link_libraries(flitloom_tlm PUBLIC flitloom::hw PRIVATE fmt::fmt)
+
+flitloom_batch(flitloom_tlm tlm src/*)

@@ -15,7 +15,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-[[noreturn]] void fail(const std::string& target, int error = errno) {
+[[noreturn]] void fail_to_write(const std::string& target, int error = errno) {
   throw std::system_error(error, std::generic_category(), "cannot write " + target);
 }
 
@@ -55,12 +55,12 @@ class Draft {
       target_ = linked;
     }
     if (fs::is_directory(target_, error)) {
-      fail(shown_, EISDIR);
+      fail_to_write(shown_, EISDIR);
     }
     draft_ = (target_.parent_path() / ".flitloom-XXXXXX").string();
     descriptor_ = mkstemp(draft_.data());
     if (descriptor_ < 0) {
-      fail(shown_);
+      fail_to_write(shown_);
     }
   }
   Draft(const Draft&) = delete;
@@ -75,7 +75,7 @@ class Draft {
   void commit(std::string_view text) {
     if (fchmod(descriptor_, permissions()) != 0 || !write_all(descriptor_, text) ||
         fsync(descriptor_) != 0 || rename(draft_.c_str(), target_.c_str()) != 0) {
-      fail(shown_);
+      fail_to_write(shown_);
     }
     draft_.clear();
   }
@@ -100,7 +100,7 @@ class Draft {
 
 void print(std::string_view text) {
   if (!write_all(STDOUT_FILENO, text)) {
-    fail("standard output");
+    fail_to_write("standard output");
   }
 }
 
@@ -143,7 +143,7 @@ void write_file(const fs::path& path, std::string_view text) {
   const int error = errno;
   close(descriptor);
   if (!written) {
-    fail(path.string(), error);
+    fail_to_write(path.string(), error);
   }
 }
 

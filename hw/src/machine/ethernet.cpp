@@ -24,7 +24,7 @@ struct Edge {
   Frame802 frame{};
 };
 
-struct Ports {
+struct BusPorts {
   Terminal<Edge> cable{"cable"};
 };
 
@@ -37,7 +37,7 @@ class SharedEthernet final : public Machine {
                        std::max(design.nodes - 1, 1U)),
         cable_(std::max<Tick>(static_cast<Tick>(spacing_ticks_), 1)) {
     for (NodeId id = 0; id < design.nodes; ++id) {
-      auto& adapter = detail::Adapter<State, Ports, SharedEthernet>::make(*this, id);
+      auto& adapter = detail::Adapter<State, BusPorts, SharedEthernet>::make(*this, id);
       adapter.network.cable(cable_);
       add_node(adapter, {id, 0, 0});
     }
@@ -46,7 +46,7 @@ class SharedEthernet final : public Machine {
  private:
   class State {
    public:
-    State(Setup& setup, const detail::ProcessorSide& side, const Ports& ports,
+    State(Setup& setup, const detail::ProcessorSide& side, const BusPorts& ports,
           const SharedEthernet& machine)
         : side_(side),
           cable_(setup, ports.cable),

@@ -6,7 +6,7 @@
 namespace flitloom {
 namespace {
 
-struct Ports {
+struct LinearPorts {
   Terminal<Envelope> terminal{"terminal"};
 };
 
@@ -18,7 +18,7 @@ class Linear final : public Machine {
         // The links to and from the processors take a tick each.
         exchange_(std::max<Tick>(ticks(design.latency_ns), 3) - 2) {
     for (NodeId id = 0; id < design.nodes; ++id) {
-      auto& adapter = detail::Adapter<State, Ports, Linear>::make(*this, id);
+      auto& adapter = detail::Adapter<State, LinearPorts, Linear>::make(*this, id);
       adapter.network.terminal(exchange_);
       add_node(adapter, {id, 0, 0});
     }
@@ -27,7 +27,7 @@ class Linear final : public Machine {
  private:
   class State {
    public:
-    State(Setup& setup, const detail::ProcessorSide& side, const Ports& ports,
+    State(Setup& setup, const detail::ProcessorSide& side, const LinearPorts& ports,
           const Linear& machine)
         : side_(side), station_(setup, ports.terminal), machine_(&machine) {}
 

@@ -67,7 +67,7 @@ std::vector<std::uint8_t> sides_towards(const Neighbours& neighbours, NodeId to)
   return towards;
 }
 
-struct Ports {
+struct LinkPorts {
   Inputs<LinkPacket> in{"in"};
   Outputs<LinkPacket> out{"out"};
 };
@@ -88,7 +88,7 @@ class Supernode final : public Machine {
       }
     }
     for (NodeId id = 0; id < design.nodes; ++id) {
-      auto& adapter = detail::Adapter<State, Ports, Supernode>::make(*this, id);
+      auto& adapter = detail::Adapter<State, LinkPorts, Supernode>::make(*this, id);
       for (unsigned side = 0; side < sides; ++side) {
         const NodeId neighbour = neighbours[id][side];
         adapter.network.out(wires_[id * sides + side]);
@@ -102,7 +102,7 @@ class Supernode final : public Machine {
  private:
   class State {
    public:
-    State(Setup& setup, const detail::ProcessorSide& side, const Ports& ports,
+    State(Setup& setup, const detail::ProcessorSide& side, const LinkPorts& ports,
           const Supernode& machine)
         : side_(side),
           in_(setup.inlet(ports.in)),

@@ -8,7 +8,7 @@
 namespace flitloom::detail {
 namespace {
 
-struct Ports {
+struct CablePorts {
   Inputs<Frame802> in{"in"};
   Outputs<Frame802> out{"out"};
 };
@@ -43,7 +43,7 @@ struct SwitchState {
 
 class Switch final : public Component<SwitchState> {
  public:
-  Ports ports;
+  CablePorts ports;
 
   Switch(const sc_core::sc_module_name& name, double bit_ticks)
       : Component(name), bit_ticks_(bit_ticks) {}
@@ -67,7 +67,7 @@ class SwitchedEthernet final : public Machine {
     hub.place({design.nodes / 2, 0, 0});
     const Tick latency_ticks = std::max<Tick>(ticks(cable_ns(design.cable_m / 2)), 1);
     for (NodeId id = 0; id < design.nodes; ++id) {
-      auto& adapter = Adapter<State, Ports, SwitchedEthernet>::make(*this, id);
+      auto& adapter = Adapter<State, CablePorts, SwitchedEthernet>::make(*this, id);
       adapter.network.out(cables_.emplace_back(latency_ticks));
       hub.ports.in(cables_.back());
       hub.ports.out(cables_.emplace_back(latency_ticks));
@@ -79,7 +79,7 @@ class SwitchedEthernet final : public Machine {
  private:
   class State {
    public:
-    State(Setup& setup, const ProcessorSide& side, const Ports& ports,
+    State(Setup& setup, const ProcessorSide& side, const CablePorts& ports,
           const SwitchedEthernet& machine)
         : side_(side),
           in_(setup.inlet(ports.in)),

@@ -7,9 +7,9 @@
 namespace flitloom::detail {
 namespace {
 
-using Names = Translation::Names;
+using Renames = Translation::Names;
 
-std::string choose_routing(Translation& work, const Names& names) {
+std::string choose_routing(Translation& work, const Renames& names) {
   const auto [theirs, ours] =
       work.choose("routing_function", work.from.text("routing_function"), names);
   work.put("router.routing", ours, "routing_function");
@@ -27,10 +27,10 @@ void grid(Translation& work, bool torus) {
   // A torus is folded, so each link spans two routers.
   const bool laid_out = work.from.flag("use_noc_latency");
   work.put("network.link_cycles", torus && laid_out ? 2 : 1, "use_noc_latency");
-  Names names = {{"dim_order", "dor"},
-                 {"dor", "dor"},
-                 {"valiant", "valiant"},
-                 {"min_adapt", "booksim-min-adapt"}};
+  Renames names = {{"dim_order", "dor"},
+                   {"dor", "dor"},
+                   {"valiant", "valiant"},
+                   {"min_adapt", "booksim-min-adapt"}};
   if (!torus) {
     names.insert(names.end(),
                  {{"xy_yx", "o1turn"}, {"adaptive_xy_yx", "adaptive-o1turn"}, {"romm", "romm"}});
@@ -88,7 +88,7 @@ void flattened_butterfly(Translation& work) {
                         {"valiant", "valiant"}});
 }
 
-void multistage(Translation& work, const Names& routings) {
+void multistage(Translation& work, const Renames& routings) {
   work.copy_integer("network.radix", "k");
   work.copy_integer("network.stages", "n");
   choose_routing(work, routings);

@@ -20,7 +20,7 @@ struct Population {
   devs::Ensemble<JobTransducer> transducers;
 };
 
-struct Plan {
+struct JobPlan {
   std::string title;
   std::function<Coupled(Population&)> build;
   Tick observed_ticks;
@@ -30,7 +30,7 @@ struct Plan {
 
 class JobModel final : public Model {
  public:
-  explicit JobModel(Plan plan) : plan_(std::move(plan)), system_("devs", plan_.build(all_)) {
+  explicit JobModel(JobPlan plan) : plan_(std::move(plan)), system_("devs", plan_.build(all_)) {
     all_.generators.tell_all(
         [](std::size_t /*member*/, JobGenerator& generator) { generator.draw(); });
   }
@@ -76,7 +76,7 @@ class JobModel final : public Model {
   }
 
  private:
-  Plan plan_;
+  JobPlan plan_;
   Population all_;
   devs::System<Job> system_;
 };
@@ -184,9 +184,10 @@ Blueprint read_frame(const ModelInputs& inputs) {
     whole.couple(processor, "out", block, "solved");
     return whole;
   };
-  return
-      [plan = Plan{"generator, processor and transducer", build, settings.get<Tick>("run.cycles"),
-                   static_cast<Tick>(service), 0}] { return std::make_unique<JobModel>(plan); };
+  return [plan = JobPlan{"generator, processor and transducer", build,
+                         settings.get<Tick>("run.cycles"), static_cast<Tick>(service), 0}] {
+    return std::make_unique<JobModel>(plan);
+  };
 }
 
 Blueprint read_banyan(const ModelInputs& inputs) {
@@ -204,7 +205,7 @@ Blueprint read_banyan(const ModelInputs& inputs) {
   const double elements =
       0.5 * banyan.blocks * banyan.stages * static_cast<double>(banyan.ports.size());
   check_memory(settings, "banyan.blocks", "this fabric", 4000 * elements);
-  return [plan = Plan{
+  return [plan = JobPlan{
               fmt::format("{} Banyan blocks with {} ports", banyan.blocks, banyan.ports.size()),
               banyan, banyan.ticks, banyan.blocks * (banyan.stages * banyan.buffer + 1),
               2 * banyan.load * elements}] { return std::make_unique<JobModel>(plan); };

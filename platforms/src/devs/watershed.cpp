@@ -15,7 +15,7 @@ namespace {
 
 constexpr std::uint32_t nowhere = ~0U;
 
-struct Plan {
+struct WatershedPlan {
   std::shared_ptr<const Terrain> terrain;
   Weather weather;
   double step_seconds;
@@ -60,7 +60,7 @@ Drain drain_of(const Terrain& terrain, std::uint32_t cell) {
 
 class Watershed final : public Model {
  public:
-  explicit Watershed(Plan plan) : plan_(std::move(plan)), system_("watershed", space()) {
+  explicit Watershed(WatershedPlan plan) : plan_(std::move(plan)), system_("watershed", space()) {
     cells_.tell_all([&](std::size_t /*member*/, Cell& cell) {
       cell.weather = &plan_.weather;
       cell.plan();
@@ -179,7 +179,7 @@ class Watershed final : public Model {
     outcome.details.push_back({"depths.mm", squares});
   }
 
-  Plan plan_;
+  WatershedPlan plan_;
   devs::Ensemble<Cell> cells_;
   devs::System<Water> system_;
 };
@@ -207,7 +207,7 @@ Blueprint read_watershed(const ModelInputs& inputs) {
   }
   check_memory(settings, "watershed.grid", "this watershed", 3000 * cells);
   const bool quantised = settings.get<std::string>("watershed.form") == "quantised";
-  const Plan plan{
+  const WatershedPlan plan{
       terrain,
       {std::llround(rain_mm / 1000 / 3600 * step * water_per_metre), ticks(rain_hours),
        quantised ? std::llround(positive("watershed.quantum_mm") / 1000 * water_per_metre) : 0},

@@ -11,7 +11,7 @@ namespace flitloom::detail {
 namespace {
 
 constexpr double max_wave_samples = 5e6;
-constexpr std::int64_t max_cycles = 1'000'000'000'000;
+constexpr std::int64_t max_watched_cycles = 1'000'000'000'000;
 
 std::set<RouterId> read_routers(const Settings& settings, const char* key,
                                 const Topology& topology) {
@@ -157,12 +157,12 @@ Schema verification_keys() {
       path_key("rtl.line_coverage", "For verify: a folder for Verilator's line coverage."),
       names_key("monitor.nodes", "The routers that get a scoreboard and protocol monitors."),
       integer_key("monitor.starvation_cycles", static_cast<std::int64_t>(plan.starvation_cycles), 1,
-                  max_cycles, "The longest that a packet may wait in a monitored router."),
+                  max_watched_cycles, "The longest that a packet may wait in a monitored router."),
       path_key("wave.file", "Write a VCD waveform there."),
       traced,
-      integer_key("wave.from", 0, 0, max_cycles, "Its first cycle."),
-      integer_key("wave.cycles", static_cast<std::int64_t>(plan.traced_cycles), 1, max_cycles,
-                  "Its length."),
+      integer_key("wave.from", 0, 0, max_watched_cycles, "Its first cycle."),
+      integer_key("wave.cycles", static_cast<std::int64_t>(plan.traced_cycles), 1,
+                  max_watched_cycles, "Its length."),
   };
 }
 

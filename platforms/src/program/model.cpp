@@ -145,8 +145,9 @@ struct Constants {
   std::map<std::string, std::string> names{};  // By key.
 
   std::optional<Word> operator()(const std::string& name) {
-    std::string key = "constants." + plain_name(name);
-    std::replace(key.begin() + static_cast<std::ptrdiff_t>(key.find('.')) + 1, key.end(), '.', '_');
+    std::string key = plain_name(name);
+    std::replace(key.begin(), key.end(), '.', '_');
+    key = fmt::format("constants.{}", key);
     if (!settings.given(key)) {
       return std::nullopt;
     }

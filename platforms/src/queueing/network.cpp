@@ -28,7 +28,7 @@ struct StationPlan {
   }
 };
 
-struct Plan {
+struct QueueingPlan {
   std::vector<StationPlan> stations;
   Measurement measurement;
   Tick link_ticks;
@@ -37,7 +37,7 @@ struct Plan {
 
 class QueueingModel final : public Model, public sc_core::sc_module {
  public:
-  QueueingModel(const sc_core::sc_module_name& name, Plan plan)
+  QueueingModel(const sc_core::sc_module_name& name, QueueingPlan plan)
       : sc_module(name), plan_(std::move(plan)) {
     for (const StationPlan& station : plan_.stations) {
       stations_.emplace_back(station.name.c_str(), station.design,
@@ -127,7 +127,7 @@ class QueueingModel final : public Model, public sc_core::sc_module {
               plan_.measurement, servers);
   }
 
-  Plan plan_;
+  QueueingPlan plan_;
   std::deque<Tally<StayStatistics>> tallies_;
   std::deque<Link<Job>> links_;
   std::deque<QueueingStation> stations_;
@@ -242,11 +242,11 @@ Blueprint read_queueing(const ModelInputs& inputs) {
   const auto unit = settings.get<Tick>("run.ticks_per_unit");
   const auto ticks =
       static_cast<Tick>(settings.get<double>("run.time") * static_cast<double>(unit));
-  Plan plan{{},
-            {settings.get<Tick>("run.warmup") * unit, std::max<Tick>(ticks, 1),
-             static_cast<double>(unit)},
-            settings.get<Tick>("queueing.link_ticks"),
-            settings.get<std::uint64_t>("run.seed")};
+  QueueingPlan plan{{},
+                    {settings.get<Tick>("run.warmup") * unit, std::max<Tick>(ticks, 1),
+                     static_cast<double>(unit)},
+                    settings.get<Tick>("queueing.link_ticks"),
+                    settings.get<std::uint64_t>("run.seed")};
   for (const std::string& name : names) {
     StationPlan& station = plan.stations.emplace_back(StationPlan{name});
     station.design.kind = settings.get<Kind>(station.key("kind"));

@@ -10,7 +10,7 @@
 namespace flitloom::detail {
 namespace {
 
-struct Plan {
+struct PholdPlan {
   PholdDesign design;
   Tick lookahead_ticks;
   Tick end;
@@ -20,7 +20,7 @@ struct Plan {
 
 class Phold final : public Model, public sc_core::sc_module {
  public:
-  Phold(const sc_core::sc_module_name& name, const Plan& plan)
+  Phold(const sc_core::sc_module_name& name, const PholdPlan& plan)
       : sc_module(name), plan_(plan), exchange_(plan.lookahead_ticks) {
     for (std::uint32_t index = 0; index < plan.design.processes; ++index) {
       auto& process = make_permanent<PholdProcess>(fmt::format("process_{}", index).c_str(),
@@ -57,7 +57,7 @@ class Phold final : public Model, public sc_core::sc_module {
   }
 
  private:
-  Plan plan_;
+  PholdPlan plan_;
   Exchange<PholdEvent> exchange_;
   Tally<PholdTotals> totals_;
 };
@@ -82,7 +82,7 @@ Blueprint read_phold(const ModelInputs& inputs) {
   const auto ticks = [&](const char* key) {
     return static_cast<Tick>(std::llround(settings.get<double>(key) * unit));
   };
-  const Plan plan{
+  const PholdPlan plan{
       {settings.get<std::uint32_t>("phold.processes"), settings.get<std::uint32_t>("phold.events"),
        settings.get<double>("phold.remote"), settings.get<double>("phold.mean") * unit},
       ticks("phold.lookahead"),

@@ -11,7 +11,7 @@
 namespace flitloom::detail {
 namespace {
 
-struct Plan {
+struct TorusPlan {
   std::uint32_t side;
   StationDesign server;
   Measurement measurement;
@@ -20,7 +20,7 @@ struct Plan {
 
 class ServerTorus final : public Model, public sc_core::sc_module {
  public:
-  ServerTorus(const sc_core::sc_module_name& name, const Plan& plan)
+  ServerTorus(const sc_core::sc_module_name& name, const TorusPlan& plan)
       : sc_module(name), plan_(plan), tally_(plan.measurement.empty()) {
     const std::uint32_t side = plan.side;
     std::vector<QueueingStation*> servers;
@@ -65,7 +65,7 @@ class ServerTorus final : public Model, public sc_core::sc_module {
  private:
   [[nodiscard]] std::uint32_t servers() const { return plan_.side * plan_.side; }
 
-  Plan plan_;
+  TorusPlan plan_;
   Tally<StayStatistics> tally_;
   std::deque<Link<Job>> links_;
 };
@@ -86,7 +86,7 @@ Schema server_torus_keys() {
 Blueprint read_server_torus(const ModelInputs& inputs) {
   const Settings& settings = inputs.settings;
   const auto least = settings.get<Tick>("servers.least_cycles");
-  const Plan plan{
+  const TorusPlan plan{
       settings.get<std::uint32_t>("servers.side"),
       {.duration = {settings.get<double>("servers.mean_cycles") + static_cast<double>(least),
                     least},

@@ -78,7 +78,7 @@ void InputStream::fill() {
   source.unpacker.next_out = &buffer_[before];
   source.unpacker.avail_out = block_bytes;
   const int status = BZ2_bzDecompress(&source.unpacker);
-  buffer_.resize(buffer_.size() - source.unpacker.avail_out);
+  buffer_.erase(buffer_.size() - source.unpacker.avail_out);
   if (status == BZ_STREAM_END) {
     BZ2_bzDecompressEnd(&source.unpacker);
     source.in_stream = false;

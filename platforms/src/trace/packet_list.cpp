@@ -118,7 +118,7 @@ class PacketList {
       if (ahead_ = stream_.line(); !ahead_ || is_packet(split(*ahead_, separator_))) {
         break;
       }
-      *text += " " + *std::exchange(ahead_, {});
+      text->append(" ").append(*std::exchange(ahead_, {}));
     }
     return text;
   }
@@ -215,7 +215,7 @@ std::string to_packet_list(std::vector<ListedPacket> packets, const Recording& r
   std::ranges::stable_sort(packets, {}, [](const ListedPacket& packet) {
     return std::pair(packet.cycle, packet.source);
   });
-  std::string text = std::string(signature) + "1";
+  std::string text = fmt::format("{}1", signature);
   if (const auto& phases = recording.phases) {
     text += fmt::format(" warmup {} cycles {} drain {}", phases->warmup_cycles,
                         phases->measured_cycles, phases->drain_cycles);

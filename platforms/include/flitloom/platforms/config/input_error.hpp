@@ -18,10 +18,7 @@ struct Origin {
 
 class InputError : public std::runtime_error {
  public:
-  InputError(const Origin& origin, const std::string& message)
-      : std::runtime_error(origin.source +
-                           (origin.line > 0 ? ":" + std::to_string(origin.line) : "") + ": " +
-                           (origin.spelling.empty() ? "" : origin.spelling + " sets ") + message) {}
+  InputError(const Origin& origin, const std::string& message);
 };
 
 }  // namespace flitloom
