@@ -40,25 +40,18 @@ function(flitloom_use_precompiled target holder)
   endif()
 endfunction()
 
-function(flitloom_optimise_less)
-  set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
-endfunction()
-
-# flitloom_alone([COLD] [NO_PRECOMPILED] PATTERN ...)
+# flitloom_alone([NO_PRECOMPILED] PATTERN ...)
 #
 # Keeps sources out of the batches that follow, so that each is compiled and linted by itself.
 # NO_PRECOMPILED is for those that need little of that header; they are compiled while it is.
 function(flitloom_alone)
-  cmake_parse_arguments(PARSE_ARGV 0 alone "COLD;NO_PRECOMPILED" "" "")
+  cmake_parse_arguments(PARSE_ARGV 0 alone NO_PRECOMPILED "" "")
   file(GLOB sources ${alone_UNPARSED_ARGUMENTS})
   if(NOT sources)
     message(FATAL_ERROR "No source matches ${alone_UNPARSED_ARGUMENTS}")
   endif()
   set_source_files_properties(${sources} PROPERTIES
     FLITLOOM_PLACED ON SKIP_PRECOMPILE_HEADERS ${alone_NO_PRECOMPILED})
-  if(alone_COLD)
-    flitloom_optimise_less(${sources})
-  endif()
 endfunction()
 
 # flitloom_batch(TARGET NAME [COLD] PATTERN ...)
@@ -108,6 +101,7 @@ function(flitloom_batch target name)
       $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   endif()
   if(batch_COLD)
-    flitloom_optimise_less(${units})
+    set_property(SOURCE ${units} APPEND PROPERTY COMPILE_OPTIONS
+      $<$<CONFIG:Release>:-O1> $<$<BOOL:${FLITLOOM_SANITIZE}>:-Og>)
   endif()
 endfunction()

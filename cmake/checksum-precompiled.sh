@@ -1,9 +1,11 @@
 #!/usr/bin/env bash
-# Runs a compiler, and keeps a checksum beside its precompiled header: HEADER COMMAND ...
-# ccache reads that in place of the header, which takes as long to hash as a small file to compile.
+# Runs a compiler, and keeps a checksum of a precompiled header's sources: HEADER COMMAND ...
+# ccache reads that in place of the header, which is slow to hash and differs in every build.
 set -euo pipefail
 header=$1
 "${@:2}"
 if [[ $header -nt $header.sum ]]; then
-  sha1sum <"$header" >"$header.sum"
+  # CMake's wrapper is left out, because it names the clone's folder.
+  sed -e '1s/^[^:]*://' -e 's/\\$//' "$header.d" | xargs printf '%s\0' | grep -zv '/cmake_pch\.' |
+    xargs -0 cat | sha256sum >"$header.sum"
 fi

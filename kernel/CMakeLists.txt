@@ -47,8 +47,7 @@ if(FLITLOOM_WITH_MPI)
   target_link_libraries(flitloom_kernel PRIVATE MPI::MPI_CXX)
 endif()
 
-flitloom_alone(NO_PRECOMPILED src/transport/mpi.cpp)
-flitloom_alone(COLD NO_PRECOMPILED src/statistics/batch_means.cpp)
+flitloom_alone(NO_PRECOMPILED src/transport/mpi.cpp src/statistics/batch_means.cpp)
 flitloom_batch(flitloom_kernel engines src/engines/* src/transport/*)
 flitloom_batch(flitloom_kernel executor
   src/executor/* src/rollback/* src/arena.cpp src/solo.cpp src/state_store.cpp src/tap.cpp)

@@ -33,7 +33,7 @@ endfunction()
 function(flitloom_add_pytest file label)
   add_test(NAME ${file} COMMAND ${FLITLOOM_PYTEST} -q -rs -p no:cacheprovider
     ${CMAKE_CURRENT_SOURCE_DIR}/${file})
-  set_tests_properties(${file} PROPERTIES LABELS ${label} ENVIRONMENT
+  set_tests_properties(${file} PROPERTIES LABELS ${label} COST 1 ENVIRONMENT
     "PYTHONDONTWRITEBYTECODE=1;FLITLOOM_BUILD=${PROJECT_BINARY_DIR};FLITLOOM_SANITIZE=${FLITLOOM_SANITIZE}")
 endfunction()
 
@@ -91,6 +91,13 @@ endif()
 if(FLITLOOM_INSTALL AND NOT FLITLOOM_SANITIZE)
   flitloom_add_pytest(package/test_package.py package)
 endif()
+
+# The tests that compile something start first, so that no core waits for them at the end.
+foreach(test rtl/test_faults.py rtl/test_cosim.py rtl/test_tools.py package/test_package.py)
+  if(TEST ${test})
+    set_tests_properties(${test} PROPERTIES COST 100)
+  endif()
+endforeach()
 
 # The outside projects are built here too, so that the warnings and the linter cover them.
 add_library(flitloom_outside_examples OBJECT

@@ -1,5 +1,5 @@
-#define SC_INCLUDE_DYNAMIC_PROCESSES
 #include <fmt/core.h>
+#include <sysc/kernel/sc_spawn.h>
 
 #include "core.hpp"
 

@@ -1,5 +1,6 @@
 // The rules are those of IEEE 1666, clause 15.2.
-#define SC_INCLUDE_DYNAMIC_PROCESSES
+#include <sysc/kernel/sc_spawn.h>
+
 #include "core.hpp"
 
 namespace flitloom::detail {

@@ -1,6 +1,6 @@
 // Runs each component as an SC_METHOD of the stock scheduler; a micro-step is a delta cycle.
 // As the oracle for the other engines, it shares neither their executor nor their queues.
-#define SC_INCLUDE_DYNAMIC_PROCESSES
+#include <sysc/kernel/sc_spawn.h>
 
 #include <algorithm>
 #include <deque>

@@ -11,6 +11,13 @@
 #include <span>
 #include <vector>
 
+// A sanitizer would instrument every inlined copy, which more than doubles the time to compile.
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define FLITLOOM_FLATTEN
+#else
+#define FLITLOOM_FLATTEN [[gnu::flatten]]
+#endif
+
 namespace flitloom::detail {
 
 /// Seats of one type that are due now.
@@ -62,7 +69,7 @@ inline constexpr std::size_t hot_lines = [] {
 }();
 
 template <class State>
-[[gnu::flatten]] void forecast_states(Stage& stage, const Sweep& sweep, std::uint8_t* kinds) {
+FLITLOOM_FLATTEN void forecast_states(Stage& stage, const Sweep& sweep, std::uint8_t* kinds) {
   const Reaction reaction(stage);
   for (const std::uint32_t index : sweep.due) {
     const Seat& seat = sweep.seats[index];
@@ -93,7 +100,7 @@ inline constexpr auto promise_of = []() -> decltype(Behaviour::promise) {
 
 /// Instantiated for each state type so that its reaction is inlined into the loop.
 template <class State>
-[[gnu::flatten]] void sweep_states(Stage& stage, const Sweep& sweep) {
+FLITLOOM_FLATTEN void sweep_states(Stage& stage, const Sweep& sweep) {
   constexpr std::size_t prefetch_distance = 4;
   const Sweep batch = sweep;
   const Tick now = stage.now;
