@@ -12,6 +12,7 @@ flitloom_add_library(hw
   machine/paragon.cpp
   machine/supernode.cpp
   machine/switched_ethernet.cpp
+  port_table.cpp
   queueing/phold.cpp
   queueing/stations.cpp
   routing/dimension_order.cpp
@@ -24,6 +25,15 @@ flitloom_add_library(hw
   routing/tables.cpp
   routing/turn_models.cpp
   routing/two_phase.cpp
+  tile/channels.cpp
+  tile/inspection.cpp
+  tile/logic.cpp
+  tile/network.cpp
+  tile/plan.cpp
+  tile/sources.cpp
+  tile/tile.cpp
+  tile/tile_map.cpp
+  tile/transit.cpp
   topology/dragonfly.cpp
   topology/flattened_butterfly.cpp
   topology/grid.cpp
@@ -36,12 +46,21 @@ flitloom_add_library(hw
   virtual_channel/interface.cpp
   virtual_channel/network.cpp
   virtual_channel/plain_router.cpp
-  virtual_channel/router_state.cpp)
+  virtual_channel/router_state.cpp
+  virtual_channel/vc_choice.cpp)
 target_link_libraries(flitloom_hw PUBLIC flitloom::kernel PRIVATE fmt::fmt)
 
 flitloom_alone(NO_PRECOMPILED src/allocator/*)
+# Highway includes this one again for each instruction set.
+flitloom_alone(src/tile/logic.cpp)
+flitloom_batch(flitloom_hw tile src/tile/*)
 # The rest of virtual_channel is in no batch, where other code would change what GCC inlines.
 flitloom_batch(flitloom_hw routing
-  src/routing/* src/topology/* src/virtual_channel/deadlock.cpp src/virtual_channel/design.cpp)
+  src/routing/* src/topology/* src/virtual_channel/deadlock.cpp src/virtual_channel/design.cpp
+  src/virtual_channel/vc_choice.cpp src/port_table.cpp)
 flitloom_batch(flitloom_hw machine src/machine/*)
 flitloom_batch(flitloom_hw models src/cut_through/* src/devs/* src/queueing/*)
+
+# Only Highway's headers are used.
+find_path(FLITLOOM_HIGHWAY_INCLUDE_DIR hwy/highway.h REQUIRED)
+target_include_directories(flitloom_hw SYSTEM PRIVATE ${FLITLOOM_HIGHWAY_INCLUDE_DIR})

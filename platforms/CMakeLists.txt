@@ -40,6 +40,8 @@ flitloom_add_library(platforms
   network/router_graph.cpp
   network/routings.cpp
   network/schema.cpp
+  network/tile_choice.cpp
+  network/tiled_fabric.cpp
   network/topologies.cpp
   network/verification.cpp
   network/workload.cpp

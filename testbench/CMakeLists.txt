@@ -10,6 +10,8 @@ flitloom_add_library(testbench
   traffic/trace.cpp
   traffic/workload.cpp
   traffic_node.cpp
+  traffic_source.cpp
+  traffic_tile.cpp
   verification/cut_through_monitor.cpp
   verification/findings.cpp
   verification/harness.cpp
@@ -23,6 +25,8 @@ target_link_libraries(flitloom_testbench PUBLIC flitloom::rtl flitloom::tlm PRIV
 
 # In a batch, other code would change what GCC inlines into the node.
 flitloom_alone(src/traffic_node.cpp)
+flitloom_batch(flitloom_testbench sources
+  src/traffic_source.cpp src/traffic_tile.cpp src/traffic/offers.cpp src/packet_statistics.cpp)
 flitloom_batch(flitloom_testbench verification src/verification/*)
 flitloom_batch(flitloom_testbench traffic
-  src/traffic/* src/message_program.cpp src/packet_statistics.cpp src/processors.cpp)
+  src/traffic/* src/message_program.cpp src/processors.cpp)

@@ -112,6 +112,7 @@ Configuration read_configuration(const ConfigurationRequest& request, const Cont
   std::vector<std::string> notices;
   Settings settings = read_settings(request, context, notices);
   detail::EngineChoice engine = detail::read_engine(settings, context.ranks);
+  engine.threads = engine.threads > 0 ? engine.threads : request.default_threads;
   const auto& notify = context.notify;
   detail::Blueprint blueprint = detail::read_model(
       {settings, context.catalogue, context.ranks, request.purpose, notify, engine});

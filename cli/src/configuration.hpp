@@ -31,6 +31,7 @@ struct ConfigurationRequest {
   detail::Purpose purpose = detail::Purpose::run;
   bool wants_details = false;
   std::optional<std::string> text{};  ///< The file's, if it is not to be read again.
+  unsigned default_threads = 0;       ///< If the user names none; 0 leaves it to the engine.
 
   [[nodiscard]] std::string read_text() const;
 };

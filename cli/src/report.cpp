@@ -59,6 +59,9 @@ std::string to_json(const Report& report, bool with_notes) {
   for (const auto& [name, measure] : report.engine.measures) {
     engine[name] = measure;
   }
+  for (const auto& [name, value] : report.outcome.engine) {
+    put(engine, name, value);
+  }
   for (const auto& [name, value] : report.outcome.details) {
     put(document["details"], name, value);
   }
@@ -88,6 +91,9 @@ std::string to_summary(const Report& report) {
                       engine.threads, engine.threads == 1 ? "" : "s",
                       count("ranks") > 1 ? fmt::format(" in each of {} ranks", count("ranks")) : "",
                       report.setup_seconds, report.run_seconds));
+  if (!report.outcome.engine_text.empty()) {
+    text += row("", report.outcome.engine_text);
+  }
   std::vector<std::string> counts;
   for (const char* name :
        {"useful_messages", "null_messages", "recoveries", "rollbacks", "antimessages"}) {

@@ -71,9 +71,13 @@ const void* StateStore::visible(const ComponentBase& component) const {
 
 }  // namespace detail
 
-RandomStream Setup::random(std::string_view purpose) const {
+std::string_view Setup::name() const { return component_.name(); }
+
+RandomStream Setup::random(std::string_view purpose) const { return random_of(name(), purpose); }
+
+RandomStream Setup::random_of(std::string_view name, std::string_view purpose) const {
   // A SystemC name has no spaces, so no other name and purpose spell the same text.
-  return {store_.seed(), fmt::format("{} {}", component_.name(), purpose)};
+  return {store_.seed(), fmt::format("{} {}", name, purpose)};
 }
 
 detail::PortLayout Setup::layout(const detail::PortBase& port) const {

@@ -1,6 +1,7 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <flitloom/hw/tile/network.hpp>
 #include <flitloom/kernel/host.hpp>
 #include <flitloom/platforms/detail/engine_choice.hpp>
 
@@ -70,6 +71,24 @@ void read_tuning(const Settings& settings, EngineChoice& choice) {
   }
 }
 
+void read_tile_options(const Settings& settings, EngineChoice& choice) {
+  if (settings.given("engine.routers")) {
+    choice.routers = settings.get<EngineChoice::Routers>("engine.routers");
+  }
+  if (settings.given("engine.vector_bits")) {
+    choice.vector_bits = settings.get<unsigned>("engine.vector_bits");
+    if (const std::vector<unsigned> widths = tile_vector_widths();
+        std::ranges::count(widths, choice.vector_bits) == 0) {
+      settings.refuse("engine.vector_bits",
+                      fmt::format("this processor has no vectors of {} bits; choose from {}",
+                                  choice.vector_bits, fmt::join(widths, ", ")));
+    }
+  }
+  if (settings.given("engine.tile_routers")) {
+    choice.tile_routers = settings.get<std::uint32_t>("engine.tile_routers");
+  }
+}
+
 }  // namespace
 
 std::vector<EngineDescription> all_engines() {
@@ -108,6 +127,17 @@ Schema engine_keys() {
   return {
       choice_key("engine.name", names, "The same as --engine."),
       integer_key("engine.threads", 1, 1, max_threads, "The same as --threads.").without_default(),
+      choice_key("engine.routers", {"auto", "tiles", "modules"},
+                 "Simulate virtual-channel routers hundreds at a time as tiles, or one by one as "
+                 "modules. The results are the same; auto takes the faster."),
+      integer_key("engine.vector_bits", 64, 64, 1 << 16,
+                  "The width of the tiles' vectors: 64, 128, 256 or 512. Without it, the width "
+                  "follows from the processor and the network.")
+          .without_default(),
+      integer_key("engine.tile_routers", 1, 1, TileOptions::full_routers,
+                  "The routers in a tile, roughly. Without it, each thread gets equally many "
+                  "tiles, as large as they can be.")
+          .without_default(),
       integer_key("engine.grain", 0, 0, 1 << 30,
                   "Components in a partition; 0 is one thread's share."),
       integer_key("engine.jitter_us", 0, 0, 1'000'000,
@@ -151,6 +181,7 @@ EngineChoice read_engine(const Settings& settings, const Ranks& ranks) {
                                 choice.name));
   }
   read_tuning(settings, choice);
+  read_tile_options(settings, choice);
   return choice;
 }
 

@@ -19,6 +19,18 @@ Blueprint read_prediction(const ModelInputs& inputs, const Blueprint& guest);
 
 ModelReader read_check;
 
+/// As network_config, for a caller that may not need the memory of router modules. `least_bytes`
+/// is called before the routing is made.
+NetworkConfig read_network_config(Settings& settings, const Catalogue& catalogue,
+                                  const Ranks& ranks, double (*least_bytes)(const NetworkConfig&));
+
+/// An upper estimate of what a network takes as modules.
+double module_bytes(const NetworkConfig& config);
+
+/// Refuses a network of that many bytes, by the key of its size.
+void check_network_memory(const Settings& settings, const Catalogue& catalogue,
+                          const Topology& topology, double bytes);
+
 /// The rows that describe a network and its traffic.
 Outcome network_heading(const Settings& settings, const NetworkConfig& config);
 

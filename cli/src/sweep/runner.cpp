@@ -42,6 +42,7 @@ ConfigurationRequest Runner::request_for(const Point& point) const {
   ConfigurationRequest request = base_;
   request.overrides = point.overrides;
   request.wants_details = true;
+  request.default_threads = 1;
   return request;
 }
 
@@ -80,10 +81,9 @@ bool Runner::load(Point& point) const {
 std::string Runner::run_point(const Point& point) {
   const ConfigurationRequest request = request_for(point);
   std::vector<std::string> notes;
-  Configuration configuration = read_configuration(
+  const Configuration configuration = read_configuration(
       request,
       {context_.catalogue, {}, {}, [&](const std::string& note) { notes.push_back(note); }});
-  configuration.engine.threads = std::max(configuration.engine.threads, 1U);
   Report report = simulate(configuration, {}, false);
   if (const auto path = inputs_.changed(request)) {
     throw InputError({*path}, "it changed during the sweep; run the same command again");

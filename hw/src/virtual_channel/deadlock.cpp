@@ -1,16 +1,15 @@
 // A channel is stuck if everything that it waits for is stuck. So the search starts from all
 // channels that wait, and strikes out each one that waits for a channel that is not among them.
+#include "virtual_channel/deadlock.hpp"
+
 #include <algorithm>
-#include <flitloom/hw/virtual_channel/network.hpp>
-#include <functional>
 #include <unordered_map>
 
-#include "virtual_channel/router_state.hpp"
+#include "virtual_channel/vc_choice.hpp"
 
-namespace flitloom {
+namespace flitloom::detail {
 namespace {
 
-using detail::VcRouterState;
 using FlitsAt = std::function<unsigned(RouterId, unsigned input)>;
 
 /// A router's number and the number of one of its input channels.
@@ -22,32 +21,28 @@ Id id_of(RouterId router, unsigned input) { return Id{router} * Allocator::max_s
 /// What the input channels of one router wait for. Any one of those moving on may free them.
 class RouterWaits {
  public:
-  RouterWaits(const VcDesign& design, const FlitsAt& flits_at, RouterId id,
-              const VcRouterState& router)
-      : design_(design), flits_at_(flits_at), id_(id), router_(router) {}
+  RouterWaits(const VcDesign& design, const FlitsAt& flits_at, const BufferView& buffers,
+              RouterId id)
+      : design_(design), flits_at_(flits_at), buffers_(buffers), id_(id) {}
 
-  /// Empty if the channel is sure to move, or has nothing to move.
+  /// For a channel that holds flits. Empty if it is sure to move.
   [[nodiscard]] Waits of(unsigned input) const {
-    const VcRouterState::InputVc& channel = router_.inputs()[input];
     Waits waits;
-    if (router_.flits(input) == 0) {
-      return {};
+    if (const auto output = buffers_.held_by(id_, input)) {
+      return lacks_room(*output / design_.vcs, *output % design_.vcs, 1, waits) ? waits : Waits();
     }
-    if (router_.active(input)) {
-      return lacks_room(channel.output, channel.output_vc, 1, waits) ? waits : Waits();
-    }
-    const VcRouterState::Slot& slot = router_.slot(channel.first);
+    const BufferView::Head head = buffers_.head(id_, input);
     bool blocked = true;
     const auto look_at = [&](unsigned output, VcRange vcs, bool escape) {
+      const unsigned needed = credits_to_allocate(design_, head.choices, head.flits, escape);
       for (unsigned vc = vcs.first; blocked && vc < vcs.first + vcs.count; ++vc) {
-        blocked = lacks_room(output, vc, router_.credits_to_allocate(slot, escape), waits) ||
-                  is_taken(output, vc, waits);
+        blocked = lacks_room(output, vc, needed, waits) || is_taken(output, vc, waits);
       }
     };
-    detail::for_each_bit(slot.choices.ports,
-                         [&](unsigned output) { look_at(output, slot.choices.vcs, false); });
-    if (slot.choices.ports != 0) {
-      look_at(slot.choices.escape_port, slot.choices.escape_vcs, true);
+    for_each_bit(head.choices.ports,
+                 [&](unsigned output) { look_at(output, head.choices.vcs, false); });
+    if (head.choices.ports != 0) {
+      look_at(head.choices.escape_port, head.choices.escape_vcs, true);
     }
     return blocked ? waits : Waits();
   }
@@ -55,10 +50,10 @@ class RouterWaits {
  private:
   /// Only flits in the next buffer count: a credit that is on its way will arrive.
   bool lacks_room(unsigned output, unsigned vc, unsigned needed, Waits& waits) const {
-    if (needed == 0 || !router_.leads_to_router(output)) {
+    const Channel next = needed == 0 ? Channel() : design_.topology->channel({id_, output});
+    if (next.to != Channel::To::router) {
       return false;
     }
-    const Channel next = design_.topology->channel({id_, output});
     const unsigned input = next.input * design_.vcs + vc;
     if (design_.depth_flits - flits_at_(next.id, input) >= needed) {
       return false;
@@ -68,22 +63,17 @@ class RouterWaits {
   }
 
   bool is_taken(unsigned output, unsigned vc, Waits& waits) const {
-    if ((router_.outputs()[output].free_vcs & detail::bit(vc)) != 0) {
-      return false;
+    const auto holder = buffers_.holder(id_, output * design_.vcs + vc);
+    if (holder) {
+      waits.push_back(id_of(id_, *holder));
     }
-    for (unsigned input = 0; input < router_.inputs().size(); ++input) {
-      if (router_.active(input) &&
-          router_.inputs()[input].output_channel == output * design_.vcs + vc) {
-        waits.push_back(id_of(id_, input));
-      }
-    }
-    return true;
+    return holder.has_value();
   }
 
   const VcDesign& design_;
   const FlitsAt& flits_at_;
+  const BufferView& buffers_;
   RouterId id_;
-  const VcRouterState& router_;
 };
 
 void strike_out_the_living(std::unordered_map<Id, Waits>& stuck) {
@@ -112,29 +102,19 @@ void strike_out_the_living(std::unordered_map<Id, Waits>& stuck) {
 
 }  // namespace
 
-std::vector<InputChannel> VcNetwork::find_deadlock(const Simulation& simulation) const {
-  const Ranks& ranks = simulation.ranks();
-  const auto for_each_filled = [&](auto visit) {
-    for (RouterId id = 0; id < routers_.size(); ++id) {
-      const VcRouterState* router = shows(simulation, id) ? &state(simulation, id) : nullptr;
-      for (unsigned input = 0;
-           router != nullptr && !router->empty() && input < router->inputs().size(); ++input) {
-        if (router->flits(input) > 0) {
-          visit(id, *router, input);
-        }
-      }
-    }
-  };
+std::vector<InputChannel> find_stuck_cycle(const VcDesign& design, const BufferView& buffers,
+                                           const Ranks& ranks) {
   std::vector<std::array<Id, 2>> levels;
   if (ranks.size() > 1) {
-    for_each_filled([&](RouterId id, const VcRouterState& router, unsigned input) {
-      levels.push_back({id_of(id, input), router.flits(input)});
+    buffers.for_each_filled([&](RouterId id, unsigned input) {
+      levels.push_back({id_of(id, input), buffers.flits(id, input)});
     });
     levels = ranks.join(std::move(levels));
+    std::ranges::sort(levels);
   }
   const FlitsAt flits_at = [&](RouterId id, unsigned input) {
-    if (shows(simulation, id)) {
-      return state(simulation, id).flits(input);
+    if (buffers.shows(id)) {
+      return buffers.flits(id, input);
     }
     const auto found = std::ranges::lower_bound(levels, std::array<Id, 2>{id_of(id, input), 0});
     return found != levels.end() && found->front() == id_of(id, input)
@@ -142,8 +122,8 @@ std::vector<InputChannel> VcNetwork::find_deadlock(const Simulation& simulation)
                : 0;
   };
   std::vector<std::array<Id, 2>> waits;
-  for_each_filled([&](RouterId id, const VcRouterState& router, unsigned input) {
-    for (const Id other : RouterWaits(*design_, flits_at, id, router).of(input)) {
+  buffers.for_each_filled([&](RouterId id, unsigned input) {
+    for (const Id other : RouterWaits(design, flits_at, buffers, id).of(input)) {
       waits.push_back({id_of(id, input), other});
     }
   });
@@ -165,10 +145,10 @@ std::vector<InputChannel> VcNetwork::find_deadlock(const Simulation& simulation)
   std::vector<InputChannel> cycle;
   for (auto member = std::ranges::find(walk, at); member != walk.end(); ++member) {
     const auto input = static_cast<unsigned>(*member % Allocator::max_size);
-    cycle.push_back({{static_cast<RouterId>(*member / Allocator::max_size), input / design_->vcs},
-                     input % design_->vcs});
+    cycle.push_back({{static_cast<RouterId>(*member / Allocator::max_size), input / design.vcs},
+                     input % design.vcs});
   }
   return cycle;
 }
 
-}  // namespace flitloom
+}  // namespace flitloom::detail

@@ -250,8 +250,9 @@ class FullVcRouterState::Step {
       return;
     }
     const bool escape = (slot.choices.vcs.mask() & bit(pending.vc_grant)) == 0;
-    if (router_.available(channel.output, bit(pending.vc_grant),
-                          router_.credits_to_allocate(slot, escape)) != 0) {
+    if (router_.available(
+            channel.output, bit(pending.vc_grant),
+            credits_to_allocate(design_, slot.choices, slot.header.packet.flits, escape)) != 0) {
       take_vc(input, pending.vc_grant);
       pending.switch_grant = pending.switch_due <= now_ ? none : pending.switch_grant;
     }

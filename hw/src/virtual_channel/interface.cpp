@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <flitloom/hw/virtual_channel/interface.hpp>
 #include <flitloom/kernel/errors.hpp>
-#include <limits>
+
+#include "virtual_channel/timing.hpp"
+#include "virtual_channel/vc_choice.hpp"
 
 namespace flitloom {
 
@@ -28,42 +30,22 @@ VcInterface::VcInterface(Setup& setup, const VcPorts& ports, const VcDesign& des
 }
 
 void VcInterface::inject(Reaction& /*reaction*/, const Packet& packet) {
-  const bool whole = design_->flow_control != FlowControl::wormhole;
-  if (packet.flits < design_->shortest_packet_flits ||
-      (whole && packet.flits > design_->depth_flits)) {
-    throw std::logic_error(
-        fmt::format("the network was not designed for a packet of {} flits", packet.flits));
-  }
+  detail::check_packet(*design_, packet);
   sending_.packet = packet;
   unsent_flits_ = packet.flits;
 }
 
-// The channels take turns, among those with room for the head.
 bool VcInterface::take_vc(Reaction& reaction) {
-  Packet& packet = sending_.packet;
-  const VcRange range = design_->vcs_for(packet.kind());
-  const unsigned needed = std::max(1U, design_->credits_to_allocate(packet.flits));
-  unsigned vc = sending_.vc;
-  for (unsigned tried = 0; tried < range.count; ++tried) {
-    vc = vc + 1 - range.first < range.count ? vc + 1 : range.first;
-    if (credits_[vc] >= needed) {
-      sending_.vc = static_cast<std::uint8_t>(vc);
-      packet.queued_cycles = static_cast<std::uint32_t>(std::min<Cycle>(
-          reaction.now() - packet.generated, std::numeric_limits<std::uint32_t>::max()));
-      reaction.send(header_out_, sending_);
-      ++sent_;
-      return true;
-    }
+  if (!detail::take_first_vc(*design_, credits_, reaction.now(), sending_.packet, sending_.vc)) {
+    return false;
   }
-  return false;
+  reaction.send(header_out_, sending_);
+  ++sent_;
+  return true;
 }
 
 Cycle VcInterface::zero_load_cycles(const Header& header) const {
-  const Cycle routers = header.packet.hops + 1U;
-  const Cycle serialisations =
-      design_->flow_control == FlowControl::store_and_forward ? routers + 1 : 1;
-  return header.link_cycles + (routers + 1) + routers * pipeline_cycles_ +
-         serialisations * (header.packet.flits - 1U);
+  return detail::zero_load_cycles(*design_, pipeline_cycles_, header);
 }
 
 }  // namespace flitloom

@@ -1,7 +1,9 @@
 #include <flitloom/hw/virtual_channel/network.hpp>
 #include <flitloom/kernel/permanent.hpp>
 
+#include "virtual_channel/deadlock.hpp"
 #include "virtual_channel/router.hpp"
+#include "virtual_channel/timing.hpp"
 #include "wiring.hpp"
 
 namespace flitloom {
@@ -9,16 +11,14 @@ namespace {
 
 using detail::Joins;
 
-/// A link's latency is the channel's, one cycle for the receiver's register, and whatever else
-/// never varies: the switch before a flit, and a router's delay in counting a credit.
 struct Bundle : VcChannel {
   Bundle(Joins joins, std::uint32_t cycles, const VcDesign& design)
       : VcChannel(
-            unless_loose(joins, cycles + 1 + switch_cycles(joins, design)),
-            unless_loose(joins,
-                         cycles + 1 + switch_cycles(joins, design) + head_start(joins, design)),
-            unless_loose(joins,
-                         cycles + 1 + (joins == Joins::node_to_router ? 0 : design.credit_cycles)),
+            unless_loose(joins, flit_cycles(joins, cycles, design)),
+            unless_loose(joins, flit_cycles(joins, cycles, design) + head_start(joins, design)),
+            unless_loose(joins, joins == Joins::node_to_router
+                                    ? detail::node_signal_cycles(cycles)
+                                    : detail::router_credit_cycles(design, cycles)),
             design.vcs) {}
 
   static constexpr std::uint32_t links = 3;
@@ -32,11 +32,9 @@ struct Bundle : VcChannel {
     return joins == Joins::nothing ? unconnected : cycles;
   }
 
-  static Tick switch_cycles(Joins joins, const VcDesign& design) {
-    if (joins == Joins::node_to_router) {
-      return 0;
-    }
-    return design.switch_traversal_cycles - (design.steps_per_1000_cycles > 1000 ? 1 : 0);
+  static Tick flit_cycles(Joins joins, std::uint32_t cycles, const VcDesign& design) {
+    return joins == Joins::node_to_router ? detail::node_signal_cycles(cycles)
+                                          : detail::router_flit_cycles(design, cycles);
   }
 
   /// A header leaves at VC allocation. Arriving with its head flit saves the receiver a reaction.
@@ -47,14 +45,53 @@ struct Bundle : VcChannel {
   }
 };
 
-bool is_plain(const VcDesign& design) {
-  return design.routing_cycles == 0 && !design.switch_works_in_batches() &&
-         design.vc_allocation_cycles == 1 && design.switch_allocation_cycles == 1 &&
-         design.switch_allocator == AllocatorKind::input_first &&
-         design.flow_control != FlowControl::store_and_forward && !design.speculative &&
-         !design.hold_switch && design.input_speedup == 1 && design.output_speedup == 1 &&
-         design.steps_per_1000_cycles == 1000;
-}
+class ModuleBuffers final : public detail::BufferView {
+ public:
+  /// By router; null for those of other ranks.
+  explicit ModuleBuffers(std::vector<const detail::VcRouterState*> states)
+      : states_(std::move(states)) {}
+
+  [[nodiscard]] bool shows(RouterId router) const override { return states_[router] != nullptr; }
+
+  void for_each_filled(const std::function<void(RouterId, unsigned)>& visit) const override {
+    for (RouterId id = 0; id < states_.size(); ++id) {
+      const bool any = shows(id) && !states_[id]->empty();
+      for (unsigned input = 0; any && input < states_[id]->inputs().size(); ++input) {
+        if (flits(id, input) > 0) {
+          visit(id, input);
+        }
+      }
+    }
+  }
+
+  [[nodiscard]] unsigned flits(RouterId router, unsigned input) const override {
+    return states_[router]->flits(input);
+  }
+
+  [[nodiscard]] std::optional<unsigned> held_by(RouterId router, unsigned input) const override {
+    if (!states_[router]->active(input)) {
+      return std::nullopt;
+    }
+    return states_[router]->inputs()[input].output_channel;
+  }
+
+  [[nodiscard]] std::optional<unsigned> holder(RouterId router, unsigned output) const override {
+    for (unsigned input = 0; input < states_[router]->inputs().size(); ++input) {
+      if (held_by(router, input) == output) {
+        return input;
+      }
+    }
+    return std::nullopt;
+  }
+
+  [[nodiscard]] Head head(RouterId router, unsigned input) const override {
+    const auto& slot = states_[router]->slot(states_[router]->inputs()[input].first);
+    return {slot.choices, slot.header.packet.flits};
+  }
+
+ private:
+  std::vector<const detail::VcRouterState*> states_;
+};
 
 std::shared_ptr<const VcDesign> checked(const VcDesign& design) {
   design.check();
@@ -138,6 +175,14 @@ Activity VcNetwork::activity(const Simulation& simulation) const {
     }
   }
   return found;
+}
+
+std::vector<InputChannel> VcNetwork::find_deadlock(const Simulation& simulation) const {
+  std::vector<const detail::VcRouterState*> states(routers_.size());
+  for (RouterId id = 0; id < routers_.size(); ++id) {
+    states[id] = shows(simulation, id) ? &state(simulation, id) : nullptr;
+  }
+  return find_stuck_cycle(*design_, ModuleBuffers(std::move(states)), simulation.ranks());
 }
 
 VcCensus VcNetwork::census(const Simulation& simulation) const {

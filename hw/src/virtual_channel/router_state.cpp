@@ -1,5 +1,3 @@
-#include <fmt/core.h>
-
 #include "virtual_channel/stages.hpp"
 
 namespace flitloom::detail {
@@ -65,62 +63,14 @@ unsigned VcRouterState::peak_flits() const {
 void VcRouterState::route_freely(const InputVc& channel, Slot& slot) {
   Packet& packet = slot.header.packet;
   const Loads loads(*this);
-  const Choices choices = design_->routing->route(
-      {id_, channel.port, channel.vc, design_->vcs_for(packet.kind()), random_, loads}, packet);
-  if (choices.ports == 0 || (choices.ports & ~connected_) != 0 ||
-      choices.vcs.count - 1U >= vcs_ - std::min<unsigned>(vcs_, choices.vcs.first) ||
-      (choices.escape_vcs.count > 0 &&
-       (choices.escape_port >= ports() || (connected_ >> choices.escape_port & 1U) == 0 ||
-        choices.escape_vcs.first + choices.escape_vcs.count > vcs_))) [[unlikely]] {
-    refuse(choices);
-  }
-  slot.choices = choices;
+  slot.choices = detail::route_freely(
+      *design_, {id_, channel.port, channel.vc, design_->vcs_for(packet.kind()), random_, loads},
+      connected_, packet);
 }
 
-// Selection is repeated in every attempt, among the outputs that have a channel to give.
-bool VcRouterState::request_adaptively(const Slot& slot, Request& request) {
-  const Choices& choices = slot.choices;
-  unsigned chosen = choices.escape_port;
-  unsigned best = 0;
-  unsigned equals = 0;
-  request.outputs = 0;
-  for_each_bit(choices.ports, [&](unsigned output) {
-    const std::uint64_t vcs =
-        available(output, choices.vcs.mask(), credits_to_allocate(slot, false));
-    if (vcs == 0 || (equals > 0 && design_->selection == Selection::first)) {
-      return;
-    }
-    const unsigned merit =
-        design_->selection == Selection::credits ? ~Loads(*this).backlog(output) : 1;
-    equals = merit > best ? 0 : equals;
-    if (merit >= best && (++equals == 1 || random_.below(equals) == 0)) {
-      best = merit;
-      chosen = output;
-      request.outputs = vcs;
-    }
-  });
-  request.urgent = 0;
-  // iSLIP knows no priorities, so it sees an escape on the same output as one more channel.
-  if (request.outputs == 0 || (vc_allocator_.kind == AllocatorKind::islip &&
-                               choices.take_occupied && chosen == choices.escape_port)) {
-    request.outputs |=
-        available(chosen, choices.escape_vcs.mask(), credits_to_allocate(slot, true));
-  }
-  request.base = static_cast<std::uint16_t>(chosen * vcs_);
-  inputs_[request.input].output = static_cast<std::uint8_t>(chosen);
-  return request.outputs != 0;
-}
-
-void VcRouterState::refuse_headless_flit() {
-  throw std::logic_error("a flit came without a header");
-}
-
-void VcRouterState::refuse(const Choices& choices) const {
-  throw std::logic_error(fmt::format(
-      "routing offered outputs {:#b} with {} channels from {}, and {} to escape by output {}, but "
-      "the router has outputs {:#b} with {} channels",
-      choices.ports, choices.vcs.count, choices.vcs.first, choices.escape_vcs.count,
-      choices.escape_port, connected_, vcs_));
+VcWish VcRouterState::select_output(const Slot& slot) {
+  Loads router(*this);
+  return detail::select_output(*design_, router, slot.choices, slot.header.packet.flits);
 }
 
 }  // namespace flitloom::detail

@@ -8,6 +8,8 @@
 #include <flitloom/kernel/setup.hpp>
 #include <span>
 
+#include "virtual_channel/vc_choice.hpp"
+
 namespace flitloom::detail {
 
 /// Channels are numbered port by port, at the inputs and at the outputs. A buffer is a count of
@@ -76,14 +78,6 @@ class VcRouterState {
   /// The flits in all buffers, summed over the cycles so far.
   [[nodiscard]] std::uint64_t buffered_flit_cycles() const { return buffered_flit_cycles_; }
 
-  /// The free slots that each of a packet's choices must have; the escape needs fewer.
-  [[nodiscard]] unsigned credits_to_allocate(const Slot& slot, bool escape) const {
-    const Choices& choices = slot.choices;
-    return !escape && choices.escape_vcs.count > 0 && !choices.take_occupied
-               ? design_->depth_flits
-               : design_->credits_to_allocate(slot.header.packet.flits);
-  }
-
  protected:
   using Requests = std::array<Request, Allocator::max_size>;
 
@@ -110,7 +104,6 @@ class VcRouterState {
     }
     return slots_[inputs_[input].first];
   }
-  [[noreturn]] static void refuse_headless_flit();
   void route(unsigned input);
 
   /// Fills in a routed channel's bid for an output channel. False if none is free.
@@ -160,8 +153,7 @@ class VcRouterState {
 
   void store(unsigned port, const Header& header);
   void route_freely(const InputVc& channel, Slot& slot);
-  bool request_adaptively(const Slot& slot, Request& request);
-  [[noreturn]] void refuse(const Choices& choices) const;
+  VcWish select_output(const Slot& slot);
 
   const FixedRouting* fixed_routing_;  // Null unless the routing is of that quicker kind.
   Slot* slots_;

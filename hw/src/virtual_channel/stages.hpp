@@ -32,9 +32,10 @@ inline constexpr SpreadBits spread_bits = [] {
   return table;
 }();
 
+/// The router as routing algorithms and select_output see it.
 class VcRouterState::Loads final : public OutputLoads {
  public:
-  explicit Loads(const VcRouterState& router) : router_(router) {}
+  explicit Loads(VcRouterState& router) : router_(router) {}
 
   [[nodiscard]] unsigned backlog(unsigned port) const override {
     unsigned flits = router_.vcs_ * router_.design_->depth_flits;
@@ -44,8 +45,15 @@ class VcRouterState::Loads final : public OutputLoads {
     return flits;
   }
 
+  [[nodiscard]] std::uint64_t available(unsigned output, std::uint64_t vcs,
+                                        unsigned credits) const {
+    return router_.available(output, vcs, credits);
+  }
+
+  RandomStream& random() { return router_.random_; }
+
  private:
-  const VcRouterState& router_;
+  VcRouterState& router_;
 };
 
 inline void VcRouterState::store(unsigned port, const Header& header) {
@@ -108,11 +116,7 @@ inline void VcRouterState::route(unsigned input) {
     route_freely(inputs_[input], slot);
     return;
   }
-  const unsigned output = fixed_routing_->port(id_, slot.header.packet);
-  slot.choices = Choices::only(output % word_bits, design_->vcs_for(slot.header.packet.kind()));
-  if (output >= word_bits || (slot.choices.ports & connected_) == 0) [[unlikely]] {
-    refuse(slot.choices);
-  }
+  slot.choices = route_fixed(*design_, *fixed_routing_, id_, connected_, slot.header.packet);
 }
 
 inline std::uint64_t VcRouterState::available(unsigned output, std::uint64_t vcs,
@@ -128,16 +132,19 @@ inline std::uint64_t VcRouterState::available(unsigned output, std::uint64_t vcs
 inline bool VcRouterState::request_vc(unsigned input, Request& request) {
   const Slot& slot = slots_[inputs_[input].first];
   const Choices& choices = slot.choices;
-  request.input = static_cast<std::uint16_t>(input);
-  if ((choices.ports & (choices.ports - 1)) != 0 || choices.escape_vcs.count > 0) {
-    return request_adaptively(slot, request);
+  VcWish wish{0, lowest_bit(choices.ports)};
+  if (is_adaptive(choices)) {
+    wish = select_output(slot);
+  } else {
+    wish.vcs = available(wish.output, choices.vcs.mask(),
+                         design_->credits_to_allocate(slot.header.packet.flits));
   }
-  const unsigned output = lowest_bit(choices.ports);
-  request.outputs = available(output, choices.vcs.mask(), credits_to_allocate(slot, true));
+  request.outputs = wish.vcs;
   request.urgent = 0;
-  request.base = static_cast<std::uint16_t>(output * vcs_);
-  inputs_[input].output = static_cast<std::uint8_t>(output);
-  return request.outputs != 0;
+  request.input = static_cast<std::uint16_t>(input);
+  request.base = static_cast<std::uint16_t>(wish.output * vcs_);
+  inputs_[input].output = static_cast<std::uint8_t>(wish.output);
+  return wish.vcs != 0;
 }
 
 template <bool Narrow>

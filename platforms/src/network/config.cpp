@@ -202,7 +202,25 @@ const Routing& NetworkConfig::routing() const {
   return *std::visit([](const auto& chosen) { return chosen.routing.get(); }, design);
 }
 
+double detail::module_bytes(const NetworkConfig& config) {
+  return std::visit(
+      [](const auto& design) { return needed_bytes(*design.topology, bytes_per_port(design)); },
+      config.design);
+}
+
+void detail::check_network_memory(const Settings& settings, const Catalogue& catalogue,
+                                  const Topology& topology, double bytes) {
+  check_memory(settings, catalogue.topology(settings.get<std::string>("network.topology")).size_key,
+               "a " + topology.description() + " with these buffers", bytes);
+}
+
 NetworkConfig network_config(Settings& settings, const Catalogue& catalogue, const Ranks& ranks) {
+  return detail::read_network_config(settings, catalogue, ranks, detail::module_bytes);
+}
+
+NetworkConfig detail::read_network_config(Settings& settings, const Catalogue& catalogue,
+                                          const Ranks& ranks,
+                                          double (*least_bytes)(const NetworkConfig&)) {
   const auto& entry = catalogue.topology(settings.get<std::string>("network.topology"));
   const TopologyPointer topology = detail::read_topology(settings, catalogue);
   NetworkConfig config;
@@ -220,10 +238,8 @@ NetworkConfig network_config(Settings& settings, const Catalogue& catalogue, con
   }
   std::visit(
       [&](auto& design) {
-        detail::check_memory(settings, entry.size_key,
-                             "a " + topology->description() + " with these buffers",
-                             needed_bytes(*topology, bytes_per_port(design)) / ranks.size());
         design.topology = topology;
+        check_network_memory(settings, catalogue, *topology, least_bytes(config) / ranks.size());
         design.routing = read_routing(settings, catalogue, topology, entry);
         if (design.routing->adaptive()) {
           design.selection = settings.get<Selection>("router.selection");

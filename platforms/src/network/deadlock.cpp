@@ -23,10 +23,15 @@ std::vector<std::string> blocked_queues(const CutThroughNetwork& network,
 }
 
 std::vector<std::string> blocked_queues(const VcNetwork& network, const Simulation& simulation) {
+  return channel_names(network.topology(), network.find_deadlock(simulation));
+}
+
+std::vector<std::string> channel_names(const Topology& topology,
+                                       const std::vector<InputChannel>& channels) {
   std::vector<std::string> names;
-  for (const InputChannel& channel : network.find_deadlock(simulation)) {
-    names.push_back(
-        fmt::format("{}.vc_{}", name_of(network.topology(), channel.port, "input"), channel.vc));
+  names.reserve(channels.size());
+  for (const InputChannel& channel : channels) {
+    names.push_back(fmt::format("{}.vc_{}", name_of(topology, channel.port, "input"), channel.vc));
   }
   return names;
 }

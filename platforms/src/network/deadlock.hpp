@@ -14,6 +14,9 @@ std::vector<std::string> blocked_queues(const CutThroughNetwork& network,
                                         const Simulation& simulation);
 std::vector<std::string> blocked_queues(const VcNetwork& network, const Simulation& simulation);
 
+std::vector<std::string> channel_names(const Topology& topology,
+                                       const std::vector<InputChannel>& channels);
+
 /// Adds the rows and the failure for such a cycle, unless it is empty.
 void say_blocked_queues(Outcome& outcome, const std::vector<std::string>& cycle);
 

@@ -318,21 +318,11 @@ NetworkExperiment::NetworkExperiment(const sc_core::sc_module_name& name, Networ
       config_(std::move(config)),
       statistics_(std::make_shared<const Tally<PacketStatistics>>(empty_statistics(config_))),
       fabric_(detail::make_fabric(config_, statistics_)) {
-  constexpr int samples = 64;
-  const Workload& workload = config_.workload;
-  workload.check();
-  const NodeId nodes = config_.topology().nodes();
-  RandomStream random(0, "trips");
-  for (int sample = 0; sample < samples; ++sample) {
-    Packet packet{.source = random.below(nodes),
-                  .flits = static_cast<std::uint16_t>(std::min(workload.mean_flits(), 65535.0))};
-    packet.set_kind(workload.request_reply ? PacketKind::read_request : PacketKind::data);
-    packet.destination =
-        workload.trace ? random.below(nodes) : workload.destination(packet.source, nodes, random);
-    const detail::Trip trip = fabric_->trip(packet, random);
-    mean_reactions_ += trip.reactions / samples;
-    longest_trip_cycles_ = std::max(longest_trip_cycles_, trip.cycles);
-  }
+  const detail::MeanTrip mean = detail::sample_trips(
+      config_,
+      [&](const Packet& packet, RandomStream& random) { return fabric_->trip(packet, random); });
+  mean_reactions_ = mean.reactions;
+  longest_trip_cycles_ = mean.longest_cycles;
 }
 
 NetworkExperiment::~NetworkExperiment() = default;
@@ -349,7 +339,7 @@ SimulationOptions NetworkExperiment::options() const {
           .reactions_per_tick =
               config_.topology().nodes() * rate * mean_reactions_ + rtl * reactions_in_an_rtl_cycle,
           .ranks = config_.ranks,
-          .built_by_rank = config_.ranks.size() > 1};
+          .built_by_rank = config_.ranks.size() > 1 && !config_.tiles};
 }
 
 NetworkResults NetworkExperiment::run(Simulation& simulation,

@@ -11,8 +11,6 @@
 namespace flitloom::detail {
 namespace {
 
-using Statistics = std::shared_ptr<const Tally<PacketStatistics>>;
-
 template <class Network>
 class NodesOn : public Fabric {
  public:
@@ -24,15 +22,8 @@ class NodesOn : public Fabric {
     if (config.verification) {
       verification.emplace(*config.verification, network_);
     }
-    log = config.logs_packets ? std::make_shared<Tally<PacketLog>>() : nullptr;
-    deliveries = config.logs_deliveries ? std::make_shared<Tally<DeliveryLog>>() : nullptr;
-    const auto setting = std::make_shared<TrafficSetting<Interface>>(TrafficSetting<Interface>{
-        network_.design(), config.workload, statistics, log, {}, deliveries});
+    const auto setting = make_setting<Interface>(network_.design(), config, statistics);
     const std::shared_ptr<const Trace>& trace = config.workload.trace;
-    for (const ListedPacket& packet :
-         trace ? TraceDispatcher::first_packets(*trace) : std::vector<ListedPacket>()) {
-      setting->first_packets.emplace(packet.source, packet);
-    }
     for (NodeId id = 0; id < network_.topology().nodes(); ++id) {
       if (!network_.holds(id)) {
         continue;
@@ -46,12 +37,7 @@ class NodesOn : public Fabric {
       }
     }
     if (trace) {
-      auto& made = make_permanent<TraceDispatcher>("dispatcher", *trace, deliveries);
-      made.nodes(exchange_);
-      if (const auto position = network_.topology().position(0)) {
-        made.place(*position);
-      }
-      dispatcher = &made;
+      make_dispatcher(*trace, network_.topology().position(0));
     }
   }
 
@@ -68,18 +54,14 @@ class NodesOn : public Fabric {
       if (!simulation.holds(*node)) {
         continue;
       }
-      ++sources.queues;
       const TrafficNodeState<Interface>& state = simulation.state(*node);
-      census.in_flight += state.source_queue().level();
-      sources.occupied_cycles += state.source_queue().occupied_cycles(census.cycle);
-      sources.peak = std::max(sources.peak, state.peak_source_queue());
+      count_source_queue(state.source_queue(), state.peak_source_queue(), sources, census);
       visit(state.interface());
     }
     return sources;
   }
 
   Network network_;
-  TraceExchange exchange_;
   std::vector<const TrafficNode<Interface>*> nodes_;
 };
 
@@ -149,16 +131,11 @@ class VcFabric final : public NodesOn<VcNetwork> {
   using NodesOn::NodesOn;
 
   [[nodiscard]] Census census(const Simulation& simulation) const override {
-    const VcCensus routers = network_.census(simulation);
-    Census census{.cycle = simulation.now(),
-                  .flit_hops = routers.flit_hops,
-                  .in_flight = routers.held_packets + routers.header_balance};
+    Census census = census_of(network_.census(simulation), simulation.now());
     const QueueCensus sources = visit_nodes(simulation, census, [&](const Interface& interface) {
       census.in_flight += interface.held_packets() + interface.header_balance();
     });
-    census.queues = {
-        {"buffer", "flits", routers.buffers, routers.buffered_flit_cycles, routers.peak_flits},
-        sources};
+    census.queues.push_back(sources);
     return census;
   }
 
@@ -166,29 +143,85 @@ class VcFabric final : public NodesOn<VcNetwork> {
     return network_.activity(simulation);
   }
 
-  // A router reacts to each flit, and to the credits that follow the tail.
   [[nodiscard]] Trip trip(const Packet& packet, RandomStream& random) const override {
-    const VcDesign& design = *network_.design();
-    const std::vector<RouterPort> path = sample_path(*design.topology, *design.routing, packet,
-                                                     design.vcs_for(packet.kind()), random);
-    const Cycle serial = design.flow_control == FlowControl::store_and_forward ? packet.flits : 0;
-    Cycle cycles = 2U * packet.flits;
-    for (const RouterPort& output : path) {
-      cycles +=
-          design.topology->channel(output).latency_cycles + design.pipeline_cycles() + 1 + serial;
-    }
-    return {cycles, static_cast<double>((path.size() + 1) * 2 * packet.flits)};
+    return trip_through(*network_.design(), packet, random);
   }
 };
 
 }  // namespace
 
-std::unique_ptr<const Fabric> make_fabric(const NetworkConfig& config,
-                                          const Statistics& statistics) {
+TraceDispatcher& Fabric::make_dispatcher(const Trace& trace,
+                                         const std::optional<Position>& position) {
+  auto& made = make_permanent<TraceDispatcher>("dispatcher", trace, deliveries);
+  made.nodes(exchange_);
+  if (position) {
+    made.place(*position);
+  }
+  dispatcher = &made;
+  return made;
+}
+
+void count_source_queue(const OccupancyMeter& queue, std::uint64_t peak, QueueCensus& sources,
+                        Census& census) {
+  ++sources.queues;
+  census.in_flight += queue.level();
+  sources.occupied_cycles += queue.occupied_cycles(census.cycle);
+  sources.peak = std::max(sources.peak, peak);
+}
+
+Census census_of(const VcCensus& routers, Cycle now) {
+  return {.cycle = now,
+          .flit_hops = routers.flit_hops,
+          .in_flight = routers.held_packets + routers.header_balance,
+          .queues = {{"buffer", "flits", routers.buffers, routers.buffered_flit_cycles,
+                      routers.peak_flits}}};
+}
+
+// A router reacts to each flit, and to the credits that follow the tail.
+Trip trip_through(const VcDesign& design, const Packet& packet, RandomStream& random) {
+  const std::vector<RouterPort> path =
+      sample_path(*design.topology, *design.routing, packet, design.vcs_for(packet.kind()), random);
+  const Cycle serial = design.flow_control == FlowControl::store_and_forward ? packet.flits : 0;
+  Cycle cycles = 2U * packet.flits;
+  for (const RouterPort& output : path) {
+    cycles +=
+        design.topology->channel(output).latency_cycles + design.pipeline_cycles() + 1 + serial;
+  }
+  return {cycles, static_cast<double>((path.size() + 1) * 2 * packet.flits), path.size()};
+}
+
+MeanTrip sample_trips(const NetworkConfig& config,
+                      const std::function<Trip(const Packet&, RandomStream&)>& trip_of) {
+  constexpr int samples = 64;
+  const Workload& workload = config.workload;
+  workload.check();
+  const NodeId nodes = config.topology().nodes();
+  RandomStream random(0, "trips");
+  MeanTrip mean;
+  for (int sample = 0; sample < samples; ++sample) {
+    Packet packet{.source = random.below(nodes),
+                  .flits = static_cast<std::uint16_t>(std::min(workload.mean_flits(), 65535.0))};
+    packet.set_kind(workload.request_reply ? PacketKind::read_request : PacketKind::data);
+    packet.destination =
+        workload.trace ? random.below(nodes) : workload.destination(packet.source, nodes, random);
+    const Trip trip = trip_of(packet, random);
+    mean.cycles += static_cast<double>(trip.cycles) / samples;
+    mean.reactions += trip.reactions / samples;
+    mean.routers += static_cast<double>(trip.routers) / samples;
+    mean.longest_cycles = std::max(mean.longest_cycles, trip.cycles);
+  }
+  return mean;
+}
+
+std::unique_ptr<const Fabric> make_fabric(
+    const NetworkConfig& config, const std::shared_ptr<const Tally<PacketStatistics>>& statistics) {
   if (const auto* design = std::get_if<VcDesign>(&config.design)) {
     VcDesign wired = *design;
     wired.counts_channels = config.details;
     wired.headers_with_flits = config.verification && config.verification->rtl;
+    if (config.tiles) {
+      return make_tiled_fabric(wired, *config.tiles, config, statistics);
+    }
     return std::make_unique<VcFabric>(wired, config, statistics);
   }
   return std::make_unique<CutThroughFabric>(std::get<CutThroughDesign>(config.design), config,

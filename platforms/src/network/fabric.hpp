@@ -2,9 +2,12 @@
 #pragma once
 
 #include <flitloom/hw/activity.hpp>
+#include <flitloom/hw/occupancy.hpp>
 #include <flitloom/kernel/simulation.hpp>
 #include <flitloom/platforms/network/config.hpp>
 #include <flitloom/testbench/packet_statistics.hpp>
+#include <flitloom/testbench/traffic/setting.hpp>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -49,7 +52,20 @@ struct Census {
 struct Trip {
   Cycle cycles;
   double reactions;
+  std::size_t routers = 0;
 };
+
+/// Over a sample of a workload's packets.
+struct MeanTrip {
+  double cycles = 0;
+  double reactions = 0;
+  double routers = 0;
+  Cycle longest_cycles = 0;
+};
+
+/// Throws ModelError for a workload that cannot work, or routing that loses a packet.
+MeanTrip sample_trips(const NetworkConfig& config,
+                      const std::function<Trip(const Packet&, RandomStream&)>& trip_of);
 
 class Fabric {
  public:
@@ -73,7 +89,45 @@ class Fabric {
   std::shared_ptr<const Tally<PacketLog>> log;
   std::shared_ptr<const Tally<DeliveryLog>> deliveries;
   const TraceDispatcher* dispatcher = nullptr;
+
+ protected:
+  using Statistics = std::shared_ptr<const Tally<PacketStatistics>>;
+
+  /// Makes the logs, and what the nodes share.
+  template <class Interface>
+  std::shared_ptr<const TrafficSetting<Interface>> make_setting(
+      std::shared_ptr<const typename Interface::Design> design, const NetworkConfig& config,
+      const Statistics& statistics) {
+    log = config.logs_packets ? std::make_shared<Tally<PacketLog>>() : nullptr;
+    deliveries = config.logs_deliveries ? std::make_shared<Tally<DeliveryLog>>() : nullptr;
+    TrafficSetting<Interface> setting{std::move(design), config.workload, statistics, log, {},
+                                      deliveries};
+    if (const std::shared_ptr<const Trace>& trace = config.workload.trace) {
+      for (const ListedPacket& packet : TraceDispatcher::first_packets(*trace)) {
+        setting.first_packets.emplace(packet.source, packet);
+      }
+    }
+    return std::make_shared<TrafficSetting<Interface>>(std::move(setting));
+  }
+
+  /// Call it after making the components that hold the nodes.
+  TraceDispatcher& make_dispatcher(const Trace& trace, const std::optional<Position>& position);
+
+  TraceExchange exchange_;
 };
+
+/// Counts a node's source queue into `sources` and into the packets in flight.
+void count_source_queue(const OccupancyMeter& queue, std::uint64_t peak, QueueCensus& sources,
+                        Census& census);
+
+/// The census of virtual-channel routers, before their nodes are counted.
+Census census_of(const VcCensus& routers, Cycle now);
+
+Trip trip_through(const VcDesign& design, const Packet& packet, RandomStream& random);
+
+std::unique_ptr<const Fabric> make_tiled_fabric(
+    const VcDesign& design, const TileOptions& options, const NetworkConfig& config,
+    const std::shared_ptr<const Tally<PacketStatistics>>& statistics);
 
 /// Builds the modules as children of the one under construction.
 std::unique_ptr<const Fabric> make_fabric(

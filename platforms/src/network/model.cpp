@@ -6,6 +6,7 @@
 #include "models.hpp"
 #include "network/details.hpp"
 #include "network/outcome.hpp"
+#include "network/tile_choice.hpp"
 #include "network/verification.hpp"
 #include "trace/formats.hpp"
 
@@ -103,7 +104,7 @@ Blueprint read_network(const ModelInputs& inputs) {
     return read_check(inputs);
   }
   Settings& settings = inputs.settings;
-  NetworkConfig config = network_config(settings, inputs.catalogue, inputs.ranks);
+  NetworkConfig config = read_network_config(settings, inputs.catalogue, inputs.ranks, least_bytes);
   Extras extras{network_heading(settings, config), read_verification(inputs, config)};
   if (extras.verification && inputs.purpose >= Purpose::verify) {
     return read_router_job(inputs, config, *extras.verification);
@@ -118,6 +119,7 @@ Blueprint read_network(const ModelInputs& inputs) {
   config.logs_deliveries = settings.given("traffic.deliveries");
   extras.deliveries_file =
       config.logs_deliveries ? settings.get<std::string>("traffic.deliveries") : "";
+  choose_tiles(inputs, extras.verification.has_value(), config, extras.heading);
   return [config, extras] {
     NetworkConfig ready = config;
     if (extras.verification) {

@@ -10,22 +10,24 @@ namespace {
 Trace survey(const std::function<TraceReader()>& open, const std::string& path,
              const std::string& what = "the trace") {
   constexpr std::size_t most_kept_records = 200'000;
-  Trace trace{open, 65535, 0};
+  TraceSurvey whole;
   std::vector<TraceRecord> records;
-  std::size_t count = 0;
   const TraceReader read = open();
-  for (TraceRecord record; read(record); ++count) {
-    trace.shortest_flits = std::min(trace.shortest_flits, record.packet.flits);
-    trace.longest_flits = std::max(trace.longest_flits, record.packet.flits);
-    trace.has_dependencies = trace.has_dependencies || !record.dependants.empty();
-    if (count < most_kept_records) {
+  for (TraceRecord record; read(record);) {
+    whole.add(record);
+    if (records.size() < most_kept_records) {
       records.push_back(record);
     }
   }
-  if (count == 0) {
+  if (records.empty()) {
     throw InputError({path}, what + " holds no packets");
   }
-  return count > most_kept_records ? trace : make_trace(std::move(records));
+  if (whole.packets() == records.size()) {
+    return make_trace(std::move(records));
+  }
+  Trace trace{open};
+  whole.describe(trace);
+  return trace;
 }
 
 Trace read_file(const Settings& settings, NodeId nodes, Workload& workload,

@@ -132,10 +132,18 @@ Trace read_noxim_table(const std::string& path, NodeId nodes, const NoximDefault
   if (std::ranges::all_of(*table, &std::vector<Flow>::empty)) {
     throw InputError({path}, "the table has no rows");
   }
+  double packet_rate = 0;
+  for (const std::vector<Flow>& flows : *table) {
+    for (const Flow& flow : flows) {
+      packet_rate += flow.chances[0];
+    }
+  }
   return {.open = [table, defaults] { return Generator(table, defaults); },
           .shortest_flits = defaults.flits,
           .longest_flits = defaults.flits,
-          .runs_to_its_end = false};
+          .runs_to_its_end = false,
+          .packet_rate = packet_rate,
+          .flit_rate = packet_rate * defaults.flits};
 }
 
 }  // namespace flitloom::detail

@@ -120,12 +120,11 @@ Trace make_trace(std::vector<TraceRecord> records) {
       return true;
     };
   }};
-  trace.shortest_flits = shared->empty() ? 1 : shared->front().packet.flits;
+  detail::TraceSurvey survey;
   for (const TraceRecord& record : *shared) {
-    trace.shortest_flits = std::min(trace.shortest_flits, record.packet.flits);
-    trace.longest_flits = std::max(trace.longest_flits, record.packet.flits);
-    trace.has_dependencies = trace.has_dependencies || !record.dependants.empty();
+    survey.add(record);
   }
+  survey.describe(trace);
   return trace;
 }
 

@@ -1,8 +1,32 @@
+#include <algorithm>
 #include <flitloom/testbench/traffic/trace.hpp>
 #include <unordered_map>
 #include <utility>
 
 namespace flitloom {
+
+void detail::TraceSurvey::add(const TraceRecord& record) {
+  const ListedPacket& packet = record.packet;
+  ++packets_;
+  flits_ += packet.flits;
+  shortest_flits_ = std::min(shortest_flits_, packet.flits);
+  longest_flits_ = std::max(longest_flits_, packet.flits);
+  has_dependencies_ = has_dependencies_ || !record.dependants.empty();
+  busy_until_.resize(std::max<std::size_t>(busy_until_.size(), packet.source + std::size_t{1}));
+  busy_until_[packet.source] = std::max(busy_until_[packet.source], packet.cycle) + packet.flits;
+}
+
+void detail::TraceSurvey::describe(Trace& trace) const {
+  if (packets_ == 0) {
+    return;
+  }
+  trace.shortest_flits = shortest_flits_;
+  trace.longest_flits = longest_flits_;
+  trace.has_dependencies = has_dependencies_;
+  const auto cycles = static_cast<double>(std::max<Cycle>(std::ranges::max(busy_until_), 1));
+  trace.packet_rate = static_cast<double>(packets_) / cycles;
+  trace.flit_rate = static_cast<double>(flits_) / cycles;
+}
 
 struct detail::DispatcherState::Work {
   struct Wait {
@@ -19,18 +43,23 @@ struct detail::DispatcherState::Work {
   bool ended = false;
   std::uint64_t packets = 0;
   std::uint64_t held = 0;
-  std::vector<std::uint32_t> sequences = std::vector<std::uint32_t>(station.address());
+  std::span<const Address> addresses;
+  std::vector<std::uint32_t> sequences =
+      std::vector<std::uint32_t>(addresses.empty() ? station.address() : addresses.size());
+  std::vector<ListedPacket> reports{};              // Of one cycle.
   std::unordered_map<std::uint32_t, Wait> waits{};  // By id.
   std::unordered_map<std::uint64_t, std::vector<std::uint32_t>>
       under_way{};  // By source and sequence.
   std::optional<Recorder<DeliveryLog>> names{};
 
-  Work(Station<ListedPacket> own, Recorder<TraceDispatcher::Progress> recorder, const Trace& trace)
+  Work(Station<ListedPacket> own, Recorder<TraceDispatcher::Progress> recorder, const Trace& trace,
+       std::span<const Address> of_nodes)
       : station(own),
         progress(recorder),
         read(trace.open()),
         has_dependencies(trace.has_dependencies),
-        more(read(next)) {}
+        more(read(next)),
+        addresses(of_nodes) {}
 
   /// The number that its source will give it.
   std::uint32_t next_sequence(Reaction& reaction, const TraceRecord& record) {
@@ -43,7 +72,8 @@ struct detail::DispatcherState::Work {
 
   void dispatch(Reaction& reaction, TraceRecord& record) {
     record.packet.cycle = reaction.now() + 1;
-    station.send(reaction, record.packet.source, record.packet);
+    const NodeId source = record.packet.source;
+    station.send(reaction, addresses.empty() ? source : addresses[source], record.packet);
     const std::uint32_t sequence = next_sequence(reaction, record);
     if (!record.dependants.empty()) {
       under_way[std::uint64_t{record.packet.source} << 32U | sequence] =
@@ -89,9 +119,17 @@ struct detail::DispatcherState::Work {
 
 Tick detail::DispatcherState::react(Reaction& reaction) const {
   Work& own = *work;
+  own.reports.clear();
   own.station.for_each_received(reaction, [&](Address /*from*/, const ListedPacket& packet) {
-    own.note_delivery(reaction, packet);
+    own.reports.push_back(packet);
   });
+  // The order of the nodes decides which of the packets that they set free go first.
+  if (!std::ranges::is_sorted(own.reports, {}, &ListedPacket::destination)) {
+    std::ranges::stable_sort(own.reports, {}, &ListedPacket::destination);
+  }
+  for (const ListedPacket& packet : own.reports) {
+    own.note_delivery(reaction, packet);
+  }
   for (; own.more && own.next.packet.cycle <= reaction.now() + 1; own.more = own.read(own.next)) {
     own.admit(reaction);
   }
@@ -112,8 +150,8 @@ std::vector<ListedPacket> TraceDispatcher::first_packets(const Trace& trace) {
 
 detail::DispatcherState TraceDispatcher::initial_state(Setup& setup) const {
   using Work = detail::DispatcherState::Work;
-  const auto work =
-      std::make_shared<Work>(Station<ListedPacket>(setup, nodes), setup.recorder(progress), trace_);
+  const auto work = std::make_shared<Work>(Station<ListedPacket>(setup, nodes),
+                                           setup.recorder(progress), trace_, addresses_);
   if (deliveries_ && trace_.has_ids) {
     work->names = setup.recorder(*deliveries_);
   }

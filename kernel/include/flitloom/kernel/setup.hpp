@@ -33,8 +33,15 @@ class Setup {
     return Outlet<T>(layout(port));
   }
 
+  /// The component's hierarchical name.
+  [[nodiscard]] std::string_view name() const;
+
   /// A stream fixed by the seed, the component's hierarchical name and `purpose`.
   [[nodiscard]] RandomStream random(std::string_view purpose = {}) const;
+
+  /// The stream that a component of another hierarchical name would get, for one that stands in
+  /// for many.
+  [[nodiscard]] RandomStream random_of(std::string_view name, std::string_view purpose = {}) const;
 
   /// Value-initialised storage that lies next to the state and counts as part of it.
   template <class T>

@@ -45,10 +45,8 @@ struct Allocator {
   /// An input's choice among some of the outputs that it asked for.
   [[nodiscard]] unsigned pick(const Request& request, std::uint64_t outputs) const {
     const std::uint64_t urgent = kind == AllocatorKind::islip ? 0 : outputs & request.urgent;
-    outputs = urgent != 0 ? urgent : outputs;
-    const auto first = static_cast<unsigned>(next_output[request.input] - request.base);
-    const std::uint64_t later = first < detail::word_bits ? outputs >> first << first : 0;
-    return detail::lowest_bit(later != 0 ? later : outputs);
+    return detail::first_in_turn(urgent != 0 ? urgent : outputs,
+                                 static_cast<unsigned>(next_output[request.input] - request.base));
   }
 
   /// Gives both sides the lowest priority.

@@ -22,6 +22,12 @@ constexpr unsigned lowest_bit(std::uint64_t mask) {
   return static_cast<unsigned>(__builtin_ctzll(mask));
 }
 
+/// The lowest bit from `first` on, or else the lowest of all. The mask must not be 0.
+constexpr unsigned first_in_turn(std::uint64_t mask, unsigned first) {
+  const std::uint64_t later = first < word_bits ? mask >> first << first : 0;
+  return lowest_bit(later != 0 ? later : mask);
+}
+
 /// Calls `visit(index)` for each set bit, lowest first.
 template <class Visit>
 [[gnu::always_inline]] constexpr void for_each_bit(std::uint64_t mask, Visit&& visit) {

@@ -12,6 +12,12 @@ struct EngineChoice {
   unsigned threads = 0;
   EngineTuning tuning{};
 
+  enum class Routers : std::uint8_t { automatic, tiles, modules };
+  Routers routers = Routers::automatic;
+  unsigned vector_bits = 0;  ///< 0 leaves it open, as does the next.
+  std::uint32_t tile_routers = 0;
+  std::string needs_modules{};  ///< Why the command cannot use tiles, if it cannot.
+
   /// Whether it is the kernel's. The other one is the work of a model, and only estimates.
   [[nodiscard]] bool exact() const;
   [[nodiscard]] bool parallel() const;  ///< An exact one that can use several threads or ranks.

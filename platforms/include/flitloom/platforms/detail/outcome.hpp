@@ -30,6 +30,8 @@ struct Outcome {
 
   std::vector<Field> fields{};
   std::vector<Field> details{};  ///< What a report draws; cli/report/types.d.ts lists them.
+  std::vector<Field> engine{};   ///< How it was simulated, beside what the engine reports.
+  std::string engine_text{};     ///< The same for people.
   std::vector<Row> rows{};
   std::vector<std::string> notes{};
   std::string failure{};    ///< Of a deadlock or a check; otherwise empty.

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <flitloom/hw/cut_through/design.hpp>
+#include <flitloom/hw/tile/network.hpp>
 #include <flitloom/hw/virtual_channel/design.hpp>
 #include <flitloom/kernel/ranks.hpp>
 #include <flitloom/platforms/config/settings.hpp>
@@ -32,6 +33,8 @@ struct NetworkConfig {
   bool logs_packets = false;
   Ranks ranks{};  ///< Each builds its own part.
   bool logs_deliveries = false;
+  /// The command sets it to run virtual-channel routers as tiles. It is no public interface.
+  std::optional<detail::TileOptions> tiles{};
 
   [[nodiscard]] const Topology& topology() const;
   [[nodiscard]] const Routing& routing() const;

@@ -36,6 +36,9 @@ struct Trace {
   bool runs_to_its_end = true;    ///< If not, the run has its usual phases.
   bool rejects = false;           ///< A full injection queue rejects, as under synthetic traffic.
   bool has_ids = false;           ///< They mean something to users. Needs data packets only.
+  /// Guesses at the load of the whole network, in a cycle. They change no result.
+  double packet_rate = 0;
+  double flit_rate = 0;
 };
 
 /// The packets that nodes generated, without replies, in no order.
@@ -53,10 +56,28 @@ struct PacketLog {
   }
 };
 
-/// From a node it reports a delivery, and `cycle` is that packet's sequence number.
+/// From a node it reports a delivery: `cycle` is that packet's sequence number, and `destination`
+/// is the node.
 using TraceExchange = Exchange<ListedPacket>;
 
 namespace detail {
+
+/// Fills in what a Trace says about its records as a whole.
+class TraceSurvey {
+ public:
+  void add(const TraceRecord& record);
+  void describe(Trace& trace) const;
+
+  [[nodiscard]] std::uint64_t packets() const { return packets_; }
+
+ private:
+  std::uint64_t packets_ = 0;
+  std::uint64_t flits_ = 0;
+  std::uint16_t shortest_flits_ = 65535;
+  std::uint16_t longest_flits_ = 1;
+  bool has_dependencies_ = false;
+  std::vector<Cycle> busy_until_;  // By source, if nothing held it up.
+};
 
 struct DispatcherState {
   static constexpr bool irreversible = true;
@@ -91,6 +112,10 @@ class TraceDispatcher final : public Component<detail::DispatcherState> {
                   std::shared_ptr<const Tally<detail::DeliveryLog>> deliveries = {})
       : Component(name), trace_(std::move(trace)), deliveries_(std::move(deliveries)) {}
 
+  /// For components that each hold many nodes: the address of each node's. Without it, the
+  /// exchange's members are the nodes themselves.
+  void set_addresses(std::vector<Address> by_node) { addresses_ = std::move(by_node); }
+
   /// Those of cycle 0, which no message could bring in time. Empty if there are dependencies.
   static std::vector<ListedPacket> first_packets(const Trace& trace);
 
@@ -98,6 +123,7 @@ class TraceDispatcher final : public Component<detail::DispatcherState> {
   detail::DispatcherState initial_state(Setup& setup) const override;
 
   Trace trace_;
+  std::vector<Address> addresses_;
   std::shared_ptr<const Tally<detail::DeliveryLog>> deliveries_;
 };
 

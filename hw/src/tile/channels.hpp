@@ -1,0 +1,107 @@
+// The part of a tile's routers that works packet by packet: routing and VC allocation. It calls the
+// routing algorithm and the allocator that a router module calls, and writes their decisions into
+// the planes.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "tile/logic.hpp"
+#include "tile/packet_queues.hpp"
+#include "tile/transit.hpp"
+
+namespace flitloom::detail {
+
+class TileChannels {
+ public:
+  static constexpr std::uint16_t none = 0xffff;
+
+  struct Input {
+    PacketQueue packets;               ///< Those without an output channel.
+    std::uint16_t output_channel = 0;  ///< Of the last packet that got one.
+    std::uint16_t output = 0;
+    std::uint16_t next_output = 0;     ///< The VC allocator's arbiter.
+    std::uint16_t next_parked = none;  ///< At the same output.
+  };
+
+  struct Output {
+    std::uint64_t free_vcs = 0;
+    std::uint64_t allotted_flits = 0;  ///< Of all packets that got one of its channels.
+    std::uint32_t next_queue = 0;      ///< Channel 0's, in this tile or the neighbour.
+    std::uint32_t last_bid = 0;        ///< Within an allocation, counted from 1.
+    std::uint16_t link_cycles = 0;
+    std::uint16_t neighbour = TilePlan::Target::own_tile;
+    std::uint16_t hops = 0;       ///< 1 if it leads to a router.
+    std::uint16_t parked = none;  ///< The first input channel that waits for it.
+  };
+
+  /// An input channel's request, in a list of those for one output.
+  struct Bid {
+    std::uint64_t vcs;
+    std::uint32_t earlier;  ///< Counted from 1.
+    std::uint16_t lane;
+    std::uint16_t input;
+    std::uint32_t output;
+  };
+
+  /// What a cycle works on, beside this object.
+  struct Context {
+    const Board& board;
+    PacketPool& pool;
+    Transit& transit;
+    Bid* bids;     ///< Room for every input channel.
+    Event* spare;  ///< Likewise.
+  };
+
+  TileChannels(Setup& setup, const TilePlan& plan);
+
+  /// By `lane * channels + input`.
+  [[nodiscard]] PacketQueue& queue(std::uint32_t index) const { return inputs_[index].packets; }
+
+  /// Tells the holders of output channels that ran out of credits, or got one again.
+  void note_credits(const Board& board, EventList turned) const;
+
+  /// Takes the waiting packets one cycle further through routing and VC allocation.
+  void allocate(const Context& context, EventList waiting) const;
+
+  /// Frees the output channels of tails, for the next cycle.
+  void release(const Context& context, EventList tails) const;
+
+  [[nodiscard]] const Input& input(unsigned lane, unsigned channel) const {
+    return inputs_[lane * channels_ + channel];
+  }
+  [[nodiscard]] const Output& output(unsigned lane, unsigned port) const {
+    return outputs_[lane * ports_ + port];
+  }
+  [[nodiscard]] std::optional<unsigned> holder(unsigned lane, unsigned output_channel) const {
+    const unsigned found = holders_[lane * channels_ + output_channel];
+    return found < channels_ ? std::optional(found) : std::nullopt;
+  }
+
+  /// As Output::allotted_flits, if the design counts channels.
+  [[nodiscard]] std::uint64_t allotted_flits(unsigned lane, unsigned output_channel) const {
+    return channel_flits_ != nullptr ? channel_flits_[lane * channels_ + output_channel] : 0;
+  }
+
+ private:
+  struct Random {
+    RandomStream stream{0, {}};
+  };
+
+  class Allocation;
+
+  unsigned ports_;
+  unsigned channels_;
+  const FixedRouting* fixed_routing_;  // Null unless the routing is of that quicker kind.
+  Input* inputs_;  // Those of the routers, and then a queue for each channel that leads to a node.
+  Output* outputs_;
+  std::uint16_t* holders_;      // By output channel: an input channel, or one past the last.
+  std::uint16_t* next_inputs_;  // By output channel: the VC allocator's arbiter.
+  std::uint64_t* connected_;    // By router: a bit for each output that leads somewhere.
+  Random* randoms_ = nullptr;   // By router, unless the routing is fixed.
+  std::uint64_t* channel_flits_ = nullptr;
+};
+
+}  // namespace flitloom::detail

@@ -1,0 +1,179 @@
+// One cycle of a tile. The gates and the code for single packets take turns, in the order of a
+// router module: the switch is allocated before the channels, so a packet cannot use it in the
+// cycle of its VC allocation, and a channel that a tail frees is not allocated before the next.
+#include <algorithm>
+#include <flitloom/hw/tile/tile.hpp>
+
+#include "tile/parts.hpp"
+#include "virtual_channel/timing.hpp"
+
+namespace flitloom::detail {
+namespace {
+
+/// The widest vector, so that planes are aligned for any.
+struct alignas(cache_line_bytes) Line {
+  std::array<std::uint64_t, 8> words;
+};
+
+std::size_t lines_for(std::size_t words) { return divide_up(words, Line().words.size()); }
+
+/// Storage whose pages cost nothing until they are used.
+template <class T>
+class Buffer {
+ public:
+  T* with_room_for(std::size_t count) {
+    if (count > size_) {
+      items_ = std::make_unique_for_overwrite<T[]>(count);
+      size_ = count;
+    }
+    return items_.get();
+  }
+
+ private:
+  std::unique_ptr<T[]> items_;
+  std::size_t size_ = 0;
+};
+
+/// What lives only during a reaction. All tiles of a thread share it, which keeps it in the cache
+/// and out of their saved states.
+struct Workspace {
+  Buffer<Line> planes;
+  Buffer<Event> events;
+  Buffer<TileChannels::Bid> bids;
+  std::vector<Transit::Import> imports;
+  std::vector<Tile::Arrival> arrivals;
+  std::vector<std::uint32_t> freed;
+};
+
+thread_local Workspace workspace;
+
+Board empty_board(Setup& setup, const TilePlan& plan) {
+  const PlaneMap& map = plan.planes;
+  const std::size_t margin = lines_for(plan.row_words + 1);
+  const std::size_t ring = lines_for(std::size_t{plan.frames} * 2 * map.channels * plan.row_words);
+  const Board board{
+      &plan,
+      setup.array<Line>(lines_for(std::size_t{map.column_planes} * plan.row_words))[0].words.data(),
+      setup.array<Line>(ring + 2 * margin)[margin].words.data()};
+  const auto fill = [&](unsigned first_plane, std::uint64_t digits) {
+    for_each_bit(digits, [&](unsigned digit) {
+      for (const std::uint32_t word : plan.first_words) {
+        board.planes[word + (first_plane + digit) * plan.plane_words] = ~std::uint64_t{0};
+      }
+    });
+  };
+  for (unsigned channel = 0; channel < map.channels; ++channel) {
+    fill(map.input(channel) + map.remaining, low_bits(map.length_digits));
+    fill(map.output(channel) + PlaneMap::credits, plan.network.design.depth_flits);
+  }
+  return board;
+}
+
+void step_routers(TileParts& tile) {
+  const TilePlan& plan = *tile.plan;
+  const PlaneMap& map = plan.planes;
+  const std::size_t most = std::size_t{plan.lanes} * map.channels + GateOutputs::spare_events;
+  Event* const events = workspace.events.with_room_for(6 * most);
+  GateOutputs gates{workspace.planes.with_room_for(GateOutputs::scratch_planes(map))->words.data(),
+                    {events},
+                    {events + most},
+                    {events + 2 * most},
+                    {events + 3 * most}};
+  const TileChannels::Context context{tile.board, tile.pool, tile.transit,
+                                      workspace.bids.with_room_for(most), events + 5 * most};
+
+  tile.buffered_flits += plan.logic.receive(tile.board, gates);
+  tile.channels.note_credits(tile.board, gates.turned);
+  const unsigned left = plan.logic.cross(tile.board, gates);
+  tile.channels.allocate(context, gates.waiting);
+  tile.channels.release(context, gates.tails);
+  for (const Event event : gates.sent) {
+    const TilePlan::Row row = plan.rows[row_of(event)];
+    tile.transit.send_signal(plan.targets[lane_of(event) * 2 * map.ports + row.side_port], row.vc);
+  }
+
+  tile.buffered_flits -= left;
+  tile.buffered_flit_cycles += tile.buffered_flits;
+  tile.unsettled_cycles = left > 0 ? plan.frames : std::max(tile.unsettled_cycles, 1U) - 1;
+  tile.board.frame = tile.board.frame + 1 < plan.frames ? tile.board.frame + 1 : 0;
+  tile.board.decision = tile.board.decision + 1 < map.switch_cycles ? tile.board.decision + 1 : 0;
+}
+
+}  // namespace
+
+TileParts::TileParts(Setup& setup, const TilePorts& ports, const TileMap& map, std::uint32_t index)
+    : plan(std::make_shared<TilePlan>(map, index)),
+      board(empty_board(setup, *plan)),
+      channels(setup, *plan),
+      sources(setup, *plan),
+      transit(setup, ports, *plan),
+      pipeline_cycles(map.design.pipeline_cycles()) {}
+
+Tile::Tile(Setup& setup, const TilePorts& ports, const TileMap& map, std::uint32_t index)
+    : parts_(std::make_unique<TileParts>(setup, ports, map, index)) {}
+
+Tile::Tile(const Tile& other) : parts_(std::make_unique<TileParts>(*other.parts_)) {}
+Tile::Tile(Tile&& other) noexcept = default;
+Tile::~Tile() = default;
+
+Tile& Tile::operator=(const Tile& other) {
+  if (this != &other) {
+    *parts_ = *other.parts_;
+  }
+  return *this;
+}
+
+std::span<const Tile::Arrival> Tile::begin_cycle(Reaction& reaction) {
+  TileParts& tile = *parts_;
+  Workspace& work = workspace;
+  work.imports.clear();
+  tile.transit.open(reaction, tile.pool, work.imports);
+  for (const auto [queue, packet] : work.imports) {
+    tile.pool.push(tile.channels.queue(queue), packet);
+  }
+
+  Transit::Due& due = tile.transit.due();
+  const Board board = tile.board;
+  const unsigned arrivals = tile.plan->planes.arrivals;
+  for (const Event signal : due.signals) {
+    board.lane(lane_of(signal)).set(arrivals + row_of(signal));
+  }
+  tile.unsettled_cycles = std::max(tile.unsettled_cycles, due.signals.empty() ? 0U : 1U);
+  for (const std::uint32_t place : due.node_credits) {
+    tile.sources.add_credit(place);
+  }
+  work.arrivals.clear();
+  for (const auto [node, packet] : due.deliveries) {
+    const Header& header = tile.pool[packet].header;
+    work.arrivals.push_back(
+        {header.packet, zero_load_cycles(tile.plan->network.design, tile.pipeline_cycles, header),
+         node});
+    tile.pool.release(packet);
+  }
+  due.signals.clear();
+  due.node_credits.clear();
+  due.deliveries.clear();
+  return work.arrivals;
+}
+
+bool Tile::can_inject(std::uint32_t node) const { return parts_->sources.can_inject(node); }
+
+void Tile::inject(std::uint32_t node, const Packet& packet) {
+  parts_->sources.inject(node, packet, parts_->pool);
+}
+
+Tile::CycleEnd Tile::end_cycle(Reaction& reaction) {
+  TileParts& tile = *parts_;
+  const auto routers_are_busy = [&] {
+    return tile.buffered_flits > 0 || tile.unsettled_cycles > 0;
+  };
+  tile.sources.transmit(reaction.now(), tile.pool, tile.channels, tile.transit, workspace.freed);
+  if (routers_are_busy()) {
+    step_routers(tile);
+  }
+  tile.transit.close();
+  return {routers_are_busy() || tile.sources.busy() ? reaction.now() + 1 : tile.transit.next_due(),
+          workspace.freed};
+}
+
+}  // namespace flitloom::detail

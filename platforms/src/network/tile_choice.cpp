@@ -1,0 +1,169 @@
+#include "network/tile_choice.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <flitloom/kernel/errors.hpp>
+#include <flitloom/kernel/host.hpp>
+#include <flitloom/testbench/detail/traffic_source.hpp>
+
+#include "models.hpp"
+#include "network/fabric.hpp"
+
+namespace flitloom::detail {
+namespace {
+
+using Routers = EngineChoice::Routers;
+
+double tiled_bytes(const NetworkConfig& config, VcDesign design) {
+  constexpr double bytes_on_an_agenda = 40;
+  design.counts_channels = config.details;
+  return tile_bytes(design) +
+         (sizeof(TrafficSource) + bytes_on_an_agenda) * design.topology->nodes();
+}
+
+/// What the whole network does in a mean cycle.
+struct Load {
+  double packet_visits = 0;  ///< A visit is one packet or flit through one router.
+  double flit_visits = 0;
+  double packets_in_flight = 0;
+};
+
+Load expected_load(const NetworkConfig& config, const VcDesign& design) {
+  MeanTrip trip;
+  try {
+    trip = sample_trips(config, [&](const Packet& packet, RandomStream& random) {
+      return trip_through(design, packet, random);
+    });
+  } catch (const ModelError&) {
+    return {};  // Building the network finds the fault again, or the one behind it.
+  }
+  const Workload& workload = config.workload;
+  const Topology& topology = *design.topology;
+  const double rate = workload.process == Process::batch ? 1 : workload.packet_rate;
+  const double packets = workload.trace
+                             ? workload.trace->packet_rate
+                             : rate * topology.nodes() * (workload.request_reply ? 2 : 1);
+  const double flits =
+      workload.trace ? workload.trace->flit_rate : rate * topology.nodes() * workload.mean_flits();
+  const double most_flits = std::min(1.0, topology.full_flit_rate()) * topology.nodes();
+  const double accepted = flits > most_flits ? most_flits / flits : 1;
+  return {accepted * packets * trip.routers, accepted * flits * trip.routers,
+          accepted * packets * trip.cycles};
+}
+
+// Nanoseconds for a cycle on one thread. docs/tiles.md says how the constants were measured. Only
+// their ratios matter, and near the point where the two are equal the choice matters little.
+
+double module_ns(const Load& load) { return 40 * load.flit_visits + 40 * load.packet_visits; }
+
+double tile_ns(const Load& load, const VcDesign& design, const TileOptions& options) {
+  const double routers = design.topology->routers();
+  const double columns = options.tiles * std::ceil(routers / options.tiles / options.vector_bits);
+  const double awake = 1 - std::exp(-load.packets_in_flight / options.tiles);
+  return awake * columns * 0.25 * tile_gates(design) + 2 * load.flit_visits +
+         20 * load.packet_visits;
+}
+
+/// The threads that will run the tiles, on all ranks together.
+unsigned shares(const ModelInputs& inputs, const NetworkConfig& config, const Load& load) {
+  const EngineChoice& engine = inputs.engine;
+  const unsigned ranks = inputs.ranks.size();
+  if (!engine.parallel() || engine.threads > 0 || ranks > 1) {
+    return ranks * (engine.parallel() ? std::max(engine.threads, 1U) : 1);
+  }
+  if (engine.name != "auto") {
+    return usable_cores();
+  }
+  // A thread pays for its barrier with about this many, and a trace makes it meet in every cycle.
+  constexpr double least_packet_visits = 120;
+  const double worthwhile = config.workload.trace ? 1 : load.packet_visits / least_packet_visits;
+  return static_cast<unsigned>(std::clamp<double>(worthwhile, 1, usable_cores()));
+}
+
+/// A wider vector than a tile has routers only moves empty lanes. Below 256 bits, though, Highway
+/// does without the newer instructions for single bits.
+unsigned best_width(std::size_t tile_routers) {
+  const std::vector<unsigned> widths = tile_vector_widths();
+  const auto found = std::ranges::lower_bound(widths, std::max<std::size_t>(tile_routers, 256));
+  return found != widths.end() ? *found : widths.back();
+}
+
+TileOptions tile_options(const EngineChoice& engine, const NetworkConfig& config, unsigned shares) {
+  const RouterId routers = config.topology().routers();
+  const std::size_t wanted = engine.tile_routers > 0
+                                 ? divide_up(routers, engine.tile_routers)
+                                 : round_up(divide_up(routers, TileOptions::full_routers), shares);
+  const auto tiles = static_cast<std::uint32_t>(std::min<std::size_t>(wanted, routers));
+  return {tiles,
+          engine.vector_bits > 0 ? engine.vector_bits : best_width(divide_up(routers, tiles)),
+          std::ranges::max(config.workload.all_flits())};
+}
+
+/// Why tiles cannot run this, or nothing.
+std::string obstacle(const ModelInputs& inputs, bool watches_signals, const VcDesign* design) {
+  if (design == nullptr) {
+    return "tiles model only virtual-channel routers";
+  }
+  if (watches_signals) {
+    return "waveforms, monitors and RTL need each router's signals";
+  }
+  if (const auto lack = what_tiles_lack(*design)) {
+    return "tiles do not model " + *lack;
+  }
+  return inputs.engine.needs_modules;
+}
+
+void describe(const NetworkConfig& config, const std::string& why_not, Outcome& outcome) {
+  if (!config.tiles) {
+    outcome.engine = {{"routers", "modules"}, {"why_not_tiles", why_not}};
+    if (std::holds_alternative<VcDesign>(config.design)) {
+      outcome.engine_text = "router modules, since " + why_not;
+    }
+    return;
+  }
+  const TileOptions& tiles = *config.tiles;
+  outcome.engine = {{"routers", "tiles"},
+                    {"tiles", std::uint64_t{tiles.tiles}},
+                    {"vector_bits", std::uint64_t{tiles.vector_bits}}};
+  outcome.engine_text = fmt::format("{} tile{} of routers, in vectors of {} bits", tiles.tiles,
+                                    tiles.tiles == 1 ? "" : "s", tiles.vector_bits);
+}
+
+}  // namespace
+
+double least_bytes(const NetworkConfig& config) {
+  const auto* design = std::get_if<VcDesign>(&config.design);
+  return design == nullptr ? module_bytes(config)
+                           : std::min(module_bytes(config), tiled_bytes(config, *design));
+}
+
+void choose_tiles(const ModelInputs& inputs, bool watches_signals, NetworkConfig& config,
+                  Outcome& outcome) {
+  const EngineChoice& engine = inputs.engine;
+  const auto* design = std::get_if<VcDesign>(&config.design);
+  const double as_modules = module_bytes(config) / inputs.ranks.size();
+  std::string why_not = engine.routers == Routers::modules
+                            ? "engine.routers asks for modules"
+                            : obstacle(inputs, watches_signals, design);
+  if (engine.routers == Routers::tiles && !why_not.empty()) {
+    inputs.settings.refuse("engine.routers", why_not + "; set engine.routers=auto");
+  }
+  if (why_not.empty()) {
+    const Load load = expected_load(config, *design);
+    const TileOptions options = tile_options(engine, config, shares(inputs, config, load));
+    if (engine.routers == Routers::tiles || tile_ns(load, *design, options) < module_ns(load) ||
+        as_modules > static_cast<double>(usable_memory_bytes()) / 4) {
+      config.tiles = options;
+    } else {
+      why_not = "too few routers are busy at once for tiles to be faster";
+    }
+  }
+  check_network_memory(
+      inputs.settings, inputs.catalogue, config.topology(),
+      config.tiles ? tiled_bytes(config, *design) / inputs.ranks.size() : as_modules);
+  describe(config, why_not, outcome);
+}
+
+}  // namespace flitloom::detail

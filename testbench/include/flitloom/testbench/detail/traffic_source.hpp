@@ -1,0 +1,172 @@
+// What a node generates, queues and records, whichever interface carries its packets.
+#pragma once
+
+#include <cstdint>
+#include <flitloom/hw/occupancy.hpp>
+#include <flitloom/kernel/setup.hpp>
+#include <flitloom/testbench/traffic/offers.hpp>
+#include <flitloom/testbench/traffic/setting.hpp>
+#include <optional>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace flitloom::detail {
+
+/// In each cycle it gets receive() and list() for all that arrives, and then act().
+class TrafficSource {
+ public:
+  /// It draws the random numbers of a component of that name.
+  template <class Interface>
+  TrafficSource(Setup& setup, std::string_view name, const TrafficSetting<Interface>& setting,
+                NodeId id)
+      : TrafficSource(setup, name, setting.workload, *setting.statistics, setting.log.get(),
+                      setting.deliveries.get(), id, setting.design->topology->nodes(),
+                      Interface::has_queue) {
+    for (auto [packet, end] = setting.first_packets.equal_range(id); traced_ && packet != end;
+         ++packet) {
+      list(packet->second);
+    }
+  }
+
+  /// A packet has arrived. True if it is one that act() must hear of in this cycle.
+  bool receive(Reaction& reaction, const Packet& packet, Cycle zero_load_cycles) {
+    const Delivery delivery{packet, reaction.now(), zero_load_cycles};
+    reaction.record(statistics_, delivery);
+    if (logs_deliveries_) [[unlikely]] {
+      reaction.record(*deliveries_, delivery);
+    }
+    if (packet.kind() != PacketKind::data) [[unlikely]] {
+      consume(reaction, packet);
+    }
+    return packet.kind() != PacketKind::data;
+  }
+
+  /// A trace's packet is due.
+  void list(const ListedPacket& packet) { listed_->due.push_back(packet); }
+
+  /// Generates what is due, and injects what the interface takes.
+  template <class Interface>
+  void act(Reaction& reaction, Interface& interface) {
+    const Cycle now = reaction.now();
+    const auto inject = [&](const std::optional<Packet>& packet) {
+      if (packet) {
+        interface.inject(reaction, *packet);
+      }
+    };
+    if (traced_) [[unlikely]] {
+      note_listed(reaction);
+    }
+    if ((backlog_ > 0 || has_replies()) && interface.can_inject(now)) {
+      inject(take_queued(reaction));
+    }
+    if (traced_) [[unlikely]] {
+      for (const ListedPacket& packet : listed_->due) {
+        inject(admit_listed(reaction, interface.can_inject(now), packet));
+      }
+      listed_->due.clear();
+    }
+    while (next_offer_ == now) {
+      inject(generate(reaction, interface.can_inject(now)));
+    }
+    if (answered_ > 0) [[unlikely]] {
+      batch_cycle_ = may_request() ? batch_cycle_ : now + 1;
+      outstanding_ -= std::exchange(answered_, 0);
+    }
+  }
+
+  /// If so, it must act in the next cycle in which the interface can take a packet.
+  [[nodiscard]] bool has_waiting() const { return has_backlog() || has_replies(); }
+
+  /// It must act in that cycle too.
+  [[nodiscard]] Cycle next_offer() const { return next_offer_; }
+
+  [[nodiscard]] bool is_traced() const { return traced_; }
+
+  /// Whether the dispatcher of a trace must hear of each delivery.
+  [[nodiscard]] bool reports_deliveries() const {
+    return traced_ && workload_->trace->has_dependencies;
+  }
+
+  [[nodiscard]] const OccupancyMeter& queue() const { return queued_; }
+  [[nodiscard]] std::uint64_t peak_queue() const { return peak_queued_; }
+
+ private:
+  TrafficSource(Setup& setup, std::string_view name, const Workload& workload,
+                const Tally<PacketStatistics>& statistics, const Tally<PacketLog>* log,
+                const Tally<DeliveryLog>* deliveries, NodeId id, NodeId nodes,
+                bool interface_has_queue);
+
+  struct Reply {
+    Cycle generated;
+    NodeId destination;
+    PacketKind kind;
+  };
+
+  enum class Fate : std::uint8_t { sent, queued, rejected };
+
+  void consume(Reaction& reaction, const Packet& packet);
+  Fate admit(Reaction& reaction, bool can_inject, std::uint16_t flits);
+  [[nodiscard]] ListedPacket drawn(const Offers& offer, Cycle generated,
+                                   RandomStream& random) const;
+
+  // These return the packet to inject.
+  Packet numbered(const ListedPacket& offer);
+  std::optional<Packet> generate(Reaction& reaction, bool can_inject);
+  std::optional<Packet> take_queued(Reaction& reaction);
+  Packet take_reply(Cycle now);
+  Packet take_listed(Reaction& reaction);
+  std::optional<Packet> admit_listed(Reaction& reaction, bool can_inject,
+                                     const ListedPacket& packet);
+
+  void note_listed(Reaction& reaction);
+
+  struct Listed {
+    std::vector<ListedPacket> due{};
+    std::vector<ListedPacket> queue{};
+    std::size_t first = 0;
+  };
+
+  /// Destinations are drawn when a packet is sent, so the log draws them earlier from a copy.
+  struct Log {
+    Recorder<PacketLog> packets;
+    RandomStream destinations;
+    RandomStream of_rejected;
+  };
+
+  void count_queued(Cycle now) {
+    queued_.add(now);
+    peak_queued_ = std::max(peak_queued_, queued_.level());
+  }
+  [[nodiscard]] bool has_replies() const { return first_reply_ < replies_.size(); }
+  [[nodiscard]] bool may_request() const { return outstanding_ < max_outstanding_; }
+  [[nodiscard]] bool has_backlog() const { return backlog_ > 0 && may_request(); }
+
+  Cycle next_offer_;
+  std::uint64_t backlog_ = 0;  // Offers not yet sent; in a batch, the packets left.
+  std::size_t first_reply_ = 0;
+  std::vector<Reply> replies_;
+  std::uint32_t outstanding_ = 0;
+  std::uint32_t answered_ = 0;  // In this cycle; they are outstanding until the next.
+  std::uint32_t max_outstanding_;
+  std::uint32_t sequence_ = 0;
+  NodeId id_;
+  NodeId nodes_;
+  bool rejects_;
+  bool traced_;  // These three save a look at the far end of the state.
+  bool logs_;
+  bool logs_deliveries_;
+  const Workload* workload_;
+  Recorder<PacketStatistics> statistics_;
+  RandomStream random_;
+  Offers newest_;
+  Offers oldest_;  // Of the backlog.
+  Cycle batch_cycle_ = 0;
+  OccupancyMeter queued_;
+  std::uint64_t peak_queued_ = 0;
+  std::optional<Log> log_;
+  std::optional<Recorder<DeliveryLog>> deliveries_;
+  std::optional<Listed> listed_;
+};
+
+}  // namespace flitloom::detail

@@ -1,0 +1,95 @@
+// A tile of routers with a traffic source at each of its nodes, as one component.
+#pragma once
+
+#include <flitloom/hw/tile/network.hpp>
+#include <flitloom/kernel/component.hpp>
+#include <flitloom/testbench/detail/traffic_source.hpp>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace flitloom::detail {
+
+class TrafficTile;
+
+/// When each node next acts: a bit for each node and cycle on a wheel. A node that is due on a
+/// later turn of the wheel keeps its bit.
+class NodeAgenda {
+ public:
+  /// All are due in cycle 0.
+  NodeAgenda(Setup& setup, std::size_t nodes);
+
+  void move(std::uint32_t node, Cycle cycle) const {
+    word(node, cycles_[node]) &= ~bit(node % word_bits);
+    word(node, cycle) |= cycle != never ? bit(node % word_bits) : 0;
+    cycles_[node] = cycle;
+  }
+
+  /// `visit(node)` must move the node.
+  template <class Visit>
+  void for_each_due(Cycle now, Visit visit) const {
+    for (std::uint32_t first = 0; first < cycles_.size(); first += word_bits) {
+      for_each_bit(word(first, now), [&](unsigned place) {
+        if (cycles_[first + place] == now) {
+          visit(first + place);
+        }
+      });
+    }
+  }
+
+  /// The first cycle after `now` in which one is due.
+  [[nodiscard]] Cycle next(Cycle now) const;
+
+ private:
+  static constexpr Cycle wheel_cycles = 256;
+
+  [[nodiscard]] std::uint64_t& word(std::uint32_t node, Cycle cycle) const {
+    return wheel_[cycle % wheel_cycles * words_ + node / word_bits];
+  }
+
+  std::size_t words_;
+  std::span<Cycle> cycles_;
+  std::uint64_t* wheel_;
+};
+
+class TrafficTileState {
+ public:
+  TrafficTileState(Setup& setup, const TrafficTile& component);
+
+  Tick react(Reaction& reaction);
+
+  [[nodiscard]] const Tile& tile() const { return tile_; }
+  [[nodiscard]] std::span<const TrafficSource> sources() const { return sources_; }
+
+ private:
+  Tile tile_;
+  std::span<const NodeId> ids_;
+  std::vector<TrafficSource> sources_;
+  NodeAgenda agenda_;
+  std::optional<Station<ListedPacket>> dispatcher_;
+  Address dispatcher_address_;
+};
+
+class TrafficTile final : public Component<TrafficTileState> {
+ public:
+  TilePorts network;
+  /// Only under a trace. Bind it to the exchange of a TraceDispatcher.
+  std::unique_ptr<Terminal<ListedPacket>> dispatcher;
+
+  /// Node N draws the random numbers of a TrafficNode beside this module that is named "node_N".
+  TrafficTile(const sc_core::sc_module_name& name, TiledNetwork& routers, std::uint32_t tile,
+              std::shared_ptr<const TrafficSetting<VcInterface>> setting);
+
+ private:
+  friend class TrafficTileState;
+
+  TrafficTileState initial_state(Setup& setup) const override;
+
+  const TiledNetwork& routers_;
+  std::uint32_t tile_;
+  std::shared_ptr<const TrafficSetting<VcInterface>> setting_;
+};
+
+}  // namespace flitloom::detail

@@ -1,0 +1,188 @@
+#include <algorithm>
+#include <flitloom/testbench/detail/traffic_source.hpp>
+#include <utility>
+
+namespace flitloom::detail {
+namespace {
+
+/// Takes the front of a queue that is a vector, and moves the rest up now and then.
+template <class T>
+T take_first(std::vector<T>& queue, std::size_t& first) {
+  const T taken = queue[first++];
+  if (2 * first >= queue.size()) {
+    queue.erase(queue.begin(),
+                queue.begin() + static_cast<std::ptrdiff_t>(std::exchange(first, 0)));
+  }
+  return taken;
+}
+
+}  // namespace
+
+TrafficSource::TrafficSource(Setup& setup, std::string_view name, const Workload& workload,
+                             const Tally<PacketStatistics>& statistics, const Tally<PacketLog>* log,
+                             const Tally<DeliveryLog>* deliveries, NodeId id, NodeId nodes,
+                             bool interface_has_queue)
+    : next_offer_(never),
+      max_outstanding_(~0U),
+      id_(id),
+      nodes_(nodes),
+      rejects_(interface_has_queue && !workload.request_reply &&
+               (!workload.trace || workload.trace->rejects)),
+      traced_(workload.trace != nullptr),
+      logs_(log != nullptr),
+      logs_deliveries_(deliveries != nullptr),
+      workload_(&workload),
+      statistics_(setup.recorder(statistics)),
+      random_(setup.random_of(name, "destinations")),
+      newest_(workload, setup.random_of(name)),
+      oldest_(newest_) {
+  if (const auto& messages = workload.request_reply; messages && messages->max_outstanding > 0) {
+    max_outstanding_ = messages->max_outstanding;
+  }
+  if (log != nullptr) {
+    log_ = Log{setup.recorder(*log), random_, setup.random_of(name, "rejected")};
+  }
+  if (deliveries != nullptr) {
+    deliveries_ = setup.recorder(*deliveries);
+  }
+  if (traced_) {
+    listed_ = Listed{};
+  } else if (workload.process == Process::batch) {
+    backlog_ = workload.batch_packets;
+  } else {
+    next_offer_ = newest_.cycle();
+  }
+}
+
+void TrafficSource::consume(Reaction& reaction, const Packet& packet) {
+  const auto& messages = workload_->request_reply;
+  if (!messages || packet.kind() >= PacketKind::read_reply) {
+    ++answered_;
+    return;
+  }
+  const PacketKind kind =
+      packet.kind() == PacketKind::read_request ? PacketKind::read_reply : PacketKind::write_reply;
+  replies_.push_back({reaction.now(), packet.source, kind});
+  count_queued(reaction.now());
+  reaction.record(statistics_, Generation{reaction.now(), messages->flits_of(kind), false, id_});
+}
+
+inline auto TrafficSource::admit(Reaction& reaction, bool can_inject, std::uint16_t flits) -> Fate {
+  const Cycle now = reaction.now();
+  const bool free = backlog_ == 0 && may_request() && can_inject;
+  reaction.record(statistics_, Generation{now, flits, !free && rejects_, id_});
+  if (free || rejects_) {
+    return free ? Fate::sent : Fate::rejected;
+  }
+  count_queued(now);
+  ++backlog_;
+  return Fate::queued;
+}
+
+inline ListedPacket TrafficSource::drawn(const Offers& offer, Cycle generated,
+                                         RandomStream& random) const {
+  return {generated, id_, workload_->destination(id_, nodes_, random), offer.flits(), offer.kind()};
+}
+
+inline Packet TrafficSource::numbered(const ListedPacket& offer) {
+  outstanding_ += offer.kind != PacketKind::data ? 1U : 0U;
+  Packet packet{offer.cycle, id_, offer.destination, sequence_++};
+  packet.flits = offer.flits;
+  packet.set_kind(offer.kind);
+  return packet;
+}
+
+std::optional<Packet> TrafficSource::generate(Reaction& reaction, bool can_inject) {
+  const Cycle now = reaction.now();
+  std::optional<Packet> packet;
+  if (newest_.flits() > 0) {
+    const Fate fate = admit(reaction, can_inject, newest_.flits());
+    if (fate == Fate::sent) {
+      packet = numbered(drawn(newest_, now, random_));
+    } else if (fate == Fate::queued && backlog_ == 1) {
+      oldest_ = newest_;
+    }
+    if (logs_) [[unlikely]] {
+      reaction.record(
+          log_->packets,
+          drawn(newest_, now, fate == Fate::rejected ? log_->of_rejected : log_->destinations));
+    }
+  }
+  newest_.advance(*workload_);
+  next_offer_ = newest_.cycle();
+  return packet;
+}
+
+std::optional<Packet> TrafficSource::take_queued(Reaction& reaction) {
+  const Cycle now = reaction.now();
+  if (has_replies() && replies_[first_reply_].generated < now) {
+    return take_reply(now);
+  }
+  if (!has_backlog()) {
+    return std::nullopt;
+  }
+  if (traced_) {
+    return take_listed(reaction);
+  }
+  const bool batch = workload_->process == Process::batch;
+  if (batch) {
+    reaction.record(statistics_, Generation{batch_cycle_, oldest_.flits(), false, id_});
+  } else {
+    queued_.remove(now);
+  }
+  const ListedPacket offer = drawn(oldest_, batch ? batch_cycle_++ : oldest_.cycle(), random_);
+  if (batch && log_) {
+    reaction.record(log_->packets, offer);
+  }
+  if (--backlog_ > 0) {
+    do {
+      oldest_.advance(*workload_);
+    } while (oldest_.flits() == 0);
+  }
+  return numbered(offer);
+}
+
+Packet TrafficSource::take_reply(Cycle now) {
+  const Reply reply = take_first(replies_, first_reply_);
+  Packet packet{reply.generated, id_, reply.destination, sequence_++};
+  packet.flits = workload_->request_reply->flits_of(reply.kind);
+  packet.set_kind(reply.kind);
+  queued_.remove(now);
+  backlog_ -= workload_->process == Process::batch && !traced_ && backlog_ > 0 ? 1 : 0;
+  return packet;
+}
+
+// A recorded batch goes through the queue, a packet a cycle, as it did when it was recorded.
+void TrafficSource::note_listed(Reaction& reaction) {
+  Listed& listed = *listed_;
+  for (std::size_t index = 0; log_ && index < listed.due.size(); ++index) {
+    reaction.record(log_->packets, listed.due[index]);
+  }
+  if (workload_->process == Process::batch) {
+    listed.queue.insert(listed.queue.end(), listed.due.begin(), listed.due.end());
+    backlog_ += listed.due.size();
+    listed.due.clear();
+  }
+}
+
+std::optional<Packet> TrafficSource::admit_listed(Reaction& reaction, bool can_inject,
+                                                  const ListedPacket& packet) {
+  const Fate fate = admit(reaction, can_inject, packet.flits);
+  if (fate == Fate::queued) {
+    listed_->queue.push_back(packet);
+  }
+  return fate == Fate::sent ? std::optional(numbered(packet)) : std::nullopt;
+}
+
+Packet TrafficSource::take_listed(Reaction& reaction) {
+  const ListedPacket packet = take_first(listed_->queue, listed_->first);
+  if (workload_->process == Process::batch) {
+    reaction.record(statistics_, Generation{packet.cycle, packet.flits, false, id_});
+  } else {
+    queued_.remove(reaction.now());
+  }
+  --backlog_;
+  return numbered(packet);
+}
+
+}  // namespace flitloom::detail

@@ -1,0 +1,191 @@
+"""Tiles give the results of router modules, and the command chooses between them.
+
+FLITLOOM_SOAK=5000 runs that many random cases in place of the few that are quick. With
+FLITLOOM_REFERENCE naming the command of an earlier release, that gives the expected results.
+"""
+import collections
+import functools
+import json
+import os
+import random
+import re
+import resource
+import signal
+import subprocess
+import time
+
+import pytest
+from command import (ENGINES, EXAMPLES, FLITLOOM, HAS_MPI, SANITIZED, TORUS, flitloom, refusal,
+                     report)
+from router_cases import draw_case
+
+CASES = int(os.environ.get("FLITLOOM_SOAK", 40 if SANITIZED else 250))
+REFERENCE = os.environ.get("FLITLOOM_REFERENCE")
+MESH = [EXAMPLES / "mesh8-vc.toml", "run.precision=0", "run.warmup=100", "run.cycles=200"]
+TILES = "engine.routers=tiles"
+MODULES = "engine.routers=modules"
+
+
+@functools.cache
+def widths():
+    message = refusal(*MESH, "engine.vector_bits=65")
+    return [int(bits) for bits in re.findall(r"\d+", message.split("choose from")[1])]
+
+
+def answer(done):
+    """All of a report that must not depend on how the run was simulated, and the rest."""
+    assert done.returncode in (0, 3), f"{' '.join(map(str, done.args))}\n{done.stderr}"
+    found = json.loads(done.stdout)
+    return (done.returncode, found["results"], found.get("details")), found["engine"]
+
+
+def run(*arguments, ranks=1):
+    return answer(flitloom("run", *arguments, "--json", ranks=ranks))
+
+
+def draw_engine(draw):
+    name = draw.choice(["sequential", "sequential", "auto", "synchronous", "synchronous",
+                        "conservative", "optimistic", "time-driven", "systemc"])
+    words = ["--engine", name, f"engine.vector_bits={draw.choice(widths())}"]
+    words += draw.choice([[], [], [f"engine.tile_routers={draw.choice([3, 10, 70])}"]])
+    if name == "optimistic":
+        words += draw.choice([["engine.window_ticks=12", "engine.checkpoint_ticks=5"],
+                              ["engine.window_ticks=9", "engine.lazy_reevaluation=true"], []])
+    parallel = name in ("synchronous", "conservative", "optimistic")
+    ranks = draw.choice([1] * 12 + [2, 3]) if parallel and HAS_MPI else 1
+    return words + ["--threads", draw.choice([1, 2, 2, 3, 5])] * parallel, ranks
+
+
+def test_random_cases(capsys):
+    seen = collections.Counter()
+    for seed in range(CASES):
+        draw = random.Random(seed)
+        case = draw_case(draw)
+        engine, ranks = draw_engine(draw)
+        expected, _ = answer(subprocess.run(
+            [REFERENCE or FLITLOOM, "run", *case, *[MODULES] * (not REFERENCE), "--threads", "1",
+             "--json"], capture_output=True, text=True))
+        found, ran = run(*case, TILES, *engine, ranks=ranks)
+        assert found == expected, f"-np {ranks} {' '.join(map(str, case + engine))}"
+        seen.update([f"on {ran['routers']}", f"{ran['vector_bits']} bits", found[1]["status"],
+                     "one tile" if ran["tiles"] == 1 else "several tiles", ran["name"]])
+    with capsys.disabled():
+        print(f"\n{CASES} cases: " + ", ".join(f"{n} {what}" for what, n in sorted(seen.items())))
+    assert seen["on tiles"] == CASES
+    for what in ["ok", "saturated", "one tile", "several tiles", "optimistic",
+                 *(f"{bits} bits" for bits in widths())]:
+        assert seen[what] > 0, what
+
+
+@pytest.mark.parametrize("engine", ENGINES, ids=" ".join)
+def test_every_engine_runs_them(engine):
+    case = [*MESH, "network.size=9x7", "router.routing=odd-even", "statistics.details=true"]
+    found, ran = run(*case, TILES, "engine.tile_routers=16", *engine)
+    assert (ran["routers"], ran["tiles"]) == ("tiles", 4)
+    assert found == run(*case, MODULES)[0]
+
+
+def test_rolling_back_restores_a_tile():
+    case = [*MESH, "network.size=4x4", "run.cycles=40", "router.routing=valiant"]
+    found, _ = run(*case, TILES, "--engine", "optimistic", "--threads", "2", "engine.check=true")
+    assert found == run(*case, MODULES)[0]
+
+
+def test_a_deadlock_names_the_same_channels():
+    case = [*MESH, "router.routing=unrestricted-adaptive", "router.vcs=1", "router.vc_depth=2",
+            "traffic.flit_rate=0.9", "run.cycles=3000"]
+    found, _ = run(*case, TILES, "engine.tile_routers=20")
+    assert found[1]["status"] == "deadlock" and len(found[1]["blocked_cycle"]) >= 4
+    assert found == run(*case, MODULES)[0]
+
+
+def test_files_of_statistics_and_packets_are_the_same(tmp_path):
+    written = {}
+    for way in (TILES, MODULES):
+        folder = tmp_path / way
+        folder.mkdir()
+        run(*MESH, way, f"statistics.csv={folder}", f"traffic.record={folder}/packets.csv",
+            f"traffic.deliveries={folder}/deliveries.csv")
+        written[way] = {path.name: path.read_text() for path in folder.iterdir()}
+    assert len(written[TILES]) == 6
+    assert written[TILES] == written[MODULES]
+    replay = [*MESH, f"traffic.trace={tmp_path / TILES}/packets.csv"]
+    found, ran = run(*replay, "engine.tile_routers=20")
+    assert ran["routers"] == "tiles"
+    assert found == run(*replay, MODULES)[0]
+
+
+def test_a_busy_network_gets_tiles_and_an_idle_one_modules():
+    busy = report(EXAMPLES / "mesh8.booksim", "k=32", "injection_rate=0.0625", "sample_period=200")
+    assert busy["engine"]["routers"] == "tiles"
+    assert busy["engine"]["vector_bits"] == max(widths())
+    assert "why_not_tiles" not in busy["engine"]
+    idle = report(*MESH, "traffic.flit_rate=0.0001", "run.cycles=1000000")["engine"]
+    assert idle["routers"] == "modules" and "too few routers are busy" in idle["why_not_tiles"]
+
+
+def test_a_sweep_gives_each_point_one_tile(tmp_path):
+    done = flitloom("sweep", *MESH, "traffic.flit_rate=0.2,0.3", "--out", tmp_path)
+    assert done.returncode == 0, done.stderr
+    engines = [json.loads(path.read_text())["engine"] for path in tmp_path.glob("points/*.json")]
+    assert [(engine["routers"], engine["tiles"]) for engine in engines] == [("tiles", 1)] * 2
+
+
+@pytest.mark.parametrize("design, reason", [
+    ("router.speculative=true", "speculation"),
+    ("router.hold_switch=true", "a held switch"),
+    ("router.internal_speedup=2", "a speed-up"),
+    ("router.input_speedup=2", "a speed-up"),
+    ("router.vc_allocator=wavefront", "wavefront"),
+    ("router.switch_allocator=wavefront", "wavefront"),
+    ("router.pipelined=false router.routing_cycles=2", "not pipelined"),
+    ("router.flow_control=store-and-forward", "store-and-forward"),
+    ("router.switch_allocation_cycles=17", "more than 16 cycles"),
+    ("network.link_cycles=2001", "more than 2000 cycles"),
+    ("router.kind=cut-through", "only virtual-channel routers"),
+    ("wave.file={folder}/wave.vcd", "waveforms"),
+])
+def test_what_tiles_lack_runs_on_modules_and_cannot_be_forced(design, reason, tmp_path):
+    words = design.format(folder=tmp_path).split()
+    engine = report(*MESH, *words)["engine"]
+    assert engine["routers"] == "modules" and reason in engine["why_not_tiles"]
+    message = refusal(*MESH, *words, TILES)
+    assert "engine.routers" in message and reason in message
+
+
+def test_other_models_and_commands_refuse_forced_tiles():
+    assert "engine.routers" in refusal(EXAMPLES / "phold.toml", TILES)
+    for command in ("check", "predict", "cosim"):
+        done = flitloom(command, *MESH, TILES)
+        assert done.returncode == 2 and "engine.routers" in done.stderr, command
+
+
+def test_a_width_that_the_processor_lacks_is_refused():
+    message = refusal(*MESH, f"engine.vector_bits={2 * max(widths())}")
+    assert "engine.vector_bits" in message and "choose from 64" in message
+
+
+@pytest.mark.skipif(SANITIZED, reason="the sanitizers need a large address space")
+def test_the_memory_check_knows_that_tiles_are_smaller():
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (600 << 20, 600 << 20))
+
+    case = ["run", TORUS, "router.kind=virtual-channel", "run.warmup=0", "run.cycles=5",
+            "traffic.flit_rate=0.001", "--threads", "1", "--json"]
+    fits = flitloom(*case, "network.size=256x256", preexec_fn=limit)
+    assert answer(fits)[1]["routers"] == "tiles"
+    for larger in (["network.size=256x256", MODULES], ["network.size=1024x1024"]):
+        done = flitloom(*case, *larger, preexec_fn=limit)
+        assert done.returncode == 2 and "GiB of memory" in done.stderr
+
+
+def test_an_interrupt_gives_the_results_so_far():
+    case = [*MESH, "run.drain=0", "run.warmup=0"]
+    with subprocess.Popen([FLITLOOM, "run", *case, TILES, "run.cycles=1000000000", "--json"],
+                          stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as child:
+        time.sleep(2 if SANITIZED else 0.4)
+        child.send_signal(signal.SIGINT)
+        found = json.loads(child.communicate(timeout=60)[0])["results"]
+    assert found["partial"] and found["cycles"] > 0
+    whole = report(*case, MODULES, f"run.cycles={found['cycles']}")["results"]
+    assert (found["digest"], found["packets"]) == (whole["digest"], whole["packets"])

@@ -1,0 +1,94 @@
+"""Random networks of virtual-channel routers, with their traffic, as overrides."""
+from command import EXAMPLES, ROOT
+
+BASE = [EXAMPLES / "torus16.toml", "router.kind=virtual-channel"]
+ROUTER_KEYS = ("routing", "selection", "random_half_way", "ugal_threshold", "datelines")
+LINES = (ROOT / "tests/support/networks.txt").read_text().splitlines()
+LISTED = [line.split()[2:] for line in LINES if not line.startswith("#")]
+# These two can deadlock.
+LISTED += [["topology=mesh", "size=5x5", "routing=unrestricted-adaptive"],
+           ["topology=torus", "size=6x5", "routing=dor", "datelines=false"]]
+
+
+def draw_network(draw, small):
+    """One that is not small needs several vectors, and has links that are shifts."""
+    words = list(draw.choice(LISTED))
+    if not small:
+        sides = draw.choice([(9, 8), (12, 11), (23, 7), (17, 17), (5, 6, 5), (3,) * 5, (24, 23)])
+        topology, routing = draw.choice([("mesh", "dor"), ("torus", "dor"), ("mesh", "valiant"),
+                                         ("torus", "minimal-adaptive"), ("mesh", "negative-first")])
+        words = draw.choice([
+            *[[f"topology={topology}", "size=" + "x".join(map(str, sides)),
+               f"routing={routing}"]] * 5,
+            ["topology=hypercube", "routers=128", "routing=dor"],
+            ["topology=butterfly", "radix=2", "stages=6", "routing=destination-tag"],
+            ["topology=fat-tree", "radix=2", "stages=6", "routing=adaptive-nca"],
+            ["topology=dragonfly", "group_routers=6", "global_links=3", "routing=ugal",
+             f"global_link_cycles={draw.choice([1, 50])}"],
+        ])
+    if "topology=graph" not in words:
+        words += [f"link_cycles={draw.choice([1, 1, 1, 2, 5, 40])}",
+                  f"node_link_cycles={draw.choice([1, 1, 1, 3, 20])}"]
+    return [("router." if word.startswith(ROUTER_KEYS) else "network.")
+            + word.replace("examples/", f"{EXAMPLES}/") for word in words]
+
+
+def draw_router(draw, network, exotic):
+    """`exotic` is the chance of each feature that only router modules have."""
+    text = " ".join(network)
+    least = 4 if "valiant" in text else 3 if "ugal" in text or "minimal-adaptive" in text else 2
+    single = "topology=mesh" in text and "=dor" in text or any(
+        word in text for word in ["destination-tag", "unrestricted", "datelines", "up-down", "nca"])
+    allocators = ["input-first", "input-first", "output-first", "islip", "islip"]
+    keys = {
+        "vcs": max(1 if single else least, draw.choice([1, 1, 2, 3, 4, 4, 5, 7, 16])),
+        "vc_depth": draw.choice([1, 2, 3, 4, 8, 8, 13, 64]),
+        "routing_cycles": draw.choice([0, 0, 0, 1, 1, 3]),
+        "vc_allocation_cycles": draw.choice([1, 1, 1, 2, 4]),
+        "switch_allocation_cycles": draw.choice([1, 1, 1, 1, 2, 3]),
+        "switch_traversal_cycles": draw.choice([1, 1, 2, 4]),
+        "credit_cycles": draw.choice([0, 1, 1, 3]),
+        "vc_allocator": draw.choice(allocators),
+        "switch_allocator": draw.choice(allocators),
+        "vc_allocator_iterations": draw.choice([1, 2, 4]),
+        "switch_allocator_iterations": draw.choice([1, 2, 4]),
+        "wait_for_tail_credit": draw.random() < 0.15,
+        "selection": draw.choice(["credits", "random", "first"]),
+    }
+    if draw.random() < 0.15:
+        keys |= {"flow_control": "virtual-cut-through", "vc_depth": draw.choice([9, 12, 20])}
+    for feature in [{"speculative": True}, {"hold_switch": True}, {"pipelined": False},
+                    {"input_speedup": 2}, {"output_speedup": 2},
+                    {"internal_speedup": draw.choice([1.3, 2, 2, 3])},
+                    {draw.choice(["vc_allocator", "switch_allocator"]): "wavefront"},
+                    {"flow_control": "store-and-forward", "vc_depth": 12}]:
+        keys |= feature if draw.random() < exotic else {}
+    return [f"router.{key}={value}" for key, value in keys.items()
+            if f"router.{key}=" not in text]
+
+
+def draw_traffic(draw, small):
+    lengths = f"packet_flits={draw.choice([1, 2, 4, 4, 5, 9])}"
+    load = [f"flit_rate={draw.choice([0.001, 0.02, 0.1, 0.25, 0.45])}",
+            f"pattern={draw.choice(['uniform', 'uniform', 'hot-spot', 'tornado', 'local'])}"]
+    words = draw.choice([
+        [lengths, *load, f"process={draw.choice(['poisson', 'bernoulli', 'on-off'])}"],
+        [lengths, *load],
+        [lengths, "flit_rate=1", "process=bernoulli"],
+        ["packet_mix=[[1,3],[3,1],[8,2]]", *load],
+        ["request_reply=true", f"max_outstanding={draw.choice([0, 2])}", *load],
+        [lengths, "process=batch", "batch_packets=6", f"request_reply={draw.random() < 0.5}"],
+        [lengths, "collective_flits=11", "collective=" + draw.choice(
+            ["tree-all-reduce", "broadcast", "halo", *["ring-all-reduce", "all-to-all"] * small])],
+    ])
+    return ["traffic." + word for word in words]
+
+
+def draw_case(draw, exotic=0.0):
+    small = draw.random() < 0.7
+    network = draw_network(draw, small)
+    cycles = draw.choice([90, 250, 1100 if small else 160])
+    return [*BASE, *network, *draw_router(draw, network, exotic), *draw_traffic(draw, small),
+            f"run.warmup={draw.choice([0, 60])}", f"run.cycles={cycles}",
+            f"run.drain={draw.choice([0, 0, 300])}", f"run.seed={draw.randrange(1000)}",
+            f"statistics.details={draw.random() < (0.5 if small else 0.1)}"]
