@@ -48,11 +48,32 @@ target_link_libraries(flitloom_cli
   PRIVATE fmt::fmt $<BUILD_INTERFACE:CLI11::CLI11> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 if(FLITLOOM_BUILD_COMMAND OR FLITLOOM_BUILD_TESTS)
-  add_executable(flitloom src/heap.cpp src/main.cpp)
-  flitloom_set_options(flitloom)
-  flitloom_use_precompiled(flitloom flitloom_precompiled)
+  add_library(flitloom_main OBJECT src/heap.cpp src/main.cpp)
+  flitloom_set_options(flitloom_main)
+  flitloom_use_precompiled(flitloom_main flitloom_precompiled)
   flitloom_alone(NO_PRECOMPILED src/heap.cpp)
-  target_link_libraries(flitloom PRIVATE flitloom::cli)
+  target_link_libraries(flitloom_main PUBLIC flitloom::cli)
+
+  set(commands flitloom)
+  if(FLITLOOM_WITH_MPI)
+    list(APPEND commands flitloom-mpi)
+  endif()
+  foreach(command IN LISTS commands)
+    add_executable(${command} $<TARGET_OBJECTS:flitloom_main>)
+    flitloom_set_options(${command})
+    target_link_libraries(${command} PRIVATE flitloom::cli)
+    # CMake would leave room for a later path with an empty entry, which makes the loader search the
+    # current folder for every library.
+    set_target_properties(${command} PROPERTIES
+      BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH_USE_LINK_PATH ON)
+  endforeach()
+  if(FLITLOOM_WITH_MPI)
+    # The linker takes this stand-in before the kernel's own, and then needs none of MPI.
+    target_sources(flitloom PRIVATE src/hand_over.cpp ../kernel/src/transport/no_mpi.cpp)
+    target_include_directories(flitloom PRIVATE ../kernel/src)
+    target_link_options(flitloom PRIVATE LINKER:--as-needed)
+    add_dependencies(flitloom flitloom-mpi)
+  endif()
   add_executable(flitloom::flitloom ALIAS flitloom)
 
   # The command looks for the default routers' RTL in ../lib/flitloom.
@@ -70,7 +91,7 @@ if(FLITLOOM_BUILD_COMMAND OR FLITLOOM_BUILD_TESTS)
     add_dependencies(flitloom_prebuilt_rtl flitloom)
   endif()
   if(FLITLOOM_INSTALL)
-    install(TARGETS flitloom EXPORT flitloom)
+    install(TARGETS ${commands} EXPORT flitloom)
     install(DIRECTORY ${prebuilt} DESTINATION lib)
   endif()
 endif()

@@ -54,7 +54,7 @@ function(flitloom_alone)
     FLITLOOM_PLACED ON SKIP_PRECOMPILE_HEADERS ${alone_NO_PRECOMPILED})
 endfunction()
 
-# flitloom_batch(TARGET NAME [COLD] PATTERN ...)
+# flitloom_batch(TARGET NAME [HOT|COLD] PATTERN ...)
 #
 # Compiles the target's sources that match, and that no earlier call took, as one translation unit,
 # so that the templates they share are instantiated once. The names in their anonymous namespaces
@@ -63,9 +63,10 @@ endfunction()
 # The loop over the reactions of a state inlines all that it can see, so keep large code that a
 # reaction calls in another batch.
 #
-# COLD is for code that does not run once per event or packet; it is optimised less.
+# HOT is for the code of the speed targets, and gets all optimisations. COLD is for code that does
+# not run once per event or packet, and gets the fewest.
 function(flitloom_batch target name)
-  cmake_parse_arguments(PARSE_ARGV 2 batch COLD "" "")
+  cmake_parse_arguments(PARSE_ARGV 2 batch "HOT;COLD" "" "")
   file(GLOB matches ${batch_UNPARSED_ARGUMENTS})
   get_target_property(sources ${target} SOURCES)
   set(members "")
@@ -102,6 +103,8 @@ function(flitloom_batch target name)
   endif()
   if(batch_COLD)
     set_property(SOURCE ${units} APPEND PROPERTY COMPILE_OPTIONS
-      $<$<CONFIG:Release>:-O1> $<$<BOOL:${FLITLOOM_SANITIZE}>:-Og>)
+      $<$<OR:$<CONFIG:Release>,$<BOOL:${FLITLOOM_SANITIZE}>>:-Og>)
+  elseif(NOT batch_HOT)
+    set_property(SOURCE ${units} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
   endif()
 endfunction()

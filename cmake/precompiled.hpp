@@ -5,7 +5,7 @@
 // SystemC declares sc_spawn only if this is defined when it is first included.
 #define SC_INCLUDE_DYNAMIC_PROCESSES
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>

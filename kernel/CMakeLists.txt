@@ -1,3 +1,8 @@
+set(transport mpi.cpp)
+if(NOT FLITLOOM_WITH_MPI)
+  set(transport no_mpi.cpp)
+endif()
+
 flitloom_add_library(kernel
   arena.cpp
   contract.cpp
@@ -38,17 +43,16 @@ flitloom_add_library(kernel
   statistics/histogram.cpp
   tap.cpp
   transport/barrier.cpp
-  transport/mpi.cpp)
+  transport/${transport})
 target_link_libraries(flitloom_kernel
   PUBLIC flitloom::systemc
   PRIVATE flitloom::metis fmt::fmt Threads::Threads $<BUILD_INTERFACE:Boost::headers>)
 if(FLITLOOM_WITH_MPI)
-  set_source_files_properties(src/transport/mpi.cpp PROPERTIES COMPILE_DEFINITIONS FLITLOOM_WITH_MPI)
   target_link_libraries(flitloom_kernel PRIVATE MPI::MPI_CXX)
 endif()
 
-flitloom_alone(NO_PRECOMPILED src/transport/mpi.cpp src/statistics/batch_means.cpp)
+flitloom_alone(NO_PRECOMPILED src/transport/${transport} src/statistics/batch_means.cpp)
 flitloom_batch(flitloom_kernel engines src/engines/* src/transport/*)
-flitloom_batch(flitloom_kernel executor
+flitloom_batch(flitloom_kernel executor HOT
   src/executor/* src/rollback/* src/arena.cpp src/solo.cpp src/state_store.cpp src/tap.cpp)
 flitloom_batch(flitloom_kernel setup src/*.cpp src/partition/* src/statistics/*)

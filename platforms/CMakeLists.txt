@@ -35,13 +35,13 @@ flitloom_add_library(platforms
   network/drawing.cpp
   network/experiment.cpp
   network/fabric.cpp
+  network/grouped_fabric.cpp
   network/model.cpp
   network/outcome.cpp
   network/router_graph.cpp
   network/routings.cpp
   network/schema.cpp
   network/tile_choice.cpp
-  network/tiled_fabric.cpp
   network/topologies.cpp
   network/verification.cpp
   network/workload.cpp
@@ -89,12 +89,10 @@ flitloom_batch(flitloom_platforms experiment
   src/network/experiment.cpp src/network/*fabric.cpp src/network/router_graph.cpp src/check/*)
 flitloom_batch(flitloom_platforms network COLD src/network/* src/trace/config.cpp)
 flitloom_batch(flitloom_platforms studies COLD src/machine/* src/queueing/* src/schedule/model.cpp)
-flitloom_batch(flitloom_platforms compiler COLD
+flitloom_batch(flitloom_platforms compiler
   src/program/declarations.cpp src/program/expressions.cpp src/program/hardware.cpp
   src/program/linker.cpp src/program/outcome.cpp src/program/processes.cpp src/program/source.cpp
   src/program/statements.cpp)
-# With the interpreter in their batch, these two would take five times as long to compile.
-flitloom_batch(flitloom_platforms carriers src/program/carriers.cpp src/program/model.cpp)
 flitloom_batch(flitloom_platforms interpreter src/program/*)
 flitloom_batch(flitloom_platforms devs src/devs/*)
 flitloom_batch(flitloom_platforms schedule src/schedule/*)

@@ -13,6 +13,6 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 } >&2
 
 if (($# == 0)); then
-  set -- run "$root/examples/torus32.toml" --engine synchronous
+  set -- run "$root/examples/mesh64-vc.toml" --engine synchronous
 fi
 exec "$root/build/bin/flitloom" "$@"

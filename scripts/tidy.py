@@ -22,6 +22,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PASSED = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "flitloom-tidy"
+GCC_ONLY = {"-Wno-subobject-linkage", "-fno-version-loops-for-strides"}
 QUOTED_INCLUDE = re.compile(r'^#include "(.+?)"', re.MULTILINE)
 
 # These checks find a declaration that nothing uses, so a use in another source would silence them.
@@ -65,8 +66,8 @@ class Unit:
             place = options.index(header)
             del options[place - 1:place + 1]
             outputs.append(os.path.relpath(header + ".gch", entry["directory"]))
-        options = [word for word in options if word != "-Wno-subobject-linkage"
-                   and not word.startswith("--param=")]
+        options = [word for word in options
+                   if word not in GCC_ONLY and not word.startswith("--param=")]
         sources = [(file.parent / name).resolve() for name in names]
         return Unit(entry["directory"], sources, compiler, options, outputs)
 

@@ -9,9 +9,9 @@ flitloom_add_library(testbench
   traffic/table.cpp
   traffic/trace.cpp
   traffic/workload.cpp
+  traffic_group.cpp
   traffic_node.cpp
   traffic_source.cpp
-  traffic_tile.cpp
   verification/cut_through_monitor.cpp
   verification/findings.cpp
   verification/harness.cpp
@@ -25,8 +25,8 @@ target_link_libraries(flitloom_testbench PUBLIC flitloom::rtl flitloom::tlm PRIV
 
 # In a batch, other code would change what GCC inlines into the node.
 flitloom_alone(src/traffic_node.cpp)
-flitloom_batch(flitloom_testbench sources
-  src/traffic_source.cpp src/traffic_tile.cpp src/traffic/offers.cpp src/packet_statistics.cpp)
+flitloom_batch(flitloom_testbench sources HOT
+  src/traffic_source.cpp src/traffic_group.cpp src/traffic/offers.cpp src/packet_statistics.cpp)
 flitloom_batch(flitloom_testbench verification src/verification/*)
 flitloom_batch(flitloom_testbench traffic
   src/traffic/* src/message_program.cpp src/processors.cpp)

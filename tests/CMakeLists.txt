@@ -77,6 +77,7 @@ flitloom_add_pytest(cli/test_ranks.py command)
 flitloom_add_pytest(cli/test_released.py command)
 flitloom_add_pytest(cli/test_schedule.py threads)
 flitloom_add_pytest(cli/test_sweep.py command)
+flitloom_add_pytest(cli/test_tiles.py threads)
 flitloom_add_pytest(cli/test_traces.py command)
 # The conservative and optimistic threads meet a million times, which is slow unless each has a core.
 set_tests_properties(cli/test_traces.py PROPERTIES RUN_SERIAL ON)

@@ -1,8 +1,9 @@
 #include "configuration.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <filesystem>
+#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/booksim/reader.hpp>
 #include <flitloom/platforms/config/names.hpp>
 #include <flitloom/platforms/config/text_file.hpp>
@@ -121,7 +122,7 @@ Configuration read_configuration(const ConfigurationRequest& request, const Cont
         fmt::format("the {} engine uses one thread, whatever --threads says", engine.name));
   }
   if (const std::vector<std::string> unused = settings.unused(); !unused.empty()) {
-    notices.push_back(fmt::format("without effect here: {}", fmt::join(unused, ", ")));
+    notices.push_back(fmt::format("without effect here: {}", detail::joined(unused, ", ")));
   }
   std::ranges::for_each(notices, notify);
   return {std::move(settings), std::move(blueprint), std::move(engine)};

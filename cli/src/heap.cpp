@@ -28,12 +28,15 @@ void tune_heap(int /*argc*/, char** /*argv*/, char** /*environment*/) {
   // addresses.
   constexpr std::uintptr_t huge_page_bytes = std::uintptr_t{2} << 20U;
   mallopt(M_TOP_PAD, (is_limited(RLIMIT_AS) || is_limited(RLIMIT_DATA) ? 4 : 96) << 20);
-  char* const start = static_cast<char*>(sbrk(0));
+  [[maybe_unused]] static void* volatile kept = nullptr;
+  kept = std::malloc(1);  // It makes the heap grow.
+  char* const start = static_cast<char*>(kept);
   const std::uintptr_t gap = -reinterpret_cast<std::uintptr_t>(start) % huge_page_bytes;
-  [[maybe_unused]] static void* volatile up_to_a_huge_page = nullptr;
-  up_to_a_huge_page = std::malloc(gap + 1);
-  if (const char* const end = static_cast<char*>(sbrk(0)); end > start + gap) {
+  if (const char* const end = static_cast<char*>(sbrk(0));
+      start != nullptr && end > start + gap && end - start < (128 << 20)) {
     madvise(start + gap, static_cast<std::size_t>(end - start) - gap, MADV_HUGEPAGE);
+    // Only now may malloc write there, or the first huge page would be a small one.
+    kept = std::malloc(gap);
   }
   mallopt(M_TOP_PAD, 4 << 20);
 }

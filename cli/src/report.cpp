@@ -1,8 +1,9 @@
 #include "report.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
+#include <flitloom/kernel/detail/joined.hpp>
 #include <nlohmann/json.hpp>
 
 namespace flitloom::cli {
@@ -101,7 +102,7 @@ std::string to_summary(const Report& report) {
       std::ranges::replace(counts.emplace_back(fmt::format("{} {}", count(name), name)), '_', ' ');
     }
   }
-  return counts.empty() ? text : text + row("", fmt::format("{}", fmt::join(counts, ", ")));
+  return counts.empty() ? text : text + row("", detail::joined(counts, ", "));
 }
 
 }  // namespace flitloom::cli

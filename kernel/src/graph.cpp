@@ -77,6 +77,7 @@ class GraphReader {
     Vertex& vertex = graph_.vertices.emplace_back(
         Vertex{&component, component.tap_ ? &behaviour_of<TappedState> : &component.behaviour(),
                component.position()});
+    vertex.usual_delay_ticks = component.usual_delay_ticks();
     std::vector<sc_core::sc_object*> others;
     inputs_.clear();
     for (sc_core::sc_object* child : component.get_child_objects()) {

@@ -19,6 +19,7 @@ struct Vertex {
   const ComponentBase* component = nullptr;
   const Behaviour* behaviour = nullptr;
   std::optional<std::array<std::uint32_t, 3>> position{};
+  Tick usual_delay_ticks = 0;
   std::uint32_t first_edge = 0;
   std::uint32_t mailbox_bytes = 0;
   std::uint32_t pool_bytes = 0;

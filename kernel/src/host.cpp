@@ -3,6 +3,8 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
+#include <cstdlib>
 #include <filesystem>
 #include <flitloom/kernel/host.hpp>
 #include <fstream>
@@ -67,6 +69,13 @@ unsigned usable_cores() {
     }
   }
   return static_cast<unsigned>(std::max<std::uint64_t>(cores, 1));
+}
+
+bool detail::launched_with_others() {
+  return std::ranges::any_of(std::array{"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}, [](const char* name) {
+    const char* size = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): nothing sets it.
+    return size != nullptr && std::string_view(size) != "1";
+  });
 }
 
 std::uint64_t usable_memory_bytes() {

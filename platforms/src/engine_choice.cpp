@@ -1,7 +1,8 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <flitloom/hw/tile/network.hpp>
+#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/kernel/host.hpp>
 #include <flitloom/platforms/detail/engine_choice.hpp>
 
@@ -81,7 +82,7 @@ void read_tile_options(const Settings& settings, EngineChoice& choice) {
         std::ranges::count(widths, choice.vector_bits) == 0) {
       settings.refuse("engine.vector_bits",
                       fmt::format("this processor has no vectors of {} bits; choose from {}",
-                                  choice.vector_bits, fmt::join(widths, ", ")));
+                                  choice.vector_bits, joined(widths, ", ")));
     }
   }
   if (settings.given("engine.tile_routers")) {

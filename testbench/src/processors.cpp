@@ -68,6 +68,8 @@ struct Processors::Shared {
 
 class Processors::State {
  public:
+  static constexpr bool long_reaction = true;
+
   State(Setup& setup, const ProcessorPorts& ports, const Shared& shared, NodeId id)
       : outgoing_(setup.outlet(ports.outgoing)),
         notices_(setup.inlet(ports.notices)),

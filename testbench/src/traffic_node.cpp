@@ -10,7 +10,7 @@ TrafficNodeState<Interface>::TrafficNodeState(Setup& setup, const typename Inter
                                               const TrafficSetting<Interface>& setting, NodeId id,
                                               const Terminal<ListedPacket>* dispatcher)
     : interface_(setup, ports, *setting.design, id),
-      source_(setup, setup.name(), setting, id),
+      source_(setup, setup.name(), setting, id, dispatcher != nullptr),
       id_(id),
       nodes_(setting.design->topology->nodes()) {
   if (dispatcher != nullptr) {

@@ -21,14 +21,14 @@ T take_first(std::vector<T>& queue, std::size_t& first) {
 TrafficSource::TrafficSource(Setup& setup, std::string_view name, const Workload& workload,
                              const Tally<PacketStatistics>& statistics, const Tally<PacketLog>* log,
                              const Tally<DeliveryLog>* deliveries, NodeId id, NodeId nodes,
-                             bool interface_has_queue)
+                             bool traced, bool interface_has_queue)
     : next_offer_(never),
       max_outstanding_(~0U),
       id_(id),
       nodes_(nodes),
       rejects_(interface_has_queue && !workload.request_reply &&
                (!workload.trace || workload.trace->rejects)),
-      traced_(workload.trace != nullptr),
+      traced_(traced),
       logs_(log != nullptr),
       logs_deliveries_(deliveries != nullptr),
       workload_(&workload),
@@ -84,21 +84,20 @@ inline ListedPacket TrafficSource::drawn(const Offers& offer, Cycle generated,
   return {generated, id_, workload_->destination(id_, nodes_, random), offer.flits(), offer.kind()};
 }
 
-inline Packet TrafficSource::numbered(const ListedPacket& offer) {
+inline void TrafficSource::number(const ListedPacket& offer, Packet& packet) {
   outstanding_ += offer.kind != PacketKind::data ? 1U : 0U;
-  Packet packet{offer.cycle, id_, offer.destination, sequence_++};
-  packet.flits = offer.flits;
+  packet = {offer.cycle, id_, offer.destination, sequence_++, 0, offer.flits};
   packet.set_kind(offer.kind);
-  return packet;
 }
 
-std::optional<Packet> TrafficSource::generate(Reaction& reaction, bool can_inject) {
+bool TrafficSource::generate(Reaction& reaction, bool can_inject, Packet& packet) {
   const Cycle now = reaction.now();
-  std::optional<Packet> packet;
+  bool sent = false;
   if (newest_.flits() > 0) {
     const Fate fate = admit(reaction, can_inject, newest_.flits());
-    if (fate == Fate::sent) {
-      packet = numbered(drawn(newest_, now, random_));
+    sent = fate == Fate::sent;
+    if (sent) {
+      number(drawn(newest_, now, random_), packet);
     } else if (fate == Fate::queued && backlog_ == 1) {
       oldest_ = newest_;
     }
@@ -110,19 +109,21 @@ std::optional<Packet> TrafficSource::generate(Reaction& reaction, bool can_injec
   }
   newest_.advance(*workload_);
   next_offer_ = newest_.cycle();
-  return packet;
+  return sent;
 }
 
-std::optional<Packet> TrafficSource::take_queued(Reaction& reaction) {
+bool TrafficSource::take_queued(Reaction& reaction, Packet& packet) {
   const Cycle now = reaction.now();
   if (has_replies() && replies_[first_reply_].generated < now) {
-    return take_reply(now);
+    take_reply(now, packet);
+    return true;
   }
   if (!has_backlog()) {
-    return std::nullopt;
+    return false;
   }
   if (traced_) {
-    return take_listed(reaction);
+    take_listed(reaction, packet);
+    return true;
   }
   const bool batch = workload_->process == Process::batch;
   if (batch) {
@@ -134,22 +135,22 @@ std::optional<Packet> TrafficSource::take_queued(Reaction& reaction) {
   if (batch && log_) {
     reaction.record(log_->packets, offer);
   }
+  number(offer, packet);
   if (--backlog_ > 0) {
     do {
       oldest_.advance(*workload_);
     } while (oldest_.flits() == 0);
   }
-  return numbered(offer);
+  return true;
 }
 
-Packet TrafficSource::take_reply(Cycle now) {
+void TrafficSource::take_reply(Cycle now, Packet& packet) {
   const Reply reply = take_first(replies_, first_reply_);
-  Packet packet{reply.generated, id_, reply.destination, sequence_++};
+  packet = {reply.generated, id_, reply.destination, sequence_++};
   packet.flits = workload_->request_reply->flits_of(reply.kind);
   packet.set_kind(reply.kind);
   queued_.remove(now);
   backlog_ -= workload_->process == Process::batch && !traced_ && backlog_ > 0 ? 1 : 0;
-  return packet;
 }
 
 // A recorded batch goes through the queue, a packet a cycle, as it did when it was recorded.
@@ -165,24 +166,26 @@ void TrafficSource::note_listed(Reaction& reaction) {
   }
 }
 
-std::optional<Packet> TrafficSource::admit_listed(Reaction& reaction, bool can_inject,
-                                                  const ListedPacket& packet) {
-  const Fate fate = admit(reaction, can_inject, packet.flits);
-  if (fate == Fate::queued) {
-    listed_->queue.push_back(packet);
+bool TrafficSource::admit_listed(Reaction& reaction, bool can_inject, const ListedPacket& offer,
+                                 Packet& packet) {
+  const Fate fate = admit(reaction, can_inject, offer.flits);
+  if (fate == Fate::sent) {
+    number(offer, packet);
+  } else if (fate == Fate::queued) {
+    listed_->queue.push_back(offer);
   }
-  return fate == Fate::sent ? std::optional(numbered(packet)) : std::nullopt;
+  return fate == Fate::sent;
 }
 
-Packet TrafficSource::take_listed(Reaction& reaction) {
-  const ListedPacket packet = take_first(listed_->queue, listed_->first);
+void TrafficSource::take_listed(Reaction& reaction, Packet& packet) {
+  const ListedPacket offer = take_first(listed_->queue, listed_->first);
   if (workload_->process == Process::batch) {
-    reaction.record(statistics_, Generation{packet.cycle, packet.flits, false, id_});
+    reaction.record(statistics_, Generation{offer.cycle, offer.flits, false, id_});
   } else {
     queued_.remove(reaction.now());
   }
   --backlog_;
-  return numbered(packet);
+  number(offer, packet);
 }
 
 }  // namespace flitloom::detail

@@ -4,6 +4,7 @@ import random
 import pytest
 from command import EXAMPLES, SANITIZED, TORUS, assert_engines_agree, report
 
+LARGE = ["torus90", "mesh64-vc"]
 ANY_SIZE = ["uniform", "hot-spot", "local", "tornado"]
 POWER_OF_TWO = ["bit-reversal", "perfect-shuffle", "bit-complement"]
 
@@ -12,7 +13,7 @@ POWER_OF_TWO = ["bit-reversal", "perfect-shuffle", "bit-complement"]
 def test_examples(example):
     if example.stem == "deadlock":
         assert assert_engines_agree(example, status=3)["blocked_cycle"]
-    elif example.stem == "torus90" and SANITIZED:
+    elif example.stem in LARGE and SANITIZED:
         pytest.skip("too large for a sanitizer")
     elif example.stem.endswith("-ring"):
         assert assert_engines_agree(example, "workload.bytes=32")["messages"] == 4
@@ -21,7 +22,7 @@ def test_examples(example):
         assert assert_engines_agree(example, *short)["events"] > 0
     else:
         # bench/ compares the engines on the full runs.
-        cycles = 100 if SANITIZED or example.stem == "torus90" else 400
+        cycles = 100 if SANITIZED or example.stem in LARGE else 400
         found = assert_engines_agree(example, "run.warmup=50", f"run.cycles={cycles}",
                                      "run.precision=0")
         assert found["packets"]["delivered"] > 0

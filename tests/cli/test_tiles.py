@@ -56,6 +56,21 @@ def draw_engine(draw):
     return words + ["--threads", draw.choice([1, 2, 2, 3, 5])] * parallel, ranks
 
 
+def test_modules_of_any_design_match_a_reference():
+    """Without an earlier release, that is the same command on the `systemc` engine."""
+    seen = collections.Counter()
+    for seed in range(CASES // 8):
+        draw = random.Random(seed)
+        case = draw_case(draw, exotic=0.15, crowded=seed % 2 == 0)
+        expected, _ = answer(subprocess.run(
+            [REFERENCE or FLITLOOM, "run", *case, "--engine", "systemc", "--json"],
+            capture_output=True, text=True))
+        found, _ = run(*case, MODULES, *draw_engine(draw)[0])
+        assert found == expected, " ".join(map(str, case))
+        seen.update([found[1]["status"]])
+    assert seen["ok"] > 0
+
+
 def test_random_cases(capsys):
     seen = collections.Counter()
     for seed in range(CASES):
@@ -174,7 +189,8 @@ def test_the_memory_check_knows_that_tiles_are_smaller():
             "traffic.flit_rate=0.001", "--threads", "1", "--json"]
     fits = flitloom(*case, "network.size=256x256", preexec_fn=limit)
     assert answer(fits)[1]["routers"] == "tiles"
-    for larger in (["network.size=256x256", MODULES], ["network.size=1024x1024"]):
+    for larger in (["network.size=256x256", MODULES], ["network.size=1024x1024"],
+                   ["network.size=256x256", "engine.tile_routers=2"]):
         done = flitloom(*case, *larger, preexec_fn=limit)
         assert done.returncode == 2 and "GiB of memory" in done.stderr
 

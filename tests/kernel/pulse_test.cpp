@@ -19,15 +19,21 @@ struct Cable : sc_core::sc_interface {
 
 /// The lane, the wire and the delay.
 using Plan = std::vector<std::tuple<unsigned, std::uint8_t, Tick>>;
+/// The word, its wires and the delay.
+using Words = std::vector<std::tuple<unsigned, std::uint64_t, Tick>>;
 using Sightings = std::vector<std::pair<Tick, unsigned>>;
 
 struct KeyState {
   Outlet<Pulse> forth;
   Inlet<int> back;
   Plan plan;
+  Words words;
   int answers = 0;
 
   Tick react(Reaction& reaction) {
+    for (const auto& [word, wires, delay] : std::exchange(words, {})) {
+      reaction.send_pulses(forth, word, wires, delay);
+    }
     for (const auto& [lane, wire, delay] : std::exchange(plan, {})) {
       reaction.send_on(forth, lane, {wire}, delay);
     }
@@ -41,10 +47,11 @@ struct Key final : Component<KeyState> {
   Socket<Cable>::Out<Pulse> forth{cables, &Cable::forth};
   Socket<Cable>::In<int> back{cables, &Cable::back};
   Plan plan;
+  Words words;
 
   explicit Key(const sc_core::sc_module_name& name) : Component(name) {}
   KeyState initial_state(Setup& setup) const override {
-    return {setup.outlet(forth), setup.inlet(back), plan};
+    return {setup.outlet(forth), setup.inlet(back), plan, words};
   }
 };
 
@@ -96,6 +103,44 @@ TEST_F(Pulses, ArriveAsASetByLaneAndWire) {
     EXPECT_EQ(simulation.state(lamp).seen, (Sightings{{2, 3}, {30, 7}, {30, 99}, {1030, 50}}));
     EXPECT_EQ(simulation.state(key).answers, 4);
   });
+}
+
+TEST_F(Pulses, AWordOfThemArrivesLikeSingleOnes) {
+  // The lamp's first cable comes from elsewhere, so the key's words straddle the lamp's.
+  Key other("other");
+  Cable first(2, 50);
+  other.cables(first);
+  lamp.cables(first);
+  Cable second(2, 50);
+  Cable third(2, 50);
+  plug(second);
+  plug(third);
+  key.words = {{0, 1 | detail::bit(20) | detail::bit(63), 0}, {1, detail::bit(35), 1}, {0, 4, 500}};
+  on_every_engine([&](Simulation& simulation) {
+    simulation.run_until(2000);
+    EXPECT_EQ(simulation.state(lamp).seen,
+              (Sightings{{2, 50}, {2, 70}, {2, 113}, {3, 149}, {502, 52}}));
+  });
+}
+
+TEST_F(Pulses, AWordOfThemKeepsEachLanesLatency) {
+  Cable quick(2, 3);
+  Cable slow(4, 3);
+  plug(quick);
+  plug(slow);
+  key.words = {{0, 0b100010, 0}};
+  Simulation simulation;
+  simulation.run_until(10);
+  EXPECT_EQ(simulation.state(lamp).seen, (Sightings{{2, 1}, {4, 5}}));
+}
+
+TEST_F(Pulses, AWordPastTheLastLaneIsAFailure) {
+  Cable cable(1, 4);
+  plug(cable);
+  key.words = {{0, 0b10000, 0}};
+  Simulation simulation;
+  EXPECT_THAT([&] { simulation.run_until(1); },
+              testing::ThrowsMessage<ReactionError>(testing::HasSubstr("lane 1")));
 }
 
 TEST_F(Pulses, AMissingWireIsAFailure) {

@@ -53,6 +53,9 @@ def test_a_project_adds_a_topology_an_algorithm_and_a_pattern(prefix, tmp_path):
     overload = [*command, "traffic.pattern=uniform", "traffic.process=batch", "router.vcs=2"]
     one, two = (json.loads(run(*overload, "--threads", count))["results"] for count in "12")
     assert one == two and one["packets"]["delivered"] == 16 * 1000
+    for way in ("tiles", "modules"):
+        forced = json.loads(run(*overload, f"engine.routers={way}"))
+        assert (forced["engine"]["routers"], forced["results"]) == (way, one)
     checked = run(tmp_path / "my-flitloom", "check", *command[2:])
     assert json.loads(checked)["results"]["proof"] == "acyclic"
     assert "traffic.stride" in run(tmp_path / "my-flitloom", "keys")

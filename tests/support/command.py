@@ -20,7 +20,7 @@ elif SANITIZED:
     ENGINES = [*ENGINES[:3], ENGINES[6], *ENGINES[-2:]]
 
 # Open MPI is not built with the sanitizers, which then see leaks and races in it.
-HAS_MPI = not SANITIZED and "FLITLOOM_WITH_MPI" in (BUILD / "compile_commands.json").read_text()
+HAS_MPI = not SANITIZED and (BUILD / "bin" / "flitloom-mpi").exists()
 
 
 def launcher(ranks):

@@ -8,11 +8,16 @@ LISTED = [line.split()[2:] for line in LINES if not line.startswith("#")]
 # These two can deadlock.
 LISTED += [["topology=mesh", "size=5x5", "routing=unrestricted-adaptive"],
            ["topology=torus", "size=6x5", "routing=dor", "datelines=false"]]
+# Their routers have so many nodes that those are simulated as a bank.
+CROWDED = [["topology=crossbar", f"radix={radix}", "routing=destination-tag"] for radix in (8, 30)]
+CROWDED += [["topology=omega", "radix=8", "stages=2", "routing=destination-tag"],
+            ["topology=mesh", "size=2x2", "concentration=3x3", "routing=dor"]]
+LISTED += CROWDED
 
 
-def draw_network(draw, small):
+def draw_network(draw, small, crowded):
     """One that is not small needs several vectors, and has links that are shifts."""
-    words = list(draw.choice(LISTED))
+    words = list(draw.choice(CROWDED if crowded else LISTED))
     if not small:
         sides = draw.choice([(9, 8), (12, 11), (23, 7), (17, 17), (5, 6, 5), (3,) * 5, (24, 23)])
         topology, routing = draw.choice([("mesh", "dor"), ("torus", "dor"), ("mesh", "valiant"),
@@ -84,9 +89,9 @@ def draw_traffic(draw, small):
     return ["traffic." + word for word in words]
 
 
-def draw_case(draw, exotic=0.0):
-    small = draw.random() < 0.7
-    network = draw_network(draw, small)
+def draw_case(draw, exotic=0.0, crowded=False):
+    small = draw.random() < 0.7 or crowded
+    network = draw_network(draw, small, crowded)
     cycles = draw.choice([90, 250, 1100 if small else 160])
     return [*BASE, *network, *draw_router(draw, network, exotic), *draw_traffic(draw, small),
             f"run.warmup={draw.choice([0, 60])}", f"run.cycles={cycles}",

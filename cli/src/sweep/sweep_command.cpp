@@ -1,8 +1,9 @@
 #include "sweep/sweep_command.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
+#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/kernel/host.hpp>
 #include <fstream>
 #include <map>
@@ -105,7 +106,7 @@ class Sweep {
     ConfigurationRequest own = request_.configuration;
     own.overrides = overrides;
     designs_.push_back({overrides,
-                        varied.empty() ? own.file : fmt::format("{}", fmt::join(varied, " ")),
+                        varied.empty() ? own.file : detail::joined(varied, " "),
                         {},
                         load_.empty() && has_load(own, context_)});
   }
@@ -197,7 +198,7 @@ class Sweep {
       return exit_bad_input;
     }
     print(fmt::format("{}\n{} points ({}), {} of them run now{}\nReport: {}\n", ranking(designs_),
-                      count, fmt::join(parts, ", "), simulated,
+                      count, detail::joined(parts, ", "), simulated,
                       context_.ranks.size() > 1 ? " by the first rank" : "",
                       (fs::path(request_.folder) / "report.html").string()));
     return exit_finished;

@@ -54,26 +54,40 @@ void input_first(const Allocator& allocator, std::span<Request> requests) {
 /// match what is left and move no arbiter, which keeps it free of starvation.
 void output_first(const Allocator& allocator, std::span<Request> requests, unsigned rounds) {
   for (unsigned round = 0; round < rounds; ++round) {
-    Ranks best;
-    Ranks winners;
+    // Only outputs with several requests need their arbiters.
+    struct Demand {
+      std::uint64_t wanted;
+      std::uint64_t contested;
+    };
+    std::array<Demand, Allocator::max_size> by_base;
     for (const Request& request : requests) {
-      for_each_bit(request.outputs, [&](unsigned at) {
-        best[request.base + at] = winners[request.base + at] = unranked;
-      });
+      by_base[request.base] = {0, 0};
     }
     for (const Request& request : requests) {
-      for_each_bit(request.outputs, [&](unsigned at) {
+      Demand& demand = by_base[request.base];
+      demand.contested |= demand.wanted & request.outputs;
+      demand.wanted |= request.outputs;
+    }
+    Ranks best;
+    for (const Request& request : requests) {
+      Demand& demand = by_base[request.base];
+      for_each_bit(request.outputs & demand.contested, [&](unsigned at) {
+        std::uint16_t& least = best[request.base + at];
         const std::uint16_t own = rank(allocator, request, at);
-        const unsigned output = request.base + at;
-        winners[output] = own < best[output] ? request.input : winners[output];
-        best[output] = std::min(best[output], own);
+        least = (demand.wanted >> at & 1U) != 0 ? own : std::min(least, own);
       });
+      demand.wanted &= ~request.outputs;  // From now on it holds the outputs without a rank yet.
+    }
+    std::array<std::uint64_t, Allocator::max_size> offered;
+    for (const Request& request : requests) {
+      std::uint64_t lost = 0;
+      for_each_bit(request.outputs & by_base[request.base].contested, [&](unsigned at) {
+        lost |= std::uint64_t{rank(allocator, request, at) != best[request.base + at]} << at;
+      });
+      offered[request.input] = request.outputs & ~lost;
     }
     for (Request& request : requests) {
-      std::uint64_t offers = 0;
-      for_each_bit(request.outputs, [&](unsigned at) {
-        offers |= winners[request.base + at] == request.input ? bit(at) : 0;
-      });
+      const std::uint64_t offers = offered[request.input];
       if (offers != 0 && round == 0) {
         allocator.grant(request, allocator.pick(request, offers));
       } else if (offers != 0) {
@@ -120,17 +134,28 @@ void wavefront(Allocator& allocator, std::span<Request> requests) {
 }  // namespace
 
 void Allocator::allocate_among(std::span<Request> requests) {
-  if (kind == AllocatorKind::input_first) {
+  // If no input has a choice, it does not matter which side goes first.
+  std::uint64_t choices = 0;
+  for (const Request& request :
+       kind == AllocatorKind::input_first ? std::span<Request>() : requests) {
+    choices |= request.outputs & (request.outputs - 1);
+  }
+  if (choices == 0 && detail::is_separable(kind)) {
     input_first(*this, requests);
     return;
   }
   for (Request& request : requests) {
     request.grant = Request::refused;
   }
-  if (kind == AllocatorKind::wavefront) {
-    wavefront(*this, requests);
-  } else {
-    output_first(*this, requests, kind == AllocatorKind::islip ? iterations : 1);
+  switch (kind) {
+    case AllocatorKind::input_first:
+      return input_first(*this, requests);
+    case AllocatorKind::output_first:
+      return output_first(*this, requests, 1);
+    case AllocatorKind::islip:
+      return output_first(*this, requests, iterations);
+    case AllocatorKind::wavefront:
+      return wavefront(*this, requests);
   }
 }
 

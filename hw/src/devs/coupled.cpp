@@ -1,7 +1,8 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <flitloom/hw/devs/coupled.hpp>
+#include <flitloom/kernel/detail/joined.hpp>
 #include <utility>
 
 namespace flitloom::devs {
@@ -12,7 +13,7 @@ std::uint16_t port_number(const std::vector<std::string>& ports, std::string_vie
   const auto found = std::ranges::find(ports, port);
   if (found == ports.end() || found - ports.begin() > std::numeric_limits<std::uint16_t>::max()) {
     throw ModelError(fmt::format("'{}' has no {} '{}'; it has [{}]", owner, direction, port,
-                                 fmt::join(ports, ", ")));
+                                 flitloom::detail::joined(ports, ", ")));
   }
   return static_cast<std::uint16_t>(found - ports.begin());
 }

@@ -27,6 +27,38 @@ class DimensionOrder final : public FixedRouting {
   LatticeSteps steps_;
 };
 
+/// The same on the commonest network, a mesh of two dimensions with a node at each router, in a
+/// third of the instructions.
+class XyOrder final : public FixedRouting {
+ public:
+  explicit XyOrder(const Lattice& mesh) {
+    places_.reserve(mesh.routers());
+    for (RouterId router = 0; router < mesh.routers(); ++router) {
+      places_.push_back({static_cast<std::uint16_t>(mesh.coordinate(router, 0)),
+                         static_cast<std::uint16_t>(mesh.coordinate(router, 1))});
+    }
+  }
+
+  // By the signs of the two distances. A table has no branch to foresee.
+  [[nodiscard]] unsigned port(RouterId router, const Packet& packet) const override {
+    static constexpr std::array<std::uint8_t, 9> ports = {1, 1, 1, 3, 4, 2, 0, 0, 0};
+    const auto sign = [](unsigned from, unsigned to) {
+      return unsigned{to >= from} + unsigned{to > from};
+    };
+    const Place& from = places_[router];
+    const Place& to = places_[packet.destination];
+    return ports[3 * sign(from.x, to.x) + sign(from.y, to.y)];
+  }
+
+ private:
+  struct Place {
+    std::uint16_t x;
+    std::uint16_t y;
+  };
+
+  std::vector<Place> places_;
+};
+
 /// On a torus. Packet::phase says whether the packet crosses the dateline of its current ring.
 class DatelineOrder final : public Routing {
  public:
@@ -35,23 +67,27 @@ class DatelineOrder final : public Routing {
 
   [[nodiscard]] Choices route(const Hop& hop, Packet& packet) const override {
     const RouterPort exit = steps_.exit(packet.destination);
-    auto [port, half_way] = steps_.first(hop.router, exit.router);
+    auto [step, crosses] = steps_.first_on_ring(hop.router, exit.router);
+    unsigned port = step.port;
     if (port == steps_.arrived()) {
       return Choices::only(exit.port, hop.vcs);
     }
     const unsigned dimension = port / 2;
-    if (half_way) {
-      port += options_.random_half_way
-                  ? hop.random.below(2)
-                  : steps_.parity(steps_.exit(packet.source).router, exit.router, dimension);
+    if (step.half_way) [[unlikely]] {
+      const unsigned turns_round =
+          options_.random_half_way
+              ? hop.random.below(2)
+              : steps_.parity(steps_.exit(packet.source).router, exit.router, dimension);
+      port += turns_round;
+      crosses = crosses != (turns_round == 1);
     }
     if (!options_.virtual_channels) {
       return Choices::only(port, hop.vcs);
     }
-    const bool crosses = detail::crosses_dateline(port, steps_.coordinate(hop.router, dimension),
-                                                  steps_.coordinate(exit.router, dimension));
-    packet.set_phase(hop.input / 2 == dimension ? packet.phase : static_cast<unsigned>(crosses));
-    return Choices::only(port, detail::half(hop.vcs, packet.phase, options_.booksim_vc_split));
+    const auto goes_straight = static_cast<unsigned>(hop.input / 2 == dimension);
+    const unsigned phase = goes_straight * packet.phase + (1 - goes_straight) * (crosses ? 1 : 0);
+    packet.set_phase(phase);
+    return Choices::only(port, detail::half(hop.vcs, phase, options_.booksim_vc_split));
   }
 
   [[nodiscard]] unsigned least_vcs() const override { return options_.virtual_channels ? 2 : 1; }
@@ -98,6 +134,11 @@ std::shared_ptr<const Routing> make_dimension_order(const std::shared_ptr<const 
   const Lattice& lattice = detail::fitting_lattice(*topology);
   if (detail::is_torus(lattice) && (options.virtual_channels || options.random_half_way)) {
     return std::make_shared<DatelineOrder>(lattice, options);
+  }
+  if (const auto* grid = dynamic_cast<const Grid*>(&lattice); grid != nullptr && !grid->wraps() &&
+                                                              grid->dimensions() == 2 &&
+                                                              grid->nodes() == grid->routers()) {
+    return std::make_shared<XyOrder>(lattice);
   }
   return std::make_shared<DimensionOrder>(lattice);
 }

@@ -12,8 +12,9 @@ LatticeSteps::LatticeSteps(const Lattice& lattice)
     const auto side = static_cast<int>(sides[dimension]);
     for (int offset = 1 - side; offset < side; ++offset) {
       const unsigned port = offset == 0 ? node_port_ : lattice.port_towards(dimension, offset);
-      moves_.push_back(
-          static_cast<std::uint8_t>(2 * port + (lattice.half_way(dimension, offset) ? 1 : 0)));
+      moves_.push_back(static_cast<std::uint8_t>(4 * port +
+                                                 (crosses_dateline(port, 0, offset) ? 2 : 0) +
+                                                 (lattice.half_way(dimension, offset) ? 1 : 0)));
     }
     at_offset_zero_.push_back(&*(moves_.end() - side));
   }

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <flitloom/hw/routing/algorithms.hpp>
 #include <flitloom/hw/topology/lattice.hpp>
+#include <utility>
 #include <vector>
 
 namespace flitloom::detail {
@@ -42,14 +43,14 @@ class LatticeSteps {
   /// Along the first dimension in which they differ. Ports rise with the dimension, so that is the
   /// least of the moves, and takes no branch.
   [[nodiscard]] Step first(RouterId from, RouterId to) const {
-    if (dimensions_ == 2) [[likely]] {
-      return step_of(std::min(move(2, 0, from, to), move(2, 1, from, to)));
-    }
-    unsigned least = ~0U;
-    for (unsigned dimension = 0; dimension < dimensions_; ++dimension) {
-      least = std::min(least, move(dimensions_, dimension, from, to));
-    }
-    return step_of(least);
+    return step_of(first_move(from, to));
+  }
+
+  /// That step, and whether its way round a ring crosses the dateline.
+  [[nodiscard, gnu::always_inline]] std::pair<Step, bool> first_on_ring(RouterId from,
+                                                                        RouterId to) const {
+    const unsigned least = first_move(from, to);
+    return {step_of(least), (least & 2U) != 0};
   }
 
   /// Along the last dimension in which they differ.
@@ -66,7 +67,18 @@ class LatticeSteps {
   [[nodiscard]] unsigned parity(RouterId source, RouterId destination, unsigned dimension) const;
 
  private:
-  static Step step_of(unsigned move) { return {move / 2, move % 2 != 0}; }
+  static Step step_of(unsigned move) { return {move / 4, move % 2 != 0}; }
+
+  [[nodiscard, gnu::always_inline]] unsigned first_move(RouterId from, RouterId to) const {
+    if (dimensions_ == 2) [[likely]] {
+      return std::min(move(2, 0, from, to), move(2, 1, from, to));
+    }
+    unsigned least = ~0U;
+    for (unsigned dimension = 0; dimension < dimensions_; ++dimension) {
+      least = std::min(least, move(dimensions_, dimension, from, to));
+    }
+    return least;
+  }
 
   [[nodiscard]] unsigned move(std::size_t dimensions, std::size_t dimension, RouterId from,
                               RouterId to) const {
@@ -77,7 +89,8 @@ class LatticeSteps {
   unsigned dimensions_;
   unsigned node_port_;
   std::vector<std::uint16_t> coordinates_;
-  std::vector<std::uint8_t> moves_;  // By dimension and offset: twice the port, plus 1 for a tie.
+  // By dimension and offset: four times the port, plus 2 across a dateline, plus 1 for a tie.
+  std::vector<std::uint8_t> moves_;
   std::vector<const std::uint8_t*> at_offset_zero_;
   std::vector<RouterPort> exits_;  // Empty where each router has one node.
 };
@@ -86,7 +99,8 @@ class LatticeSteps {
 inline VcRange half(VcRange vcs, unsigned which, bool share_middle) {
   const unsigned lower = vcs.count / 2U;
   const unsigned upper = vcs.count - lower;
-  return VcRange::of(vcs.first + which * lower, which == 1 || share_middle ? upper : lower);
+  return VcRange::of(vcs.first + which * lower,
+                     lower + (upper - lower) * (unsigned{which == 1} | unsigned{share_middle}));
 }
 
 /// Whether the path round a ring from one coordinate to another passes its wrap-around link.

@@ -38,7 +38,9 @@ class DestinationTag final : public FixedRouting {
       : fly_(detail::fitting<Butterfly>(topology, "a butterfly, an Omega network or a crossbar")) {}
 
   [[nodiscard]] unsigned port(RouterId router, const Packet& packet) const override {
-    return fly_.digit(packet.destination, fly_.stages() - 1 - router / fly_.width());
+    return fly_.stages() == 1
+               ? packet.destination
+               : fly_.digit(packet.destination, fly_.stages() - 1 - router / fly_.width());
   }
 
  private:

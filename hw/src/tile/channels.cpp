@@ -21,34 +21,31 @@ class TileChannels::Allocation {
         pool_(context.pool),
         transit_(context.transit),
         bids_(context.bids),
-        spare_(context.spare),
-        needs_credits_(design_.credits_to_allocate(1) > 0),
-        takes_cycles_(design_.vc_allocation_cycles > 1) {}
+        spare_(context.spare) {}
 
-  void run(EventList waiting) {
+  /// Returns the flit-hops that it allotted.
+  std::uint64_t run(EventList waiting) {
     EventList routing{spare_, spare_};
     if (design_.routing_cycles > 0) {
       set_unrouted_aside(waiting, routing);
-    } else if (!is_plain(design_) && own_.fixed_routing_ == nullptr) {
+    } else if (own_.fixed_routing_ == nullptr && !is_plain(design_)) {
       for (const Event head : waiting) {
         route_once(head, first_packet(head));
       }
     }
-    for (const Event head : waiting) {
-      bid(head);
-    }
-    for (std::uint32_t index = 0; index < bid_count_; ++index) {
-      settle(bids_[index]);
-    }
-    for (const Event head : takes_cycles_ ? waiting : EventList()) {
-      continue_allocation(head);
+    if (design_.vc_allocation_cycles > 1) {
+      allocate_slowly(waiting);
+    } else if (own_.fixed_routing_ != nullptr && design_.credits_to_allocate(1) == 0) {
+      settle_all(collect_fixed_bids(waiting));
+    } else {
+      settle_all(collect_bids(waiting));
     }
     for (const Event head : routing) {
-      if (PacketPool::Entry& entry = first_packet(head);
-          ends_stage(entry, design_.routing_cycles)) {
+      if (Entry& entry = first_packet(head); ends_stage(entry, design_.routing_cycles)) {
         route_once(head, entry);
       }
     }
+    return flit_hops_;
   }
 
  private:
@@ -99,12 +96,15 @@ class TileChannels::Allocation {
     return own_.outputs_[lane * map_.ports + port];
   }
 
-  [[nodiscard]] Entry& first_packet(Event head) const {
-    const PacketId packet = input_at(lane_of(head), row_of(head)).packets.first;
-    if (packet == 0) [[unlikely]] {
+  [[nodiscard]] Entry& first_packet(const Input& input) const {
+    if (input.packets.first == 0) [[unlikely]] {
       refuse_headless_flit();
     }
-    return pool_[packet];
+    return pool_[input.packets.first];
+  }
+
+  [[nodiscard]] Entry& first_packet(Event head) const {
+    return first_packet(input_at(lane_of(head), row_of(head)));
   }
 
   /// Counts a cycle of a stage, and says whether it was the last.
@@ -132,161 +132,240 @@ class TileChannels::Allocation {
     }
     const unsigned lane = lane_of(head);
     const RouterId id = plan_.extent.routers[lane];
+    const std::uint64_t connected = own_.connected_[lane];
     Packet& packet = entry.header.packet;
     if (own_.fixed_routing_ != nullptr) {
-      entry.choices = route_fixed(design_, *own_.fixed_routing_, id, own_.connected_[lane], packet);
+      store_choices(route_fixed(design_, *own_.fixed_routing_, id, connected, packet),
+                    entry.choices);
       return;
     }
     const Router router(*this, lane);
     const TilePlan::Row input = plan_.rows[row_of(head)];
-    entry.choices = route_freely(
+    route_freely(
         design_,
         {id, input.side_port, input.vc, design_.vcs_for(packet.kind()), router.random(), router},
-        own_.connected_[lane], packet);
+        connected, packet, entry.choices);
   }
 
-  [[gnu::always_inline]] void bid(Event head) {
-    const unsigned lane = lane_of(head);
-    Entry& entry = first_packet(head);
-    if (takes_cycles_) [[unlikely]] {
-      if (entry.stage_cycles > 0) {
-        return;
-      }
-      entry.granted_vc = none;
-    }
-    route_once(head, entry);
-    const Choices& choices = entry.choices;
-    VcWish wish{0, lowest_bit(choices.ports)};
-    if (is_adaptive(choices) || needs_credits_) {
-      Router router(*this, lane);
-      wish = select_output(design_, router, choices, entry.header.packet.flits);
-    } else {
-      wish.vcs = output_at(lane, wish.output).free_vcs & choices.vcs.mask();
-    }
+  /// Appends a bid if a channel is free. Returns the new number of bids.
+  [[gnu::always_inline]] std::uint32_t bid(std::uint32_t count, Event head, Input& input,
+                                           VcWish wish, const Choices& choices) const {
     if (wish.vcs == 0) [[unlikely]] {
       park(head, choices);
-      return;
+      return count;
     }
-    Output& output = output_at(lane, wish.output);
-    bids_[bid_count_] = {wish.vcs, output.last_bid, static_cast<std::uint16_t>(lane),
-                         static_cast<std::uint16_t>(row_of(head)), wish.output};
-    output.last_bid = ++bid_count_;
+    Output& output = output_at(lane_of(head), wish.output);
+    bids_[count] = {&input, &output, wish.vcs, head, wish.output, output.last_bid};
+    output.last_bid = count + 1;
+    __builtin_prefetch(own_.inputs_ + output.next_queue);
+    return count + 1;
+  }
+
+  /// What collect_bids comes to if a packet has one way, and needs no credit to take a channel.
+  [[nodiscard, gnu::noinline]] std::uint32_t collect_fixed_bids(EventList heads) const {
+    std::array<Choices, packet_kinds> of_kind{};
+    std::array<std::uint64_t, packet_kinds> vcs_of_kind{};
+    for (unsigned kind = 0; kind < packet_kinds; ++kind) {
+      of_kind[kind].vcs = design_.vcs_for(static_cast<PacketKind>(kind));
+      vcs_of_kind[kind] = of_kind[kind].vcs.mask();
+    }
+    const RouterId* const ids = plan_.extent.routers.data();
+    std::uint32_t count = 0;
+    for (const Event head : heads) {
+      const unsigned lane = lane_of(head);
+      Input& input = input_at(lane, row_of(head));
+      Entry& entry = first_packet(input);
+      // Routing again gives the same answer, and costs less than a branch that fails now and then.
+      const unsigned port = own_.fixed_routing_->port(ids[lane], entry.header.packet);
+      const unsigned kind = entry.header.packet.kind_bits;
+      check_port(port, of_kind[kind].vcs, own_.connected_[lane], map_.vcs);
+      store_choices(of_kind[kind], entry.choices);
+      entry.choices.ports = bit(port);
+      count = bid(count, head, input, {output_at(lane, port).free_vcs & vcs_of_kind[kind], port},
+                  entry.choices);
+    }
+    return count;
+  }
+
+  [[nodiscard, gnu::noinline]] std::uint32_t collect_bids(EventList heads) const {
+    // Routing takes branches that fail, and each of those would otherwise be followed by a wait.
+    for (const Event head : heads) {
+      __builtin_prefetch(&pool_[input_at(lane_of(head), row_of(head)).packets.first]);
+    }
+    const bool needs_credits = design_.credits_to_allocate(1) > 0;
+    std::uint32_t count = 0;
+    for (const Event head : heads) {
+      const unsigned lane = lane_of(head);
+      Input& input = input_at(lane, row_of(head));
+      Entry& entry = first_packet(input);
+      route_once(head, entry);
+      const Choices& choices = entry.choices;
+      VcWish wish{0, lowest_bit(choices.ports)};
+      if (is_adaptive(choices) || needs_credits) {
+        Router router(*this, lane);
+        wish = select_output(design_, router, entry.choices, entry.header.packet.flits);
+      } else {
+        wish.vcs = output_at(lane, wish.output).free_vcs & choices.vcs.mask();
+      }
+      count = bid(count, head, input, wish, entry.choices);
+    }
+    return count;
   }
 
   /// If all that a packet could take is on one output and held, every attempt fails until a tail
   /// passes there, so none is made. An allocation of several cycles must keep its beat, though.
-  void park(Event head, const Choices& choices) const {
+  [[gnu::noinline]] void park(Event head, const Choices& choices) const {
     const unsigned port = lowest_bit(choices.ports);
     Output& output = output_at(lane_of(head), port);
     const bool escapes = choices.escape_vcs.count > 0;
-    if (takes_cycles_ || choices.ports != bit(port) || (escapes && choices.escape_port != port) ||
+    if (design_.vc_allocation_cycles > 1 || choices.ports != bit(port) ||
+        (escapes && choices.escape_port != port) ||
         (output.free_vcs & (choices.vcs.mask() | (escapes ? choices.escape_vcs.mask() : 0))) != 0) {
       return;
     }
-    input_at(lane_of(head), row_of(head)).next_parked = output.parked;
+    first_packet(head).note = output.parked;
     output.parked = static_cast<std::uint16_t>(row_of(head));
     board_.lane(lane_of(head)).set(map_.input(row_of(head)) + PlaneMap::parked);
   }
 
-  /// Allocates an output when its last bid comes up.
-  [[gnu::always_inline]] void settle(const Bid& bid) {
-    Output& output = output_at(bid.lane, bid.output);
-    if (&bids_[output.last_bid - 1] != &bid) [[unlikely]] {
-      return;
+  /// Allocates each output when its last bid comes up.
+  [[gnu::noinline]] void settle_all(std::uint32_t count) {
+    for (std::uint32_t index = 0; index < count; ++index) {
+      const Bid& bid = bids_[index];
+      if (bid.output->last_bid != index + 1) [[unlikely]] {
+        continue;
+      }
+      bid.output->last_bid = 0;
+      if (bid.earlier != 0) [[unlikely]] {
+        settle_rivals(bid);
+        continue;
+      }
+      const unsigned first = bid.port * map_.vcs;
+      const unsigned vc = first_in_turn(bid.vcs, bid.input->next_output - first);
+      bid.input->next_output = static_cast<std::uint16_t>(first + vc + 1);
+      output_vc_at(bid, vc).next_input = static_cast<std::uint16_t>(row_of(bid.head) + 1);
+      take_vc(bid, vc);
     }
-    output.last_bid = 0;
-    if (bid.earlier != 0) [[unlikely]] {
-      settle_rivals(bid);
-      return;
-    }
-    Input& input = input_at(bid.lane, bid.input);
-    const unsigned first = bid.output * map_.vcs;
-    const unsigned vc = first_in_turn(bid.vcs, input.next_output - first);
-    input.next_output = static_cast<std::uint16_t>(first + vc + 1);
-    own_.next_inputs_[bid.lane * map_.channels + first + vc] = bid.input + 1;
-    grant(bid.lane, bid.input, bid.output, vc);
   }
 
+  /// Hands the bids for one output to the allocator.
   [[gnu::noinline]] void settle_rivals(const Bid& last) {
     std::array<Request, Allocator::max_size> requests;
     std::array<std::uint16_t, Allocator::max_size> next_outputs;
-    const auto base = static_cast<std::uint16_t>(last.output * map_.vcs);
-    std::size_t count = 0;
-    for (const Bid* bid = &last; bid != nullptr;
-         bid = bid->earlier != 0 ? &bids_[bid->earlier - 1] : nullptr) {
-      requests[count++] = {bid->vcs, 0, bid->input, base, Request::refused};
-      next_outputs[bid->input] = input_at(last.lane, bid->input).next_output;
+    std::array<std::uint16_t, Allocator::max_size> next_inputs;
+    const auto base = static_cast<std::uint16_t>(last.port * map_.vcs);
+    const auto earlier = [&](const Bid* bid) {
+      return bid->earlier != 0 ? &bids_[bid->earlier - 1] : nullptr;
+    };
+    Request* request = requests.data();
+    for (const Bid* bid = &last; bid != nullptr; bid = earlier(bid)) {
+      const auto input = static_cast<std::uint16_t>(row_of(bid->head));
+      *request++ = {bid->vcs, 0, input, base, Request::refused};
+      next_outputs[input] = bid->input->next_output;
+    }
+    OutputVc* const channels = &output_vc_at(last, 0);
+    for (unsigned vc = 0; vc < map_.vcs; ++vc) {
+      next_inputs[base + vc] = channels[vc].next_input;
     }
     Allocator{.next_output = next_outputs.data(),
-              .next_input = &own_.next_inputs_[last.lane * map_.channels],
+              .next_input = next_inputs.data(),
               .kind = design_.vc_allocator,
               .iterations = static_cast<std::uint8_t>(design_.vc_allocator_iterations)}
-        .allocate({requests.data(), count});
-    for (const Request& request : std::span(requests.data(), count)) {
-      if (request.grant != Request::refused) {
-        input_at(last.lane, request.input).next_output = next_outputs[request.input];
-        grant(last.lane, request.input, last.output, request.grant);
+        .allocate({requests.data(), request});
+    request = requests.data();
+    for (const Bid* bid = &last; bid != nullptr; bid = earlier(bid), ++request) {
+      const unsigned vc = request->grant;
+      if (vc == Request::refused) {
+        continue;
+      }
+      bid->input->next_output = next_outputs[request->input];
+      channels[vc].next_input = next_inputs[base + vc];
+      if (design_.vc_allocation_cycles > 1) {
+        first_packet(*bid->input).note =
+            static_cast<std::uint16_t>(bid->port * VcDesign::max_vcs + vc);
+      } else {
+        take_vc(*bid, vc);
       }
     }
   }
 
-  [[gnu::always_inline]] void grant(unsigned lane, unsigned channel, unsigned port, unsigned vc) {
-    if (takes_cycles_) [[unlikely]] {
-      first_packet(event_of(channel, lane)).granted_vc =
-          static_cast<std::uint16_t>(port * VcDesign::max_vcs + vc);
-    } else {
-      take_vc(lane, channel, port, vc);
+  /// An allocation of several cycles decides in its first, and takes them all even if it fails.
+  [[gnu::noinline]] void allocate_slowly(EventList heads) {
+    Event* const second_half = spare_ + plan_.lanes * map_.channels + 1;
+    EventList starting{second_half, second_half};
+    for (const Event head : heads) {
+      if (Entry& entry = first_packet(head); entry.stage_cycles == 0) {
+        entry.note = none;
+        *starting.last++ = head;
+      }
+    }
+    for (std::uint32_t index = 0, count = collect_bids(starting); index < count; ++index) {
+      if (const Bid& bid = bids_[index]; bid.output->last_bid == index + 1) {
+        bid.output->last_bid = 0;
+        settle_rivals(bid);
+      }
+    }
+    for (const Event head : heads) {
+      if (Entry& entry = first_packet(head);
+          ends_stage(entry, design_.vc_allocation_cycles) && entry.note != none) {
+        use_grant(head, entry);
+      }
     }
   }
 
   /// The channel may have gone to a packet whose allocation began earlier.
-  void continue_allocation(Event head) {
-    Entry& entry = first_packet(head);
-    if (!ends_stage(entry, design_.vc_allocation_cycles) || entry.granted_vc == none) {
-      return;
-    }
-    const unsigned port = entry.granted_vc / VcDesign::max_vcs;
-    const unsigned vc = entry.granted_vc % VcDesign::max_vcs;
+  void use_grant(Event head, const Entry& entry) {
+    const unsigned lane = lane_of(head);
+    const unsigned port = entry.note / VcDesign::max_vcs;
+    const unsigned vc = entry.note % VcDesign::max_vcs;
     const unsigned needed = credits_to_allocate(design_, entry.choices, entry.header.packet.flits,
                                                 (entry.choices.vcs.mask() & bit(vc)) == 0);
-    if (Router(*this, lane_of(head)).available(port, bit(vc), needed) != 0) {
-      take_vc(lane_of(head), row_of(head), port, vc);
+    if (Router(*this, lane).available(port, bit(vc), needed) != 0) {
+      take_vc({&input_at(lane, row_of(head)), &output_at(lane, port), bit(vc), head, port, 0}, vc);
     }
   }
 
-  [[gnu::always_inline]] void take_vc(unsigned lane, unsigned channel, unsigned port, unsigned vc) {
-    Input& input = input_at(lane, channel);
-    Output& output = output_at(lane, port);
-    const unsigned output_channel = port * map_.vcs + vc;
+  [[nodiscard]] OutputVc& output_vc_at(const Bid& bid, unsigned vc) const {
+    return own_.output_vcs_[lane_of(bid.head) * map_.channels + bid.port * map_.vcs + vc];
+  }
+
+  [[gnu::always_inline]] void take_vc(const Bid& bid, unsigned vc) {
+    Input& input = *bid.input;
+    Output& output = *bid.output;
+    const unsigned port = bid.port;
+    const Event head = bid.head;
+    OutputVc& channel = output_vc_at(bid, vc);
+    channel.holder = static_cast<std::uint16_t>(row_of(head));
+    input.output = static_cast<std::uint8_t>(port);
+    input.output_vc = static_cast<std::uint8_t>(vc);
+    output.free_vcs ^= bit(vc);
+
     const PacketId packet = pool_.pop(input.packets);
     Header& header = pool_[packet].header;
     const unsigned flits = header.packet.flits;
-
-    const Lane bits = board_.lane(lane);
-    const unsigned planes = map_.input(channel);
-    bits.set(planes + PlaneMap::active);
-    bits.flip(planes + PlaneMap::starved,
-              bits.get(map_.output(output_channel) + PlaneMap::exhausted));
-    bits.clear(planes + map_.output_port + input.output);
-    bits.set(planes + map_.output_port + port);
-    const unsigned changed_digits = vc ^ (input.output_channel - input.output * map_.vcs);
-    for (unsigned digit = 0; digit < map_.vc_digits; ++digit) {
-      bits.flip(planes + map_.output_vc + digit, changed_digits >> digit & 1U);
-    }
-    for_each_bit(~std::uint64_t{flits - 1} & (bit(map_.length_digits) - 1),
-                 [&](unsigned digit) { bits.clear(planes + map_.remaining + digit); });
-
-    input.output = static_cast<std::uint16_t>(port);
-    input.output_channel = static_cast<std::uint16_t>(output_channel);
-    own_.holders_[lane * map_.channels + output_channel] = static_cast<std::uint16_t>(channel);
-    output.free_vcs &= ~bit(vc);
-    output.allotted_flits += flits;
-    if (own_.channel_flits_ != nullptr) {
-      own_.channel_flits_[lane * map_.channels + output_channel] += flits;
-    }
-
     header.link_cycles += output.link_cycles;
     header.packet.hops = static_cast<std::uint16_t>(header.packet.hops + output.hops);
+    flit_hops_ += flits * output.hops;
+    if (own_.channel_flits_ != nullptr) {
+      own_.channel_flits_[&channel - own_.output_vcs_] += flits;
+    }
+
+    // The tail of the packet before has cleared these planes, which lie in a row.
+    const std::size_t stride = plane_words_;
+    const std::uint64_t own = bit(lane_of(head) % word_bits);
+    std::uint64_t* const active = board_.planes + input.active_word;
+    std::uint64_t* word = active;
+    *word |= own;
+    for (unsigned digit = 0, rest = vc; digit < map_.vc_digits; ++digit, rest >>= 1U) {
+      *(word += stride) |= own & -std::uint64_t{rest & 1U};
+    }
+    word[(port + 1) * stride] |= own;
+    for_each_bit(longest_flits_ - flits,
+                 [&](unsigned digit) { *(active - (map_.length_digits - digit) * stride) ^= own; });
+    if ((output.exhausted_vcs >> vc & 1U) != 0) [[unlikely]] {
+      board_.lane(lane_of(head)).set(map_.input(row_of(head)) + PlaneMap::starved);
+    }
+
     if (output.neighbour == TilePlan::Target::own_tile) [[likely]] {
       pool_.push(own_.queue(output.next_queue + vc), packet);
     } else {
@@ -303,25 +382,24 @@ class TileChannels::Allocation {
   Transit& transit_;
   Bid* bids_;
   Event* spare_;
-  std::uint32_t bid_count_ = 0;
-  const bool needs_credits_;
-  const bool takes_cycles_;
+  const std::uint64_t longest_flits_ = bit(map_.length_digits);  // What all ones stand for.
+  const std::size_t plane_words_ = plan_.plane_words;
+  std::uint64_t flit_hops_ = 0;
 };
 
 TileChannels::TileChannels(Setup& setup, const TilePlan& plan)
     : ports_(plan.planes.ports),
+      vcs_(plan.planes.vcs),
       channels_(plan.planes.channels),
       fixed_routing_(dynamic_cast<const FixedRouting*>(plan.network.design.routing.get())),
       inputs_(
           setup.array<Input>(plan.lanes * channels_ + plan.exits.size() * plan.planes.vcs).data()),
       outputs_(setup.array<Output>(plan.lanes * ports_).data()),
-      holders_(setup.array<std::uint16_t>(plan.lanes * channels_).data()),
-      next_inputs_(setup.array<std::uint16_t>(plan.lanes * channels_).data()),
+      output_vcs_(setup.array<OutputVc>(plan.lanes * channels_).data()),
       connected_(setup.array<std::uint64_t>(plan.lanes).data()) {
   const TileMap& network = plan.network;
   const Topology& topology = *network.design.topology;
   const unsigned vcs = plan.planes.vcs;
-  std::fill_n(holders_, plan.lanes * channels_, channels_);
   if (network.design.counts_channels) {
     channel_flits_ = setup.array<std::uint64_t>(plan.lanes * channels_).data();
   }
@@ -331,6 +409,11 @@ TileChannels::TileChannels(Setup& setup, const TilePlan& plan)
   std::uint32_t exit_queue = plan.lanes * channels_;
   for (unsigned lane = 0; lane < plan.lanes; ++lane) {
     const RouterId id = plan.extent.routers[lane];
+    for (unsigned channel = 0; channel < channels_; ++channel) {
+      inputs_[lane * channels_ + channel].active_word =
+          plan.first_words[lane / word_bits] +
+          (plan.planes.input(channel) + plan.planes.active) * plan.plane_words;
+    }
     if (randoms_ != nullptr) {
       randoms_[lane].stream = setup.random_of(network.name + '.' + topology.router_name(id));
     }
@@ -352,36 +435,49 @@ TileChannels::TileChannels(Setup& setup, const TilePlan& plan)
 }
 
 void TileChannels::note_credits(const Board& board, EventList turned) const {
-  const unsigned input_planes = board.plan->planes.input_planes;
+  const TilePlan& plan = *board.plan;
   for (const Event event : turned) {
-    const unsigned holder = holders_[lane_of(event) * channels_ + row_of(event)];
-    board.lane(lane_of(event)).flip(holder * input_planes + PlaneMap::starved);
+    const unsigned lane = lane_of(event);
+    const TilePlan::Row row = plan.rows[row_of(event)];
+    Output& output = outputs_[lane * ports_ + row.side_port];
+    output.exhausted_vcs ^= bit(row.vc);
+    const unsigned holder = output_vcs_[lane * channels_ + row_of(event)].holder;
+    board.lane(lane).flip(plan.planes.input(holder) + PlaneMap::starved,
+                          ~output.free_vcs >> row.vc & 1U);
   }
 }
 
-void TileChannels::allocate(const Context& context, EventList waiting) const {
-  Allocation(*this, context).run(waiting);
+void TileChannels::allocate(const Context& context, EventList waiting) {
+  allotted_flit_hops_ += Allocation(*this, context).run(waiting);
+}
+
+[[gnu::noinline]] void TileChannels::unpark(const Context& context, unsigned lane,
+                                            Output& output) const {
+  const Board& board = context.board;
+  for (; output.parked != none;
+       output.parked = context.pool[input(lane, output.parked).packets.first].note) {
+    board.lane(lane).clear(board.plan->planes.input(output.parked) + PlaneMap::parked);
+  }
 }
 
 void TileChannels::release(const Context& context, EventList tails) const {
   const TilePlan& plan = *context.board.plan;
-  const unsigned vcs = plan.planes.vcs;
+  const TileChannels own = *this;  // No store through a pointer can be thought to change a copy.
   Event* leaving = context.spare;
   for (const Event tail : tails) {
     const unsigned lane = lane_of(tail);
-    const Input& input = inputs_[lane * channels_ + row_of(tail)];
-    Output& output = outputs_[lane * ports_ + input.output];
-    const unsigned vc = input.output_channel - input.output * vcs;
+    const Input& input = own.input(lane, row_of(tail));
+    Output& output = own.outputs_[lane * own.ports_ + input.output];
+    const unsigned vc = input.output_vc;
     output.free_vcs |= bit(vc);
-    holders_[lane * channels_ + input.output_channel] = static_cast<std::uint16_t>(channels_);
-    for (; output.parked != none; output.parked = this->input(lane, output.parked).next_parked) {
-      context.board.lane(lane).clear(plan.planes.input(output.parked) + PlaneMap::parked);
-    }
     *leaving = output.next_queue + vc;
-    leaving += 1 - output.hops;
+    leaving += output.hops ^ 1U;
+    if (output.parked != none) [[unlikely]] {
+      unpark(context, lane, output);
+    }
   }
   for (const std::uint32_t index : std::span(context.spare, leaving)) {
-    context.transit.deliver(plan.exits[(index - plan.lanes * channels_) / vcs], context.pool,
+    context.transit.deliver(plan.exits[(index - plan.lanes * channels_) / vcs_], context.pool,
                             context.pool.pop(queue(index)));
   }
 }

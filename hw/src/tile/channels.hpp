@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "tile/logic.hpp"
-#include "tile/packet_queues.hpp"
 #include "tile/transit.hpp"
+#include "virtual_channel/packet_queues.hpp"
 
 namespace flitloom::detail {
 
@@ -19,18 +19,18 @@ class TileChannels {
   static constexpr std::uint16_t none = 0xffff;
 
   struct Input {
-    PacketQueue packets;               ///< Those without an output channel.
-    std::uint16_t output_channel = 0;  ///< Of the last packet that got one.
-    std::uint16_t output = 0;
-    std::uint16_t next_output = 0;     ///< The VC allocator's arbiter.
-    std::uint16_t next_parked = none;  ///< At the same output.
+    PacketQueue packets;            ///< Those without an output channel.
+    std::uint32_t active_word = 0;  ///< Where its router's bit of PlaneMap::active lies.
+    std::uint16_t next_output = 0;  ///< The VC allocator's arbiter.
+    std::uint8_t output = 0;        ///< Of the last packet that got one.
+    std::uint8_t output_vc = 0;
   };
 
   struct Output {
     std::uint64_t free_vcs = 0;
-    std::uint64_t allotted_flits = 0;  ///< Of all packets that got one of its channels.
-    std::uint32_t next_queue = 0;      ///< Channel 0's, in this tile or the neighbour.
-    std::uint32_t last_bid = 0;        ///< Within an allocation, counted from 1.
+    std::uint64_t exhausted_vcs = 0;  ///< Those without a credit.
+    std::uint32_t next_queue = 0;     ///< Channel 0's, in this tile or the neighbour.
+    std::uint32_t last_bid = 0;       ///< Within an allocation, counted from 1.
     std::uint16_t link_cycles = 0;
     std::uint16_t neighbour = TilePlan::Target::own_tile;
     std::uint16_t hops = 0;       ///< 1 if it leads to a router.
@@ -39,11 +39,12 @@ class TileChannels {
 
   /// An input channel's request, in a list of those for one output.
   struct Bid {
+    Input* input;
+    Output* output;
     std::uint64_t vcs;
+    Event head;
+    std::uint32_t port;
     std::uint32_t earlier;  ///< Counted from 1.
-    std::uint16_t lane;
-    std::uint16_t input;
-    std::uint32_t output;
   };
 
   /// What a cycle works on, beside this object.
@@ -52,7 +53,7 @@ class TileChannels {
     PacketPool& pool;
     Transit& transit;
     Bid* bids;     ///< Room for every input channel.
-    Event* spare;  ///< Likewise.
+    Event* spare;  ///< Room for twice as many, and two more.
   };
 
   TileChannels(Setup& setup, const TilePlan& plan);
@@ -64,7 +65,7 @@ class TileChannels {
   void note_credits(const Board& board, EventList turned) const;
 
   /// Takes the waiting packets one cycle further through routing and VC allocation.
-  void allocate(const Context& context, EventList waiting) const;
+  void allocate(const Context& context, EventList waiting);
 
   /// Frees the output channels of tails, for the next cycle.
   void release(const Context& context, EventList tails) const;
@@ -75,12 +76,17 @@ class TileChannels {
   [[nodiscard]] const Output& output(unsigned lane, unsigned port) const {
     return outputs_[lane * ports_ + port];
   }
-  [[nodiscard]] std::optional<unsigned> holder(unsigned lane, unsigned output_channel) const {
-    const unsigned found = holders_[lane * channels_ + output_channel];
-    return found < channels_ ? std::optional(found) : std::nullopt;
+  [[nodiscard]] std::optional<unsigned> holder(unsigned lane, unsigned port, unsigned vc) const {
+    if ((output(lane, port).free_vcs & bit(vc)) != 0) {
+      return std::nullopt;
+    }
+    return output_vcs_[lane * channels_ + port * vcs_ + vc].holder;
   }
 
-  /// As Output::allotted_flits, if the design counts channels.
+  /// The flits of all packets that got a channel to another router.
+  [[nodiscard]] std::uint64_t allotted_flit_hops() const { return allotted_flit_hops_; }
+
+  /// Those of all packets that got this channel, if the design counts channels.
   [[nodiscard]] std::uint64_t allotted_flits(unsigned lane, unsigned output_channel) const {
     return channel_flits_ != nullptr ? channel_flits_[lane * channels_ + output_channel] : 0;
   }
@@ -90,18 +96,26 @@ class TileChannels {
     RandomStream stream{0, {}};
   };
 
+  struct OutputVc {
+    std::uint16_t holder;      ///< The input channel that got it last.
+    std::uint16_t next_input;  ///< The VC allocator's arbiter.
+  };
+
   class Allocation;
 
+  void unpark(const Context& context, unsigned lane, Output& output) const;
+
   unsigned ports_;
+  unsigned vcs_;
   unsigned channels_;
   const FixedRouting* fixed_routing_;  // Null unless the routing is of that quicker kind.
   Input* inputs_;  // Those of the routers, and then a queue for each channel that leads to a node.
   Output* outputs_;
-  std::uint16_t* holders_;      // By output channel: an input channel, or one past the last.
-  std::uint16_t* next_inputs_;  // By output channel: the VC allocator's arbiter.
-  std::uint64_t* connected_;    // By router: a bit for each output that leads somewhere.
-  Random* randoms_ = nullptr;   // By router, unless the routing is fixed.
+  OutputVc* output_vcs_;
+  std::uint64_t* connected_;   // By router: a bit for each output that leads somewhere.
+  Random* randoms_ = nullptr;  // By router, unless the routing is fixed.
   std::uint64_t* channel_flits_ = nullptr;
+  std::uint64_t allotted_flit_hops_ = 0;
 };
 
 }  // namespace flitloom::detail

@@ -15,11 +15,11 @@ namespace flitloom::detail::HWY_NAMESPACE {
 /// No branch in it depends on what one router does.
 class Column {
  public:
-  HWY_INLINE Column(Board& board, GateOutputs& outputs, unsigned index)
+  HWY_INLINE Column(Board& board, const PlaneMap& map, GateOutputs& outputs, unsigned index)
       : board_(board),
         plan_(*board.plan),
         outputs_(outputs),
-        map_(plan_.planes),
+        map_(map),
         first_word_(index * plane_words),
         row_words_(plan_.row_words),
         planes_(board.planes + std::size_t{first_word_} * map_.column_planes),
@@ -39,7 +39,7 @@ class Column {
         const Bits filled = count(input.from(PlaneMap::level), map_.level_digits, flit,
                                   last[map_.channels + channel]);
         input.set(PlaneMap::filled, filled);
-        waiting.set(channel, except(filled, input[PlaneMap::active] | input[PlaneMap::parked]));
+        waiting.set(channel, except(filled, input[map_.active] | input[PlaneMap::parked]));
         any = any | flit;
 
         const Planes output = planes_.from(map_.output(channel));
@@ -139,8 +139,8 @@ class Column {
   }
 
   HWY_INLINE void list(Planes planes, unsigned count, unsigned first_row, EventList& events) const {
-    events.last =
-        list_bits(planes, count, event_of(first_row, first_word_ * word_bits), events.last);
+    events.last = list_bits(planes.words(0), count, event_of(first_row, first_word_ * word_bits),
+                            events.last);
   }
 
   /// A receiver's bit is the sender's, some words and some bits further along an earlier frame.
@@ -164,7 +164,7 @@ class Column {
   HWY_INLINE void find_ready(const Decision& decision, Planes ready) const {
     for (unsigned channel = 0; channel < map_.channels; ++channel) {
       const Planes input = planes_.from(map_.input(channel));
-      Bits bids = input[PlaneMap::filled] & input[PlaneMap::active];
+      Bits bids = input[PlaneMap::filled] & input[map_.active];
       if (map_.switch_cycles > 1) {
         bids = except(bids, input[PlaneMap::switching]);
         input.set(PlaneMap::switching, input[PlaneMap::switching] | bids);
@@ -218,7 +218,6 @@ class Column {
         const Planes input = planes_.from(map_.input(channel));
         const Bits left = decision.winners[channel];
         const Bits tail = count_down(input.from(map_.remaining), map_.length_digits, left);
-        input.set(PlaneMap::active, except(input[PlaneMap::active], tail));
         tails.set(channel, tail);
         credits.set(channel, left);
         any = any | left;
@@ -227,6 +226,13 @@ class Column {
         leaving_vcs.set(digit * map_.ports + port,
                         any_of_both(decision.winners.from(first),
                                     of_channels(port, map_.output_vc + digit), map_.vcs));
+      }
+      for (unsigned channel = first; channel < first + map_.vcs; ++channel) {
+        const Planes input = planes_.from(map_.input(channel));
+        const Bits tail = tails[channel];
+        for (unsigned plane = map_.active; plane < map_.input_planes; ++plane) {
+          input.set(plane, except(input[plane], tail));
+        }
       }
       flits.add(any);
       count(planes_.from(map_.occupancy), map_.occupancy_digits, no_bits(), any);

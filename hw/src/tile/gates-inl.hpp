@@ -113,7 +113,7 @@ class Arbiter {
 
   /// Sets `wins` for the first request after the last winner, or else for the very first. Returns
   /// where there was a request. `wins` may be `requests`.
-  HWY_INLINE Bits pick(Planes requests, Planes wins) const {  // NOLINT(modernize-use-nodiscard)
+  HWY_INLINE Bits pick(Planes requests, Planes wins) const {
     const Bits any_later = any_of_both(requests, later_, requesters_);
     Bits seen = no_bits();
     for (unsigned index = 0; index < requesters_; ++index) {
@@ -157,20 +157,23 @@ class BitCount {
 
 /// Writes an event for each set bit of some planes that lie in a row, and returns their end.
 /// `first` is the event of the first bit.
-HWY_INLINE Event* list_bits(Planes planes, unsigned count, Event first, Event* out) {
+HWY_NOINLINE inline Event* list_bits(const std::uint64_t* planes, unsigned count, Event first,
+                                     Event* out) {
   constexpr unsigned batch = word_bits / plane_words;
   for (unsigned start = 0; start < count; start += batch) {
     std::uint64_t with_bits = 0;
     for (unsigned index = 0; index < batch && start + index < count; ++index) {
       std::array<std::uint8_t, 8> found{};
-      hn::StoreMaskBits(Tag(), hn::Ne(planes[start + index], no_bits()), found.data());
+      hn::StoreMaskBits(Tag(),
+                        hn::Ne(hn::Load(Tag(), planes + (start + index) * plane_words), no_bits()),
+                        found.data());
       with_bits |= std::uint64_t{found[0]} << index * plane_words;
     }
     for (; with_bits != 0; with_bits &= with_bits - 1) {
       const unsigned word = lowest_bit(with_bits);
       const Event base =
           first + event_of(start + word / plane_words, word % plane_words * word_bits);
-      std::uint64_t bits = planes.words(start)[word];
+      std::uint64_t bits = planes[start * plane_words + word];
       Event* const end = out + hwy::PopCount(bits);
       // Writing four at a time, wanted or not, makes the number of turns predictable.
       do {

@@ -1,6 +1,7 @@
 // Reads the routers' counts and buffers out of tiles, between two cycles.
 #include <algorithm>
 #include <flitloom/hw/tile/network.hpp>
+#include <flitloom/kernel/errors.hpp>
 
 #include "tile/parts.hpp"
 #include "virtual_channel/deadlock.hpp"
@@ -25,7 +26,7 @@ void for_each_input(const TileParts& tile, unsigned plane, Visit visit) {
 template <class Visit>
 void for_each_remainder(const TileParts& tile, Visit visit) {
   const PlaneMap& map = tile.plan->planes;
-  for_each_input(tile, PlaneMap::active, [&](unsigned lane, unsigned channel) {
+  for_each_input(tile, map.active, [&](unsigned lane, unsigned channel) {
     visit(lane, tile.channels.input(lane, channel),
           tile.board.lane(lane).number(map.input(channel) + map.remaining, map.length_digits) + 1);
   });
@@ -55,12 +56,14 @@ class TileBuffers final : public BufferView {
   }
 
   [[nodiscard]] std::optional<unsigned> held_by(RouterId router, unsigned input) const override {
-    const unsigned last = tile(router)->channels.input(lane(router), input).output_channel;
-    return holder(router, last) == input ? std::optional(last) : std::nullopt;
+    const TileChannels::Input& last = tile(router)->channels.input(lane(router), input);
+    const unsigned output = last.output * map_.design.vcs + last.output_vc;
+    return holder(router, output) == input ? std::optional(output) : std::nullopt;
   }
 
   [[nodiscard]] std::optional<unsigned> holder(RouterId router, unsigned output) const override {
-    return tile(router)->channels.holder(lane(router), output);
+    const unsigned vcs = map_.design.vcs;
+    return tile(router)->channels.holder(lane(router), output / vcs, output % vcs);
   }
 
   [[nodiscard]] Head head(RouterId router, unsigned input) const override {
@@ -91,11 +94,10 @@ VcCensus TiledNetwork::census(States states) const {
     std::uint64_t inputs = tile.plan->extent.nodes.size();
     for (unsigned lane = 0; lane < tile.plan->lanes; ++lane) {
       for (unsigned port = 0; port < map_->ports; ++port) {
-        const TileChannels::Output& output = tile.channels.output(lane, port);
-        census.flit_hops += output.hops * output.allotted_flits;
-        inputs += output.hops;
+        inputs += tile.channels.output(lane, port).hops;
       }
     }
+    census.flit_hops += tile.channels.allotted_flit_hops();
     for_each_remainder(tile, [&](unsigned lane, const auto& input, std::uint64_t flits) {
       census.flit_hops -= tile.channels.output(lane, input.output).hops * flits;
     });
@@ -109,6 +111,9 @@ VcCensus TiledNetwork::census(States states) const {
 }
 
 Activity TiledNetwork::activity(States states) const {
+  if (!design().counts_channels) {
+    throw ModelError("tiles have no activity to show unless the design counts channels");
+  }
   const Topology& topology = *design().topology;
   const unsigned vcs = design().vcs;
   Activity found{std::vector<std::uint64_t>(map_->port_table.size()),
@@ -126,18 +131,17 @@ Activity TiledNetwork::activity(States states) const {
           map.occupied_cycles, map.column_planes - map.occupied_cycles);
       for (unsigned port = 0, ports = topology.ports(routers[lane]); port < ports; ++port) {
         const std::size_t index = map_->port_table.index({routers[lane], port});
-        found.output_flits[index] = tile.channels.output(lane, port).allotted_flits;
         for (unsigned vc = 0; vc < vcs; ++vc) {
-          found.channel_flits[index * vcs + vc] =
-              tile.channels.allotted_flits(lane, port * vcs + vc);
+          const std::uint64_t flits = tile.channels.allotted_flits(lane, port * vcs + vc);
+          found.channel_flits[index * vcs + vc] = flits;
+          found.output_flits[index] += flits;
         }
       }
     }
     for_each_remainder(tile, [&](unsigned lane, const auto& input, std::uint64_t flits) {
       const std::size_t first = map_->port_table.index({routers[lane], 0});
       found.output_flits[first + input.output] -= flits;
-      found.channel_flits[first * vcs + input.output_channel] -=
-          design().counts_channels ? flits : 0;
+      found.channel_flits[(first + input.output) * vcs + input.output_vc] -= flits;
     });
   }
   return found;
@@ -146,7 +150,7 @@ Activity TiledNetwork::activity(States states) const {
 std::vector<InputChannel> TiledNetwork::find_deadlock(States states, const Ranks& ranks) const {
   std::vector<const TileParts*> tiles;
   for (const Tile* state : states) {
-    tiles.push_back(state != nullptr ? state->parts_.get() : nullptr);
+    tiles.push_back(state != nullptr ? &*state->parts_ : nullptr);
   }
   return find_stuck_cycle(design(), TileBuffers(*map_, std::move(tiles)), ranks);
 }

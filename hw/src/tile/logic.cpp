@@ -21,13 +21,30 @@ HWY_BEFORE_NAMESPACE();
 namespace flitloom::detail::HWY_NAMESPACE {
 namespace {
 
-unsigned receive(Board& board, GateOutputs& outputs) {
+/// Routers of any shape, and the default one on a plane grid. Its loops are so short that counting
+/// their turns takes longer than their gates, so it has a copy in which they are written out.
+enum class Shape : std::uint8_t { any, usual };
+
+template <Shape Known>
+HWY_INLINE PlaneMap map_of(const Board& board) {
+  const PlaneMap& map = board.plan->planes;
+  return Known == Shape::usual ? PlaneMap(map, 5, 4, 4) : map;
+}
+
+HWY_INLINE bool is_usual(const Board& board) {
+  const PlaneMap& map = board.plan->planes;
+  const PlaneMap usual = map_of<Shape::usual>(board);
+  return map.ports == usual.ports && map.vcs == usual.vcs && map.level_digits == usual.level_digits;
+}
+
+template <Shape Known>
+HWY_NOINLINE unsigned receive_as(Board& board, GateOutputs& outputs) {
   BitCount flits;
   outputs.waiting.last = outputs.waiting.first;
   outputs.turned.last = outputs.turned.first;
   bool new_peak = false;
   for (unsigned index = 0; index < board.plan->columns; ++index) {
-    const Column column(board, outputs, index);
+    const Column column(board, map_of<Known>(board), outputs, index);
     column.receive(flits);
     // A buffer grows by a flit in a cycle at most.
     new_peak = new_peak || (board.peak_flits < board.plan->network.design.depth_flits &&
@@ -37,14 +54,28 @@ unsigned receive(Board& board, GateOutputs& outputs) {
   return flits.total();
 }
 
-unsigned cross(Board& board, GateOutputs& outputs) {
+template <Shape Known>
+HWY_NOINLINE unsigned cross_as(Board& board, GateOutputs& outputs) {
   BitCount flits;
   outputs.tails.last = outputs.tails.first;
   outputs.sent.last = outputs.sent.first;
   for (unsigned index = 0; index < board.plan->columns; ++index) {
-    Column(board, outputs, index).cross(flits);
+    Column(board, map_of<Known>(board), outputs, index).cross(flits);
   }
   return flits.total();
+}
+
+// Narrow vectors are too seldom used to repay the time that a second copy takes to compile.
+constexpr Shape most_known = plane_words >= 4 ? Shape::usual : Shape::any;
+
+unsigned receive(Board& board, GateOutputs& outputs) {
+  return is_usual(board) ? receive_as<most_known>(board, outputs)
+                         : receive_as<Shape::any>(board, outputs);
+}
+
+unsigned cross(Board& board, GateOutputs& outputs) {
+  return is_usual(board) ? cross_as<most_known>(board, outputs)
+                         : cross_as<Shape::any>(board, outputs);
 }
 
 constexpr TileLogic logic{plane_words * word_bits, receive, cross};

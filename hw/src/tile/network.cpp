@@ -6,6 +6,7 @@
 #include <flitloom/kernel/errors.hpp>
 
 #include "tile/parts.hpp"
+#include "virtual_channel/timing.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -15,16 +16,15 @@ namespace {
 constexpr std::uint32_t max_link_cycles = 2000;
 constexpr unsigned max_switch_allocation_cycles = 16;
 
-bool has_long_link(const Topology& topology) {
+std::uint32_t longest_link_cycles(const Topology& topology) {
+  std::uint32_t longest = 1;
   for (RouterId router = 0, routers = topology.routers(); router < routers; ++router) {
     for (unsigned port = 0, ports = topology.ports(router); port < ports; ++port) {
-      if (const Channel channel = topology.channel({router, port});
-          channel.to != Channel::To::nothing && channel.latency_cycles > max_link_cycles) {
-        return true;
-      }
+      const Channel channel = topology.channel({router, port});
+      longest = std::max(longest, channel.to != Channel::To::nothing ? channel.latency_cycles : 0);
     }
   }
-  return false;
+  return longest;
 }
 
 const VcDesign& checked(const VcDesign& design) {
@@ -54,32 +54,41 @@ std::optional<std::string> what_tiles_lack(const VcDesign& design) {
       {design.vc_allocator == AllocatorKind::wavefront ||
            design.switch_allocator == AllocatorKind::wavefront,
        "the wavefront allocator"},
+      {!is_separable(design.vc_allocator), "a VC allocator that is not separable"},
       {design.switch_works_in_batches() || (!design.pipelined && design.routing_cycles > 1),
        "stages that are not pipelined"},
       {design.flow_control == FlowControl::store_and_forward, "store-and-forward flow control"},
       {design.switch_allocation_cycles > max_switch_allocation_cycles,
        fmt::format("switch allocation of more than {} cycles", max_switch_allocation_cycles)},
-      {design.credit_cycles > max_link_cycles || has_long_link(*design.topology),
+      {std::max(design.credit_cycles, longest_link_cycles(*design.topology)) > max_link_cycles,
        fmt::format("links of more than {} cycles", max_link_cycles)},
   };
   const auto* const found = std::ranges::find(lacks, true, &std::pair<bool, std::string>::first);
   return found != lacks.end() ? std::optional(found->second) : std::nullopt;
 }
 
-double tile_bytes(const VcDesign& design) {
-  const PlaneMap map(design, most_ports(*design.topology), 65535);
-  constexpr double usual_frames = 12;
-  // A tile may fill little more than half of its last vector.
-  const double planes = 2 * (map.column_planes + usual_frames * 2 * map.channels) / 8;
-  const double channel = sizeof(TileChannels::Input) + 2 * sizeof(std::uint16_t) +
-                         (design.counts_channels ? sizeof(std::uint64_t) : 0);
-  const double port =
+double tile_bytes(const VcDesign& design, const TileOptions& options, double packets) {
+  const Topology& topology = *design.topology;
+  const PlaneMap map(design, most_ports(topology), options.longest_packet_flits);
+  const std::uint32_t link_cycles = longest_link_cycles(topology);
+  const Cycle loop_cycles =
+      router_flit_cycles(design, link_cycles) + router_credit_cycles(design, link_cycles);
+  const Cycle frames = std::min(loop_cycles, TilePlan::longest_shift_cycles);
+  // Tiles differ in size, and their last vector may be almost empty.
+  const std::size_t lanes = divide_up(topology.routers(), options.tiles) + options.vector_bits;
+  const std::size_t tile = (map.column_planes + frames * 2 * map.channels) * lanes / 8 +
+                           2 * loop_cycles * sizeof(Transit::Due) +
+                           std::size_t{8} * map.ports * sizeof(Parcel) + 10'000;
+  const std::size_t channel = sizeof(TileChannels::Input) + 4 + (design.counts_channels ? 8 : 0);
+  const std::size_t port =
       sizeof(TileChannels::Output) + 2 * sizeof(TilePlan::Target) + sizeof(PortTable::Feeder);
-  constexpr double rest_of_router = 100;
-  const double node = 60.0 + (sizeof(TileChannels::Input) + sizeof(std::uint16_t)) * design.vcs;
-  return design.topology->routers() *
-             (planes + map.channels * channel + map.ports * port + rest_of_router) +
-         design.topology->nodes() * node;
+  const std::size_t router = map.channels * channel + map.ports * port + 60;
+  const std::size_t node = 60 + (sizeof(TileChannels::Input) + 2) * design.vcs;
+  const double room = 1.0 * topology.routers() * map.ports * design.packets_per_port();
+  // A pool doubles when it is full.
+  return static_cast<double>(options.tiles * tile + topology.routers() * router +
+                             topology.nodes() * node) +
+         2 * sizeof(PacketPool::Entry) * std::min(packets, room);
 }
 
 double tile_gates(const VcDesign& design) {

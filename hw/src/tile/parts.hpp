@@ -3,7 +3,8 @@
 
 #include <memory>
 
-#include "tile/sources.hpp"
+#include "tile/channels.hpp"
+#include "virtual_channel/senders.hpp"
 
 namespace flitloom::detail {
 
@@ -14,7 +15,7 @@ struct TileParts {
   Board board;
   PacketPool pool;
   TileChannels channels;
-  TileSources sources;
+  Senders senders;
   Transit transit;
   Cycle pipeline_cycles;
   std::uint64_t buffered_flits = 0;

@@ -39,9 +39,12 @@ class LinkSorter {
       add_link(lane, ports_ + port, network_.of_router[feeder.id], ports_ + feeder.output,
                router_credit_cycles(network_.design, feeder.latency_cycles));
     } else if (feeder.from == Channel::To::node) {
-      plan_.targets[lane * 2 * ports_ + ports_ + port] = {
-          network_.of_node[feeder.id].index * vcs_, TilePlan::Target::own_node,
-          static_cast<std::uint16_t>(node_signal_cycles(feeder.latency_cycles))};
+      const std::uint32_t node = network_.of_node[feeder.id].index;
+      const auto cycles = static_cast<std::uint16_t>(node_signal_cycles(feeder.latency_cycles));
+      plan_.entries[node] = {plan_.target(plan_.index, event_of(port * vcs_, lane), cycles),
+                             (lane * ports_ + port) * vcs_};
+      plan_.targets[lane * 2 * ports_ + ports_ + port] = {node * vcs_, TilePlan::Target::own_node,
+                                                          cycles};
       event_senders_[ports_ + port].push_back(lane);
     }
   }
@@ -109,7 +112,8 @@ TilePlan::TilePlan(const TileMap& whole, std::uint32_t tile)
       plane_words(logic.vector_bits / word_bits),
       columns(static_cast<unsigned>(divide_up(lanes, logic.vector_bits))),
       row_words(columns * plane_words),
-      targets(std::size_t{lanes} * 2 * planes.ports) {
+      targets(std::size_t{lanes} * 2 * planes.ports),
+      entries(extent.nodes.size()) {
   for (unsigned word = 0; word < row_words; ++word) {
     first_words.push_back(word / plane_words * planes.column_planes * plane_words +
                           word % plane_words);

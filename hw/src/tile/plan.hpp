@@ -38,6 +38,12 @@ struct TilePlan {
     std::uint16_t delay_cycles = 0;  ///< Beyond the latency of the link to that neighbour.
   };
 
+  /// Where a node injects.
+  struct Entry {
+    Target flits;
+    std::uint32_t queue;  ///< Of channel 0.
+  };
+
   /// The name of a row.
   struct Row {
     std::uint16_t side_port;  ///< The output's number, or the input's plus the number of ports.
@@ -70,6 +76,7 @@ struct TilePlan {
   std::vector<std::uint64_t> event_masks;  ///< A row for each of those: the senders.
   std::vector<Target> targets;             ///< By lane and Row::side_port.
   std::vector<Target> exits;               ///< By output that leads to a node, in their order.
+  std::vector<Entry> entries;              ///< By node.
 };
 
 }  // namespace flitloom::detail

@@ -29,6 +29,16 @@ struct PlaneMap {
         switch_cycles(design.switch_allocation_cycles),
         occupancy_digits(design.counts_channels ? digits_for(channels * design.depth_flits) : 0) {}
 
+  /// The same map, made from numbers that the compiler may know.
+  [[gnu::always_inline]] PlaneMap(const PlaneMap& map, unsigned same_ports, unsigned same_vcs,
+                                  unsigned same_level_digits)
+      : ports(same_ports),
+        vcs(same_vcs),
+        level_digits(same_level_digits),
+        length_digits(map.length_digits),
+        switch_cycles(map.switch_cycles),
+        occupancy_digits(map.occupancy_digits) {}
+
   unsigned ports;
   unsigned vcs;
   unsigned channels = ports * vcs;
@@ -40,14 +50,16 @@ struct PlaneMap {
 
   // Among the planes of an input channel.
   static constexpr unsigned filled = 0;     ///< It holds flits.
-  static constexpr unsigned active = 1;     ///< Its first packet has an output channel,
-  static constexpr unsigned starved = 2;    ///< and that channel has no credit.
-  static constexpr unsigned parked = 3;     ///< Its first packet waits for a channel to come free.
-  static constexpr unsigned switching = 4;  ///< It has a bid in a switch of several cycles.
-  static constexpr unsigned level = 5;      ///< Its flits, with the one that left a cycle ago.
+  static constexpr unsigned starved = 1;    ///< Its output channel has no credit.
+  static constexpr unsigned parked = 2;     ///< Its first packet waits for a channel to come free.
+  static constexpr unsigned switching = 3;  ///< It has a bid in a switch of several cycles.
+  static constexpr unsigned level = 4;      ///< Its flits, with the one that left a cycle ago.
   unsigned remaining = level + level_digits;  ///< The packet's flits less 1; all ones after it.
-  unsigned output_vc = remaining + length_digits;
-  unsigned output_port = output_vc + vc_digits;  ///< A plane for each port, of which one is set.
+  // Its first packet has an output channel, which the planes after that one name. A tail clears
+  // them.
+  unsigned active = remaining + length_digits;
+  unsigned output_vc = active + 1;
+  unsigned output_port = output_vc + vc_digits;  ///< A plane for each port.
   unsigned input_planes = output_port + ports;
 
   // Among the planes of an output channel.
@@ -55,9 +67,8 @@ struct PlaneMap {
   static constexpr unsigned credits = 1;    ///< With the one that was spent a cycle ago.
   unsigned output_planes = credits + level_digits;
 
-  // In a column. The inputs come first. One more than there are holds every free output channel,
-  // so that code need not ask whether a channel has a holder.
-  unsigned outputs = (channels + 1) * input_planes;
+  // In a column, after the inputs.
+  unsigned outputs = channels * input_planes;
   unsigned arrivals = outputs + channels * output_planes;  ///< Flits by input, credits by output.
   // The switch's arbiters. Each has a plane for each requester, set if that follows the last
   // winner.
@@ -102,7 +113,7 @@ class Lane {
   [[nodiscard]] std::uint64_t& at(unsigned plane) const { return word_[plane * plane_words_]; }
 
   std::uint64_t* word_;
-  unsigned plane_words_;
+  std::size_t plane_words_;
   unsigned place_;
 };
 

@@ -41,8 +41,7 @@ struct Workspace {
   Buffer<Event> events;
   Buffer<TileChannels::Bid> bids;
   std::vector<Transit::Import> imports;
-  std::vector<Tile::Arrival> arrivals;
-  std::vector<std::uint32_t> freed;
+  std::vector<GroupArrival> arrivals;
 };
 
 thread_local Workspace workspace;
@@ -73,7 +72,7 @@ void step_routers(TileParts& tile) {
   const TilePlan& plan = *tile.plan;
   const PlaneMap& map = plan.planes;
   const std::size_t most = std::size_t{plan.lanes} * map.channels + GateOutputs::spare_events;
-  Event* const events = workspace.events.with_room_for(6 * most);
+  Event* const events = workspace.events.with_room_for(7 * most);
   GateOutputs gates{workspace.planes.with_room_for(GateOutputs::scratch_planes(map))->words.data(),
                     {events},
                     {events + most},
@@ -105,25 +104,14 @@ TileParts::TileParts(Setup& setup, const TilePorts& ports, const TileMap& map, s
     : plan(std::make_shared<TilePlan>(map, index)),
       board(empty_board(setup, *plan)),
       channels(setup, *plan),
-      sources(setup, *plan),
+      senders(setup, map.design, plan->extent.nodes),
       transit(setup, ports, *plan),
       pipeline_cycles(map.design.pipeline_cycles()) {}
 
 Tile::Tile(Setup& setup, const TilePorts& ports, const TileMap& map, std::uint32_t index)
-    : parts_(std::make_unique<TileParts>(setup, ports, map, index)) {}
+    : parts_(std::make_shared<TileParts>(setup, ports, map, index)) {}
 
-Tile::Tile(const Tile& other) : parts_(std::make_unique<TileParts>(*other.parts_)) {}
-Tile::Tile(Tile&& other) noexcept = default;
-Tile::~Tile() = default;
-
-Tile& Tile::operator=(const Tile& other) {
-  if (this != &other) {
-    *parts_ = *other.parts_;
-  }
-  return *this;
-}
-
-std::span<const Tile::Arrival> Tile::begin_cycle(Reaction& reaction) {
+std::span<const GroupArrival> Tile::begin_cycle(Reaction& reaction) {
   TileParts& tile = *parts_;
   Workspace& work = workspace;
   work.imports.clear();
@@ -140,14 +128,12 @@ std::span<const Tile::Arrival> Tile::begin_cycle(Reaction& reaction) {
   }
   tile.unsettled_cycles = std::max(tile.unsettled_cycles, due.signals.empty() ? 0U : 1U);
   for (const std::uint32_t place : due.node_credits) {
-    tile.sources.add_credit(place);
+    tile.senders.add_credit(place);
   }
   work.arrivals.clear();
   for (const auto [node, packet] : due.deliveries) {
-    const Header& header = tile.pool[packet].header;
-    work.arrivals.push_back(
-        {header.packet, zero_load_cycles(tile.plan->network.design, tile.pipeline_cycles, header),
-         node});
+    note_arrival(work.arrivals, tile.plan->network.design, tile.pipeline_cycles,
+                 tile.pool[packet].header, node);
     tile.pool.release(packet);
   }
   due.signals.clear();
@@ -156,24 +142,33 @@ std::span<const Tile::Arrival> Tile::begin_cycle(Reaction& reaction) {
   return work.arrivals;
 }
 
-bool Tile::can_inject(std::uint32_t node) const { return parts_->sources.can_inject(node); }
+bool Tile::can_inject(std::uint32_t node) const { return parts_->senders.can_inject(node); }
 
 void Tile::inject(std::uint32_t node, const Packet& packet) {
-  parts_->sources.inject(node, packet, parts_->pool);
+  if (packet.flits > parts_->plan->network.options.longest_packet_flits) [[unlikely]] {
+    refuse_packet(packet);
+  }
+  parts_->senders.inject(node, packet, parts_->pool);
 }
 
-Tile::CycleEnd Tile::end_cycle(Reaction& reaction) {
+GroupCycleEnd Tile::end_cycle(Reaction& reaction) {
   TileParts& tile = *parts_;
   const auto routers_are_busy = [&] {
     return tile.buffered_flits > 0 || tile.unsettled_cycles > 0;
   };
-  tile.sources.transmit(reaction.now(), tile.pool, tile.channels, tile.transit, workspace.freed);
+  const TilePlan::Entry* const entries = tile.plan->entries.data();
+  const auto freed = tile.senders.transmit(
+      reaction.now(), tile.pool,
+      [&](unsigned node, unsigned vc, PacketId packet) {
+        tile.pool.push(tile.channels.queue(entries[node].queue + vc), packet);
+      },
+      [&](unsigned node, unsigned vc) { tile.transit.send_signal(entries[node].flits, vc); });
   if (routers_are_busy()) {
     step_routers(tile);
   }
   tile.transit.close();
-  return {routers_are_busy() || tile.sources.busy() ? reaction.now() + 1 : tile.transit.next_due(),
-          workspace.freed};
+  return {routers_are_busy() || tile.senders.busy() ? reaction.now() + 1 : tile.transit.next_due(),
+          freed};
 }
 
 }  // namespace flitloom::detail

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "tile/packet_queues.hpp"
 #include "tile/plan.hpp"
+#include "virtual_channel/packet_queues.hpp"
 
 namespace flitloom::detail {
 

@@ -1,6 +1,7 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <flitloom/hw/topology/lattice.hpp>
+#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/kernel/errors.hpp>
 #include <utility>
 
@@ -106,7 +107,7 @@ std::string Lattice::router_name(RouterId router) const {
 
 std::string Lattice::describe(const char* shape) const {
   return fmt::format(
-      "{}{} {}{}", fmt::join(sides_, "x"), dimensions() == 1 ? "-router" : "", shape,
+      "{}{} {}{}", detail::joined(sides_, "x"), dimensions() == 1 ? "-router" : "", shape,
       nodes_per_router_ > 1 ? fmt::format(" with {} nodes a router", nodes_per_router_) : "");
 }
 

@@ -11,11 +11,38 @@ Cycle steps_in(const VcDesign& design, Cycle cycle) {
   return rate == 1000 ? 1 : (cycle % 1000 + 1) * rate / 1000 - cycle % 1000 * rate / 1000;
 }
 
+/// Collects the pulses for ports of one wire, and sends those with the same delay together.
+class PulsesByDelay {
+ public:
+  PulsesByDelay(Reaction& reaction, Outlet<Pulse> outlet) : reaction_(reaction), outlet_(outlet) {}
+
+  void add(unsigned port, Cycle delay) {
+    if (delay >= ports_.size()) [[unlikely]] {
+      reaction_.send_on(outlet_, port, {0}, delay);
+      return;
+    }
+    ports_[delay] |= bit(port);
+    delays_ |= bit(static_cast<unsigned>(delay));
+  }
+
+  void send() {
+    for_each_bit(delays_,
+                 [&](unsigned delay) { reaction_.send_pulses(outlet_, 0, ports_[delay], delay); });
+  }
+
+ private:
+  Reaction& reaction_;
+  Outlet<Pulse> outlet_;
+  std::array<std::uint64_t, 8> ports_{};
+  std::uint64_t delays_ = 0;
+};
+
 }  // namespace
 
 /// One step of the internal clock. All stages decide on the state at its start, and their decisions
 /// take effect afterwards: in this step, or in the first step of a later cycle.
-class FullVcRouterState::Step {
+template <bool Brisk>
+class FullVcRouterState<Brisk>::Step {
  public:
   Step(FullVcRouterState& router, Reaction& reaction, bool last_of_cycle)
       : router_(router),
@@ -29,13 +56,17 @@ class FullVcRouterState::Step {
   void run() {
     start_routing();
     bid_for_vcs();
+    if (Brisk && router_.vcs_ == 1) {
+      run_without_switch_allocation();
+      return;
+    }
     bid_for_switch();
     allocate_switch();
     allocate_vcs();
     if (design_.routing_cycles > 0) {
       finish_routing();
     }
-    if (held_inputs_ != 0) {
+    if (!Brisk && held_inputs_ != 0) {
       cross_held_switch();
     }
     cross_switch();
@@ -53,31 +84,63 @@ class FullVcRouterState::Step {
   [[nodiscard]] std::uint64_t waiting(unsigned word) const {
     return router_.sets_[word].filled & ~router_.sets_[word].active;
   }
+
+  [[nodiscard]] bool slow_routing() const { return !Brisk && design_.routing_cycles > 1; }
+  [[nodiscard]] bool slow_vc_allocation() const {
+    return !Brisk && design_.vc_allocation_cycles > 1;
+  }
+  [[nodiscard]] bool slow_switch_allocation() const {
+    return !Brisk && design_.switch_allocation_cycles > 1;
+  }
+  [[nodiscard]] bool in_batches() const { return !Brisk && design_.switch_works_in_batches(); }
+
   static std::uint64_t own(unsigned input) { return bit(input % word_bits); }
 
   [[nodiscard]] unsigned switch_input(const InputVc& channel) const {
-    const unsigned speedup = design_.input_speedup;
+    const unsigned speedup = Brisk ? 1 : design_.input_speedup;
     return speedup == 1 ? channel.port : channel.port * speedup + channel.vc % speedup;
   }
   [[nodiscard]] unsigned switch_output(const InputVc& channel) const {
-    const unsigned speedup = design_.output_speedup;
+    const unsigned speedup = Brisk ? 1 : design_.output_speedup;
     return speedup == 1 ? channel.output : channel.output * speedup + channel.port % speedup;
   }
   [[nodiscard]] bool has_credit(const InputVc& channel) const {
     return router_.credits_[channel.output_channel] > 0;
   }
   [[nodiscard]] bool blocked_by_hold(const InputVc& channel) const {
-    return ((held_inputs_ >> switch_input(channel) | held_outputs_ >> switch_output(channel)) &
+    return !Brisk &&
+           ((held_inputs_ >> switch_input(channel) | held_outputs_ >> switch_output(channel)) &
             1U) != 0;
   }
 
+  /// With one channel a port, an output has one holder and an input one packet, so all bids win.
+  void run_without_switch_allocation() {
+    const std::uint64_t ready = router_.sets_[0].filled & router_.sets_[0].active;
+    allocate_vcs();
+    if (design_.routing_cycles > 0) {
+      finish_routing();
+    }
+    PulsesByDelay flits(reaction_, router_.flit_out_);
+    PulsesByDelay credits(reaction_, router_.credit_out_);
+    for_each_bit(ready, [&](unsigned input) {
+      if (const InputVc channel = router_.inputs_[input]; has_credit(channel)) [[likely]] {
+        const Delays delays = queue_for_links(channel);
+        flits.add(channel.output, delays.flit);
+        credits.add(input, delays.credit);
+        router_.template take_flit<true>(input);
+      }
+    });
+    flits.send();
+    credits.send();
+  }
+
   void start_routing() {
-    for (unsigned word = 0; !design_.pipelined && word < router_.words_; ++word) {
+    for (unsigned word = 0; !Brisk && !design_.pipelined && word < router_.words_; ++word) {
       if (router_.stages_[word].routing != 0) {
         return;
       }
     }
-    const bool whole = design_.flow_control == FlowControl::store_and_forward;
+    const bool whole = !Brisk && design_.flow_control == FlowControl::store_and_forward;
     router_.for_each_input(
         [&](unsigned word) {
           return waiting(word) & ~(router_.stages_[word].routed | router_.stages_[word].routing);
@@ -92,7 +155,7 @@ class FullVcRouterState::Step {
             stages(input).routed |= own(input);
           } else {
             stages(input).routing |= own(input);
-            if (design_.routing_cycles > 1) {
+            if (slow_routing()) {
               router_.pending_[input].vc_due = now_ + design_.routing_cycles - 1;
             }
           }
@@ -100,15 +163,14 @@ class FullVcRouterState::Step {
   }
 
   void finish_routing() {
-    router_.for_each_input(
-        [&](unsigned word) { return router_.stages_[word].routing; },
-        [&](unsigned input) {
-          if (design_.routing_cycles == 1 || router_.pending_[input].vc_due <= now_) {
-            router_.route(input);
-            stages(input).routing &= ~own(input);
-            stages(input).routed |= own(input);
-          }
-        });
+    router_.for_each_input([&](unsigned word) { return router_.stages_[word].routing; },
+                           [&](unsigned input) {
+                             if (!slow_routing() || router_.pending_[input].vc_due <= now_) {
+                               router_.route(input);
+                               stages(input).routing &= ~own(input);
+                               stages(input).routed |= own(input);
+                             }
+                           });
   }
 
   // A stage of several cycles takes them all even for a channel that could make no request.
@@ -121,12 +183,12 @@ class FullVcRouterState::Step {
           Request& request = vc_requests_[vc_count_];
           const bool requested = router_.request_vc(input, request);
           vc_count_ += requested ? 1 : 0;
-          if (design_.vc_allocation_cycles > 1) {
+          if (slow_vc_allocation()) {
             stages(input).allocating |= own(input);
             router_.pending_[input].vc_due = now_ + design_.vc_allocation_cycles - 1;
             router_.pending_[input].vc_grant = none;
           }
-          if (design_.speculative && (stages(input).switching & own(input)) == 0) {
+          if (!Brisk && design_.speculative && (stages(input).switching & own(input)) == 0) {
             const unsigned output = router_.inputs_[input].output;
             bid(input, requested && router_.available(output, request.outputs, 1) != 0, true);
           }
@@ -144,7 +206,7 @@ class FullVcRouterState::Step {
 
   void bid(unsigned input, bool able, bool speculative) {
     const InputVc& channel = router_.inputs_[input];
-    if (design_.switch_allocation_cycles > 1) {
+    if (slow_switch_allocation()) {
       stages(input).switching |= own(input);
       router_.pending_[input].switch_due = now_ + design_.switch_allocation_cycles - 1;
       router_.pending_[input].switch_grant = none;
@@ -164,7 +226,7 @@ class FullVcRouterState::Step {
   /// Leaves only the winning bids.
   void allocate_switch() {
     Allocator& allocator = router_.switch_allocator_;
-    const bool settled = clash_ == 0 && allocator.kind != AllocatorKind::wavefront;
+    const bool settled = clash_ == 0 && is_separable(allocator.kind);
     if (!settled && bid_count_ > 0) {
       settle_clashes();
     }
@@ -174,7 +236,7 @@ class FullVcRouterState::Step {
         allocator.next_input[won.switch_output] = won.switch_input + 1;
       }
       router_.next_vc_[won.switch_input] = router_.inputs_[won.input].vc + 1;
-      if (design_.switch_allocation_cycles > 1) {
+      if (slow_switch_allocation()) {
         router_.pending_[won.input].switch_grant = won.switch_output;
       }
     }
@@ -224,13 +286,13 @@ class FullVcRouterState::Step {
     const std::span requests(vc_requests_.data(), vc_count_);
     router_.vc_allocator_.allocate(requests);
     for (const Request& request : requests) {
-      if (request.grant != Request::refused && design_.vc_allocation_cycles == 1) {
+      if (request.grant != Request::refused && !slow_vc_allocation()) {
         take_vc(request.input, request.grant);
       } else if (request.grant != Request::refused) {
         router_.pending_[request.input].vc_grant = request.grant;
       }
     }
-    if (design_.vc_allocation_cycles > 1) {
+    if (slow_vc_allocation()) {
       router_.for_each_input([&](unsigned word) { return router_.stages_[word].allocating; },
                              [&](unsigned input) { finish_vc_allocation(input); });
     }
@@ -269,7 +331,7 @@ class FullVcRouterState::Step {
   }
 
   void cross_switch() {
-    if (design_.switch_allocation_cycles == 1) {
+    if (!slow_switch_allocation()) {
       for (const Bid& won : std::span(bids_.data(), bid_count_)) {
         use_grant(won.input, won.switch_output);
       }
@@ -288,11 +350,11 @@ class FullVcRouterState::Step {
   /// A grant lapses if the speculation failed, or if the switch was taken in the meantime.
   void use_grant(unsigned input, unsigned granted_output) {
     const InputVc& channel = router_.inputs_[input];
-    if (!router_.active(input) || granted_output != switch_output(channel) ||
-        !has_credit(channel) || blocked_by_hold(channel)) {
+    if (!Brisk && (!router_.active(input) || granted_output != switch_output(channel) ||
+                   !has_credit(channel) || blocked_by_hold(channel))) {
       return;
     }
-    if (cross(input) && design_.hold_switch) {
+    if (cross(input) && !Brisk && design_.hold_switch) {
       toggle_hold(input);
       held_inputs_ |= router_.held_inputs_;
       held_outputs_ |= router_.held_outputs_;
@@ -307,7 +369,7 @@ class FullVcRouterState::Step {
 
   /// When the switch takes a flit that is ready for it in some cycle.
   Cycle switch_start(Cycle ready) {
-    if (!design_.switch_works_in_batches()) {
+    if (!in_batches()) {
       return ready;
     }
     if (ready > router_.batch_start_) {
@@ -319,23 +381,34 @@ class FullVcRouterState::Step {
     return router_.batch_start_;
   }
 
-  /// True if the packet's next flit is there to follow.
-  bool cross(unsigned input) {
-    const InputVc& channel = router_.inputs_[input];
+  struct Delays {
+    Cycle flit;
+    Cycle credit;
+  };
+
+  /// How long a flit that crosses now, and its credit, wait for their links.
+  Delays queue_for_links(const InputVc& channel) {
     Cycle flit_delay = 0;
     Cycle credit_delay = 0;
-    if (design_.steps_per_1000_cycles > 1000 || design_.output_speedup > 1 ||
-        design_.switch_works_in_batches()) {
+    if (design_.steps_per_1000_cycles > 1000 || (!Brisk && design_.output_speedup > 1) ||
+        in_batches()) {
       Cycle& flits = router_.backlogs_[channel.output].flits;
       flits = std::max(flits, switch_start(now_ + crossing_delay_)) + 1;
       flit_delay = flits - 1 - now_;
       // The credits of one step share a cycle of the link.
       Cycle& credits = router_.backlogs_[channel.port].credits;
-      credits = (credited_ports_ & bit(channel.port)) != 0 ? credits : std::max(credits, now_) + 1;
-      credited_ports_ |= bit(channel.port);
+      credits = !Brisk && (credited_ports_ & bit(channel.port)) != 0 ? credits
+                                                                     : std::max(credits, now_) + 1;
+      credited_ports_ |= Brisk ? 0 : bit(channel.port);
       credit_delay = credits - 1 - now_;
     }
-    return !router_.traverse(reaction_, input, flit_delay, credit_delay) &&
+    return {flit_delay, credit_delay};
+  }
+
+  /// True if the packet's next flit is there to follow.
+  bool cross(unsigned input) {
+    const Delays delays = queue_for_links(router_.inputs_[input]);
+    return !router_.traverse(reaction_, input, delays.flit, delays.credit) &&
            router_.flits_[input] > 0;
   }
 
@@ -357,8 +430,9 @@ class FullVcRouterState::Step {
   Requests vc_requests_;
 };
 
-FullVcRouterState::FullVcRouterState(Setup& setup, const VcPorts& ports, const VcDesign& design,
-                                     RouterId id)
+template <bool Brisk>
+FullVcRouterState<Brisk>::FullVcRouterState(Setup& setup, const VcPorts& ports,
+                                            const VcDesign& design, RouterId id)
     : VcRouterState(setup, ports, design, id),
       switch_allocator_(make_allocator(
           setup, this->ports() * design.input_speedup, this->ports() * design.output_speedup,
@@ -368,7 +442,8 @@ FullVcRouterState::FullVcRouterState(Setup& setup, const VcPorts& ports, const V
       pending_(setup.cold_array<Pending>(inputs().size()).data()),
       backlogs_(setup.array<Backlog>(this->ports()).data()) {}
 
-Tick FullVcRouterState::react(Reaction& reaction) {
+template <bool Brisk>
+Tick FullVcRouterState<Brisk>::react(Reaction& reaction) {
   if (groups_ <= 8) {
     receive<true>(reaction);
   } else {
@@ -380,6 +455,9 @@ Tick FullVcRouterState::react(Reaction& reaction) {
   return end_cycle(reaction.now());
 }
 
-template void sweep_states<FullVcRouterState>(Stage&, const Sweep&);
+template struct FullVcRouterState<false>;
+template struct FullVcRouterState<true>;
+template void sweep_states<FullVcRouterState<false>>(Stage&, const Sweep&);
+template void sweep_states<FullVcRouterState<true>>(Stage&, const Sweep&);
 
 }  // namespace flitloom::detail

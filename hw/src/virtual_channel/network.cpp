@@ -103,8 +103,11 @@ std::shared_ptr<const VcDesign> checked(const VcDesign& design) {
 detail::AnyVcRouter& detail::make_vc_router(const char* name,
                                             const std::shared_ptr<const VcDesign>& design,
                                             RouterId id) {
+  if (!is_brisk(*design)) {
+    return make_permanent<VcRouter<FullVcRouterState<false>>>(name, design, id);
+  }
   if (!is_plain(*design)) {
-    return make_permanent<VcRouter<FullVcRouterState>>(name, design, id);
+    return make_permanent<VcRouter<FullVcRouterState<true>>>(name, design, id);
   }
   if (design->topology->ports(id) * design->vcs <= word_bits) {
     return make_permanent<VcRouter<PlainVcRouterState<true>>>(name, design, id);
@@ -131,6 +134,12 @@ VcNetwork::VcNetwork(const sc_core::sc_module_name& name, const VcDesign& design
         detail::make_vc_router(topology().router_name(id).c_str(), design_, id);
     if (const auto position = topology().position(id)) {
       router.component().place(*position);
+    }
+    // With a speed-up, flits queue at the outputs. The frames for those delays cost cache, which a
+    // few routers can spare.
+    if (constexpr RouterId few = 16;
+        design.steps_per_1000_cycles > 1000 && topology().routers() <= few) {
+      router.component().expect_delays(design.depth_flits);
     }
     for (unsigned port = 0; port < topology().ports(id); ++port) {
       router.ports.out(links_->out_of({id, port}));

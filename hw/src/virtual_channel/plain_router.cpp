@@ -89,8 +89,7 @@ inline void PlainVcRouterState<Narrow>::allocate_vcs(Reaction& reaction) {
   if (Narrow && waiting(0) == 0) {
     return;
   }
-  if (Narrow && (waiting(0) & (waiting(0) - 1)) == 0 &&
-      vc_allocator_.kind != AllocatorKind::wavefront) {
+  if (Narrow && (waiting(0) & (waiting(0) - 1)) == 0 && is_separable(vc_allocator_.kind)) {
     const unsigned input = lowest_bit(waiting(0));
     if (Request request; request_for(input, request)) {
       vc_allocator_.grant(request, vc_allocator_.pick(request, request.outputs));

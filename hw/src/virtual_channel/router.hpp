@@ -38,7 +38,9 @@ struct PlainVcRouterState : VcRouterState {
   std::uint64_t last_vcs_ = 0;
 };
 
-/// For any design.
+/// For any design. `Brisk` leaves out what the usual ones never need: stages of several cycles,
+/// speculation, a held switch, several switch ports for a link, and waiting for a whole packet.
+template <bool Brisk>
 struct FullVcRouterState : VcRouterState {
   FullVcRouterState(Setup& setup, const VcPorts& ports, const VcDesign& design, RouterId id);
   Tick react(Reaction& reaction);
@@ -83,7 +85,8 @@ struct FullVcRouterState : VcRouterState {
 // Instantiated beside react(), which is then inlined into it.
 extern template void sweep_states<PlainVcRouterState<false>>(Stage&, const Sweep&);
 extern template void sweep_states<PlainVcRouterState<true>>(Stage&, const Sweep&);
-extern template void sweep_states<FullVcRouterState>(Stage&, const Sweep&);
+extern template void sweep_states<FullVcRouterState<false>>(Stage&, const Sweep&);
+extern template void sweep_states<FullVcRouterState<true>>(Stage&, const Sweep&);
 
 /// VcNetwork makes these, since the latencies of their links are part of the design.
 template <class State>

@@ -63,9 +63,9 @@ unsigned VcRouterState::peak_flits() const {
 void VcRouterState::route_freely(const InputVc& channel, Slot& slot) {
   Packet& packet = slot.header.packet;
   const Loads loads(*this);
-  slot.choices = detail::route_freely(
+  detail::route_freely(
       *design_, {id_, channel.port, channel.vc, design_->vcs_for(packet.kind()), random_, loads},
-      connected_, packet);
+      connected_, packet, slot.choices);
 }
 
 VcWish VcRouterState::select_output(const Slot& slot) {

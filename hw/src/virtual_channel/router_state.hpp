@@ -112,6 +112,10 @@ class VcRouterState {
   template <bool Narrow = false>
   void take_vc(Reaction& reaction, unsigned input, unsigned output, unsigned vc);
 
+  /// Takes an active channel's first flit out. True if that was the tail.
+  template <bool Narrow = false>
+  bool take_flit(unsigned input);
+
   /// Sends an active channel's first flit and its credit. True if that was the tail.
   template <bool Narrow = false>
   bool traverse(Reaction& reaction, unsigned input, Cycle flit_delay, Cycle credit_delay);

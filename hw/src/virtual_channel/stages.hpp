@@ -116,7 +116,8 @@ inline void VcRouterState::route(unsigned input) {
     route_freely(inputs_[input], slot);
     return;
   }
-  slot.choices = route_fixed(*design_, *fixed_routing_, id_, connected_, slot.header.packet);
+  store_choices(route_fixed(*design_, *fixed_routing_, id_, connected_, slot.header.packet),
+                slot.choices);
 }
 
 inline std::uint64_t VcRouterState::available(unsigned output, std::uint64_t vcs,
@@ -170,14 +171,12 @@ inline void VcRouterState::take_vc(Reaction& reaction, unsigned input, unsigned 
   sets_of<Narrow>(input).active |= bit(input % word_bits);
 
   reaction.send_on(header_out_, output,
-                   {header.packet, header.link_cycles + ports_[output].link_cycles,
-                    static_cast<std::uint16_t>(header.hops + (to_routers_ >> output & 1U)),
-                    static_cast<std::uint8_t>(vc)});
+                   make_header(header.packet, header.link_cycles + ports_[output].link_cycles,
+                               header.hops + (to_routers_ >> output & 1U), vc));
 }
 
 template <bool Narrow>
-inline bool VcRouterState::traverse(Reaction& reaction, unsigned input, Cycle flit_delay,
-                                    Cycle credit_delay) {
+inline bool VcRouterState::take_flit(unsigned input) {
   InputVc& channel = inputs_[input];
   const std::uint64_t tail = --channel.remaining_flits == 0 ? 1 : 0;
   const std::uint64_t emptied = --flits_[input] == 0 ? 1 : 0;
@@ -187,9 +186,17 @@ inline bool VcRouterState::traverse(Reaction& reaction, unsigned input, Cycle fl
   sets.filled ^= emptied << input % word_bits;
   sets.active ^= tail << input % word_bits;
   ports_[channel.output].free_vcs |= tail << channel.output_vc;
+  return tail != 0;
+}
+
+template <bool Narrow>
+inline bool VcRouterState::traverse(Reaction& reaction, unsigned input, Cycle flit_delay,
+                                    Cycle credit_delay) {
+  const InputVc& channel = inputs_[input];
+  const bool tail = take_flit<Narrow>(input);
   reaction.send_on(flit_out_, channel.output, {channel.output_vc}, flit_delay);
   reaction.send_on(credit_out_, channel.port, {channel.vc}, credit_delay);
-  return tail != 0;
+  return tail;
 }
 
 }  // namespace flitloom::detail

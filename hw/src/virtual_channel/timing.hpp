@@ -2,7 +2,9 @@
 #pragma once
 
 #include <flitloom/hw/virtual_channel/design.hpp>
+#include <flitloom/hw/virtual_channel/interface_bank.hpp>
 #include <flitloom/hw/virtual_channel/signals.hpp>
+#include <vector>
 
 namespace flitloom::detail {
 
@@ -30,16 +32,29 @@ inline Cycle zero_load_cycles(const VcDesign& design, Cycle pipeline_cycles, con
          serialisations * (header.packet.flits - 1U);
 }
 
-/// Whether every stage takes one cycle and the switch allocator is input-first. Such a router
-/// routes each packet just before it selects an output; any other routes all packets first. That
-/// fixes the order in which a router draws random numbers.
-inline bool is_plain(const VcDesign& design) {
-  return design.routing_cycles == 0 && !design.switch_works_in_batches() &&
-         design.vc_allocation_cycles == 1 && design.switch_allocation_cycles == 1 &&
-         design.switch_allocator == AllocatorKind::input_first &&
+/// Fills it in where it lies, which is quicker than a copy of one that was just built.
+inline void note_arrival(std::vector<GroupArrival>& arrivals, const VcDesign& design,
+                         Cycle pipeline_cycles, const Header& header, std::uint32_t node) {
+  GroupArrival& arrival = arrivals.emplace_back();
+  arrival.packet = header.packet;
+  arrival.zero_load_cycles = zero_load_cycles(design, pipeline_cycles, header);
+  arrival.node = node;
+}
+
+/// Whether no stage before the switch takes several cycles, and every flit that wins it crosses.
+inline bool is_brisk(const VcDesign& design) {
+  return design.routing_cycles <= 1 && design.vc_allocation_cycles == 1 &&
+         design.switch_allocation_cycles == 1 && !design.switch_works_in_batches() &&
          design.flow_control != FlowControl::store_and_forward && !design.speculative &&
-         !design.hold_switch && design.input_speedup == 1 && design.output_speedup == 1 &&
-         design.steps_per_1000_cycles == 1000;
+         !design.hold_switch && design.input_speedup == 1 && design.output_speedup == 1;
+}
+
+/// Whether it is brisk, looks ahead, has no speed-up, and allocates its switch input-first. Such a
+/// router routes each packet just before it selects an output; any other routes all packets first.
+/// That fixes the order in which a router draws random numbers.
+inline bool is_plain(const VcDesign& design) {
+  return is_brisk(design) && design.routing_cycles == 0 && design.steps_per_1000_cycles == 1000 &&
+         design.switch_allocator == AllocatorKind::input_first;
 }
 
 }  // namespace flitloom::detail

@@ -3,7 +3,11 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <cstring>
 #include <flitloom/hw/virtual_channel/design.hpp>
+#include <flitloom/hw/virtual_channel/signals.hpp>
 #include <limits>
 
 namespace flitloom::detail {
@@ -40,22 +44,46 @@ inline bool take_first_vc(const VcDesign& design, const std::uint16_t* credits, 
   return false;
 }
 
-/// Throws std::logic_error if the algorithm names an output that is not among `connected`.
+/// Puts the small members together in a register. Stored one by one and then copied as a word, they
+/// would stall the processor.
+inline Header make_header(const Packet& packet, std::uint32_t link_cycles, std::uint64_t hops,
+                          std::uint64_t vc) {
+  struct Words {
+    Packet packet;
+    std::uint64_t rest;
+  };
+  static_assert(offsetof(Header, hops) == sizeof(Packet) + 4 &&
+                offsetof(Header, vc) == sizeof(Packet) + 6);
+  return std::bit_cast<Header>(Words{packet, link_cycles | (hops & 0xffffU) << 32U | vc << 48U});
+}
+
+/// Copies it as two words. An assignment leaves out the padding with stores that overlap, and the
+/// next load then has to wait for both.
+inline void store_choices(Choices choices, Choices& place) {
+  std::memcpy(static_cast<void*>(&place), &choices, sizeof choices);
+}
+
+/// Throws std::logic_error if an algorithm has named an output that is not among `connected`.
+inline void check_port(unsigned output, VcRange range, std::uint64_t connected, unsigned vcs) {
+  if (output >= word_bits || (connected >> output & 1U) == 0) [[unlikely]] {
+    refuse_choices(Choices::only(output % word_bits, range), connected, vcs);
+  }
+}
+
 inline Choices route_fixed(const VcDesign& design, const FixedRouting& routing, RouterId router,
                            std::uint64_t connected, const Packet& packet) {
   const unsigned output = routing.port(router, packet);
-  const Choices choices = Choices::only(output % word_bits, design.vcs_for(packet.kind()));
-  if (output >= word_bits || (choices.ports & connected) == 0) [[unlikely]] {
-    refuse_choices(choices, connected, design.vcs);
-  }
-  return choices;
+  const VcRange range = design.vcs_for(packet.kind());
+  check_port(output, range, connected, design.vcs);
+  return Choices::only(output, range);
 }
 
-/// Likewise, and for a channel that does not exist.
-inline Choices route_freely(const VcDesign& design, const Hop& hop, std::uint64_t connected,
-                            Packet& packet) {
+/// Throws std::logic_error if the algorithm names an output or a channel that does not exist.
+[[gnu::always_inline]] inline void route_freely(const VcDesign& design, const Hop& hop,
+                                                std::uint64_t connected, Packet& packet,
+                                                Choices& place) {
   const unsigned vcs = design.vcs;
-  const Choices choices = design.routing->route(hop, packet);
+  const Choices& choices = *::new (&place) Choices(design.routing->route(hop, packet));
   if (choices.ports == 0 || (choices.ports & ~connected) != 0 ||
       choices.vcs.count - 1U >= vcs - std::min<unsigned>(vcs, choices.vcs.first) ||
       (choices.escape_vcs.count > 0 &&
@@ -63,7 +91,6 @@ inline Choices route_freely(const VcDesign& design, const Hop& hop, std::uint64_
         choices.escape_vcs.first + choices.escape_vcs.count > vcs))) [[unlikely]] {
     refuse_choices(choices, connected, vcs);
   }
-  return choices;
 }
 
 /// The free slots that each of a packet's choices must have; the escape needs fewer.

@@ -1,6 +1,7 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <array>
+#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/kernel/errors.hpp>
 
 #include "engines/engine.hpp"
@@ -55,7 +56,7 @@ std::unique_ptr<detail::Engine> detail::make_engine(std::string_view name,
     names.push_back(row.description.name);
   }
   throw ModelError(
-      fmt::format("unknown engine '{}'; the engines are {}", name, fmt::join(names, ", ")));
+      fmt::format("unknown engine '{}'; the engines are {}", name, detail::joined(names, ", ")));
 }
 
 }  // namespace flitloom

@@ -89,6 +89,21 @@ class Executor::Builder {
       ++next_route_;
       ++output;
     }
+    count_abreast(executor_.seats_[seat].first_route, next_route_);
+  }
+
+  void count_abreast(std::uint32_t first, std::uint32_t end) {
+    for (std::uint32_t index = end; index-- > first;) {
+      Route& route = routes_[index];
+      const unsigned wires = executor_.detours_[index].wires;
+      if (wires == 0 || route.latency_ticks == Route::indirect) {
+        continue;
+      }
+      const Route next = index + 1 < end ? routes_[index + 1] : Route();
+      const bool goes_on = next.mask == route.mask && next.slot == route.slot + wires &&
+                           next.latency_ticks == route.latency_ticks;
+      route.abreast = static_cast<std::uint8_t>(goes_on ? std::min(next.abreast + 1, 255) : 1);
+    }
   }
 
   void add_route(std::size_t index, const Edge& edge, const Promiser& sender) {

@@ -34,8 +34,11 @@ FrameRing::FrameRing(Stage& stage, Arena& arena, const Seating::Partition& parti
 }
 
 void FrameRing::advance(Tick ticks) {
-  if (ticks <= stage_.reach_ticks) {
-    Frame* first = stage_.ahead.data();
+  Frame* const first = stage_.ahead.data();
+  if (ticks == 1) [[likely]] {
+    const Frame oldest = *first;
+    *std::copy_n(first + 1, stage_.reach_ticks, first) = oldest;
+  } else if (ticks <= stage_.reach_ticks) {
     std::rotate(first, first + ticks, first + stage_.reach_ticks + 1);
   }
 }

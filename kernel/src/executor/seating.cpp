@@ -61,6 +61,11 @@ Seating::Seating(const Graph& graph, const Partitioning& partitioning)
   if (shortest + spare_delay_ticks <= max_reach_ticks) {
     reach_ticks_ = std::max(reach_ticks_, shortest + spare_delay_ticks);
   }
+  for (const Vertex& vertex : graph.vertices) {
+    const Tick delay = std::min(vertex.usual_delay_ticks, max_reach_ticks);
+    reach_ticks_ =
+        std::max(reach_ticks_, delay > 0 ? std::min(shortest + delay, max_reach_ticks) : 0);
+  }
 }
 
 Route Seating::route(const Edge& edge, bool from_within) const {

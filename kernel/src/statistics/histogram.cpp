@@ -22,13 +22,13 @@ std::uint64_t largest_in(std::size_t bucket) {
 
 }  // namespace
 
-void Histogram::add(std::uint64_t sample) {
+void Histogram::count_in_bucket(std::uint64_t sample) {
+  static_assert(exact_samples == 1U << kept_bits);
   const std::size_t bucket = bucket_of(sample);
   if (bucket >= counts_.size()) {
     counts_.resize(bucket + 1);
   }
   ++counts_[bucket];
-  summary_.add(sample);
 }
 
 void Histogram::merge(const Histogram& other) {

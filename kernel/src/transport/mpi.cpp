@@ -1,34 +1,20 @@
 // All that touches MPI. Its default handler ends every rank on an error, so none is checked here.
+#include <mpi.h>
+
 #include <algorithm>
-#include <cstdlib>
 #include <deque>
+#include <flitloom/kernel/host.hpp>
 #include <flitloom/kernel/ranks.hpp>
 #include <limits>
 
 #include "transport/rank_wire.hpp"
 
-#ifdef FLITLOOM_WITH_MPI
-#include <mpi.h>
-#endif
-
 namespace flitloom {
-namespace {
-
-bool launched_with_others() {
-  return std::ranges::any_of(std::array{"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}, [](const char* name) {
-    const char* size = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): nothing sets it.
-    return size != nullptr && std::string_view(size) != "1";
-  });
-}
-
-}  // namespace
-
-#ifdef FLITLOOM_WITH_MPI
 
 MpiSession::MpiSession() {
   int running = 0;
   MPI_Initialized(&running);
-  if (running == 0 && !launched_with_others()) {
+  if (running == 0 && !detail::launched_with_others()) {
     return;
   }
   int threading = 0;
@@ -166,37 +152,5 @@ void RankWire::receive(const std::function<void(unsigned, std::span<const std::b
 }
 
 }  // namespace detail
-
-#else
-
-// Without MPI a Ranks has one member, and nothing calls the functions that would talk to others.
-
-MpiSession::MpiSession() {
-  if (launched_with_others()) {
-    throw ModelError("this Flitloom was built without MPI; install libopenmpi-dev and build again");
-  }
-}
-
-MpiSession::~MpiSession() = default;
-void MpiSession::abort(int /*exit_status*/) const {}
-
-std::vector<std::vector<std::byte>> Ranks::gather_bytes(std::span<const std::byte> own) const {
-  return {{own.begin(), own.end()}};
-}
-
-namespace detail {
-
-struct RankWire::State {};
-
-RankWire::RankWire(unsigned /*ranks*/) { throw ModelError("this Flitloom was built without MPI"); }
-RankWire::~RankWire() = default;
-void RankWire::send(unsigned /*rank*/, std::span<const std::byte> /*head*/,
-                    std::span<const std::byte> /*body*/) {}
-void RankWire::receive(const std::function<void(unsigned, std::span<const std::byte>)>& /*visit*/) {
-}
-
-}  // namespace detail
-
-#endif
 
 }  // namespace flitloom

@@ -1,7 +1,8 @@
 #include "booksim/keys.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
+#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/booksim/reader.hpp>
 #include <vector>
 
@@ -85,7 +86,7 @@ std::string booksim_keys_markdown() {
       keys.push_back(
           fmt::format("`{}{}{}`", key.name, key.fallback.empty() ? "" : "=", key.fallback));
     }
-    text += fmt::format("| {} | {} |\n", group.meaning, fmt::join(keys, ", "));
+    text += fmt::format("| {} | {} |\n", group.meaning, detail::joined(keys, ", "));
   }
   return text;
 }

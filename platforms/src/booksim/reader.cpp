@@ -1,6 +1,7 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
+#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/booksim/reader.hpp>
 #include <flitloom/platforms/config/names.hpp>
 #include <flitloom/platforms/config/values.hpp>
@@ -32,7 +33,7 @@ std::pair<std::string, std::string> Translation::choose(std::string_view cause,
     known.push_back(entry.first);
   }
   from.refuse(cause, fmt::format("{} is not modelled here; use one of {}", in_quotes(typed),
-                                 fmt::join(known, ", ")));
+                                 detail::joined(known, ", ")));
 }
 
 }  // namespace detail
@@ -63,7 +64,7 @@ void note_the_unused(detail::Translation& work) {
     }
   }
   for (const auto& [reason, names] : by_reason) {
-    work.notices.push_back(fmt::format("{}: {}", reason, fmt::join(names, ", ")));
+    work.notices.push_back(fmt::format("{}: {}", reason, detail::joined(names, ", ")));
   }
 }
 

@@ -1,6 +1,7 @@
 // flitloom check: what can be said of a network without simulating it.
-#include <fmt/format.h>
+#include <fmt/core.h>
 
+#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/kernel/statistics/summary.hpp>
 
 #include "check/capacity.hpp"
@@ -64,7 +65,7 @@ void add_verdict(Outcome& outcome, const Verdict& verdict) {
   outcome.say("Unreachable", verdict.unreachable_pairs == 0
                                  ? "no pair of nodes"
                                  : fmt::format("{} pairs, such as {}", verdict.unreachable_pairs,
-                                               fmt::join(verdict.unreachable, ", ")));
+                                               joined(verdict.unreachable, ", ")));
   if (cyclic) {
     outcome.failure = fmt::format("the channel dependencies have a cycle of {}, starting with {}",
                                   verdict.cycle.size(), verdict.cycle.front());

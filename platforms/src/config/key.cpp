@@ -1,5 +1,6 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 
+#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/config/key.hpp>
 
 namespace flitloom {
@@ -14,7 +15,8 @@ std::string Key::allowed() const {
     case Type::number:
       return fmt::format("a number from {} to {}", least, most);
     case Type::choice:
-      return fmt::format("{}{}", choices.size() > 1 ? "one of " : "", fmt::join(choices, ", "));
+      return fmt::format("{}{}", choices.size() > 1 ? "one of " : "",
+                         detail::joined(choices, ", "));
     case Type::integers:
       return fmt::format("a list of whole numbers from {} to {}", least, most);
     case Type::pairs:
@@ -93,24 +95,24 @@ std::string to_toml(const Value& value) {
     return quoted + '"';
   }
   if (const auto* list = std::get_if<Integers>(&value)) {
-    return fmt::format("[{}]", fmt::join(*list, ", "));
+    return fmt::format("[{}]", detail::joined(*list, ", "));
   }
   if (const auto* list = std::get_if<Numbers>(&value)) {
-    return fmt::format("[{}]", fmt::join(*list, ", "));
+    return fmt::format("[{}]", detail::joined(*list, ", "));
   }
   if (const auto* names = std::get_if<Names>(&value)) {
     Names quoted;
     for (const std::string& name : *names) {
       quoted.push_back(to_toml(name));
     }
-    return fmt::format("[{}]", fmt::join(quoted, ", "));
+    return fmt::format("[{}]", detail::joined(quoted, ", "));
   }
   if (const auto* pairs = std::get_if<Pairs>(&value)) {
     std::vector<std::string> parts;
     for (const auto& [first, second] : *pairs) {
       parts.push_back(fmt::format("[{}, {}]", first, second));
     }
-    return fmt::format("[{}]", fmt::join(parts, ", "));
+    return fmt::format("[{}]", detail::joined(parts, ", "));
   }
   if (const auto* number = std::get_if<double>(&value)) {
     return fmt::format("{}", *number);

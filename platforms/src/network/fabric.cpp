@@ -219,8 +219,8 @@ std::unique_ptr<const Fabric> make_fabric(
     VcDesign wired = *design;
     wired.counts_channels = config.details;
     wired.headers_with_flits = config.verification && config.verification->rtl;
-    if (config.tiles) {
-      return make_tiled_fabric(wired, *config.tiles, config, statistics);
+    if (config.tiles || config.banks_nodes) {
+      return make_grouped_fabric(wired, config, statistics);
     }
     return std::make_unique<VcFabric>(wired, config, statistics);
   }

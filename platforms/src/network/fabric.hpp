@@ -125,8 +125,9 @@ Census census_of(const VcCensus& routers, Cycle now);
 
 Trip trip_through(const VcDesign& design, const Packet& packet, RandomStream& random);
 
-std::unique_ptr<const Fabric> make_tiled_fabric(
-    const VcDesign& design, const TileOptions& options, const NetworkConfig& config,
+/// With tiles or with banks of nodes, as the configuration says.
+std::unique_ptr<const Fabric> make_grouped_fabric(
+    const VcDesign& design, const NetworkConfig& config,
     const std::shared_ptr<const Tally<PacketStatistics>>& statistics);
 
 /// Builds the modules as children of the one under construction.

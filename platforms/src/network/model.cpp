@@ -1,6 +1,7 @@
 // A network under synthetic traffic as a kind of model. docs/results.md describes its fields.
-#include <fmt/format.h>
+#include <fmt/core.h>
 
+#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/network/experiment.hpp>
 
 #include "models.hpp"
@@ -16,7 +17,7 @@ namespace {
 std::string workload_text(const Workload& workload) {
   const std::string packets =
       workload.request_reply ? "requests and replies"
-                             : fmt::format("{}-flit packets", fmt::join(workload.all_flits(), "/"));
+                             : fmt::format("{}-flit packets", joined(workload.all_flits(), "/"));
   if (workload.process == Process::batch) {
     return fmt::format("{}, a batch of {} for each node", packets, workload.batch_packets);
   }

@@ -16,10 +16,11 @@ namespace {
 
 using Routers = EngineChoice::Routers;
 
-double tiled_bytes(const NetworkConfig& config, VcDesign design) {
+double tiled_bytes(const NetworkConfig& config, VcDesign design, const TileOptions& options,
+                   double packets) {
   constexpr double bytes_on_an_agenda = 40;
   design.counts_channels = config.details;
-  return tile_bytes(design) +
+  return tile_bytes(design, options, packets) +
          (sizeof(TrafficSource) + bytes_on_an_agenda) * design.topology->nodes();
 }
 
@@ -27,7 +28,8 @@ double tiled_bytes(const NetworkConfig& config, VcDesign design) {
 struct Load {
   double packet_visits = 0;  ///< A visit is one packet or flit through one router.
   double flit_visits = 0;
-  double packets_in_flight = 0;
+  double packets_in_flight = 0;  ///< If none waits.
+  double most_packets = 0;       ///< The buffers of a network that may saturate fill up.
 };
 
 Load expected_load(const NetworkConfig& config, const VcDesign& design) {
@@ -50,10 +52,11 @@ Load expected_load(const NetworkConfig& config, const VcDesign& design) {
   const double most_flits = std::min(1.0, topology.full_flit_rate()) * topology.nodes();
   const double accepted = flits > most_flits ? most_flits / flits : 1;
   return {accepted * packets * trip.routers, accepted * flits * trip.routers,
-          accepted * packets * trip.cycles};
+          accepted * packets * trip.cycles,
+          flits > 0.6 * most_flits ? HUGE_VAL : 2 * packets * trip.cycles};
 }
 
-// Nanoseconds for a cycle on one thread. docs/tiles.md says how the constants were measured. Only
+// Nanoseconds for a cycle on one thread. bench/run.py's `choice` checks the constants. Only
 // their ratios matter, and near the point where the two are equal the choice matters little.
 
 double module_ns(const Load& load) { return 40 * load.flit_visits + 40 * load.packet_visits; }
@@ -101,6 +104,17 @@ TileOptions tile_options(const EngineChoice& engine, const NetworkConfig& config
           std::ranges::max(config.workload.all_flits())};
 }
 
+/// Whether the nodes of a router are so many that one reaction for all of them pays.
+bool has_crowded_routers(const Topology& topology) {
+  constexpr std::size_t least_nodes = 8;
+  const RouterId router = topology.entry(0).router;
+  std::size_t nodes = 0;
+  for (NodeId node = 0; node < topology.nodes() && nodes < least_nodes; ++node) {
+    nodes += topology.entry(node).router == router ? 1U : 0U;
+  }
+  return nodes == least_nodes;
+}
+
 /// Why tiles cannot run this, or nothing.
 std::string obstacle(const ModelInputs& inputs, bool watches_signals, const VcDesign* design) {
   if (design == nullptr) {
@@ -135,8 +149,11 @@ void describe(const NetworkConfig& config, const std::string& why_not, Outcome& 
 
 double least_bytes(const NetworkConfig& config) {
   const auto* design = std::get_if<VcDesign>(&config.design);
-  return design == nullptr ? module_bytes(config)
-                           : std::min(module_bytes(config), tiled_bytes(config, *design));
+  if (design == nullptr) {
+    return module_bytes(config);
+  }
+  return std::min(module_bytes(config),
+                  tiled_bytes(config, *design, tile_options({}, config, 1), 0));
 }
 
 void choose_tiles(const ModelInputs& inputs, bool watches_signals, NetworkConfig& config,
@@ -150,19 +167,21 @@ void choose_tiles(const ModelInputs& inputs, bool watches_signals, NetworkConfig
   if (engine.routers == Routers::tiles && !why_not.empty()) {
     inputs.settings.refuse("engine.routers", why_not + "; set engine.routers=auto");
   }
+  double bytes = as_modules;
   if (why_not.empty()) {
     const Load load = expected_load(config, *design);
     const TileOptions options = tile_options(engine, config, shares(inputs, config, load));
     if (engine.routers == Routers::tiles || tile_ns(load, *design, options) < module_ns(load) ||
         as_modules > static_cast<double>(usable_memory_bytes()) / 4) {
       config.tiles = options;
+      bytes = tiled_bytes(config, *design, options, load.most_packets) / inputs.ranks.size();
     } else {
       why_not = "too few routers are busy at once for tiles to be faster";
     }
   }
-  check_network_memory(
-      inputs.settings, inputs.catalogue, config.topology(),
-      config.tiles ? tiled_bytes(config, *design) / inputs.ranks.size() : as_modules);
+  config.banks_nodes = design != nullptr && !watches_signals && engine.needs_modules.empty() &&
+                       has_crowded_routers(config.topology());
+  check_network_memory(inputs.settings, inputs.catalogue, config.topology(), bytes);
   describe(config, why_not, outcome);
 }
 

@@ -1,8 +1,9 @@
 #include "network/verification.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
+#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/config/names.hpp>
 #include <flitloom/platforms/detail/numbers.hpp>
 #include <set>
@@ -114,7 +115,7 @@ class RouterJob final : public Model {
       const std::vector<std::string> words = rtl_parameters(config_.design, options);
       outcome.add("top", words[0]);
       outcome.add("parameters", std::vector(words.begin() + 1, words.end()));
-      outcome.say("RTL", fmt::format("{}", fmt::join(words, " ")));
+      outcome.say("RTL", joined(words, " "));
       if (const auto library = request_.ready_plan(config_.design).rtl) {
         outcome.add("library", library->path().string());
         outcome.say("Library", library->path().string());
@@ -238,7 +239,7 @@ void VerificationRequest::report(Outcome& outcome, const RouterDesign& design,
     }
     outcome.say("Coverage",
                 fmt::format("{} of {} points{}{}", points.size() - missed.size(), points.size(),
-                            missed.empty() ? "" : "; not seen: ", fmt::join(missed, ", ")));
+                            missed.empty() ? "" : "; not seen: ", joined(missed, ", ")));
   }
   if (findings.faults > 0) {
     const std::string file = wave_file.empty() ? "flitloom-fault.vcd" : wave_file;

@@ -90,6 +90,8 @@ class Carrier final : public Component<State> {
 };
 
 struct MachineState {
+  static constexpr bool long_reaction = true;
+
   Desk desk;
   Outlet<Envelope> outgoing;
   Inlet<Notice> notices;
@@ -124,6 +126,8 @@ std::uint64_t flits_of(const Letter& letter, const RouterCarriage& carriage) {
 
 template <class Interface>
 struct RouterState {
+  static constexpr bool long_reaction = true;
+
   Desk desk;
   Interface interface;
   RouterCarriage carriage;
@@ -161,6 +165,8 @@ struct RouterState {
 /// A circuit takes all its channels at once, in the order of the requests. A probe then goes there
 /// and an answer back, at a cycle more than each link's latency, before the data flows.
 struct CircuitState {
+  static constexpr bool long_reaction = true;
+
   Desk desk;
   RouterCarriage carriage;
   RandomStream random;

@@ -1,7 +1,8 @@
 // NODE, LINK and MAP.
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
+#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/detail/numbers.hpp>
 #include <map>
 
@@ -77,7 +78,7 @@ Parameters Compiler::parameters(Cursor& cursor, const std::vector<std::string>& 
   for (bool more = cursor.accept(":") && !cursor.at_end(); more; more = cursor.accept(",")) {
     const Token& name = cursor.name();
     if (std::ranges::count(names, name.text) == 0 || given.contains(name.text)) {
-      refuse(name, fmt::format("expected one of {}, each at most once", fmt::join(names, ", ")));
+      refuse(name, fmt::format("expected one of {}, each at most once", joined(names, ", ")));
     }
     cursor.expect("=");
     const Token& token = cursor.peek();

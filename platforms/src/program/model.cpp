@@ -23,6 +23,7 @@ using Carriage = std::variant<std::monostate, MachineDesign, RouterCarriage>;
 /// Output and the state of a whole processor are too large to copy, so it is never speculated.
 struct IslandState {
   static constexpr bool irreversible = true;
+  static constexpr bool long_reaction = true;
 
   std::shared_ptr<Island> island;
 

@@ -4,6 +4,9 @@
 namespace flitloom {
 
 Offers::Offers(const Workload& workload, const RandomStream& random) : random_(random) {
+  if (workload.process == Process::bernoulli && workload.packet_rate < 1) {
+    log_of_failure_ = std::log1p(-workload.packet_rate);
+  }
   if (workload.process == Process::on_off &&
       random_.chance(workload.burst_cycles / (workload.burst_cycles + workload.pause_cycles))) {
     rest_ = 1 + random_.geometric(1 / workload.burst_cycles);
@@ -30,7 +33,7 @@ void Offers::draw(const Workload& workload, double used) {
       break;
     }
     case Process::bernoulli:
-      wait(used + random_.geometric(workload.packet_rate));
+      wait(used + (workload.packet_rate >= 1 ? 0 : random_.failures(log_of_failure_)));
       break;
     case Process::on_off:
       if (!skip_burst_cycles(workload, flits_ > 0 ? used : 0)) {

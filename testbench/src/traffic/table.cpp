@@ -1,6 +1,7 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <array>
+#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/kernel/errors.hpp>
 
 #include "traffic/patterns.hpp"
@@ -48,7 +49,7 @@ std::shared_ptr<const Pattern> make_pattern(std::string_view name, const Topolog
     }
   }
   throw ModelError(fmt::format("unknown traffic pattern '{}'; the patterns are {}", name,
-                               fmt::join(pattern_names(), ", ")));
+                               detail::joined(pattern_names(), ", ")));
 }
 
 }  // namespace flitloom

@@ -28,6 +28,11 @@ class ComponentBase : public sc_core::sc_module {
   void place(const Position& position) { position_ = position; }
   [[nodiscard]] const std::optional<Position>& position() const { return position_; }
 
+  /// Says that it often sends with a delay of up to so many ticks, which the kernel then makes
+  /// cheap.
+  void expect_delays(Tick ticks) { usual_delay_ticks_ = ticks; }
+  [[nodiscard]] Tick usual_delay_ticks() const { return usual_delay_ticks_; }
+
   [[nodiscard]] virtual const Behaviour& behaviour() const = 0;
 
   /// From now on a Tap reacts in its place. Simulation::state still shows its own state.
@@ -52,6 +57,7 @@ class ComponentBase : public sc_core::sc_module {
 
   std::optional<Position> position_;
   std::unique_ptr<TapMaker> tap_;
+  Tick usual_delay_ticks_ = 0;
   std::uint32_t index_ = no_component;
   bool is_part_ = false;
 };

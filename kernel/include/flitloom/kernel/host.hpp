@@ -11,4 +11,11 @@ unsigned usable_cores();
 /// The bytes left by free memory, the control group's limit and the process's limits.
 std::uint64_t usable_memory_bytes();
 
+namespace detail {
+
+/// Whether mpirun started this process as one of several.
+bool launched_with_others();
+
+}  // namespace detail
+
 }  // namespace flitloom

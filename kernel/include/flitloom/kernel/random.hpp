@@ -47,7 +47,12 @@ class RandomStream {
   /// The failures before the first success, for a chance of success above 0. A double, since a
   /// tiny chance gives more than any integer holds.
   double geometric(double probability) {
-    return probability >= 1 ? 0 : std::floor(std::log(1 - unit()) / std::log1p(-probability));
+    return probability >= 1 ? 0 : failures(std::log1p(-probability));
+  }
+
+  /// The same for a chance below 1, from the logarithm of the chance of failure.
+  double failures(double log_of_failure) {
+    return std::floor(std::log(1 - unit()) / log_of_failure);
   }
 
   double exponential(double mean) { return -mean * std::log(1 - unit()); }

@@ -160,6 +160,30 @@ class Reaction {
                          std::as_bytes(std::span(&copy, 1)));
   }
 
+  /// Sends a pulse for each set bit of one word, which are numbered as in pulses(). If all lanes
+  /// lead to one receiver, that costs no more than a single pulse.
+  void send_pulses(Outlet<Pulse> outlet, unsigned word, std::uint64_t wires, Tick delay_ticks = 0) {
+    if (wires == 0) {
+      return;
+    }
+    const unsigned first = word * detail::word_bits;
+    const unsigned per_lane = outlet.layout_.slot;
+    if (const auto end = first + static_cast<unsigned>(std::bit_width(wires));
+        end > outlet.lanes() * per_lane) [[unlikely]] {
+      detail::refuse_lane((end - 1) / per_lane, outlet.lanes());
+    }
+    const detail::Route& route = stage_.own_routes[outlet.layout_.first];
+    const Tick ahead = route.latency_ticks + delay_ticks;
+    if (route.abreast >= outlet.lanes() && ahead - 1 < stage_.reach_ticks && ahead >= delay_ticks) {
+      stage_.ahead[ahead].pulses(route, first, wires);
+      return;
+    }
+    detail::for_each_bit(wires, [&](unsigned place) {
+      send_on(outlet, (first + place) / per_lane,
+              {static_cast<std::uint8_t>((first + place) % per_lane)}, delay_ticks);
+    });
+  }
+
   /// Adds a sample to a Tally.
   template <class Total, class Sample>
   void record(Recorder<Total> recorder, const Sample& sample) {

@@ -9,6 +9,17 @@ namespace flitloom {
 
 enum class AllocatorKind : std::uint8_t { input_first, output_first, islip, wavefront };
 
+namespace detail {
+
+/// Whether round-robin arbiters of the inputs and of the outputs are all that it has. Requests that
+/// share no output are then independent, which routers and tiles use for short cuts.
+constexpr bool is_separable(AllocatorKind kind) {
+  return kind == AllocatorKind::input_first || kind == AllocatorKind::output_first ||
+         kind == AllocatorKind::islip;
+}
+
+}  // namespace detail
+
 /// One input's bid for any of up to 64 neighbouring outputs. It has no initial values, so that an
 /// array of them costs nothing.
 struct Request {
@@ -35,7 +46,7 @@ struct Allocator {
   /// An input may have one request, which must name an output. Two requests either have the same
   /// base or no output in common.
   void allocate(std::span<Request> requests) {
-    if (requests.size() == 1 && kind != AllocatorKind::wavefront) [[likely]] {
+    if (requests.size() == 1 && detail::is_separable(kind)) [[likely]] {
       grant(requests[0], pick(requests[0], requests[0].outputs));
     } else if (!requests.empty()) {
       allocate_among(requests);

@@ -2,6 +2,8 @@
 // what it must remember of a packet goes into Packet::phase and Packet::via.
 #pragma once
 
+#include <array>
+#include <bit>
 #include <cstdint>
 #include <flitloom/hw/packet.hpp>
 #include <flitloom/kernel/detail/bits.hpp>
@@ -57,7 +59,12 @@ struct Choices {
   std::uint8_t escape_port = 0;
   bool take_occupied = false;  ///< Waives that rule.
 
-  static constexpr Choices only(unsigned port, VcRange vcs) { return {detail::bit(port), vcs}; }
+  // As two words it stays in registers. Built member by member it is read back from the stack,
+  // which stalls the processor for longer than the rest of a hop takes.
+  static constexpr Choices only(unsigned port, VcRange vcs) {
+    return std::bit_cast<Choices>(
+        std::array{detail::bit(port), std::uint64_t{vcs.first} | std::uint64_t{vcs.count} << 8U});
+  }
 };
 
 /// How a router picks one of several outputs.

@@ -28,8 +28,9 @@ std::vector<unsigned> tile_vector_widths();
 /// What tiles lack for a design, such as "speculation". Empty if they serve it.
 std::optional<std::string> what_tiles_lack(const VcDesign& design);
 
-/// An upper estimate of the memory that the routers take, without the packets in them.
-double tile_bytes(const VcDesign& design);
+/// An upper estimate of the memory that the routers take with so many packets in them, or with as
+/// many as they can hold if that is less.
+double tile_bytes(const VcDesign& design, const TileOptions& options, double packets);
 
 /// Roughly the operations on vectors that a cycle of one vector of routers takes.
 double tile_gates(const VcDesign& design);

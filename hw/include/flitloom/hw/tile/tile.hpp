@@ -4,9 +4,8 @@
 
 #include <array>
 #include <cstdint>
-#include <flitloom/hw/packet.hpp>
+#include <flitloom/hw/virtual_channel/interface_bank.hpp>
 #include <flitloom/kernel/setup.hpp>
-#include <memory>
 #include <span>
 
 namespace flitloom::detail {
@@ -26,33 +25,17 @@ struct TilePorts {
   Outputs<Parcel> out{"out"};
 };
 
-/// Part of a component's state. A reaction calls begin_cycle(), then inject() for each node that
-/// has a packet and can_inject(), then end_cycle(). Nodes are numbered by their place in
-/// TiledNetwork::nodes.
+/// Part of a component's state, which uses it like a VcInterfaceBank. Nodes are numbered by their
+/// place in TiledNetwork::nodes.
 class Tile {
  public:
-  /// A packet whose tail has reached a node.
-  struct Arrival {
-    Packet packet;
-    Cycle zero_load_cycles;
-    std::uint32_t node;
-  };
-
-  struct CycleEnd {
-    Tick wake;                             ///< The component must wake no later than this.
-    std::span<const std::uint32_t> freed;  ///< The nodes that have just sent a tail.
-  };
+  using Ports = TilePorts;
 
   /// TiledNetwork::make_tile calls this.
   Tile(Setup& setup, const TilePorts& ports, const TileMap& map, std::uint32_t index);
-  Tile(const Tile& other);
-  Tile(Tile&& other) noexcept;
-  Tile& operator=(const Tile& other);
-  ~Tile();
 
-  /// What these return is valid until the reaction ends.
-  std::span<const Arrival> begin_cycle(Reaction& reaction);
-  CycleEnd end_cycle(Reaction& reaction);
+  std::span<const GroupArrival> begin_cycle(Reaction& reaction);
+  GroupCycleEnd end_cycle(Reaction& reaction);
 
   [[nodiscard]] bool can_inject(std::uint32_t node) const;
 
@@ -62,7 +45,7 @@ class Tile {
  private:
   friend class TiledNetwork;
 
-  std::unique_ptr<TileParts> parts_;
+  Boxed<TileParts> parts_;
 };
 
 }  // namespace flitloom::detail

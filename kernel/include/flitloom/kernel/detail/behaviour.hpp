@@ -98,9 +98,8 @@ inline constexpr auto promise_of = []() -> decltype(Behaviour::promise) {
   }
 }();
 
-/// Instantiated for each state type so that its reaction is inlined into the loop.
 template <class State>
-FLITLOOM_FLATTEN void sweep_states(Stage& stage, const Sweep& sweep) {
+[[gnu::always_inline]] inline void sweep_each(Stage& stage, const Sweep& sweep) {
   constexpr std::size_t prefetch_distance = 4;
   const Sweep batch = sweep;
   const Tick now = stage.now;
@@ -138,6 +137,23 @@ FLITLOOM_FLATTEN void sweep_states(Stage& stage, const Sweep& sweep) {
   }
 }
 
+/// Instantiated for each state type so that its reaction, and all that it calls, is inlined into
+/// the loop.
+template <class State>
+FLITLOOM_FLATTEN void sweep_states(Stage& stage, const Sweep& sweep) {
+  sweep_each<State>(stage, sweep);
+}
+
+/// A state with a `long_reaction` has so much code that inlining it only makes the build slower.
+template <class State>
+inline constexpr auto sweep_of = []() -> decltype(Behaviour::sweep) {
+  if constexpr (requires { State::long_reaction; }) {
+    return [](Stage& stage, const Sweep& sweep) { sweep_each<State>(stage, sweep); };
+  } else {
+    return &sweep_states<State>;
+  }
+}();
+
 template <class State>
 concept Irreversible = requires {
   State::irreversible;
@@ -153,7 +169,7 @@ inline constexpr Behaviour behaviour_of = {
           Reaction reaction(stage);
           return Tick{static_cast<State*>(state)->react(reaction)};
         },
-    .sweep = &sweep_states<State>,
+    .sweep = sweep_of<State>,
     .forecast = forecast_of<State>,
     .promise = promise_of<State>,
     .destroy = [](void* state) { std::destroy_at(static_cast<State*>(state)); },

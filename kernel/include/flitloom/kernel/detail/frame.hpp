@@ -45,6 +45,19 @@ struct Frame {
     mark(base, seat);
   }
 
+  /// Up to 64 pulses, from that wire on.
+  [[gnu::always_inline]] void pulses(const Route& route, unsigned wire, std::uint64_t wires) const {
+    std::byte* const base = bytes;
+    const std::size_t index = route.slot + wire;
+    std::byte* const word = base + route.mask + index / word_bits * sizeof(std::uint64_t);
+    const std::size_t seat = route.seat;
+    store_mask(word, load_mask(word) | wires << index % word_bits);
+    if (const std::uint64_t rest = wires >> 1U >> (word_bits - 1 - index % word_bits); rest != 0) {
+      store_mask(word + sizeof rest, load_mask(word + sizeof rest) | rest);
+    }
+    mark(base, seat);
+  }
+
   [[gnu::always_inline]] static void mark(std::byte* base, std::size_t seat) {
     base[seat] = marked;
     *(base - 1 - seat / word_bits) = marked;

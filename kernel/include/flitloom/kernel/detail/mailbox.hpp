@@ -56,7 +56,9 @@ struct Route {
   std::uint32_t seat = 0;
   std::uint16_t latency_ticks = indirect;
   std::byte mask_bit{};  ///< Within the byte at `mask`.
-  std::byte spare{};     ///< Leaves no padding, so that equal routes have equal bytes.
+  /// For pulses within a partition: how many lanes from this one on reach neighbouring wires of one
+  /// receiver in the same tick. It leaves no padding, so that equal routes have equal bytes.
+  std::uint8_t abreast = 0;
 
   bool operator==(const Route&) const = default;
 

@@ -11,7 +11,15 @@ namespace flitloom {
 /// Samples below 2,048 have a bucket each. Larger ones share buckets at most 0.1% wide.
 class Histogram {
  public:
-  void add(std::uint64_t sample);
+  void add(std::uint64_t sample) {
+    if (sample < exact_samples && sample < counts_.size()) [[likely]] {
+      ++counts_[sample];
+    } else {
+      count_in_bucket(sample);
+    }
+    summary_.add(sample);
+  }
+
   void merge(const Histogram& other);
 
   /// The smallest sample that `percent` of the samples do not exceed, rounded up to the end of its
@@ -26,6 +34,10 @@ class Histogram {
   }
 
  private:
+  static constexpr std::uint64_t exact_samples = 2048;
+
+  void count_in_bucket(std::uint64_t sample);
+
   std::vector<std::uint64_t> counts_;
   Summary summary_;
 };

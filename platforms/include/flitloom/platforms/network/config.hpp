@@ -33,8 +33,10 @@ struct NetworkConfig {
   bool logs_packets = false;
   Ranks ranks{};  ///< Each builds its own part.
   bool logs_deliveries = false;
-  /// The command sets it to run virtual-channel routers as tiles. It is no public interface.
+
+  // How the command runs virtual-channel routers. These two are no public interface.
   std::optional<detail::TileOptions> tiles{};
+  bool banks_nodes = false;  ///< Without tiles: the nodes of a router are one component.
 
   [[nodiscard]] const Topology& topology() const;
   [[nodiscard]] const Routing& routing() const;

@@ -16,12 +16,13 @@ namespace flitloom::detail {
 /// In each cycle it gets receive() and list() for all that arrives, and then act().
 class TrafficSource {
  public:
-  /// It draws the random numbers of a component of that name.
+  /// It draws the random numbers of a component of that name. If `traced`, its packets come from
+  /// list().
   template <class Interface>
   TrafficSource(Setup& setup, std::string_view name, const TrafficSetting<Interface>& setting,
-                NodeId id)
+                NodeId id, bool traced)
       : TrafficSource(setup, name, setting.workload, *setting.statistics, setting.log.get(),
-                      setting.deliveries.get(), id, setting.design->topology->nodes(),
+                      setting.deliveries.get(), id, setting.design->topology->nodes(), traced,
                       Interface::has_queue) {
     for (auto [packet, end] = setting.first_packets.equal_range(id); traced_ && packet != end;
          ++packet) {
@@ -49,25 +50,26 @@ class TrafficSource {
   template <class Interface>
   void act(Reaction& reaction, Interface& interface) {
     const Cycle now = reaction.now();
-    const auto inject = [&](const std::optional<Packet>& packet) {
-      if (packet) {
-        interface.inject(reaction, *packet);
+    Packet packet;
+    const auto inject_if = [&](bool made) {
+      if (made) {
+        interface.inject(reaction, packet);
       }
     };
     if (traced_) [[unlikely]] {
       note_listed(reaction);
     }
     if ((backlog_ > 0 || has_replies()) && interface.can_inject(now)) {
-      inject(take_queued(reaction));
+      inject_if(take_queued(reaction, packet));
     }
     if (traced_) [[unlikely]] {
-      for (const ListedPacket& packet : listed_->due) {
-        inject(admit_listed(reaction, interface.can_inject(now), packet));
+      for (const ListedPacket& offer : listed_->due) {
+        inject_if(admit_listed(reaction, interface.can_inject(now), offer, packet));
       }
       listed_->due.clear();
     }
     while (next_offer_ == now) {
-      inject(generate(reaction, interface.can_inject(now)));
+      inject_if(generate(reaction, interface.can_inject(now), packet));
     }
     if (answered_ > 0) [[unlikely]] {
       batch_cycle_ = may_request() ? batch_cycle_ : now + 1;
@@ -94,7 +96,7 @@ class TrafficSource {
  private:
   TrafficSource(Setup& setup, std::string_view name, const Workload& workload,
                 const Tally<PacketStatistics>& statistics, const Tally<PacketLog>* log,
-                const Tally<DeliveryLog>* deliveries, NodeId id, NodeId nodes,
+                const Tally<DeliveryLog>* deliveries, NodeId id, NodeId nodes, bool traced,
                 bool interface_has_queue);
 
   struct Reply {
@@ -110,14 +112,13 @@ class TrafficSource {
   [[nodiscard]] ListedPacket drawn(const Offers& offer, Cycle generated,
                                    RandomStream& random) const;
 
-  // These return the packet to inject.
-  Packet numbered(const ListedPacket& offer);
-  std::optional<Packet> generate(Reaction& reaction, bool can_inject);
-  std::optional<Packet> take_queued(Reaction& reaction);
-  Packet take_reply(Cycle now);
-  Packet take_listed(Reaction& reaction);
-  std::optional<Packet> admit_listed(Reaction& reaction, bool can_inject,
-                                     const ListedPacket& packet);
+  // These fill in the packet to inject, and say whether there is one.
+  void number(const ListedPacket& offer, Packet& packet);
+  bool generate(Reaction& reaction, bool can_inject, Packet& packet);
+  bool take_queued(Reaction& reaction, Packet& packet);
+  void take_reply(Cycle now, Packet& packet);
+  void take_listed(Reaction& reaction, Packet& packet);
+  bool admit_listed(Reaction& reaction, bool can_inject, const ListedPacket& offer, Packet& packet);
 
   void note_listed(Reaction& reaction);
 

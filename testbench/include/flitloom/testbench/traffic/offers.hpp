@@ -30,6 +30,7 @@ class Offers {
   Cycle cycle_ = 0;
   RandomStream random_;
   double rest_ = 0;  // Poisson: the time within the cycle. On-off: the cycles left of the burst.
+  double log_of_failure_ = 0;  // Bernoulli: of the chance that a cycle has no packet.
   std::uint16_t flits_ = 0;
   PacketKind kind_ = PacketKind::data;
 };

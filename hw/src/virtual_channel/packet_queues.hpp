@@ -1,5 +1,5 @@
-// The headers of a tile's packets. Flits are all alike, so a buffer is a count in the planes and a
-// queue here. A header moves on as soon as its packet has a channel, ahead of the flits.
+// Queues of headers that share one pool, so that their memory follows their use. Flits are all
+// alike, so a buffer is a count of them and one of these queues.
 #pragma once
 
 #include <cstdint>
@@ -24,7 +24,9 @@ class PacketPool {
     Choices choices;  ///< Without ports until it is routed at the router that it is in.
     PacketId next = 0;
     std::uint16_t stage_cycles = 0;  ///< Spent in a stage that takes several.
-    std::uint16_t granted_vc = 0;    ///< What such a VC allocation has decided.
+    /// What such a VC allocation has decided. In a quick one, the next input channel that is parked
+    /// at the same output.
+    std::uint16_t note = 0;
   };
 
   [[nodiscard]] Entry& operator[](PacketId id) { return entries_[id]; }
@@ -54,7 +56,10 @@ class PacketPool {
     Entry* const entries = entries_.data();
     entries[id].next = 0;
     entries[id].choices.ports = 0;
-    *(queue.first == 0 ? &queue.first : &entries[queue.last].next) = id;
+    // Entry 0 takes the link of an empty queue, which saves a branch that cannot be foreseen.
+    const PacketId if_empty = -static_cast<PacketId>(queue.first == 0);
+    entries[queue.last & ~if_empty].next = id;
+    queue.first |= id & if_empty;
     queue.last = id;
   }
 

@@ -1,16 +1,17 @@
 #include <algorithm>
-#include <flitloom/testbench/detail/traffic_tile.hpp>
+#include <flitloom/testbench/detail/traffic_group.hpp>
 
 namespace flitloom::detail {
 namespace {
 
-/// One node of a tile, as a TrafficSource sees it.
+/// One node of a group, as a TrafficSource sees it.
+template <class Interfaces>
 struct NodeInterface {
-  Tile& tile;
+  Interfaces& all;
   std::uint32_t node;
 
-  [[nodiscard]] bool can_inject(Cycle /*now*/) const { return tile.can_inject(node); }
-  void inject(Reaction& /*reaction*/, const Packet& packet) const { tile.inject(node, packet); }
+  [[nodiscard]] bool can_inject(Cycle /*now*/) const { return all.can_inject(node); }
+  void inject(Reaction& /*reaction*/, const Packet& packet) const { all.inject(node, packet); }
 };
 
 }  // namespace
@@ -24,7 +25,7 @@ NodeAgenda::NodeAgenda(Setup& setup, std::size_t nodes)
   }
 }
 
-// A bit of a later turn makes the tile wake for nothing, so bits are trusted only close by.
+// A bit of a later turn makes the group wake for nothing, so bits are trusted only close by.
 Cycle NodeAgenda::next(Cycle now) const {
   constexpr Cycle close_cycles = 16;
   for (Cycle cycle = now + 1; cycle <= now + close_cycles; ++cycle) {
@@ -37,25 +38,29 @@ Cycle NodeAgenda::next(Cycle now) const {
   return cycles_.empty() ? never : std::ranges::min(cycles_);
 }
 
-TrafficTileState::TrafficTileState(Setup& setup, const TrafficTile& component)
-    : tile_(component.routers_.make_tile(setup, component.tile_, component.network)),
-      ids_(component.routers_.nodes(component.tile_)),
+template <class Interfaces>
+TrafficGroupState<Interfaces>::TrafficGroupState(Setup& setup,
+                                                 const TrafficGroup<Interfaces>& component)
+    : interfaces_(component.parameters.make_interfaces(setup, component)),
+      ids_(component.parameters.nodes),
       agenda_(setup, ids_.size()),
-      dispatcher_address_(component.routers_.tiles()) {
+      dispatcher_address_(component.parameters.dispatcher_address) {
   const std::string_view own = setup.name();
   const std::string prefix = std::string(own.substr(0, own.rfind('.') + 1)) + "node_";
   sources_.reserve(ids_.size());
   for (const NodeId id : ids_) {
-    sources_.emplace_back(setup, prefix + std::to_string(id), *component.setting_, id);
+    sources_.emplace_back(setup, prefix + std::to_string(id), *component.parameters.setting, id,
+                          component.dispatcher != nullptr);
   }
   if (component.dispatcher) {
     dispatcher_.emplace(setup, *component.dispatcher);
   }
 }
 
-Tick TrafficTileState::react(Reaction& reaction) {
+template <class Interfaces>
+Tick TrafficGroupState<Interfaces>::react(Reaction& reaction) {
   const Cycle now = reaction.now();
-  for (const auto& [packet, zero_load_cycles, node] : tile_.begin_cycle(reaction)) {
+  for (const auto& [packet, zero_load_cycles, node] : interfaces_.begin_cycle(reaction)) {
     if (sources_[node].receive(reaction, packet, zero_load_cycles)) {
       agenda_.move(node, now);
     }
@@ -74,12 +79,12 @@ Tick TrafficTileState::react(Reaction& reaction) {
   }
   agenda_.for_each_due(now, [&](std::uint32_t node) {
     TrafficSource& source = sources_[node];
-    NodeInterface port{tile_, node};
+    NodeInterface<Interfaces> port{interfaces_, node};
     source.act(reaction, port);
-    agenda_.move(node,
-                 source.has_waiting() && tile_.can_inject(node) ? now + 1 : source.next_offer());
+    agenda_.move(
+        node, source.has_waiting() && interfaces_.can_inject(node) ? now + 1 : source.next_offer());
   });
-  const Tile::CycleEnd end = tile_.end_cycle(reaction);
+  const GroupCycleEnd end = interfaces_.end_cycle(reaction);
   for (const std::uint32_t node : end.freed) {
     if (sources_[node].has_waiting()) {
       agenda_.move(node, now + 1);
@@ -88,19 +93,25 @@ Tick TrafficTileState::react(Reaction& reaction) {
   return end.wake == now + 1 ? now + 1 : std::min(end.wake, agenda_.next(now));
 }
 
-TrafficTile::TrafficTile(const sc_core::sc_module_name& name, TiledNetwork& routers,
-                         std::uint32_t tile,
-                         std::shared_ptr<const TrafficSetting<VcInterface>> setting)
-    : Component(name), routers_(routers), tile_(tile), setting_(std::move(setting)) {
-  routers.attach(tile, *this, network);
-  if (setting_->workload.trace) {
+template <class Interfaces>
+TrafficGroup<Interfaces>::TrafficGroup(const sc_core::sc_module_name& name, Parameters own)
+    : Component<TrafficGroupState<Interfaces>>(name), parameters(std::move(own)) {
+  if (parameters.setting->workload.trace) {
     dispatcher = std::make_unique<Terminal<ListedPacket>>("dispatcher");
   }
 }
 
-TrafficTileState TrafficTile::initial_state(Setup& setup) const {
-  setting_->workload.check();
+template <class Interfaces>
+TrafficGroupState<Interfaces> TrafficGroup<Interfaces>::initial_state(Setup& setup) const {
+  parameters.setting->workload.check();
   return {setup, *this};
 }
+
+template class TrafficGroupState<Tile>;
+template class TrafficGroupState<VcInterfaceBank>;
+template class TrafficGroup<Tile>;
+template class TrafficGroup<VcInterfaceBank>;
+template void sweep_states<TrafficGroupState<Tile>>(Stage&, const Sweep&);
+template void sweep_states<TrafficGroupState<VcInterfaceBank>>(Stage&, const Sweep&);
 
 }  // namespace flitloom::detail

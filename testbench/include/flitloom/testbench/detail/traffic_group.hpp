@@ -1,9 +1,11 @@
-// A tile of routers with a traffic source at each of its nodes, as one component.
+// The traffic sources of many nodes as one component: those of a tile, or those of one router.
 #pragma once
 
-#include <flitloom/hw/tile/network.hpp>
+#include <flitloom/hw/tile/tile.hpp>
+#include <flitloom/hw/virtual_channel/interface.hpp>
 #include <flitloom/kernel/component.hpp>
 #include <flitloom/testbench/detail/traffic_source.hpp>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -12,7 +14,8 @@
 
 namespace flitloom::detail {
 
-class TrafficTile;
+template <class Interfaces>
+class TrafficGroup;
 
 /// When each node next acts: a bit for each node and cycle on a wheel. A node that is due on a
 /// later turn of the wheel keeps its bit.
@@ -54,17 +57,18 @@ class NodeAgenda {
   std::uint64_t* wheel_;
 };
 
-class TrafficTileState {
+template <class Interfaces>
+class TrafficGroupState {
  public:
-  TrafficTileState(Setup& setup, const TrafficTile& component);
+  TrafficGroupState(Setup& setup, const TrafficGroup<Interfaces>& component);
 
   Tick react(Reaction& reaction);
 
-  [[nodiscard]] const Tile& tile() const { return tile_; }
+  [[nodiscard]] const Interfaces& interfaces() const { return interfaces_; }
   [[nodiscard]] std::span<const TrafficSource> sources() const { return sources_; }
 
  private:
-  Tile tile_;
+  Interfaces interfaces_;
   std::span<const NodeId> ids_;
   std::vector<TrafficSource> sources_;
   NodeAgenda agenda_;
@@ -72,24 +76,32 @@ class TrafficTileState {
   Address dispatcher_address_;
 };
 
-class TrafficTile final : public Component<TrafficTileState> {
+/// `Interfaces` is a Tile or a VcInterfaceBank. Node N draws the random numbers of a TrafficNode
+/// beside this module that is named "node_N".
+template <class Interfaces>
+class TrafficGroup final : public Component<TrafficGroupState<Interfaces>> {
  public:
-  TilePorts network;
+  struct Parameters {
+    std::vector<NodeId> nodes;  ///< In rising order.
+    std::function<Interfaces(Setup&, const TrafficGroup&)> make_interfaces;
+    std::shared_ptr<const TrafficSetting<VcInterface>> setting;
+    Address dispatcher_address;
+  };
+
+  typename Interfaces::Ports network;
   /// Only under a trace. Bind it to the exchange of a TraceDispatcher.
   std::unique_ptr<Terminal<ListedPacket>> dispatcher;
+  const Parameters parameters;
 
-  /// Node N draws the random numbers of a TrafficNode beside this module that is named "node_N".
-  TrafficTile(const sc_core::sc_module_name& name, TiledNetwork& routers, std::uint32_t tile,
-              std::shared_ptr<const TrafficSetting<VcInterface>> setting);
+  TrafficGroup(const sc_core::sc_module_name& name, Parameters own);
 
  private:
-  friend class TrafficTileState;
-
-  TrafficTileState initial_state(Setup& setup) const override;
-
-  const TiledNetwork& routers_;
-  std::uint32_t tile_;
-  std::shared_ptr<const TrafficSetting<VcInterface>> setting_;
+  TrafficGroupState<Interfaces> initial_state(Setup& setup) const override;
 };
+
+extern template class TrafficGroup<Tile>;
+extern template class TrafficGroup<VcInterfaceBank>;
+extern template void sweep_states<TrafficGroupState<Tile>>(Stage&, const Sweep&);
+extern template void sweep_states<TrafficGroupState<VcInterfaceBank>>(Stage&, const Sweep&);
 
 }  // namespace flitloom::detail
