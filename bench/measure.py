@@ -107,6 +107,11 @@ class Bench:
             print(f"skip   the comparison that needs --{name}")
         return self.peers[name]
 
+    def release(self) -> "Bench | None":
+        """Runs the command of release 0.1.1."""
+        binary = self.peer("release")
+        return Bench(binary, self.rounds, {}) if binary else None
+
     def at_least(self, what: str, value: float, target: float) -> None:
         self.check(f"{what}: {value:.3g} (at least {target})", value >= target)
 

@@ -10,6 +10,7 @@ import exploration
 import platforms
 import programs
 import protocols
+import release
 import rtl
 import studies
 import virtual_channel
@@ -22,8 +23,14 @@ GROUPS = {
     "size": cut_through.size,
     "booksim": virtual_channel.booksim,
     "vc-cnsim": virtual_channel.cnsim,
+    "tiles": virtual_channel.tiles,
+    "between": virtual_channel.between,
+    "widths": virtual_channel.widths,
+    "choice": virtual_channel.choice,
+    "million": virtual_channel.million,
     "idle": virtual_channel.idle,
     "designs": virtual_channel.designs,
+    "release": release.examples,
     "protocols": protocols.protocols,
     "ross": protocols.ross,
     "central": protocols.central,
@@ -42,7 +49,7 @@ GROUPS = {
     "schedules": devs.schedules,
     "examples": cut_through.examples,
 }
-PEERS = ["booksim", "cnsim", "ross", "adevs"]
+PEERS = ["release", "booksim", "cnsim", "ross", "adevs"]
 
 
 def main() -> int:
@@ -55,7 +62,9 @@ def main() -> int:
     parser.add_argument("--flitloom", type=Path, default=ROOT / "build/bin/flitloom")
     parser.add_argument("--rounds", type=int, default=7, help="runs of each case (default 7)")
     for peer in PEERS:
-        parser.add_argument(f"--{peer}", type=Path, metavar="BINARY", help="that peer's program")
+        parser.add_argument(f"--{peer}", type=Path, metavar="BINARY",
+                            help="the command of release 0.1.1" if peer == "release"
+                            else "that peer's program")
     options = parser.parse_args()
     peers = {peer: getattr(options, peer) for peer in PEERS}
     for name in options.groups:

@@ -1,0 +1,40 @@
+"""Every example against release 0.1.1: the same results, and no more than a tenth slower."""
+from functools import partial
+from pathlib import Path
+
+from measure import EXAMPLES, ROOT, Bench
+
+NETRACE = ROOT.parent / "shared/netrace/lngrex.tra.bz2"
+MESH = EXAMPLES / "mesh8-vc.toml"
+STATUSES = (0, 3)  # One example deadlocks.
+
+
+def runs() -> dict[str, tuple[str | Path, ...]]:
+    found: dict[str, tuple[str | Path, ...]] = {
+        str(path.relative_to(EXAMPLES)): (path,)
+        for pattern in ("*.toml", "*.booksim", "devs/*.toml", "programs/*")
+        for path in sorted(EXAMPLES.glob(pattern))
+    }
+    idle = ("traffic.flit_rate=0.0005", "run.precision=0")
+    found["an almost idle 8x8 mesh"] = (MESH, *idle, "run.cycles=1000000")
+    found["an almost idle 32x32 mesh"] = (MESH, *idle, "run.cycles=50000", "network.size=32x32")
+    if NETRACE.exists():
+        found["the long netrace file"] = (MESH, f"traffic.trace={NETRACE}")
+    return found
+
+
+def examples(bench: Bench) -> None:
+    """Every example against release 0.1.1, in results and in time."""
+    if release := bench.release():
+        for name, arguments in runs().items():
+            results = []
+
+            def seconds(side: Bench, arguments: tuple[str | Path, ...] = arguments) -> float:
+                run = side.run(*arguments, statuses=STATUSES)
+                results.append(run.results)
+                return run.process.seconds
+
+            found = bench.medians({"0.1.1": partial(seconds, release),
+                                   "now": partial(seconds, bench)}, "s")
+            bench.check(f"{name}: the same results", all(own == results[0] for own in results))
+            bench.at_most(f"{name}, time over release 0.1.1", found["now"] / found["0.1.1"], 1.1)
