@@ -94,7 +94,7 @@ flitloom_batch(flitloom_platforms compiler
   src/program/linker.cpp src/program/outcome.cpp src/program/processes.cpp src/program/source.cpp
   src/program/statements.cpp)
 flitloom_batch(flitloom_platforms interpreter src/program/*)
-flitloom_batch(flitloom_platforms devs src/devs/*)
+flitloom_batch(flitloom_platforms devs HOT src/devs/*)
 flitloom_batch(flitloom_platforms schedule src/schedule/*)
 flitloom_batch(flitloom_platforms trace src/trace/* src/csv.cpp)
 
