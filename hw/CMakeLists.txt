@@ -25,6 +25,7 @@ flitloom_add_library(hw
   routing/tables.cpp
   routing/turn_models.cpp
   routing/two_phase.cpp
+  tile/allocation.cpp
   tile/channels.cpp
   tile/inspection.cpp
   tile/logic.cpp

@@ -1,4 +1,5 @@
 // The router with stages of any length, speculation, speed-ups and a switch that can be held.
+#include "virtual_channel/pulses_by_delay.hpp"
 #include "virtual_channel/router.hpp"
 #include "virtual_channel/stages.hpp"
 
@@ -10,32 +11,6 @@ Cycle steps_in(const VcDesign& design, Cycle cycle) {
   const Cycle rate = design.steps_per_1000_cycles;
   return rate == 1000 ? 1 : (cycle % 1000 + 1) * rate / 1000 - cycle % 1000 * rate / 1000;
 }
-
-/// Collects the pulses for ports of one wire, and sends those with the same delay together.
-class PulsesByDelay {
- public:
-  PulsesByDelay(Reaction& reaction, Outlet<Pulse> outlet) : reaction_(reaction), outlet_(outlet) {}
-
-  void add(unsigned port, Cycle delay) {
-    if (delay >= ports_.size()) [[unlikely]] {
-      reaction_.send_on(outlet_, port, {0}, delay);
-      return;
-    }
-    ports_[delay] |= bit(port);
-    delays_ |= bit(static_cast<unsigned>(delay));
-  }
-
-  void send() {
-    for_each_bit(delays_,
-                 [&](unsigned delay) { reaction_.send_pulses(outlet_, 0, ports_[delay], delay); });
-  }
-
- private:
-  Reaction& reaction_;
-  Outlet<Pulse> outlet_;
-  std::array<std::uint64_t, 8> ports_{};
-  std::uint64_t delays_ = 0;
-};
 
 }  // namespace
 
