@@ -101,10 +101,11 @@ function(flitloom_batch target name)
     set_property(SOURCE ${units} PROPERTY COMPILE_OPTIONS
       $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   endif()
+  get_target_property(type ${target} TYPE)
   if(batch_COLD)
     set_property(SOURCE ${units} APPEND PROPERTY COMPILE_OPTIONS
       $<$<OR:$<CONFIG:Release>,$<BOOL:${FLITLOOM_SANITIZE}>>:-Og>)
-  elseif(NOT batch_HOT)
+  elseif(NOT batch_HOT AND type STREQUAL STATIC_LIBRARY)
     set_property(SOURCE ${units} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
   endif()
 endfunction()
