@@ -57,6 +57,12 @@ Settings read_settings(const ConfigurationRequest& request, const Context& conte
       settings.override_with(assignment);
     }
   }
+  if (request.engine &&
+      (same_name(*request.engine, "tiles") || same_name(*request.engine, "modules"))) {
+    throw InputError({Origin::command_line},
+                     fmt::format("every engine can run {0}; for those, set engine.routers={0}",
+                                 plain_name(*request.engine)));
+  }
   apply_option(settings, "--engine", "engine.name", request.engine);
   apply_option(settings, "--threads", "engine.threads", request.threads);
   settings.default_to("statistics.details", request.wants_details);

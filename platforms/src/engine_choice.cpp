@@ -72,7 +72,13 @@ void read_tuning(const Settings& settings, EngineChoice& choice) {
   }
 }
 
-void read_tile_options(const Settings& settings, EngineChoice& choice) {
+/// It reads a copy, so that these keys count as unused unless choose_tiles finds a use for them.
+void read_tile_options(const Settings& original, EngineChoice& choice) {
+  if (!original.given("engine.routers") && !original.given("engine.vector_bits") &&
+      !original.given("engine.tile_routers")) {
+    return;
+  }
+  const Settings settings = original;  // NOLINT(performance-unnecessary-copy-initialization)
   if (settings.given("engine.routers")) {
     choice.routers = settings.get<EngineChoice::Routers>("engine.routers");
   }
@@ -131,13 +137,13 @@ Schema engine_keys() {
       choice_key("engine.routers", {"auto", "tiles", "modules"},
                  "Simulate virtual-channel routers hundreds at a time as tiles, or one by one as "
                  "modules. The results are the same; auto takes the faster."),
-      integer_key("engine.vector_bits", 64, 64, 1 << 16,
+      integer_key("engine.vector_bits", 64, 64, 512,
                   "The width of the tiles' vectors: 64, 128, 256 or 512. Without it, the width "
                   "follows from the processor and the network.")
           .without_default(),
       integer_key("engine.tile_routers", 1, 1, TileOptions::full_routers,
-                  "The routers in a tile, roughly. Without it, each thread gets equally many "
-                  "tiles, as large as they can be.")
+                  "The routers in a tile, roughly. Without it, there are as few tiles as give "
+                  "every thread the same number.")
           .without_default(),
       integer_key("engine.grain", 0, 0, 1 << 30,
                   "Components in a partition; 0 is one thread's share."),

@@ -108,8 +108,7 @@ Blueprint read_model(const ModelInputs& inputs) {
         "relaxed only runs race-free programs on SHARED memory; choose an exact engine");
   }
   if (inputs.engine.routers == EngineChoice::Routers::tiles &&
-      (kind.read != read_network || inputs.purpose == Purpose::check ||
-       inputs.purpose >= Purpose::verify)) {
+      (kind.read != read_network || inputs.purpose >= Purpose::verify)) {
     inputs.settings.refuse("engine.routers",
                            "tiles serve only runs and sweeps of a network under traffic; set "
                            "engine.routers=auto");
@@ -117,7 +116,7 @@ Blueprint read_model(const ModelInputs& inputs) {
   if (inputs.purpose == Purpose::predict) {
     ModelInputs guest = inputs;
     guest.purpose = Purpose::run;
-    guest.engine.needs_modules = "a prediction deals out single routers";
+    guest.engine.needs_modules = "a prediction needs the cost of each single router";
     return read_prediction(inputs, kind.read(guest));
   }
   if (inputs.purpose != Purpose::run && kind.read != read_network) {

@@ -151,8 +151,9 @@ def test_a_sweep_gives_each_point_one_tile(tmp_path):
     ("router.hold_switch=true", "a held switch"),
     ("router.internal_speedup=2", "a speed-up"),
     ("router.input_speedup=2", "a speed-up"),
-    ("router.vc_allocator=wavefront", "wavefront"),
-    ("router.switch_allocator=wavefront", "wavefront"),
+    ("router.vc_allocator=wavefront", "(router.vc_allocator)"),
+    ("router.switch_allocator=wavefront", "(router.switch_allocator)"),
+    ("router.speculative=true router.hold_switch=true", "(router.speculative) or a held switch"),
     ("router.pipelined=false router.routing_cycles=2", "not pipelined"),
     ("router.flow_control=store-and-forward", "store-and-forward"),
     ("router.switch_allocation_cycles=17", "more than 16 cycles"),
@@ -170,14 +171,45 @@ def test_what_tiles_lack_runs_on_modules_and_cannot_be_forced(design, reason, tm
 
 def test_other_models_and_commands_refuse_forced_tiles():
     assert "engine.routers" in refusal(EXAMPLES / "phold.toml", TILES)
-    for command in ("check", "predict", "cosim"):
+    for command in ("predict", "cosim", "verify"):
         done = flitloom(command, *MESH, TILES)
         assert done.returncode == 2 and "engine.routers" in done.stderr, command
 
 
 def test_a_width_that_the_processor_lacks_is_refused():
-    message = refusal(*MESH, f"engine.vector_bits={2 * max(widths())}")
-    assert "engine.vector_bits" in message and "choose from 64" in message
+    for bits in (32, 100, 2 * max(widths())):
+        assert "engine.vector_bits" in refusal(*MESH, f"engine.vector_bits={bits}")
+
+
+@pytest.mark.parametrize("command, words", [
+    ("run", [*MESH, MODULES, "engine.vector_bits=64"]),
+    ("run", [*MESH, "router.speculative=true", "engine.tile_routers=16"]),
+    ("run", [EXAMPLES / "tandem.toml", "run.time=50", MODULES]),
+    ("check", [*MESH, TILES]),
+])
+def test_a_key_of_tiles_without_effect_gets_a_notice(command, words):
+    done = flitloom(command, *words)
+    assert done.returncode == 0
+    assert re.search("without effect here: .*" + words[-1].split("=")[0], done.stderr)
+
+
+def test_tiles_have_the_size_that_was_asked_for():
+    engine = report(*MESH, "network.size=5x5", "engine.tile_routers=1", TILES, "engine.grain=1",
+                    "--engine", "conservative", "--threads", "2")["engine"]
+    assert (engine["tiles"], engine["partitions"]) == (25, 25)
+    assert report(*MESH, "engine.tile_routers=2")["engine"]["tiles"] == 32
+    assert "only 1 of 2 threads" in flitloom(
+        "run", *MESH, "engine.tile_routers=64", "--threads", "2").stderr
+
+
+def test_a_grain_keeps_its_meaning():
+    engine = report(*MESH, "--engine", "synchronous", "--threads", "2", "engine.grain=16")["engine"]
+    assert (engine["routers"], engine["partitions"], engine["threads"]) == ("modules", 8, 2)
+
+
+def test_likely_mistakes_point_to_the_key():
+    assert "engine.routers=tiles" in refusal(*MESH, "--engine", "tiles")
+    assert "'engine.vector_bits'" in refusal(EXAMPLES / "mesh8.booksim", "vector_bits=128")
 
 
 @pytest.mark.skipif(SANITIZED, reason="the sanitizers need a large address space")
@@ -193,6 +225,25 @@ def test_the_memory_check_knows_that_tiles_are_smaller():
                    ["network.size=256x256", "engine.tile_routers=2"]):
         done = flitloom(*case, *larger, preexec_fn=limit)
         assert done.returncode == 2 and "GiB of memory" in done.stderr
+
+
+@pytest.mark.skipif(SANITIZED, reason="the sanitizers need a large address space")
+@pytest.mark.parametrize("mebibytes, status, words", [
+    (100, 2, "router.vc_depth=3000 traffic.load_percent=55 traffic.pattern=hot-spot "
+             "traffic.hot_spot_fraction=1 run.cycles=20000"),
+    (635, 0, "router.vc_depth=1024 traffic.load_percent=70 run.cycles=20"),
+    (55, 2, "network.size=32x32 network.link_cycles=2000 network.node_link_cycles=2000 "
+            "router.vc_depth=16384 traffic.packet_flits=4096 traffic.flit_rate=0.07 " + TILES),
+])
+def test_the_memory_check_counts_what_a_run_can_fill(mebibytes, status, words):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (mebibytes << 20, mebibytes << 20))
+
+    done = flitloom("run", TORUS, "router.kind=virtual-channel", "network.topology=mesh",
+                    "run.warmup=0", "traffic.packet_flits=1", *words.split(), "--threads", "1",
+                    preexec_fn=limit)
+    assert done.returncode == status, done.stderr
+    assert ("GiB of memory" in done.stderr) == (status == 2)
 
 
 def test_an_interrupt_gives_the_results_so_far():

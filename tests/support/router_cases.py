@@ -2,6 +2,9 @@
 from command import EXAMPLES, ROOT
 
 BASE = [EXAMPLES / "torus16.toml", "router.kind=virtual-channel"]
+# Those that tiles serve.
+VC_ALLOCATORS = ["input-first", "input-first", "output-first", "islip", "islip"]
+SWITCH_ALLOCATORS = [*VC_ALLOCATORS]
 ROUTER_KEYS = ("routing", "selection", "random_half_way", "ugal_threshold", "datelines")
 LINES = (ROOT / "tests/support/networks.txt").read_text().splitlines()
 LISTED = [line.split()[2:] for line in LINES if not line.startswith("#")]
@@ -44,7 +47,6 @@ def draw_router(draw, network, exotic):
     least = 4 if "valiant" in text else 3 if "ugal" in text or "minimal-adaptive" in text else 2
     single = "topology=mesh" in text and "=dor" in text or any(
         word in text for word in ["destination-tag", "unrestricted", "datelines", "up-down", "nca"])
-    allocators = ["input-first", "input-first", "output-first", "islip", "islip"]
     keys = {
         "vcs": max(1 if single else least, draw.choice([1, 1, 2, 3, 4, 4, 5, 7, 16])),
         "vc_depth": draw.choice([1, 2, 3, 4, 8, 8, 13, 64]),
@@ -53,8 +55,8 @@ def draw_router(draw, network, exotic):
         "switch_allocation_cycles": draw.choice([1, 1, 1, 1, 2, 3]),
         "switch_traversal_cycles": draw.choice([1, 1, 2, 4]),
         "credit_cycles": draw.choice([0, 1, 1, 3]),
-        "vc_allocator": draw.choice(allocators),
-        "switch_allocator": draw.choice(allocators),
+        "vc_allocator": draw.choice(VC_ALLOCATORS),
+        "switch_allocator": draw.choice(SWITCH_ALLOCATORS),
         "vc_allocator_iterations": draw.choice([1, 2, 4]),
         "switch_allocator_iterations": draw.choice([1, 2, 4]),
         "wait_for_tail_credit": draw.random() < 0.15,

@@ -131,16 +131,20 @@ void wavefront(Allocator& allocator, std::span<Request> requests) {
   allocator.diagonal = static_cast<std::uint16_t>((allocator.diagonal + 1U) % size);
 }
 
+/// If no input has a choice, it does not matter which side of a separable allocator goes first.
+bool leave_no_choice(std::span<const Request> requests) {
+  std::uint64_t further = 0;
+  for (const Request& request : requests) {
+    further |= request.outputs & (request.outputs - 1);
+  }
+  return further == 0;
+}
+
 }  // namespace
 
 void Allocator::allocate_among(std::span<Request> requests) {
-  // If no input has a choice, it does not matter which side goes first.
-  std::uint64_t choices = 0;
-  for (const Request& request :
-       kind == AllocatorKind::input_first ? std::span<Request>() : requests) {
-    choices |= request.outputs & (request.outputs - 1);
-  }
-  if (choices == 0 && detail::is_separable(kind)) {
+  if (kind == AllocatorKind::input_first ||
+      (detail::is_separable(kind) && leave_no_choice(requests))) {
     input_first(*this, requests);
     return;
   }
@@ -148,8 +152,7 @@ void Allocator::allocate_among(std::span<Request> requests) {
     request.grant = Request::refused;
   }
   switch (kind) {
-    case AllocatorKind::input_first:
-      return input_first(*this, requests);
+    case AllocatorKind::input_first:  // Taken above.
     case AllocatorKind::output_first:
       return output_first(*this, requests, 1);
     case AllocatorKind::islip:

@@ -41,7 +41,9 @@ class XyOrder final : public FixedRouting {
 
   // By the signs of the two distances. A table has no branch to foresee.
   [[nodiscard]] unsigned port(RouterId router, const Packet& packet) const override {
-    static constexpr std::array<std::uint8_t, 9> ports = {1, 1, 1, 3, 4, 2, 0, 0, 0};
+    enum Port : std::uint8_t { x_up, x_down, y_up, y_down, node };
+    static constexpr std::array ports = {x_down, x_down, x_down, y_down, node,
+                                         y_up,   x_up,   x_up,   x_up};
     const auto sign = [](unsigned from, unsigned to) {
       return unsigned{to >= from} + unsigned{to > from};
     };

@@ -37,6 +37,11 @@ class TileChannels {
     std::uint16_t parked = none;  ///< The first input channel that waits for it.
   };
 
+  struct OutputVc {
+    std::uint16_t holder;      ///< The input channel that got it last.
+    std::uint16_t next_input;  ///< The VC allocator's arbiter.
+  };
+
   /// An input channel's request, in a list of those for one output.
   struct Bid {
     Input* input;
@@ -94,11 +99,6 @@ class TileChannels {
  private:
   struct Random {
     RandomStream stream{0, {}};
-  };
-
-  struct OutputVc {
-    std::uint16_t holder;      ///< The input channel that got it last.
-    std::uint16_t next_input;  ///< The VC allocator's arbiter.
   };
 
   class Allocation;

@@ -76,6 +76,12 @@ struct TileLogic {
   unsigned (*cross)(Board& board, GateOutputs& outputs);
 };
 
+/// Whether switch_allocators-inl.hpp has that allocator.
+constexpr bool has_gates(AllocatorKind kind) {
+  return kind == AllocatorKind::input_first || kind == AllocatorKind::output_first ||
+         kind == AllocatorKind::islip;
+}
+
 /// Those that this processor can run, the narrowest first.
 std::span<const TileLogic> tile_logics();
 

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <deque>
 #include <flitloom/hw/tile/network.hpp>
 #include <flitloom/kernel/errors.hpp>
@@ -29,8 +30,8 @@ std::uint32_t longest_link_cycles(const Topology& topology) {
 
 const VcDesign& checked(const VcDesign& design) {
   design.check();
-  if (const auto lack = what_tiles_lack(design)) {
-    throw ModelError("tiles do not model " + *lack);
+  if (const std::vector<TileLack> lacks = what_tiles_lack(design); !lacks.empty()) {
+    throw ModelError("tiles do not model " + lacks[0].what);
   }
   return design;
 }
@@ -45,50 +46,65 @@ std::vector<unsigned> tile_vector_widths() {
   return widths;
 }
 
-std::optional<std::string> what_tiles_lack(const VcDesign& design) {
-  const std::initializer_list<std::pair<bool, std::string>> lacks = {
-      {design.speculative, "speculation"},
-      {design.hold_switch, "a held switch"},
-      {design.input_speedup > 1 || design.output_speedup > 1 || design.steps_per_1000_cycles > 1000,
-       "a speed-up"},
-      {design.vc_allocator == AllocatorKind::wavefront ||
-           design.switch_allocator == AllocatorKind::wavefront,
-       "the wavefront allocator"},
-      {!is_separable(design.vc_allocator), "a VC allocator that is not separable"},
-      {design.switch_works_in_batches() || (!design.pipelined && design.routing_cycles > 1),
-       "stages that are not pipelined"},
-      {design.flow_control == FlowControl::store_and_forward, "store-and-forward flow control"},
-      {design.switch_allocation_cycles > max_switch_allocation_cycles,
-       fmt::format("switch allocation of more than {} cycles", max_switch_allocation_cycles)},
-      {std::max(design.credit_cycles, longest_link_cycles(*design.topology)) > max_link_cycles,
-       fmt::format("links of more than {} cycles", max_link_cycles)},
+std::vector<TileLack> what_tiles_lack(const VcDesign& design) {
+  std::vector<TileLack> lacks;
+  const auto lack = [&](bool asked, const std::string& what, const char* parameter) {
+    if (asked) {
+      lacks.push_back({what, parameter});
+    }
   };
-  const auto* const found = std::ranges::find(lacks, true, &std::pair<bool, std::string>::first);
-  return found != lacks.end() ? std::optional(found->second) : std::nullopt;
+  lack(design.speculative, "speculation", "speculative");
+  lack(design.hold_switch, "a held switch", "hold_switch");
+  lack(design.input_speedup > 1, "a speed-up", "input_speedup");
+  lack(design.output_speedup > 1, "a speed-up", "output_speedup");
+  lack(design.steps_per_1000_cycles > 1000, "a speed-up", "internal_speedup");
+  lack(!is_separable(design.vc_allocator), "a VC allocator that is not separable", "vc_allocator");
+  lack(!has_gates(design.switch_allocator), "this switch allocator", "switch_allocator");
+  lack(design.switch_works_in_batches() || (!design.pipelined && design.routing_cycles > 1),
+       "long stages that are not pipelined", "pipelined");
+  lack(design.flow_control == FlowControl::store_and_forward, "store-and-forward", "flow_control");
+  lack(design.switch_allocation_cycles > max_switch_allocation_cycles,
+       fmt::format("switch allocation of more than {} cycles", max_switch_allocation_cycles),
+       "switch_allocation_cycles");
+  const std::string too_long = fmt::format(" of more than {} cycles", max_link_cycles);
+  lack(design.credit_cycles > max_link_cycles, "a credit delay" + too_long, "credit_cycles");
+  lack(longest_link_cycles(*design.topology) > max_link_cycles, "links" + too_long, "");
+  return lacks;
 }
 
-double tile_bytes(const VcDesign& design, const TileOptions& options, double packets) {
+double tile_bytes(const VcDesign& design, const TileOptions& options, double packets,
+                  double flit_visits) {
+  // Measured: a tile's SystemC objects and agendas, and the small tables of a router or a node.
+  constexpr std::size_t rest_of_tile = 10'000;
+  constexpr std::size_t rest_of_each = 60;
+  constexpr std::size_t parcels_for_a_port = 8;
+  // A vector holds up to twice its size, and while it grows the old storage too.
+  constexpr double growth = 3;
+
   const Topology& topology = *design.topology;
   const PlaneMap map(design, most_ports(topology), options.longest_packet_flits);
   const std::uint32_t link_cycles = longest_link_cycles(topology);
   const Cycle loop_cycles =
       router_flit_cycles(design, link_cycles) + router_credit_cycles(design, link_cycles);
   const Cycle frames = std::min(loop_cycles, TilePlan::longest_shift_cycles);
+  const Cycle wheel_cycles = std::bit_ceil(loop_cycles + 1);
   // Tiles differ in size, and their last vector may be almost empty.
   const std::size_t lanes = divide_up(topology.routers(), options.tiles) + options.vector_bits;
   const std::size_t tile = (map.column_planes + frames * 2 * map.channels) * lanes / 8 +
-                           2 * loop_cycles * sizeof(Transit::Due) +
-                           std::size_t{8} * map.ports * sizeof(Parcel) + 10'000;
-  const std::size_t channel = sizeof(TileChannels::Input) + 4 + (design.counts_channels ? 8 : 0);
+                           wheel_cycles * sizeof(Transit::Due) +
+                           parcels_for_a_port * map.ports * sizeof(Parcel) + rest_of_tile;
+  const std::size_t channel = sizeof(TileChannels::Input) + sizeof(TileChannels::OutputVc) +
+                              (design.counts_channels ? sizeof(std::uint64_t) : 0);
   const std::size_t port =
       sizeof(TileChannels::Output) + 2 * sizeof(TilePlan::Target) + sizeof(PortTable::Feeder);
-  const std::size_t router = map.channels * channel + map.ports * port + 60;
-  const std::size_t node = 60 + (sizeof(TileChannels::Input) + 2) * design.vcs;
+  const std::size_t router = map.channels * channel + map.ports * port + rest_of_each;
+  const std::size_t node =
+      (sizeof(TileChannels::Input) + sizeof(std::uint16_t)) * design.vcs + rest_of_each;
   const double room = 1.0 * topology.routers() * map.ports * design.packets_per_port();
-  // A pool doubles when it is full.
+  const double events = 2 * flit_visits * static_cast<double>(wheel_cycles);
   return static_cast<double>(options.tiles * tile + topology.routers() * router +
                              topology.nodes() * node) +
-         2 * sizeof(PacketPool::Entry) * std::min(packets, room);
+         growth * (sizeof(PacketPool::Entry) * std::min(packets, room) + sizeof(Event) * events);
 }
 
 double tile_gates(const VcDesign& design) {

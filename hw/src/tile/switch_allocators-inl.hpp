@@ -6,6 +6,8 @@
 #define FLITLOOM_TILE_ALLOCATORS_INL
 #endif
 
+#include <stdexcept>
+
 #include "tile/gates-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -24,7 +26,8 @@ struct Matrix {
   }
 };
 
-/// All that an allocator works with. It fills in `grants`, and may overwrite the other matrices.
+/// All that an allocator works with. It writes every plane of `grants`, and may overwrite
+/// `requests`. `spare` is for its own use; like `grants`, it starts with whatever was there.
 struct Switch {
   unsigned ports;
   Planes output_turns;
@@ -105,8 +108,8 @@ HWY_INLINE void allocate_switch(const VcDesign& design, const Switch& at) {
       return allocate_output_first(at, 1);
     case AllocatorKind::islip:
       return allocate_output_first(at, design.switch_allocator_iterations);
-    case AllocatorKind::wavefront:
-      return;  // what_tiles_lack() keeps it off tiles.
+    default:
+      throw std::logic_error("has_gates() names a switch allocator that has none");
   }
 }
 

@@ -72,6 +72,7 @@ void step_routers(TileParts& tile) {
   const TilePlan& plan = *tile.plan;
   const PlaneMap& map = plan.planes;
   const std::size_t most = std::size_t{plan.lanes} * map.channels + GateOutputs::spare_events;
+  // A list has room for every channel. `sent` and the context's spare list are twice as long.
   Event* const events = workspace.events.with_room_for(7 * most);
   GateOutputs gates{workspace.planes.with_room_for(GateOutputs::scratch_planes(map))->words.data(),
                     {events},

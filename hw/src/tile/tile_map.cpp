@@ -62,11 +62,13 @@ std::size_t split(std::span<PlacedRouter> routers, std::size_t wanted) {
 
 void bisect(std::span<PlacedRouter> routers, std::size_t count,
             std::vector<TileMap::Extent>& tiles) {
-  count = std::min(count, routers.size());
   if (count > 1) {
     const std::size_t cut = split(routers, routers.size() * (count / 2) / count);
-    bisect(routers.first(cut), count / 2, tiles);
-    bisect(routers.subspan(cut), count - count / 2, tiles);
+    // Neither side can make more tiles than it has routers.
+    const std::size_t first_count =
+        std::clamp(count / 2, count - std::min(count, routers.size() - cut), cut);
+    bisect(routers.first(cut), first_count, tiles);
+    bisect(routers.subspan(cut), count - first_count, tiles);
     return;
   }
   std::vector<RouterId>& ids = tiles.emplace_back().routers;
@@ -100,7 +102,8 @@ TileMap::TileMap(std::string network_name, VcDesign checked_design, const TileOp
     routers[id] = {topology.position(id).value_or(std::array{id, 0U, 0U}), id};
   }
   bisect(routers,
-         std::max<std::size_t>(options.tiles, divide_up(routers.size(), TileOptions::full_routers)),
+         std::clamp<std::size_t>(
+             options.tiles, divide_up(routers.size(), TileOptions::full_routers), routers.size()),
          tiles);
   for (std::uint32_t tile = 0; tile < tiles.size(); ++tile) {
     for (std::uint32_t lane = 0; lane < tiles[tile].routers.size(); ++lane) {

@@ -94,6 +94,11 @@ void Assignments::assign(std::string_view name, std::string_view text, const Ori
       return;
     }
   }
+  if (name.find('.') != std::string_view::npos) {
+    throw InputError(
+        origin, fmt::format("{} is no BookSim key; give Flitloom's own keys on the command line",
+                            in_quotes(name)));
+  }
   std::vector<std::string> names;
   for (const BooksimKey& key : booksim_keys()) {
     names.emplace_back(key.name);

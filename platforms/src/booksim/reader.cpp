@@ -68,6 +68,24 @@ void note_the_unused(detail::Translation& work) {
   }
 }
 
+void refuse_own_key_without_table(std::string_view name, const Settings& settings) {
+  const auto is_named = [&](const detail::BooksimKey& key) { return same_name(name, key.name); };
+  if (std::ranges::any_of(detail::booksim_keys(), is_named)) {
+    return;
+  }
+  std::vector<std::string> meant;
+  for (const Key& key : settings.schema()) {
+    if (same_name(name, key.name.substr(key.name.find('.') + 1))) {
+      meant.push_back(in_quotes(key.name));
+    }
+  }
+  if (!meant.empty()) {
+    throw InputError({Origin::command_line},
+                     fmt::format("unknown BookSim key {}; did you mean {}?", in_quotes(name),
+                                 detail::joined(meant, " or ")));
+  }
+}
+
 }  // namespace
 
 bool looks_like_booksim(std::string_view text) {
@@ -103,6 +121,7 @@ std::vector<std::string> read_booksim(std::string_view text, std::span<const std
     if (name.find('.') != std::string_view::npos) {
       own.emplace_back(assignment);
     } else {
+      refuse_own_key_without_table(name, settings);
       work.from.assign(name, value.substr(0, value.find_last_not_of(';') + 1),
                        {Origin::command_line});
     }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/kernel/errors.hpp>
 #include <flitloom/kernel/host.hpp>
 #include <flitloom/testbench/detail/traffic_source.hpp>
@@ -16,14 +17,6 @@ namespace {
 
 using Routers = EngineChoice::Routers;
 
-double tiled_bytes(const NetworkConfig& config, VcDesign design, const TileOptions& options,
-                   double packets) {
-  constexpr double bytes_on_an_agenda = 40;
-  design.counts_channels = config.details;
-  return tile_bytes(design, options, packets) +
-         (sizeof(TrafficSource) + bytes_on_an_agenda) * design.topology->nodes();
-}
-
 /// What the whole network does in a mean cycle.
 struct Load {
   double packet_visits = 0;  ///< A visit is one packet or flit through one router.
@@ -32,7 +25,19 @@ struct Load {
   double most_packets = 0;       ///< The buffers of a network that may saturate fill up.
 };
 
-Load expected_load(const NetworkConfig& config, const VcDesign& design) {
+/// All that a run may generate, at so many in a cycle.
+double packets_of_run(const NetworkConfig& config, double packets) {
+  const Workload& workload = config.workload;
+  if (workload.is_finite()) {
+    return workload.trace ? HUGE_VAL : packets * static_cast<double>(workload.batch_packets);
+  }
+  const Phases& phases = config.phases;
+  return packets *
+         static_cast<double>(phases.warmup_cycles + phases.drain_cycles +
+                             std::max(phases.measured_cycles, phases.max_measured_cycles));
+}
+
+Load expected_load(const Settings& settings, const NetworkConfig& config, const VcDesign& design) {
   MeanTrip trip;
   try {
     trip = sample_trips(config, [&](const Packet& packet, RandomStream& random) {
@@ -51,9 +56,21 @@ Load expected_load(const NetworkConfig& config, const VcDesign& design) {
       workload.trace ? workload.trace->flit_rate : rate * topology.nodes() * workload.mean_flits();
   const double most_flits = std::min(1.0, topology.full_flit_rate()) * topology.nodes();
   const double accepted = flits > most_flits ? most_flits / flits : 1;
+  // Only of uniform traffic is it known without a run that a load is far from saturation.
+  const bool flows_freely = !workload.trace && flits < 0.6 * most_flits &&
+                            settings.get<std::string>("traffic.pattern") == "uniform";
   return {accepted * packets * trip.routers, accepted * flits * trip.routers,
           accepted * packets * trip.cycles,
-          flits > 0.6 * most_flits ? HUGE_VAL : 2 * packets * trip.cycles};
+          std::min(packets_of_run(config, packets),
+                   flows_freely ? 2 * packets * trip.cycles : HUGE_VAL)};
+}
+
+double tiled_bytes(const NetworkConfig& config, VcDesign design, const TileOptions& options,
+                   const Load& load) {
+  constexpr double bytes_on_an_agenda = 40;
+  design.counts_channels = config.details;
+  return tile_bytes(design, options, load.most_packets, load.flit_visits) +
+         (sizeof(TrafficSource) + bytes_on_an_agenda) * design.topology->nodes();
 }
 
 // Nanoseconds for a cycle on one thread. bench/run.py's `choice` checks the constants. Only
@@ -93,14 +110,14 @@ unsigned best_width(std::size_t tile_routers) {
   return found != widths.end() ? *found : widths.back();
 }
 
-TileOptions tile_options(const EngineChoice& engine, const NetworkConfig& config, unsigned shares) {
+TileOptions tile_options(const NetworkConfig& config, unsigned shares, unsigned vector_bits = 0,
+                         std::uint32_t tile_routers = 0) {
   const RouterId routers = config.topology().routers();
-  const std::size_t wanted = engine.tile_routers > 0
-                                 ? divide_up(routers, engine.tile_routers)
+  const std::size_t wanted = tile_routers > 0
+                                 ? divide_up(routers, tile_routers)
                                  : round_up(divide_up(routers, TileOptions::full_routers), shares);
   const auto tiles = static_cast<std::uint32_t>(std::min<std::size_t>(wanted, routers));
-  return {tiles,
-          engine.vector_bits > 0 ? engine.vector_bits : best_width(divide_up(routers, tiles)),
+  return {tiles, vector_bits > 0 ? vector_bits : best_width(divide_up(routers, tiles)),
           std::ranges::max(config.workload.all_flits())};
 }
 
@@ -118,15 +135,50 @@ bool has_crowded_routers(const Topology& topology) {
 /// Why tiles cannot run this, or nothing.
 std::string obstacle(const ModelInputs& inputs, bool watches_signals, const VcDesign* design) {
   if (design == nullptr) {
-    return "tiles model only virtual-channel routers";
+    return "tiles model only virtual-channel routers (router.kind)";
   }
   if (watches_signals) {
     return "waveforms, monitors and RTL need each router's signals";
   }
-  if (const auto lack = what_tiles_lack(*design)) {
-    return "tiles do not model " + *lack;
+  std::vector<std::string> lacks;
+  for (const auto& [what, parameter] : what_tiles_lack(*design)) {
+    lacks.push_back(parameter.empty() ? what : fmt::format("{} (router.{})", what, parameter));
   }
-  return inputs.engine.needs_modules;
+  return lacks.empty() ? inputs.engine.needs_modules
+                       : "tiles do not model " + joined(lacks, " or ");
+}
+
+/// Why modules are the better way for a design that tiles serve, or nothing.
+std::string drawback(const ModelInputs& inputs, const NetworkConfig& config, bool tiles_are_faster,
+                     double as_tiles, double as_modules) {
+  const auto memory = static_cast<double>(usable_memory_bytes());
+  if (as_tiles > memory && as_modules <= memory) {
+    return "tiles might not fit the memory if their buffers fill up";
+  }
+  if (as_modules > memory / 4 && as_tiles < as_modules) {
+    return {};
+  }
+  if (inputs.engine.tuning.grain > 0) {
+    return "engine.grain is set, which counts router modules unless engine.routers=tiles";
+  }
+  if (tiles_are_faster) {
+    return {};
+  }
+  return config.topology().routers() == 1
+             ? "a single router of this size gains nothing from tiles"
+             : "too few routers are busy at once for tiles to be faster";
+}
+
+/// Reads the keys that had an effect, so that the others get a notice.
+void note_use(const Settings& settings, bool tiled) {
+  if (settings.given("engine.routers")) {
+    static_cast<void>(settings.get<std::string>("engine.routers"));
+  }
+  for (const char* key : {"engine.vector_bits", "engine.tile_routers"}) {
+    if (tiled && settings.given(key)) {
+      static_cast<void>(settings.get<unsigned>(key));
+    }
+  }
 }
 
 void describe(const NetworkConfig& config, const std::string& why_not, Outcome& outcome) {
@@ -152,8 +204,7 @@ double least_bytes(const NetworkConfig& config) {
   if (design == nullptr) {
     return module_bytes(config);
   }
-  return std::min(module_bytes(config),
-                  tiled_bytes(config, *design, tile_options({}, config, 1), 0));
+  return std::min(module_bytes(config), tiled_bytes(config, *design, tile_options(config, 1), {}));
 }
 
 void choose_tiles(const ModelInputs& inputs, bool watches_signals, NetworkConfig& config,
@@ -165,20 +216,32 @@ void choose_tiles(const ModelInputs& inputs, bool watches_signals, NetworkConfig
                             ? "engine.routers asks for modules"
                             : obstacle(inputs, watches_signals, design);
   if (engine.routers == Routers::tiles && !why_not.empty()) {
-    inputs.settings.refuse("engine.routers", why_not + "; set engine.routers=auto");
+    inputs.settings.refuse("engine.routers",
+                           why_not + "; change that, or set engine.routers=auto to run on modules");
   }
   double bytes = as_modules;
   if (why_not.empty()) {
-    const Load load = expected_load(config, *design);
-    const TileOptions options = tile_options(engine, config, shares(inputs, config, load));
-    if (engine.routers == Routers::tiles || tile_ns(load, *design, options) < module_ns(load) ||
-        as_modules > static_cast<double>(usable_memory_bytes()) / 4) {
+    const Load load = expected_load(inputs.settings, config, *design);
+    const unsigned threads = shares(inputs, config, load);
+    const TileOptions options =
+        tile_options(config, threads, engine.vector_bits, engine.tile_routers);
+    const double as_tiles = tiled_bytes(config, *design, options, load) / inputs.ranks.size();
+    // Who asks for a size or a width wants to see it run, so those do not sway the choice.
+    const bool faster = tile_ns(load, *design, tile_options(config, threads)) < module_ns(load);
+    if (engine.routers == Routers::automatic) {
+      why_not = drawback(inputs, config, faster, as_tiles, as_modules);
+    }
+    if (why_not.empty()) {
       config.tiles = options;
-      bytes = tiled_bytes(config, *design, options, load.most_packets) / inputs.ranks.size();
-    } else {
-      why_not = "too few routers are busy at once for tiles to be faster";
+      bytes = as_tiles;
+    }
+    if (config.tiles && engine.tile_routers > 0 && options.tiles < threads) {
+      outcome.notes.push_back(fmt::format(
+          "engine.tile_routers leaves work for only {} of {} threads; lower it or leave it out",
+          options.tiles, threads));
     }
   }
+  note_use(inputs.settings, config.tiles.has_value());
   config.banks_nodes = design != nullptr && !watches_signals && engine.needs_modules.empty() &&
                        has_crowded_routers(config.topology());
   check_network_memory(inputs.settings, inputs.catalogue, config.topology(), bytes);

@@ -5,7 +5,6 @@
 #include <flitloom/hw/tile/tile.hpp>
 #include <flitloom/hw/virtual_channel/network.hpp>
 #include <memory>
-#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -25,12 +24,19 @@ struct TileOptions {
 /// The widths that tiles can have on this processor, in bits and in rising order.
 std::vector<unsigned> tile_vector_widths();
 
-/// What tiles lack for a design, such as "speculation". Empty if they serve it.
-std::optional<std::string> what_tiles_lack(const VcDesign& design);
+/// Something in a design that tiles do not model, and the router's parameter that asks for it.
+struct TileLack {
+  std::string what;
+  std::string parameter{};  ///< Empty if it lies in the topology.
+};
 
-/// An upper estimate of the memory that the routers take with so many packets in them, or with as
-/// many as they can hold if that is less.
-double tile_bytes(const VcDesign& design, const TileOptions& options, double packets);
+/// Empty if tiles serve the design.
+std::vector<TileLack> what_tiles_lack(const VcDesign& design);
+
+/// An upper estimate of the memory that the routers take. They hold up to `packets`, or as many as
+/// they have room for, and `flit_visits` flits pass one of them in a cycle.
+double tile_bytes(const VcDesign& design, const TileOptions& options, double packets,
+                  double flit_visits);
 
 /// Roughly the operations on vectors that a cycle of one vector of routers takes.
 double tile_gates(const VcDesign& design);
