@@ -69,7 +69,8 @@ def test_random_cases():
         expected = report(*model, "--engine", "sequential")["results"]
         assert found["results"] == expected, f"-np {ranks} {' '.join(map(str, model + engine))}"
         assert found["engine"]["ranks"] == ranks
-        totals.update({key: value for key, value in found["engine"].items() if key != "name"})
+        totals.update({key: value for key, value in found["engine"].items()
+                       if not isinstance(value, str)})
     for counter in ["rollbacks", "antimessages", "null_messages", "recoveries", "useful_messages"]:
         assert totals[counter] > 0, counter
 
