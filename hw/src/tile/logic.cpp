@@ -66,16 +66,20 @@ HWY_NOINLINE unsigned cross_as(Board& board, GateOutputs& outputs) {
 }
 
 // Narrow vectors are too seldom used to repay the time that a second copy takes to compile.
-constexpr Shape most_known = plane_words >= 4 ? Shape::usual : Shape::any;
+constexpr bool has_usual_copy = plane_words >= 4;
 
 unsigned receive(Board& board, GateOutputs& outputs) {
-  return is_usual(board) ? receive_as<most_known>(board, outputs)
-                         : receive_as<Shape::any>(board, outputs);
+  if (has_usual_copy && is_usual(board)) {
+    return receive_as<Shape::usual>(board, outputs);
+  }
+  return receive_as<Shape::any>(board, outputs);
 }
 
 unsigned cross(Board& board, GateOutputs& outputs) {
-  return is_usual(board) ? cross_as<most_known>(board, outputs)
-                         : cross_as<Shape::any>(board, outputs);
+  if (has_usual_copy && is_usual(board)) {
+    return cross_as<Shape::usual>(board, outputs);
+  }
+  return cross_as<Shape::any>(board, outputs);
 }
 
 constexpr TileLogic logic{plane_words * word_bits, receive, cross};

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/booksim/reader.hpp>
 #include <vector>
