@@ -48,15 +48,10 @@ std::uint64_t available_bytes() {
          static_cast<std::uint64_t>(sysconf(_SC_PAGESIZE));
 }
 
-}  // namespace
-
 // A control group without a limit says "max", which fails to read as a number, or -1.
 
-unsigned usable_cores() {
-  std::uint64_t cores = std::thread::hardware_concurrency();
-  if (cpu_set_t allowed; sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
-    cores = static_cast<std::uint64_t>(CPU_COUNT(&allowed));
-  }
+std::uint64_t cores_of_quota() {
+  std::uint64_t cores = std::numeric_limits<std::uint64_t>::max();
   for (const auto& group : control_groups("cpu")) {
     std::int64_t quota = 0;
     std::int64_t period = 0;
@@ -68,7 +63,18 @@ unsigned usable_cores() {
       cores = std::min(cores, static_cast<std::uint64_t>(quota / period));
     }
   }
-  return static_cast<unsigned>(std::max<std::uint64_t>(cores, 1));
+  return cores;
+}
+
+}  // namespace
+
+unsigned usable_cores() {
+  std::uint64_t cores = std::thread::hardware_concurrency();
+  if (cpu_set_t allowed; sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
+    cores = static_cast<std::uint64_t>(CPU_COUNT(&allowed));
+  }
+  static const std::uint64_t quota = cores_of_quota();  // A dozen files are read for it.
+  return static_cast<unsigned>(std::max<std::uint64_t>(std::min(cores, quota), 1));
 }
 
 bool detail::launched_with_others() {

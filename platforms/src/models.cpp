@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <array>
+#include <cmath>
 #include <flitloom/kernel/host.hpp>
 #include <flitloom/platforms/detail/engine_choice.hpp>
 #include <flitloom/platforms/detail/program.hpp>
@@ -125,10 +126,15 @@ Blueprint read_model(const ModelInputs& inputs) {
   return kind.read(inputs);
 }
 
+double memory_beside(double bytes) {
+  constexpr double trifle = 24 << 20;
+  return bytes < trifle ? HUGE_VAL : static_cast<double>(usable_memory_bytes());
+}
+
 void check_memory(const Settings& settings, std::string_view key, const std::string& what,
                   double bytes) {
   constexpr double gibibyte = 1U << 30U;
-  if (const auto usable = static_cast<double>(usable_memory_bytes()); bytes > usable) {
+  if (const double usable = memory_beside(bytes); bytes > usable) {
     settings.refuse(key, fmt::format("{} needs about {:.1f} GiB of memory, but only {:.1f} GiB is "
                                      "available; use a smaller size or buffers",
                                      what, bytes / gibibyte, usable / gibibyte));

@@ -157,7 +157,10 @@ class TileChannels::Allocation {
     Output& output = output_at(lane_of(head), wish.output);
     bids_[count] = {&input, &output, wish.vcs, head, wish.output, output.last_bid};
     output.last_bid = count + 1;
-    __builtin_prefetch(own_.inputs_ + output.next_queue);
+    prefetch(own_.inputs_ + output.next_queue);
+    if (exceeds_cache_) {
+      prefetch(own_.output_vcs_ + (&output - own_.outputs_) * map_.vcs);
+    }
     return count + 1;
   }
 
@@ -190,7 +193,7 @@ class TileChannels::Allocation {
   [[nodiscard, gnu::noinline]] std::uint32_t collect_bids(EventList heads) const {
     // Routing takes branches that fail, and each of those would otherwise be followed by a wait.
     for (const Event head : heads) {
-      __builtin_prefetch(&pool_[input_at(lane_of(head), row_of(head)).packets.first]);
+      prefetch(&pool_[input_at(lane_of(head), row_of(head)).packets.first]);
     }
     const bool needs_credits = design_.credits_to_allocate(1) > 0;
     std::uint32_t count = 0;
@@ -384,6 +387,7 @@ class TileChannels::Allocation {
   Event* spare_;
   const std::uint64_t longest_flits_ = bit(map_.length_digits);  // What all ones stand for.
   const std::size_t plane_words_ = plan_.plane_words;
+  const bool exceeds_cache_ = plan_.exceeds_cache;
   std::uint64_t flit_hops_ = 0;
 };
 

@@ -65,6 +65,30 @@ void TileChannels::note_credits(const Board& board, EventList turned) const {
   }
 }
 
+void TileChannels::prefetch_inputs(EventList channels) const {
+  for (const Event event : channels) {
+    prefetch(&input(lane_of(event), row_of(event)));
+  }
+}
+
+// Which output a packet will take is not known yet, so this takes those of a small router.
+void TileChannels::prefetch_heads(const PacketPool& pool, EventList waiting) const {
+  constexpr unsigned in_a_line = cache_line_bytes / sizeof(Output);
+  const unsigned ports = ports_ <= 4 * in_a_line ? ports_ : 0;
+  for (const Event head : waiting) {
+    prefetch(&pool[input(lane_of(head), row_of(head)).packets.first]);
+    for (unsigned port = 0; port < ports; port += in_a_line) {
+      prefetch(&output(lane_of(head), port));
+    }
+  }
+}
+
+void TileChannels::prefetch_held_outputs(EventList tails) const {
+  for (const Event tail : tails) {
+    prefetch(&output(lane_of(tail), input(lane_of(tail), row_of(tail)).output));
+  }
+}
+
 [[gnu::noinline]] void TileChannels::unpark(const Context& context, unsigned lane,
                                             Output& output) const {
   const Board& board = context.board;

@@ -14,11 +14,17 @@
 
 namespace flitloom::detail {
 
+/// GCC drops a loop that does nothing but prefetch, unless it seems to have an effect.
+inline void prefetch(const void* address) {
+  __builtin_prefetch(address);
+  asm volatile("");
+}
+
 class TileChannels {
  public:
   static constexpr std::uint16_t none = 0xffff;
 
-  struct Input {
+  struct alignas(16) Input {
     PacketQueue packets;            ///< Those without an output channel.
     std::uint32_t active_word = 0;  ///< Where its router's bit of PlaneMap::active lies.
     std::uint16_t next_output = 0;  ///< The VC allocator's arbiter.
@@ -26,7 +32,7 @@ class TileChannels {
     std::uint8_t output_vc = 0;
   };
 
-  struct Output {
+  struct alignas(32) Output {
     std::uint64_t free_vcs = 0;
     std::uint64_t exhausted_vcs = 0;  ///< Those without a credit.
     std::uint32_t next_queue = 0;     ///< Channel 0's, in this tile or the neighbour.
@@ -68,6 +74,12 @@ class TileChannels {
 
   /// Tells the holders of output channels that ran out of credits, or got one again.
   void note_credits(const Board& board, EventList turned) const;
+
+  /// A large network does not fit the cache, and each of a packet's loads gives the address of the
+  /// next. So these fetch one link of that chain for all packets at once, ahead of its use.
+  void prefetch_inputs(EventList channels) const;
+  void prefetch_heads(const PacketPool& pool, EventList waiting) const;
+  void prefetch_held_outputs(EventList tails) const;
 
   /// Takes the waiting packets one cycle further through routing and VC allocation.
   void allocate(const Context& context, EventList waiting);

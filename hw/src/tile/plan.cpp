@@ -10,6 +10,8 @@
 namespace flitloom::detail {
 namespace {
 
+constexpr std::size_t channels_in_cache = 25'000;
+
 /// Sorts a tile's links into shifts and events.
 class LinkSorter {
  public:
@@ -112,6 +114,7 @@ TilePlan::TilePlan(const TileMap& whole, std::uint32_t tile)
       plane_words(logic.vector_bits / word_bits),
       columns(static_cast<unsigned>(divide_up(lanes, logic.vector_bits))),
       row_words(columns * plane_words),
+      exceeds_cache(whole.of_router.size() * planes.channels > channels_in_cache),
       targets(std::size_t{lanes} * 2 * planes.ports),
       entries(extent.nodes.size()) {
   for (unsigned word = 0; word < row_words; ++word) {

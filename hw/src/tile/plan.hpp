@@ -64,6 +64,7 @@ struct TilePlan {
   unsigned plane_words;  ///< Of one vector.
   unsigned columns;
   unsigned row_words;  ///< Of all columns.
+  bool exceeds_cache;  ///< The whole network is too large for a second-level cache.
   unsigned frames = 1;
   Cycle longest_delay_cycles = 0;
   std::vector<std::uint32_t> first_words;  ///< By 64 lanes: their word in plane 0.

@@ -84,7 +84,15 @@ void step_routers(TileParts& tile) {
 
   tile.buffered_flits += plan.logic.receive(tile.board, gates);
   tile.channels.note_credits(tile.board, gates.turned);
+  if (plan.exceeds_cache) {
+    tile.channels.prefetch_inputs(gates.waiting);
+  }
   const unsigned left = plan.logic.cross(tile.board, gates);
+  if (plan.exceeds_cache) {
+    tile.channels.prefetch_inputs(gates.tails);
+    tile.channels.prefetch_heads(tile.pool, gates.waiting);
+    tile.channels.prefetch_held_outputs(gates.tails);
+  }
   tile.channels.allocate(context, gates.waiting);
   tile.channels.release(context, gates.tails);
   for (const Event event : gates.sent) {
@@ -117,6 +125,9 @@ std::span<const GroupArrival> Tile::begin_cycle(Reaction& reaction) {
   Workspace& work = workspace;
   work.imports.clear();
   tile.transit.open(reaction, tile.pool, work.imports);
+  for (const Transit::Import& header : work.imports) {
+    prefetch(&tile.channels.queue(header.queue));
+  }
   for (const auto [queue, packet] : work.imports) {
     tile.pool.push(tile.channels.queue(queue), packet);
   }

@@ -151,7 +151,7 @@ std::string obstacle(const ModelInputs& inputs, bool watches_signals, const VcDe
 /// Why modules are the better way for a design that tiles serve, or nothing.
 std::string drawback(const ModelInputs& inputs, const NetworkConfig& config, bool tiles_are_faster,
                      double as_tiles, double as_modules) {
-  const auto memory = static_cast<double>(usable_memory_bytes());
+  const double memory = memory_beside(std::max(as_tiles, as_modules));
   if (as_tiles > memory && as_modules <= memory) {
     return "tiles might not fit the memory if their buffers fill up";
   }
