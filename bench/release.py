@@ -1,10 +1,12 @@
 """Every example against release 0.1.1: the same results, and no more than a tenth slower."""
+import csv
 from functools import partial
 from pathlib import Path
 
+from exploration import LONG_TRACE
 from measure import EXAMPLES, ROOT, Bench
 
-NETRACE = ROOT.parent / "shared/netrace/lngrex.tra.bz2"
+BOOKSIM = ROOT.parent / "shared/booksim"
 MESH = EXAMPLES / "mesh8-vc.toml"
 STATUSES = (0, 3)  # One example deadlocks.
 
@@ -18,8 +20,8 @@ def runs() -> dict[str, tuple[str | Path, ...]]:
     idle = ("traffic.flit_rate=0.0005", "run.precision=0")
     found["an almost idle 8x8 mesh"] = (MESH, *idle, "run.cycles=1000000")
     found["an almost idle 32x32 mesh"] = (MESH, *idle, "run.cycles=50000", "network.size=32x32")
-    if NETRACE.exists():
-        found["the long netrace file"] = (MESH, f"traffic.trace={NETRACE}")
+    if LONG_TRACE.exists():
+        found["the long netrace file"] = (MESH, f"traffic.trace={LONG_TRACE}")
     return found
 
 
@@ -38,3 +40,20 @@ def examples(bench: Bench) -> None:
                                    "now": partial(seconds, bench)}, "s")
             bench.check(f"{name}: the same results", all(own == results[0] for own in results))
             bench.at_most(f"{name}, time over release 0.1.1", found["now"] / found["0.1.1"], 1.1)
+
+
+def rows(bench: Bench) -> None:
+    """Every row of BookSim's reference results gives the `results` of release 0.1.1."""
+    table = BOOKSIM / "results.csv"
+    if not table.exists():
+        print(f"skip   the cases that need {table}")
+    elif release := bench.release():
+        same = tiled = 0
+        listed = list(csv.DictReader(table.read_text().splitlines()))
+        for row in listed:
+            arguments = (BOOKSIM / row["config"], *row["overrides"].split())
+            own, old = (side.run(*arguments, statuses=STATUSES) for side in (bench, release))
+            same += own.results == old.results
+            tiled += own.engine["routers"] == "tiles"
+        bench.check(f"{same} of {len(listed)} rows are the same, and {tiled} ran on tiles",
+                    same == len(listed))

@@ -31,6 +31,7 @@ GROUPS = {
     "idle": virtual_channel.idle,
     "designs": virtual_channel.designs,
     "release": release.examples,
+    "rows": release.rows,
     "protocols": protocols.protocols,
     "ross": protocols.ross,
     "central": protocols.central,
