@@ -62,6 +62,9 @@ def draw_router(draw, network, exotic):
         "wait_for_tail_credit": draw.random() < 0.15,
         "selection": draw.choice(["credits", "random", "first"]),
     }
+    if "crossbar" in text and draw.random() < 0.5:  # As in accelerators.
+        keys |= {"vcs": 1, "vc_allocation_cycles": 1, "switch_allocation_cycles": 1}
+        keys |= {"internal_speedup": draw.choice([1, 1.5, 2])} if exotic else {}
     if draw.random() < 0.15:
         keys |= {"flow_control": "virtual-cut-through", "vc_depth": draw.choice([9, 12, 20])}
     for feature in [{"speculative": True}, {"hold_switch": True}, {"pipelined": False},

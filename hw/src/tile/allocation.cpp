@@ -240,15 +240,35 @@ class TileChannels::Allocation {
       }
       bid.output->last_bid = 0;
       if (bid.earlier != 0) [[unlikely]] {
-        settle_rivals(bid);
+        settle_pair_or_more(bid);
         continue;
       }
-      const unsigned first = bid.port * map_.vcs;
-      const unsigned vc = first_in_turn(bid.vcs, bid.input->next_output - first);
-      bid.input->next_output = static_cast<std::uint16_t>(first + vc + 1);
-      output_vc_at(bid, vc).next_input = static_cast<std::uint16_t>(row_of(bid.head) + 1);
-      take_vc(bid, vc);
+      grant_choice(bid);
     }
+  }
+
+  /// The channel that a bid's own arbiter picks.
+  [[nodiscard]] unsigned choice_of(const Bid& bid) const {
+    return first_in_turn(bid.vcs, bid.input->next_output - bid.port * map_.vcs);
+  }
+
+  [[gnu::always_inline]] void grant_choice(const Bid& bid) {
+    const unsigned vc = choice_of(bid);
+    bid.input->next_output = static_cast<std::uint16_t>(bid.port * map_.vcs + vc + 1);
+    output_vc_at(bid, vc).next_input = static_cast<std::uint16_t>(row_of(bid.head) + 1);
+    take_vc(bid, vc);
+  }
+
+  /// An input-first allocator grants two bids that pick different channels just what they pick.
+  [[gnu::noinline]] void settle_pair_or_more(const Bid& last) {
+    const Bid& other = bids_[last.earlier - 1];
+    if (design_.vc_allocator != AllocatorKind::input_first || other.earlier != 0 ||
+        choice_of(last) == choice_of(other)) {
+      settle_rivals(last);
+      return;
+    }
+    grant_choice(last);
+    grant_choice(other);
   }
 
   /// Hands the bids for one output to the allocator.

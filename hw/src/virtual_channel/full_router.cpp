@@ -1,6 +1,6 @@
 // The router with stages of any length, speculation, speed-ups and a switch that can be held.
-#include "virtual_channel/pulses_by_delay.hpp"
 #include "virtual_channel/router.hpp"
+#include "virtual_channel/single_channel_switch.hpp"
 #include "virtual_channel/stages.hpp"
 
 namespace flitloom::detail {
@@ -29,8 +29,12 @@ class FullVcRouterState<Brisk>::Step {
         held_outputs_(router.held_outputs_) {}
 
   void run() {
-    start_routing();
-    bid_for_vcs();
+    if (Brisk && design_.routing_cycles == 0 && router_.routes_fixedly()) {
+      route_and_bid_for_vcs();
+    } else {
+      start_routing();
+      bid_for_vcs();
+    }
     if (Brisk && router_.vcs_ == 1) {
       run_without_switch_allocation();
       return;
@@ -95,18 +99,7 @@ class FullVcRouterState<Brisk>::Step {
     if (design_.routing_cycles > 0) {
       finish_routing();
     }
-    PulsesByDelay flits(reaction_, router_.flit_out_);
-    PulsesByDelay credits(reaction_, router_.credit_out_);
-    for_each_bit(ready, [&](unsigned input) {
-      if (const InputVc channel = router_.inputs_[input]; has_credit(channel)) [[likely]] {
-        const Delays delays = queue_for_links(channel);
-        flits.add(channel.output, delays.flit);
-        credits.add(input, delays.credit);
-        router_.template take_flit<true>(input);
-      }
-    });
-    flits.send();
-    credits.send();
+    router_.cross_single_channels(reaction_, ready, now_ + crossing_delay_);
   }
 
   void start_routing() {
@@ -148,6 +141,33 @@ class FullVcRouterState<Brisk>::Step {
                            });
   }
 
+  bool request_vc(unsigned input) {
+    const bool requested = router_.request_vc(input, vc_requests_[vc_count_]);
+    const std::uint64_t output = std::uint64_t{requested} << router_.inputs_[input].output;
+    contested_outputs_ |= requested_outputs_ & output;
+    requested_outputs_ |= output;
+    vc_count_ += requested ? 1 : 0;
+    return requested;
+  }
+
+  /// Such routing draws no random number and always gives the same answer, so one pass will do. It
+  /// leaves out the packets that have tried before, and whose output still has no free channel.
+  void route_and_bid_for_vcs() {
+    router_.for_each_input(
+        [&](unsigned word) {
+          std::uint64_t hopeless = 0;
+          for_each_bit(router_.stages_[word].routed, [&](unsigned place) {
+            const unsigned output = router_.inputs_[word * word_bits + place].output;
+            hopeless |= std::uint64_t{router_.ports_[output].free_vcs == 0} << place;
+          });
+          return (router_.stages_[word].routed = waiting(word)) & ~hopeless;
+        },
+        [&](unsigned input) {
+          router_.route(input);
+          request_vc(input);
+        });
+  }
+
   // A stage of several cycles takes them all even for a channel that could make no request.
   void bid_for_vcs() {
     router_.for_each_input(
@@ -155,9 +175,8 @@ class FullVcRouterState<Brisk>::Step {
           return router_.stages_[word].routed & ~router_.stages_[word].allocating;
         },
         [&](unsigned input) {
-          Request& request = vc_requests_[vc_count_];
-          const bool requested = router_.request_vc(input, request);
-          vc_count_ += requested ? 1 : 0;
+          const Request& request = vc_requests_[vc_count_];
+          const bool requested = request_vc(input);
           if (slow_vc_allocation()) {
             stages(input).allocating |= own(input);
             router_.pending_[input].vc_due = now_ + design_.vc_allocation_cycles - 1;
@@ -259,6 +278,14 @@ class FullVcRouterState<Brisk>::Step {
 
   void allocate_vcs() {
     const std::span requests(vc_requests_.data(), vc_count_);
+    const Allocator& allocator = router_.vc_allocator_;
+    if (Brisk && contested_outputs_ == 0 && is_separable(allocator.kind)) {
+      for (Request& request : requests) {
+        allocator.grant(request, allocator.pick(request, request.outputs));
+        take_vc(request.input, request.grant);
+      }
+      return;
+    }
     router_.vc_allocator_.allocate(requests);
     for (const Request& request : requests) {
       if (request.grant != Request::refused && !slow_vc_allocation()) {
@@ -356,13 +383,9 @@ class FullVcRouterState<Brisk>::Step {
     return router_.batch_start_;
   }
 
-  struct Delays {
-    Cycle flit;
-    Cycle credit;
-  };
-
-  /// How long a flit that crosses now, and its credit, wait for their links.
-  Delays queue_for_links(const InputVc& channel) {
+  /// True if the packet's next flit is there to follow.
+  bool cross(unsigned input) {
+    const InputVc& channel = router_.inputs_[input];
     Cycle flit_delay = 0;
     Cycle credit_delay = 0;
     if (design_.steps_per_1000_cycles > 1000 || (!Brisk && design_.output_speedup > 1) ||
@@ -377,13 +400,7 @@ class FullVcRouterState<Brisk>::Step {
       credited_ports_ |= Brisk ? 0 : bit(channel.port);
       credit_delay = credits - 1 - now_;
     }
-    return {flit_delay, credit_delay};
-  }
-
-  /// True if the packet's next flit is there to follow.
-  bool cross(unsigned input) {
-    const Delays delays = queue_for_links(router_.inputs_[input]);
-    return !router_.traverse(reaction_, input, delays.flit, delays.credit) &&
+    return !router_.traverse(reaction_, input, flit_delay, credit_delay) &&
            router_.flits_[input] > 0;
   }
 
@@ -395,6 +412,8 @@ class FullVcRouterState<Brisk>::Step {
   // What was held at any time in this step.
   std::uint64_t held_inputs_;
   std::uint64_t held_outputs_;
+  std::uint64_t requested_outputs_ = 0;  // In VC allocation.
+  std::uint64_t contested_outputs_ = 0;
   std::uint64_t bidding_inputs_ = 0;
   std::uint64_t wanted_outputs_ = 0;
   std::uint64_t clash_ = 0;

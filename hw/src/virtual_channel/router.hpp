@@ -71,6 +71,9 @@ struct FullVcRouterState : VcRouterState {
     Cycle credits;
   };
 
+  /// In a brisk router with one channel a port, sends a flit of each ready input that has a credit.
+  void cross_single_channels(Reaction& reaction, std::uint64_t ready, Cycle crossing_cycle);
+
   Allocator switch_allocator_;
   std::uint16_t* next_vc_;  // By input of the switch: the channel that has the first turn.
   Stages* stages_;

@@ -105,16 +105,13 @@ class VcRouterState {
     return slots_[inputs_[input].first];
   }
   void route(unsigned input);
+  [[nodiscard]] bool routes_fixedly() const { return fixed_routing_ != nullptr; }
 
   /// Fills in a routed channel's bid for an output channel. False if none is free.
   bool request_vc(unsigned input, Request& request);
 
   template <bool Narrow = false>
   void take_vc(Reaction& reaction, unsigned input, unsigned output, unsigned vc);
-
-  /// Takes an active channel's first flit out. True if that was the tail.
-  template <bool Narrow = false>
-  bool take_flit(unsigned input);
 
   /// Sends an active channel's first flit and its credit. True if that was the tail.
   template <bool Narrow = false>

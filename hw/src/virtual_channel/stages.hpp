@@ -176,7 +176,8 @@ inline void VcRouterState::take_vc(Reaction& reaction, unsigned input, unsigned 
 }
 
 template <bool Narrow>
-inline bool VcRouterState::take_flit(unsigned input) {
+inline bool VcRouterState::traverse(Reaction& reaction, unsigned input, Cycle flit_delay,
+                                    Cycle credit_delay) {
   InputVc& channel = inputs_[input];
   const std::uint64_t tail = --channel.remaining_flits == 0 ? 1 : 0;
   const std::uint64_t emptied = --flits_[input] == 0 ? 1 : 0;
@@ -186,17 +187,9 @@ inline bool VcRouterState::take_flit(unsigned input) {
   sets.filled ^= emptied << input % word_bits;
   sets.active ^= tail << input % word_bits;
   ports_[channel.output].free_vcs |= tail << channel.output_vc;
-  return tail != 0;
-}
-
-template <bool Narrow>
-inline bool VcRouterState::traverse(Reaction& reaction, unsigned input, Cycle flit_delay,
-                                    Cycle credit_delay) {
-  const InputVc& channel = inputs_[input];
-  const bool tail = take_flit<Narrow>(input);
   reaction.send_on(flit_out_, channel.output, {channel.output_vc}, flit_delay);
   reaction.send_on(credit_out_, channel.port, {channel.vc}, credit_delay);
-  return tail;
+  return tail != 0;
 }
 
 }  // namespace flitloom::detail
