@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.25)
 project(flitloom
-  VERSION 0.2.0
+  VERSION 0.3.0
   DESCRIPTION "A parallel cycle-level simulator of interconnection networks"
   LANGUAGES CXX)
 
@@ -37,11 +37,17 @@ set(FLITLOOM_WITH_MPI ${MPI_CXX_FOUND})
 flitloom_add_precompiled(flitloom_precompiled)
 add_subdirectory(kernel)
 add_subdirectory(hw)
+add_subdirectory(tiles)
 add_subdirectory(tlm)
 add_subdirectory(rtl)
 add_subdirectory(testbench)
+add_subdirectory(config)
+add_subdirectory(formats)
 add_subdirectory(platforms)
+add_subdirectory(programs)
+add_subdirectory(analysis)
 add_subdirectory(cli)
+add_subdirectory(compat)
 if(FLITLOOM_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)

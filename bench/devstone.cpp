@@ -1,7 +1,7 @@
 // DEVStone's HI model, without work: devstone WIDTH DEPTH EVENTS prints transitions and seconds.
 #include <array>
 #include <chrono>
-#include <flitloom/hw/devs/coupled.hpp>
+#include <flitloom/programs/devs/coupled.hpp>
 #include <iostream>
 #include <utility>
 

@@ -1,23 +1,7 @@
 find_package(CLI11 2.1 REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 
-flitloom_add_library(cli
-  command_line.cpp
-  configuration.cpp
-  destinations.cpp
-  interrupt.cpp
-  key_reference.cpp
-  output.cpp
-  progress_bar.cpp
-  report.cpp
-  run_command.cpp
-  sweep/axes.cpp
-  sweep/design.cpp
-  sweep/inputs.cpp
-  sweep/ranking.cpp
-  sweep/runner.cpp
-  sweep/sweep_command.cpp
-  sweep/tables.cpp)
+flitloom_add_library(cli WITHOUT src/hand_over.cpp src/heap.cpp src/main.cpp)
 
 flitloom_batch(flitloom_cli json COLD src/report.cpp src/sweep/*)
 flitloom_batch(flitloom_cli command COLD src/*)
@@ -44,7 +28,7 @@ set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/html_report.cpp
 
 target_compile_definitions(flitloom_cli PRIVATE FLITLOOM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(flitloom_cli
-  PUBLIC flitloom::platforms
+  PUBLIC flitloom::analysis flitloom::programs
   PRIVATE fmt::fmt $<BUILD_INTERFACE:CLI11::CLI11> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 if(FLITLOOM_BUILD_COMMAND OR FLITLOOM_BUILD_TESTS)

@@ -1,7 +1,7 @@
 # What all of the project's own targets share.
 
 function(flitloom_set_options target)
-  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF FLITLOOM_OWN_TARGET ON)
   flitloom_shorten_build(${target})
   # Fused multiply-add would round random gaps differently from one processor to the next.
   target_compile_options(${target} PRIVATE
@@ -19,10 +19,14 @@ function(flitloom_set_options target)
   endif()
 endfunction()
 
-# Makes flitloom::<name> from the current folder. It sees only the headers of what it links to.
+# flitloom_add_library(NAME [WITHOUT SOURCE ...])
+#
+# Makes flitloom::NAME from all sources under src/. It sees only the headers of what it links to.
 function(flitloom_add_library name)
   set(target flitloom_${name})
-  list(TRANSFORM ARGN PREPEND src/ OUTPUT_VARIABLE sources)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} src/*.cpp)
+  cmake_parse_arguments(PARSE_ARGV 1 library "" "" WITHOUT)
+  list(REMOVE_ITEM sources ${library_WITHOUT})
   add_library(${target} STATIC ${sources})
   if(NOT PROJECT_IS_TOP_LEVEL)
     set_target_properties(${target} PROPERTIES EXCLUDE_FROM_ALL ON)

@@ -1,11 +1,4 @@
-flitloom_add_library(rtl
-  cut_through_transactor.cpp
-  library.cpp
-  model_core.cpp
-  parameters.cpp
-  pin_router.cpp
-  vc_transactor.cpp
-  verilate.cpp)
+flitloom_add_library(rtl)
 target_link_libraries(flitloom_rtl PUBLIC flitloom::hw PRIVATE fmt::fmt ${CMAKE_DL_LIBS})
 
 flitloom_batch(flitloom_rtl rtl src/*)

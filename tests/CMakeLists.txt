@@ -14,10 +14,13 @@ target_compile_options(flitloom_test_main PRIVATE -O0)
 target_include_directories(flitloom_test_main PUBLIC .)
 target_link_libraries(flitloom_test_main PUBLIC flitloom::kernel GTest::gmock)
 
-# One program of GoogleTest suites. The label "threads" selects what runs under ThreadSanitizer.
+# One program of the GoogleTest suites in some folders. The label "threads" selects what runs under
+# ThreadSanitizer.
 function(flitloom_add_suite name)
-  cmake_parse_arguments(PARSE_ARGV 1 suite "" "LIBRARY;LABEL" "SOURCES")
-  add_executable(${name}_tests ${suite_SOURCES})
+  cmake_parse_arguments(PARSE_ARGV 1 suite "" "LIBRARY;LABEL" "FOLDERS")
+  list(TRANSFORM suite_FOLDERS APPEND /*_test.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS ${suite_FOLDERS})
+  add_executable(${name}_tests ${sources})
   flitloom_set_options(${name}_tests)
   flitloom_use_precompiled(${name}_tests flitloom_test_precompiled)
   target_compile_options(${name}_tests PRIVATE -O0)
@@ -29,69 +32,42 @@ function(flitloom_add_suite name)
   endif()
 endfunction()
 
-# One pytest file, which tests the command from outside.
-function(flitloom_add_pytest file label)
-  add_test(NAME ${file} COMMAND ${FLITLOOM_PYTEST} -q -rs -p no:cacheprovider
-    ${CMAKE_CURRENT_SOURCE_DIR}/${file})
-  set_tests_properties(${file} PROPERTIES LABELS ${label} COST 1 ENVIRONMENT
-    "PYTHONDONTWRITEBYTECODE=1;FLITLOOM_BUILD=${PROJECT_BINARY_DIR};FLITLOOM_SANITIZE=${FLITLOOM_SANITIZE}")
-endfunction()
-
-flitloom_add_suite(kernel LIBRARY kernel LABEL threads SOURCES
-  kernel/agreement_test.cpp
-  kernel/contract_test.cpp
-  kernel/partitioner_test.cpp
-  kernel/protocol_test.cpp
-  kernel/pulse_test.cpp
-  kernel/solo_tuner_test.cpp
-  kernel/statistics_test.cpp)
+flitloom_add_suite(kernel LIBRARY kernel LABEL threads FOLDERS kernel)
 target_include_directories(kernel_tests PRIVATE ../kernel/src)
 flitloom_batch(kernel_tests kernel kernel/*)
-flitloom_add_suite(model LIBRARY platforms LABEL models SOURCES
-  hw/allocator_test.cpp
-  hw/cut_through_test.cpp
-  hw/devs_test.cpp
-  hw/routing_test.cpp
-  testbench/traffic_test.cpp)
+
+flitloom_add_suite(model LIBRARY programs LABEL models FOLDERS hw testbench platforms programs)
 target_compile_definitions(model_tests PRIVATE FLITLOOM_ROOT="${PROJECT_SOURCE_DIR}")
-flitloom_batch(model_tests model hw/* testbench/*)
+target_include_directories(model_tests PRIVATE ../examples)
+flitloom_batch(model_tests model hw/* testbench/* platforms/* programs/*)
 
-flitloom_add_suite(tlm LIBRARY tlm LABEL coroutines SOURCES tlm/interconnect_test.cpp)
+flitloom_add_suite(tlm LIBRARY tlm LABEL coroutines FOLDERS tlm)
 
-flitloom_add_pytest(cli/test_bad_input.py command)
-flitloom_add_pytest(cli/test_booksim.py command)
-flitloom_add_pytest(cli/test_check.py command)
-flitloom_add_pytest(cli/test_cut_through.py command)
-flitloom_add_pytest(cli/test_details.py command)
-flitloom_add_pytest(cli/test_devs.py threads)
-flitloom_add_pytest(cli/test_engines_agree.py threads)
-flitloom_add_pytest(cli/test_machines.py threads)
-flitloom_add_pytest(cli/test_networks.py threads)
-flitloom_add_pytest(cli/test_output.py command)
-flitloom_add_pytest(cli/test_predict.py command)
-flitloom_add_pytest(cli/test_programs.py threads)
-flitloom_add_pytest(cli/test_protocols.py threads)
-flitloom_add_pytest(cli/test_queueing.py command)
-flitloom_add_pytest(cli/test_ranking.py command)
-flitloom_add_pytest(cli/test_ranks.py command)
-flitloom_add_pytest(cli/test_released.py command)
-flitloom_add_pytest(cli/test_schedule.py threads)
-flitloom_add_pytest(cli/test_sweep.py command)
-flitloom_add_pytest(cli/test_tiles.py threads)
-flitloom_add_pytest(cli/test_traces.py command)
+# Each pytest file tests the command or the project from outside, and is one test of CTest.
+set(with_threads
+  analysis/test_schedule.py tiles/test_tiles.py kernel/test_engines_agree.py kernel/test_protocols.py
+  platforms/test_machines.py platforms/test_networks.py programs/test_devs.py
+  programs/test_programs.py rtl/test_cosim.py)
+file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+if(FLITLOOM_SANITIZE)
+  list(REMOVE_ITEM files cli/test_report.py rtl/test_faults.py rtl/test_tools.py)
+  list(FILTER files EXCLUDE REGEX ^project/)
+endif()
+if(FLITLOOM_SANITIZE OR NOT FLITLOOM_INSTALL)
+  list(FILTER files EXCLUDE REGEX ^package/)
+endif()
+foreach(file IN LISTS files)
+  add_test(NAME ${file} COMMAND ${FLITLOOM_PYTEST} -q -rs -p no:cacheprovider
+    ${CMAKE_CURRENT_SOURCE_DIR}/${file})
+  set(label command)
+  if(file IN_LIST with_threads)
+    set(label threads)
+  endif()
+  set_tests_properties(${file} PROPERTIES LABELS ${label} COST 1 ENVIRONMENT
+    "PYTHONDONTWRITEBYTECODE=1;FLITLOOM_BUILD=${PROJECT_BINARY_DIR};FLITLOOM_SANITIZE=${FLITLOOM_SANITIZE}")
+endforeach()
 # The conservative and optimistic threads meet a million times, which is slow unless each has a core.
-set_tests_properties(cli/test_traces.py PROPERTIES RUN_SERIAL ON)
-flitloom_add_pytest(cli/test_transim.py command)
-flitloom_add_pytest(cli/test_virtual_channel.py command)
-flitloom_add_pytest(rtl/test_cosim.py threads)
-if(NOT FLITLOOM_SANITIZE)
-  flitloom_add_pytest(cli/test_report.py browser)
-  flitloom_add_pytest(rtl/test_faults.py rtl)
-  flitloom_add_pytest(rtl/test_tools.py rtl)
-endif()
-if(FLITLOOM_INSTALL AND NOT FLITLOOM_SANITIZE)
-  flitloom_add_pytest(package/test_package.py package)
-endif()
+set_tests_properties(formats/test_traces.py PROPERTIES RUN_SERIAL ON)
 
 # The tests that compile something start first, so that no core waits for them at the end.
 foreach(test rtl/test_faults.py rtl/test_cosim.py rtl/test_tools.py package/test_package.py)
@@ -104,6 +80,7 @@ endforeach()
 add_library(flitloom_outside_examples OBJECT
   ../examples/own-component/token_ring.cpp
   ../examples/own-network/spidergon.cpp
+  ../examples/own-router/main.cpp
   ../examples/own-rtl/pin_bench.cpp
   ../examples/tlm-platform/platform.cpp)
 flitloom_set_options(flitloom_outside_examples)
@@ -129,7 +106,7 @@ endif()
 add_executable(devstone ../bench/devstone.cpp)
 flitloom_set_options(devstone)
 flitloom_use_precompiled(devstone flitloom_precompiled)
-target_link_libraries(devstone PRIVATE flitloom::hw)
+target_link_libraries(devstone PRIVATE flitloom::programs)
 
 add_executable(tlm_load ../bench/tlm_load.cpp)
 flitloom_set_options(tlm_load)

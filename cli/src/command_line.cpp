@@ -3,9 +3,9 @@
 #include <CLI/CLI.hpp>
 #include <csignal>
 #include <flitloom/cli/command_line.hpp>
+#include <flitloom/config/names.hpp>
+#include <flitloom/formats/booksim.hpp>
 #include <flitloom/kernel/engines.hpp>
-#include <flitloom/platforms/booksim/reader.hpp>
-#include <flitloom/platforms/config/names.hpp>
 #include <iostream>
 #include <thread>
 

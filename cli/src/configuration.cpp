@@ -3,13 +3,17 @@
 #include <fmt/core.h>
 
 #include <filesystem>
+#include <flitloom/config/names.hpp>
+#include <flitloom/config/text_file.hpp>
+#include <flitloom/config/toml_reader.hpp>
+#include <flitloom/config/values.hpp>
+#include <flitloom/formats/booksim.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
-#include <flitloom/platforms/booksim/reader.hpp>
-#include <flitloom/platforms/config/names.hpp>
-#include <flitloom/platforms/config/text_file.hpp>
-#include <flitloom/platforms/config/toml_reader.hpp>
-#include <flitloom/platforms/config/values.hpp>
-#include <flitloom/platforms/detail/program.hpp>
+#include <flitloom/platforms/detail/model_kind.hpp>
+#include <flitloom/platforms/network/detail/reading.hpp>
+#include <flitloom/programs/detail/models.hpp>
+
+#include "models.hpp"
 
 namespace flitloom::cli {
 namespace {
@@ -93,8 +97,7 @@ std::vector<std::string> input_files(const ConfigurationRequest& request, const 
   std::vector<std::string> paths;
   if (const auto settings = try_settings(request, context)) {
     for (const Key& key : settings->schema()) {
-      if (key.type == Key::Type::path && settings->given(key.name) &&
-          std::ranges::count(output_keys, key.name) == 0) {
+      if (key.type == Key::Type::path && settings->given(key.name) && !key.is_output) {
         paths.push_back(settings->get<std::string>(key.name));
       }
     }
@@ -112,7 +115,7 @@ std::vector<std::string> input_files(const ConfigurationRequest& request, const 
 
 bool has_load(const ConfigurationRequest& request, const Context& context) {
   auto settings = try_settings(request, context);
-  return settings && detail::has_open_load(*settings);
+  return settings && detail::model_kind(*settings) == "network" && detail::has_open_load(*settings);
 }
 
 Configuration read_configuration(const ConfigurationRequest& request, const Context& context) {
@@ -121,9 +124,9 @@ Configuration read_configuration(const ConfigurationRequest& request, const Cont
   detail::EngineChoice engine = detail::read_engine(settings, context.ranks);
   engine.threads = engine.threads > 0 ? engine.threads : request.default_threads;
   const auto& notify = context.notify;
-  detail::Blueprint blueprint = detail::read_model(
-      {settings, context.catalogue, context.ranks, request.purpose, notify, engine});
-  if (!engine.uses_threads() && engine.threads > 1) {
+  detail::Blueprint blueprint =
+      read_model({settings, context.catalogue, context.ranks, request.purpose, notify, engine});
+  if (!engine.entry().parallel && engine.threads > 1) {
     notices.push_back(
         fmt::format("the {} engine uses one thread, whatever --threads says", engine.name));
   }

@@ -1,7 +1,6 @@
 // Reads a configuration file of either format, with its overrides.
 #pragma once
 
-#include <array>
 #include <flitloom/platforms/detail/engine_choice.hpp>
 #include <flitloom/platforms/detail/model.hpp>
 #include <flitloom/platforms/network/catalogue.hpp>
@@ -35,10 +34,6 @@ struct ConfigurationRequest {
 
   [[nodiscard]] std::string read_text() const;
 };
-
-/// The keys whose paths are written to. All other paths are read.
-inline constexpr std::array<std::string_view, 5> output_keys = {
-    "schedule.packets", "statistics.csv", "traffic.deliveries", "traffic.record", "wave.file"};
 
 struct Configuration {
   Settings settings;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <flitloom/platforms/network/detail/reading.hpp>
 #include <map>
 
 #include "output.hpp"
@@ -14,9 +15,7 @@ namespace fs = std::filesystem;
 
 /// By the option or key that names them.
 std::vector<std::pair<std::string, std::string>> destinations(const RunRequest& request,
-                                                              const Settings& original) {
-  // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): reading marks keys.
-  const Settings settings = original;
+                                                              const Settings& settings) {
   std::vector<std::pair<std::string, std::string>> found;
   for (const auto& [option, path] :
        {std::pair("--output", request.output), std::pair("--report", request.report)}) {
@@ -27,18 +26,20 @@ std::vector<std::pair<std::string, std::string>> destinations(const RunRequest& 
       found.emplace_back(option, *path);
     }
   }
-  for (const std::string_view key : output_keys) {
-    if (!settings.given(key)) {
+  for (const Key& declared : settings.schema()) {
+    const std::string& key = declared.name;
+    if (!declared.is_output || !settings.given(key)) {
       continue;
     }
-    const auto path = settings.get<std::string>(key);
+    const auto path = settings.peek<std::string>(key);
     if (key != "statistics.csv") {
       found.emplace_back(key, path);
       continue;
     }
     fs::create_directories(path);
-    for (const char* name : {"/links.csv", "/channels.csv", "/routers.csv", "/sources.csv"}) {
-      found.emplace_back(key, path + name);
+    for (const char* name :
+         {detail::links_csv, detail::channels_csv, detail::routers_csv, detail::sources_csv}) {
+      found.emplace_back(key, path + "/" + name);
     }
   }
   return found;

@@ -22,7 +22,7 @@ void tune_heap(int /*argc*/, char** /*argv*/, char** /*environment*/) {
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 128 << 20);
 
-  // Elaboration makes a great many small objects, and a short run spends a third of its time in
+  // Elaboration makes a great many small objects, and a short run spends a quarter of its time in
   // their page faults. So the heap starts with a long stretch of huge pages, and then grows in
   // large steps. Pages cost nothing until they are touched, but do count against a limit of
   // addresses.

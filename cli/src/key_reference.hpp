@@ -1,7 +1,7 @@
 // A schema as help text and as the manual's table.
 #pragma once
 
-#include <flitloom/platforms/config/key.hpp>
+#include <flitloom/config/key.hpp>
 #include <string>
 
 namespace flitloom::cli {

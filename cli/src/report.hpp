@@ -1,8 +1,8 @@
 // A finished run, as JSON and as a summary for people. docs/results.md describes both.
 #pragma once
 
+#include <flitloom/config/settings.hpp>
 #include <flitloom/kernel/engines.hpp>
-#include <flitloom/platforms/config/settings.hpp>
 #include <flitloom/platforms/detail/outcome.hpp>
 #include <string>
 

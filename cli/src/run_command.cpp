@@ -41,9 +41,10 @@ bool publish(const Report& report, const RunRequest& request, const Context& con
       complete = false;
     }
   };
-  attempt([&] { print(request.json ? to_json(report) : to_summary(report)); });
+  const std::string json = request.json || request.output || request.report ? to_json(report) : "";
+  attempt([&] { print(request.json ? json : to_summary(report)); });
   if (request.output) {
-    attempt([&] { write_file(*request.output, to_json(report)); });
+    attempt([&] { write_file(*request.output, json); });
   }
   for (const detail::Outcome::File& file : report.outcome.files) {
     attempt([&] { write_file(file.path, file.text); });
@@ -51,8 +52,7 @@ bool publish(const Report& report, const RunRequest& request, const Context& con
   if (request.report) {
     const std::string command = shell_command({context.arguments.begin(), context.arguments.end()});
     attempt([&] {
-      write_file(*request.report,
-                 single_report_html(request.configuration.file, command, to_json(report)));
+      write_file(*request.report, single_report_html(request.configuration.file, command, json));
     });
   }
   return complete;

@@ -1,7 +1,6 @@
-#include "port_table.hpp"
-
 #include <fmt/core.h>
 
+#include <flitloom/hw/detail/port_table.hpp>
 #include <flitloom/kernel/errors.hpp>
 
 namespace flitloom::detail {

@@ -2,13 +2,12 @@
 #pragma once
 
 #include <deque>
+#include <flitloom/hw/detail/port_table.hpp>
 #include <flitloom/hw/topology/topology.hpp>
 #include <flitloom/kernel/ranks.hpp>
 #include <systemc>
 #include <utility>
 #include <vector>
-
-#include "port_table.hpp"
 
 namespace flitloom::detail {
 

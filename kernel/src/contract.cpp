@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <flitloom/kernel/detail/stage.hpp>
+#include <flitloom/kernel/detail/reaction_context.hpp>
 #include <stdexcept>
 
 namespace flitloom::detail {

@@ -5,43 +5,43 @@ namespace flitloom::detail {
 namespace {
 
 /// While it lives, every message takes the slow path, which leads here.
-class Diversion final : public Courier {
+class Diversion final : public MessageSink {
  public:
-  Diversion(Stage& stage, const Listener& listener, bool deliver)
-      : stage_(stage),
+  Diversion(ReactionContext& context, const Listener& listener, bool deliver)
+      : context_(context),
         listener_(listener),
         deliver_(deliver),
-        courier_(std::exchange(stage.courier, this)),
-        reach_ticks_(std::exchange(stage.reach_ticks, 0)) {}
+        courier_(std::exchange(context.sink, this)),
+        reach_ticks_(std::exchange(context.reach_ticks, 0)) {}
 
   ~Diversion() override {
-    stage_.courier = courier_;
-    stage_.reach_ticks = reach_ticks_;
+    context_.sink = courier_;
+    context_.reach_ticks = reach_ticks_;
   }
 
   void post(std::uint32_t route, Tick delay_ticks, std::span<const std::byte> message) override {
-    listener_(
-        {route - static_cast<unsigned>(stage_.own_routes - stage_.routes), delay_ticks, message});
+    listener_({route - static_cast<unsigned>(context_.own_routes - context_.routes), delay_ticks,
+               message});
     if (deliver_) {
-      stage_.reach_ticks = reach_ticks_;
+      context_.reach_ticks = reach_ticks_;
       courier_->post(route, delay_ticks, message);
-      stage_.reach_ticks = 0;
+      context_.reach_ticks = 0;
     }
   }
 
  private:
-  Stage& stage_;
+  ReactionContext& context_;
   const Listener& listener_;
   bool deliver_;
-  Courier* courier_;
+  MessageSink* courier_;
   Tick reach_ticks_;
 };
 
 }  // namespace
 
 Tick Original::react(Reaction& reaction, const Listener& listener, bool deliver) {
-  const Diversion diversion(reaction.stage_, listener, deliver);
-  return behaviour_.react(state_, reaction.stage_);
+  const Diversion diversion(reaction.context_, listener, deliver);
+  return behaviour_.react(state_, reaction.context_);
 }
 
 }  // namespace flitloom::detail

@@ -1,18 +1,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <flitloom/hw/tile/network.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/kernel/host.hpp>
 #include <flitloom/platforms/detail/engine_choice.hpp>
+#include <flitloom/tiles/detail/network.hpp>
 
 namespace flitloom::detail {
 namespace {
 
 constexpr std::int64_t mebibyte = 1 << 20;
-
-constexpr EngineDescription relaxed = {
-    "relaxed", "estimates the time of a race-free program on shared memory", true};
 
 /// Reads only what was given, so that `config` is not crowded with what changes no result.
 class TuningReader {
@@ -72,18 +69,13 @@ void read_tuning(const Settings& settings, EngineChoice& choice) {
   }
 }
 
-/// It reads a copy, so that these keys count as unused unless choose_tiles finds a use for them.
-void read_tile_options(const Settings& original, EngineChoice& choice) {
-  if (!original.given("engine.routers") && !original.given("engine.vector_bits") &&
-      !original.given("engine.tile_routers")) {
-    return;
-  }
-  const Settings settings = original;  // NOLINT(performance-unnecessary-copy-initialization)
+/// These keys count as unused unless choose_tiles finds a use for them.
+void read_tile_options(const Settings& settings, EngineChoice& choice) {
   if (settings.given("engine.routers")) {
-    choice.routers = settings.get<EngineChoice::Routers>("engine.routers");
+    choice.routers = settings.peek<EngineChoice::Routers>("engine.routers");
   }
   if (settings.given("engine.vector_bits")) {
-    choice.vector_bits = settings.get<unsigned>("engine.vector_bits");
+    choice.vector_bits = settings.peek<unsigned>("engine.vector_bits");
     if (const std::vector<unsigned> widths = tile_vector_widths();
         std::ranges::count(widths, choice.vector_bits) == 0) {
       settings.refuse("engine.vector_bits",
@@ -92,19 +84,29 @@ void read_tile_options(const Settings& original, EngineChoice& choice) {
     }
   }
   if (settings.given("engine.tile_routers")) {
-    choice.tile_routers = settings.get<std::uint32_t>("engine.tile_routers");
+    choice.tile_routers = settings.peek<std::uint32_t>("engine.tile_routers");
   }
 }
 
 }  // namespace
 
-std::vector<EngineDescription> all_engines() {
-  std::vector<EngineDescription> all = engines();
-  all.push_back(relaxed);
-  return all;
+const std::vector<EngineEntry>& all_engines() {
+  static const std::vector<EngineEntry> table = [] {
+    std::vector<EngineEntry> all;
+    for (const EngineDescription& engine : engines()) {
+      all.push_back({engine});
+    }
+    all.push_back({{"relaxed", "estimates the time of a race-free program on shared memory", true},
+                   "program",
+                   "race-free programs on SHARED memory"});
+    return all;
+  }();
+  return table;
 }
 
-bool EngineChoice::exact() const { return name != relaxed.name; }
+const EngineEntry& EngineChoice::entry() const {
+  return *std::ranges::find(all_engines(), name, &EngineEntry::name);
+}
 
 unsigned EngineChoice::threads_or_cores() const { return threads > 0 ? threads : usable_cores(); }
 
@@ -112,65 +114,11 @@ EngineReport EngineChoice::report(const Simulation& simulation) const {
   return exact() ? simulation.engine() : EngineReport{name, threads_or_cores()};
 }
 
-bool EngineChoice::parallel() const {
-  return std::ranges::any_of(engines(), [&](const EngineDescription& engine) {
-    return engine.name == name && engine.parallel;
-  });
-}
-
 SimulationOptions EngineChoice::applied_to(SimulationOptions options) const {
   options.engine = exact() ? name : "sequential";  // Then there are no components.
   options.threads = threads;
   options.tuning = tuning;
   return options;
-}
-
-Schema engine_keys() {
-  const EngineTuning tuning;
-  std::vector<std::string> names;
-  for (const EngineDescription& engine : all_engines()) {
-    names.emplace_back(engine.name);
-  }
-  return {
-      choice_key("engine.name", names, "The same as --engine."),
-      integer_key("engine.threads", 1, 1, max_threads, "The same as --threads.").without_default(),
-      choice_key("engine.routers", {"auto", "tiles", "modules"},
-                 "Simulate virtual-channel routers hundreds at a time as tiles, or one by one as "
-                 "modules. The results are the same; auto takes the faster."),
-      integer_key("engine.vector_bits", 64, 64, 512,
-                  "The width of the tiles' vectors: 64, 128, 256 or 512. Without it, the width "
-                  "follows from the processor and the network.")
-          .without_default(),
-      integer_key("engine.tile_routers", 1, 1, TileOptions::full_routers,
-                  "The routers in a tile, roughly. Without it, there are as few tiles as give "
-                  "every thread the same number.")
-          .without_default(),
-      integer_key("engine.grain", 0, 0, 1 << 30,
-                  "Components in a partition; 0 is one thread's share."),
-      integer_key("engine.jitter_us", 0, 0, 1'000'000,
-                  "For tests: threads pause at random for up to this many microseconds."),
-      choice_key("engine.deadlock", {"avoidance", "recovery"},
-                 "Conservative: null messages, or detection and recovery."),
-      choice_key("engine.assignment", {"static", "dynamic", "dynamic-waiting"},
-                 "Conservative: how partitions get a thread."),
-      flag_key("engine.promises", tuning.promises,
-               "Conservative: ask components for more lookahead than their links have."),
-      choice_key("engine.cancellation", {"aggressive", "lazy"},
-                 "Optimistic: when a rollback sends antimessages."),
-      choice_key("engine.state_saving", {"incremental", "periodic"},
-                 "Optimistic: copy the states that react after a checkpoint, or all."),
-      flag_key("engine.lazy_reevaluation", tuning.lazy_reevaluation,
-               "Optimistic: skip ahead when a rollback changed nothing."),
-      integer_key("engine.checkpoint_ticks", tuning.checkpoint_ticks, 0, 1'000'000,
-                  "Optimistic: busy ticks between checkpoints; 0 spaces them by their cost."),
-      integer_key("engine.window_ticks", 0, 0, 1 << 30,
-                  "Optimistic: how far to speculate. Without it the window adapts.")
-          .without_default(),
-      number_key("engine.memory_mib", static_cast<double>(tuning.memory_bytes) / mebibyte, 0,
-                 1 << 24, "Optimistic: saved states of one process, past which it waits."),
-      flag_key("engine.check", tuning.check,
-               "Optimistic: undo and repeat every reaction, to find hidden state."),
-  };
 }
 
 EngineChoice read_engine(const Settings& settings, const Ranks& ranks) {

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <deque>
 #include <flitloom/hw/virtual_channel/any_router.hpp>
-#include <flitloom/kernel/detail/solo.hpp>
+#include <flitloom/kernel/detail/standalone_runner.hpp>
 #include <flitloom/kernel/permanent.hpp>
 #include <flitloom/rtl/detail/transactor.hpp>
 #include <unordered_map>
@@ -26,7 +26,7 @@ Packet packet_of(const PacketLabel& label) {
 class ModelCore : public RouterCore {
  public:
   ModelCore(detail::ComponentBase& router, const Topology& topology, RouterId id, unsigned vcs)
-      : solo_(router),
+      : runner_(router),
         nodes_(topology.nodes()),
         vcs_(vcs),
         arriving_(topology.ports(id) * vcs),
@@ -35,7 +35,7 @@ class ModelCore : public RouterCore {
 
   void clock(bool reset, ConstPins in, Pins out) final {
     if (reset) {
-      transactor_ = make_transactor(solo_.restart());
+      transactor_ = make_transactor(runner_.restart());
       now_ = 0;
       data_.clear();
       std::ranges::fill(leaving_, std::deque<PacketLabel>());
@@ -52,7 +52,7 @@ class ModelCore : public RouterCore {
       keep_data(port, in[port]);
     }
     try {
-      solo_.react(now_, [&](const detail::Sent& sent) { transactor_->hear(now_, sent); });
+      runner_.react(now_, [&](const detail::Sent& sent) { transactor_->hear(now_, sent); });
     } catch (const std::logic_error& error) {
       throw RouterFault(error.what());
     }
@@ -65,7 +65,7 @@ class ModelCore : public RouterCore {
   }
 
  protected:
-  detail::Solo solo_;
+  detail::StandaloneRunner runner_;
 
  private:
   [[nodiscard]] virtual bool cuts_through() const = 0;
@@ -148,10 +148,10 @@ class CutThroughCore final : public ModelCore {
 
   void put(unsigned port, const PortPins& pins) override {
     if (pins.head) {
-      solo_.put(router_.step_in, port, packet_of(pins.header));
+      runner_.put(router_.step_in, port, packet_of(pins.header));
     }
     if (pins.back != 0) {
-      solo_.put(router_.permission_in, port, Permission());
+      runner_.put(router_.permission_in, port, Permission());
     }
   }
 
@@ -185,15 +185,15 @@ class VcCore final : public ModelCore {
     const std::uint64_t channels = detail::low_bits(design_.vcs);
     detail::for_each_bit(pins.valid & channels, [&](unsigned vc) {
       const auto wire = static_cast<std::uint8_t>(vc);
-      solo_.put(ports_.flit_in, port, Pulse{wire});
+      runner_.put(ports_.flit_in, port, Pulse{wire});
       if (pins.head) {
         Header header{.packet = packet_of(pins.header), .vc = wire};
         header.packet.set_phase(vc >= design_.vcs / 2 ? 1 : 0);
-        solo_.put(ports_.header_in, port, header);
+        runner_.put(ports_.header_in, port, header);
       }
     });
     detail::for_each_bit(pins.back & channels, [&](unsigned vc) {
-      solo_.put(ports_.credit_in, port, Pulse{static_cast<std::uint8_t>(vc)});
+      runner_.put(ports_.credit_in, port, Pulse{static_cast<std::uint8_t>(vc)});
     });
   }
 

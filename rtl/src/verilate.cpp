@@ -183,19 +183,19 @@ void run_tool(const fs::path& folder, const std::vector<std::string>& words, con
   }
 }
 
-struct Workshop {
+struct TemporaryFolder {
   fs::path folder;
 
-  Workshop(const Workshop&) = delete;
-  Workshop& operator=(const Workshop&) = delete;
-  explicit Workshop(const fs::path& parent) {
+  TemporaryFolder(const TemporaryFolder&) = delete;
+  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
+  explicit TemporaryFolder(const fs::path& parent) {
     std::string name = (parent / "flitloom-XXXXXX").string();
     if (mkdtemp(name.data()) == nullptr) {
       throw std::system_error(errno, std::generic_category(), "cannot write " + parent.string());
     }
     folder = name;
   }
-  ~Workshop() {
+  ~TemporaryFolder() {
     std::error_code ignored;
     fs::remove_all(folder, ignored);
   }
@@ -221,22 +221,22 @@ fs::path verilate(const RouterDesign& design, const RtlOptions& options,
     announce();
   }
   // Verilator's makefile refuses a folder with a space in its path, which a cache's may have.
-  const Workshop workshop(fs::temp_directory_path());
+  const TemporaryFolder scratch(fs::temp_directory_path());
   for (const auto& [file, text] : files) {
-    if (!(std::ofstream(workshop.folder / file, std::ios::binary) << text << std::flush)) {
+    if (!(std::ofstream(scratch.folder / file, std::ios::binary) << text << std::flush)) {
       throw std::system_error(errno, std::generic_category(),
-                              "cannot write " + workshop.folder.string());
+                              "cannot write " + scratch.folder.string());
     }
   }
-  run_tool(workshop.folder, command, "Verilator refused the RTL");
-  const bool has_ccache = run_in(workshop.folder, {"ccache", "--version"}).value_or(false);
-  run_tool(workshop.folder,
+  run_tool(scratch.folder, command, "Verilator refused the RTL");
+  const bool has_ccache = run_in(scratch.folder, {"ccache", "--version"}).value_or(false);
+  run_tool(scratch.folder,
            {"make", "--silent", "-f", "Vrouter.mk", fmt::format("-j{}", usable_cores()),
             "OPT_FAST=-O1", "OPT_GLOBAL=-O1", has_ccache ? "OBJCACHE=ccache" : "OBJCACHE="},
            "the RTL does not keep the pin contract, or the compiler failed");
   fs::create_directories(cached.parent_path());
-  const Workshop draft(cached.parent_path());
-  fs::copy_file(workshop.folder / "router.so", draft.folder / name);
+  const TemporaryFolder draft(cached.parent_path());
+  fs::copy_file(scratch.folder / "router.so", draft.folder / name);
   fs::rename(draft.folder / name, cached);
   return cached;
 }

@@ -111,7 +111,7 @@ template class TrafficGroupState<Tile>;
 template class TrafficGroupState<VcInterfaceBank>;
 template class TrafficGroup<Tile>;
 template class TrafficGroup<VcInterfaceBank>;
-template void sweep_states<TrafficGroupState<Tile>>(Stage&, const Sweep&);
-template void sweep_states<TrafficGroupState<VcInterfaceBank>>(Stage&, const Sweep&);
+template void sweep_states<TrafficGroupState<Tile>>(ReactionContext&, const Sweep&);
+template void sweep_states<TrafficGroupState<VcInterfaceBank>>(ReactionContext&, const Sweep&);
 
 }  // namespace flitloom::detail

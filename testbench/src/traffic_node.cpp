@@ -9,8 +9,8 @@ template <class Interface>
 TrafficNodeState<Interface>::TrafficNodeState(Setup& setup, const typename Interface::Ports& ports,
                                               const TrafficSetting<Interface>& setting, NodeId id,
                                               const Terminal<ListedPacket>* dispatcher)
-    : interface_(setup, ports, *setting.design, id),
-      source_(setup, setup.name(), setting, id, dispatcher != nullptr),
+    : interface_(setup, ports, *setting.design, id,
+                 {setup, setup.name(), setting, id, dispatcher != nullptr}),
       id_(id),
       nodes_(setting.design->topology->nodes()) {
   if (dispatcher != nullptr) {
@@ -20,21 +20,16 @@ TrafficNodeState<Interface>::TrafficNodeState(Setup& setup, const typename Inter
 
 template <class Interface>
 Tick TrafficNodeState<Interface>::react(Reaction& reaction) {
-  const Cycle now = reaction.now();
-  interface_.receive(reaction, [&](const Packet& packet, Cycle zero_load_cycles) {
-    source_.receive(reaction, packet, zero_load_cycles);
-    if (source_.reports_deliveries()) [[unlikely]] {
+  detail::TrafficSource& source = interface_.queues();
+  if (source.is_traced()) [[unlikely]] {
+    dispatcher_->for_each_received(
+        reaction, [&](Address /*from*/, const ListedPacket& packet) { source.list(packet); });
+  }
+  return interface_.react(reaction, [&](const Packet& packet) {
+    if (source.reports_deliveries()) [[unlikely]] {
       dispatcher_->send(reaction, nodes_, {packet.sequence, packet.source, id_});
     }
   });
-  if (source_.is_traced()) [[unlikely]] {
-    dispatcher_->for_each_received(
-        reaction, [&](Address /*from*/, const ListedPacket& packet) { source_.list(packet); });
-  }
-  source_.act(reaction, interface_);
-  interface_.transmit(reaction);
-  return source_.has_waiting() ? now + 1
-                               : std::min(source_.next_offer(), interface_.next_wake(now));
 }
 
 template <class Interface>
@@ -58,5 +53,6 @@ TrafficNodeState<Interface> TrafficNode<Interface>::initial_state(Setup& setup) 
 
 template class TrafficNode<MessageInterface>;
 template class TrafficNode<VcInterface>;
+template class TrafficNode<FlitInterface>;
 
 }  // namespace flitloom

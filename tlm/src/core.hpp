@@ -6,7 +6,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "courier.hpp"
+#include "message_transport.hpp"
 
 namespace flitloom::detail {
 
@@ -22,7 +22,7 @@ struct Transfer {
   InitiatorSide* initiator = nullptr;
   TargetSide* target = nullptr;
   std::uint32_t number = 0;  ///< Among those between that pair.
-  std::uint64_t order = 0;   ///< See Parcel.
+  std::uint64_t order = 0;   ///< See TlmMessage.
   bool answered = false;
   bool blocking = false;
   bool held = false;  ///< The payload has a memory manager, and counts this as a user.
@@ -41,7 +41,7 @@ class TlmCore {
 
   Transfer& open(Payload& payload, InitiatorSide& initiator, TargetSide& target, bool blocking);
   void close(Transfer& transfer);
-  [[nodiscard]] Parcel parcel_of(const Transfer& transfer) const;
+  [[nodiscard]] TlmMessage message_of(const Transfer& transfer) const;
   void send_request(Transfer& transfer, const sc_time& delay);
   void send_response(Transfer& transfer, const sc_time& delay);
 
@@ -50,7 +50,7 @@ class TlmCore {
 
   const TlmOptions options;
   const NodeId nodes;
-  const std::unique_ptr<ParcelCourier> courier;
+  const std::unique_ptr<MessageTransport> transport;
   std::vector<std::unique_ptr<InitiatorSide>> initiators;
   std::map<std::uint64_t, std::unique_ptr<TargetSide>> targets;  ///< By base address.
 

@@ -43,10 +43,10 @@ void InitiatorSide::b_transport(Payload& payload, sc_time& delay) {
   Transfer& transfer = core_.open(payload, *this, *target, true);
   if (core_.options.loosely_timed && target->style == TlmStyle::blocking) {
     const LocalAddress local(payload, *target);
-    delay += core_.courier->zero_load_time(core_.parcel_of(transfer));
+    delay += core_.transport->zero_load_time(core_.message_of(transfer));
     target->target()->b_transport(payload, delay);
     transfer.answered = true;
-    delay += core_.courier->zero_load_time(core_.parcel_of(transfer));
+    delay += core_.transport->zero_load_time(core_.message_of(transfer));
     payload.set_dmi_allowed(payload.is_dmi_allowed() && core_.options.allow_dmi);
   } else {
     core_.send_request(transfer, std::exchange(delay, sc_core::SC_ZERO_TIME));

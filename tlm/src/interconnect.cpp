@@ -26,7 +26,7 @@ const TlmOptions& checked(const TlmOptions& options) {
 TlmCore::TlmCore(const TlmInterconnect::Design& design, const TlmOptions& chosen)
     : options(checked(chosen)),
       nodes(std::visit([](const auto& one) { return one.topology->nodes(); }, design)),
-      courier(make_courier(design, options, [this](std::uint32_t id) {
+      transport(make_transport(design, options, [this](std::uint32_t id) {
         Transfer& transfer = transfers_[id];
         transfer.answered ? transfer.initiator->on_response(transfer)
                           : transfer.target->on_request(transfer);
@@ -79,7 +79,7 @@ void TlmCore::close(Transfer& transfer) {
 }
 
 // Data goes with a write's request and with a read's response, and byte enables with the request.
-Parcel TlmCore::parcel_of(const Transfer& transfer) const {
+TlmMessage TlmCore::message_of(const Transfer& transfer) const {
   const Payload& payload = *transfer.payload;
   const bool back = transfer.answered;
   std::uint64_t bytes = (back ? payload.is_read() && payload.is_response_ok() : payload.is_write())
@@ -93,19 +93,22 @@ Parcel TlmCore::parcel_of(const Transfer& transfer) const {
       std::max<std::size_t>(divide_up(data_flits, options.packet_flits - 1), 1);
   const NodeId near = transfer.initiator->node;
   const NodeId far = transfer.target->node;
-  return {transfer.id,       back ? far : near,
-          back ? near : far, static_cast<std::uint32_t>(data_flits + headers),
-          transfer.order,    back};
+  return {{.source = back ? far : near,
+           .destination = back ? near : far,
+           .bytes = data_flits + headers,
+           .traffic_class = back ? TlmMessage::response_class : TlmMessage::request_class,
+           .id = transfer.id},
+          transfer.order};
 }
 
 void TlmCore::send_request(Transfer& transfer, const sc_time& delay) {
   transfer.number = transfer.target->next_number(*transfer.initiator);
-  courier->post(parcel_of(transfer), delay);
+  transport->post(message_of(transfer), delay);
 }
 
 void TlmCore::send_response(Transfer& transfer, const sc_time& delay) {
   transfer.answered = true;
-  courier->post(parcel_of(transfer), delay);
+  transport->post(message_of(transfer), delay);
 }
 
 void TlmCore::later(const sc_time& delay, std::function<void()> action) {
@@ -170,7 +173,7 @@ detail::TlmBackward& TlmInterconnect::add_target(NodeId node, const std::string&
                *core_, node, name, range, style, std::move(target)));
 }
 
-std::uint64_t TlmInterconnect::flit_hops() const { return core_->courier->flit_hops; }
-std::uint64_t TlmInterconnect::busy_cycles() const { return core_->courier->busy_cycles; }
+std::uint64_t TlmInterconnect::flit_hops() const { return core_->transport->flit_hops; }
+std::uint64_t TlmInterconnect::busy_cycles() const { return core_->transport->busy_cycles; }
 
 }  // namespace flitloom

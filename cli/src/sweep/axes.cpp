@@ -4,11 +4,11 @@
 
 #include <algorithm>
 #include <filesystem>
-#include <flitloom/platforms/booksim/reader.hpp>
-#include <flitloom/platforms/config/names.hpp>
-#include <flitloom/platforms/config/toml_reader.hpp>
-#include <flitloom/platforms/config/values.hpp>
-#include <flitloom/platforms/detail/numbers.hpp>
+#include <flitloom/config/detail/numbers.hpp>
+#include <flitloom/config/names.hpp>
+#include <flitloom/config/toml_reader.hpp>
+#include <flitloom/config/values.hpp>
+#include <flitloom/formats/booksim.hpp>
 #include <set>
 
 namespace flitloom::cli {

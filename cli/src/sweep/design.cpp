@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <flitloom/config/detail/numbers.hpp>
 #include <flitloom/kernel/statistics/batch_means.hpp>
 #include <numeric>
 
@@ -11,8 +12,6 @@ namespace flitloom::cli {
 namespace {
 
 using Replicas = std::vector<std::vector<const Point*>>;
-
-double load_of(const Point& point) { return std::strtod(point.load.c_str(), nullptr); }
 
 bool is_fault(const std::string& status) { return status == "deadlock" || status == "failed"; }
 
@@ -41,6 +40,8 @@ std::optional<double> Point::figure(const char* pointer) const {
              ? std::optional(report[path].get<double>())
              : std::nullopt;
 }
+
+double Point::load_value() const { return detail::to_number<double>(load).value_or(0); }
 
 std::string Point::status() const {
   return report.value(Json::json_pointer("/results/status"), "ok");
@@ -82,7 +83,7 @@ Replicas Design::replicas() const {
   for (const Point& point : points) {
     sorted.push_back(&point);
   }
-  std::ranges::stable_sort(sorted, {}, [](const Point* point) { return load_of(*point); });
+  std::ranges::stable_sort(sorted, {}, [](const Point* point) { return point->load_value(); });
   Replicas loads;
   for (const Point* point : sorted) {
     if (loads.empty() || loads.back().front()->load != point->load) {
@@ -110,8 +111,8 @@ std::vector<std::string> Design::next_loads() {
     next = {1.05 * *bound, 0.8 * *bound, 0.6 * *bound, 0.4 * *bound, 0.2 * *bound};
   } else if (const std::size_t stable = stable_count(loads);
              bound && round <= last_round && stable < loads.size()) {
-    const double low = stable == 0 ? 0 : load_of(*loads[stable - 1].front());
-    const double high = load_of(*loads[stable].front());
+    const double low = stable == 0 ? 0 : loads[stable - 1].front()->load_value();
+    const double high = loads[stable].front()->load_value();
     next = {std::lerp(low, high, 2 / 3.0), std::lerp(low, high, 1 / 3.0)};
   }
   std::vector<std::string> texts;

@@ -20,6 +20,7 @@ struct Point {
   /// A number under `results`, such as "/latency/mean".
   [[nodiscard]] std::optional<double> figure(const char* pointer) const;
   [[nodiscard]] std::string status() const;
+  [[nodiscard]] double load_value() const;  ///< 0 without a load.
 };
 
 /// The points that differ only in load and seed.

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <map>
 
 namespace flitloom::cli {
 namespace {
@@ -25,30 +24,20 @@ constexpr std::array merits = {
     Merit{"/transitions", "transitions", false},
 };
 
-/// Every design of a class is better than all of the next.
-enum class Class : std::uint8_t { unbeaten, measured, overloaded, without_figures, faulty };
+using Class = Rank::Class;
 
-/// A design's row in the table, and its place: by class, and then the lower cost first.
-struct Standing {
-  Class kind = Class::without_figures;
-  double cost = 0;
-  std::optional<Estimate> figure{};
-  std::string saturation = "-";
-  std::string remark{};
-};
-
-class Judge {
+class Ranker {
  public:
-  explicit Judge(const std::vector<Design>& designs)
+  explicit Ranker(const std::vector<Design>& designs)
       : merit_(merit_of(designs)), curves_(has_curves(designs)) {
     for (const Design& design : designs) {
       highest_ = std::max(highest_, design.fault() ? 0 : design.saturation().value_or(0));
     }
   }
 
-  [[nodiscard]] Standing operator()(const Design& design) const {
+  [[nodiscard]] Rank operator()(const Design& design) const {
     const auto loads = design.replicas();
-    Standing standing;
+    Rank standing{&design};
     for (std::size_t load = 0; load < loads.size() && !standing.figure; ++load) {
       standing.figure = estimate(loads[load], merit_.pointer);
     }
@@ -107,19 +96,12 @@ const Merit& merit_of(const std::vector<Design>& designs) {
   return found == merits.end() || has_curves(designs) ? latency : *found;
 }
 
-std::vector<const Design*> ranked(const std::vector<Design>& designs) {
-  const Judge judge(designs);
-  std::multimap<std::pair<Class, double>, const Design*> places;
-  for (const Design& design : designs) {
-    const Standing standing = judge(design);
-    places.emplace(std::pair(standing.kind, standing.cost), &design);
-  }
-  std::vector<const Design*> order;
-  order.reserve(places.size());
-  for (const auto& [place, design] : places) {
-    order.push_back(design);
-  }
-  return order;
+std::vector<Rank> ranked(const std::vector<Design>& designs) {
+  std::vector<Rank> ranks;
+  std::ranges::transform(designs, std::back_inserter(ranks), Ranker(designs));
+  std::ranges::stable_sort(ranks, {},
+                           [](const Rank& rank) { return std::pair(rank.kind, rank.cost); });
+  return ranks;
 }
 
 std::string ranking(const std::vector<Design>& designs) {
@@ -131,11 +113,10 @@ std::string ranking(const std::vector<Design>& designs) {
                        curves ? 12 : 0, figure, bits, label);
   };
   std::string text = row("rank", "saturation", merit_of(designs).name, "buffer bits", "design");
-  const Judge judge(designs);
-  const std::vector<const Design*> order = ranked(designs);
+  const std::vector<Rank> order = ranked(designs);
   for (std::size_t rank = 0; rank < std::min(order.size(), most_rows); ++rank) {
-    const Design& design = *order[rank];
-    const Standing standing = judge(design);
+    const Rank& standing = order[rank];
+    const Design& design = *standing.design;
     const auto& figure = standing.figure;
     const auto bits = design.points.front().figure("/buffer_bits");
     text += row(rank + 1, standing.saturation,

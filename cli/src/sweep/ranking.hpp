@@ -20,8 +20,21 @@ const Merit& merit_of(const std::vector<Design>& designs);
 /// Whether some design was run at several loads.
 bool has_curves(const std::vector<Design>& designs);
 
+/// A design's row in the table, and its place: by class, and then the lower cost first.
+struct Rank {
+  /// Every design of a class is better than all of the next.
+  enum class Class : std::uint8_t { unbeaten, measured, overloaded, without_figures, faulty };
+
+  const Design* design;
+  Class kind = Class::without_figures;
+  double cost = 0;
+  std::optional<Estimate> figure{};
+  std::string saturation = "-";
+  std::string remark{};
+};
+
 /// The best first. docs/sweeps.md gives the rules.
-std::vector<const Design*> ranked(const std::vector<Design>& designs);
+std::vector<Rank> ranked(const std::vector<Design>& designs);
 
 /// That order as a table.
 std::string ranking(const std::vector<Design>& designs);

@@ -162,9 +162,7 @@ class Sweep {
         round.push_back(&point);
       }
     }
-    std::ranges::stable_sort(round, std::greater(), [](const Point* point) {
-      return std::strtod(point->load.c_str(), nullptr);
-    });
+    std::ranges::stable_sort(round, std::greater(), &Point::load_value);
     return round;
   }
 

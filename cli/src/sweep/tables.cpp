@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <flitloom/platforms/detail/csv.hpp>
+#include <flitloom/config/detail/csv.hpp>
 #include <map>
 #include <set>
 #include <utility>
@@ -119,8 +119,8 @@ std::string report_html(const std::string& title, const std::vector<Design>& des
                {"meritName", merit_of(designs).name},
                {"curves", has_curves(designs)},
                {"designs", Json::array()}};
-  for (const Design* place : ranked(designs)) {
-    const Design& design = *place;
+  for (const Rank& rank : ranked(designs)) {
+    const Design& design = *rank.design;
     Json loads = Json::array();
     for (const auto& replicas : design.replicas()) {
       const Point& first = *replicas.front();

@@ -135,7 +135,7 @@ void wavefront(Allocator& allocator, std::span<Request> requests) {
 bool leave_no_choice(std::span<const Request> requests) {
   std::uint64_t further = 0;
   for (const Request& request : requests) {
-    further |= request.outputs & (request.outputs - 1);
+    further |= detail::without_lowest_bit(request.outputs);
   }
   return further == 0;
 }

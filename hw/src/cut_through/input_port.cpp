@@ -7,7 +7,7 @@ void detail::refuse_second_step() {
   throw std::logic_error("a second STEP came before the first had its PERMISSION");
 }
 
-Tick detail::LoneInputPort::react(Reaction& reaction) {
+Tick detail::StandaloneInputPort::react(Reaction& reaction) {
   if (!reaction.received(granted).empty()) {
     release();
     reaction.send(permission, {});
@@ -22,7 +22,7 @@ Tick detail::LoneInputPort::react(Reaction& reaction) {
   return never;
 }
 
-detail::LoneInputPort InputPort::initial_state(Setup& setup) const {
+detail::StandaloneInputPort InputPort::initial_state(Setup& setup) const {
   return {
       {}, setup.inlet(step), setup.outlet(permission), setup.outlet(request), setup.inlet(grant)};
 }

@@ -2,7 +2,7 @@
 
 namespace flitloom {
 
-Tick detail::LoneOutputPort::react(Reaction& reaction) {
+Tick detail::StandaloneOutputPort::react(Reaction& reaction) {
   const Cycle now = reaction.now();
   if (!reaction.received(permission).empty()) {
     transmit(now, offered_flits);
@@ -15,7 +15,7 @@ Tick detail::LoneOutputPort::react(Reaction& reaction) {
   return never;
 }
 
-detail::LoneOutputPort OutputPort::initial_state(Setup& setup) const {
+detail::StandaloneOutputPort OutputPort::initial_state(Setup& setup) const {
   return {{}, setup.inlet(front), setup.outlet(taken), setup.outlet(step), setup.inlet(permission)};
 }
 

@@ -176,7 +176,7 @@ Tick CutThroughRouterState::promise(Tick quiet_until, unsigned output) const {
   return link.step_cycle(quiet_until + 1);
 }
 
-template void detail::sweep_states<CutThroughRouterState>(Stage&, const Sweep&);
+template void detail::sweep_states<CutThroughRouterState>(ReactionContext&, const Sweep&);
 
 CutThroughRouterState::CutThroughRouterState(Setup& setup, const CutThroughRouter& router)
     : step_in_(setup.inlet(router.step_in)),

@@ -14,7 +14,7 @@ TransitQueueState::TransitQueueState(Setup& setup, std::uint32_t capacity_packet
   buffers_ = setup.cold_array<Packet>(capacity_packets).data();
 }
 
-Tick detail::LoneTransitQueue::react(Reaction& reaction) {
+Tick detail::StandaloneTransitQueue::react(Reaction& reaction) {
   const Cycle now = reaction.now();
   if (!reaction.received(taken).empty()) {
     if (const Packet* next = pop(now)) {
@@ -34,7 +34,7 @@ Tick detail::LoneTransitQueue::react(Reaction& reaction) {
   return requested ? next_release(now) : never;
 }
 
-detail::LoneTransitQueue TransitQueue::initial_state(Setup& setup) const {
+detail::StandaloneTransitQueue TransitQueue::initial_state(Setup& setup) const {
   return {{setup, capacity_packets_},
           setup.inlet(request),
           setup.outlet(grant),

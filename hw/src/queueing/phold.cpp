@@ -17,7 +17,7 @@ Tick detail::PholdState::react(Reaction& reaction) {
   return never;
 }
 
-template void detail::sweep_states<detail::PholdState>(Stage&, const Sweep&);
+template void detail::sweep_states<detail::PholdState>(ReactionContext&, const Sweep&);
 
 detail::PholdState PholdProcess::initial_state(Setup& setup) const {
   return {{setup, terminal}, setup.random(), setup.recorder(totals_), &design_, design_.events};

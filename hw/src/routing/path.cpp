@@ -15,7 +15,7 @@ class NoLoads final : public OutputLoads {
 unsigned draw_bit(std::uint64_t mask, RandomStream& random) {
   for (auto skipped = random.below(static_cast<unsigned>(std::popcount(mask))); skipped > 0;
        --skipped) {
-    mask &= mask - 1;
+    mask = detail::without_lowest_bit(mask);
   }
   return detail::lowest_bit(mask);
 }

@@ -42,7 +42,8 @@ struct Path {
   std::uint8_t first_port = no_port;
 };
 
-/// Dijkstra's algorithm. Among equal paths, the one through the lower-numbered vertex wins.
+/// Dijkstra's algorithm. Among equal paths, the one through the lower-numbered vertex wins. Results
+/// depend on that rule, and Boost.Graph leaves ties to its heap.
 std::vector<Path> paths_from(const Arcs& arcs, std::uint32_t start) {
   std::vector<Path> paths(arcs.size());
   using Entry = std::pair<Cycle, std::uint32_t>;

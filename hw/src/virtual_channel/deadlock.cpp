@@ -1,11 +1,9 @@
 // A channel is stuck if everything that it waits for is stuck. So the search starts from all
 // channels that wait, and strikes out each one that waits for a channel that is not among them.
-#include "virtual_channel/deadlock.hpp"
-
 #include <algorithm>
+#include <flitloom/hw/virtual_channel/detail/deadlock.hpp>
+#include <flitloom/hw/virtual_channel/detail/vc_choice.hpp>
 #include <unordered_map>
-
-#include "virtual_channel/vc_choice.hpp"
 
 namespace flitloom::detail {
 namespace {

@@ -65,11 +65,13 @@ void VcDesign::check() const {
   require(ports * vcs <= Allocator::max_size,
           fmt::format("{} ports of {} virtual channels are past a router's limit of {} channels",
                       ports, vcs, Allocator::max_size));
-  require(ports * std::max(input_speedup, output_speedup) <= Topology::max_ports,
-          fmt::format("{} ports with that speed-up are past the switch's limit of {}", ports,
-                      Topology::max_ports));
   require(ports * packets_per_port() < 65535,
           "a router's buffers could hold more than 65534 packets; make them smaller");
+  if (ports * std::max(input_speedup, output_speedup) > Topology::max_ports) {
+    throw detail::SwitchTooLarge(
+        fmt::format("{} ports with that speed-up are past the switch's limit of {}", ports,
+                    Topology::max_ports));
+  }
 }
 
 }  // namespace flitloom

@@ -16,8 +16,8 @@ Cycle steps_in(const VcDesign& design, Cycle cycle) {
 
 /// One step of the internal clock. All stages decide on the state at its start, and their decisions
 /// take effect afterwards: in this step, or in the first step of a later cycle.
-template <bool Brisk>
-class FullVcRouterState<Brisk>::Step {
+template <bool SimpleStages>
+class FullVcRouterState<SimpleStages>::Step {
  public:
   Step(FullVcRouterState& router, Reaction& reaction, bool last_of_cycle)
       : router_(router),
@@ -29,13 +29,13 @@ class FullVcRouterState<Brisk>::Step {
         held_outputs_(router.held_outputs_) {}
 
   void run() {
-    if (Brisk && design_.routing_cycles == 0 && router_.routes_fixedly()) {
+    if (SimpleStages && design_.routing_cycles == 0 && router_.routes_fixedly()) {
       route_and_bid_for_vcs();
     } else {
       start_routing();
       bid_for_vcs();
     }
-    if (Brisk && router_.vcs_ == 1) {
+    if (SimpleStages && router_.vcs_ == 1) {
       run_without_switch_allocation();
       return;
     }
@@ -45,7 +45,7 @@ class FullVcRouterState<Brisk>::Step {
     if (design_.routing_cycles > 0) {
       finish_routing();
     }
-    if (!Brisk && held_inputs_ != 0) {
+    if (!SimpleStages && held_inputs_ != 0) {
       cross_held_switch();
     }
     cross_switch();
@@ -64,30 +64,32 @@ class FullVcRouterState<Brisk>::Step {
     return router_.sets_[word].filled & ~router_.sets_[word].active;
   }
 
-  [[nodiscard]] bool slow_routing() const { return !Brisk && design_.routing_cycles > 1; }
+  [[nodiscard]] bool slow_routing() const { return !SimpleStages && design_.routing_cycles > 1; }
   [[nodiscard]] bool slow_vc_allocation() const {
-    return !Brisk && design_.vc_allocation_cycles > 1;
+    return !SimpleStages && design_.vc_allocation_cycles > 1;
   }
   [[nodiscard]] bool slow_switch_allocation() const {
-    return !Brisk && design_.switch_allocation_cycles > 1;
+    return !SimpleStages && design_.switch_allocation_cycles > 1;
   }
-  [[nodiscard]] bool in_batches() const { return !Brisk && design_.switch_works_in_batches(); }
+  [[nodiscard]] bool in_batches() const {
+    return !SimpleStages && design_.switch_works_in_batches();
+  }
 
   static std::uint64_t own(unsigned input) { return bit(input % word_bits); }
 
   [[nodiscard]] unsigned switch_input(const InputVc& channel) const {
-    const unsigned speedup = Brisk ? 1 : design_.input_speedup;
+    const unsigned speedup = SimpleStages ? 1 : design_.input_speedup;
     return speedup == 1 ? channel.port : channel.port * speedup + channel.vc % speedup;
   }
   [[nodiscard]] unsigned switch_output(const InputVc& channel) const {
-    const unsigned speedup = Brisk ? 1 : design_.output_speedup;
+    const unsigned speedup = SimpleStages ? 1 : design_.output_speedup;
     return speedup == 1 ? channel.output : channel.output * speedup + channel.port % speedup;
   }
   [[nodiscard]] bool has_credit(const InputVc& channel) const {
     return router_.credits_[channel.output_channel] > 0;
   }
   [[nodiscard]] bool blocked_by_hold(const InputVc& channel) const {
-    return !Brisk &&
+    return !SimpleStages &&
            ((held_inputs_ >> switch_input(channel) | held_outputs_ >> switch_output(channel)) &
             1U) != 0;
   }
@@ -103,12 +105,12 @@ class FullVcRouterState<Brisk>::Step {
   }
 
   void start_routing() {
-    for (unsigned word = 0; !Brisk && !design_.pipelined && word < router_.words_; ++word) {
+    for (unsigned word = 0; !SimpleStages && !design_.pipelined && word < router_.words_; ++word) {
       if (router_.stages_[word].routing != 0) {
         return;
       }
     }
-    const bool whole = !Brisk && design_.flow_control == FlowControl::store_and_forward;
+    const bool whole = !SimpleStages && design_.flow_control == FlowControl::store_and_forward;
     router_.for_each_input(
         [&](unsigned word) {
           return waiting(word) & ~(router_.stages_[word].routed | router_.stages_[word].routing);
@@ -182,7 +184,7 @@ class FullVcRouterState<Brisk>::Step {
             router_.pending_[input].vc_due = now_ + design_.vc_allocation_cycles - 1;
             router_.pending_[input].vc_grant = none;
           }
-          if (!Brisk && design_.speculative && (stages(input).switching & own(input)) == 0) {
+          if (!SimpleStages && design_.speculative && (stages(input).switching & own(input)) == 0) {
             const unsigned output = router_.inputs_[input].output;
             bid(input, requested && router_.available(output, request.outputs, 1) != 0, true);
           }
@@ -279,7 +281,7 @@ class FullVcRouterState<Brisk>::Step {
   void allocate_vcs() {
     const std::span requests(vc_requests_.data(), vc_count_);
     const Allocator& allocator = router_.vc_allocator_;
-    if (Brisk && contested_outputs_ == 0 && is_separable(allocator.kind)) {
+    if (SimpleStages && contested_outputs_ == 0 && is_separable(allocator.kind)) {
       for (Request& request : requests) {
         allocator.grant(request, allocator.pick(request, request.outputs));
         take_vc(request.input, request.grant);
@@ -352,11 +354,11 @@ class FullVcRouterState<Brisk>::Step {
   /// A grant lapses if the speculation failed, or if the switch was taken in the meantime.
   void use_grant(unsigned input, unsigned granted_output) {
     const InputVc& channel = router_.inputs_[input];
-    if (!Brisk && (!router_.active(input) || granted_output != switch_output(channel) ||
-                   !has_credit(channel) || blocked_by_hold(channel))) {
+    if (!SimpleStages && (!router_.active(input) || granted_output != switch_output(channel) ||
+                          !has_credit(channel) || blocked_by_hold(channel))) {
       return;
     }
-    if (cross(input) && !Brisk && design_.hold_switch) {
+    if (cross(input) && !SimpleStages && design_.hold_switch) {
       toggle_hold(input);
       held_inputs_ |= router_.held_inputs_;
       held_outputs_ |= router_.held_outputs_;
@@ -388,16 +390,17 @@ class FullVcRouterState<Brisk>::Step {
     const InputVc& channel = router_.inputs_[input];
     Cycle flit_delay = 0;
     Cycle credit_delay = 0;
-    if (design_.steps_per_1000_cycles > 1000 || (!Brisk && design_.output_speedup > 1) ||
+    if (design_.steps_per_1000_cycles > 1000 || (!SimpleStages && design_.output_speedup > 1) ||
         in_batches()) {
       Cycle& flits = router_.backlogs_[channel.output].flits;
       flits = std::max(flits, switch_start(now_ + crossing_delay_)) + 1;
       flit_delay = flits - 1 - now_;
       // The credits of one step share a cycle of the link.
       Cycle& credits = router_.backlogs_[channel.port].credits;
-      credits = !Brisk && (credited_ports_ & bit(channel.port)) != 0 ? credits
-                                                                     : std::max(credits, now_) + 1;
-      credited_ports_ |= Brisk ? 0 : bit(channel.port);
+      credits = !SimpleStages && (credited_ports_ & bit(channel.port)) != 0
+                    ? credits
+                    : std::max(credits, now_) + 1;
+      credited_ports_ |= SimpleStages ? 0 : bit(channel.port);
       credit_delay = credits - 1 - now_;
     }
     return !router_.traverse(reaction_, input, flit_delay, credit_delay) &&
@@ -424,9 +427,9 @@ class FullVcRouterState<Brisk>::Step {
   Requests vc_requests_;
 };
 
-template <bool Brisk>
-FullVcRouterState<Brisk>::FullVcRouterState(Setup& setup, const VcPorts& ports,
-                                            const VcDesign& design, RouterId id)
+template <bool SimpleStages>
+FullVcRouterState<SimpleStages>::FullVcRouterState(Setup& setup, const VcPorts& ports,
+                                                   const VcDesign& design, RouterId id)
     : VcRouterState(setup, ports, design, id),
       switch_allocator_(make_allocator(
           setup, this->ports() * design.input_speedup, this->ports() * design.output_speedup,
@@ -436,8 +439,8 @@ FullVcRouterState<Brisk>::FullVcRouterState(Setup& setup, const VcPorts& ports,
       pending_(setup.cold_array<Pending>(inputs().size()).data()),
       backlogs_(setup.array<Backlog>(this->ports()).data()) {}
 
-template <bool Brisk>
-Tick FullVcRouterState<Brisk>::react(Reaction& reaction) {
+template <bool SimpleStages>
+Tick FullVcRouterState<SimpleStages>::react(Reaction& reaction) {
   if (groups_ <= 8) {
     receive<true>(reaction);
   } else {
@@ -451,7 +454,7 @@ Tick FullVcRouterState<Brisk>::react(Reaction& reaction) {
 
 template struct FullVcRouterState<false>;
 template struct FullVcRouterState<true>;
-template void sweep_states<FullVcRouterState<false>>(Stage&, const Sweep&);
-template void sweep_states<FullVcRouterState<true>>(Stage&, const Sweep&);
+template void sweep_states<FullVcRouterState<false>>(ReactionContext&, const Sweep&);
+template void sweep_states<FullVcRouterState<true>>(ReactionContext&, const Sweep&);
 
 }  // namespace flitloom::detail

@@ -1,11 +1,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <flitloom/hw/virtual_channel/detail/timing.hpp>
+#include <flitloom/hw/virtual_channel/detail/vc_choice.hpp>
 #include <flitloom/hw/virtual_channel/interface.hpp>
 #include <flitloom/kernel/errors.hpp>
-
-#include "virtual_channel/timing.hpp"
-#include "virtual_channel/vc_choice.hpp"
 
 namespace flitloom {
 

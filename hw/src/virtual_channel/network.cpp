@@ -1,9 +1,9 @@
+#include <flitloom/hw/virtual_channel/detail/deadlock.hpp>
+#include <flitloom/hw/virtual_channel/detail/timing.hpp>
 #include <flitloom/hw/virtual_channel/network.hpp>
 #include <flitloom/kernel/permanent.hpp>
 
-#include "virtual_channel/deadlock.hpp"
 #include "virtual_channel/router.hpp"
-#include "virtual_channel/timing.hpp"
 #include "wiring.hpp"
 
 namespace flitloom {
@@ -14,9 +14,9 @@ using detail::Joins;
 struct Bundle : VcChannel {
   Bundle(Joins joins, std::uint32_t cycles, const VcDesign& design)
       : VcChannel(
-            unless_loose(joins, flit_cycles(joins, cycles, design)),
-            unless_loose(joins, flit_cycles(joins, cycles, design) + head_start(joins, design)),
-            unless_loose(joins, joins == Joins::node_to_router
+            if_connected(joins, flit_cycles(joins, cycles, design)),
+            if_connected(joins, flit_cycles(joins, cycles, design) + head_start(joins, design)),
+            if_connected(joins, joins == Joins::node_to_router
                                     ? detail::node_signal_cycles(cycles)
                                     : detail::router_credit_cycles(design, cycles)),
             design.vcs) {}
@@ -28,7 +28,7 @@ struct Bundle : VcChannel {
     credit.number_across_ranks(first + 2);
   }
 
-  static Tick unless_loose(Joins joins, Tick cycles) {
+  static Tick if_connected(Joins joins, Tick cycles) {
     return joins == Joins::nothing ? unconnected : cycles;
   }
 
@@ -103,7 +103,7 @@ std::shared_ptr<const VcDesign> checked(const VcDesign& design) {
 detail::AnyVcRouter& detail::make_vc_router(const char* name,
                                             const std::shared_ptr<const VcDesign>& design,
                                             RouterId id) {
-  if (!is_brisk(*design)) {
+  if (!has_simple_stages(*design)) {
     return make_permanent<VcRouter<FullVcRouterState<false>>>(name, design, id);
   }
   if (!is_plain(*design)) {
@@ -152,6 +152,23 @@ VcNetwork::VcNetwork(const sc_core::sc_module_name& name, const VcDesign& design
 void VcNetwork::bind(NodeId node, VcPorts& ports) {
   ports.out(links_->out_of_node(node));
   ports.in(links_->into_node(node));
+}
+
+const detail::AnyVcRouter& VcNetwork::router_with(RouterPort port) const {
+  if (port.router >= routers_.size() || routers_[port.router] == nullptr ||
+      port.port >= routers_[port.router]->input_ports.size()) {
+    throw ModelError("router " + std::to_string(port.router) + " shows no port " +
+                     std::to_string(port.port) + " here; see VcDesign::shows_parts");
+  }
+  return *routers_[port.router];
+}
+
+const VcInputPort& VcNetwork::input_port(RouterPort port) const {
+  return *router_with(port).input_ports[port.port];
+}
+
+const VcOutputPort& VcNetwork::output_port(RouterPort port) const {
+  return *router_with(port).output_ports[port.port];
 }
 
 const detail::VcRouterState& VcNetwork::state(const Simulation& simulation, RouterId router) const {

@@ -17,6 +17,12 @@ unsigned turn(unsigned candidate, unsigned last_winner) {
   return (candidate - last_winner - 1) % turns;
 }
 
+/// The least value so far, or `value` itself if `restart` is 1: all ones lose every comparison.
+constexpr std::uint32_t running_minimum(std::uint32_t least, std::uint32_t value,
+                                        std::uint32_t restart) {
+  return std::min(least | all_ones_if(restart), value);
+}
+
 }  // namespace
 
 template <bool Narrow>
@@ -45,8 +51,7 @@ inline std::uint64_t PlainVcRouterState<Narrow>::allocate_switch() {
     return credits_[inputs_[input].output_channel] > 0;
   };
   std::uint64_t wanted = 0;
-  // Clearing the lowest bit of each port's channels leaves nothing if no input has a choice.
-  if (Narrow && (((ready(0) | last_vcs_) - first_vcs_) & ready(0)) == 0) {
+  if (Narrow && !some_port_has_several(ready(0))) {
     for_each_bit(ready(0), [&](unsigned input) {
       if (has_credit(input)) [[likely]] {
         wanted |= bid(input);
@@ -64,9 +69,9 @@ inline std::uint64_t PlainVcRouterState<Narrow>::allocate_switch() {
       const Port& port = ports_[channel.port];
       const std::uint32_t order =
           turn(channel.output, port.last_output) * turns + turn(channel.vc, port.last_vc);
-      const std::uint32_t fresh = channel.port != last_port ? 1 : 0;
-      least = std::min(least | -fresh, order * channels + input);
-      bidders += fresh;
+      const std::uint32_t new_port = channel.port != last_port ? 1 : 0;
+      least = running_minimum(least, order * channels + input, new_port);
+      bidders += new_port;
       last_port = channel.port;
       choices[bidders] = least;
     }
@@ -89,7 +94,7 @@ inline void PlainVcRouterState<Narrow>::allocate_vcs(Reaction& reaction) {
   if (Narrow && waiting(0) == 0) {
     return;
   }
-  if (Narrow && (waiting(0) & (waiting(0) - 1)) == 0 && is_separable(vc_allocator_.kind)) {
+  if (Narrow && !has_several_bits(waiting(0)) && is_separable(vc_allocator_.kind)) {
     const unsigned input = lowest_bit(waiting(0));
     if (Request request; request_for(input, request)) {
       vc_allocator_.grant(request, vc_allocator_.pick(request, request.outputs));
@@ -130,7 +135,7 @@ Tick PlainVcRouterState<Narrow>::react(Reaction& reaction) {
 
 template struct PlainVcRouterState<false>;
 template struct PlainVcRouterState<true>;
-template void sweep_states<PlainVcRouterState<false>>(Stage&, const Sweep&);
-template void sweep_states<PlainVcRouterState<true>>(Stage&, const Sweep&);
+template void sweep_states<PlainVcRouterState<false>>(ReactionContext&, const Sweep&);
+template void sweep_states<PlainVcRouterState<true>>(ReactionContext&, const Sweep&);
 
 }  // namespace flitloom::detail

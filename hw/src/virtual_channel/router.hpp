@@ -19,15 +19,21 @@ struct PlainVcRouterState : VcRouterState {
   [[nodiscard]] std::uint8_t forecast(const Reaction& reaction) const {
     const std::uint64_t filled = sets_[0].filled | reaction.pulses(flit_in_);
     const std::uint64_t ready = filled & sets_[0].active;
-    const std::uint64_t second = ready & (ready - 1);
-    const std::uint64_t third = second & (second - 1);
-    const std::uint64_t fourth = third & (third - 1);
-    const bool choice = (((ready | last_vcs_) - first_vcs_) & ready) != 0;
+    const std::uint64_t second = without_lowest_bit(ready);
+    const std::uint64_t third = without_lowest_bit(second);
+    const std::uint64_t fourth = without_lowest_bit(third);
+    const bool choice = some_port_has_several(ready);
     return static_cast<std::uint8_t>((filled != ready) * 8 + choice * 3 + (ready != 0) +
                                      (second != 0) + (third != 0) + (fourth != 0));
   }
 
  private:
+  /// Subtracting each port's first bit clears its lowest channel in the set, as in
+  /// without_lowest_bit(). Its last bit is set first, so that no borrow reaches the next port.
+  [[nodiscard]] bool some_port_has_several(std::uint64_t channels) const {
+    return (((channels | last_vcs_) - first_vcs_) & channels) != 0;
+  }
+
   /// These return the outputs that have a bid.
   std::uint64_t allocate_switch();
   std::uint64_t bid(unsigned input);
@@ -38,9 +44,10 @@ struct PlainVcRouterState : VcRouterState {
   std::uint64_t last_vcs_ = 0;
 };
 
-/// For any design. `Brisk` leaves out what the usual ones never need: stages of several cycles,
-/// speculation, a held switch, several switch ports for a link, and waiting for a whole packet.
-template <bool Brisk>
+/// For any design. `SimpleStages` leaves out what the usual ones never need: stages of several
+/// cycles, speculation, a held switch, several switch ports for a link, and waiting for a whole
+/// packet.
+template <bool SimpleStages>
 struct FullVcRouterState : VcRouterState {
   FullVcRouterState(Setup& setup, const VcPorts& ports, const VcDesign& design, RouterId id);
   Tick react(Reaction& reaction);
@@ -71,7 +78,8 @@ struct FullVcRouterState : VcRouterState {
     Cycle credits;
   };
 
-  /// In a brisk router with one channel a port, sends a flit of each ready input that has a credit.
+  /// In a router with simple stages with one channel a port, sends a flit of each ready input that
+  /// has a credit.
   void cross_single_channels(Reaction& reaction, std::uint64_t ready, Cycle crossing_cycle);
 
   Allocator switch_allocator_;
@@ -86,17 +94,19 @@ struct FullVcRouterState : VcRouterState {
 };
 
 // Instantiated beside react(), which is then inlined into it.
-extern template void sweep_states<PlainVcRouterState<false>>(Stage&, const Sweep&);
-extern template void sweep_states<PlainVcRouterState<true>>(Stage&, const Sweep&);
-extern template void sweep_states<FullVcRouterState<false>>(Stage&, const Sweep&);
-extern template void sweep_states<FullVcRouterState<true>>(Stage&, const Sweep&);
+extern template void sweep_states<PlainVcRouterState<false>>(ReactionContext&, const Sweep&);
+extern template void sweep_states<PlainVcRouterState<true>>(ReactionContext&, const Sweep&);
+extern template void sweep_states<FullVcRouterState<false>>(ReactionContext&, const Sweep&);
+extern template void sweep_states<FullVcRouterState<true>>(ReactionContext&, const Sweep&);
 
 /// VcNetwork makes these, since the latencies of their links are part of the design.
 template <class State>
 class VcRouter final : public Component<State, VcRouterState>, public AnyVcRouter {
  public:
   VcRouter(const sc_core::sc_module_name& name, std::shared_ptr<const VcDesign> design, RouterId id)
-      : Component<State, VcRouterState>(name), design_(std::move(design)), id_(id) {}
+      : Component<State, VcRouterState>(name), design_(std::move(design)), id_(id) {
+    make_parts(*design_, id);
+  }
 
   [[nodiscard]] ComponentBase& component() override { return *this; }
 

@@ -4,11 +4,10 @@
 #include <array>
 #include <cstdint>
 #include <flitloom/hw/virtual_channel/design.hpp>
+#include <flitloom/hw/virtual_channel/detail/vc_choice.hpp>
 #include <flitloom/hw/virtual_channel/signals.hpp>
 #include <flitloom/kernel/setup.hpp>
 #include <span>
-
-#include "virtual_channel/vc_choice.hpp"
 
 namespace flitloom::detail {
 
@@ -60,7 +59,8 @@ class VcRouterState {
   [[nodiscard]] unsigned ports() const { return flit_in_.lanes(); }
   [[nodiscard]] std::span<const InputVc> inputs() const { return {inputs_, ports() * vcs_}; }
   [[nodiscard]] std::span<const Port> outputs() const { return {ports_, ports()}; }
-  [[nodiscard]] unsigned flits(unsigned input) const { return flits_[input]; }
+  [[nodiscard]] const std::uint16_t& flits(unsigned input) const { return flits_[input]; }
+  [[nodiscard]] const std::uint16_t& credits(unsigned output) const { return credits_[output]; }
   [[nodiscard]] const Slot& slot(unsigned index) const { return slots_[index]; }
   [[nodiscard]] bool leads_to_router(unsigned output) const {
     return (to_routers_ >> output & 1U) != 0;
@@ -120,7 +120,7 @@ class VcRouterState {
   /// A router that holds flits reacts in every cycle.
   Tick end_cycle(Cycle now) {
     buffered_flit_cycles_ += buffered_flits_;
-    return (now + 1) | -static_cast<Tick>(buffered_flits_ == 0);
+    return (now + 1) | all_ones_if(Tick{buffered_flits_ == 0});  // All ones are `never`.
   }
 
   /// The free channels of an output among `vcs` that have so many credits.

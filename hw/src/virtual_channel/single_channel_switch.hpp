@@ -37,9 +37,9 @@ class PulsesByDelay {
 };
 
 // What traverse() does flit by flit, with the sets and the pulses kept in registers.
-template <bool Brisk>
-void FullVcRouterState<Brisk>::cross_single_channels(Reaction& reaction, std::uint64_t ready,
-                                                     Cycle crossing_cycle) {
+template <bool SimpleStages>
+void FullVcRouterState<SimpleStages>::cross_single_channels(Reaction& reaction, std::uint64_t ready,
+                                                            Cycle crossing_cycle) {
   const Cycle now = reaction.now();
   InputVc* const inputs = inputs_;
   Port* const ports = ports_;
@@ -51,7 +51,7 @@ void FullVcRouterState<Brisk>::cross_single_channels(Reaction& reaction, std::ui
   std::uint64_t tails = 0;
   std::uint64_t emptied = 0;
   unsigned crossed = 0;
-  for (; ready != 0; ready &= ready - 1) {
+  for (; ready != 0; ready = without_lowest_bit(ready)) {
     const unsigned input = lowest_bit(ready);
     const unsigned output = inputs[input].output;
     if (credits[output] == 0) [[unlikely]] {
@@ -59,11 +59,11 @@ void FullVcRouterState<Brisk>::cross_single_channels(Reaction& reaction, std::ui
     }
     --credits[output];
     ++crossed;
-    const std::uint64_t own = ready & -ready;
+    const std::uint64_t own = only_lowest_bit(ready);
     const std::uint64_t tail = --inputs[input].remaining_flits == 0 ? 1 : 0;
     ports[output].free_vcs = tail;
-    tails |= own & -tail;
-    emptied |= own & -std::uint64_t{--levels[input] == 0};
+    tails |= own & all_ones_if(tail);
+    emptied |= own & all_ones_if(std::uint64_t{--levels[input] == 0});
 
     const Cycle flit_cycle = std::max(backlogs[output].flits, crossing_cycle);
     const Cycle credit_cycle = std::max(backlogs[input].credits, now);

@@ -1,7 +1,6 @@
-#include "virtual_channel/vc_choice.hpp"
-
 #include <fmt/core.h>
 
+#include <flitloom/hw/virtual_channel/detail/vc_choice.hpp>
 #include <stdexcept>
 
 namespace flitloom::detail {

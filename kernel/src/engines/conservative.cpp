@@ -9,7 +9,7 @@ namespace flitloom::detail {
 namespace {
 
 using Assignment = EngineTuning::Assignment;
-using Doing = Site::Worker::Doing;
+using Activity = ParallelRuntime::Worker::Activity;
 using Progress = ConservativeProcess::Progress;
 
 /// Null messages cross an idle stretch one lookahead at a time. After this many rounds of nothing
@@ -25,14 +25,14 @@ class ConservativeEngine final : public Engine {
   explicit ConservativeEngine(const EngineInputs& inputs)
       : avoids_(inputs.tuning.deadlock == EngineTuning::Deadlock::avoidance),
         assignment_(inputs.tuning.assignment),
-        site_(inputs, !avoids_, [this](Site::Worker& worker) { work(worker); }),
-        queue_(site_.parts().size()),
-        habits_(site_.threads()) {
-    for (Site::Part& part : site_.parts()) {
-      processes_.emplace_back(site_, part, inputs.tuning);
+        runtime_(inputs, !avoids_, [this](ParallelRuntime::Worker& worker) { work(worker); }),
+        queue_(runtime_.parts().size()),
+        habits_(runtime_.threads()) {
+    for (ParallelRuntime::Part& part : runtime_.parts()) {
+      processes_.emplace_back(runtime_, part, inputs.tuning);
     }
     if (assignment_ == Assignment::dynamic_waiting) {
-      site_.on_delivery([this](std::size_t part) { queue_.wake(part); });
+      runtime_.on_delivery([this](std::size_t part) { queue_.wake(part); });
     }
   }
 
@@ -43,10 +43,10 @@ class ConservativeEngine final : public Engine {
     for (std::size_t part = 0; part < processes_.size(); ++part) {
       queue_.wake(part);
     }
-    site_.run();
+    runtime_.run();
   }
 
-  void wake(std::uint32_t vertex, Tick tick) override { site_.wake(vertex, tick); }
+  void wake(std::uint32_t vertex, Tick tick) override { runtime_.wake(vertex, tick); }
 
   [[nodiscard]] Tick now() const override { return end_; }
 
@@ -54,11 +54,11 @@ class ConservativeEngine final : public Engine {
     std::uint64_t useful = 0;
     std::uint64_t nulls = 0;
     for (std::size_t part = 0; part < processes_.size(); ++part) {
-      useful += site_.parts()[part].executor.exported_messages();
+      useful += runtime_.parts()[part].executor.exported_messages();
       nulls += processes_[part].null_messages();
     }
     // The meeting at the end of a run_until is no part of the protocol.
-    EngineReport report = site_.report(
+    EngineReport report = runtime_.report(
         "conservative", {{"useful_messages", useful}, {"null_messages", nulls}, {"barriers", 0}});
     report.counters["barriers"] = report.counters["recoveries"] = habits_[0].recoveries;
     report.measures["efficiency"] =
@@ -74,22 +74,22 @@ class ConservativeEngine final : public Engine {
     Tick last_recovery = 0;
   };
 
-  void work(Site::Worker& worker) {
+  void work(ParallelRuntime::Worker& worker) {
     do {
-      if (!Site::guarded(worker, [&] { run_until_stuck(worker); })) {
-        site_.summon(worker);
-        site_.meet(worker, Site::failed);
+      if (!ParallelRuntime::guarded(worker, [&] { run_until_stuck(worker); })) {
+        runtime_.request_meeting(worker);
+        runtime_.meet(worker, ParallelRuntime::failed);
         return;
       }
-    } while (site_.meet(worker, never) != Site::failed && recover(worker));
+    } while (runtime_.meet(worker, never) != ParallelRuntime::failed && recover(worker));
   }
 
   /// Returns when it has finished, or a meeting is called.
-  void run_until_stuck(Site::Worker& worker) {
+  void run_until_stuck(ParallelRuntime::Worker& worker) {
     std::uint64_t null_rounds = 0;
     unsigned blocked_rounds = 0;
-    for (Patience patience; !site_.summoned(worker);) {
-      site_.poll();
+    for (Backoff backoff; !runtime_.meeting_requested(worker);) {
+      runtime_.poll();
       bool finished = true;
       const Progress progress = assignment_ == Assignment::fixed ? own_round(worker, finished)
                                                                  : queue_round(worker, finished);
@@ -100,25 +100,25 @@ class ConservativeEngine final : public Engine {
                     : progress == Progress::none ? null_rounds
                                                  : null_rounds + 1;
       if (null_rounds > habits_[worker.index].null_rounds) {
-        site_.summon(worker);
+        runtime_.request_meeting(worker);
       }
       if (progress != Progress::none) {
         blocked_ -= !avoids_ && std::exchange(blocked_rounds, 0) > 0 ? 1 : 0;
-        patience = {};
+        backoff = {};
         continue;
       }
-      worker.turn_to(Doing::waiting);
+      worker.turn_to(Activity::waiting);
       blocked_ += !avoids_ && blocked_rounds++ == 0 ? 1 : 0;
-      if (blocked_rounds > (site_.spans_ranks() ? rank_backoff_rounds : 1) &&
-          blocked_ == site_.threads()) {
-        site_.summon(worker);
+      if (blocked_rounds > (runtime_.spans_ranks() ? rank_backoff_rounds : 1) &&
+          blocked_ == runtime_.threads()) {
+        runtime_.request_meeting(worker);
       }
-      patience.wait();
+      backoff.wait();
     }
     blocked_ -= blocked_rounds > 0 ? 1 : 0;
   }
 
-  Progress own_round(Site::Worker& worker, bool& finished) {
+  Progress own_round(ParallelRuntime::Worker& worker, bool& finished) {
     Progress most = Progress::none;
     for (std::size_t part = worker.first_part; part < worker.end_part; ++part) {
       most = std::max(most, processes_[part].take_turn(worker, end_));
@@ -127,7 +127,7 @@ class ConservativeEngine final : public Engine {
     return most;
   }
 
-  Progress queue_round(Site::Worker& worker, bool& finished) {
+  Progress queue_round(ParallelRuntime::Worker& worker, bool& finished) {
     Progress most = Progress::none;
     for (std::size_t turn = 0; turn < processes_.size(); ++turn) {
       const auto part = queue_.take();
@@ -148,15 +148,15 @@ class ConservativeEngine final : public Engine {
   }
 
   /// Finds the earliest event of all, which is safe. False if the run is over.
-  bool recover(Site::Worker& worker) {
+  bool recover(ParallelRuntime::Worker& worker) {
     Instant own{never};
     for (std::size_t part = worker.first_part; part < worker.end_part; ++part) {
       own = std::min(own, processes_[part].catch_up());
     }
-    const Tick least = site_.meet(worker, later_by(own.tick, 1));
+    const Tick least = runtime_.meet(worker, later_by(own.tick, 1));
     Instant earliest{least == never ? never : least - 1};
-    if (site_.lookahead_ticks() == 0) {
-      earliest.step = site_.meet(worker, own.tick == earliest.tick ? own.step + 1 : never) - 1;
+    if (runtime_.lookahead_ticks() == 0) {
+      earliest.step = runtime_.meet(worker, own.tick == earliest.tick ? own.step + 1 : never) - 1;
     }
     for (std::size_t part = worker.first_part; part < worker.end_part; ++part) {
       processes_[part].recover(std::min(earliest, Instant{end_}));
@@ -167,13 +167,13 @@ class ConservativeEngine final : public Engine {
     Habit& habit = habits_[worker.index];
     const bool long_jump = (earliest.tick - std::exchange(habit.last_recovery, earliest.tick)) / 8 /
                                habit.null_rounds >
-                           site_.lookahead_ticks();
+                           runtime_.lookahead_ticks();
     habit.null_rounds = std::clamp(long_jump ? habit.null_rounds / 2 : 2 * habit.null_rounds,
                                    least_null_rounds, most_null_rounds);
     ++habit.recoveries;
     if (assignment_ != Assignment::fixed) {
       // No thread may take a partition while another is still setting its clocks.
-      site_.meet(worker, never);
+      runtime_.meet(worker, never);
       for (std::size_t part = worker.first_part; part < worker.end_part; ++part) {
         queue_.wake(part);
       }
@@ -183,7 +183,7 @@ class ConservativeEngine final : public Engine {
 
   bool avoids_;
   Assignment assignment_;
-  Site site_;
+  ParallelRuntime runtime_;
   WorkQueue queue_;
   std::deque<ConservativeProcess> processes_;
   std::vector<Habit> habits_;  // By worker.

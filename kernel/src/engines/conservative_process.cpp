@@ -10,8 +10,9 @@ constexpr std::uint64_t instants_per_turn = 256;
 
 }  // namespace
 
-ConservativeProcess::ConservativeProcess(Site& site, Site::Part& part, const EngineTuning& tuning)
-    : site_(site),
+ConservativeProcess::ConservativeProcess(ParallelRuntime& runtime, ParallelRuntime::Part& part,
+                                         const EngineTuning& tuning)
+    : runtime_(runtime),
       part_(part),
       sends_nulls_(tuning.deadlock == EngineTuning::Deadlock::avoidance),
       asks_components_(tuning.promises),
@@ -45,18 +46,19 @@ Instant ConservativeProcess::promise(const Executor::Outbox& outbox) const {
                           : quiet_until_.across(outbox.lookahead_ticks);
 }
 
-ConservativeProcess::Progress ConservativeProcess::take_turn(Site::Worker& worker, Tick end) {
-  using Doing = Site::Worker::Doing;
+ConservativeProcess::Progress ConservativeProcess::take_turn(ParallelRuntime::Worker& worker,
+                                                             Tick end) {
+  using Activity = ParallelRuntime::Worker::Activity;
   Executor& executor = part_.executor;
   Instant next = catch_up();
   const Instant horizon = clocks_.empty() ? Instant{never} : std::ranges::min(clocks_);
   const Instant bound = std::min(horizon, Instant{end});
   Progress progress = Progress::none;
   if (next < bound) {
-    worker.dawdle();
-    worker.turn_to(Doing::simulating);
+    worker.pause_at_random();
+    worker.turn_to(Activity::simulating);
     executor.run_until(bound, instants_per_turn);
-    worker.turn_to(Doing::synchronising);
+    worker.turn_to(Activity::synchronising);
     next = executor.next();
     progress = Progress::events;
   } else if (std::min(next, bound) == quiet_until_) {
@@ -71,12 +73,12 @@ ConservativeProcess::Progress ConservativeProcess::take_turn(Site::Worker& worke
     if (null && !(sends_nulls_ && about_to_block && promised_[index].tick < never)) {
       continue;
     }
-    if (!outbox.promisers.empty()) {
+    if (!outbox.promising_links.empty()) {
       executor.check_promise(outbox, promised_[index]);
     }
     if (const Instant clock = promise(outbox); !null || clock > promised_[index]) {
       promised_[index] = std::max(promised_[index], clock);
-      site_.send(part_, index, outbox.batch, promised_[index]);
+      runtime_.send(part_, index, outbox.batch, promised_[index]);
       null_messages_ += null ? 1 : 0;
       progress = std::max(progress, Progress::null_messages);
     }

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "engines/site.hpp"
+#include "engines/parallel_runtime.hpp"
 
 namespace flitloom::detail {
 
@@ -12,10 +12,11 @@ class alignas(cache_line_bytes) ConservativeProcess {
   /// What a turn achieved, from least to most.
   enum class Progress : std::uint8_t { none, null_messages, events };
 
-  ConservativeProcess(Site& site, Site::Part& part, const EngineTuning& tuning);
+  ConservativeProcess(ParallelRuntime& runtime, ParallelRuntime::Part& part,
+                      const EngineTuning& tuning);
 
   /// Simulates some of what is safe before `end`, and tells the neighbours.
-  Progress take_turn(Site::Worker& worker, Tick end);
+  Progress take_turn(ParallelRuntime::Worker& worker, Tick end);
 
   /// It has simulated all before `end`, and said so.
   [[nodiscard]] bool finished(Tick end) const { return quiet_until_.tick >= end; }
@@ -31,8 +32,8 @@ class alignas(cache_line_bytes) ConservativeProcess {
  private:
   [[nodiscard]] Instant promise(const Executor::Outbox& outbox) const;
 
-  Site& site_;
-  Site::Part& part_;
+  ParallelRuntime& runtime_;
+  ParallelRuntime::Part& part_;
   bool sends_nulls_;
   bool asks_components_;
   std::vector<Instant> clocks_;    // By inlet: no message arrives earlier.

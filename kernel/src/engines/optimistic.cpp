@@ -9,28 +9,28 @@
 namespace flitloom::detail {
 namespace {
 
-using Doing = Site::Worker::Doing;
+using Activity = ParallelRuntime::Worker::Activity;
 
 class OptimisticEngine final : public Engine {
  public:
   explicit OptimisticEngine(const EngineInputs& inputs)
-      : site_(inputs, false, [this](Site::Worker& worker) { work(worker); }),
-        lookahead_ticks_(std::min(site_.lookahead_ticks(), max_window_ticks)),
+      : runtime_(inputs, false, [this](ParallelRuntime::Worker& worker) { work(worker); }),
+        lookahead_ticks_(std::min(runtime_.lookahead_ticks(), max_window_ticks)),
         fixed_window_ticks_(inputs.tuning.window_ticks),
-        habits_(site_.threads(), Habit{WindowTuner(lookahead_ticks_)}) {
-    for (Site::Part& part : site_.parts()) {
+        habits_(runtime_.threads(), Habit{WindowTuner(lookahead_ticks_)}) {
+    for (ParallelRuntime::Part& part : runtime_.parts()) {
       processes_.push_back(std::make_unique<OptimisticProcess>(
-          site_, part, inputs, inputs.tuning.memory_bytes / site_.parts().size()));
+          runtime_, part, inputs, inputs.tuning.memory_bytes / runtime_.parts().size()));
     }
   }
 
   void run_until(Tick end) override {
     end_ = end;
-    site_.run();
+    runtime_.run();
   }
 
   void wake(std::uint32_t vertex, Tick tick) override {
-    processes_[site_.wake(vertex, tick)]->look_ahead();
+    processes_[runtime_.wake(vertex, tick)]->look_ahead();
   }
 
   [[nodiscard]] Tick now() const override { return end_; }
@@ -44,7 +44,7 @@ class OptimisticEngine final : public Engine {
     for (const auto& process : processes_) {
       process->count(counters);
     }
-    EngineReport report = site_.report("optimistic", counters);
+    EngineReport report = runtime_.report("optimistic", counters);
     report.measures["efficiency"] =
         share(report.counters["committed_reactions"], report.counters["reactions"]);
     return report;
@@ -58,26 +58,26 @@ class OptimisticEngine final : public Engine {
     Tick gvt = 0;  // The same for all workers.
   };
 
-  void work(Site::Worker& worker) {
+  void work(ParallelRuntime::Worker& worker) {
     const Processes own =
         Processes(processes_).subspan(worker.first_part, worker.end_part - worker.first_part);
     Habit& habit = habits_[worker.index];
     habit.window.resume();
     while (habit.gvt < end_) {
       Tick earliest = never;
-      const bool fine = Site::guarded(worker, [&] {
+      const bool fine = ParallelRuntime::guarded(worker, [&] {
         run_round(worker, own, habit);
         for (const auto& process : own) {
           process->flush();
           earliest = std::min(earliest, process->take_earliest());
         }
       });
-      habit.gvt = site_.meet(worker, fine ? earliest : Site::failed);
-      if (habit.gvt == Site::failed) {
+      habit.gvt = runtime_.meet(worker, fine ? earliest : ParallelRuntime::failed);
+      if (habit.gvt == ParallelRuntime::failed) {
         return;
       }
       if (!fixed_window_ticks_ && habit.window.epoch_over()) {
-        habit.window.adopt(site_.meet(worker, habit.window.propose(std::min(habit.gvt, end_))));
+        habit.window.adopt(runtime_.meet(worker, habit.window.propose(std::min(habit.gvt, end_))));
       }
     }
     habit.window.pause();
@@ -88,15 +88,15 @@ class OptimisticEngine final : public Engine {
     }
   }
 
-  void run_round(Site::Worker& worker, Processes own, const Habit& habit) {
+  void run_round(ParallelRuntime::Worker& worker, Processes own, const Habit& habit) {
     const Tick safe = later_by(habit.gvt, lookahead_ticks_);
     for (const auto& process : own) {
       process->receive();
       process->commit(safe);
     }
-    worker.turn_to(Doing::simulating);
+    worker.turn_to(Activity::simulating);
     for (const auto& process : own) {
-      for (worker.dawdle(); process->may_step(std::min(safe, end_));) {
+      for (worker.pause_at_random(); process->may_step(std::min(safe, end_));) {
         process->step();
       }
     }
@@ -104,23 +104,23 @@ class OptimisticEngine final : public Engine {
         std::min(later_by(safe, fixed_window_ticks_.value_or(habit.window.ticks())), end_);
     while (limit > safe && speculate(worker, own, limit)) {
     }
-    worker.turn_to(Doing::synchronising);
+    worker.turn_to(Activity::synchronising);
   }
 
   /// A thread's partitions take the earliest tick first. False if none can move.
-  bool speculate(Site::Worker& worker, Processes own, Tick limit) {
-    worker.turn_to(Doing::synchronising);
+  bool speculate(ParallelRuntime::Worker& worker, Processes own, Tick limit) {
+    worker.turn_to(Activity::synchronising);
     for (const auto& process : own) {
       process->flush();
     }
-    site_.poll();
+    runtime_.poll();
     Tick earliest = never;
     for (const auto& process : own) {
       process->receive();
       earliest = process->may_step(limit) ? std::min(earliest, process->next()) : earliest;
     }
-    worker.dawdle();
-    worker.turn_to(Doing::simulating);
+    worker.pause_at_random();
+    worker.turn_to(Activity::simulating);
     for (const auto& process : own) {
       if (process->next() == earliest && process->may_step(limit)) {
         process->step();
@@ -129,7 +129,7 @@ class OptimisticEngine final : public Engine {
     return earliest != never;
   }
 
-  Site site_;
+  ParallelRuntime runtime_;
   Tick lookahead_ticks_;
   std::optional<Tick> fixed_window_ticks_;
   std::vector<Habit> habits_;  // By worker.

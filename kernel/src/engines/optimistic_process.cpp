@@ -4,9 +4,9 @@
 
 namespace flitloom::detail {
 
-OptimisticProcess::OptimisticProcess(Site& site, Site::Part& part, const EngineInputs& inputs,
-                                     std::size_t memory_bytes)
-    : site_(site),
+OptimisticProcess::OptimisticProcess(ParallelRuntime& runtime, ParallelRuntime::Part& part,
+                                     const EngineInputs& inputs, std::size_t memory_bytes)
+    : runtime_(runtime),
       part_(part),
       lazy_(inputs.tuning.cancellation == EngineTuning::Cancellation::lazy ||
             inputs.tuning.lazy_reevaluation),
@@ -14,8 +14,8 @@ OptimisticProcess::OptimisticProcess(Site& site, Site::Part& part, const EngineI
       memory_bytes_(memory_bytes),
       history_(part.executor, inputs.store, inputs.tuning),
       outputs_(part.outlets.size()) {
-  for (std::uint32_t seat = 0; seat < part.executor.seats().size(); ++seat) {
-    if (!inputs.store.behaviour(part.executor.vertex(seat)).reversible) {
+  for (std::uint32_t component = 0; component < part.executor.components().size(); ++component) {
+    if (!inputs.store.behaviour(part.executor.vertex(component)).reversible) {
       memory_bytes_ = 0;
     }
   }
@@ -29,7 +29,7 @@ Tick OptimisticProcess::next_work() const {
 void OptimisticProcess::receive() {
   Tick earliest = never;
   Tick latest = 0;
-  for (const Site::Inlet& inlet : part_.inlets) {
+  for (const ParallelRuntime::Inlet& inlet : part_.inlets) {
     inlet.channel->receive([&](const Batch& batch, Instant /*promise*/) {
       inputs_.take(inlet.from, batch, [&](Tick arrival) {
         earliest = std::min(earliest, arrival);
@@ -126,7 +126,7 @@ void OptimisticProcess::commit(Tick safe) {
 void OptimisticProcess::flush() {
   for (std::size_t outbox = 0; outbox < part_.outlets.size(); ++outbox) {
     if (Batch& batch = outputs_.batches()[outbox]; !batch.empty()) {
-      site_.send(part_, outbox, batch);
+      runtime_.send(part_, outbox, batch);
     }
   }
 }

@@ -4,16 +4,16 @@
 #include <optional>
 
 #include "contract.hpp"
-#include "engines/site.hpp"
+#include "engines/parallel_runtime.hpp"
+#include "rollback/event_queues.hpp"
 #include "rollback/history.hpp"
-#include "rollback/letters.hpp"
 
 namespace flitloom::detail {
 
 class alignas(cache_line_bytes) OptimisticProcess {
  public:
-  OptimisticProcess(Site& site, Site::Part& part, const EngineInputs& inputs,
-                    std::size_t memory_bytes);
+  OptimisticProcess(ParallelRuntime& runtime, ParallelRuntime::Part& part,
+                    const EngineInputs& inputs, std::size_t memory_bytes);
 
   /// Takes what has arrived, and rolls back if it must.
   void receive();
@@ -44,8 +44,8 @@ class alignas(cache_line_bytes) OptimisticProcess {
   void roll_back(Tick earliest, Tick latest);
   [[nodiscard]] Tick next_work() const;
 
-  Site& site_;
-  Site::Part& part_;
+  ParallelRuntime& runtime_;
+  ParallelRuntime::Part& part_;
   bool lazy_;
   bool reevaluates_lazily_;
   std::size_t memory_bytes_;  // 0 if it holds a component that cannot be rolled back.

@@ -35,8 +35,8 @@ class ProfilingEngine final : public Engine {
         for (Executor::Outbox& outbox : executors_[from].outboxes()) {
           Profile::Transfer& transfer = window.transfers.emplace_back(
               Profile::Transfer{from, outbox.partition, 0, outbox.batch.bytes().size()});
-          outbox.batch.for_each([&](auto... letter) {
-            executors_[outbox.partition].accept(letter...);
+          outbox.batch.for_each([&](auto... event) {
+            executors_[outbox.partition].accept(event...);
             ++transfer.messages;
           });
           outbox.batch.clear();

@@ -15,7 +15,7 @@
 namespace flitloom::detail {
 namespace {
 
-class SystemcEngine final : public Engine, private Courier {
+class SystemcEngine final : public Engine, private MessageSink {
  public:
   explicit SystemcEngine(const EngineInputs& inputs)
       : graph_(inputs.graph),
@@ -23,15 +23,15 @@ class SystemcEngine final : public Engine, private Courier {
         origin_(sc_core::sc_time_stamp().value()),
         last_tick_((sc_core::sc_max_time().value() - origin_) / tick_length_) {
     list_edges();
-    stage_.courier = this;
-    stage_.routes = routes_.data();
+    context_.sink = this;
+    context_.routes = routes_.data();
     PartitionStore& memory = inputs.store.add_partition();
     for (const Vertex& vertex : graph_.vertices) {
       mailbox_.resize(
           std::max<std::size_t>(mailbox_.size(), vertex.mailbox_bytes + sizeof(std::uint64_t)));
       processes_.emplace_back().state = inputs.store.create(*vertex.component, memory);
     }
-    stage_.ahead[0].bytes = stage_.mailbox = mailbox_.data();
+    context_.ahead[0].bytes = context_.mailbox = mailbox_.data();
     for (std::uint32_t vertex = 0; vertex < processes_.size(); ++vertex) {
       spawn(vertex);
     }
@@ -61,16 +61,16 @@ class SystemcEngine final : public Engine, private Courier {
   [[nodiscard]] EngineReport report() override { return {"systemc", 1}; }
 
  private:
-  struct Letters {
+  struct PendingMessages {
     std::size_t count = 0;
     std::vector<std::byte> bytes;
   };
-  using LettersByLane = std::map<std::uint16_t, Letters>;
+  using EventsByLane = std::map<std::uint16_t, PendingMessages>;
 
   struct Process {
     void* state = nullptr;
     Instant wake{0, 0};
-    std::map<Instant, LettersByLane> mail;
+    std::map<Instant, EventsByLane> mail;
     sc_core::sc_event due;  // Destroying it retires the process.
 
     [[nodiscard]] Instant next() const {
@@ -117,7 +117,7 @@ class SystemcEngine final : public Engine, private Courier {
   }
 
   [[nodiscard]] Instant instant_of(Tick tick) const {
-    return {tick, tick == stage_.now ? step_ + 1U : 0U};
+    return {tick, tick == context_.now ? step_ + 1U : 0U};
   }
 
   void activate(std::uint32_t vertex) {
@@ -127,7 +127,7 @@ class SystemcEngine final : public Engine, private Courier {
     try {
       react(vertex);
     } catch (...) {
-      failure_ = Failure{vertex, stage_.now, current_cause()};
+      failure_ = Failure{vertex, context_.now, current_cause()};
       if (!running_) {
         throw ReactionError(describe(*failure_, graph_));  // The user's sc_start reports it.
       }
@@ -139,24 +139,24 @@ class SystemcEngine final : public Engine, private Courier {
     Process& process = processes_[index];
     const Vertex& vertex = graph_.vertices[index];
     const Instant instant = process.next();
-    stage_.now = now();
+    context_.now = now();
     step_ = static_cast<std::uint32_t>(instant.step);
     check_micro_step(step_);
-    stage_.own_routes = routes_.data() + vertex.first_edge;
+    context_.own_routes = routes_.data() + vertex.first_edge;
 
-    const auto letters = process.mail.extract(instant);
+    const auto pending = process.mail.extract(instant);
     std::fill_n(mailbox_.begin(), vertex.mask_words * sizeof(std::uint64_t), std::byte{0});
     bags_.clear();
-    if (letters) {
-      for (const auto& [mask_bit, lane] : letters.mapped()) {
+    if (pending) {
+      for (const auto& [mask_bit, lane] : pending.mapped()) {
         mailbox_[mask_bit / 8U] |= std::byte{1} << mask_bit % 8U;
         bags_.push_back({lane_key(0, mask_bit), lane.bytes.data(), lane.count});
       }
     }
-    stage_.bags = bags_;
+    context_.bags = bags_;
 
-    const Tick wake = vertex.behaviour->react(process.state, stage_);
-    check_wake(stage_.now, wake);
+    const Tick wake = vertex.behaviour->react(process.state, context_);
+    check_wake(context_.now, wake);
     process.wake = instant_of(wake);
     process.due.cancel();
     notify(process, process.next().tick);
@@ -164,10 +164,10 @@ class SystemcEngine final : public Engine, private Courier {
 
   void post(std::uint32_t route, Tick delay_ticks, std::span<const std::byte> message) override {
     const Edge& edge = *edges_[route];
-    const Tick arrival = arrival_tick(stage_.now, edge.latency_ticks, delay_ticks);
+    const Tick arrival = arrival_tick(context_.now, edge.latency_ticks, delay_ticks);
     Process& receiver = processes_[edge.receiver];
     const unsigned wire = edge.wires > 0 ? std::to_integer<unsigned>(message[0]) : 0;
-    Letters& lane =
+    PendingMessages& lane =
         receiver.mail[instant_of(arrival)][static_cast<std::uint16_t>(edge.mask_bit + wire)];
     lane.bytes.insert(lane.bytes.end(), message.begin(), message.end());
     // Even an empty object takes a byte in an array.
@@ -184,7 +184,7 @@ class SystemcEngine final : public Engine, private Courier {
   std::deque<Process> processes_;
   std::vector<std::byte> mailbox_;
   std::vector<Bag> bags_;
-  Stage stage_;
+  ReactionContext context_;
   std::uint32_t step_ = 0;
   bool running_ = false;
   std::optional<Failure> failure_;

@@ -2,19 +2,20 @@
 
 #include <algorithm>
 #include <cstring>
-#include <flitloom/kernel/detail/stage.hpp>
+#include <flitloom/kernel/detail/reaction_context.hpp>
 
 namespace flitloom::detail {
 
 std::span<const Bag> BagPacker::pack(const std::byte* frame, const Batch& overflow) {
   extras_.clear();
   bags_.clear();
-  seats_.clear();
+  components_.clear();
   std::size_t most_bytes = 0;
   overflow.for_each([&](Instant /*arrival*/, const Route& route,
                         std::span<const std::byte> message) {
     extras_.push_back({lane_key(route.mask, lowest_bit(std::to_integer<unsigned>(route.mask_bit))),
-                       route.seat, message_in(frame, frame + route.slot, message.size()), message});
+                       route.component, message_in(frame, frame + route.slot, message.size()),
+                       message});
     most_bytes += 2 * (message.size() + 1) + message_alignment;
   });
   std::ranges::stable_sort(extras_, {}, &Extra::lane);
@@ -27,8 +28,8 @@ std::span<const Bag> BagPacker::pack(const std::byte* frame, const Batch& overfl
     ++bags_.back().count;
   };
   for (const Extra& extra : extras_) {
-    if (seats_.empty() || seats_.back() != extra.seat) {
-      seats_.push_back(extra.seat);
+    if (components_.empty() || components_.back() != extra.component) {
+      components_.push_back(extra.component);
     }
     if (bags_.empty() || bags_.back().lane != extra.lane) {
       used = round_up(used, message_alignment);

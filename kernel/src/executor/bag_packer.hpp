@@ -15,13 +15,13 @@ class BagPacker {
   /// The bags of a frame, sorted by lane. They are valid until the next call.
   std::span<const Bag> pack(const std::byte* frame, const Batch& overflow);
 
-  /// The seats that own those bags, in rising order.
-  std::span<std::uint32_t> seats() { return seats_; }
+  /// The components that own those bags, in rising order.
+  std::span<std::uint32_t> components() { return components_; }
 
  private:
   struct Extra {
     std::uint64_t lane;
-    std::uint32_t seat;
+    std::uint32_t component;
     const std::byte* first;  // The message in the slot.
     std::span<const std::byte> message;
   };
@@ -29,7 +29,7 @@ class BagPacker {
   std::vector<Extra> extras_;
   std::vector<std::byte> bytes_;
   std::vector<Bag> bags_;
-  std::vector<std::uint32_t> seats_;
+  std::vector<std::uint32_t> components_;
 };
 
 }  // namespace flitloom::detail

@@ -1,4 +1,4 @@
-// Lays out a partition: its seats, their states and their routes.
+// Lays out a partition: its components, their states and their routes.
 #include <memory>
 #include <unordered_map>
 
@@ -17,8 +17,8 @@ std::span<T> make_array(Arena& arena, std::size_t count) {
   return {first, count};
 }
 
-Agenda make_agenda(Arena& arena, std::size_t seats) {
-  const std::size_t words = divide_up(seats, word_bits);
+Agenda make_agenda(Arena& arena, std::size_t components) {
+  const std::size_t words = divide_up(components, word_bits);
   const std::size_t groups = divide_up(words, word_bits);
   return {make_array<std::uint64_t>(arena, words * Agenda::span_ticks).data(),
           make_array<std::uint64_t>(arena, groups * Agenda::span_ticks).data(), words, groups};
@@ -36,7 +36,7 @@ class Executor::Builder {
     for (const std::uint32_t vertex : executor_.vertices_) {
       count += graph_.vertices[vertex].edge_count;
     }
-    // The routes to the members of each exchange follow those of the seats.
+    // The routes to the members of each exchange follow those of the components.
     for (const std::uint32_t vertex : executor_.vertices_) {
       for (const Edge& edge : graph_.edges_from(vertex)) {
         if (edge.exchange != no_component && tables_.emplace(edge.exchange, count).second) {
@@ -45,10 +45,10 @@ class Executor::Builder {
       }
     }
     routes_ = make_array<Route>(executor_.memory_.arena, count);
-    executor_.stage_.routes = routes_.data();
+    executor_.context_.routes = routes_.data();
     executor_.detours_.resize(count);
-    for (std::uint32_t seat = 0; seat < executor_.seats_.size(); ++seat) {
-      add_seat(seat, store);
+    for (std::uint32_t component = 0; component < executor_.components_.size(); ++component) {
+      add_component(component, store);
     }
     for (auto [exchange, route] : tables_) {
       for (const Edge& member : graph_.exchanges[exchange]) {
@@ -56,31 +56,31 @@ class Executor::Builder {
       }
     }
     for (Outbox& outbox : executor_.outboxes_) {
-      if (outbox.promisers.size() > max_promisers) {
-        outbox.promisers = {};
+      if (outbox.promising_links.size() > max_promisers) {
+        outbox.promising_links = {};
         outbox.unpromised_ticks = outbox.lookahead_ticks;
       }
     }
   }
 
  private:
-  void add_seat(std::uint32_t seat, StateStore& store) {
-    const std::uint32_t index = executor_.vertices_[seat];
+  void add_component(std::uint32_t component, StateStore& store) {
+    const std::uint32_t index = executor_.vertices_[component];
     const Vertex& vertex = graph_.vertices[index];
-    executor_.seats_[seat] = {.state = store.create(*vertex.component, executor_.memory_),
-                              .mailbox = layout_.seating().place(index).mailbox,
-                              .first_route = next_route_};
-    executor_.stage_.agenda.mark(0, seat);
+    executor_.components_[component] = {.state = store.create(*vertex.component, executor_.memory_),
+                                        .mailbox = layout_.placement().place(index).mailbox,
+                                        .first_route = next_route_};
+    executor_.context_.agenda.mark(0, component);
     std::vector<Row>& rows = executor_.rows_;
     if (rows.empty() || rows.back().behaviour != vertex.behaviour ||
         rows.back().mask_words != vertex.mask_words) {
-      rows.push_back({vertex.behaviour, vertex.mask_words, seat});
+      rows.push_back({vertex.behaviour, vertex.mask_words, component});
     }
-    ++rows.back().end_seat;
+    ++rows.back().end_component;
     std::uint32_t output = 0;
     for (const Edge& edge : graph_.edges_from(index)) {
       if (edge.exchange == no_component) {
-        add_route(next_route_, edge, {vertex.behaviour, seat, output, edge.latency_ticks});
+        add_route(next_route_, edge, {vertex.behaviour, component, output, edge.latency_ticks});
       } else {
         routes_[next_route_] =
             Route::to_exchange(tables_[edge.exchange], graph_.exchanges[edge.exchange].size());
@@ -89,7 +89,7 @@ class Executor::Builder {
       ++next_route_;
       ++output;
     }
-    count_abreast(executor_.seats_[seat].first_route, next_route_);
+    count_abreast(executor_.components_[component].first_route, next_route_);
   }
 
   void count_abreast(std::uint32_t first, std::uint32_t end) {
@@ -106,7 +106,7 @@ class Executor::Builder {
     }
   }
 
-  void add_route(std::size_t index, const Edge& edge, const Promiser& sender) {
+  void add_route(std::size_t index, const Edge& edge, const PromisingLink& sender) {
     const auto [to, route] = layout_.target(edge, partition_);
     routes_[index] = route;
     Detour& detour = executor_.detours_[index] = {edge.latency_ticks, Detour::local,
@@ -120,7 +120,7 @@ class Executor::Builder {
     Outbox& outbox = fresh ? outboxes.emplace_back(Outbox{to}) : outboxes[detour.outbox];
     outbox.lookahead_ticks = std::min(outbox.lookahead_ticks, edge.latency_ticks);
     if (sender.behaviour != nullptr && sender.behaviour->promise != nullptr) {
-      outbox.promisers.push_back(sender);
+      outbox.promising_links.push_back(sender);
     } else {
       outbox.unpromised_ticks = std::min(outbox.unpromised_ticks, edge.latency_ticks);
     }
@@ -138,13 +138,14 @@ class Executor::Builder {
 
 Executor::Executor(const Graph& graph, const Layout& layout, std::uint32_t partition,
                    StateStore& store)
-    : vertices_(layout.seats_of(partition).vertices),
+    : vertices_(layout.placement_of(partition).vertices),
       memory_(store.add_partition()),
-      frames_(stage_, memory_.arena, layout.seats_of(partition), layout.seating().reach_ticks()),
+      frames_(context_, memory_.arena, layout.placement_of(partition),
+              layout.placement().reach_ticks()),
       overflows_(max_reach_ticks + 1) {
-  stage_.courier = this;
-  stage_.agenda = make_agenda(memory_.arena, vertices_.size());
-  seats_ = make_array<Seat>(memory_.arena, vertices_.size());
+  context_.sink = this;
+  context_.agenda = make_agenda(memory_.arena, vertices_.size());
+  components_ = make_array<ComponentEntry>(memory_.arena, vertices_.size());
   due_ = make_array<std::uint32_t>(memory_.arena, vertices_.size());
   Builder(*this, graph, layout, partition).build(store);
 }

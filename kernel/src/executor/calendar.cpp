@@ -34,20 +34,20 @@ void Calendar::add(Tick now, Tick arrival, const Route& route, std::span<const s
     grow_wheel(now);
   }
   const Index index = allocate(message.size());
-  Letter letter{0, static_cast<std::uint32_t>(message.size()), route};
+  Event event{0, static_cast<std::uint32_t>(message.size()), route};
   if (arrival - now >= wheel_.size()) {
     heap_.emplace_back(arrival, added_++, index);
     std::ranges::push_heap(heap_, std::greater());
   } else {
     const std::size_t spoke = arrival & (wheel_.size() - 1);
-    letter.next = std::exchange(wheel_[spoke], index);
-    busy_ticks_ += letter.next == 0 ? 1 : 0;
+    event.next = std::exchange(wheel_[spoke], index);
+    busy_ticks_ += event.next == 0 ? 1 : 0;
     busy_[spoke / word_bits] |= bit(spoke % word_bits);
     wheel_next_ = std::min(wheel_next_, arrival);
   }
   auto* const place = reinterpret_cast<std::byte*>(&words_[index]);
-  std::memcpy(place, &letter, sizeof letter);
-  std::ranges::copy(message, place + sizeof letter);
+  std::memcpy(place, &event, sizeof event);
+  std::ranges::copy(message, place + sizeof event);
 }
 
 void Calendar::grow_wheel(Tick now) {

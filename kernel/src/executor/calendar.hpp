@@ -26,9 +26,9 @@ class Calendar {
   template <class Visit>
   void take(Tick now, Tick reach_ticks, Visit&& visit) {
     const auto hand_over = [&](Tick arrival, Index index) {
-      const Letter letter = read(index);
-      visit(arrival, letter.route, message_of(index, letter));
-      release(index, letter);
+      const Event event = read(index);
+      visit(arrival, event.route, message_of(index, event));
+      release(index, event);
     };
     while (!heap_.empty() && heap_next() - now <= reach_ticks) {
       std::ranges::pop_heap(heap_, std::greater());
@@ -44,11 +44,11 @@ class Calendar {
   }
 
  private:
-  using Index = std::uint32_t;  // Into words_, where 0 is no letter.
+  using Index = std::uint32_t;  // Into words_, where 0 is no event.
   using Entry = std::tuple<Tick, std::uint64_t, Index>;
 
   /// Followed by the message.
-  struct Letter {
+  struct Event {
     Index next;
     std::uint32_t message_bytes;
     Route route;
@@ -56,23 +56,22 @@ class Calendar {
 
   [[nodiscard]] Tick heap_next() const { return heap_.empty() ? never : std::get<0>(heap_[0]); }
 
-  [[nodiscard]] Letter read(Index index) const {
-    Letter letter;
-    std::memcpy(static_cast<void*>(&letter), &words_[index], sizeof letter);
-    return letter;
+  [[nodiscard]] Event read(Index index) const {
+    Event event;
+    std::memcpy(static_cast<void*>(&event), &words_[index], sizeof event);
+    return event;
   }
 
-  [[nodiscard]] std::span<const std::byte> message_of(Index index, const Letter& letter) const {
-    return {reinterpret_cast<const std::byte*>(&words_[index]) + sizeof letter,
-            letter.message_bytes};
+  [[nodiscard]] std::span<const std::byte> message_of(Index index, const Event& event) const {
+    return {reinterpret_cast<const std::byte*>(&words_[index]) + sizeof event, event.message_bytes};
   }
 
   static std::size_t words_for(std::size_t message_bytes) {
-    return divide_up(sizeof(Letter) + message_bytes, sizeof(std::uint64_t));
+    return divide_up(sizeof(Event) + message_bytes, sizeof(std::uint64_t));
   }
 
-  void release(Index index, const Letter& letter) {
-    words_[index] = std::exchange(free_[words_for(letter.message_bytes)], index);
+  void release(Index index, const Event& event) {
+    words_[index] = std::exchange(free_[words_for(event.message_bytes)], index);
   }
 
   Index allocate(std::size_t message_bytes);

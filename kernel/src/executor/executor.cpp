@@ -15,11 +15,11 @@ constexpr Tick overflow_ticks = max_reach_ticks + 1;
 
 Instant Executor::next() const {
   Tick tick = std::min({calendar_.next_tick(), alarms_.empty() ? never : alarms_.top().first,
-                        stage_.agenda.next(stage_.now)});
-  for (Tick ahead = 0; ahead <= stage_.reach_ticks && ahead < tick - stage_.now; ++ahead) {
-    tick = frames_.has_mail(ahead) ? stage_.now + ahead : tick;
+                        context_.agenda.next(context_.now)});
+  for (Tick ahead = 0; ahead <= context_.reach_ticks && ahead < tick - context_.now; ++ahead) {
+    tick = frames_.has_mail(ahead) ? context_.now + ahead : tick;
   }
-  const Instant own{tick, tick == stage_.now ? next_step_ : 0};
+  const Instant own{tick, tick == context_.now ? next_step_ : 0};
   return later_steps_.empty() ? own : std::min(own, later_steps_.begin()->first);
 }
 
@@ -37,23 +37,23 @@ void Executor::run_all_at(Tick tick) {
 }
 
 bool Executor::wake(std::uint32_t vertex, Tick tick) {
-  const auto vertex_of = [&](std::uint32_t seat) { return vertices_[seat]; };
-  if (seats_by_vertex_.empty()) {
-    seats_by_vertex_.resize(seats_.size());
-    std::iota(seats_by_vertex_.begin(), seats_by_vertex_.end(), 0);
-    std::ranges::sort(seats_by_vertex_, {}, vertex_of);
+  const auto vertex_of = [&](std::uint32_t component) { return vertices_[component]; };
+  if (components_by_vertex_.empty()) {
+    components_by_vertex_.resize(components_.size());
+    std::iota(components_by_vertex_.begin(), components_by_vertex_.end(), 0);
+    std::ranges::sort(components_by_vertex_, {}, vertex_of);
   }
-  const auto found = std::ranges::lower_bound(seats_by_vertex_, vertex, {}, vertex_of);
-  if (found == seats_by_vertex_.end() || vertex_of(*found) != vertex) {
+  const auto found = std::ranges::lower_bound(components_by_vertex_, vertex, {}, vertex_of);
+  if (found == components_by_vertex_.end() || vertex_of(*found) != vertex) {
     return false;
   }
-  seats_[*found].wake = std::min(seats_[*found].wake, tick);
+  components_[*found].wake = std::min(components_[*found].wake, tick);
   schedule(*found);
   return true;
 }
 
 void Executor::accept(const Batch& batch) {
-  batch.for_each([this](auto... letter) { accept(letter...); });
+  batch.for_each([this](auto... event) { accept(event...); });
 }
 
 void Executor::accept(Instant arrival, const Route& route, std::span<const std::byte> message) {
@@ -66,14 +66,14 @@ void Executor::accept(Instant arrival, const Route& route, std::span<const std::
 
 Instant Executor::promise(const Outbox& outbox, Instant quiet_until) const {
   Instant earliest = quiet_until.across(outbox.unpromised_ticks);
-  for (const Promiser& link : outbox.promisers) {
+  for (const PromisingLink& link : outbox.promising_links) {
     if (earliest == quiet_until.across(outbox.lookahead_ticks)) {
       break;
     }
-    const Tick tick =
-        quiet_until.tick == never
-            ? never
-            : link.behaviour->promise(seats_[link.seat].state, quiet_until.tick, link.output);
+    const Tick tick = quiet_until.tick == never
+                          ? never
+                          : link.behaviour->promise(components_[link.component].state,
+                                                    quiet_until.tick, link.output);
     earliest =
         std::min(earliest, tick > quiet_until.tick ? Instant{later_by(tick, link.latency_ticks)}
                                                    : quiet_until.across(link.latency_ticks));
@@ -83,10 +83,11 @@ Instant Executor::promise(const Outbox& outbox, Instant quiet_until) const {
 
 void Executor::check_promise(const Outbox& outbox, Instant promised) const {
   outbox.batch.for_each([&](Instant arrival, const Route& route, auto /*message*/) {
-    for (std::size_t at = 0; arrival < promised && at < outbox.promisers.size(); ++at) {
-      const Promiser& link = outbox.promisers[at];
-      if (stage_.routes[seats_[link.seat].first_route + link.output] == route) {
-        throw Failure{vertices_[link.seat], stage_.now, "it sent earlier than it had promised"};
+    for (std::size_t at = 0; arrival < promised && at < outbox.promising_links.size(); ++at) {
+      const PromisingLink& link = outbox.promising_links[at];
+      if (context_.routes[components_[link.component].first_route + link.output] == route) {
+        throw Failure{vertices_[link.component], context_.now,
+                      "it sent earlier than it had promised"};
       }
     }
   });
@@ -94,25 +95,25 @@ void Executor::check_promise(const Outbox& outbox, Instant promised) const {
 
 void Executor::post(std::uint32_t route, Tick delay_ticks, std::span<const std::byte> message) {
   const Detour& detour = detours_[route];
-  const Tick arrival = arrival_tick(stage_.now, detour.latency_ticks, delay_ticks);
+  const Tick arrival = arrival_tick(context_.now, detour.latency_ticks, delay_ticks);
   if (detour.outbox != Detour::local) {
-    outboxes_[detour.outbox].batch.add({arrival, arrival == stage_.now ? next_step_ : 0},
-                                       stage_.routes[route], message);
+    outboxes_[detour.outbox].batch.add({arrival, arrival == context_.now ? next_step_ : 0},
+                                       context_.routes[route], message);
     earliest_export_ = std::min(earliest_export_, arrival);
     ++exported_messages_;
-  } else if (arrival == stage_.now) {
-    next_micro_step_.add({arrival}, stage_.routes[route], message);
+  } else if (arrival == context_.now) {
+    next_micro_step_.add({arrival}, context_.routes[route], message);
   } else {
-    deposit(arrival, stage_.routes[route], message);
+    deposit(arrival, context_.routes[route], message);
   }
 }
 
 void Executor::deposit(Tick arrival, const Route& route, std::span<const std::byte> message) {
-  if (arrival - stage_.now > stage_.reach_ticks) {
-    calendar_.add(stage_.now, arrival, route, message);
+  if (arrival - context_.now > context_.reach_ticks) {
+    calendar_.add(context_.now, arrival, route, message);
     return;
   }
-  Frame& frame = stage_.ahead[arrival - stage_.now];
+  Frame& frame = context_.ahead[arrival - context_.now];
   if (route.mask_bit == std::byte{0}) {
     frame.pulse(route, std::to_integer<unsigned>(message[0]));
   } else if (frame.claim(route)) {
@@ -122,34 +123,34 @@ void Executor::deposit(Tick arrival, const Route& route, std::span<const std::by
   }
 }
 
-// A wake time later than the seat's alarm gets no entry: the alarm looks again when it rings.
+// A wake time later than the component's alarm gets no entry: the alarm looks again when it rings.
 // So a time-out that is pushed back again and again leaves one entry, not one for each reaction.
-void Executor::schedule(std::uint32_t seat) {
-  const Tick wake = seats_[seat].wake;
-  if (wake - stage_.now < Agenda::span_ticks) {
-    stage_.agenda.mark(wake, seat);
-  } else if (wake < seats_[seat].alarm) {
-    seats_[seat].alarm = wake;
-    alarms_.emplace(wake, seat);
+void Executor::schedule(std::uint32_t component) {
+  const Tick wake = components_[component].wake;
+  if (wake - context_.now < Agenda::span_ticks) {
+    context_.agenda.mark(wake, component);
+  } else if (wake < components_[component].alarm) {
+    components_[component].alarm = wake;
+    alarms_.emplace(wake, component);
   }
 }
 
 void Executor::advance_to(Tick tick) {
-  frames_.advance(tick - stage_.now);
-  stage_.now = tick;
-  calendar_.take(tick, stage_.reach_ticks, [this](auto... letter) { deposit(letter...); });
+  frames_.advance(tick - context_.now);
+  context_.now = tick;
+  calendar_.take(tick, context_.reach_ticks, [this](auto... event) { deposit(event...); });
   while (!alarms_.empty() && alarms_.top().first - tick < Agenda::span_ticks) {
-    const auto [time, seat] = alarms_.top();
+    const auto [time, component] = alarms_.top();
     alarms_.pop();
-    if (seats_[seat].alarm == time) {
-      seats_[seat].alarm = never;
-      schedule(seat);
+    if (components_[component].alarm == time) {
+      components_[component].alarm = never;
+      schedule(component);
     }
   }
 }
 
 void Executor::run_instant(Instant instant, bool wake_all) {
-  if (instant.tick != stage_.now) {
+  if (instant.tick != context_.now) {
     advance_to(instant.tick);
   }
   if (!later_steps_.empty() && later_steps_.begin()->first == instant) {
@@ -162,24 +163,25 @@ void Executor::run_instant(Instant instant, bool wake_all) {
   } catch (const std::bad_alloc&) {
     throw;
   } catch (...) {
-    throw Failure{vertices_[stage_.seat], instant.tick, current_cause()};
+    throw Failure{vertices_[context_.component], instant.tick, current_cause()};
   }
 }
 
 void Executor::sweep(std::span<std::uint32_t> due, std::span<const Bag> bags, bool wake_all) {
-  stage_.bags = bags;
+  context_.bags = bags;
   reactions_ += due.size();
   if (observer_ != nullptr) {
-    observer_->before(due, stage_);
+    observer_->before(due, context_);
   }
   for (auto row = rows_.begin(); !due.empty(); ++row) {
-    const std::span<std::uint32_t> own(due.begin(), std::ranges::lower_bound(due, row->end_seat));
+    const std::span<std::uint32_t> own(due.begin(),
+                                       std::ranges::lower_bound(due, row->end_component));
     if (!own.empty()) {
-      const Sweep batch{seats_.data(), own, row->mask_words, wake_all, &unscheduled_};
-      if (own.size() >= least_seats_to_sort) {
-        sort_by_mail(own, *row->behaviour, stage_, batch);
+      const Sweep batch{components_.data(), own, row->mask_words, wake_all, &unscheduled_};
+      if (own.size() >= least_components_to_sort) {
+        sort_by_mail(own, *row->behaviour, context_, batch);
       }
-      row->behaviour->sweep(stage_, batch);
+      row->behaviour->sweep(context_, batch);
       due = due.subspan(own.size());
     }
   }
@@ -187,18 +189,18 @@ void Executor::sweep(std::span<std::uint32_t> due, std::span<const Bag> bags, bo
 
 void Executor::run_micro_step(bool wake_all) {
   frames_.take_marks();
-  // Looking up bags is slow, so the few seats that have one get a sweep of their own.
+  // Looking up bags is slow, so the few components that have one get a sweep of their own.
   std::span<const Bag> bags;
   std::span<std::uint32_t> with_bags;
-  if (Batch& overflow = overflows_[stage_.now % overflow_ticks]; !overflow.empty()) {
-    bags = packer_.pack(stage_.ahead[0].bytes, overflow);
-    with_bags = packer_.seats();
+  if (Batch& overflow = overflows_[context_.now % overflow_ticks]; !overflow.empty()) {
+    bags = packer_.pack(context_.ahead[0].bytes, overflow);
+    with_bags = packer_.components();
     overflow.clear();
   }
-  for (const std::uint32_t seat : with_bags) {
-    stage_.agenda.unmark(stage_.now, seat);
+  for (const std::uint32_t component : with_bags) {
+    context_.agenda.unmark(context_.now, component);
   }
-  const std::span<std::uint32_t> due(due_.data(), stage_.agenda.take(stage_.now, due_.data()));
+  const std::span<std::uint32_t> due(due_.data(), context_.agenda.take(context_.now, due_.data()));
   if (wake_all) {
     std::iota(due_.begin(), due_.end(), 0);
     sweep(due_, bags, true);
@@ -209,10 +211,10 @@ void Executor::run_micro_step(bool wake_all) {
     }
   }
 
-  for (const std::uint32_t seat : unscheduled_) {
-    stage_.seat = seat;
-    check_wake(stage_.now, seats_[seat].wake);
-    schedule(seat);
+  for (const std::uint32_t component : unscheduled_) {
+    context_.component = component;
+    check_wake(context_.now, components_[component].wake);
+    schedule(component);
   }
   unscheduled_.clear();
   frames_.empty_pool();

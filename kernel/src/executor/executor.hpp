@@ -2,7 +2,7 @@
 #pragma once
 
 #include <cstdint>
-#include <flitloom/kernel/detail/stage.hpp>
+#include <flitloom/kernel/detail/reaction_context.hpp>
 #include <flitloom/kernel/detail/state_store.hpp>
 #include <functional>
 #include <map>
@@ -22,12 +22,12 @@ namespace flitloom::detail {
 
 /// Invariant: a message due within the frames' reach of the current tick is in a frame or its
 /// overflow, never in the calendar. That keeps each link's messages in the order of sending.
-class alignas(cache_line_bytes) Executor final : private Courier {
+class alignas(cache_line_bytes) Executor final : private MessageSink {
  public:
   /// A link whose sender may know more than its latency.
-  struct Promiser {
+  struct PromisingLink {
     const Behaviour* behaviour;
-    std::uint32_t seat;
+    std::uint32_t component;
     std::uint32_t output;
     Tick latency_ticks;
   };
@@ -37,14 +37,14 @@ class alignas(cache_line_bytes) Executor final : private Courier {
     std::uint32_t partition;
     Batch batch{};
     Tick lookahead_ticks = never;
-    Tick unpromised_ticks = never;  ///< The least latency of the links that are no promisers.
-    std::vector<Promiser> promisers{};
+    Tick unpromised_ticks = never;  ///< The least latency of the links that are no promising_links.
+    std::vector<PromisingLink> promising_links{};
   };
 
-  /// Hears of the seats that are about to react.
+  /// Hears of the components that are about to react.
   class Observer {
    public:
-    virtual void before(std::span<const std::uint32_t> seats, Stage& stage) = 0;
+    virtual void before(std::span<const std::uint32_t> components, ReactionContext& context) = 0;
 
    protected:
     ~Observer() = default;
@@ -96,16 +96,16 @@ class alignas(cache_line_bytes) Executor final : private Courier {
   void observe(Observer* observer) { observer_ = observer; }
   [[nodiscard]] Pending pending() const;
   void restore(const Pending& pending);
-  [[nodiscard]] std::span<const Seat> seats() const { return seats_; }
-  [[nodiscard]] std::uint32_t vertex(std::uint32_t seat) const { return vertices_[seat]; }
+  [[nodiscard]] std::span<const ComponentEntry> components() const { return components_; }
+  [[nodiscard]] std::uint32_t vertex(std::uint32_t component) const { return vertices_[component]; }
   [[nodiscard]] const PartitionStore& memory() const { return memory_; }
 
  private:
-  /// A run of seats with one behaviour.
+  /// A run of components with one behaviour.
   struct Row {
     const Behaviour* behaviour;
     std::size_t mask_words;
-    std::uint32_t end_seat;
+    std::uint32_t end_component;
   };
 
   /// What the slow paths need to know of a route.
@@ -124,7 +124,7 @@ class alignas(cache_line_bytes) Executor final : private Courier {
 
   void post(std::uint32_t route, Tick delay_ticks, std::span<const std::byte> message) override;
   void deposit(Tick arrival, const Route& route, std::span<const std::byte> message);
-  void schedule(std::uint32_t seat);
+  void schedule(std::uint32_t component);
   void list_frame(Tick ahead_ticks, Batch& messages) const;
 
   void advance_to(Tick tick);
@@ -132,13 +132,14 @@ class alignas(cache_line_bytes) Executor final : private Courier {
   void run_micro_step(bool wake_all);
   void sweep(std::span<std::uint32_t> due, std::span<const Bag> bags, bool wake_all);
 
-  Stage stage_;
+  ReactionContext context_;
   std::uint32_t next_step_ = 0;  // Of the current tick. While a step runs, the one after it.
-  std::span<Seat> seats_;
+  std::span<ComponentEntry> components_;
   std::span<std::uint32_t> due_;
   std::vector<Row> rows_;
-  std::vector<std::uint32_t> vertices_;         // By seat.
-  std::vector<std::uint32_t> seats_by_vertex_;  // In order of their vertices, once one is woken.
+  std::vector<std::uint32_t> vertices_;  // By component.
+  std::vector<std::uint32_t>
+      components_by_vertex_;  // In order of their vertices, once one is woken.
   PartitionStore& memory_;
   FrameRing frames_;
   std::vector<Detour> detours_;  // By route.

@@ -3,32 +3,33 @@
 
 #include <cstddef>
 #include <flitloom/kernel/detail/arena.hpp>
-#include <flitloom/kernel/detail/stage.hpp>
+#include <flitloom/kernel/detail/reaction_context.hpp>
 
-#include "executor/seating.hpp"
+#include "partition/placement.hpp"
 
 namespace flitloom::detail {
 
-/// Keeps Stage::ahead in order, so that a sender finds a frame by its distance alone.
+/// Keeps ReactionContext::ahead in order, so that a sender finds a frame by its distance alone.
 class FrameRing {
  public:
-  FrameRing(Stage& stage, Arena& arena, const Seating::Partition& partition, Tick reach_ticks);
+  FrameRing(ReactionContext& context, Arena& arena, const Placement::Partition& partition,
+            Tick reach_ticks);
 
   /// Moves on by some ticks. The frames that are passed must be empty.
   void advance(Tick ticks);
 
   [[nodiscard]] bool has_mail(Tick ahead_ticks) const;
 
-  /// Puts the seats that have mail now on the agenda, and clears their marks.
+  /// Puts the components that have mail now on the agenda, and clears their marks.
   void take_marks();
 
   void clear();
 
   /// Call it when all mail of the current frame has been read.
-  void empty_pool() { stage_.ahead[0].pool_end = pool_start_; }
+  void empty_pool() { context_.ahead[0].pool_end = pool_start_; }
 
  private:
-  Stage& stage_;
+  ReactionContext& context_;
   std::size_t group_bytes_;
   std::size_t pool_start_;
 };

@@ -7,8 +7,8 @@
 namespace flitloom::detail {
 namespace {
 
-/// Seats move only within a chunk, so a sweep still passes through memory once.
-constexpr std::size_t chunk_seats = 256;
+/// Components move only within a chunk, so a sweep still passes through memory once.
+constexpr std::size_t chunk_components = 256;
 constexpr std::size_t classes = 16;
 
 constexpr std::array<std::uint8_t, 256> few_bits = [] {
@@ -21,24 +21,25 @@ constexpr std::array<std::uint8_t, 256> few_bits = [] {
 
 }  // namespace
 
-void sort_by_mail(std::span<std::uint32_t> due, const Behaviour& behaviour, Stage& stage,
-                  Sweep sweep) {
-  std::array<std::array<std::uint32_t, chunk_seats + 16>, classes> members;
-  while (due.size() >= least_seats_to_sort) {
-    const std::span<std::uint32_t> chunk = due.first(std::min(due.size(), chunk_seats));
+void sort_by_mail(std::span<std::uint32_t> due, const Behaviour& behaviour,
+                  ReactionContext& context, Sweep sweep) {
+  std::array<std::array<std::uint32_t, chunk_components + 16>, classes> members;
+  while (due.size() >= least_components_to_sort) {
+    const std::span<std::uint32_t> chunk = due.first(std::min(due.size(), chunk_components));
     std::array<std::size_t, classes> sizes{};
     if (behaviour.forecast != nullptr) {
-      std::array<std::uint8_t, chunk_seats> kinds;
+      std::array<std::uint8_t, chunk_components> kinds;
       sweep.due = chunk;
-      behaviour.forecast(stage, sweep, kinds.data());
+      behaviour.forecast(context, sweep, kinds.data());
       for (std::size_t at = 0; at < chunk.size(); ++at) {
         members[kinds[at]][sizes[kinds[at]]++] = chunk[at];
       }
     } else {
-      for (const std::uint32_t seat : chunk) {
-        const std::uint64_t mask = load_mask(stage.ahead[0].bytes + sweep.seats[seat].mailbox);
+      for (const std::uint32_t component : chunk) {
+        const std::uint64_t mask =
+            load_mask(context.ahead[0].bytes + sweep.components[component].mailbox);
         const unsigned kind = few_bits[mask & 0xffU] * 4U + few_bits[mask >> 8U & 0xffU];
-        members[kind][sizes[kind]++] = seat;
+        members[kind][sizes[kind]++] = component;
       }
     }
     std::uint32_t* next = chunk.data();

@@ -1,4 +1,5 @@
-// Orders the seats that are due so that those with a like amount of mail react one after another.
+// Orders the components that are due so that those with a like amount of mail react one after
+// another.
 #pragma once
 
 #include <cstdint>
@@ -7,13 +8,13 @@
 
 namespace flitloom::detail {
 
-/// With fewer seats the classes are too short to help.
-inline constexpr std::size_t least_seats_to_sort = 32;
+/// With fewer components the classes are too short to help.
+inline constexpr std::size_t least_components_to_sort = 32;
 
 /// The order of reactions within a micro-step changes no result. But a reaction's branches mostly
 /// follow from which ports have mail, or from its own forecast, so in this order the processor
 /// predicts them.
-void sort_by_mail(std::span<std::uint32_t> due, const Behaviour& behaviour, Stage& stage,
-                  Sweep sweep);
+void sort_by_mail(std::span<std::uint32_t> due, const Behaviour& behaviour,
+                  ReactionContext& context, Sweep sweep);
 
 }  // namespace flitloom::detail

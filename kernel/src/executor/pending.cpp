@@ -5,13 +5,13 @@ namespace flitloom::detail {
 
 // Only this partition's own messages can be pending, so its own routes name every lane.
 void Executor::list_frame(Tick ahead_ticks, Batch& messages) const {
-  const std::byte* const frame = stage_.ahead[ahead_ticks].bytes;
-  const Instant arrival{stage_.now + ahead_ticks};
+  const std::byte* const frame = context_.ahead[ahead_ticks].bytes;
+  const Instant arrival{context_.now + ahead_ticks};
   for (std::size_t index = 0; index < detours_.size(); ++index) {
     const Detour& detour = detours_[index];
-    const Route& route = stage_.routes[index];
+    const Route& route = context_.routes[index];
     if (detour.outbox != Detour::local || detour.latency_ticks == never ||
-        frame[route.seat] == std::byte{0}) {
+        frame[route.component] == std::byte{0}) {
       continue;
     }
     for (unsigned wire = 0; wire < detour.wires; ++wire) {
@@ -27,16 +27,16 @@ void Executor::list_frame(Tick ahead_ticks, Batch& messages) const {
     }
   }
   overflows_[arrival.tick % overflows_.size()].for_each(
-      [&](auto... letter) { messages.add(letter...); });
+      [&](auto... event) { messages.add(event...); });
 }
 
 Executor::Pending Executor::pending() const {
-  Pending saved{stage_.now, next_step_, {}, {}};
-  saved.wakes.reserve(seats_.size());
-  for (const Seat& seat : seats_) {
-    saved.wakes.push_back(seat.wake);
+  Pending saved{context_.now, next_step_, {}, {}};
+  saved.wakes.reserve(components_.size());
+  for (const ComponentEntry& component : components_) {
+    saved.wakes.push_back(component.wake);
   }
-  for (Tick ahead = 0; ahead <= stage_.reach_ticks; ++ahead) {
+  for (Tick ahead = 0; ahead <= context_.reach_ticks; ++ahead) {
     if (frames_.has_mail(ahead)) {
       list_frame(ahead, saved.messages);
     }
@@ -50,7 +50,7 @@ Executor::Pending Executor::pending() const {
 // It must also clear up after a reaction that threw.
 void Executor::restore(const Pending& pending) {
   frames_.clear();
-  stage_.agenda.clear();
+  context_.agenda.clear();
   calendar_ = {};
   alarms_ = {};
   unscheduled_.clear();
@@ -59,12 +59,12 @@ void Executor::restore(const Pending& pending) {
   for (Outbox& outbox : outboxes_) {
     outbox.batch.clear();
   }
-  stage_.now = pending.now;
+  context_.now = pending.now;
   next_step_ = pending.next_step;
-  for (std::uint32_t seat = 0; seat < seats_.size(); ++seat) {
-    seats_[seat].wake = pending.wakes[seat];
-    seats_[seat].alarm = never;
-    schedule(seat);
+  for (std::uint32_t component = 0; component < components_.size(); ++component) {
+    components_[component].wake = pending.wakes[component];
+    components_[component].alarm = never;
+    schedule(component);
   }
   accept(pending.messages);
 }

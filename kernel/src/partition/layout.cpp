@@ -23,8 +23,8 @@ Partitioning cut(const Graph& graph, const LayoutOptions& options) {
 }  // namespace
 
 Layout::Layout(const Graph& graph, const LayoutOptions& options)
-    : seating_(graph, cut(graph, options)), rank_(options.ranks.rank()) {
-  const auto own = static_cast<std::uint32_t>(seating_.partitions().size());
+    : placement_(graph, cut(graph, options)), rank_(options.ranks.rank()) {
+  const auto own = static_cast<std::uint32_t>(placement_.partitions().size());
   const unsigned ranks = options.ranks.size();
   std::vector<Channel> arriving;
   if (options.built_by_rank) {
@@ -56,7 +56,7 @@ std::vector<Layout::Channel> Layout::join_ranks(const Graph& graph, const Ranks&
   std::vector<End> senders;
   for (const Edge& edge : graph.arrivals) {
     receivers.push_back(
-        {edge.crossing, {partition_of(edge.receiver), seating_.route(edge, false)}});
+        {edge.crossing, {partition_of(edge.receiver), placement_.route(edge, false)}});
   }
   for (const Edge& edge : graph.edges) {
     if (edge.crossing != 0) {
@@ -133,7 +133,7 @@ Layout::Target Layout::target(const Edge& edge, std::uint32_t from) const {
     return {from, {}};
   }
   const std::uint32_t to = partition_of(edge.receiver);
-  return {to, seating_.route(edge, to == from)};
+  return {to, placement_.route(edge, to == from)};
 }
 
 }  // namespace flitloom::detail

@@ -6,7 +6,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "executor/seating.hpp"
+#include "partition/placement.hpp"
 
 namespace flitloom::detail {
 
@@ -43,9 +43,9 @@ class Layout {
   }
   [[nodiscard]] unsigned rank_of(std::uint32_t partition) const;
 
-  [[nodiscard]] const Seating& seating() const { return seating_; }
-  [[nodiscard]] const Seating::Partition& seats_of(std::uint32_t partition) const {
-    return seating_.partitions()[partition - offset_];
+  [[nodiscard]] const Placement& placement() const { return placement_; }
+  [[nodiscard]] const Placement::Partition& placement_of(std::uint32_t partition) const {
+    return placement_.partitions()[partition - offset_];
   }
 
   /// Where an edge leads, as a sender in the partition `from` sees it.
@@ -64,14 +64,14 @@ class Layout {
   };
 
   [[nodiscard]] std::uint32_t partition_of(std::uint32_t vertex) const {
-    return offset_ + seating_.place(vertex).partition;
+    return offset_ + placement_.place(vertex).partition;
   }
   [[nodiscard]] std::vector<Channel> join_ranks(const Graph& graph, const Ranks& ranks);
   void find_channels(const Graph& graph, std::vector<Channel> all);
 
-  Seating seating_;
+  Placement placement_;
   unsigned rank_;
-  std::uint32_t offset_ = 0;  // Of the seating's numbers.
+  std::uint32_t offset_ = 0;  // Of the placement's numbers.
   std::vector<std::uint32_t> rank_starts_ = {0};
   std::unordered_map<std::uint32_t, Target> crossings_;
   std::vector<Channel> channels_;

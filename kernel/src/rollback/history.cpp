@@ -13,20 +13,20 @@ History::History(Executor& executor, const StateStore& store, const EngineTuning
                    !tuning.lazy_reevaluation),
       checks_(tuning.check),
       interval_ticks_(tuning.checkpoint_ticks),
-      saved_in_(executor.seats().size()) {
+      saved_in_(executor.components().size()) {
   executor.observe(this);
 }
 
-void History::before(std::span<const std::uint32_t> seats, Stage& stage) {
+void History::before(std::span<const std::uint32_t> components, ReactionContext& context) {
   if (!checks_ && (!incremental_ || past_.empty())) {
     return;
   }
-  for (const std::uint32_t seat : seats) {
-    if (incremental_ && !past_.empty() && std::exchange(saved_in_[seat], period_) != period_) {
-      past_.back().images.add_state(store_, executor_.vertex(seat));
+  for (const std::uint32_t component : components) {
+    if (incremental_ && !past_.empty() && std::exchange(saved_in_[component], period_) != period_) {
+      past_.back().images.add_state(store_, executor_.vertex(component));
     }
-    if (checks_ && store_.behaviour(executor_.vertex(seat)).reversible) {
-      check_repeatable(executor_, store_, seat, stage);
+    if (checks_ && store_.behaviour(executor_.vertex(component)).reversible) {
+      check_repeatable(executor_, store_, component, context);
     }
   }
 }
@@ -34,8 +34,9 @@ void History::before(std::span<const std::uint32_t> seats, Stage& stage) {
 History::Checkpoint History::checkpoint(Tick time) const {
   Checkpoint saved{time, committed_reactions(), executor_.pending()};
   saved.images.add_totals(executor_.memory());
-  for (std::uint32_t seat = 0; !incremental_ && seat < executor_.seats().size(); ++seat) {
-    saved.images.add_state(store_, executor_.vertex(seat));
+  for (std::uint32_t component = 0; !incremental_ && component < executor_.components().size();
+       ++component) {
+    saved.images.add_state(store_, executor_.vertex(component));
   }
   return saved;
 }

@@ -47,7 +47,7 @@ class History final : private Executor::Observer {
   }
 
  private:
-  void before(std::span<const std::uint32_t> seats, Stage& stage) override;
+  void before(std::span<const std::uint32_t> components, ReactionContext& context) override;
   [[nodiscard]] Checkpoint checkpoint(Tick time) const;
   void restore(const Checkpoint& saved);
 
@@ -61,7 +61,7 @@ class History final : private Executor::Observer {
   std::uint64_t busy_ticks_ = 0;
   std::uint64_t next_checkpoint_ = 0;    // In busy ticks, or without an interval in reactions.
   std::uint64_t period_ = 0;             // Changes with each checkpoint and each rewind.
-  std::vector<std::uint64_t> saved_in_;  // By seat.
+  std::vector<std::uint64_t> saved_in_;  // By component.
   std::uint64_t undone_ = 0;
 };
 

@@ -9,7 +9,7 @@ namespace flitloom::detail {
 namespace {
 
 /// What one try sent and returned.
-class Trial final : public Courier {
+class Trial final : public MessageSink {
  public:
   void post(std::uint32_t route, Tick delay_ticks, std::span<const std::byte> message) override {
     sent.add({delay_ticks, route}, {}, message);
@@ -27,15 +27,15 @@ class Trial final : public Courier {
 
 }  // namespace
 
-void check_repeatable(const Executor& executor, const StateStore& store, std::uint32_t seat,
-                      Stage& stage) {
-  const Seat& place = executor.seats()[seat];
-  const std::uint32_t vertex = executor.vertex(seat);
-  stage.seat = seat;
-  Stage aside = stage;
+void check_repeatable(const Executor& executor, const StateStore& store, std::uint32_t component,
+                      ReactionContext& context) {
+  const ComponentEntry& place = executor.components()[component];
+  const std::uint32_t vertex = executor.vertex(component);
+  context.component = component;
+  ReactionContext aside = context;
   aside.reach_ticks = 0;
-  aside.mailbox = stage.ahead[0].bytes + place.mailbox;
-  aside.own_routes = stage.routes + place.first_route;
+  aside.mailbox = context.ahead[0].bytes + place.mailbox;
+  aside.own_routes = context.routes + place.first_route;
 
   Images before;
   before.add_state(store, vertex);
@@ -47,7 +47,7 @@ void check_repeatable(const Executor& executor, const StateStore& store, std::ui
     if (turn >= 2) {
       wipe_stack();
     }
-    aside.courier = &trials[turn];
+    aside.sink = &trials[turn];
     trials[turn].wake = store.behaviour(vertex).react(place.state, aside);
     const bool same =
         turn > 0 && trials[turn].wake == trials[turn - 1].wake &&

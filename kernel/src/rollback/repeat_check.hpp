@@ -8,9 +8,9 @@
 
 namespace flitloom::detail {
 
-/// Leaves the component as it was. Throws std::logic_error, with the stage on that seat, if the
-/// reaction comes out differently.
-void check_repeatable(const Executor& executor, const StateStore& store, std::uint32_t seat,
-                      Stage& stage);
+/// Leaves the component as it was. Throws std::logic_error, with the context on that component, if
+/// the reaction comes out differently.
+void check_repeatable(const Executor& executor, const StateStore& store, std::uint32_t component,
+                      ReactionContext& context);
 
 }  // namespace flitloom::detail

@@ -20,7 +20,7 @@ void relax_core() {
 
 }  // namespace
 
-void Patience::wait() {
+void Backoff::wait() {
   constexpr unsigned spins = 30;
   if (++tries_ < spins) {
     relax_core();

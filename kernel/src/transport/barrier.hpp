@@ -12,7 +12,7 @@
 namespace flitloom::detail {
 
 /// For a thread that polls: it spins, then yields, then naps.
-class Patience {
+class Backoff {
  public:
   void wait();
 

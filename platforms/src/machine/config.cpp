@@ -1,13 +1,11 @@
-#include "machine/config.hpp"
-
 #include <fmt/core.h>
 
 #include <cmath>
-#include <flitloom/platforms/config/names.hpp>
-#include <flitloom/platforms/detail/numbers.hpp>
+#include <flitloom/config/detail/numbers.hpp>
+#include <flitloom/config/names.hpp>
+#include <flitloom/platforms/detail/models.hpp>
+#include <flitloom/platforms/machine/detail/config.hpp>
 #include <utility>
-
-#include "models.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -15,7 +13,6 @@ namespace {
 using Side = SupernodeDesign::Side;
 
 constexpr double ns_per_us = 1000;
-constexpr std::int64_t longest_us = 1'000'000'000;
 
 /// "3.north" or "3.n".
 std::optional<SupernodeDesign::LinkEnd> parse_end(std::string_view text) {
@@ -110,61 +107,6 @@ NodeId squarest_width(NodeId nodes) {
     --height;
   }
   return nodes / height;
-}
-
-Schema machine_keys() {
-  const SupernodeDesign supernode;
-  const ParagonDesign paragon;
-  const EthernetDesign ethernet;
-  const LinearDesign linear;
-  const auto cost = [](const char* name, const char* help) {
-    return number_key(name, 0, 0, longest_us, help).without_default();
-  };
-  Schema keys = {
-      choice_key("machine.kind", {"paragon", "supernode", "ethernet", "linear"},
-                 "The multicomputer."),
-      integer_key("machine.nodes", 4, 2, max_machine_nodes, "Its processors."),
-      cost("machine.send_us", "A processor's time to send a message; each kind has its default."),
-      cost("machine.receive_us", "And to receive one."),
-      cost("machine.byte_us", "And for each byte, at each end."),
-      flag_key("machine.rendezvous", false,
-               "A send waits for its receive; the Supernode's default.")
-          .without_default(),
-      choice_key("supernode.wiring", {"torus", "mesh", "ring"}, "How the switch is set.")
-          .in_group("wiring"),
-      names_key("supernode.links", "Or each link, as in \"0.east-1.west\".").in_group("wiring"),
-      integer_key("supernode.link_mbps", supernode.link_mbps, 5, 20,
-                  "The links' rate: 5, 10 or 20."),
-      flag_key("supernode.overlapped", supernode.overlapped,
-               "Acknowledge a byte as soon as it begins."),
-      integer_key("supernode.header_bytes", supernode.header_bytes, 1, 1024,
-                  "What a multiplexer adds to a message."),
-      number_key("supernode.forward_us", supernode.forward_ns / ns_per_us, 0, longest_us,
-                 "A processor's time to pass a message on."),
-      integer_key("paragon.width", 1, 1, max_machine_nodes, "Of the mesh; by default the squarest.")
-          .without_default(),
-      number_key("paragon.link_mb_per_s", paragon.link_mb_per_s, 1, 1'000'000, "Each way."),
-      number_key("paragon.interface_mb_per_s", paragon.interface_mb_per_s, 1, 1'000'000,
-                 "Each way."),
-      integer_key("paragon.packet_bytes", paragon.packet_bytes, 8, 65'536,
-                  "The payload of a packet."),
-      number_key("paragon.coprocessor_us", paragon.coprocessor_ns / ns_per_us, 0, longest_us,
-                 "The co-processor's time for a message, at each end."),
-      flag_key("ethernet.switched", ethernet.switched, "A switch in place of the shared cable."),
-      number_key("ethernet.mbps", ethernet.mbps, 1, 1'000'000, "The rate of a switched network."),
-      number_key("ethernet.cable_m", ethernet.cable_m, 1, 4500, "Between the farthest stations."),
-      flag_key("ethernet.tcp", ethernet.tcp, "MPI, TCP and IP, in place of bare frames."),
-      integer_key("ethernet.attempts", ethernet.attempts, 1, 16, "Before a frame is dropped."),
-      number_key("ethernet.retransmit_us", ethernet.retransmit_ns / ns_per_us, 100, longest_us,
-                 "The least time until a dropped frame is sent again."),
-      number_key("linear.latency_us", linear.latency_ns / ns_per_us, 0, longest_us,
-                 "A network without contention: its latency."),
-      number_key("linear.mb_per_s", 12'500, 1, 1'000'000'000, "The rate of each of its nodes."),
-  };
-  for (const Schema& more : {workload_keys(), prediction_keys()}) {
-    keys.insert(keys.end(), more.begin(), more.end());
-  }
-  return keys;
 }
 
 MachineDesign read_machine(const Settings& settings, const std::string& kind, NodeId nodes) {

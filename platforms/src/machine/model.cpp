@@ -1,9 +1,9 @@
 // A multicomputer under a workload, as a kind of model. docs/machines.md describes its fields.
 #include <fmt/core.h>
 
-#include "machine/config.hpp"
-#include "models.hpp"
-#include "pacer.hpp"
+#include <flitloom/platforms/detail/models.hpp>
+#include <flitloom/platforms/detail/pacer.hpp>
+#include <flitloom/platforms/machine/detail/config.hpp>
 
 namespace flitloom::detail {
 namespace {

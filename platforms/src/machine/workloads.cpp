@@ -2,11 +2,10 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <flitloom/platforms/config/names.hpp>
-#include <flitloom/platforms/detail/numbers.hpp>
+#include <flitloom/config/detail/numbers.hpp>
+#include <flitloom/config/names.hpp>
+#include <flitloom/platforms/machine/detail/config.hpp>
 #include <sstream>
-
-#include "machine/config.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -125,24 +124,6 @@ void script(const Settings& settings, MessageProgram& program, std::uint32_t rou
 }
 
 }  // namespace
-
-Schema workload_keys() {
-  return {
-      choice_key("workload.kind", {"ring", "ping-pong", "all-to-all", "random", "script"},
-                 "What a machine's processors do."),
-      integers_key("workload.bytes", {1, 4, 32, 256, 1024, 8192, 65'536, 262'144}, 0,
-                   MessageProgram::max_bytes,
-                   "The sizes of messages: one after another, or for random, drawn from these."),
-      integer_key("workload.rounds", 1, 1, 1'000'000, "Repetitions of each size, or of a script."),
-      integer_key("workload.messages", 100, 1, 10'000'000, "For random: those of each sender."),
-      number_key("workload.gap_us", 1000, 0, 1'000'000'000,
-                 "For random: the mean time between them."),
-      integer_key("workload.senders", 1, 1, max_machine_nodes,
-                  "For random: only the first so many send.")
-          .without_default(),
-      names_key("script.*", "The steps of node *, or of all others."),
-  };
-}
 
 MessageWorkload read_message_workload(const Settings& settings, NodeId nodes) {
   MessageWorkload workload{std::make_shared<MessageProgram>(nodes)};

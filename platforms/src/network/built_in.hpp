@@ -7,20 +7,15 @@
 namespace flitloom::detail {
 
 void add_topologies(Catalogue& catalogue);
+void add_routers(Catalogue& catalogue);
 void add_routings(Catalogue& catalogue);
 void add_patterns(Catalogue& catalogue);
 
-Schema network_keys(const std::vector<std::string>& topologies,
-                    const std::vector<std::string>& routings,
-                    const std::vector<std::string>& patterns);
-
-/// With its failed links.
-std::shared_ptr<const Topology> read_topology(Settings& settings, const Catalogue& catalogue);
-
 Workload read_workload(Settings& settings, const Catalogue& catalogue, const Topology& topology);
 
+/// Whether the routing may count on virtual channels to avoid deadlock.
 inline bool has_virtual_channels(const Settings& settings) {
-  return settings.get<std::string>("router.kind") == "virtual-channel";
+  return settings.get<std::string>("router.kind") != "cut-through";
 }
 
 }  // namespace flitloom::detail

@@ -1,8 +1,8 @@
 #include <algorithm>
-#include <flitloom/platforms/config/names.hpp>
+#include <flitloom/config/names.hpp>
 #include <flitloom/platforms/network/catalogue.hpp>
 
-#include "models.hpp"
+#include "keys/keys.hpp"
 #include "network/built_in.hpp"
 
 namespace flitloom {
@@ -35,6 +35,7 @@ const Entry& named(const std::vector<Entry>& entries, const std::string& name) {
 
 Catalogue::Catalogue() {
   detail::add_topologies(*this);
+  detail::add_routers(*this);
   detail::add_routings(*this);
   detail::add_patterns(*this);
 }
@@ -42,6 +43,11 @@ Catalogue::Catalogue() {
 void Catalogue::add_topology(TopologyEntry entry) {
   check_free(topologies_, entry.name);
   topologies_.push_back(std::move(entry));
+}
+
+void Catalogue::add_router(std::string name, RouterFactory make) {
+  check_free(routers_, name);
+  routers_.push_back({std::move(name), std::move(make)});
 }
 
 void Catalogue::add_routing(std::string name, RoutingFactory make) {
@@ -61,13 +67,17 @@ void Catalogue::add_key(Key key) {
 
 Schema Catalogue::schema() const {
   Schema all = detail::all_keys(
-      detail::network_keys(names_of(topologies_), names_of(routings_), names_of(patterns_)));
+      {names_of(topologies_), names_of(routers_), names_of(routings_), names_of(patterns_)});
   all.insert(all.end(), keys_.begin(), keys_.end());
   return all;
 }
 
 const Catalogue::TopologyEntry& Catalogue::topology(const std::string& name) const {
   return named(topologies_, name);
+}
+
+const Catalogue::RouterFactory& Catalogue::router(const std::string& name) const {
+  return named(routers_, name).make;
 }
 
 const Catalogue::RoutingFactory& Catalogue::routing(const std::string& name) const {

@@ -1,8 +1,7 @@
-#include "network/deadlock.hpp"
-
 #include <fmt/core.h>
 
 #include <flitloom/hw/cut_through/deadlock.hpp>
+#include <flitloom/platforms/network/detail/deadlock.hpp>
 
 namespace flitloom::detail {
 namespace {
@@ -23,6 +22,10 @@ std::vector<std::string> blocked_queues(const CutThroughNetwork& network,
 }
 
 std::vector<std::string> blocked_queues(const VcNetwork& network, const Simulation& simulation) {
+  return channel_names(network.topology(), network.find_deadlock(simulation));
+}
+
+std::vector<std::string> blocked_queues(const FlitNetwork& network, const Simulation& simulation) {
   return channel_names(network.topology(), network.find_deadlock(simulation));
 }
 

@@ -4,25 +4,18 @@
 
 #include <algorithm>
 #include <cmath>
-#include <flitloom/platforms/detail/csv.hpp>
+#include <flitloom/config/detail/csv.hpp>
+#include <flitloom/platforms/network/detail/capacity.hpp>
+#include <flitloom/platforms/network/detail/output_numbers.hpp>
+#include <flitloom/platforms/network/detail/reading.hpp>
+#include <flitloom/platforms/network/detail/router_model.hpp>
 
-#include "check/capacity.hpp"
-#include "check/dependencies.hpp"
 #include "network/drawing.hpp"
 
 namespace flitloom::detail {
 namespace {
 
 constexpr RouterId most_drawn_routers = 8192;
-
-/// The flits of one virtual channel or transit queue.
-double depth_flits(const NetworkConfig& config) {
-  if (const auto* design = std::get_if<VcDesign>(&config.design)) {
-    return design->depth_flits;
-  }
-  return 1.0 * std::get<CutThroughDesign>(config.design).transit_queue_packets *
-         std::ranges::max(config.workload.all_flits());
-}
 
 template <class... T>
 std::string row(const T&... cells) {
@@ -76,9 +69,9 @@ class Details {
     outcome_.add("bottleneck.load", rate(activity.output_flits[busiest]));
     outcome_.say("Bottleneck", fmt::format("{}, busy in {:.1f}% of the cycles", name,
                                            100 * rate(activity.output_flits[busiest])));
-    write("links.csv", links);
+    write(links_csv, links);
     if (vcs > 0) {
-      write("channels.csv", channels);
+      write(channels_csv, channels);
     }
     draw("links.from", drawn[0]);
     draw("links.to", drawn[1]);
@@ -97,7 +90,7 @@ class Details {
       text +=
           row(topology_.router_name(router), flits, occupancies.back(), results_.queues[0].unit);
     }
-    write("routers.csv", text);
+    write(routers_csv, text);
     if (topology_.routers() <= most_drawn_routers) {
       Drawing drawing = drawing_of(topology_);
       draw("routers.x", std::move(drawing.x));
@@ -129,11 +122,11 @@ class Details {
     outcome_.add("fairness", fairness);
     outcome_.say("Fairness", fairness ? fmt::format("{:.3f} by Jain's index", *fairness)
                                       : "nothing was delivered");
-    write("sources.csv", text);
+    write(sources_csv, text);
   }
 
   void add_costs() {
-    const auto* design = std::get_if<VcDesign>(&config_.design);
+    const RouterTraits routers = router_model(config_)->traits();
     std::uint64_t link_flits = 0;
     std::uint64_t switch_flits = 0;
     std::uint64_t buffers = 0;
@@ -141,10 +134,10 @@ class Details {
       const Channel::To to = outputs_.channel(index).to;
       switch_flits += results_.activity.output_flits[index];
       link_flits += to == Channel::To::router ? results_.activity.output_flits[index] : 0;
-      buffers += design != nullptr ? (to != Channel::To::nothing ? design->vcs : 0)
-                                   : (to == Channel::To::router ? 1 : 0);
+      buffers += routers.buffers_inputs ? (to != Channel::To::nothing ? routers.vcs : 0)
+                                        : (to == Channel::To::router ? 1 : 0);
     }
-    const std::uint64_t buffered = design != nullptr ? switch_flits : link_flits;
+    const std::uint64_t buffered = routers.buffers_inputs ? switch_flits : link_flits;
     const std::uint64_t routed = results_.times.hops.sum() + results_.times.hops.count();
     const double pj = static_cast<double>(buffered) * (request_.write_pj + request_.read_pj) +
                       static_cast<double>(switch_flits) * request_.switch_pj +
@@ -153,7 +146,7 @@ class Details {
     const std::uint64_t delivered = switch_flits - link_flits;
     const double per_flit = delivered > 0 ? pj / static_cast<double>(delivered) : 0;
     const auto bits = static_cast<std::uint64_t>(static_cast<double>(buffers) *
-                                                 depth_flits(config_) * request_.flit_bits);
+                                                 routers.buffer_flits * request_.flit_bits);
     outcome_.add("activity.buffer_writes", buffered);
     outcome_.add("activity.buffer_reads", buffered);
     outcome_.add("activity.switch_flits", switch_flits);
@@ -218,25 +211,6 @@ class Details {
 
 }  // namespace
 
-Schema detail_keys() {
-  const auto energy = [](const char* name, const char* help) {
-    return number_key(name, 0, 0, 1'000'000, help).without_default();
-  };
-  return {
-      flag_key("statistics.details", false,
-               "Add the bottleneck, fairness, energy, and the report's data."),
-      path_key("statistics.csv",
-               "That, and a folder with a CSV of links, channels, routers and sources."),
-      integer_key("energy.flit_bits", 64, 1, 65'536,
-                  "The width of a flit, for buffer bits and the default energies."),
-      energy("energy.buffer_write_pj", "Of one flit. The defaults follow from width and depth."),
-      energy("energy.buffer_read_pj", "Of one flit."),
-      energy("energy.switch_pj", "Of one flit."),
-      energy("energy.link_pj", "Of one flit between two routers."),
-      energy("energy.routing_pj", "Of one packet in one router."),
-  };
-}
-
 // The defaults are a straight line through the 64-bit rows of Noxim's power.yaml, with links of 1
 // mm.
 std::optional<DetailRequest> read_details(Settings& settings, const NetworkConfig& config) {
@@ -251,7 +225,7 @@ std::optional<DetailRequest> read_details(Settings& settings, const NetworkConfi
     return settings.get<double>(name);
   };
   const double width = bits / 64.0;
-  const double depth = depth_flits(config);
+  const double depth = router_model(config)->traits().buffer_flits;
   return DetailRequest{folder,
                        bits,
                        energy("energy.buffer_write_pj", width * (0.92 + 0.145 * depth)),

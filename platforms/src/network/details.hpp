@@ -19,7 +19,6 @@ struct DetailRequest {
   double routing_pj;
 };
 
-Schema detail_keys();
 std::optional<DetailRequest> read_details(Settings& settings, const NetworkConfig& config);
 void add_details(Outcome& outcome, const DetailRequest& request, const NetworkConfig& config,
                  const NetworkResults& results);

@@ -3,10 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <flitloom/kernel/component.hpp>
+#include <flitloom/platforms/network/detail/router_graph.hpp>
 #include <map>
 #include <numbers>
-
-#include "network/router_graph.hpp"
 
 namespace flitloom::detail {
 namespace {

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <flitloom/kernel/errors.hpp>
+#include <flitloom/platforms/detail/pacer.hpp>
 #include <flitloom/platforms/network/experiment.hpp>
 
 #include "network/fabric.hpp"
-#include "pacer.hpp"
 
 namespace flitloom {
 namespace {
@@ -317,10 +317,8 @@ NetworkExperiment::NetworkExperiment(const sc_core::sc_module_name& name, Networ
     : sc_module(name),
       config_(std::move(config)),
       statistics_(std::make_shared<const Tally<PacketStatistics>>(empty_statistics(config_))),
-      fabric_(detail::make_fabric(config_, statistics_)) {
-  const detail::MeanTrip mean = detail::sample_trips(
-      config_,
-      [&](const Packet& packet, RandomStream& random) { return fabric_->trip(packet, random); });
+      fabric_(detail::router_model(config_)->make_fabric(statistics_)) {
+  const detail::MeanTrip mean = detail::sample_trips(config_);
   mean_reactions_ = mean.reactions;
   longest_trip_cycles_ = mean.longest_cycles;
 }

@@ -1,13 +1,12 @@
-// The routers of either kind with a traffic node at each end, as an experiment sees them.
+// The routers of any kind with a traffic node at each end, as an experiment sees them.
 #pragma once
 
 #include <flitloom/hw/activity.hpp>
 #include <flitloom/hw/occupancy.hpp>
 #include <flitloom/kernel/simulation.hpp>
-#include <flitloom/platforms/network/config.hpp>
+#include <flitloom/platforms/network/detail/router_model.hpp>
 #include <flitloom/testbench/packet_statistics.hpp>
 #include <flitloom/testbench/traffic/setting.hpp>
-#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -48,13 +47,6 @@ struct Census {
   }
 };
 
-/// What a packet takes in an empty network, roughly.
-struct Trip {
-  Cycle cycles;
-  double reactions;
-  std::size_t routers = 0;
-};
-
 /// Over a sample of a workload's packets.
 struct MeanTrip {
   double cycles = 0;
@@ -64,8 +56,7 @@ struct MeanTrip {
 };
 
 /// Throws ModelError for a workload that cannot work, or routing that loses a packet.
-MeanTrip sample_trips(const NetworkConfig& config,
-                      const std::function<Trip(const Packet&, RandomStream&)>& trip_of);
+MeanTrip sample_trips(const NetworkConfig& config);
 
 class Fabric {
  public:
@@ -80,8 +71,6 @@ class Fabric {
   /// The names of a cycle of blocked queues, if there is one.
   [[nodiscard]] virtual std::vector<std::string> find_deadlock(
       const Simulation& simulation) const = 0;
-
-  [[nodiscard]] virtual Trip trip(const Packet& packet, RandomStream& random) const = 0;
 
   [[nodiscard]] virtual Activity activity(const Simulation& simulation) const = 0;
 
@@ -123,15 +112,9 @@ void count_source_queue(const OccupancyMeter& queue, std::uint64_t peak, QueueCe
 /// The census of virtual-channel routers, before their nodes are counted.
 Census census_of(const VcCensus& routers, Cycle now);
 
-Trip trip_through(const VcDesign& design, const Packet& packet, RandomStream& random);
-
 /// With tiles or with banks of nodes, as the configuration says.
 std::unique_ptr<const Fabric> make_grouped_fabric(
     const VcDesign& design, const NetworkConfig& config,
     const std::shared_ptr<const Tally<PacketStatistics>>& statistics);
-
-/// Builds the modules as children of the one under construction.
-std::unique_ptr<const Fabric> make_fabric(
-    const NetworkConfig& config, const std::shared_ptr<const Tally<PacketStatistics>>& statistics);
 
 }  // namespace flitloom::detail

@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 
 #include <flitloom/kernel/permanent.hpp>
+#include <flitloom/platforms/network/detail/deadlock.hpp>
 #include <flitloom/testbench/detail/traffic_group.hpp>
 #include <map>
 
-#include "network/deadlock.hpp"
 #include "network/fabric.hpp"
 
 namespace flitloom::detail {
@@ -14,11 +14,6 @@ namespace {
 
 template <class Interfaces>
 class GroupedFabric : public Fabric {
- public:
-  [[nodiscard]] Trip trip(const Packet& packet, RandomStream& random) const final {
-    return trip_through(*setting_->design, packet, random);
-  }
-
  protected:
   using Group = TrafficGroup<Interfaces>;
 

@@ -1,15 +1,18 @@
 // A network under synthetic traffic as a kind of model. docs/results.md describes its fields.
 #include <fmt/core.h>
 
+#include <flitloom/formats/detail/traces.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
+#include <flitloom/platforms/detail/models.hpp>
+#include <flitloom/platforms/network/detail/router_model.hpp>
 #include <flitloom/platforms/network/experiment.hpp>
 
-#include "models.hpp"
 #include "network/details.hpp"
+#include "network/memory_check.hpp"
 #include "network/outcome.hpp"
 #include "network/tile_choice.hpp"
+#include "network/trace_source.hpp"
 #include "network/verification.hpp"
-#include "trace/formats.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -52,9 +55,9 @@ class NetworkModel final : public Model {
     }
     const Phases& phases = config_.phases;
     if (config_.logs_packets) {
-      const Phases run{phases.warmup_cycles,
-                       std::max(results.measured_cycles, phases.measured_cycles),
-                       phases.drain_cycles};
+      const Recording::Phases run{phases.warmup_cycles,
+                                  std::max(results.measured_cycles, phases.measured_cycles),
+                                  phases.drain_cycles};
       outcome.files.push_back(
           {extras_.record_file,
            to_packet_list(std::move(results.packet_log),
@@ -81,13 +84,9 @@ class NetworkModel final : public Model {
 }  // namespace
 
 Outcome network_heading(const Settings& settings, const NetworkConfig& config) {
-  const auto* design = std::get_if<VcDesign>(&config.design);
-  const std::string routers = design == nullptr
-                                  ? "cut-through routers"
-                                  : fmt::format("{} virtual channel{} of {} flits", design->vcs,
-                                                design->vcs == 1 ? "" : "s", design->depth_flits);
   Outcome outcome;
-  outcome.say("Network", fmt::format("{}, {}, {} routing", config.topology().description(), routers,
+  outcome.say("Network", fmt::format("{}, {}, {} routing", config.topology().description(),
+                                     router_model(config)->traits().description,
                                      settings.get<std::string>("router.routing")));
   for (const char* key : {"traffic.trace", "traffic.table", "traffic.collective"}) {
     if (settings.given(key)) {
@@ -100,12 +99,15 @@ Outcome network_heading(const Settings& settings, const NetworkConfig& config) {
   return outcome;
 }
 
+bool has_open_load(const Settings& settings) {
+  return !has_trace(settings) && settings.get<Process>("traffic.process") != Process::batch;
+}
+
 Blueprint read_network(const ModelInputs& inputs) {
-  if (inputs.purpose == Purpose::check) {
-    return read_check(inputs);
-  }
   Settings& settings = inputs.settings;
-  NetworkConfig config = read_network_config(settings, inputs.catalogue, inputs.ranks, least_bytes);
+  NetworkConfig config =
+      read_network_config(settings, inputs.catalogue, read_topology(settings, inputs.catalogue),
+                          inputs.ranks, least_bytes);
   Extras extras{network_heading(settings, config), read_verification(inputs, config)};
   if (extras.verification && inputs.purpose >= Purpose::verify) {
     return read_router_job(inputs, config, *extras.verification);

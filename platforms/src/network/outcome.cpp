@@ -2,9 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <flitloom/platforms/network/detail/deadlock.hpp>
 #include <utility>
-
-#include "network/deadlock.hpp"
 
 namespace flitloom::detail {
 namespace {

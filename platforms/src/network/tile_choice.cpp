@@ -7,10 +7,11 @@
 #include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/kernel/errors.hpp>
 #include <flitloom/kernel/host.hpp>
+#include <flitloom/platforms/detail/memory.hpp>
 #include <flitloom/testbench/detail/traffic_source.hpp>
 
-#include "models.hpp"
 #include "network/fabric.hpp"
+#include "network/memory_check.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -40,9 +41,7 @@ double packets_of_run(const NetworkConfig& config, double packets) {
 Load expected_load(const Settings& settings, const NetworkConfig& config, const VcDesign& design) {
   MeanTrip trip;
   try {
-    trip = sample_trips(config, [&](const Packet& packet, RandomStream& random) {
-      return trip_through(design, packet, random);
-    });
+    trip = sample_trips(config);
   } catch (const ModelError&) {
     return {};  // Building the network finds the fault again, or the one behind it.
   }
@@ -210,7 +209,7 @@ double least_bytes(const NetworkConfig& config) {
 void choose_tiles(const ModelInputs& inputs, bool watches_signals, NetworkConfig& config,
                   Outcome& outcome) {
   const EngineChoice& engine = inputs.engine;
-  const auto* design = std::get_if<VcDesign>(&config.design);
+  auto* const design = std::get_if<VcDesign>(&config.design);
   const double as_modules = module_bytes(config) / inputs.ranks.size();
   std::string why_not = engine.routers == Routers::modules
                             ? "engine.routers asks for modules"
@@ -242,6 +241,9 @@ void choose_tiles(const ModelInputs& inputs, bool watches_signals, NetworkConfig
     }
   }
   note_use(inputs.settings, config.tiles.has_value());
+  if (design != nullptr) {
+    design->shows_parts = false;  // The command looks at none.
+  }
   config.banks_nodes = design != nullptr && !watches_signals && engine.needs_modules.empty() &&
                        has_crowded_routers(config.topology());
   check_network_memory(inputs.settings, inputs.catalogue, config.topology(), bytes);

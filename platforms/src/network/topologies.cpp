@@ -1,11 +1,11 @@
 // The built-in topologies by name, and the keys that shape each.
 #include <bit>
+#include <flitloom/config/text_file.hpp>
+#include <flitloom/formats/anynet.hpp>
 #include <flitloom/hw/topology/dragonfly.hpp>
 #include <flitloom/hw/topology/flattened_butterfly.hpp>
 #include <flitloom/hw/topology/grid.hpp>
 #include <flitloom/hw/topology/multistage.hpp>
-#include <flitloom/platforms/config/text_file.hpp>
-#include <flitloom/platforms/network/anynet.hpp>
 
 #include "network/built_in.hpp"
 

@@ -3,16 +3,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <flitloom/config/detail/numbers.hpp>
+#include <flitloom/config/names.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
-#include <flitloom/platforms/config/names.hpp>
-#include <flitloom/platforms/detail/numbers.hpp>
 #include <set>
 
 namespace flitloom::detail {
 namespace {
 
 constexpr double max_wave_samples = 5e6;
-constexpr std::int64_t max_watched_cycles = 1'000'000'000'000;
 
 std::set<RouterId> read_routers(const Settings& settings, const char* key,
                                 const Topology& topology) {
@@ -144,29 +143,6 @@ class RouterJob final : public Model {
 
 }  // namespace
 
-Schema verification_keys() {
-  const VerificationPlan plan;
-  Key traced = names_key("wave.nodes", "The routers in the waveform: all, or their numbers.");
-  traced.fallback = Names{"0"};
-  return {
-      names_key("rtl.nodes", "The routers that are RTL: all, none, or their numbers."),
-      choice_key("rtl.check", {"model", "scoreboard"},
-                 "Compare the RTL with the model in every cycle, or only monitor it."),
-      integer_key("rtl.flit_bits", plan.flit_bits, 1, 1024, "The width of a flit."),
-      path_key("rtl.sources", "Your own RTL: a file, or a folder of them."),
-      names_key("rtl.top", "Its top module."),
-      path_key("rtl.line_coverage", "For verify: a folder for Verilator's line coverage."),
-      names_key("monitor.nodes", "The routers that get a scoreboard and protocol monitors."),
-      integer_key("monitor.starvation_cycles", static_cast<std::int64_t>(plan.starvation_cycles), 1,
-                  max_watched_cycles, "The longest that a packet may wait in a monitored router."),
-      path_key("wave.file", "Write a VCD waveform there."),
-      traced,
-      integer_key("wave.from", 0, 0, max_watched_cycles, "Its first cycle."),
-      integer_key("wave.cycles", static_cast<std::int64_t>(plan.traced_cycles), 1,
-                  max_watched_cycles, "Its length."),
-  };
-}
-
 std::optional<VerificationRequest> read_verification(const ModelInputs& inputs,
                                                      const NetworkConfig& config) {
   Settings& settings = inputs.settings;
@@ -175,6 +151,15 @@ std::optional<VerificationRequest> read_verification(const ModelInputs& inputs,
   plan.longest_packet_flits = std::ranges::max(config.workload.all_flits());
   if (inputs.purpose != Purpose::run) {
     settings.default_to("rtl.nodes", Names{"all"});
+  }
+  if (config.own_routers) {
+    const bool watched = settings.given("wave.file") ||
+                         !read_routers(settings, "rtl.nodes", config.topology()).empty() ||
+                         !read_routers(settings, "monitor.nodes", config.topology()).empty();
+    if (watched || inputs.purpose != Purpose::run) {
+      settings.refuse("router.kind",
+                      "RTL, monitors and waveforms need a cut-through or a virtual-channel router");
+    }
   }
   plan.rtl_routers = read_routers(settings, "rtl.nodes", config.topology());
   plan.monitored_routers = read_routers(settings, "monitor.nodes", config.topology());

@@ -24,8 +24,6 @@ struct VerificationRequest {
               const std::vector<WaveSample>& waves) const;
 };
 
-Schema verification_keys();
-
 /// Empty for a plain run of the model. Throws InputError.
 std::optional<VerificationRequest> read_verification(const ModelInputs& inputs,
                                                      const NetworkConfig& config);

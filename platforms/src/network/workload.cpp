@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "network/built_in.hpp"
-#include "trace/formats.hpp"
+#include "network/trace_source.hpp"
 
 namespace flitloom::detail {
 namespace {

@@ -3,11 +3,11 @@
 
 #include <cmath>
 #include <deque>
-#include <flitloom/platforms/config/names.hpp>
+#include <flitloom/config/names.hpp>
+#include <flitloom/platforms/detail/models.hpp>
+#include <flitloom/platforms/detail/pacer.hpp>
 #include <numeric>
 
-#include "models.hpp"
-#include "pacer.hpp"
 #include "queueing/stays.hpp"
 
 namespace flitloom::detail {
@@ -16,7 +16,6 @@ namespace {
 using Kind = StationDesign::Kind;
 
 constexpr std::size_t max_stations = 2000;
-constexpr std::int64_t max_jobs = 100'000;
 
 struct StationPlan {
   std::string name;
@@ -217,20 +216,6 @@ void check_reached(const Settings& settings, const std::vector<StationPlan>& sta
 }
 
 }  // namespace
-
-Schema queueing_keys() {
-  return {
-      choice_key("station.*.kind", {"source", "server", "fork", "merge", "sink"},
-                 "A station of a queueing network; * is its name.")
-          .without_default(),
-      names_key("station.*.to", "Where its jobs go next."),
-      numbers_key("station.*.probabilities", 0, 1, "Of a fork's targets; equal if not given."),
-      number_key("station.*.mean", 1, 0, 1'000'000, "A source's mean gap, or a service's length."),
-      flag_key("station.*.exponential", true, "If not, that time never varies."),
-      integer_key("station.*.jobs", 0, 0, max_jobs, "The jobs at a server at first."),
-      integer_key("queueing.link_ticks", 1, 0, 1'000'000, "The time between two stations."),
-  };
-}
 
 Blueprint read_queueing(const ModelInputs& inputs) {
   const Settings& settings = inputs.settings;

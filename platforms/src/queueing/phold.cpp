@@ -3,9 +3,9 @@
 
 #include <flitloom/hw/queueing/phold.hpp>
 #include <flitloom/kernel/permanent.hpp>
-
-#include "models.hpp"
-#include "pacer.hpp"
+#include <flitloom/platforms/detail/memory.hpp>
+#include <flitloom/platforms/detail/models.hpp>
+#include <flitloom/platforms/detail/pacer.hpp>
 
 namespace flitloom::detail {
 namespace {
@@ -63,18 +63,6 @@ class Phold final : public Model, public sc_core::sc_module {
 };
 
 }  // namespace
-
-Schema phold_keys() {
-  const PholdDesign design;
-  return {
-      integer_key("phold.processes", design.processes, 1, 1 << 22, "PHOLD: its processes."),
-      integer_key("phold.events", design.events, 1, 100'000, "The events of each at first."),
-      number_key("phold.remote", design.remote, 0, 1,
-                 "The chance that an event's receiver is drawn from all processes."),
-      number_key("phold.lookahead", 1, 0, 1'000'000, "The fixed part of a delay."),
-      number_key("phold.mean", 1, 0, 1'000'000, "The mean of its exponential part."),
-  };
-}
 
 Blueprint read_phold(const ModelInputs& inputs) {
   const Settings& settings = inputs.settings;

@@ -3,9 +3,10 @@
 
 #include <deque>
 #include <flitloom/kernel/permanent.hpp>
+#include <flitloom/platforms/detail/memory.hpp>
+#include <flitloom/platforms/detail/models.hpp>
+#include <flitloom/platforms/detail/pacer.hpp>
 
-#include "models.hpp"
-#include "pacer.hpp"
 #include "queueing/stays.hpp"
 
 namespace flitloom::detail {
@@ -71,17 +72,6 @@ class ServerTorus final : public Model, public sc_core::sc_module {
 };
 
 }  // namespace
-
-Schema server_torus_keys() {
-  return {
-      integer_key("servers.side", 12, 2, 1024, "A torus of servers: its side."),
-      integer_key("servers.jobs", 1, 1, 10'000, "The load C: jobs at each server at first."),
-      number_key("servers.mean_cycles", 9.5, 0, 1'000'000,
-                 "The mean M of the exponential time that a service takes beyond L."),
-      integer_key("servers.least_cycles", 1, 1, 1'000'000, "The least service time L."),
-      integer_key("servers.work", 0, 0, 100'000'000, "The synthetic work W for each service."),
-  };
-}
 
 Blueprint read_server_torus(const ModelInputs& inputs) {
   const Settings& settings = inputs.settings;

@@ -58,7 +58,7 @@ class VcMonitor final : public Monitor {
   void see_outputs(Cycle now, ConstPins out) override {
     for (unsigned port = 0; port < out.size(); ++port) {
       const std::uint64_t valid = out[port].valid;
-      if ((valid & (valid - 1)) != 0 || (valid == 0 && out[port].head)) {
+      if (has_several_bits(valid) || (valid == 0 && out[port].head)) {
         fault(port, "a link takes one flit a cycle, and a head is a flit");
       }
       if (valid != 0) {

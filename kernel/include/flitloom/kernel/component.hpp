@@ -47,7 +47,7 @@ class ComponentBase : public sc_core::sc_module {
 
  private:
   friend class GraphReader;
-  friend class Solo;
+  friend class StandaloneRunner;
   friend class StateStore;
   friend class flitloom::Setup;
   friend class flitloom::Simulation;

@@ -65,14 +65,14 @@ class Station {
   /// Calls `visit(from, message)` for all that are due, by sender and then in the order of sending.
   template <class Visit>
   void for_each_received(const Reaction& reaction, Visit&& visit) const {
-    const auto letters = reaction.received(in_);
-    if (letters.size() == 1) [[likely]] {
-      visit(letters[0].from, letters[0].body);
-    } else if (!letters.empty()) {
-      std::vector<detail::Addressed<T>> sorted(letters.begin(), letters.end());
+    const auto events = reaction.received(in_);
+    if (events.size() == 1) [[likely]] {
+      visit(events[0].from, events[0].body);
+    } else if (!events.empty()) {
+      std::vector<detail::Addressed<T>> sorted(events.begin(), events.end());
       std::ranges::stable_sort(sorted, {}, &detail::Addressed<T>::from);
-      for (const detail::Addressed<T>& letter : sorted) {
-        visit(letter.from, letter.body);
+      for (const detail::Addressed<T>& event : sorted) {
+        visit(event.from, event.body);
       }
     }
   }

@@ -31,7 +31,7 @@ class PortBase {
 
  private:
   friend class GraphReader;
-  friend class Solo;
+  friend class StandaloneRunner;
   friend class flitloom::Setup;
 
   [[nodiscard]] virtual const char* full_name() const = 0;

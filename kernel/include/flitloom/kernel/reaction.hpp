@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <flitloom/kernel/detail/stage.hpp>
+#include <flitloom/kernel/detail/reaction_context.hpp>
 #include <flitloom/kernel/pulse.hpp>
 #include <flitloom/kernel/tally.hpp>
 #include <flitloom/kernel/time.hpp>
@@ -71,7 +71,7 @@ using Outlet = detail::PortHandle<T, true>;
 
 class Reaction {
  public:
-  explicit Reaction(detail::Stage& stage) : stage_(stage), now_(stage.now) {}
+  explicit Reaction(detail::ReactionContext& context) : context_(context), now_(context.now) {}
 
   [[nodiscard]] Tick now() const { return now_; }
 
@@ -80,30 +80,30 @@ class Reaction {
   [[nodiscard]] std::span<const T> received(Inlet<T> inlet, unsigned lane = 0) const {
     check_lane(inlet.layout_, lane);
     const unsigned index = inlet.layout_.first + lane;
-    if ((stage_.mailbox[index / 8] >> index % 8 & std::byte{1}) == std::byte{0}) {
+    if ((context_.mailbox[index / 8] >> index % 8 & std::byte{1}) == std::byte{0}) {
       return {};
     }
-    return messages(stage_, inlet, lane);
+    return messages(context_, inlet, lane);
   }
 
   /// Calls `visit(lane, message)` for every message due now on a port, lowest lane first.
   template <class T, class Visit>
   [[gnu::always_inline]] void for_each_received(Inlet<T> inlet, Visit&& visit) const {
     const detail::PortLayout port = inlet.layout_;
-    const std::byte* const mailbox = stage_.mailbox;
-    if (port.lanes >= detail::word_bits || !stage_.bags.empty()) [[unlikely]] {
+    const std::byte* const mailbox = context_.mailbox;
+    if (port.lanes >= detail::word_bits || !context_.bags.empty()) [[unlikely]] {
       for (unsigned lane = next_lane(mailbox, port, 0); lane < port.lanes;
            lane = next_lane(mailbox, port, lane + 1)) {
-        for (const T& message : messages(stage_, inlet, lane)) {
+        for (const T& message : messages(context_, inlet, lane)) {
           visit(lane, message);
         }
       }
       return;
     }
     std::uint64_t due = detail::load_mask(mailbox + port.first / 8) & (detail::bit(port.lanes) - 1);
-    for (; due != 0; due &= due - 1) {
+    for (; due != 0; due = detail::without_lowest_bit(due)) {
       const unsigned lane = detail::lowest_bit(due);
-      visit(lane, *in_slot<T>(stage_, mailbox + port.slot, lane));
+      visit(lane, *in_slot<T>(context_, mailbox + port.slot, lane));
     }
   }
 
@@ -113,7 +113,7 @@ class Reaction {
     if (word > 0 && before >= inlet.wires_) {
       return 0;
     }
-    return detail::load_mask(stage_.mailbox + inlet.offset_ + before / 8) &
+    return detail::load_mask(context_.mailbox + inlet.offset_ + before / 8) &
            (word == 0 ? inlet.first_word_ : detail::low_bits(inlet.wires_ - before));
   }
 
@@ -128,7 +128,7 @@ class Reaction {
                                       const std::type_identity_t<T>& message,
                                       Tick delay_ticks = 0) {
     check_lane(outlet.layout_, lane);
-    send_by<T>(stage_.own_routes[outlet.layout_.first + lane], message, delay_ticks);
+    send_by<T>(context_.own_routes[outlet.layout_.first + lane], message, delay_ticks);
   }
 
   /// For a Station.
@@ -136,11 +136,11 @@ class Reaction {
   void send_to(Outlet<T> outlet, std::uint32_t address, const std::type_identity_t<T>& message,
                Tick delay_ticks) {
     check_lane(outlet.layout_, 0);
-    const detail::Route& table = stage_.own_routes[outlet.layout_.first];
-    if (address >= table.seat) [[unlikely]] {
-      detail::refuse_address(address, table.seat);
+    const detail::Route& table = context_.own_routes[outlet.layout_.first];
+    if (address >= table.component) [[unlikely]] {
+      detail::refuse_address(address, table.component);
     }
-    send_by<T>(stage_.routes[table.slot + address], message, delay_ticks);
+    send_by<T>(context_.routes[table.slot + address], message, delay_ticks);
   }
 
   [[gnu::always_inline]] void send_on(Outlet<Pulse> outlet, unsigned lane, Pulse pulse,
@@ -149,15 +149,15 @@ class Reaction {
     if (pulse.wire >= outlet.layout_.slot) [[unlikely]] {
       detail::refuse_wire(pulse.wire, outlet.layout_.slot);
     }
-    const detail::Route& route = stage_.own_routes[outlet.layout_.first + lane];
+    const detail::Route& route = context_.own_routes[outlet.layout_.first + lane];
     const Tick ahead = route.latency_ticks + delay_ticks;
-    if (ahead - 1 < stage_.reach_ticks && ahead >= delay_ticks) [[likely]] {
-      stage_.ahead[ahead].pulse(route, pulse.wire);
+    if (ahead - 1 < context_.reach_ticks && ahead >= delay_ticks) [[likely]] {
+      context_.ahead[ahead].pulse(route, pulse.wire);
       return;
     }
     const Pulse copy = pulse;
-    stage_.courier->post(static_cast<std::uint32_t>(&route - stage_.routes), delay_ticks,
-                         std::as_bytes(std::span(&copy, 1)));
+    context_.sink->post(static_cast<std::uint32_t>(&route - context_.routes), delay_ticks,
+                        std::as_bytes(std::span(&copy, 1)));
   }
 
   /// Sends a pulse for each set bit of one word, which are numbered as in pulses(). If all lanes
@@ -172,10 +172,11 @@ class Reaction {
         end > outlet.lanes() * per_lane) [[unlikely]] {
       detail::refuse_lane((end - 1) / per_lane, outlet.lanes());
     }
-    const detail::Route& route = stage_.own_routes[outlet.layout_.first];
+    const detail::Route& route = context_.own_routes[outlet.layout_.first];
     const Tick ahead = route.latency_ticks + delay_ticks;
-    if (route.abreast >= outlet.lanes() && ahead - 1 < stage_.reach_ticks && ahead >= delay_ticks) {
-      stage_.ahead[ahead].pulses(route, first, wires);
+    if (route.abreast >= outlet.lanes() && ahead - 1 < context_.reach_ticks &&
+        ahead >= delay_ticks) {
+      context_.ahead[ahead].pulses(route, first, wires);
       return;
     }
     detail::for_each_bit(wires, [&](unsigned place) {
@@ -198,8 +199,8 @@ class Reaction {
                                       Tick delay_ticks) {
     const detail::Route route = entry;
     const Tick ahead = route.latency_ticks + delay_ticks;
-    if (ahead - 1 < stage_.reach_ticks && ahead >= delay_ticks) [[likely]] {
-      if (detail::Frame& frame = stage_.ahead[ahead]; frame.claim(route)) [[likely]] {
+    if (ahead - 1 < context_.reach_ticks && ahead >= delay_ticks) [[likely]] {
+      if (detail::Frame& frame = context_.ahead[ahead]; frame.claim(route)) [[likely]] {
         if constexpr (!std::is_empty_v<T>) {
           ::new (frame.place(route, sizeof(T))) T(message);
         }
@@ -207,8 +208,8 @@ class Reaction {
       }
     }
     const T copy = message;  // Only this path needs the message to have an address.
-    stage_.courier->post(static_cast<std::uint32_t>(&entry - stage_.routes), delay_ticks,
-                         std::as_bytes(std::span(&copy, 1)).first(detail::message_bytes_of<T>));
+    context_.sink->post(static_cast<std::uint32_t>(&entry - context_.routes), delay_ticks,
+                        std::as_bytes(std::span(&copy, 1)).first(detail::message_bytes_of<T>));
   }
 
   static void check_lane(detail::PortLayout port, unsigned lane) {
@@ -229,26 +230,28 @@ class Reaction {
   }
 
   template <class T>
-  static const T* in_slot(const detail::Stage& stage, const std::byte* slots, unsigned lane) {
+  static const T* in_slot(const detail::ReactionContext& context, const std::byte* slots,
+                          unsigned lane) {
     static_assert(!std::is_same_v<T, Pulse>, "pulses are read with Reaction::pulses");
     constexpr std::size_t bytes = detail::message_bytes_of<T>;
-    return reinterpret_cast<const T*>(
-        detail::message_in(stage.ahead[0].bytes, slots + lane * detail::slot_bytes(bytes), bytes));
+    return reinterpret_cast<const T*>(detail::message_in(
+        context.ahead[0].bytes, slots + lane * detail::slot_bytes(bytes), bytes));
   }
 
   template <class T>
-  static std::span<const T> messages(const detail::Stage& stage, Inlet<T> inlet, unsigned lane) {
-    if (!stage.bags.empty()) [[unlikely]] {
-      const auto mailbox = static_cast<std::size_t>(stage.mailbox - stage.ahead[0].bytes);
-      if (const detail::Bag* bag =
-              detail::find_bag(stage.bags, detail::lane_key(mailbox, inlet.layout_.first + lane))) {
+  static std::span<const T> messages(const detail::ReactionContext& context, Inlet<T> inlet,
+                                     unsigned lane) {
+    if (!context.bags.empty()) [[unlikely]] {
+      const auto mailbox = static_cast<std::size_t>(context.mailbox - context.ahead[0].bytes);
+      if (const detail::Bag* bag = detail::find_bag(
+              context.bags, detail::lane_key(mailbox, inlet.layout_.first + lane))) {
         return {reinterpret_cast<const T*>(bag->messages), bag->count};
       }
     }
-    return {in_slot<T>(stage, stage.mailbox + inlet.layout_.slot, lane), 1};
+    return {in_slot<T>(context, context.mailbox + inlet.layout_.slot, lane), 1};
   }
 
-  detail::Stage& stage_;
+  detail::ReactionContext& context_;
   Tick now_;
 };
 

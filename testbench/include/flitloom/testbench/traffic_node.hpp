@@ -3,6 +3,8 @@
 
 #include <cstdint>
 #include <flitloom/hw/cut_through/message_interface.hpp>
+#include <flitloom/hw/flit/interface.hpp>
+#include <flitloom/hw/network_interface/network_interface.hpp>
 #include <flitloom/hw/occupancy.hpp>
 #include <flitloom/hw/virtual_channel/interface.hpp>
 #include <flitloom/kernel/component.hpp>
@@ -28,13 +30,12 @@ class TrafficNodeState {
 
   Tick react(Reaction& reaction);
 
-  [[nodiscard]] const Interface& interface() const { return interface_; }
-  [[nodiscard]] const OccupancyMeter& source_queue() const { return source_.queue(); }
-  [[nodiscard]] std::uint64_t peak_source_queue() const { return source_.peak_queue(); }
+  [[nodiscard]] const Interface& interface() const { return interface_.port(); }
+  [[nodiscard]] const OccupancyMeter& source_queue() const { return interface_.queues().queue(); }
+  [[nodiscard]] std::uint64_t peak_source_queue() const { return interface_.queues().peak_queue(); }
 
  private:
-  Interface interface_;
-  detail::TrafficSource source_;
+  NetworkInterface<Interface, detail::TrafficSource> interface_;
   std::optional<Station<ListedPacket>> dispatcher_;
   NodeId id_;
   NodeId nodes_;
@@ -59,5 +60,6 @@ class TrafficNode final : public Component<TrafficNodeState<Interface>> {
 
 extern template class TrafficNode<MessageInterface>;
 extern template class TrafficNode<VcInterface>;
+extern template class TrafficNode<FlitInterface>;
 
 }  // namespace flitloom

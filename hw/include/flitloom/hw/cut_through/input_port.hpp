@@ -24,7 +24,7 @@ namespace detail {
 
 [[noreturn]] void refuse_second_step();
 
-struct LoneInputPort : InputPortState {
+struct StandaloneInputPort : InputPortState {
   Inlet<Packet> step;
   Outlet<Permission> permission;
   Outlet<Packet> request;
@@ -36,7 +36,7 @@ struct LoneInputPort : InputPortState {
 }  // namespace detail
 
 /// A part of a router, or a component of its own in a testbench.
-class InputPort final : public Component<detail::LoneInputPort, InputPortState> {
+class InputPort final : public Component<detail::StandaloneInputPort, InputPortState> {
  public:
   // Towards the link; latency 1.
   Input<Packet> step{"step"};
@@ -48,7 +48,7 @@ class InputPort final : public Component<detail::LoneInputPort, InputPortState> 
   explicit InputPort(const sc_core::sc_module_name& name) : Component(name) {}
 
  private:
-  detail::LoneInputPort initial_state(Setup& setup) const override;
+  detail::StandaloneInputPort initial_state(Setup& setup) const override;
 };
 
 }  // namespace flitloom

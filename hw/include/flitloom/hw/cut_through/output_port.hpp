@@ -35,7 +35,7 @@ class OutputPortState {
 
 namespace detail {
 
-struct LoneOutputPort : OutputPortState {
+struct StandaloneOutputPort : OutputPortState {
   Inlet<Packet> front;
   Outlet<Permission> taken;
   Outlet<Packet> step;
@@ -48,7 +48,7 @@ struct LoneOutputPort : OutputPortState {
 }  // namespace detail
 
 /// A part of a router, or a component of its own in a testbench.
-class OutputPort final : public Component<detail::LoneOutputPort, OutputPortState> {
+class OutputPort final : public Component<detail::StandaloneOutputPort, OutputPortState> {
  public:
   // Towards a transit queue; latency 0.
   Input<Packet> front{"front"};
@@ -60,7 +60,7 @@ class OutputPort final : public Component<detail::LoneOutputPort, OutputPortStat
   explicit OutputPort(const sc_core::sc_module_name& name) : Component(name) {}
 
  private:
-  detail::LoneOutputPort initial_state(Setup& setup) const override;
+  detail::StandaloneOutputPort initial_state(Setup& setup) const override;
 };
 
 }  // namespace flitloom

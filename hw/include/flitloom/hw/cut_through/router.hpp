@@ -93,7 +93,7 @@ class CutThroughRouterState {
 };
 
 // Instantiated beside react(), which is then inlined into it.
-extern template void detail::sweep_states<CutThroughRouterState>(Stage&, const Sweep&);
+extern template void detail::sweep_states<CutThroughRouterState>(ReactionContext&, const Sweep&);
 
 class CutThroughRouter final : public Component<CutThroughRouterState> {
  public:

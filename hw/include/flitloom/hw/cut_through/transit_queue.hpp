@@ -90,7 +90,7 @@ class TransitQueueState {
 
 namespace detail {
 
-struct LoneTransitQueue : TransitQueueState {
+struct StandaloneTransitQueue : TransitQueueState {
   Inlet<Packet> request;
   Outlet<Permission> grant;
   Outlet<Packet> first;
@@ -103,7 +103,7 @@ struct LoneTransitQueue : TransitQueueState {
 }  // namespace detail
 
 /// A part of a router, or a component of its own in a testbench, where it serves one input port.
-class TransitQueue final : public Component<detail::LoneTransitQueue, TransitQueueState> {
+class TransitQueue final : public Component<detail::StandaloneTransitQueue, TransitQueueState> {
  public:
   // Towards an input port; latency 0.
   Input<Packet> request{"request"};
@@ -116,7 +116,7 @@ class TransitQueue final : public Component<detail::LoneTransitQueue, TransitQue
       : Component(name), capacity_packets_(capacity_packets) {}
 
  private:
-  detail::LoneTransitQueue initial_state(Setup& setup) const override;
+  detail::StandaloneTransitQueue initial_state(Setup& setup) const override;
 
   std::uint32_t capacity_packets_;
 };

@@ -53,7 +53,7 @@ struct alignas(cache_line_bytes) PholdState {
 };
 
 // Instantiated beside react(), which is then inlined into it.
-extern template void sweep_states<PholdState>(Stage&, const Sweep&);
+extern template void sweep_states<PholdState>(ReactionContext&, const Sweep&);
 
 }  // namespace detail
 

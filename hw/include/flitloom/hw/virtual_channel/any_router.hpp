@@ -2,6 +2,7 @@
 #pragma once
 
 #include <flitloom/hw/virtual_channel/design.hpp>
+#include <flitloom/hw/virtual_channel/parts.hpp>
 #include <flitloom/hw/virtual_channel/signals.hpp>
 #include <flitloom/kernel/simulation.hpp>
 
@@ -12,12 +13,17 @@ class VcRouterState;
 class AnyVcRouter {
  public:
   VcPorts ports;
+  std::vector<const VcInputPort*> input_ports;  ///< Both are empty without parts.
+  std::vector<const VcOutputPort*> output_ports;
 
   [[nodiscard]] virtual ComponentBase& component() = 0;
   [[nodiscard]] virtual const VcRouterState& state_in(const Simulation& simulation) const = 0;
 
  protected:
   ~AnyVcRouter() = default;
+
+  /// For the constructor of the module.
+  void make_parts(const VcDesign& design, RouterId id);
 };
 
 /// It is permanent, and its ports are yet to be bound.

@@ -7,16 +7,27 @@
 #include <flitloom/hw/allocator/allocator.hpp>
 #include <flitloom/hw/routing/routing.hpp>
 #include <flitloom/hw/topology/topology.hpp>
+#include <flitloom/kernel/errors.hpp>
 #include <memory>
 
 namespace flitloom {
 
 enum class FlowControl : std::uint8_t { wormhole, virtual_cut_through, store_and_forward };
 
+namespace detail {
+
+/// What VcDesign::check throws if only the speed-ups are at fault.
+struct SwitchTooLarge : ModelError {
+  using ModelError::ModelError;
+};
+
+}  // namespace detail
+
 struct VcDesign {
   static constexpr unsigned max_vcs = 64;
   static constexpr unsigned max_depth_flits = 16384;
   static constexpr unsigned max_speedup = 8;
+  static constexpr RouterId max_routers_with_parts = 256;
 
   std::shared_ptr<const Topology> topology;
   std::shared_ptr<const Routing> routing;
@@ -53,6 +64,10 @@ struct VcDesign {
   unsigned input_speedup = 1;
   unsigned output_speedup = 1;
   unsigned steps_per_1000_cycles = 1000;  ///< The internal speed-up.
+
+  /// Whether each router shows its ports and buffers as child modules, which changes no result. A
+  /// network of more than `max_routers_with_parts` never does.
+  bool shows_parts = true;
 
   [[nodiscard]] VcRange vcs_for(PacketKind kind) const {
     const VcRange own = vcs_by_kind[static_cast<unsigned>(kind)];

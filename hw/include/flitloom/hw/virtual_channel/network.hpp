@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <flitloom/hw/activity.hpp>
 #include <flitloom/hw/virtual_channel/interface.hpp>
+#include <flitloom/hw/virtual_channel/parts.hpp>
 #include <flitloom/kernel/simulation.hpp>
 #include <memory>
 #include <systemc>
@@ -61,6 +62,10 @@ class VcNetwork final : public sc_core::sc_module {
   /// Null for those of other ranks.
   [[nodiscard]] std::span<detail::AnyVcRouter* const> routers() { return routers_; }
 
+  /// These throw ModelError unless the router is on this rank, has that port, and shows its parts.
+  [[nodiscard]] const VcInputPort& input_port(RouterPort port) const;
+  [[nodiscard]] const VcOutputPort& output_port(RouterPort port) const;
+
   [[nodiscard]] VcCensus census(const Simulation& simulation) const;
   [[nodiscard]] Activity activity(const Simulation& simulation) const;
 
@@ -72,6 +77,7 @@ class VcNetwork final : public sc_core::sc_module {
   struct Links;
 
   void bind(NodeId node, VcPorts& ports);
+  [[nodiscard]] const detail::AnyVcRouter& router_with(RouterPort port) const;
   /// Whether this rank has its state.
   [[nodiscard]] bool shows(const Simulation& simulation, RouterId router) const;
   [[nodiscard]] const detail::VcRouterState& state(const Simulation& simulation,

@@ -14,8 +14,8 @@ namespace flitloom::detail {
 struct Agenda {
   static constexpr Tick span_ticks = 256;
 
-  std::uint64_t* words = nullptr;   ///< A bit for each seat.
-  std::uint64_t* groups = nullptr;  ///< A bit for each word, so that idle seats cost nothing.
+  std::uint64_t* words = nullptr;   ///< A bit for each component.
+  std::uint64_t* groups = nullptr;  ///< A bit for each word, so that idle components cost nothing.
   std::size_t words_per_tick = 0;
   std::size_t groups_per_tick = 0;
   std::array<std::uint64_t, span_ticks / word_bits> busy{};  ///< A bit for each tick.
@@ -27,18 +27,18 @@ struct Agenda {
     return groups + tick % span_ticks * groups_per_tick;
   }
 
-  void mark(Tick tick, std::uint32_t seat) {
+  void mark(Tick tick, std::uint32_t component) {
     busy[tick % span_ticks / word_bits] |= bit(tick % word_bits);
-    mark_word(tick, seat / word_bits, bit(seat % word_bits));
+    mark_word(tick, component / word_bits, bit(component % word_bits));
   }
 
-  void mark_word(Tick tick, std::size_t word, std::uint64_t seats) const {
-    words_at(tick)[word] |= seats;
+  void mark_word(Tick tick, std::size_t word, std::uint64_t components) const {
+    words_at(tick)[word] |= components;
     groups_at(tick)[word / word_bits] |= bit(word % word_bits);
   }
 
-  void unmark(Tick tick, std::uint32_t seat) const {
-    words_at(tick)[seat / word_bits] &= ~bit(seat % word_bits);
+  void unmark(Tick tick, std::uint32_t component) const {
+    words_at(tick)[component / word_bits] &= ~bit(component % word_bits);
   }
 
   /// The first marked tick from `now` on.
@@ -59,8 +59,8 @@ struct Agenda {
     }
   }
 
-  /// Clears a tick, writes its seats in rising order, and returns the end of what it wrote.
-  std::uint32_t* take(Tick tick, std::uint32_t* seats) {
+  /// Clears a tick, writes its components in rising order, and returns the end of what it wrote.
+  std::uint32_t* take(Tick tick, std::uint32_t* components) {
     busy[tick % span_ticks / word_bits] &= ~bit(tick % word_bits);
     std::uint64_t* tick_words = words_at(tick);
     std::uint64_t* tick_groups = groups_at(tick);
@@ -68,12 +68,12 @@ struct Agenda {
       for_each_bit(tick_groups[group], [&](unsigned in_group) {
         const std::uint32_t word = group * word_bits + in_group;
         for_each_bit(tick_words[word],
-                     [&](unsigned in_word) { *seats++ = word * word_bits + in_word; });
+                     [&](unsigned in_word) { *components++ = word * word_bits + in_word; });
         tick_words[word] = 0;
       });
       tick_groups[group] = 0;
     }
-    return seats;
+    return components;
   }
 };
 

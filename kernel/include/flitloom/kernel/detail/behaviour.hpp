@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <flitloom/kernel/detail/stage.hpp>
+#include <flitloom/kernel/detail/reaction_context.hpp>
 #include <flitloom/kernel/detail/value_ops.hpp>
 #include <flitloom/kernel/reaction.hpp>
 #include <memory>
@@ -20,13 +20,13 @@
 
 namespace flitloom::detail {
 
-/// Seats of one type that are due now.
+/// Components of one type that are due now.
 struct Sweep {
-  Seat* seats;
+  ComponentEntry* components;
   std::span<const std::uint32_t> due;
   std::size_t mask_words;
   bool wake_all;  ///< React even where nothing is due.
-  /// Collects the seats whose wake time the agenda cannot hold: far off, or not in the future.
+  /// Collects the components whose wake time the agenda cannot hold: far off, or not in the future.
   std::vector<std::uint32_t>* unscheduled;
 };
 
@@ -34,11 +34,11 @@ struct Behaviour {
   const ValueOps* ops;
   bool reversible;
   std::size_t state_alignment;
-  Tick (*react)(void* state, Stage& stage);
-  void (*sweep)(Stage& stage, const Sweep& sweep);
-  /// Writes a guess for each seat, from 0 to 15, of the way that its reaction will take. May be
-  /// null.
-  void (*forecast)(Stage& stage, const Sweep& sweep, std::uint8_t* kinds);
+  Tick (*react)(void* state, ReactionContext& context);
+  void (*sweep)(ReactionContext& context, const Sweep& sweep);
+  /// Writes a guess for each component, from 0 to 15, of the way that its reaction will take. May
+  /// be null.
+  void (*forecast)(ReactionContext& context, const Sweep& sweep, std::uint8_t* kinds);
   Tick (*promise)(const void* state, Tick quiet_until, unsigned output);  ///< May be null.
   void (*destroy)(void* state);
 };
@@ -69,12 +69,13 @@ inline constexpr std::size_t hot_lines = [] {
 }();
 
 template <class State>
-FLITLOOM_FLATTEN void forecast_states(Stage& stage, const Sweep& sweep, std::uint8_t* kinds) {
-  const Reaction reaction(stage);
+FLITLOOM_FLATTEN void forecast_states(ReactionContext& context, const Sweep& sweep,
+                                      std::uint8_t* kinds) {
+  const Reaction reaction(context);
   for (const std::uint32_t index : sweep.due) {
-    const Seat& seat = sweep.seats[index];
-    stage.mailbox = stage.ahead[0].bytes + seat.mailbox;
-    *kinds++ = static_cast<const State*>(seat.state)->forecast(reaction) % 16;
+    const ComponentEntry& component = sweep.components[index];
+    context.mailbox = context.ahead[0].bytes + component.mailbox;
+    *kinds++ = static_cast<const State*>(component.state)->forecast(reaction) % 16;
   }
 }
 
@@ -99,16 +100,16 @@ inline constexpr auto promise_of = []() -> decltype(Behaviour::promise) {
 }();
 
 template <class State>
-[[gnu::always_inline]] inline void sweep_each(Stage& stage, const Sweep& sweep) {
+[[gnu::always_inline]] inline void sweep_each(ReactionContext& context, const Sweep& sweep) {
   constexpr std::size_t prefetch_distance = 4;
   const Sweep batch = sweep;
-  const Tick now = stage.now;
-  std::byte* const frame = stage.ahead[0].bytes;
-  const Route* const routes = stage.routes;
-  Reaction reaction(stage);
+  const Tick now = context.now;
+  std::byte* const frame = context.ahead[0].bytes;
+  const Route* const routes = context.routes;
+  Reaction reaction(context);
   for (std::size_t at = 0; at < batch.due.size(); ++at) {
     if (at + prefetch_distance < batch.due.size()) {
-      const Seat& ahead = batch.seats[batch.due[at + prefetch_distance]];
+      const ComponentEntry& ahead = batch.components[batch.due[at + prefetch_distance]];
       for (std::size_t line = 0; line < hot_lines<State>; ++line) {
         __builtin_prefetch(static_cast<const std::byte*>(ahead.state) + line * cache_line_bytes);
       }
@@ -118,20 +119,20 @@ template <class State>
       __builtin_prefetch(routes + ahead.first_route + 2 * cache_line_bytes / sizeof(Route));
     }
     const std::uint32_t index = batch.due[at];
-    Seat& seat = batch.seats[index];
-    std::byte* const mailbox = frame + seat.mailbox;
-    if (!has_mail(mailbox, batch.mask_words) && seat.wake != now && !batch.wake_all) {
-      continue;  // A later reaction replaced the wake time that put this seat on the agenda.
+    ComponentEntry& component = batch.components[index];
+    std::byte* const mailbox = frame + component.mailbox;
+    if (!has_mail(mailbox, batch.mask_words) && component.wake != now && !batch.wake_all) {
+      continue;  // A later reaction replaced the wake time that put this component on the agenda.
     }
-    stage.seat = index;
-    stage.mailbox = mailbox;
-    stage.own_routes = routes + seat.first_route;
-    const Tick wake = static_cast<State*>(seat.state)->react(reaction);
+    context.component = index;
+    context.mailbox = mailbox;
+    context.own_routes = routes + component.first_route;
+    const Tick wake = static_cast<State*>(component.state)->react(reaction);
     clear_mail(mailbox, batch.mask_words);
-    seat.wake = wake;
+    component.wake = wake;
     if (wake - now - 1 < Agenda::span_ticks - 1) {
-      stage.agenda.mark(wake, index);
-    } else if (wake < seat.alarm) {
+      context.agenda.mark(wake, index);
+    } else if (wake < component.alarm) {
       batch.unscheduled->push_back(index);
     }
   }
@@ -140,15 +141,15 @@ template <class State>
 /// Instantiated for each state type so that its reaction, and all that it calls, is inlined into
 /// the loop.
 template <class State>
-FLITLOOM_FLATTEN void sweep_states(Stage& stage, const Sweep& sweep) {
-  sweep_each<State>(stage, sweep);
+FLITLOOM_FLATTEN void sweep_states(ReactionContext& context, const Sweep& sweep) {
+  sweep_each<State>(context, sweep);
 }
 
 /// A state with a `long_reaction` has so much code that inlining it only makes the build slower.
 template <class State>
 inline constexpr auto sweep_of = []() -> decltype(Behaviour::sweep) {
   if constexpr (requires { State::long_reaction; }) {
-    return [](Stage& stage, const Sweep& sweep) { sweep_each<State>(stage, sweep); };
+    return [](ReactionContext& context, const Sweep& sweep) { sweep_each<State>(context, sweep); };
   } else {
     return &sweep_states<State>;
   }
@@ -165,8 +166,8 @@ inline constexpr Behaviour behaviour_of = {
     .reversible = !Irreversible<State>,
     .state_alignment = alignof(State),
     .react =
-        [](void* state, Stage& stage) {
-          Reaction reaction(stage);
+        [](void* state, ReactionContext& context) {
+          Reaction reaction(context);
           return Tick{static_cast<State*>(state)->react(reaction)};
         },
     .sweep = sweep_of<State>,

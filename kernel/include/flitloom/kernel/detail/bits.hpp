@@ -2,6 +2,7 @@
 #pragma once
 
 #include <bit>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 
@@ -22,6 +23,20 @@ constexpr unsigned lowest_bit(std::uint64_t mask) {
   return static_cast<unsigned>(__builtin_ctzll(mask));
 }
 
+/// Subtracting 1 clears the lowest set bit and sets only bits below it, which the mask lacks.
+constexpr std::uint64_t without_lowest_bit(std::uint64_t mask) { return mask & (mask - 1); }
+
+/// Negating keeps the lowest set bit and inverts all above it.
+constexpr std::uint64_t only_lowest_bit(std::uint64_t mask) { return mask & -mask; }
+
+constexpr bool has_several_bits(std::uint64_t mask) { return without_lowest_bit(mask) != 0; }
+
+/// All ones for 1 and none for 0, since that is -1 and -0. A choice by this mask needs no branch.
+template <std::unsigned_integral Word>
+constexpr Word all_ones_if(Word zero_or_one) {
+  return -zero_or_one;
+}
+
 /// The lowest bit from `first` on, or else the lowest of all. The mask must not be 0.
 constexpr unsigned first_in_turn(std::uint64_t mask, unsigned first) {
   const std::uint64_t later = first < word_bits ? mask >> first << first : 0;
@@ -31,7 +46,7 @@ constexpr unsigned first_in_turn(std::uint64_t mask, unsigned first) {
 /// Calls `visit(index)` for each set bit, lowest first.
 template <class Visit>
 [[gnu::always_inline]] constexpr void for_each_bit(std::uint64_t mask, Visit&& visit) {
-  for (; mask != 0; mask &= mask - 1) {
+  for (; mask != 0; mask = without_lowest_bit(mask)) {
     visit(lowest_bit(mask));
   }
 }

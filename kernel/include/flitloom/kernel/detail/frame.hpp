@@ -1,12 +1,12 @@
 // All the messages that a partition receives in one tick. A short ring of frames takes the place of
 // an event queue.
 //
-//   group marks | seat marks | mailboxes | pool
+//   group marks | component marks | mailboxes | pool
 //               ^ Frame::bytes, from which every offset counts
 //
-// A mark is a byte that says "has mail", for one seat or for 64 of them; a plain store sets it.
-// Most slots are empty in any one tick, so a large message goes into the pool and leaves only its
-// offset in the slot. That keeps the frames small enough for the cache.
+// A mark is a byte that says "has mail", for one component or for 64 of them; a plain store sets
+// it. Most slots are empty in any one tick, so a large message goes into the pool and leaves only
+// its offset in the slot. That keeps the frames small enough for the cache.
 #pragma once
 
 #include <cstddef>
@@ -32,7 +32,7 @@ struct Frame {
     std::byte* const base = bytes;
     const std::byte earlier = base[route.mask];
     base[route.mask] = earlier | route.mask_bit;
-    mark(base, route.seat);
+    mark(base, route.component);
     return (earlier & route.mask_bit) == std::byte{0};
   }
 
@@ -40,9 +40,9 @@ struct Frame {
     std::byte* const base = bytes;
     const std::size_t index = route.slot + wire;
     std::byte* const word = base + route.mask + index / word_bits * sizeof(std::uint64_t);
-    const std::size_t seat = route.seat;
+    const std::size_t component = route.component;
     store_mask(word, load_mask(word) | bit(index % word_bits));
-    mark(base, seat);
+    mark(base, component);
   }
 
   /// Up to 64 pulses, from that wire on.
@@ -50,17 +50,17 @@ struct Frame {
     std::byte* const base = bytes;
     const std::size_t index = route.slot + wire;
     std::byte* const word = base + route.mask + index / word_bits * sizeof(std::uint64_t);
-    const std::size_t seat = route.seat;
+    const std::size_t component = route.component;
     store_mask(word, load_mask(word) | wires << index % word_bits);
     if (const std::uint64_t rest = wires >> 1U >> (word_bits - 1 - index % word_bits); rest != 0) {
       store_mask(word + sizeof rest, load_mask(word + sizeof rest) | rest);
     }
-    mark(base, seat);
+    mark(base, component);
   }
 
-  [[gnu::always_inline]] static void mark(std::byte* base, std::size_t seat) {
-    base[seat] = marked;
-    *(base - 1 - seat / word_bits) = marked;
+  [[gnu::always_inline]] static void mark(std::byte* base, std::size_t component) {
+    base[component] = marked;
+    *(base - 1 - component / word_bits) = marked;
   }
 
   /// Where the message of a slot that was just claimed belongs.

@@ -53,7 +53,7 @@ struct Route {
 
   std::uint32_t slot = 0;
   std::uint32_t mask = 0;
-  std::uint32_t seat = 0;
+  std::uint32_t component = 0;
   std::uint16_t latency_ticks = indirect;
   std::byte mask_bit{};  ///< Within the byte at `mask`.
   /// For pulses within a partition: how many lanes from this one on reach neighbouring wires of one
@@ -65,7 +65,7 @@ struct Route {
   /// A terminal's route names where the routes to its exchange's members are.
   static Route to_exchange(std::size_t first_route, std::size_t members) {
     return {.slot = static_cast<std::uint32_t>(first_route),
-            .seat = static_cast<std::uint32_t>(members)};
+            .component = static_cast<std::uint32_t>(members)};
   }
 };
 

@@ -1,11 +1,23 @@
 // The [engine] table.
 #pragma once
 
+#include <flitloom/config/settings.hpp>
 #include <flitloom/kernel/ranks.hpp>
 #include <flitloom/kernel/simulation.hpp>
-#include <flitloom/platforms/config/settings.hpp>
 
 namespace flitloom::detail {
+
+/// All that the commands know of an engine.
+struct EngineEntry : EngineDescription {
+  /// An engine that is not the kernel's is the work of this kind of model, and only estimates.
+  std::string_view only_model{};
+  std::string_view serves{};  ///< What it then runs, for messages.
+
+  [[nodiscard]] bool exact() const { return only_model.empty(); }
+};
+
+/// The kernel's engines, and then the inexact ones.
+const std::vector<EngineEntry>& all_engines();
 
 struct EngineChoice {
   std::string name = "auto";
@@ -18,19 +30,14 @@ struct EngineChoice {
   std::uint32_t tile_routers = 0;
   std::string needs_modules{};  ///< Why the command cannot use tiles, if it cannot.
 
-  /// Whether it is the kernel's. The other one is the work of a model, and only estimates.
-  [[nodiscard]] bool exact() const;
-  [[nodiscard]] bool parallel() const;  ///< An exact one that can use several threads or ranks.
-  [[nodiscard]] bool uses_threads() const { return parallel() || !exact(); }
+  [[nodiscard]] const EngineEntry& entry() const;
+  [[nodiscard]] bool exact() const { return entry().exact(); }
+  /// Whether it is an exact one that can use several threads or ranks.
+  [[nodiscard]] bool parallel() const { return exact() && entry().parallel; }
   [[nodiscard]] unsigned threads_or_cores() const;
   [[nodiscard]] EngineReport report(const Simulation& simulation) const;
   [[nodiscard]] SimulationOptions applied_to(SimulationOptions options) const;
 };
-
-/// The kernel's engines, and the inexact one.
-std::vector<EngineDescription> all_engines();
-
-Schema engine_keys();
 
 /// Throws InputError for an option that belongs to another engine.
 EngineChoice read_engine(const Settings& settings, const Ranks& ranks);

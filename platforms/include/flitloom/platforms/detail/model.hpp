@@ -1,8 +1,8 @@
 // Any kind of model that a configuration can describe.
 #pragma once
 
+#include <flitloom/config/settings.hpp>
 #include <flitloom/kernel/simulation.hpp>
-#include <flitloom/platforms/config/settings.hpp>
 #include <flitloom/platforms/detail/engine_choice.hpp>
 #include <flitloom/platforms/detail/outcome.hpp>
 #include <flitloom/platforms/progress.hpp>
@@ -48,11 +48,8 @@ struct ModelInputs {
   EngineChoice engine{};
 };
 
-/// Whether it is a network under a pattern, with a load that can be swept.
-bool has_open_load(Settings& settings);
-
 /// Throws InputError.
-Blueprint read_model(const ModelInputs& inputs);
+using ModelReader = Blueprint(const ModelInputs&);
 
 }  // namespace detail
 }  // namespace flitloom

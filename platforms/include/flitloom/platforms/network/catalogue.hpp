@@ -1,22 +1,34 @@
-// The topologies, routing algorithms and traffic patterns that a configuration can name.
+// The topologies, kinds of router, routing algorithms and traffic patterns that a configuration can
+// name.
 #pragma once
 
+#include <flitloom/config/settings.hpp>
+#include <flitloom/hw/cut_through/design.hpp>
+#include <flitloom/hw/flit/design.hpp>
 #include <flitloom/hw/routing/routing.hpp>
 #include <flitloom/hw/topology/topology.hpp>
-#include <flitloom/platforms/config/settings.hpp>
+#include <flitloom/hw/virtual_channel/design.hpp>
 #include <flitloom/testbench/traffic/pattern.hpp>
+#include <flitloom/testbench/traffic/workload.hpp>
 #include <functional>
 #include <memory>
 #include <string>
+#include <variant>
 #include <vector>
 
 namespace flitloom {
+
+/// What a kind of router makes of a configuration. A FlitDesign can hold any router at all.
+using RouterParameters = std::variant<CutThroughDesign, VcDesign, FlitDesign>;
 
 /// A factory reads the keys that it needs, and throws ModelError if it does not fit. Adding a name
 /// that is taken throws ModelError too.
 class Catalogue {
  public:
   using TopologyFactory = std::function<std::shared_ptr<const Topology>(const Settings&)>;
+  /// It leaves the design's topology and routing empty.
+  using RouterFactory =
+      std::function<RouterParameters(const Topology&, const Workload&, const Settings&)>;
   using RoutingFactory = std::function<std::shared_ptr<const Routing>(
       const std::shared_ptr<const Topology>&, const Settings&)>;
   using PatternFactory =
@@ -33,6 +45,7 @@ class Catalogue {
   Catalogue();
 
   void add_topology(TopologyEntry entry);
+  void add_router(std::string name, RouterFactory make);
   void add_routing(std::string name, RoutingFactory make);
   void add_pattern(std::string name, PatternFactory make);
 
@@ -44,6 +57,7 @@ class Catalogue {
 
   /// For a name that the schema allows.
   [[nodiscard]] const TopologyEntry& topology(const std::string& name) const;
+  [[nodiscard]] const RouterFactory& router(const std::string& name) const;
   [[nodiscard]] const RoutingFactory& routing(const std::string& name) const;
   [[nodiscard]] const PatternFactory& pattern(const std::string& name) const;
 
@@ -55,6 +69,7 @@ class Catalogue {
   };
 
   std::vector<TopologyEntry> topologies_;
+  std::vector<Entry<RouterFactory>> routers_;
   std::vector<Entry<RoutingFactory>> routings_;
   std::vector<Entry<PatternFactory>> patterns_;
   Schema keys_;

@@ -2,14 +2,14 @@
 #pragma once
 
 #include <cstdint>
+#include <flitloom/config/settings.hpp>
 #include <flitloom/hw/cut_through/design.hpp>
-#include <flitloom/hw/tile/network.hpp>
 #include <flitloom/hw/virtual_channel/design.hpp>
 #include <flitloom/kernel/ranks.hpp>
-#include <flitloom/platforms/config/settings.hpp>
 #include <flitloom/platforms/network/catalogue.hpp>
 #include <flitloom/testbench/traffic/workload.hpp>
 #include <flitloom/testbench/verification.hpp>
+#include <flitloom/tiles/detail/network.hpp>
 #include <variant>
 
 namespace flitloom {
@@ -33,6 +33,9 @@ struct NetworkConfig {
   bool logs_packets = false;
   Ranks ranks{};  ///< Each builds its own part.
   bool logs_deliveries = false;
+
+  /// With a kind of router that is not built in, `design` holds only the topology and the routing.
+  std::optional<FlitDesign> own_routers{};
 
   // How the command runs virtual-channel routers. These two are no public interface.
   std::optional<detail::TileOptions> tiles{};

@@ -1,10 +1,10 @@
 // The traffic sources of many nodes as one component: those of a tile, or those of one router.
 #pragma once
 
-#include <flitloom/hw/tile/tile.hpp>
 #include <flitloom/hw/virtual_channel/interface.hpp>
 #include <flitloom/kernel/component.hpp>
 #include <flitloom/testbench/detail/traffic_source.hpp>
+#include <flitloom/tiles/detail/tile.hpp>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -101,7 +101,8 @@ class TrafficGroup final : public Component<TrafficGroupState<Interfaces>> {
 
 extern template class TrafficGroup<Tile>;
 extern template class TrafficGroup<VcInterfaceBank>;
-extern template void sweep_states<TrafficGroupState<Tile>>(Stage&, const Sweep&);
-extern template void sweep_states<TrafficGroupState<VcInterfaceBank>>(Stage&, const Sweep&);
+extern template void sweep_states<TrafficGroupState<Tile>>(ReactionContext&, const Sweep&);
+extern template void sweep_states<TrafficGroupState<VcInterfaceBank>>(ReactionContext&,
+                                                                      const Sweep&);
 
 }  // namespace flitloom::detail

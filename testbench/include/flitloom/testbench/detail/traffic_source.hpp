@@ -13,6 +13,9 @@
 
 namespace flitloom::detail {
 
+/// The queues of a NetworkInterface under synthetic traffic or a trace. It keeps no waiting packet,
+/// but draws it again when it can leave, so that a saturated run needs no more memory.
+///
 /// In each cycle it gets receive() and list() for all that arrives, and then act().
 class TrafficSource {
  public:
@@ -41,6 +44,13 @@ class TrafficSource {
       consume(reaction, packet);
     }
     return packet.kind() != PacketKind::data;
+  }
+
+  /// The same as the queues of a NetworkInterface.
+  template <class Deliver>
+  void receive(Reaction& reaction, const Packet& packet, Cycle zero_load_cycles, Deliver& deliver) {
+    receive(reaction, packet, zero_load_cycles);
+    deliver(packet);
   }
 
   /// A trace's packet is due.

@@ -1,0 +1,23 @@
+// The channel dependency graph, found by asking the routing code about every packet.
+#pragma once
+
+#include <flitloom/platforms/network/detail/output_numbers.hpp>
+#include <flitloom/platforms/network/detail/router_model.hpp>
+#include <vector>
+
+namespace flitloom::detail {
+
+struct Verdict {
+  std::string proof;               ///< Empty if there is none.
+  std::vector<std::string> cycle;  ///< Then, channels of which each may wait for the next.
+  bool sampled = false;            ///< The routing draws numbers or reads loads.
+  std::uint64_t unreachable_pairs = 0;
+  std::vector<std::string> unreachable;  ///< The first few.
+
+  void add_unreachable(NodeId source, NodeId destination);
+};
+
+/// Throws ModelError for a network past the limit.
+Verdict check_deadlock(const NetworkConfig& config);
+
+}  // namespace flitloom::detail

@@ -1,0 +1,141 @@
+#include "check/explorer.hpp"
+
+#include <fmt/core.h>
+
+#include <cstring>
+#include <set>
+
+namespace flitloom::detail {
+namespace {
+
+constexpr double max_calls = 1e9;
+
+}  // namespace
+
+Explorer::Explorer(const NetworkConfig& config, const OutputNumbers& outputs)
+    : topology_(config.topology()), routing_(config.routing()), outputs_(outputs) {
+  // Under fixed routing any channel follows any other, so one stands for all.
+  const RouterTraits routers = router_model(config)->traits();
+  if (!routers.buffers_inputs || dynamic_cast<const FixedRouting*>(&routing_) != nullptr) {
+    classes_ = {{PacketKind::data, VcRange::of(0, 1)}};
+    return;
+  }
+  vcs_ = routers.vcs;
+  for (unsigned index = 0; index < packet_kinds; ++index) {
+    if (const auto kind = static_cast<PacketKind>(index);
+        (kind != PacketKind::data) == config.workload.request_reply.has_value()) {
+      classes_.emplace_back(kind, routers.vcs_for(kind));
+    }
+  }
+}
+
+unsigned Explorer::backlog(unsigned /*port*/) const {
+  return random_.below(2) * random_.below(1U << 22U);
+}
+
+void Explorer::explore(const std::vector<bool>* anchors, const Step& step, const Loss& loss) {
+  anchors_ = anchors;
+  step_ = &step;
+  calls_ = 0;
+  const NodeId nodes = topology_.nodes();
+  double pairs = 0;
+  // Sources go in the inner loop, so that the first pairs are typical of all.
+  for (NodeId shift = 0; shift < nodes; ++shift) {
+    for (NodeId source = 0; source < nodes; ++source) {
+      const auto destination = static_cast<NodeId>((mix(source) % nodes + shift) % nodes);
+      bool reached = true;
+      for (const auto& [kind, vcs] : classes_) {
+        Packet packet{.source = source, .destination = destination};
+        packet.set_kind(kind);
+        reached = explore_pair(packet, vcs) && reached;
+      }
+      if (!reached) {
+        loss(source, destination);
+      }
+      if (++pairs >= 32 && static_cast<double>(calls_) / pairs * nodes * nodes > max_calls) {
+        throw ModelError(
+            "checking this network would take more than 10^9 routing decisions; check a smaller "
+            "one of the same design");
+      }
+    }
+  }
+}
+
+bool Explorer::explore_pair(const Packet& packet, VcRange vcs) {
+  seen_.clear();
+  arrives_ = strays_ = false;
+  for (unsigned vc = vcs.first; vc < vcs.first + vcs.count; ++vc) {
+    open_.push_back({topology_.entry(packet.source), vc, none, packet});
+  }
+  while (!open_.empty()) {
+    const State state = open_.back();
+    open_.pop_back();
+    expand(state, vcs);
+  }
+  return arrives_ && !strays_;
+}
+
+// A decision that uses chance or loads is repeated until it has long shown nothing new.
+void Explorer::expand(const State& state, VcRange vcs) {
+  std::set<std::array<std::uint64_t, 3>> outcomes;
+  for (std::size_t repeats = 0; repeats < 16 + 8 * outcomes.size(); ++repeats) {
+    const RandomStream before = random_;
+    Packet packet = state.packet;
+    const Choices choices = routing_.route(
+        {state.input.router, state.input.port, state.vc, vcs, random_, *this}, packet);
+    ++calls_;
+    const bool certain = std::memcmp(&before, &random_, sizeof before) == 0;
+    sampled_ = sampled_ || !certain;
+    if (!certain &&
+        !outcomes
+             .insert({choices.ports,
+                      choices.vcs.mask() ^ mix(choices.escape_vcs.mask() + choices.escape_port),
+                      std::uint64_t{packet.via} << 8U | packet.phase})
+             .second) {
+      continue;
+    }
+    repeats = 0;
+    const bool escapes = choices.escape_vcs.count > 0;
+    has_escapes_ = has_escapes_ || escapes;
+    takes_occupied_ = takes_occupied_ || (escapes && choices.take_occupied);
+    strays_ = strays_ || choices.ports == 0;
+    for_each_bit(choices.ports,
+                 [&](unsigned port) { follow(state, packet, port, choices.vcs, !escapes); });
+    if (escapes) {
+      follow(state, packet, choices.escape_port, choices.escape_vcs, true);
+    }
+    if (certain) {
+      return;
+    }
+  }
+}
+
+void Explorer::follow(const State& state, const Packet& routed, unsigned port, VcRange vcs,
+                      bool last_resort) {
+  const RouterId router = state.input.router;
+  if (port >= topology_.ports(router) || vcs.count == 0 || vcs.first + vcs.count > vcs_) {
+    strays_ = true;
+    return;
+  }
+  const std::uint32_t output = outputs_.of({router, port});
+  const Channel& next = outputs_.channel(output);
+  if (next.to != Channel::To::router) {
+    (next.to == Channel::To::node && next.id == routed.destination ? arrives_ : strays_) = true;
+    return;
+  }
+  for (unsigned vc = vcs.first; vc < vcs.first + vcs.count; ++vc) {
+    const std::uint32_t channel = output * vcs_ + vc;
+    (*step_)(state.anchor, channel, last_resort);
+    const std::uint32_t anchor =
+        anchors_ == nullptr || (*anchors_)[channel] ? channel : state.anchor;
+    if (seen_
+            .emplace(std::uint64_t{channel} << 32U | std::uint64_t{routed.via} << 5U |
+                         std::uint64_t{routed.phase},
+                     anchor)
+            .second) {
+      ++open_.emplace_back(State{{next.id, next.input}, vc, anchor, routed}).packet.hops;
+    }
+  }
+}
+
+}  // namespace flitloom::detail

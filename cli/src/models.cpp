@@ -1,0 +1,63 @@
+#include "models.hpp"
+
+#include <fmt/core.h>
+
+#include <flitloom/analysis/detail/models.hpp>
+#include <flitloom/platforms/detail/model_kind.hpp>
+#include <flitloom/platforms/detail/models.hpp>
+#include <flitloom/programs/detail/models.hpp>
+#include <map>
+
+namespace flitloom::cli {
+namespace {
+
+using detail::Purpose;
+
+detail::ModelReader* reader_of(const std::string& kind) {
+  const std::map<std::string, detail::ModelReader*> readers = {
+      {"network", detail::read_network},
+      {"queueing", detail::read_queueing},
+      {"server-torus", detail::read_server_torus},
+      {"phold", detail::read_phold},
+      {"machine", detail::read_machine_model},
+      {"program", detail::read_program},
+      {"frame", detail::read_frame},
+      {"banyan", detail::read_banyan},
+      {"watershed", detail::read_watershed},
+      {"schedule", detail::read_schedule},
+  };
+  return readers.at(kind);
+}
+
+void check_engine(const detail::ModelInputs& inputs, const std::string& kind) {
+  const detail::EngineEntry& engine = inputs.engine.entry();
+  if (!engine.exact() && (kind != engine.only_model || inputs.purpose != Purpose::run)) {
+    inputs.settings.refuse("engine.name", fmt::format("{} only runs {}; choose an exact engine",
+                                                      engine.name, engine.serves));
+  }
+  if (inputs.engine.routers == detail::EngineChoice::Routers::tiles &&
+      (kind != "network" || inputs.purpose >= Purpose::verify)) {
+    inputs.settings.refuse("engine.routers",
+                           "tiles serve only runs and sweeps of a network under traffic; set "
+                           "engine.routers=auto");
+  }
+}
+
+}  // namespace
+
+detail::Blueprint read_model(const detail::ModelInputs& inputs) {
+  const std::string kind = detail::model_kind(inputs.settings, inputs.purpose == Purpose::predict);
+  check_engine(inputs, kind);
+  if (inputs.purpose == Purpose::predict) {
+    detail::ModelInputs guest = inputs;
+    guest.purpose = Purpose::run;
+    guest.engine.needs_modules = "a prediction needs the cost of each single router";
+    return detail::read_prediction(inputs, reader_of(kind)(guest));
+  }
+  if (inputs.purpose != Purpose::run && kind != "network") {
+    inputs.settings.refuse("model", "this command needs a network of routers");
+  }
+  return inputs.purpose == Purpose::check ? detail::read_check(inputs) : reader_of(kind)(inputs);
+}
+
+}  // namespace flitloom::cli

@@ -1,0 +1,1 @@
+#include <flitloom/programs/devs/coupled.hpp>

@@ -1,0 +1,1 @@
+#include <flitloom/formats/booksim.hpp>

@@ -1,0 +1,1 @@
+#include <flitloom/config/input_error.hpp>

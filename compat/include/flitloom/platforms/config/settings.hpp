@@ -1,0 +1,1 @@
+#include <flitloom/config/settings.hpp>

@@ -1,0 +1,1 @@
+#include <flitloom/config/text_file.hpp>

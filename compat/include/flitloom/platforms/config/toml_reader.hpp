@@ -1,0 +1,1 @@
+#include <flitloom/config/toml_reader.hpp>

@@ -1,0 +1,1 @@
+#include <flitloom/config/values.hpp>

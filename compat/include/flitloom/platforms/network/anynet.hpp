@@ -1,0 +1,1 @@
+#include <flitloom/formats/anynet.hpp>

@@ -1,0 +1,150 @@
+#include <bzlib.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <flitloom/config/detail/input_stream.hpp>
+#include <fstream>
+#include <utility>
+
+namespace flitloom::detail {
+namespace {
+
+constexpr std::size_t block_bytes = 1U << 16U;
+constexpr std::size_t longest_line = 1U << 20U;
+
+}  // namespace
+
+struct InputStream::Source {
+  std::ifstream file;
+  std::string packed;
+  bz_stream unpacker{};
+  bool compressed = false;
+  bool in_stream = false;
+
+  Source() = default;
+  Source(const Source&) = delete;
+  Source& operator=(const Source&) = delete;
+  ~Source() { BZ2_bzDecompressEnd(&unpacker); }
+
+  bool read_block() {
+    packed.resize(block_bytes);
+    file.read(packed.data(), block_bytes);
+    packed.resize(static_cast<std::size_t>(file.gcount()));
+    unpacker.next_in = packed.data();
+    unpacker.avail_in = static_cast<unsigned>(packed.size());
+    return !packed.empty();
+  }
+};
+
+InputStream::InputStream(const std::string& path)
+    : origin_{path}, source_(std::make_unique<Source>()) {
+  // It is read once to be checked and once more to be run, which a pipe would not allow.
+  if (std::error_code error; !std::filesystem::is_regular_file(path, error)) {
+    throw InputError(origin_,
+                     "cannot read: " + (error ? error.message() : "it is not a regular file"));
+  }
+  source_->file.open(path, std::ios::binary);
+  if (!source_->file) {
+    throw InputError(origin_, "cannot read: " + std::generic_category().message(errno));
+  }
+  source_->read_block();
+  source_->compressed = source_->packed.starts_with("BZh");
+  buffer_ = source_->compressed ? "" : source_->packed;
+}
+
+InputStream::~InputStream() = default;
+
+// A file may hold several compressed streams in a row.
+void InputStream::fill() {
+  Source& source = *source_;
+  buffer_.erase(0, std::exchange(used_, 0));
+  if (!source.compressed) {
+    ended_ = !source.read_block();
+    buffer_ += source.packed;
+    damaged_ = source.file.bad();
+    return;
+  }
+  const bool has_input = source.unpacker.avail_in > 0 || source.read_block();
+  if (!source.in_stream && !has_input) {
+    ended_ = true;
+    return;
+  }
+  if (!std::exchange(source.in_stream, true)) {
+    BZ2_bzDecompressInit(&source.unpacker, 0, 0);
+  }
+  const std::size_t before = buffer_.size();
+  buffer_.resize(before + block_bytes);
+  source.unpacker.next_out = &buffer_[before];
+  source.unpacker.avail_out = block_bytes;
+  const int status = BZ2_bzDecompress(&source.unpacker);
+  buffer_.erase(buffer_.size() - source.unpacker.avail_out);
+  if (status == BZ_STREAM_END) {
+    BZ2_bzDecompressEnd(&source.unpacker);
+    source.in_stream = false;
+  } else if (status != BZ_OK || (!has_input && buffer_.size() == before)) {
+    ended_ = damaged_ = true;
+  }
+}
+
+std::string_view InputStream::peek(std::size_t count) {
+  while (buffer_.size() - used_ < count && !ended_) {
+    fill();
+  }
+  return std::string_view(buffer_).substr(used_, count);
+}
+
+std::string_view InputStream::take(std::size_t count) {
+  const std::string_view bytes = peek(count);
+  used_ += bytes.size();
+  return bytes;
+}
+
+void InputStream::detect_encoding() {
+  using namespace std::string_view_literals;
+  const std::string start = std::string(peek(4)) + "????";
+  big_endian_ = start[0] == 0 || start.starts_with("\xfe\xff");
+  const bool wide = big_endian_ || start[1] == 0 || start.starts_with("\xff\xfe");
+  unit_bytes_ = !wide ? 1 : start.starts_with("\0\0"sv) || start.substr(2, 2) == "\0\0"sv ? 4 : 2;
+  for (const std::string_view mark :
+       {"\xef\xbb\xbf"sv, "\xff\xfe"sv, "\xfe\xff"sv, "\0\0\xfe\xff"sv}) {
+    if (start.starts_with(mark)) {
+      take(wide ? unit_bytes_ : mark.size());
+    }
+  }
+}
+
+std::optional<char> InputStream::letter() {
+  const std::string_view unit = take(unit_bytes_);
+  if (unit.empty()) {
+    return std::nullopt;
+  }
+  const char low = big_endian_ ? unit.back() : unit.front();
+  const bool ascii = static_cast<unsigned char>(low) < 0x80 &&
+                     static_cast<unsigned>(std::ranges::count(unit, '\0')) + 1 == unit_bytes_;
+  return ascii ? low : '?';
+}
+
+std::optional<std::string> InputStream::line() {
+  if (unit_bytes_ == 0) {
+    detect_encoding();
+  }
+  ++origin_.line;
+  std::string text;
+  while (const auto next = letter()) {
+    if (std::exchange(after_return_, *next == '\r') && *next == '\n') {
+      continue;
+    }
+    if (*next == '\n' || *next == '\r') {
+      return text;
+    }
+    if (text += *next; text.size() > longest_line) {
+      throw InputError(origin_, "the line is past the limit of 1 MiB");
+    }
+  }
+  if (damaged_) {
+    throw InputError(origin_, "the file is cut off or corrupt here");
+  }
+  return text.empty() ? std::nullopt : std::optional(text);
+}
+
+}  // namespace flitloom::detail

@@ -1,0 +1,159 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <flitloom/config/names.hpp>
+#include <flitloom/config/settings.hpp>
+#include <flitloom/config/values.hpp>
+
+namespace flitloom {
+
+Settings::Settings(Schema schema, std::string source)
+    : schema_(std::move(schema)), source_(std::move(source)) {}
+
+Key Settings::key(std::string_view typed, const Origin& origin) const {
+  for (const Key& declared : schema_) {
+    if (const auto name = match_pattern(typed, declared.name)) {
+      Key found = declared;
+      found.name = *name;
+      return found;
+    }
+  }
+  std::vector<std::string> names;
+  std::ranges::transform(schema_, std::back_inserter(names), &Key::name);
+  const std::string nearest = nearest_name(typed, names);
+  throw InputError(
+      origin, fmt::format("unknown key {}; did you mean '{}'{}?", in_quotes(typed), nearest,
+                          nearest.find('*') == std::string::npos
+                              ? ""
+                              : ", with a name of up to 64 letters, digits and underscores for *"));
+}
+
+std::size_t Settings::index(std::string_view name) const {
+  const auto declared = std::ranges::find_if(
+      schema_, [&](const Key& key) { return match_pattern(name, key.name).has_value(); });
+  if (declared == schema_.end()) {
+    throw std::logic_error(fmt::format("key {} is not declared", name));
+  }
+  return static_cast<std::size_t>(declared - schema_.begin());
+}
+
+Settings::GivenByName::const_iterator Settings::rival(const Key& key) const {
+  return key.group.empty() ? given_.end() : std::ranges::find_if(given_, [&](const auto& other) {
+    return other.first != key.name && schema_[index(other.first)].group == key.group;
+  });
+}
+
+void Settings::set(const Key& key, const Value& value, const Origin& origin) {
+  if (const auto earlier = given_.find(key.name); earlier != given_.end()) {
+    throw InputError(
+        origin, fmt::format("{} is already set on line {}", key.name, earlier->second.origin.line));
+  }
+  if (const auto other = rival(key); other != given_.end()) {
+    throw InputError(origin, fmt::format("give either {} or {} (line {}), not both", key.name,
+                                         other->first, other->second.origin.line));
+  }
+  given_[key.name] = {detail::checked_value(key, value, origin), origin};
+}
+
+void Settings::override_with(std::string_view assignment) {
+  const Origin origin{Origin::command_line};
+  const auto [name, text] = detail::split_assignment(assignment);
+  const Key target = key(name, origin);
+  const Value value = detail::parsed_value(target, text, origin);
+  if (const auto other = rival(target); other != given_.end()) {
+    if (other->second.origin.source == origin.source) {
+      throw InputError(origin,
+                       fmt::format("give either {} or {}, not both", target.name, other->first));
+    }
+    given_.erase(other);
+  }
+  given_[target.name] = {value, origin};
+}
+
+void Settings::default_to(std::string_view name, Value value) {
+  schema_[index(name)].fallback = std::move(value);
+}
+
+std::vector<std::string> Settings::members(const std::string& table) const {
+  std::set<std::string> names;
+  for (const auto& [name, given] : given_) {
+    if (name.starts_with(table + ".")) {
+      const std::string rest = name.substr(table.size() + 1);
+      names.insert(rest.substr(0, rest.find('.')));
+    }
+  }
+  return {names.begin(), names.end()};
+}
+
+const Value* Settings::find(std::string_view name) const {
+  if (const auto found = given_.find(name); found != given_.end()) {
+    return &found->second.value;
+  }
+  const Key& declared = schema_[index(name)];
+  return declared.fallback && rival(declared) == given_.end() ? &*declared.fallback : nullptr;
+}
+
+const Value& Settings::require(std::string_view name) const {
+  const Value* value = find(name);
+  if (value == nullptr) {
+    refuse(name, "must be given, as " + schema_[index(name)].allowed());
+  }
+  used_.emplace(name);
+  return *value;
+}
+
+std::size_t Settings::choice_index(std::string_view name) const {
+  const std::vector<std::string>& choices = schema_[index(name)].choices;
+  return static_cast<std::size_t>(std::ranges::find(choices, std::get<std::string>(require(name))) -
+                                  choices.begin());
+}
+
+std::vector<std::pair<std::string, Value>> Settings::resolved() const {
+  std::vector<std::pair<std::string, Value>> values;
+  for (const Key& key : schema_) {
+    const std::string start = key.name.substr(0, key.name.find('*'));
+    for (auto name = used_.lower_bound(start); name != used_.end() && name->starts_with(start);
+         ++name) {
+      if (const Value* value = match_pattern(*name, key.name) ? find(*name) : nullptr) {
+        values.emplace_back(*name, *value);
+      }
+    }
+  }
+  return values;
+}
+
+std::vector<std::string> Settings::unused() const {
+  std::vector<std::string> names;
+  for (const auto& [name, given] : given_) {
+    if (!used_.contains(name) && given.origin.spelling.empty()) {
+      names.push_back(name);
+    }
+  }
+  return names;
+}
+
+void Settings::refuse(std::string_view name, const std::string& why) const {
+  const auto found = given_.find(name);
+  throw InputError(found != given_.end() ? found->second.origin : Origin{source_},
+                   fmt::format("{}: {}", name, why));
+}
+
+std::string to_toml(const Settings& settings) {
+  std::vector<std::pair<std::string, std::string>> tables = {{"", ""}};
+  for (const auto& [name, value] : settings.resolved()) {
+    const std::size_t dot = name.rfind('.');
+    const std::string table = dot == std::string::npos ? "" : name.substr(0, dot);
+    auto found = std::ranges::find(tables, table, [](const auto& entry) { return entry.first; });
+    if (found == tables.end()) {
+      found = tables.emplace(found, table, fmt::format("\n[{}]\n", table));
+    }
+    found->second += fmt::format("{} = {}\n", name.substr(dot + 1), to_toml(value));
+  }
+  std::string text;
+  for (const auto& [table, lines] : tables) {
+    text += lines;
+  }
+  return text;
+}
+
+}  // namespace flitloom

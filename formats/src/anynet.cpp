@@ -1,0 +1,148 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <flitloom/config/names.hpp>
+#include <flitloom/config/values.hpp>
+#include <flitloom/formats/anynet.hpp>
+#include <flitloom/kernel/errors.hpp>
+#include <map>
+#include <set>
+
+namespace flitloom {
+namespace {
+
+constexpr std::uint32_t max_latency_cycles = 10'000;
+
+class AnynetReader {
+ public:
+  explicit AnynetReader(const std::string& source) : origin_{source} {}
+
+  void read_line(std::string_view line) {
+    ++origin_.line;
+    rest_ = line.substr(0, std::min(line.find('#'), line.find("//")));
+    if (!has_word()) {
+      return;
+    }
+    const Item head = item();
+    while (has_word()) {
+      const Item body = item();
+      const bool timed =
+          has_word() && rest_[0] != 'r' && rest_[0] != 'R' && rest_[0] != 'n' && rest_[0] != 'N';
+      join(head, body, timed ? number("a latency", 1, max_latency_cycles) : 1);
+    }
+  }
+
+  std::shared_ptr<const IrregularTopology> finish() {
+    origin_.line = 0;
+    if (nodes_.size() < 2) {
+      refuse("a graph needs at least 2 nodes, as in 'router 0 node 0 node 1'");
+    }
+    RouterId routers = 0;
+    for (const RouterId router : routers_) {
+      check_number("router", router, routers++);
+    }
+    auto graph = std::make_shared<IrregularTopology>(routers);
+    try {
+      for (const auto& [node, place] : nodes_) {
+        check_number("node", node, graph->nodes());
+        graph->add_node(place.router, place.latency_cycles);
+      }
+      for (const auto& [ends, cycles] : links_) {
+        if (ends[0] < ends[1]) {
+          graph->add_link(ends[0], ends[1], cycles, links_.at({ends[1], ends[0]}));
+        }
+      }
+    } catch (const ModelError& error) {
+      refuse(error.what());
+    }
+    return graph;
+  }
+
+ private:
+  struct Item {
+    bool is_router;
+    std::uint32_t id;
+  };
+
+  struct Place {
+    RouterId router;
+    std::uint32_t latency_cycles;
+  };
+
+  [[noreturn]] void refuse(const std::string& why) const { throw InputError(origin_, why); }
+
+  void check_number(const char* kind, std::uint32_t found, std::uint32_t expected) const {
+    if (found != expected) {
+      refuse(
+          fmt::format("{0} {1} is missing; number the {0}s from 0 without gaps", kind, expected));
+    }
+  }
+
+  bool has_word() { return !(rest_ = detail::trimmed(rest_)).empty(); }
+
+  std::string_view word() {
+    has_word();
+    const std::string_view found = rest_.substr(0, rest_.find_first_of(" \t"));
+    rest_.remove_prefix(found.size());
+    return found;
+  }
+
+  std::uint32_t number(const char* what, std::uint32_t least, std::uint32_t most) {
+    const Key key = integer_key(what, 0, least, most, "");
+    return static_cast<std::uint32_t>(
+        std::get<std::int64_t>(detail::parsed_value(key, word(), origin_)));
+  }
+
+  Item item() {
+    const std::string_view kind = word();
+    if (same_name(kind, "router")) {
+      return {true, *routers_.insert(number("a router", 0, Topology::max_routers - 1)).first};
+    }
+    if (!same_name(kind, "node")) {
+      refuse("expected 'router' or 'node', not " + in_quotes(kind));
+    }
+    return {false, number("a node", 0, Topology::max_nodes - 1)};
+  }
+
+  void join(Item head, Item body, std::uint32_t latency_cycles) {
+    if (head.is_router && body.is_router) {
+      if (head.id == body.id) {
+        refuse(fmt::format("router {} cannot be linked to itself", head.id));
+      }
+      links_[{head.id, body.id}] = latency_cycles;
+      links_.try_emplace({body.id, head.id}, 1);
+      return;
+    }
+    if (!head.is_router && !body.is_router) {
+      refuse("a node can be linked only to a router");
+    }
+    const auto [router, node] =
+        head.is_router ? std::pair(head.id, body.id) : std::pair(body.id, head.id);
+    Place& place = nodes_.try_emplace(node, Place{router, 1}).first->second;
+    if (place.router != router) {
+      refuse(fmt::format("node {} is already on router {}", node, place.router));
+    }
+    place.latency_cycles = std::max(place.latency_cycles, latency_cycles);
+  }
+
+  Origin origin_;
+  std::string_view rest_;
+  std::set<RouterId> routers_;
+  std::map<NodeId, Place> nodes_;
+  std::map<RouterPair, std::uint32_t> links_;  // The latency of each direction.
+};
+
+}  // namespace
+
+std::shared_ptr<const IrregularTopology> read_anynet(std::string_view text,
+                                                     const std::string& source) {
+  AnynetReader reader(source);
+  while (!text.empty()) {
+    const std::string_view line = text.substr(0, text.find('\n'));
+    reader.read_line(line);
+    text.remove_prefix(std::min(line.size() + 1, text.size()));
+  }
+  return reader.finish();
+}
+
+}  // namespace flitloom

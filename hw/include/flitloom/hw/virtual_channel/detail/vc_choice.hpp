@@ -1,0 +1,156 @@
+// Which virtual channels a packet asks for, at a node and at a router. Modules and tiles share
+// these rules, and differ only in where they keep credits.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <cstring>
+#include <flitloom/hw/virtual_channel/design.hpp>
+#include <flitloom/hw/virtual_channel/signals.hpp>
+#include <limits>
+
+namespace flitloom::detail {
+
+[[noreturn]] void refuse_packet(const Packet& packet);
+[[noreturn]] void refuse_headless_flit();
+[[noreturn]] void refuse_choices(const Choices& choices, std::uint64_t connected, unsigned vcs);
+
+/// Throws std::logic_error for a packet that the design cannot carry.
+inline void check_packet(const VcDesign& design, const Packet& packet) {
+  if (packet.flits < design.shortest_packet_flits ||
+      (design.flow_control != FlowControl::wormhole && packet.flits > design.depth_flits))
+      [[unlikely]] {
+    refuse_packet(packet);
+  }
+}
+
+/// A node's channels take turns, among those with room for the head. If there is one, this moves
+/// `vc` on to it, and notes in the packet how long it has waited.
+inline bool take_first_vc(const VcDesign& design, const std::uint16_t* credits, Cycle now,
+                          Packet& packet, std::uint8_t& vc) {
+  const VcRange range = design.vcs_for(packet.kind());
+  const unsigned needed = std::max(1U, design.credits_to_allocate(packet.flits));
+  unsigned next = vc;
+  for (unsigned tried = 0; tried < range.count; ++tried) {
+    next = next + 1 - range.first < range.count ? next + 1 : range.first;
+    if (credits[next] >= needed) {
+      vc = static_cast<std::uint8_t>(next);
+      packet.queued_cycles = static_cast<std::uint32_t>(
+          std::min<Cycle>(now - packet.generated, std::numeric_limits<std::uint32_t>::max()));
+      return true;
+    }
+  }
+  return false;
+}
+
+/// Puts the small members together in a register. Stored one by one and then copied as a word, they
+/// would stall the processor.
+inline Header make_header(const Packet& packet, std::uint32_t link_cycles, std::uint64_t hops,
+                          std::uint64_t vc) {
+  struct Words {
+    Packet packet;
+    std::uint64_t rest;
+  };
+  static_assert(offsetof(Header, hops) == sizeof(Packet) + 4 &&
+                offsetof(Header, vc) == sizeof(Packet) + 6);
+  return std::bit_cast<Header>(Words{packet, link_cycles | (hops & 0xffffU) << 32U | vc << 48U});
+}
+
+/// Copies it as two words. An assignment leaves out the padding with stores that overlap, and the
+/// next load then has to wait for both.
+inline void store_choices(Choices choices, Choices& place) {
+  std::memcpy(static_cast<void*>(&place), &choices, sizeof choices);
+}
+
+/// Throws std::logic_error if an algorithm has named an output that is not among `connected`.
+inline void check_port(unsigned output, VcRange range, std::uint64_t connected, unsigned vcs) {
+  if (output >= word_bits || (connected >> output & 1U) == 0) [[unlikely]] {
+    refuse_choices(Choices::only(output % word_bits, range), connected, vcs);
+  }
+}
+
+inline Choices route_fixed(const VcDesign& design, const FixedRouting& routing, RouterId router,
+                           std::uint64_t connected, const Packet& packet) {
+  const unsigned output = routing.port(router, packet);
+  const VcRange range = design.vcs_for(packet.kind());
+  check_port(output, range, connected, design.vcs);
+  return Choices::only(output, range);
+}
+
+/// Throws std::logic_error if an algorithm has named an output or a channel that does not exist.
+[[gnu::always_inline]] inline void check_choices(const Choices& choices, std::uint64_t connected,
+                                                 unsigned vcs) {
+  if (choices.ports == 0 || (choices.ports & ~connected) != 0 ||
+      choices.vcs.count - 1U >= vcs - std::min<unsigned>(vcs, choices.vcs.first) ||
+      (choices.escape_vcs.count > 0 &&
+       (choices.escape_port >= word_bits || (connected >> choices.escape_port & 1U) == 0 ||
+        choices.escape_vcs.first + choices.escape_vcs.count > vcs))) [[unlikely]] {
+    refuse_choices(choices, connected, vcs);
+  }
+}
+
+[[gnu::always_inline]] inline void route_freely(const VcDesign& design, const Hop& hop,
+                                                std::uint64_t connected, Packet& packet,
+                                                Choices& place) {
+  const unsigned vcs = design.vcs;
+  check_choices(*::new (&place) Choices(design.routing->route(hop, packet)), connected, vcs);
+}
+
+/// The free slots that each of a packet's choices must have; the escape needs fewer.
+inline unsigned credits_to_allocate(const VcDesign& design, const Choices& choices, unsigned flits,
+                                    bool escape) {
+  return !escape && choices.escape_vcs.count > 0 && !choices.take_occupied
+             ? design.depth_flits
+             : design.credits_to_allocate(flits);
+}
+
+/// One output, and the channels of it that a packet could take now.
+struct VcWish {
+  std::uint64_t vcs;
+  unsigned output;
+};
+
+/// Selects among the outputs that have a channel to give, anew in every attempt. A `Router` has
+/// `available(output, vcs, credits)`, `backlog(output)` and `random()`.
+template <class Router>
+VcWish select_output(const VcDesign& design, Router& router, const Choices& choices,
+                     unsigned flits) {
+  const unsigned needed = credits_to_allocate(design, choices, flits, false);
+  VcWish wish{0, choices.escape_port};
+  if (!has_several_bits(choices.ports)) {
+    const unsigned output = lowest_bit(choices.ports);
+    wish.vcs = router.available(output, choices.vcs.mask(), needed);
+    wish.output = wish.vcs != 0 ? output : wish.output;
+  } else {
+    unsigned best = 0;
+    unsigned equals = 0;
+    for_each_bit(choices.ports, [&](unsigned output) {
+      const std::uint64_t vcs = router.available(output, choices.vcs.mask(), needed);
+      if (vcs == 0 || (equals > 0 && design.selection == Selection::first)) {
+        return;
+      }
+      const unsigned merit = design.selection == Selection::credits ? ~router.backlog(output) : 1;
+      equals = merit > best ? 0 : equals;
+      if (merit >= best && (++equals == 1 || router.random().below(equals) == 0)) {
+        best = merit;
+        wish = {vcs, output};
+      }
+    });
+  }
+  // iSLIP knows no priorities, so it sees an escape on the same output as one more channel.
+  if (choices.escape_vcs.count > 0 &&
+      (wish.vcs == 0 || (design.vc_allocator == AllocatorKind::islip && choices.take_occupied &&
+                         wish.output == choices.escape_port))) {
+    wish.vcs |=
+        router.available(wish.output, choices.escape_vcs.mask(), design.credits_to_allocate(flits));
+  }
+  return wish;
+}
+
+/// Whether there is anything to select from.
+inline bool is_adaptive(const Choices& choices) {
+  return has_several_bits(choices.ports) || choices.escape_vcs.count > 0;
+}
+
+}  // namespace flitloom::detail

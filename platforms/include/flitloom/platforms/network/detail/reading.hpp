@@ -1,0 +1,29 @@
+// The steps of reading a network's configuration that other folders use.
+#pragma once
+
+#include <flitloom/platforms/detail/outcome.hpp>
+#include <flitloom/platforms/network/config.hpp>
+
+namespace flitloom::detail {
+
+/// Whether a network's packets follow a pattern, with a load that can be swept.
+bool has_open_load(const Settings& settings);
+
+/// With its failed links.
+std::shared_ptr<const Topology> read_topology(Settings& settings, const Catalogue& catalogue);
+
+/// As network_config, for a caller that has read the topology.
+NetworkConfig read_network_config(Settings& settings, const Catalogue& catalogue,
+                                  const std::shared_ptr<const Topology>& topology,
+                                  const Ranks& ranks);
+
+/// The files that statistics.csv puts into its folder.
+inline constexpr const char* links_csv = "links.csv";
+inline constexpr const char* channels_csv = "channels.csv";
+inline constexpr const char* routers_csv = "routers.csv";
+inline constexpr const char* sources_csv = "sources.csv";
+
+/// The rows that describe a network and its traffic.
+Outcome network_heading(const Settings& settings, const NetworkConfig& config);
+
+}  // namespace flitloom::detail

@@ -1,0 +1,76 @@
+// What runs, reports and analyses need to know of a network's routers, whichever their kind.
+#pragma once
+
+#include <flitloom/hw/cut_through/network.hpp>
+#include <flitloom/hw/flit/network.hpp>
+#include <flitloom/hw/virtual_channel/network.hpp>
+#include <flitloom/platforms/network/config.hpp>
+#include <flitloom/testbench/packet_statistics.hpp>
+#include <memory>
+
+namespace flitloom::detail {
+
+class Fabric;
+
+/// What a packet takes in an empty network, roughly.
+struct Trip {
+  Cycle cycles;
+  double reactions;
+  std::size_t routers = 0;
+};
+
+struct RouterTraits {
+  std::string description;  ///< For the summary of a run.
+  /// If so, every input has a buffer for each virtual channel. If not, there are no virtual
+  /// channels, and every output to another router has one queue.
+  bool buffers_inputs;
+  unsigned vcs;
+  double buffer_flits;    ///< Of one buffer or queue.
+  double bytes_per_port;  ///< An upper estimate of the memory of the modules.
+  bool keeps_bubbles = false;
+  std::array<VcRange, packet_kinds> vcs_by_kind{};  ///< An empty range stands for all channels.
+  const char* assumed_by_check = nullptr;           ///< What a proof against deadlock rests on.
+
+  [[nodiscard]] VcRange vcs_for(PacketKind kind) const {
+    const VcRange own = vcs_by_kind[static_cast<unsigned>(kind)];
+    return own.count > 0 ? own : VcRange::of(0, vcs);
+  }
+};
+
+/// It refers to a NetworkConfig, which must outlive it.
+class RouterModel {
+ public:
+  RouterModel() = default;
+  RouterModel(const RouterModel&) = delete;
+  RouterModel& operator=(const RouterModel&) = delete;
+  virtual ~RouterModel() = default;
+
+  [[nodiscard]] virtual RouterTraits traits() const = 0;
+
+  /// Throws InputError if the routers do not fit the routing or the topology.
+  virtual void check(const Settings& settings) const = 0;
+
+  /// `path` is the outputs that the packet takes.
+  [[nodiscard]] virtual Trip trip(const Packet& packet,
+                                  const std::vector<RouterPort>& path) const = 0;
+
+  /// Builds the routers with a traffic node at each end, under the module that is being
+  /// constructed.
+  [[nodiscard]] virtual std::unique_ptr<const Fabric> make_fabric(
+      const std::shared_ptr<const Tally<PacketStatistics>>& statistics) const = 0;
+
+  /// The design for a network that carries messages, whose last packets can have any length.
+  [[nodiscard]] virtual RouterParameters for_messages() const = 0;
+};
+
+std::unique_ptr<const RouterModel> router_model(const NetworkConfig& config);
+
+CutThroughNetwork network_of(const CutThroughDesign&);
+VcNetwork network_of(const VcDesign&);
+FlitNetwork network_of(const FlitDesign&);
+
+/// The module that a design is built as.
+template <class Design>
+using NetworkOf = decltype(network_of(std::declval<Design>()));
+
+}  // namespace flitloom::detail

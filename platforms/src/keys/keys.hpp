@@ -1,0 +1,35 @@
+// The declarations of all configuration keys. They are together, apart from the code that reads
+// them, because Catalogue::schema() gives those of every kind of model, whichever folder holds it.
+#pragma once
+
+#include <flitloom/config/key.hpp>
+
+namespace flitloom::detail {
+
+/// The choices of the keys that an outside project can add to.
+struct CatalogueNames {
+  Names topologies;
+  Names routers;
+  Names routings;
+  Names patterns;
+};
+
+Schema all_keys(const CatalogueNames& names);
+
+Schema network_keys(const CatalogueNames& names);
+Schema trace_keys();
+Schema queueing_keys();
+Schema server_torus_keys();
+Schema phold_keys();
+Schema machine_keys();
+Schema prediction_keys();
+Schema program_keys();
+Schema frame_keys();
+Schema banyan_keys();
+Schema watershed_keys();
+Schema schedule_keys();
+Schema detail_keys();
+Schema verification_keys();
+Schema engine_keys();
+
+}  // namespace flitloom::detail

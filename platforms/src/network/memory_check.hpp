@@ -1,0 +1,21 @@
+// Refusing a network that would not fit the memory, which depends on how it will be simulated.
+#pragma once
+
+#include <flitloom/platforms/network/detail/reading.hpp>
+
+namespace flitloom::detail {
+
+/// As network_config, for a caller that may not need the memory of router modules. `least_bytes`
+/// is called before the routing is made.
+NetworkConfig read_network_config(Settings& settings, const Catalogue& catalogue,
+                                  const std::shared_ptr<const Topology>& topology,
+                                  const Ranks& ranks, double (*least_bytes)(const NetworkConfig&));
+
+/// An upper estimate of what a network takes as modules.
+double module_bytes(const NetworkConfig& config);
+
+/// Refuses a network of that many bytes, by the key of its size.
+void check_network_memory(const Settings& settings, const Catalogue& catalogue,
+                          const Topology& topology, double bytes);
+
+}  // namespace flitloom::detail

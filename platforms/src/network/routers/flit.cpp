@@ -1,0 +1,86 @@
+// The model of every kind of router that is not built in.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "network/nodes_on.hpp"
+#include "network/routers/kinds.hpp"
+
+namespace flitloom::detail {
+namespace {
+
+class FlitFabric final : public NodesOn<FlitNetwork> {
+ public:
+  using NodesOn::NodesOn;
+
+  [[nodiscard]] Census census(const Simulation& simulation) const override {
+    Census census = census_of(network_.census(simulation), simulation.now());
+    const QueueCensus sources = visit_nodes(simulation, census, [&](const Interface& interface) {
+      census.in_flight += interface.packet_balance();
+    });
+    census.queues.push_back(sources);
+    return census;
+  }
+
+  [[nodiscard]] Activity activity(const Simulation& simulation) const override {
+    return network_.activity(simulation);
+  }
+};
+
+class FlitModel final : public RouterModel {
+ public:
+  FlitModel(const FlitDesign& design, const NetworkConfig& config)
+      : design_(design), config_(config) {}
+
+  [[nodiscard]] RouterTraits traits() const override {
+    return {
+        .description = design_.description,
+        .buffers_inputs = true,
+        .vcs = design_.vcs,
+        .buffer_flits = 1.0 * design_.depth_flits,
+        .bytes_per_port = 1500 + design_.vcs * (700.0 + double{sizeof(Flit)} * design_.depth_flits),
+        .assumed_by_check =
+            "the proof assumes that these routers hold and wait for channels as the "
+            "virtual-channel router does"};
+  }
+
+  void check(const Settings& settings) const override {
+    if (design_.vcs > 0 && design_.vcs < design_.routing->least_vcs()) {
+      settings.refuse(
+          "router.routing",
+          fmt::format(
+              "{} needs {} virtual channels here to avoid deadlock, but these routers have {}",
+              settings.get<std::string>("router.routing"), design_.routing->least_vcs(),
+              design_.vcs));
+    }
+    settings.blaming("router.kind", [&] { design_.check(); });
+  }
+
+  [[nodiscard]] Trip trip(const Packet& packet,
+                          const std::vector<RouterPort>& path) const override {
+    Cycle cycles = 2U * packet.flits;
+    for (const RouterPort& output : path) {
+      cycles += design_.topology->channel(output).latency_cycles + design_.router_cycles;
+    }
+    return {cycles, static_cast<double>((path.size() + 1) * 2 * packet.flits), path.size()};
+  }
+
+  [[nodiscard]] std::unique_ptr<const Fabric> make_fabric(
+      const std::shared_ptr<const Tally<PacketStatistics>>& statistics) const override {
+    return std::make_unique<FlitFabric>(design_, config_, statistics);
+  }
+
+  [[nodiscard]] RouterParameters for_messages() const override { return design_; }
+
+ private:
+  const FlitDesign& design_;
+  const NetworkConfig& config_;
+};
+
+}  // namespace
+
+std::unique_ptr<const RouterModel> model_of(const FlitDesign& design, const NetworkConfig& config) {
+  return std::make_unique<FlitModel>(design, config);
+}
+
+}  // namespace flitloom::detail

@@ -1,0 +1,169 @@
+// The virtual-channel router as a kind: its keys, its traits and its census.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "network/nodes_on.hpp"
+#include "network/routers/kinds.hpp"
+
+namespace flitloom::detail {
+namespace {
+
+void read_message_vcs(const Settings& settings, VcDesign& design) {
+  const auto ranges = settings.get<Pairs>("router.message_vcs");
+  if (!ranges.empty() && ranges.size() != packet_kinds - 1) {
+    settings.refuse("router.message_vcs", "give four pairs [first, last], or none");
+  }
+  for (std::size_t kind = 0; kind < ranges.size(); ++kind) {
+    const auto [first, last] = ranges[kind];
+    if (first > last || last >= design.vcs) {
+      settings.refuse("router.message_vcs",
+                      fmt::format("channels {} to {} are not among the router's 0 to {}", first,
+                                  last, design.vcs - 1));
+    }
+    design.vcs_by_kind[kind + 1] =
+        VcRange::of(static_cast<unsigned>(first), static_cast<unsigned>(last - first + 1));
+  }
+}
+
+class VcFabric final : public NodesOn<VcNetwork> {
+ public:
+  using NodesOn::NodesOn;
+
+  [[nodiscard]] Census census(const Simulation& simulation) const override {
+    Census census = census_of(network_.census(simulation), simulation.now());
+    const QueueCensus sources = visit_nodes(simulation, census, [&](const Interface& interface) {
+      census.in_flight += interface.held_packets() + interface.header_balance();
+    });
+    census.queues.push_back(sources);
+    return census;
+  }
+
+  [[nodiscard]] Activity activity(const Simulation& simulation) const override {
+    return network_.activity(simulation);
+  }
+};
+
+class VcModel final : public RouterModel {
+ public:
+  VcModel(const VcDesign& design, const NetworkConfig& config) : design_(design), config_(config) {}
+
+  [[nodiscard]] RouterTraits traits() const override {
+    return {.description = fmt::format("{} virtual channel{} of {} flits", design_.vcs,
+                                       design_.vcs == 1 ? "" : "s", design_.depth_flits),
+            .buffers_inputs = true,
+            .vcs = design_.vcs,
+            .buffer_flits = 1.0 * design_.depth_flits,
+            .bytes_per_port = 1500 + 50.0 * design_.vcs + 112.0 * design_.packets_per_port(),
+            .vcs_by_kind = design_.vcs_by_kind};
+  }
+
+  void check(const Settings& settings) const override {
+    for (const VcRange range : design_.vcs_by_kind) {
+      if (const unsigned vcs = range.count > 0 ? range.count : design_.vcs;
+          vcs < design_.routing->least_vcs()) {
+        settings.refuse(
+            range.count > 0 ? "router.message_vcs" : "router.vcs",
+            fmt::format(
+                "{} routing needs at least {} virtual channels here to avoid deadlock, not {}",
+                settings.get<std::string>("router.routing"), design_.routing->least_vcs(), vcs));
+      }
+    }
+    try {
+      design_.check();
+    } catch (const SwitchTooLarge& error) {
+      settings.refuse(design_.input_speedup > design_.output_speedup ? "router.input_speedup"
+                                                                     : "router.output_speedup",
+                      error.what());
+    } catch (const ModelError& error) {
+      settings.refuse("router.vcs", error.what());
+    }
+  }
+
+  // A router reacts to each flit, and to the credits that follow the tail.
+  [[nodiscard]] Trip trip(const Packet& packet,
+                          const std::vector<RouterPort>& path) const override {
+    const Cycle serial = design_.flow_control == FlowControl::store_and_forward ? packet.flits : 0;
+    Cycle cycles = 2U * packet.flits;
+    for (const RouterPort& output : path) {
+      cycles +=
+          design_.topology->channel(output).latency_cycles + design_.pipeline_cycles() + 1 + serial;
+    }
+    return {cycles, static_cast<double>((path.size() + 1) * 2 * packet.flits), path.size()};
+  }
+
+  [[nodiscard]] std::unique_ptr<const Fabric> make_fabric(
+      const std::shared_ptr<const Tally<PacketStatistics>>& statistics) const override {
+    VcDesign wired = design_;
+    wired.counts_channels = config_.details;
+    wired.headers_with_flits = config_.verification && config_.verification->rtl;
+    if (config_.tiles || config_.banks_nodes) {
+      return make_grouped_fabric(wired, config_, statistics);
+    }
+    return std::make_unique<VcFabric>(wired, config_, statistics);
+  }
+
+  [[nodiscard]] RouterParameters for_messages() const override {
+    VcDesign design = design_;
+    design.shortest_packet_flits = 1;
+    design.shows_parts = false;
+    return design;
+  }
+
+ private:
+  const VcDesign& design_;
+  const NetworkConfig& config_;
+};
+
+}  // namespace
+
+std::unique_ptr<const RouterModel> model_of(const VcDesign& design, const NetworkConfig& config) {
+  return std::make_unique<VcModel>(design, config);
+}
+
+RouterParameters read_virtual_channel(const Topology& /*topology*/, const Workload& workload,
+                                      const Settings& settings) {
+  const auto read = [&](const std::string& name) {
+    return settings.get<unsigned>("router." + name);
+  };
+  VcDesign design;
+  design.vcs = read("vcs");
+  design.depth_flits = read("vc_depth");
+  design.routing_cycles = read("routing_cycles");
+  design.vc_allocation_cycles = read("vc_allocation_cycles");
+  design.switch_allocation_cycles = read("switch_allocation_cycles");
+  design.switch_traversal_cycles = read("switch_traversal_cycles");
+  design.credit_cycles = read("credit_cycles");
+  design.vc_allocator = settings.get<AllocatorKind>("router.vc_allocator");
+  design.switch_allocator = settings.get<AllocatorKind>("router.switch_allocator");
+  if (design.vc_allocator == AllocatorKind::islip) {
+    design.vc_allocator_iterations = read("vc_allocator_iterations");
+  }
+  if (design.switch_allocator == AllocatorKind::islip) {
+    design.switch_allocator_iterations = read("switch_allocator_iterations");
+  }
+  design.flow_control = settings.get<FlowControl>("router.flow_control");
+  design.pipelined = settings.get<bool>("router.pipelined");
+  design.speculative = settings.get<bool>("router.speculative");
+  design.hold_switch = settings.get<bool>("router.hold_switch");
+  design.wait_for_tail_credit = settings.get<bool>("router.wait_for_tail_credit");
+  design.input_speedup = read("input_speedup");
+  design.output_speedup = read("output_speedup");
+  design.steps_per_1000_cycles =
+      static_cast<unsigned>(std::lround(1000 * settings.get<double>("router.internal_speedup")));
+  if (workload.request_reply) {
+    read_message_vcs(settings, design);
+  }
+  const auto [shortest, longest] = std::ranges::minmax(workload.all_flits());
+  design.shortest_packet_flits = shortest;
+  if (design.flow_control != FlowControl::wormhole && longest > design.depth_flits) {
+    settings.refuse("router.flow_control",
+                    fmt::format("a buffer must hold a whole packet; raise router.vc_depth from {} "
+                                "to {}, or use wormhole",
+                                design.depth_flits, longest));
+  }
+  return design;
+}
+
+}  // namespace flitloom::detail

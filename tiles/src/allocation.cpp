@@ -1,0 +1,418 @@
+// Routing and VC allocation in a tile, packet by packet.
+#include <array>
+#include <flitloom/hw/virtual_channel/detail/timing.hpp>
+#include <flitloom/hw/virtual_channel/detail/vc_choice.hpp>
+#include <span>
+
+#include "channels.hpp"
+
+namespace flitloom::detail {
+
+/// One cycle of routing and VC allocation. Outputs do not share channels, so each is allocated on
+/// its own, and nearly always has a single bid.
+class TileChannels::Allocation {
+ public:
+  Allocation(const TileChannels& channels, const Context& context)
+      : own_(channels),
+        state_(context.state),
+        plan_(*state_.plan),
+        design_(plan_.network.design),
+        map_(plan_.planes),
+        pool_(context.pool),
+        transit_(context.transit),
+        bids_(context.bids),
+        spare_(context.spare) {}
+
+  /// Returns the flit-hops that it allotted.
+  std::uint64_t run(EventList waiting) {
+    EventList routing{spare_, spare_};
+    if (design_.routing_cycles > 0) {
+      set_unrouted_aside(waiting, routing);
+    } else if (own_.fixed_routing_ == nullptr && !is_plain(design_)) {
+      for (const Event head : waiting) {
+        route_once(head, first_packet(head));
+      }
+    }
+    if (design_.vc_allocation_cycles > 1) {
+      allocate_slowly(waiting);
+    } else if (own_.fixed_routing_ != nullptr && design_.credits_to_allocate(1) == 0) {
+      settle_all(collect_fixed_bids(waiting));
+    } else {
+      settle_all(collect_bids(waiting));
+    }
+    for (const Event head : routing) {
+      if (Entry& entry = first_packet(head); ends_stage(entry, design_.routing_cycles)) {
+        route_once(head, entry);
+      }
+    }
+    return flit_hops_;
+  }
+
+ private:
+  using Entry = PacketPool::Entry;
+
+  /// One router, as routing algorithms and select_output see it.
+  class Router final : public OutputLoads {
+   public:
+    Router(const Allocation& allocation, unsigned lane) : all_(allocation), lane_(lane) {}
+
+    [[nodiscard]] unsigned backlog(unsigned port) const override {
+      const unsigned vcs = all_.map_.vcs;
+      unsigned flits = vcs * all_.design_.depth_flits;
+      const unsigned ports = all_.design_.topology->ports(all_.plan_.extent.routers[lane_]);
+      for (unsigned vc = 0; port < ports && vc < vcs; ++vc) {
+        flits -= credits(port * vcs + vc);
+      }
+      return flits;
+    }
+
+    [[nodiscard]] std::uint64_t available(unsigned output, std::uint64_t vcs,
+                                          unsigned needed) const {
+      std::uint64_t found = all_.own_.output(lane_, output).free_vcs & vcs;
+      if (needed > 0) {
+        for_each_bit(found, [&](unsigned vc) {
+          found ^= credits(output * all_.map_.vcs + vc) < needed ? bit(vc) : 0;
+        });
+      }
+      return found;
+    }
+
+    [[nodiscard]] RandomStream& random() const { return all_.own_.randoms_[lane_].stream; }
+
+   private:
+    [[nodiscard]] unsigned credits(unsigned channel) const {
+      return static_cast<unsigned>(all_.state_.lane(lane_).number(
+          all_.map_.output(channel) + PlaneMap::credits, all_.map_.level_digits));
+    }
+
+    const Allocation& all_;
+    unsigned lane_;
+  };
+
+  [[nodiscard]] Input& input_at(unsigned lane, unsigned channel) const {
+    return own_.inputs_[lane * map_.channels + channel];
+  }
+  [[nodiscard]] Output& output_at(unsigned lane, unsigned port) const {
+    return own_.outputs_[lane * map_.ports + port];
+  }
+
+  [[nodiscard]] Entry& first_packet(const Input& input) const {
+    if (input.packets.first == 0) [[unlikely]] {
+      refuse_headless_flit();
+    }
+    return pool_[input.packets.first];
+  }
+
+  [[nodiscard]] Entry& first_packet(Event head) const {
+    return first_packet(input_at(lane_of(head), row_of(head)));
+  }
+
+  /// Counts a cycle of a stage, and says whether it was the last.
+  static bool ends_stage(Entry& entry, unsigned cycles) {
+    const bool ends = entry.stage_cycles + 1U == cycles;
+    entry.stage_cycles = ends ? 0 : entry.stage_cycles + 1;
+    return ends;
+  }
+
+  /// Each head goes into both lists and stays in one, which takes no branch.
+  void set_unrouted_aside(EventList& waiting, EventList& routing) const {
+    Event* kept = waiting.first;
+    for (const Event head : waiting) {
+      const bool routed = first_packet(head).choices.ports != 0;
+      *kept = *routing.last = head;
+      kept += routed ? 1 : 0;
+      routing.last += routed ? 0 : 1;
+    }
+    waiting.last = kept;
+  }
+
+  [[gnu::always_inline]] void route_once(Event head, Entry& entry) const {
+    if (entry.choices.ports != 0) {
+      return;
+    }
+    const unsigned lane = lane_of(head);
+    const RouterId id = plan_.extent.routers[lane];
+    const std::uint64_t connected = own_.connected_[lane];
+    Packet& packet = entry.header.packet;
+    if (own_.fixed_routing_ != nullptr) {
+      store_choices(route_fixed(design_, *own_.fixed_routing_, id, connected, packet),
+                    entry.choices);
+      return;
+    }
+    const Router router(*this, lane);
+    const TilePlan::Row input = plan_.rows[row_of(head)];
+    route_freely(
+        design_,
+        {id, input.side_port, input.vc, design_.vcs_for(packet.kind()), router.random(), router},
+        connected, packet, entry.choices);
+  }
+
+  /// Appends a bid if a channel is free. Returns the new number of bids.
+  [[gnu::always_inline]] std::uint32_t bid(std::uint32_t count, Event head, Input& input,
+                                           VcWish wish, const Choices& choices) const {
+    if (wish.vcs == 0) [[unlikely]] {
+      park(head, choices);
+      return count;
+    }
+    Output& output = output_at(lane_of(head), wish.output);
+    bids_[count] = {&input, &output, wish.vcs, head, wish.output, output.last_bid};
+    output.last_bid = count + 1;
+    prefetch(own_.inputs_ + output.next_queue);
+    if (exceeds_cache_) {
+      prefetch(own_.output_vcs_ + (&output - own_.outputs_) * map_.vcs);
+    }
+    return count + 1;
+  }
+
+  /// What collect_bids comes to if a packet has one way, and needs no credit to take a channel.
+  [[nodiscard, gnu::noinline]] std::uint32_t collect_fixed_bids(EventList heads) const {
+    std::array<Choices, packet_kinds> of_kind{};
+    std::array<std::uint64_t, packet_kinds> vcs_of_kind{};
+    for (unsigned kind = 0; kind < packet_kinds; ++kind) {
+      of_kind[kind].vcs = design_.vcs_for(static_cast<PacketKind>(kind));
+      vcs_of_kind[kind] = of_kind[kind].vcs.mask();
+    }
+    const RouterId* const ids = plan_.extent.routers.data();
+    std::uint32_t count = 0;
+    for (const Event head : heads) {
+      const unsigned lane = lane_of(head);
+      Input& input = input_at(lane, row_of(head));
+      Entry& entry = first_packet(input);
+      // Routing again gives the same answer, and costs less than a branch that fails now and then.
+      const unsigned port = own_.fixed_routing_->port(ids[lane], entry.header.packet);
+      const unsigned kind = entry.header.packet.kind_bits;
+      check_port(port, of_kind[kind].vcs, own_.connected_[lane], map_.vcs);
+      store_choices(of_kind[kind], entry.choices);
+      entry.choices.ports = bit(port);
+      count = bid(count, head, input, {output_at(lane, port).free_vcs & vcs_of_kind[kind], port},
+                  entry.choices);
+    }
+    return count;
+  }
+
+  [[nodiscard, gnu::noinline]] std::uint32_t collect_bids(EventList heads) const {
+    // Routing takes branches that fail, and each of those would otherwise be followed by a wait.
+    for (const Event head : heads) {
+      prefetch(&pool_[input_at(lane_of(head), row_of(head)).packets.first]);
+    }
+    const bool needs_credits = design_.credits_to_allocate(1) > 0;
+    std::uint32_t count = 0;
+    for (const Event head : heads) {
+      const unsigned lane = lane_of(head);
+      Input& input = input_at(lane, row_of(head));
+      Entry& entry = first_packet(input);
+      route_once(head, entry);
+      const Choices& choices = entry.choices;
+      VcWish wish{0, lowest_bit(choices.ports)};
+      if (is_adaptive(choices) || needs_credits) {
+        Router router(*this, lane);
+        wish = select_output(design_, router, entry.choices, entry.header.packet.flits);
+      } else {
+        wish.vcs = output_at(lane, wish.output).free_vcs & choices.vcs.mask();
+      }
+      count = bid(count, head, input, wish, entry.choices);
+    }
+    return count;
+  }
+
+  /// If all that a packet could take is on one output and held, every attempt fails until a tail
+  /// passes there, so none is made. An allocation of several cycles must keep its beat, though.
+  [[gnu::noinline]] void park(Event head, const Choices& choices) const {
+    const unsigned port = lowest_bit(choices.ports);
+    Output& output = output_at(lane_of(head), port);
+    const bool escapes = choices.escape_vcs.count > 0;
+    if (design_.vc_allocation_cycles > 1 || choices.ports != bit(port) ||
+        (escapes && choices.escape_port != port) ||
+        (output.free_vcs & (choices.vcs.mask() | (escapes ? choices.escape_vcs.mask() : 0))) != 0) {
+      return;
+    }
+    first_packet(head).note = output.parked;
+    output.parked = static_cast<std::uint16_t>(row_of(head));
+    state_.lane(lane_of(head)).set(map_.input(row_of(head)) + PlaneMap::parked);
+  }
+
+  /// Allocates each output when its last bid comes up.
+  [[gnu::noinline]] void settle_all(std::uint32_t count) {
+    for (std::uint32_t index = 0; index < count; ++index) {
+      const Bid& bid = bids_[index];
+      if (bid.output->last_bid != index + 1) [[unlikely]] {
+        continue;
+      }
+      bid.output->last_bid = 0;
+      if (bid.earlier != 0) [[unlikely]] {
+        settle_pair_or_more(bid);
+        continue;
+      }
+      grant_choice(bid);
+    }
+  }
+
+  /// The channel that a bid's own arbiter picks.
+  [[nodiscard]] unsigned choice_of(const Bid& bid) const {
+    return first_in_turn(bid.vcs, bid.input->next_output - bid.port * map_.vcs);
+  }
+
+  [[gnu::always_inline]] void grant_choice(const Bid& bid) {
+    const unsigned vc = choice_of(bid);
+    bid.input->next_output = static_cast<std::uint16_t>(bid.port * map_.vcs + vc + 1);
+    output_vc_at(bid, vc).next_input = static_cast<std::uint16_t>(row_of(bid.head) + 1);
+    take_vc(bid, vc);
+  }
+
+  /// An input-first allocator grants two bids that pick different channels just what they pick.
+  [[gnu::noinline]] void settle_pair_or_more(const Bid& last) {
+    const Bid& other = bids_[last.earlier - 1];
+    if (design_.vc_allocator != AllocatorKind::input_first || other.earlier != 0 ||
+        choice_of(last) == choice_of(other)) {
+      settle_rivals(last);
+      return;
+    }
+    grant_choice(last);
+    grant_choice(other);
+  }
+
+  /// Hands the bids for one output to the allocator.
+  [[gnu::noinline]] void settle_rivals(const Bid& last) {
+    std::array<Request, Allocator::max_size> requests;
+    std::array<std::uint16_t, Allocator::max_size> next_outputs;
+    std::array<std::uint16_t, Allocator::max_size> next_inputs;
+    const auto base = static_cast<std::uint16_t>(last.port * map_.vcs);
+    const auto earlier = [&](const Bid* bid) {
+      return bid->earlier != 0 ? &bids_[bid->earlier - 1] : nullptr;
+    };
+    Request* request = requests.data();
+    for (const Bid* bid = &last; bid != nullptr; bid = earlier(bid)) {
+      const auto input = static_cast<std::uint16_t>(row_of(bid->head));
+      *request++ = {bid->vcs, 0, input, base, Request::refused};
+      next_outputs[input] = bid->input->next_output;
+    }
+    OutputVc* const channels = &output_vc_at(last, 0);
+    for (unsigned vc = 0; vc < map_.vcs; ++vc) {
+      next_inputs[base + vc] = channels[vc].next_input;
+    }
+    Allocator{.next_output = next_outputs.data(),
+              .next_input = next_inputs.data(),
+              .kind = design_.vc_allocator,
+              .iterations = static_cast<std::uint8_t>(design_.vc_allocator_iterations)}
+        .allocate({requests.data(), request});
+    request = requests.data();
+    for (const Bid* bid = &last; bid != nullptr; bid = earlier(bid), ++request) {
+      const unsigned vc = request->grant;
+      if (vc == Request::refused) {
+        continue;
+      }
+      bid->input->next_output = next_outputs[request->input];
+      channels[vc].next_input = next_inputs[base + vc];
+      if (design_.vc_allocation_cycles > 1) {
+        first_packet(*bid->input).note =
+            static_cast<std::uint16_t>(bid->port * VcDesign::max_vcs + vc);
+      } else {
+        take_vc(*bid, vc);
+      }
+    }
+  }
+
+  /// An allocation of several cycles decides in its first, and takes them all even if it fails.
+  [[gnu::noinline]] void allocate_slowly(EventList heads) {
+    Event* const second_half = spare_ + plan_.lanes * map_.channels + 1;
+    EventList starting{second_half, second_half};
+    for (const Event head : heads) {
+      if (Entry& entry = first_packet(head); entry.stage_cycles == 0) {
+        entry.note = none;
+        *starting.last++ = head;
+      }
+    }
+    for (std::uint32_t index = 0, count = collect_bids(starting); index < count; ++index) {
+      if (const Bid& bid = bids_[index]; bid.output->last_bid == index + 1) {
+        bid.output->last_bid = 0;
+        settle_rivals(bid);
+      }
+    }
+    for (const Event head : heads) {
+      if (Entry& entry = first_packet(head);
+          ends_stage(entry, design_.vc_allocation_cycles) && entry.note != none) {
+        use_grant(head, entry);
+      }
+    }
+  }
+
+  /// The channel may have gone to a packet whose allocation began earlier.
+  void use_grant(Event head, const Entry& entry) {
+    const unsigned lane = lane_of(head);
+    const unsigned port = entry.note / VcDesign::max_vcs;
+    const unsigned vc = entry.note % VcDesign::max_vcs;
+    const unsigned needed = credits_to_allocate(design_, entry.choices, entry.header.packet.flits,
+                                                (entry.choices.vcs.mask() & bit(vc)) == 0);
+    if (Router(*this, lane).available(port, bit(vc), needed) != 0) {
+      take_vc({&input_at(lane, row_of(head)), &output_at(lane, port), bit(vc), head, port, 0}, vc);
+    }
+  }
+
+  [[nodiscard]] OutputVc& output_vc_at(const Bid& bid, unsigned vc) const {
+    return own_.output_vcs_[lane_of(bid.head) * map_.channels + bid.port * map_.vcs + vc];
+  }
+
+  [[gnu::always_inline]] void take_vc(const Bid& bid, unsigned vc) {
+    Input& input = *bid.input;
+    Output& output = *bid.output;
+    const unsigned port = bid.port;
+    const Event head = bid.head;
+    OutputVc& channel = output_vc_at(bid, vc);
+    channel.holder = static_cast<std::uint16_t>(row_of(head));
+    input.output = static_cast<std::uint8_t>(port);
+    input.output_vc = static_cast<std::uint8_t>(vc);
+    output.free_vcs ^= bit(vc);
+
+    const PacketId packet = pool_.pop(input.packets);
+    Header& header = pool_[packet].header;
+    const unsigned flits = header.packet.flits;
+    header.link_cycles += output.link_cycles;
+    header.packet.hops = static_cast<std::uint16_t>(header.packet.hops + output.hops);
+    flit_hops_ += flits * output.hops;
+    if (own_.channel_flits_ != nullptr) {
+      own_.channel_flits_[&channel - own_.output_vcs_] += flits;
+    }
+
+    // The tail of the packet before has cleared these planes, which lie in a row.
+    const std::size_t stride = plane_words_;
+    const std::uint64_t own = bit(lane_of(head) % word_bits);
+    std::uint64_t* const active = state_.planes + input.active_word;
+    std::uint64_t* word = active;
+    *word |= own;
+    for (unsigned digit = 0, rest = vc; digit < map_.vc_digits; ++digit, rest >>= 1U) {
+      *(word += stride) |= own & all_ones_if(std::uint64_t{rest & 1U});
+    }
+    word[(port + 1) * stride] |= own;
+    for_each_bit(longest_flits_ - flits,
+                 [&](unsigned digit) { *(active - (map_.length_digits - digit) * stride) ^= own; });
+    if ((output.exhausted_vcs >> vc & 1U) != 0) [[unlikely]] {
+      state_.lane(lane_of(head)).set(map_.input(row_of(head)) + PlaneMap::starved);
+    }
+
+    if (output.neighbour == TilePlan::Target::own_tile) [[likely]] {
+      pool_.push(own_.queue(output.next_queue + vc), packet);
+    } else {
+      transit_.export_header(output.neighbour, output.next_queue + vc, pool_, packet);
+    }
+  }
+
+  const TileChannels own_;  // Copies, which no store through a pointer can be thought to change.
+  const TileState state_;
+  const TilePlan& plan_;
+  const VcDesign& design_;
+  const PlaneMap map_;
+  PacketPool& pool_;
+  Transit& transit_;
+  Bid* bids_;
+  Event* spare_;
+  const std::uint64_t longest_flits_ = bit(map_.length_digits);  // What all ones stand for.
+  const std::size_t plane_words_ = plan_.plane_words;
+  const bool exceeds_cache_ = plan_.exceeds_cache;
+  std::uint64_t flit_hops_ = 0;
+};
+
+void TileChannels::allocate(const Context& context, EventList waiting) {
+  allotted_flit_hops_ += Allocation(*this, context).run(waiting);
+}
+
+}  // namespace flitloom::detail

@@ -1,0 +1,286 @@
+// One cycle of the buffers, credits and switches of the routers in one vector.
+#if defined(FLITLOOM_TILE_COLUMN_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef FLITLOOM_TILE_COLUMN_INL
+#undef FLITLOOM_TILE_COLUMN_INL
+#else
+#define FLITLOOM_TILE_COLUMN_INL
+#endif
+
+#include "logic.hpp"
+#include "switch_allocators-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace flitloom::detail::HWY_NAMESPACE {
+
+/// No branch in it depends on what one router does.
+class Column {
+ public:
+  HWY_INLINE Column(TileState& state, const PlaneMap& map, GateOutputs& outputs, unsigned index)
+      : state_(state),
+        plan_(*state.plan),
+        outputs_(outputs),
+        map_(map),
+        first_word_(index * plane_words),
+        row_words_(plan_.row_words),
+        planes_(state.planes + std::size_t{first_word_} * map_.column_planes),
+        scratch_(outputs.scratch) {}
+
+  HWY_INLINE void receive(BitCount& flits) const {
+    const Planes arrivals = planes_.from(map_.arrivals);
+    const Planes last = frame_before(1);
+    const Planes waiting = scratch_;
+    const Planes turned = waiting.from(map_.channels);
+    follow_shifts(arrivals);
+    for (unsigned port = 0, channel = 0; port < map_.ports; ++port) {
+      Bits any = no_bits();
+      for (const unsigned end = channel + map_.vcs; channel < end; ++channel) {
+        const Planes input = planes_.from(map_.input(channel));
+        const Bits flit = take(arrivals, channel);
+        const Bits filled = count(input.from(PlaneMap::level), map_.level_digits, flit,
+                                  last[map_.channels + channel]);
+        input.set(PlaneMap::filled, filled);
+        waiting.set(channel, except(filled, input[map_.active] | input[PlaneMap::parked]));
+        any = any | flit;
+
+        const Planes output = planes_.from(map_.output(channel));
+        const Bits exhausted =
+            hn::Not(count(output.from(PlaneMap::credits), map_.level_digits,
+                          take(arrivals, map_.channels + channel), last[channel]));
+        turned.set(channel, exhausted ^ output[PlaneMap::exhausted]);
+        output.set(PlaneMap::exhausted, exhausted);
+      }
+      flits.add(any);
+      count(planes_.from(map_.occupancy), map_.occupancy_digits, any, no_bits());
+    }
+    list(waiting, map_.channels, 0, outputs_.waiting);
+    list(turned, map_.channels, 0, outputs_.turned);
+  }
+
+  /// Whether some buffer holds exactly so many flits, if none holds more.
+  [[nodiscard]] HWY_INLINE bool reaches(unsigned flits) const {
+    Bits any = no_bits();
+    for (unsigned channel = 0; channel < map_.channels; ++channel) {
+      const Planes level = planes_.from(map_.input(channel) + PlaneMap::level);
+      Bits all = level[lowest_bit(flits)];
+      for (std::uint64_t digits = without_lowest_bit(flits); digits != 0;
+           digits = without_lowest_bit(digits)) {
+        all = all & level[lowest_bit(digits)];
+      }
+      any = any | all;
+    }
+    return !is_empty(any);
+  }
+
+  HWY_INLINE void cross(BitCount& flits) const {
+    const unsigned pairs = map_.ports * map_.ports;
+    const Planes ready = scratch_.from(2 * pairs);
+    const Planes spare = ready.from(map_.channels);
+    Decision decision = decision_at(map_.switch_cycles > 1 ? stored(state_.decision) : spare);
+    const Switch crossbar{map_.ports,
+                          planes_.from(map_.output_turns),
+                          planes_.from(map_.input_turns),
+                          {scratch_, map_.ports},
+                          decision.grants,
+                          {scratch_.from(pairs), map_.ports}};
+    find_ready(decision, ready);
+    request_outputs(ready, crossbar.requests);
+    allocate_switch(plan_.network.design, crossbar);
+    choose_channels(ready, decision);
+    if (map_.switch_cycles > 1) {
+      decision = decision_at(stored((state_.decision + 1) % map_.switch_cycles));
+      end_bids(decision);
+    }
+    const Planes tails = spare.from(map_.decision_planes);
+    const Planes leaving_vcs = tails.from(map_.channels);
+    leave_inputs(decision, tails, leaving_vcs, flits);
+    leave_outputs(decision, leaving_vcs);
+    list(tails, map_.channels, 0, outputs_.tails);
+    list_events();
+    if (map_.occupancy_digits > 0) {
+      accumulate(planes_.from(map_.occupied_cycles), planes_.from(map_.occupancy),
+                 map_.occupancy_digits);
+    }
+  }
+
+ private:
+  /// What switch allocation has decided in one cycle.
+  struct Decision {
+    Matrix grants;
+    Planes winners;  ///< By input channel.
+    Planes bidders;  ///< Likewise; only in a switch of several cycles.
+  };
+
+  [[nodiscard]] HWY_INLINE Decision decision_at(Planes first) const {
+    const Planes winners = first.from(map_.ports * map_.ports);
+    return {{first, map_.ports}, winners, winners.from(map_.channels)};
+  }
+
+  [[nodiscard]] HWY_INLINE Planes stored(unsigned decision) const {
+    return planes_.from(map_.decisions + decision * map_.decision_planes);
+  }
+
+  [[nodiscard]] HWY_INLINE Planes frame_before(unsigned cycles) const {
+    return Planes(state_.frame_before(cycles) + first_word_, row_words_);
+  }
+
+  /// One of an input port's planes, for each of its channels.
+  [[nodiscard]] HWY_INLINE Planes of_channels(unsigned port, unsigned plane) const {
+    return planes_.from(map_.input(port * map_.vcs) + plane, map_.input_planes);
+  }
+
+  [[nodiscard]] HWY_INLINE Bits mask(const std::vector<std::uint64_t>& masks,
+                                     std::size_t index) const {
+    return hn::LoadU(Tag(), masks.data() + index * row_words_ + first_word_);
+  }
+
+  HWY_INLINE static Bits take(Planes planes, unsigned index) {
+    const Bits bits = planes[index];
+    planes.set(index, no_bits());
+    return bits;
+  }
+
+  HWY_INLINE void list(Planes planes, unsigned count, unsigned first_row, EventList& events) const {
+    events.last = list_bits(planes.words(0), count, event_of(first_row, first_word_ * word_bits),
+                            events.last);
+  }
+
+  /// A receiver's bit is the sender's, some words and some bits further along an earlier frame.
+  HWY_INLINE void follow_shifts(Planes arrivals) const {
+    for (std::size_t index = 0, count = plan_.shifts.size(); index < count; ++index) {
+      const TilePlan::Shift shift = plan_.shifts[index];
+      const Bits receivers = mask(plan_.shift_masks, index);
+      const int bits = shift.sender_offset & 63;
+      const std::uint64_t* sent =
+          frame_before(shift.latency_cycles).words(shift.from_row) + (shift.sender_offset >> 6);
+      for (unsigned row = shift.to_row; row < shift.to_row + map_.vcs; ++row, sent += row_words_) {
+        const Bits low = hn::ShiftRightSame(hn::LoadU(Tag(), sent), bits);
+        const Bits high =
+            hn::ShiftLeftSame(hn::ShiftLeft<1>(hn::LoadU(Tag(), sent + 1)), 63 - bits);
+        arrivals.set(row, arrivals[row] | ((low | high) & receivers));
+      }
+    }
+  }
+
+  /// A channel has one bid in the switch at a time, and one without a credit waits that out too.
+  HWY_INLINE void find_ready(const Decision& decision, Planes ready) const {
+    for (unsigned channel = 0; channel < map_.channels; ++channel) {
+      const Planes input = planes_.from(map_.input(channel));
+      Bits bids = input[PlaneMap::filled] & input[map_.active];
+      if (map_.switch_cycles > 1) {
+        bids = except(bids, input[PlaneMap::switching]);
+        input.set(PlaneMap::switching, input[PlaneMap::switching] | bids);
+        decision.bidders.set(channel, bids);
+      }
+      ready.set(channel, except(bids, input[PlaneMap::starved]));
+    }
+  }
+
+  HWY_INLINE void end_bids(const Decision& decision) const {
+    const Planes switching = of_channels(0, PlaneMap::switching);
+    for (unsigned channel = 0; channel < map_.channels; ++channel) {
+      switching.set(channel, except(switching[channel], decision.bidders[channel]));
+    }
+  }
+
+  HWY_INLINE void request_outputs(Planes ready, const Matrix& requests) const {
+    for (unsigned port = 0; port < map_.ports; ++port) {
+      for (unsigned output = 0; output < map_.ports; ++output) {
+        requests.of_input(port).set(
+            output, any_of_both(ready.from(port * map_.vcs),
+                                of_channels(port, map_.output_port + output), map_.vcs));
+      }
+    }
+  }
+
+  /// An input's channels that want the output which it was granted take turns.
+  HWY_INLINE void choose_channels(Planes ready, const Decision& decision) const {
+    for (unsigned port = 0; port < map_.ports; ++port) {
+      const unsigned first = port * map_.vcs;
+      for (unsigned channel = first; channel < first + map_.vcs; ++channel) {
+        const Planes wanted = planes_.from(map_.input(channel) + map_.output_port);
+        decision.winners.set(
+            channel,
+            ready[channel] & any_of_both(wanted, decision.grants.of_input(port), map_.ports));
+      }
+      const Planes winners = decision.winners.from(first);
+      const Arbiter arbiter(planes_.from(map_.vc_turns + first), map_.vcs);
+      arbiter.pass(winners, arbiter.pick(winners, winners));
+    }
+  }
+
+  /// Sends the credits. `leaving_vcs` gets, for each digit and port, the flit's output channel.
+  HWY_INLINE void leave_inputs(const Decision& decision, Planes tails, Planes leaving_vcs,
+                               BitCount& flits) const {
+    const Planes credits = frame_before(0).from(map_.channels);
+    for (unsigned port = 0; port < map_.ports; ++port) {
+      const unsigned first = port * map_.vcs;
+      Bits any = no_bits();
+      for (unsigned channel = first; channel < first + map_.vcs; ++channel) {
+        const Planes input = planes_.from(map_.input(channel));
+        const Bits left = decision.winners[channel];
+        const Bits tail = count_down(input.from(map_.remaining), map_.length_digits, left);
+        tails.set(channel, tail);
+        credits.set(channel, left);
+        any = any | left;
+      }
+      for (unsigned digit = 0; digit < map_.vc_digits; ++digit) {
+        leaving_vcs.set(digit * map_.ports + port,
+                        any_of_both(decision.winners.from(first),
+                                    of_channels(port, map_.output_vc + digit), map_.vcs));
+      }
+      for (unsigned channel = first; channel < first + map_.vcs; ++channel) {
+        const Planes input = planes_.from(map_.input(channel));
+        const Bits tail = tails[channel];
+        for (unsigned plane = map_.active; plane < map_.input_planes; ++plane) {
+          input.set(plane, except(input[plane], tail));
+        }
+      }
+      flits.add(any);
+      count(planes_.from(map_.occupancy), map_.occupancy_digits, no_bits(), any);
+    }
+  }
+
+  /// Sends the flits. Each digit of the channel's number splits the rows so far in two.
+  HWY_INLINE void leave_outputs(const Decision& decision, Planes leaving_vcs) const {
+    for (unsigned port = 0; port < map_.ports; ++port) {
+      const Planes grants = decision.grants.of_output(port);
+      const Planes rows = frame_before(0).from(port * map_.vcs);
+      rows.set(0, any_of(grants, map_.ports));
+      for (unsigned digit = 0; digit < map_.vc_digits; ++digit) {
+        const Bits set = any_of_both(grants, leaving_vcs.from(digit * map_.ports), map_.ports);
+        const unsigned weight = 1U << digit;
+        for (unsigned vc = 0; vc < weight && vc + weight < map_.vcs; ++vc) {
+          const Bits flits = rows[vc];
+          rows.set(vc, except(flits, set));
+          rows.set(vc + weight, flits & set);
+        }
+      }
+    }
+  }
+
+  HWY_INLINE void list_events() const {
+    const Planes frame = frame_before(0);
+    for (std::size_t index = 0, count = plan_.event_rows.size(); index < count; ++index) {
+      const unsigned first = plan_.event_rows[index];
+      const Bits senders = mask(plan_.event_masks, index);
+      for (unsigned vc = 0; vc < map_.vcs; ++vc) {
+        scratch_.set(vc, frame[first + vc] & senders);
+      }
+      list(scratch_, map_.vcs, first, outputs_.sent);
+    }
+  }
+
+  TileState& state_;
+  const TilePlan& plan_;
+  GateOutputs& outputs_;
+  const PlaneMap map_;  // A copy, which no store of a vector can be thought to change.
+  unsigned first_word_;
+  std::size_t row_words_;
+  Planes planes_;
+  Planes scratch_;
+};
+
+}  // namespace flitloom::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,193 @@
+// Counters and arbiters on planes: each operation here works for every router of a vector at once.
+// Highway includes this file once for each instruction set, which the guard below allows.
+#if defined(FLITLOOM_TILE_GATES_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef FLITLOOM_TILE_GATES_INL
+#undef FLITLOOM_TILE_GATES_INL
+#else
+#define FLITLOOM_TILE_GATES_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include "plane_map.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace flitloom::detail::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+/// The baseline of x86-64 has no vectors in Highway, and serves for plain words.
+using Tag = hn::CappedTag<std::uint64_t, HWY_TARGET == HWY_EMU128 ? 1 : 8>;
+
+/// A bit for each router.
+using Bits = hn::Vec<Tag>;
+
+inline constexpr unsigned plane_words = hn::MaxLanes(Tag());
+
+HWY_INLINE Bits no_bits() { return hn::Zero(Tag()); }
+HWY_INLINE Bits except(Bits bits, Bits unwanted) { return hn::AndNot(unwanted, bits); }
+HWY_INLINE bool is_empty(Bits bits) { return hn::AllTrue(Tag(), hn::Eq(bits, no_bits())); }
+
+/// Planes at equal distances.
+class Planes {
+ public:
+  HWY_INLINE explicit Planes(std::uint64_t* first, std::size_t stride_words = plane_words)
+      : first_(first), stride_words_(stride_words) {}
+
+  HWY_INLINE Bits operator[](std::size_t index) const { return hn::Load(Tag(), words(index)); }
+  HWY_INLINE void set(std::size_t index, Bits bits) const { hn::Store(bits, Tag(), words(index)); }
+
+  /// Those from `index` on, and of those every `step`th.
+  [[nodiscard]] HWY_INLINE Planes from(std::size_t index, std::size_t step = 1) const {
+    return Planes(words(index), stride_words_ * step);
+  }
+
+  [[nodiscard]] HWY_INLINE std::uint64_t* words(std::size_t index) const {
+    return first_ + index * stride_words_;
+  }
+
+ private:
+  std::uint64_t* first_;
+  std::size_t stride_words_;
+};
+
+HWY_INLINE Bits any_of(Planes planes, unsigned count) {
+  Bits any = no_bits();
+  for (unsigned index = 0; index < count; ++index) {
+    any = any | planes[index];
+  }
+  return any;
+}
+
+/// The routers that have some plane set in both. If `select` has one set at most, this is a
+/// multiplexer.
+HWY_INLINE Bits any_of_both(Planes select, Planes data, unsigned count) {
+  Bits any = no_bits();
+  for (unsigned index = 0; index < count; ++index) {
+    any = any | (select[index] & data[index]);
+  }
+  return any;
+}
+
+/// Adds 1 to a number where `up` is set and takes 1 where `down` is, and returns where it is above
+/// 0. A carry ripples on past a 1 going up, and past a 0 going down.
+HWY_INLINE Bits count(Planes number, unsigned digits, Bits up, Bits down) {
+  Bits carry = up ^ down;
+  Bits positive = no_bits();
+  for (unsigned digit = 0; digit < digits; ++digit) {
+    const Bits old = number[digit];
+    const Bits next = old ^ carry;
+    number.set(digit, next);
+    positive = positive | next;
+    carry = carry & (old ^ down);
+  }
+  return positive;
+}
+
+/// Takes 1 where `down` is set, and returns where that passed below 0 and left all ones.
+HWY_INLINE Bits count_down(Planes number, unsigned digits, Bits down) {
+  for (unsigned digit = 0; digit < digits; ++digit) {
+    const Bits old = number[digit];
+    number.set(digit, old ^ down);
+    down = except(down, old);
+  }
+  return down;
+}
+
+/// Adds a short number to one of 64 digits.
+HWY_INLINE void accumulate(Planes sum, Planes number, unsigned digits) {
+  Bits carry = no_bits();
+  for (unsigned digit = 0; digit < digits || (digit < word_bits && !is_empty(carry)); ++digit) {
+    const Bits old = sum[digit];
+    const Bits added = digit < digits ? number[digit] : no_bits();
+    sum.set(digit, old ^ added ^ carry);
+    carry = (old & added) | (carry & (old ^ added));
+  }
+}
+
+/// A round-robin arbiter. Its state has a plane for each requester, which is set if that requester
+/// comes after the last winner.
+class Arbiter {
+ public:
+  HWY_INLINE Arbiter(Planes later, unsigned requesters) : later_(later), requesters_(requesters) {}
+
+  /// Sets `wins` for the first request after the last winner, or else for the very first. Returns
+  /// where there was a request. `wins` may be `requests`.
+  HWY_INLINE Bits pick(Planes requests, Planes wins) const {
+    const Bits any_later = any_of_both(requests, later_, requesters_);
+    Bits seen = no_bits();
+    for (unsigned index = 0; index < requesters_; ++index) {
+      const Bits eligible = except(requests[index], except(any_later, later_[index]));
+      wins.set(index, except(eligible, seen));
+      seen = seen | eligible;
+    }
+    return seen;
+  }
+
+  /// Gives the winner the lowest priority. `won` is where one of `wins` is set.
+  HWY_INLINE void pass(Planes wins, Bits won) const {
+    Bits seen = no_bits();
+    for (unsigned index = 0; index < requesters_; ++index) {
+      later_.set(index, seen | except(later_[index], won));
+      seen = seen | wins[index];
+    }
+  }
+
+  HWY_INLINE void pass(Planes wins) const { pass(wins, any_of(wins, requesters_)); }
+
+ private:
+  Planes later_;
+  unsigned requesters_;
+};
+
+/// Counts the set bits of many planes.
+class BitCount {
+ public:
+  HWY_INLINE BitCount() : sums_(no_bits()) {}
+
+  HWY_INLINE void add(Bits bits) { sums_ = sums_ + hn::PopulationCount(bits); }
+
+  [[nodiscard]] HWY_INLINE unsigned total() const {
+    return static_cast<unsigned>(hn::GetLane(hn::SumOfLanes(Tag(), sums_)));
+  }
+
+ private:
+  Bits sums_;
+};
+
+/// Writes an event for each set bit of some planes that lie in a row, and returns their end.
+/// `first` is the event of the first bit.
+HWY_NOINLINE inline Event* list_bits(const std::uint64_t* planes, unsigned count, Event first,
+                                     Event* out) {
+  constexpr unsigned batch = word_bits / plane_words;
+  for (unsigned start = 0; start < count; start += batch) {
+    std::uint64_t with_bits = 0;
+    for (unsigned index = 0; index < batch && start + index < count; ++index) {
+      std::array<std::uint8_t, 8> found{};
+      hn::StoreMaskBits(Tag(),
+                        hn::Ne(hn::Load(Tag(), planes + (start + index) * plane_words), no_bits()),
+                        found.data());
+      with_bits |= std::uint64_t{found[0]} << index * plane_words;
+    }
+    for (; with_bits != 0; with_bits = without_lowest_bit(with_bits)) {
+      const unsigned word = lowest_bit(with_bits);
+      const Event base =
+          first + event_of(start + word / plane_words, word % plane_words * word_bits);
+      std::uint64_t bits = planes[start * plane_words + word];
+      Event* const end = out + hwy::PopCount(bits);
+      // Writing four at a time, wanted or not, makes the number of turns predictable.
+      do {
+        for (unsigned spare = 0; spare < 4; ++spare, bits = without_lowest_bit(bits)) {
+          *out++ = base + lowest_bit(bits | bit(word_bits - 1));
+        }
+      } while (bits != 0);
+      out = end;
+    }
+  }
+  return out;
+}
+
+}  // namespace flitloom::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

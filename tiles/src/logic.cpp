@@ -1,0 +1,153 @@
+// Compiles the gates once for each instruction set, and finds those that the processor has.
+#include "logic.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <flitloom/kernel/errors.hpp>
+
+// One instruction set for each width is enough, and planes need vectors of a fixed size.
+#define HWY_DISABLED_TARGETS \
+  (HWY_SSSE3 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#define HWY_DISABLE_PCLMUL_AES
+#define HWY_COMPILE_ALL_ATTAINABLE
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "logic.cpp"
+#include <hwy/foreach_target.h>  // It must come before all other headers that use Highway.
+
+#include "column-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace flitloom::detail::HWY_NAMESPACE {
+namespace {
+
+/// Routers of any shape, and the default one on a plane grid. Its loops are so short that counting
+/// their turns takes longer than their gates, so it has a copy in which they are written out.
+enum class Shape : std::uint8_t { any, usual };
+
+template <Shape Known>
+HWY_INLINE PlaneMap map_of(const TileState& state) {
+  const PlaneMap& map = state.plan->planes;
+  return Known == Shape::usual ? PlaneMap(map, 5, 4, 4) : map;
+}
+
+HWY_INLINE bool is_usual(const TileState& state) {
+  const PlaneMap& map = state.plan->planes;
+  const PlaneMap usual = map_of<Shape::usual>(state);
+  return map.ports == usual.ports && map.vcs == usual.vcs && map.level_digits == usual.level_digits;
+}
+
+template <Shape Known>
+HWY_NOINLINE unsigned receive_as(TileState& state, GateOutputs& outputs) {
+  BitCount flits;
+  outputs.waiting.last = outputs.waiting.first;
+  outputs.turned.last = outputs.turned.first;
+  bool new_peak = false;
+  for (unsigned index = 0; index < state.plan->columns; ++index) {
+    const Column column(state, map_of<Known>(state), outputs, index);
+    column.receive(flits);
+    // A buffer grows by a flit in a cycle at most.
+    new_peak = new_peak || (state.peak_flits < state.plan->network.design.depth_flits &&
+                            column.reaches(state.peak_flits + 1));
+  }
+  state.peak_flits += new_peak ? 1 : 0;
+  return flits.total();
+}
+
+template <Shape Known>
+HWY_NOINLINE unsigned cross_as(TileState& state, GateOutputs& outputs) {
+  BitCount flits;
+  outputs.tails.last = outputs.tails.first;
+  outputs.sent.last = outputs.sent.first;
+  for (unsigned index = 0; index < state.plan->columns; ++index) {
+    Column(state, map_of<Known>(state), outputs, index).cross(flits);
+  }
+  return flits.total();
+}
+
+// Narrow vectors are too seldom used to repay the time that a second copy takes to compile.
+constexpr bool has_usual_copy = plane_words >= 4;
+
+unsigned receive(TileState& state, GateOutputs& outputs) {
+  if (has_usual_copy && is_usual(state)) {
+    return receive_as<Shape::usual>(state, outputs);
+  }
+  return receive_as<Shape::any>(state, outputs);
+}
+
+unsigned cross(TileState& state, GateOutputs& outputs) {
+  if (has_usual_copy && is_usual(state)) {
+    return cross_as<Shape::usual>(state, outputs);
+  }
+  return cross_as<Shape::any>(state, outputs);
+}
+
+constexpr TileLogic logic{plane_words * word_bits, receive, cross};
+
+}  // namespace
+}  // namespace flitloom::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace flitloom::detail {
+
+#if HWY_ARCH_X86
+namespace {
+
+bool has_avx2() {
+  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+         __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("fma");
+}
+
+}  // namespace
+#endif
+
+// Highway's library would answer this too, but loading it takes 5 ms, since it calibrates a timer.
+std::span<const TileLogic> tile_logics() {
+  static const std::vector<TileLogic> runnable = [] {
+    std::vector<TileLogic> found;
+#if HWY_TARGETS & HWY_SCALAR
+    found.push_back(N_SCALAR::logic);
+#elif HWY_TARGETS & HWY_EMU128
+    found.push_back(N_EMU128::logic);
+#endif
+#if HWY_TARGETS & HWY_NEON
+    found.push_back(N_NEON::logic);
+#endif
+#if HWY_TARGETS & HWY_SSE4
+    if (__builtin_cpu_supports("sse4.2") && __builtin_cpu_supports("popcnt")) {
+      found.push_back(N_SSE4::logic);
+    }
+#endif
+#if HWY_TARGETS & HWY_AVX2
+    if (has_avx2()) {
+      found.push_back(N_AVX2::logic);
+    }
+#endif
+#if HWY_TARGETS & HWY_AVX3
+    if (has_avx2() && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
+        __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw")) {
+      found.push_back(N_AVX3::logic);
+    }
+#endif
+    // A build for some other processor, or for a newer one than these.
+    if (const TileLogic& own = HWY_STATIC_DISPATCH(logic);
+        found.empty() || found.back().vector_bits < own.vector_bits) {
+      found.push_back(own);
+    }
+    return found;
+  }();
+  return runnable;
+}
+
+const TileLogic& tile_logic(unsigned vector_bits) {
+  const std::span<const TileLogic> all = tile_logics();
+  const auto found = std::ranges::find(all, vector_bits, &TileLogic::vector_bits);
+  if (found == all.end()) {
+    throw ModelError(fmt::format("this processor has no vectors of {} bits", vector_bits));
+  }
+  return *found;
+}
+
+}  // namespace flitloom::detail
+#endif
