@@ -27,7 +27,7 @@ def test_equal_work_and_free_messages_give_a_speed_up_of_p():
 
 
 @pytest.mark.parametrize("protocol", ["synchronous", "conservative"])
-def test_the_thesiss_hosts_come_in_its_order(protocol):
+def test_miguel_alonsos_hosts_come_in_his_order(protocol):
     found = {host: predict(EXAMPLES / "torus24.toml", f"predict.host={host}", "predict.windows=20",
                            "predict.processors=16", f"predict.protocol={protocol}")["16"]
              for host in ("paragon", "supernode", "ethernet")}
