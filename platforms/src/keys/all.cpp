@@ -11,20 +11,31 @@ Schema run_keys() {
   constexpr std::int64_t max_cycles = 1'000'000'000'000;
   return {
       integer_key("run.warmup", 1000, 0, max_cycles,
-                  "Cycles, or units of time, before measuring starts."),
-      integer_key("run.cycles", 4000, 1, max_cycles, "Cycles measured, after the warm-up."),
+                  "The cycles that pass before measuring starts, in which the network fills. A "
+                  "queueing network counts them in its units of time."),
+      integer_key("run.cycles", 4000, 1, max_cycles,
+                  "The cycles that are measured after the warm-up. The DEVS frame and Banyan "
+                  "generate jobs for this many ticks. For verify it is the length of the test, by "
+                  "default 100000 cycles."),
       number_key("run.time", 10'000, 0, 1'000'000'000,
-                 "Queueing networks and PHOLD: units of time measured."),
+                 "The units of time that a queueing network is measured for after its warm-up, or "
+                 "that PHOLD runs for."),
       integer_key("run.drain", 0, 0, max_cycles,
-                  "The most cycles to wait afterwards for the measured packets."),
-      number_key("run.precision", 0, 0, 1,
-                 "Measure on until ci95 is within this share of the mean latency; 0 is off."),
+                  "The most cycles for which the run goes on after the measurement, until all "
+                  "packets generated in it have arrived. Latency then covers those packets. With 0 "
+                  "it covers the packets delivered while measuring."),
+      number_key(
+          "run.precision", 0, 0, 1,
+          "The measurement doubles until half the 95% confidence interval of the mean latency is "
+          "within this share of the mean; 0.01 asks for 1%. With 0 its length is fixed."),
       integer_key("run.max_cycles", 1'000'000, 1, max_cycles,
-                  "The longest measurement that precision may ask for."),
+                  "The most cycles to which run.precision may extend the measurement."),
       integer_key("run.seed", 1, 0, std::numeric_limits<std::int64_t>::max(),
-                  "The seed of all random streams."),
+                  "The seed from which all random streams follow. The same configuration and seed "
+                  "give the same results on every exact engine."),
       integer_key("run.ticks_per_unit", 1000, 1, 1'000'000,
-                  "Queueing networks and PHOLD: the resolution of time."),
+                  "The ticks in one unit of time of a queueing network or of PHOLD. All times are "
+                  "rounded to whole ticks."),
   };
 }
 
@@ -36,8 +47,11 @@ Schema all_keys(const CatalogueNames& names) {
     models.emplace_back(kind.name);
   }
   Schema all = {
-      integer_key("format", 1, 1, 1, "The version of this file format."),
-      choice_key("model", models, "The kind of model. The default follows from the file's tables."),
+      integer_key("format", 1, 1, 1,
+                  "The version of the configuration format that the file is written in."),
+      choice_key("model", models,
+                 "The kind of model to simulate. If it is not given, it follows from the file's "
+                 "tables; for example, a [station] table makes a queueing network."),
   };
   for (const Schema& part :
        {network_keys(names), queueing_keys(), server_torus_keys(), phold_keys(), machine_keys(),

@@ -21,30 +21,50 @@ constexpr std::int64_t max_ports = Topology::max_ports;
 
 Schema topology_keys(const std::vector<std::string>& topologies) {
   return {
-      choice_key("network.topology", topologies, "The shape of the network."),
+      choice_key("network.topology", topologies,
+                 "The topology in which the routers and nodes are joined. Each topology takes its "
+                 "size from some of the keys that follow."),
       integers_key("network.size", {16, 16}, 1, Lattice::max_side,
-                   "Meshes, tori and flattened butterflies: routers along each dimension."),
-      integer_key("network.routers", 16, 2, Topology::max_routers, "Of a ring or a hypercube."),
-      integers_key("network.concentration", {1}, 1, max_ports,
-                   "For all of those: a router's nodes along each dimension."),
+                   "The number of routers along each dimension of a mesh, torus, express mesh or "
+                   "flattened butterfly. An override may write it as 8x8."),
+      integer_key(
+          "network.routers", 16, 2, Topology::max_routers,
+          "The number of routers in a ring or a hypercube. A hypercube needs a power of two."),
+      integers_key(
+          "network.concentration", {1}, 1, max_ports,
+          "The number of nodes that share one router, along each dimension; [2, 2] gives each "
+          "router four. It applies to the topologies that take network.size or network.routers."),
       integer_key("network.radix", 4, 2, max_ports,
-                  "Fat trees, butterflies and crossbars: a router's ports each way."),
-      integer_key("network.stages", 3, 1, 22, "Of a fat tree or a butterfly."),
-      integer_key("network.router_nodes", 2, 1, max_ports, "Dragonfly: the nodes of a router."),
-      integer_key("network.group_routers", 4, 1, max_ports, "Dragonfly: the routers of a group."),
+                  "The k of a k-ary fat tree, butterfly or omega network: a router has k ports "
+                  "towards each neighbouring stage. For a crossbar it is the number of nodes."),
+      integer_key("network.stages", 3, 1, 22,
+                  "The number of stages of routers in a fat tree, butterfly or omega network, "
+                  "which then has radix^stages nodes."),
+      integer_key("network.router_nodes", 2, 1, max_ports,
+                  "The number of nodes at each router of a dragonfly."),
+      integer_key("network.group_routers", 4, 1, max_ports,
+                  "The number of routers in each group of a dragonfly. The routers of a group are "
+                  "fully connected."),
       integer_key("network.global_links", 2, 1, max_ports,
-                  "Dragonfly: a router's links to other groups."),
-      path_key("network.file", "For a graph: its routers, nodes and links, in anynet format."),
+                  "The number of links from each router of a dragonfly to other groups. There are "
+                  "group_routers x global_links + 1 groups."),
+      path_key("network.file",
+               "The file that lists the routers, nodes and links of the graph topology, in "
+               "BookSim's anynet format."),
       pairs_key("network.failed_links", 0, Topology::max_routers - 1,
-                "Pairs of routers whose link is gone."),
+                "The links that are removed from the topology, each given by the numbers of its "
+                "two routers, as in [[5, 6]]. The routing must then be up-down or shortest-paths."),
       integer_key("network.link_cycles", 1, 1, max_link_cycles,
-                  "The latency of a link between routers."),
+                  "The cycles that a flit takes on a link between two routers. The cut-through "
+                  "router needs 1."),
       integer_key("network.node_link_cycles", 1, 1, max_link_cycles,
-                  "The latency between a node and its router."),
+                  "The cycles that a flit takes on the link between a node and its router. The "
+                  "cut-through router needs 1."),
       integer_key("network.global_link_cycles", 1, 1, max_link_cycles,
-                  "Dragonfly: the latency between groups."),
+                  "The cycles that a flit takes on a link between two groups of a dragonfly."),
       flag_key("network.latency_by_length", false,
-               "A link that spans several routers takes link_cycles for each."),
+               "If true, a long link of an express mesh or a flattened butterfly takes "
+               "network.link_cycles for each position of the grid that it advances."),
   };
 }
 
@@ -52,25 +72,41 @@ Schema router_keys(const CatalogueNames& names) {
   const CutThroughDesign design;
   constexpr std::int64_t max_packets = TransitQueueState::max_packets;
   return {
-      choice_key("router.kind", names.routers, "The router model."),
-      choice_key("router.routing", names.routings, "The algorithm; each topology has its default.")
+      choice_key("router.kind", names.routers,
+                 "The router's architecture: cut-through is Miguel Alonso's router, with a queue "
+                 "of whole packets at each output, and virtual-channel is the input-queued router "
+                 "with credits of Dally and Towles."),
+      choice_key("router.routing", names.routings,
+                 "The routing algorithm. If it is not given, the topology's own is used, such as "
+                 "dor (dimension order) on a mesh or a torus.")
           .without_default(),
       choice_key("router.selection", {"credits", "random", "first"},
-                 "How adaptive routing picks among outputs."),
+                 "An adaptive algorithm can offer several outputs. The router then picks the one "
+                 "with the most free buffer space (credits), a random one, or the first."),
       flag_key("router.random_half_way", false,
-               "For dor on a torus: draw the way to a node half-way round for each packet."),
+               "If true, dor on a torus draws for each packet which way it takes to a node exactly "
+               "half-way round a ring. If false, all packets between two nodes take the same way."),
       flag_key("router.datelines", true,
-               "For dor on a torus: split the channels at a dateline, which avoids deadlock."),
+               "If true, dor on a torus splits the virtual channels into two classes at a dateline "
+               "in each ring, which avoids deadlock. If false, a packet may take any of them, and "
+               "the rings can deadlock."),
       flag_key("router.booksim_vc_split", false,
-               "Split the channels into classes as BookSim does, which can deadlock."),
+               "If true, the virtual channels are split into classes as BookSim splits them: both "
+               "classes get the middle one of an odd number, and valiant mixes them. This can "
+               "deadlock."),
       integer_key("router.ugal_threshold", RoutingOptions().ugal_threshold_flits, 0, 1'000'000,
-                  "For UGAL: the bias towards the minimal path, in flits."),
+                  "UGAL leaves the minimal path when the backlog there exceeds twice that of the "
+                  "other path by this many flits."),
       integer_key("router.transit_queue", design.transit_queue_packets, 1, max_packets,
-                  "Cut-through: packets that each output's transit queue holds."),
-      integer_key("router.injection_queue", design.injection_queue_packets, 1, max_packets,
-                  "Cut-through: packets that a node's injection queue holds."),
+                  "The number of packets that the transit queue at each output of a cut-through "
+                  "router holds."),
+      integer_key(
+          "router.injection_queue", design.injection_queue_packets, 1, max_packets,
+          "The number of packets that a node's injection queue holds at a cut-through router. "
+          "Synthetic traffic that finds it full is rejected, except in a batch or with replies."),
       flag_key("router.bubble", design.bubble,
-               "Cut-through: entering a ring needs two free buffers, which avoids deadlock."),
+               "If true, a packet may enter a ring of cut-through routers only where two buffers "
+               "are free. This bubble rule keeps a torus free of deadlock."),
   };
 }
 
@@ -78,39 +114,64 @@ Schema virtual_channel_keys() {
   const VcDesign design;
   const std::vector<std::string> allocators = {"input-first", "output-first", "islip", "wavefront"};
   return {
-      integer_key("router.vcs", design.vcs, 1, VcDesign::max_vcs, "Virtual channels of a port."),
+      integer_key("router.vcs", design.vcs, 1, VcDesign::max_vcs,
+                  "The number of virtual channels at each port of a virtual-channel router."),
       integer_key("router.vc_depth", design.depth_flits, 1, VcDesign::max_depth_flits,
-                  "Flits that a virtual channel holds."),
+                  "The number of flits that the input buffer of each virtual channel holds."),
       pairs_key("router.message_vcs", 0, VcDesign::max_vcs - 1,
-                "The first and last channel for each kind in message_flits; empty means all."),
+                "The virtual channels that read requests, write requests, read replies and write "
+                "replies may use under traffic.request_reply, as four pairs [first, last]. If the "
+                "list is empty, each may use all."),
       choice_key("router.flow_control", {"wormhole", "virtual-cut-through", "store-and-forward"},
-                 "When a packet may move on."),
+                 "Under wormhole, a packet advances as soon as there is room for one flit. Under "
+                 "virtual-cut-through, the next buffer must have room for all of it. Under "
+                 "store-and-forward, its tail must also have arrived."),
       integer_key("router.routing_cycles", design.routing_cycles, 0, max_stage_cycles,
-                  "The delay of routing; 0 is look-ahead."),
+                  "The cycles that a head flit spends in route computation. 0 stands for "
+                  "look-ahead routing."),
       integer_key("router.vc_allocation_cycles", design.vc_allocation_cycles, 1, max_stage_cycles,
-                  "The delay of VC allocation."),
+                  "The cycles that a head flit spends in virtual-channel allocation."),
       integer_key("router.switch_allocation_cycles", design.switch_allocation_cycles, 1,
-                  max_stage_cycles, "The delay of switch allocation."),
+                  max_stage_cycles,
+                  "The cycles that each flit spends in switch allocation. A virtual channel sends "
+                  "at most one flit in that time."),
       integer_key("router.switch_traversal_cycles", design.switch_traversal_cycles, 1,
-                  max_stage_cycles, "The delay of the switch."),
-      integer_key("router.credit_cycles", design.credit_cycles, 0, max_stage_cycles,
-                  "The delay before a router can use a credit that has arrived."),
-      choice_key("router.vc_allocator", allocators, "Matches packets to output channels."),
-      choice_key("router.switch_allocator", allocators, "Matches inputs to outputs."),
-      integer_key("router.vc_allocator_iterations", 1, 1, 64, "For islip."),
-      integer_key("router.switch_allocator_iterations", 1, 1, 64, "For islip."),
-      flag_key("router.pipelined", true,
-               "If not, routing and the switch finish one batch before they start the next."),
-      flag_key("router.speculative", false, "Bid for the switch during VC allocation."),
-      flag_key("router.hold_switch", false, "A packet keeps the switch while its flits follow."),
+                  max_stage_cycles, "The cycles that each flit takes to cross the switch."),
+      integer_key(
+          "router.credit_cycles", design.credit_cycles, 0, max_stage_cycles,
+          "The cycles that pass before a router can use a credit that has arrived over the link."),
+      choice_key(
+          "router.vc_allocator", allocators,
+          "The allocator that matches waiting packets to the virtual channels of the outputs."),
+      choice_key("router.switch_allocator", allocators,
+                 "The allocator that matches the switch's inputs to its outputs in each cycle."),
+      integer_key("router.vc_allocator_iterations", 1, 1, 64,
+                  "The rounds of matching in each allocation, if router.vc_allocator is islip."),
+      integer_key(
+          "router.switch_allocator_iterations", 1, 1, 64,
+          "The rounds of matching in each allocation, if router.switch_allocator is islip."),
+      flag_key(
+          "router.pipelined", true,
+          "If true, routing and switch traversal take new work in every cycle, even if they last "
+          "several. If false, each takes all that waits, and then nothing until that is done."),
+      flag_key("router.speculative", false,
+               "If true, a head flit bids for the switch while it still bids for a virtual "
+               "channel. It loses the grant if it gets no channel."),
+      flag_key("router.hold_switch", false,
+               "If true, a packet keeps its input and output of the switch for as long as it has a "
+               "flit to send and a credit for it."),
       flag_key("router.wait_for_tail_credit", false,
-               "A channel is free only when the last packet has left the next buffer."),
+               "If true, a virtual channel goes to a new packet only when the last one has left "
+               "the next router's buffer. If false, it is free as soon as the tail has been sent."),
       integer_key("router.input_speedup", 1, 1, VcDesign::max_speedup,
-                  "Switch inputs for each port."),
+                  "The number of switch inputs for each input port. The port's virtual channels "
+                  "are shared out among them."),
       integer_key("router.output_speedup", 1, 1, VcDesign::max_speedup,
-                  "Switch outputs for each port."),
+                  "The number of switch outputs for each output port. Flits that cross together "
+                  "queue for the link."),
       number_key("router.internal_speedup", 1, 1, VcDesign::max_speedup,
-                 "Steps of the router in a cycle of the links, to three decimals."),
+                 "The number of steps that the router takes in one cycle of its links, to three "
+                 "decimals. With 1.5 it takes three steps in two cycles."),
   };
 }
 
@@ -119,48 +180,74 @@ Schema traffic_keys(const std::vector<std::string>& patterns) {
   const Workload workload;
   const RequestReply messages;
   return {
-      choice_key("traffic.pattern", patterns, "Where packets go."),
-      flag_key("traffic.include_source", false,
-               "For uniform and hot-spot: a node also sends to itself."),
+      choice_key("traffic.pattern", patterns,
+                 "The synthetic traffic pattern, which gives each packet its destination."),
+      flag_key(
+          "traffic.include_source", false,
+          "If true, the uniform and hot-spot patterns may also send a packet to its own source."),
       integers_key("traffic.hot_spot_nodes", {0}, 0, Topology::max_nodes - 1,
-                   "For hot-spot: the hot nodes; repeating one adds to its share."),
+                   "The nodes at which the hot-spot pattern aims its extra packets. A node that is "
+                   "listed twice gets twice the share."),
       number_key("traffic.hot_spot_fraction", pattern.hot_spot_fraction, 0, 1,
-                 "For hot-spot: the share of packets aimed at the hot nodes."),
+                 "The share of packets that the hot-spot pattern aims at the hot nodes. The rest "
+                 "are spread uniformly."),
       integer_key("traffic.local_radius", pattern.local_radius, 1, Lattice::max_side,
-                  "For local: the farthest destination along each dimension."),
-      integer_key("traffic.permutation_seed", 0, 0, max_seed, "For random-permutation."),
+                  "The greatest distance in nodes, along each dimension, at which the local "
+                  "pattern picks a destination."),
+      integer_key("traffic.permutation_seed", 0, 0, max_seed,
+                  "The seed from which the random-permutation pattern is drawn. A change of "
+                  "run.seed leaves the permutation as it is."),
       integer_key("traffic.packet_flits", workload.lengths[0].flits, 1, max_flits,
-                  "The length of a packet, header included.")
+                  "The length of a packet in flits, including its head flit.")
           .in_group("length"),
-      pairs_key("traffic.packet_mix", 0, max_flits,
-                "Pairs of a length and its weight, in place of packet_flits.")
+      pairs_key(
+          "traffic.packet_mix", 0, max_flits,
+          "A mix of packet lengths, in place of traffic.packet_flits. Each pair is a length in "
+          "flits and its weight, so [[1, 3], [8, 1]] makes three packets in four one flit long.")
           .without_default()
           .in_group("length"),
-      number_key("traffic.load_percent", 50, 0, 1000, "The load, in percent of the full load.")
+      number_key(
+          "traffic.load_percent", 50, 0, 1000,
+          "The offered load in percent of the full load. On a mesh or a torus that is the uniform "
+          "load which fills the bisection, and elsewhere one flit per node and cycle.")
           .in_group("load"),
-      number_key("traffic.flit_rate", 0, 0, 16, "Or the load in flits per node and cycle.")
+      number_key("traffic.flit_rate", 0, 0, 16,
+                 "The offered load in flits per node and cycle, including any replies. It takes "
+                 "the place of traffic.load_percent.")
           .without_default()
           .in_group("load"),
       number_key("traffic.packet_rate", 0, 0, 16,
-                 "Or the load in packets, without replies, per node and cycle.")
+                 "The offered load in packets per node and cycle, not counting replies. It takes "
+                 "the place of traffic.load_percent.")
           .without_default()
           .in_group("load"),
       choice_key("traffic.process", {"poisson", "bernoulli", "on-off", "batch"},
-                 "When packets are generated."),
+                 "The injection process: packets come with exponential gaps (poisson), with one "
+                 "chance in each cycle (bernoulli), in bursts (on-off), or one a cycle until a "
+                 "fixed number has been sent (batch)."),
       number_key("traffic.burst_cycles", workload.burst_cycles, 1, max_cycles,
-                 "For on-off: the mean length of a burst."),
-      number_key("traffic.pause_cycles", workload.pause_cycles, 1, max_cycles,
-                 "For on-off: the mean length of a pause."),
+                 "The mean length in cycles of a burst of the on-off process. The rate in a burst "
+                 "is raised so that the mean load is as asked."),
+      number_key(
+          "traffic.pause_cycles", workload.pause_cycles, 1, max_cycles,
+          "The mean length in cycles of the pause between two bursts of the on-off process."),
       integer_key("traffic.batch_packets", static_cast<std::int64_t>(workload.batch_packets), 1,
-                  1'000'000'000, "For batch: a node's packets, replies included."),
-      flag_key("traffic.request_reply", false, "Every packet is a request that gets a reply."),
+                  1'000'000'000,
+                  "The number of packets that each node sends under the batch process, including "
+                  "its replies."),
+      flag_key("traffic.request_reply", false,
+               "If true, every generated packet is a read or write request, which its destination "
+               "answers with a reply. The lengths then come from traffic.message_flits."),
       integers_key("traffic.message_flits", {messages.flits.begin(), messages.flits.end()}, 1,
                    max_flits,
-                   "The lengths of a read request, write request, read reply and write reply."),
+                   "The lengths in flits of a read request, a write request, a read reply and a "
+                   "write reply, under traffic.request_reply."),
       number_key("traffic.write_fraction", messages.write_fraction, 0, 1,
-                 "The share of requests that are writes."),
+                 "The share of requests that are writes, under traffic.request_reply. The others "
+                 "are reads."),
       integer_key("traffic.max_outstanding", 0, 0, 1'000'000'000,
-                  "A node's unanswered requests; 0 is no limit."),
+                  "The most requests that a node may have unanswered, under traffic.request_reply. "
+                  "0 sets no limit."),
   };
 }
 
@@ -168,23 +255,36 @@ Schema traffic_keys(const std::vector<std::string>& patterns) {
 
 Schema trace_keys() {
   return {
-      path_key("traffic.trace", "A netrace file or a CSV list of packets, in place of the pattern.")
+      path_key("traffic.trace",
+               "A file of packets to replay in place of the traffic pattern. It is a netrace trace "
+               "or a CSV list, and may be compressed with bzip2.")
           .in_group("source"),
-      path_key("traffic.table", "Or a Noxim traffic table.").in_group("source"),
+      path_key("traffic.table",
+               "A traffic table in Noxim's format, which gives a rate for each pair of nodes, in "
+               "place of the traffic pattern.")
+          .in_group("source"),
       choice_key("traffic.collective",
                  {"ring-all-reduce", "tree-all-reduce", "broadcast", "all-to-all", "halo"},
-                 "Or one collective operation.")
+                 "A collective operation to run once, in place of the traffic pattern. The run "
+                 "ends when its last packet arrives.")
           .without_default()
           .in_group("source"),
       integer_key("traffic.collective_flits", 256, 1, 1'000'000'000,
-                  "A node's vector, or what it sends to each partner."),
-      integer_key("traffic.region", 0, 0, 1'000'000, "For netrace: only this region, from 0.")
+                  "The length in flits of a node's vector in an all-reduce or a broadcast, or of "
+                  "what a node sends to each partner in all-to-all and halo."),
+      integer_key("traffic.region", 0, 0, 1'000'000,
+                  "The one region of a netrace trace to replay, counted from 0. If it is not "
+                  "given, the whole trace is replayed.")
           .without_default(),
       integer_key("traffic.flit_bytes", 16, 1, 1024,
-                  "For netrace and programs: the bytes of a flit."),
-      output_key("traffic.record", "Write the run's packets there, as CSV."),
+                  "The bytes that one flit carries. It turns the sizes of netrace packets and of a "
+                  "program's messages into flits."),
+      output_key("traffic.record",
+                 "The file to which all packets that the run generates are written, as a CSV list "
+                 "that traffic.trace can replay."),
       output_key("traffic.deliveries",
-                 "Write each packet that arrived there, with its times, as CSV."),
+                 "The file to which a row of CSV is written for each packet that arrives, with its "
+                 "nodes, hops and times."),
   };
 }
 

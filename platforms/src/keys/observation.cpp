@@ -11,40 +11,70 @@ Schema detail_keys() {
   };
   return {
       flag_key("statistics.details", false,
-               "Add the bottleneck, fairness, energy, and the report's data."),
+               "If true, the results also give the bottleneck, fairness, activity and energy, and "
+               "the output holds the data for a report. Sweeps and --report turn it on."),
       output_key("statistics.csv",
-                 "That, and a folder with a CSV of links, channels, routers and sources."),
+                 "The folder to which the statistics of each link, virtual channel, router and "
+                 "source are written, as four CSV files. It implies statistics.details."),
       integer_key("energy.flit_bits", 64, 1, 65'536,
-                  "The width of a flit, for buffer bits and the default energies."),
-      energy("energy.buffer_write_pj", "Of one flit. The defaults follow from width and depth."),
-      energy("energy.buffer_read_pj", "Of one flit."),
-      energy("energy.switch_pj", "Of one flit."),
-      energy("energy.link_pj", "Of one flit between two routers."),
-      energy("energy.routing_pj", "Of one packet in one router."),
+                  "The width of a flit in bits. It scales the default energies and the count of "
+                  "buffer bits, and changes no timing."),
+      energy("energy.buffer_write_pj",
+             "The picojoules that it takes to write one flit into a buffer. The default follows "
+             "from energy.flit_bits and the buffer's depth."),
+      energy("energy.buffer_read_pj",
+             "The picojoules that it takes to read one flit from a buffer. The default follows "
+             "from energy.flit_bits and the buffer's depth."),
+      energy("energy.switch_pj",
+             "The picojoules that one flit takes to cross a router's switch. The default is 0.4 "
+             "for every 64 bits of a flit."),
+      energy("energy.link_pj",
+             "The picojoules that one flit takes to cross a link between two routers. The default "
+             "is 3.12 for every 64 bits of a flit."),
+      energy(
+          "energy.routing_pj",
+          "The picojoules that it takes to route one packet in one router. The default is 0.06."),
   };
 }
 
 Schema verification_keys() {
   constexpr std::int64_t max_watched_cycles = 1'000'000'000'000;
   const VerificationPlan plan;
-  Key traced = names_key("wave.nodes", "The routers in the waveform: all, or their numbers.");
+  Key traced = names_key(
+      "wave.nodes", "The routers whose pins the waveform shows: all, or a list of their numbers.");
   traced.fallback = Names{"0"};
   return {
-      names_key("rtl.nodes", "The routers that are RTL: all, none, or their numbers."),
+      names_key("rtl.nodes",
+                "The routers that run as verilated RTL: all, none, or a list of their numbers. The "
+                "default is none for run, and all for cosim, verify and verilate."),
       choice_key("rtl.check", {"model", "scoreboard"},
-                 "Compare the RTL with the model in every cycle, or only monitor it."),
-      integer_key("rtl.flit_bits", plan.flit_bits, 1, 1024, "The width of a flit."),
-      path_key("rtl.sources", "Your own RTL: a file, or a folder of them."),
-      names_key("rtl.top", "Its top module."),
-      path_key("rtl.line_coverage", "For verify: a folder for Verilator's line coverage."),
-      names_key("monitor.nodes", "The routers that get a scoreboard and protocol monitors."),
+                 "With model, the outputs of each RTL router are compared with the C++ model's in "
+                 "every cycle. With scoreboard, only the monitors check them, so the RTL may have "
+                 "its own timing and routes."),
+      integer_key("rtl.flit_bits", plan.flit_bits, 1, 1024,
+                  "The width in bits of a flit's data on the pins of the RTL and in waveforms."),
+      path_key("rtl.sources",
+               "A SystemVerilog file of your own, or a folder of them. These files are verilated "
+               "together with Flitloom's, and replace those of the same name."),
+      names_key("rtl.top",
+                "The name of the top module of your own router. It must have the parameters and "
+                "pins of the built-in router."),
+      path_key("rtl.line_coverage",
+               "The folder in which verify stores Verilator's line coverage, for "
+               "verilator_coverage to read."),
+      names_key("monitor.nodes",
+                "The routers that a scoreboard and protocol monitors watch: all, none, or a list "
+                "of their numbers."),
       integer_key("monitor.starvation_cycles", static_cast<std::int64_t>(plan.starvation_cycles), 1,
-                  max_watched_cycles, "The longest that a packet may wait in a monitored router."),
-      output_key("wave.file", "Write a VCD waveform there."),
+                  max_watched_cycles,
+                  "The most cycles that a packet may wait in a monitored router. A longer wait "
+                  "fails the run."),
+      output_key("wave.file",
+                 "The file to which a VCD waveform of the routers in wave.nodes is written."),
       traced,
-      integer_key("wave.from", 0, 0, max_watched_cycles, "Its first cycle."),
+      integer_key("wave.from", 0, 0, max_watched_cycles, "The cycle in which the waveform starts."),
       integer_key("wave.cycles", static_cast<std::int64_t>(plan.traced_cycles), 1,
-                  max_watched_cycles, "Its length."),
+                  max_watched_cycles, "The number of cycles that the waveform covers."),
   };
 }
 
