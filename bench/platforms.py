@@ -37,8 +37,8 @@ def predicted(bench: Bench, example: str, processors: int, *overrides: str) -> f
 
 
 def predictions(bench: Bench) -> None:
-    """Predicted speed-ups against the thesis's, and against two threads of this machine."""
-    for host, side, processors, thesis in [
+    """Predicted speed-ups against Miguel Alonso's, and against two threads of this machine."""
+    for host, side, processors, published in [
         ("paragon", 24, 16, 10), ("paragon", 24, 36, 21), ("paragon", 90, 36, 24.3),
         ("paragon", 90, 100, 70), ("supernode", 24, 16, 4.55), ("ethernet", 24, 16, None),
         ("ethernet", 90, 4, None),
@@ -46,10 +46,10 @@ def predictions(bench: Bench) -> None:
         found = predicted(bench, f"torus{side}.toml", processors, f"predict.host={host}",
                           "predict.protocol=conservative")
         case = f"{host}, {side}x{side} on {processors}: {found:.3g}"
-        if thesis is None:
+        if published is None:
             print("       " + case)
         else:
-            bench.at_most(f"{case} against {thesis}, error", abs(found / thesis - 1), 0.25)
+            bench.at_most(f"{case} against {published}, error", abs(found / published - 1), 0.25)
     for side in (32, 90):
         run = partial(bench.seconds, EXAMPLES / f"torus{side}.toml",
                       f"run.cycles={30_000_000 // side**2}")

@@ -1,4 +1,5 @@
 """The targets for the conservative and optimistic engines and for MPI."""
+import statistics
 from functools import partial
 from pathlib import Path
 
@@ -22,6 +23,28 @@ def protocols(bench: Bench) -> None:
     }, "s")
     for name, target in [("conservative", 1.7), ("2 ranks", 1.5), ("optimistic", 1.0)]:
         bench.at_least(f"90x90, speed-up of {name}", found["sequential"] / found[name], target)
+
+
+def time_warp(bench: Bench) -> None:
+    """Time Warp on routers, with the window that it chooses and with speculation forced."""
+    cases = {
+        "sequential": engine("sequential"),
+        "own window": engine("optimistic"),
+        **{f"{ticks} ticks": (*engine("optimistic"), f"engine.window_ticks={ticks}")
+           for ticks in (0, 4, 16)},
+    }
+
+    def seconds(example: str, name: str) -> float:
+        run = bench.run(EXAMPLES / example, "run.warmup=0", "run.cycles=1000", *cases[name])
+        rollbacks[name].append(int(run.engine.get("rollbacks", 0)))
+        return run.run_seconds
+
+    for example in ("torus32.toml", "torus90.toml"):
+        rollbacks: dict[str, list[int]] = {name: [] for name in cases}
+        found = bench.medians({name: partial(seconds, example, name) for name in cases}, "s")
+        for name in list(cases)[1:]:
+            print(f"       {example}, {name}: {found[name] / found['sequential']:.2f} times the "
+                  f"time of sequential, {statistics.median(rollbacks[name]):.0f} rollbacks")
 
 
 def ross(bench: Bench) -> None:

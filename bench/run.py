@@ -33,6 +33,7 @@ GROUPS = {
     "release": release.examples,
     "rows": release.rows,
     "protocols": protocols.protocols,
+    "time-warp": protocols.time_warp,
     "ross": protocols.ross,
     "central": protocols.central,
     "fossils": protocols.fossils,

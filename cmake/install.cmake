@@ -12,7 +12,7 @@ install(FILES
   cmake/flitloom-router.cmake
   ${PROJECT_BINARY_DIR}/flitloom-config-version.cmake
   DESTINATION ${package_folder})
-install(FILES README.md LICENSE TYPE DOC)
+install(FILES README.md CONTRIBUTING.md LICENSE TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/flitloom PATTERN build EXCLUDE)
 

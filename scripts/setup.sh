@@ -10,7 +10,7 @@ for group in "${@:-build}"; do
         libtomlplusplus-dev nlohmann-json3-dev libfmt-dev libmetis-dev libopenmpi-dev openmpi-bin
         libbz2-dev libhwy-dev node-d3 verilator make)
       ;;
-    test) wanted+=(libgtest-dev libgmock-dev python3 python3-pytest git file dpkg-dev yosys
+    test) wanted+=(libgtest-dev libgmock-dev python3 python3-pytest git file dpkg-dev yosys doxygen
       chromium chromium-driver python3-selenium fonts-dejavu-core) ;;
     lint) wanted+=(clang-format clang-tidy shellcheck python3 flake8 mypy git eslint node-typescript) ;;
     *)

@@ -86,7 +86,15 @@ add_library(flitloom_outside_examples OBJECT
 flitloom_set_options(flitloom_outside_examples)
 target_link_libraries(flitloom_outside_examples PRIVATE flitloom::cli)
 
-# Likewise the shim, which is otherwise compiled only together with a verilated router.
+# Without flitloom_set_options, this sees the libraries as a project does that fetches them.
+if(NOT FLITLOOM_SANITIZE)
+  add_executable(released_devs_user released/0.1.1/devs_user.cpp)
+  target_compile_options(released_devs_user PRIVATE -O0)
+  target_link_libraries(released_devs_user PRIVATE flitloom::hw)
+  add_test(NAME released/devs_user COMMAND released_devs_user)
+endif()
+
+# The linter also covers the shim, which is otherwise compiled only together with a verilated router.
 if(FLITLOOM_VERILATOR AND NOT FLITLOOM_SANITIZE)
   file(GLOB routers ../rtl/sv/ct_*.sv ../rtl/sv/dor_route.sv ../rtl/sv/onehot_mux.sv ../rtl/sv/rr_*.sv)
   execute_process(COMMAND ${FLITLOOM_VERILATOR} --getenv VERILATOR_ROOT

@@ -52,7 +52,7 @@ void add_run(CLI::App& app, const Verb& verb, RunRequest& request, const Catalog
   CLI::App* run = app.add_subcommand(verb.name, verb.help);
   add_configuration(*run, request.configuration);
   run->add_option("--engine", request.configuration.engine,
-                  "See the list below; the default is auto")
+                  "One of the engines listed below; the default is auto")
       ->type_name("NAME");
   run->add_option("--threads", request.configuration.threads, "Threads of a parallel engine")
       ->type_name("N");
@@ -77,18 +77,24 @@ void add_run(CLI::App& app, const Verb& verb, RunRequest& request, const Catalog
 CLI::App* add_sweep(CLI::App& app, SweepRequest& request) {
   CLI::App* sweep = app.add_subcommand("sweep", "Run many configurations, and rank and plot them");
   sweep->add_option("FILE", request.configuration.file, "A configuration")->required();
-  sweep->add_option("KEY=VALUES", request.configuration.overrides, "As a,b,c or FROM:TO:STEP");
+  sweep->add_option("KEY=VALUES", request.configuration.overrides,
+                    "The values to try for a key, as a,b,c or as FROM:TO:STEP");
   sweep->add_option("--out", request.folder, "The folder for the results")
       ->required()
       ->type_name("DIR");
   sweep->add_option("--seeds", request.seeds, "Repeat each point with so many seeds")
       ->check(CLI::Range(1, 1000))
       ->type_name("N");
-  sweep->add_option("--jobs", request.jobs, "Points at a time; the default is all cores")
+  sweep
+      ->add_option("--jobs", request.jobs,
+                   "How many points run at a time; the default is one for each core")
       ->check(CLI::Range(1, 1024))
       ->type_name("N");
-  sweep->add_option("--engine", request.configuration.engine, "Of each point")->type_name("NAME");
-  sweep->add_option("--threads", request.configuration.threads, "Of each point; the default is 1")
+  sweep->add_option("--engine", request.configuration.engine, "The engine that runs each point")
+      ->type_name("NAME");
+  sweep
+      ->add_option("--threads", request.configuration.threads,
+                   "The threads that run each point; the default is 1")
       ->type_name("N");
   return sweep;
 }
@@ -139,8 +145,8 @@ int dispatch(int argc, const char* const* argv, const Context& context) {
   bool booksim = false;
   bool markdown = false;
   CLI::App* keys = app.add_subcommand("keys", "List the configuration keys");
-  keys->add_flag("--markdown", markdown, "As the table in the manual");
-  keys->add_flag("--booksim", booksim, "What becomes of each of BookSim's keys");
+  keys->add_flag("--markdown", markdown, "Print them as the table in the manual");
+  keys->add_flag("--booksim", booksim, "Say what becomes of each of BookSim's keys");
 
   try {
     app.parse(argc, argv);

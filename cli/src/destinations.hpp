@@ -1,7 +1,7 @@
 // The files that a run is asked to write.
 #pragma once
 
-#include "run_command.hpp"
+#include "run_request.hpp"
 
 namespace flitloom::cli {
 

@@ -12,7 +12,7 @@ def test_the_main_example_matches_the_formulas():
     found = results(TORUS, "run.cycles=10000")
     assert found["status"] == "ok"
     assert found["hops"] == approx(8.03, abs=0.03)
-    # The thesis's mean gap is 12.5 * D * M / L cycles between packets of M flits.
+    # Miguel Alonso's mean gap is 12.5 * D * M / L cycles between packets of M flits.
     assert found["offered_flit_rate"] == approx(4 / (12.5 * 16 * 4 / 50), rel=0.01)
     assert found["accepted_flit_rate"] == approx(found["offered_flit_rate"], rel=0.005)
     assert found["flit_hops"] == approx(0.25 * 256 * 11000 * 8.03, rel=0.015)

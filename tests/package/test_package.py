@@ -1,23 +1,10 @@
 """Flitloom as others get it: installed, as a Debian package, or fetched by their CMake."""
 import json
 import shutil
-import subprocess
 
-import pytest
 from command import BUILD, EXAMPLES, ROOT
 from hardware import needs_verilator
-
-
-def run(*command, cwd=None):
-    done = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-def build_example(name, folder, *options):
-    run("cmake", "-G", "Ninja", "-S", EXAMPLES / name, "-B", folder,
-        "-DCMAKE_CXX_COMPILER_LAUNCHER=ccache", *options)
-    run("cmake", "--build", folder)
+from projects import build_example, run
 
 
 def check_token_ring(folder):
@@ -25,14 +12,6 @@ def check_token_ring(folder):
     assert run(folder / "token_ring").splitlines()[-3:] == [
         f"{engine}: 800 passes" for engine in ("systemc", "sequential", "synchronous")
     ]
-
-
-@pytest.fixture(scope="module")
-def prefix(tmp_path_factory):
-    """An installation that was moved after it was made."""
-    folder = tmp_path_factory.mktemp("installed")
-    run("cmake", "--install", BUILD, "--prefix", folder / "first")
-    return (folder / "first").rename(folder / "moved")
 
 
 def test_the_installed_command_runs_an_installed_example(prefix):

@@ -1,4 +1,4 @@
-"""The Supernode, the Paragon and the Ethernet, against formulas and the thesis."""
+"""The Supernode, the Paragon and the Ethernet, against formulas and Miguel Alonso's thesis."""
 import pytest
 from command import EXAMPLES, HAS_MPI, SANITIZED, assert_engines_agree, refusal, report
 

@@ -16,8 +16,8 @@
 namespace flitloom::detail {
 namespace {
 
-/// Table 6.7 of the thesis gives the seconds of examples/torus32.toml at load 90 for 4,000 cycles,
-/// which takes this many reactions.
+/// Miguel Alonso's Table 6.7 gives the seconds of examples/torus32.toml at load 90 for 4,000
+/// cycles, which takes this many reactions.
 constexpr double reactions_of_table_6_7 = 4.403e6;
 
 struct Host {
@@ -30,7 +30,7 @@ struct Host {
   std::size_t windows = 0;
   Tick first_tick = 0;
 
-  /// The thesis's Supernode has 14 transputers at 30 MHz, and the rest at 20.
+  /// Miguel Alonso's Supernode has 14 transputers at 30 MHz, and the rest at 20.
   [[nodiscard]] double slowness(NodeId node) const {
     return name == "supernode" && node >= 14 ? 1.5 : 1;
   }
@@ -123,7 +123,7 @@ class Prediction final : public Model {
     Outcome outcome;
     outcome.add("status", std::string("ok"));
     outcome.say("Prediction",
-                fmt::format("the {} protocol on a {}; times are estimates",
+                fmt::format("the {} protocol on the {} host; times are estimates",
                             host_.conservative ? "conservative" : "synchronous", host_.name));
     const ProgressWatcher watch = [&](Tick done, Tick total) {
       outcome.partial = outcome.partial || (watcher && !watcher(done, total));

@@ -5,6 +5,10 @@
 #include "network/built_in.hpp"
 
 namespace flitloom::detail {
+
+// Declare a new algorithm's RoutingMaker here, unless it is to be public as those of
+// algorithms.hpp.
+
 namespace {
 
 enum Reads : unsigned { nothing = 0, rings = 1, halves = 2, threshold = 4 };

@@ -113,8 +113,9 @@ class Writer {
     outcome.add("speedup", speedup);
     outcome.add("efficiency", speedup / static_cast<double>(workers));
     outcome.say("Speed-up",
-                fmt::format("{:.4g} on {} processors that compute: an efficiency of {:.1f}%",
-                            speedup, workers, 100 * speedup / static_cast<double>(workers)));
+                fmt::format("{:.4g} on {} {}: an efficiency of {:.1f}%", speedup, workers,
+                            workers == 1 ? "processor that computes" : "processors that compute",
+                            100 * speedup / static_cast<double>(workers)));
     outcome.add("processors.name", list<std::string>(program_.processors, &Processor::name));
     outcome.add("processors.executing_us", list<double>(computing, us));
     outcome.add("processors.idle_us",

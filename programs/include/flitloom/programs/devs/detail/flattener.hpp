@@ -2,7 +2,7 @@
 #pragma once
 
 #include <algorithm>
-#include <flitloom/programs/devs/detail/description.hpp>
+#include <flitloom/programs/devs/description.hpp>
 #include <utility>
 
 namespace flitloom::devs {

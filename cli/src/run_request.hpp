@@ -1,0 +1,18 @@
+// The arguments of flitloom run, as typed.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "configuration.hpp"
+
+namespace flitloom::cli {
+
+struct RunRequest {
+  ConfigurationRequest configuration;
+  std::optional<std::string> output;
+  std::optional<std::string> report;
+  bool json = false;
+};
+
+}  // namespace flitloom::cli

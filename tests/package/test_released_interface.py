@@ -1,0 +1,33 @@
+"""What was written against a release still builds. test_package.py builds and runs the examples."""
+import hashlib
+
+import pytest
+from command import ROOT
+from projects import run
+
+RELEASED = ROOT / "tests/released"
+
+
+@pytest.mark.parametrize("sums", sorted(RELEASED.glob("*/examples.sha256")))
+def test_the_outside_projects_are_those_of_the_release(sums):
+    expected = {name: digest for digest, name in map(str.split, sums.read_text().splitlines())}
+    assert {name: hashlib.sha256((ROOT / name).read_bytes()).hexdigest()
+            for name in expected} == expected
+
+
+@pytest.mark.parametrize("listing", sorted(RELEASED.glob("*/headers.txt")))
+def test_every_released_header_name_and_target_is_installed(listing, prefix, tmp_path):
+    rows = [line.split() for line in listing.read_text().splitlines()]
+    (tmp_path / "user.cpp").write_text("".join(
+        f"#include <{header}>\nnamespace user{number} {{\n"
+        + "".join(f"using flitloom::{name};\n" for name in names) + "}\n"
+        for number, (header, *names) in enumerate(rows)))
+    (tmp_path / "CMakeLists.txt").write_text("""
+        cmake_minimum_required(VERSION 3.25)
+        project(user LANGUAGES CXX)
+        find_package(flitloom 0.1 REQUIRED)
+        add_library(user OBJECT user.cpp)
+        target_link_libraries(user PRIVATE flitloom::kernel flitloom::hw flitloom::tlm flitloom::rtl
+          flitloom::testbench flitloom::platforms flitloom::cli)""")
+    run("cmake", "-G", "Ninja", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}", cwd=tmp_path)
+    run("cmake", "--build", "build", cwd=tmp_path)
