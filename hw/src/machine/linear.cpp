@@ -1,7 +1,7 @@
 // A network without contention, but for each sender's own port.
 #include <flitloom/kernel/exchange.hpp>
 
-#include "machine/adapter.hpp"
+#include "machine/node_adapter.hpp"
 
 namespace flitloom {
 namespace {
@@ -18,7 +18,7 @@ class Linear final : public Machine {
         // The links to and from the processors take a tick each.
         exchange_(std::max<Tick>(ticks(design.latency_ns), 3) - 2) {
     for (NodeId id = 0; id < design.nodes; ++id) {
-      auto& adapter = detail::Adapter<State, LinearPorts, Linear>::make(*this, id);
+      auto& adapter = detail::NodeAdapter<State, LinearPorts, Linear>::make(*this, id);
       adapter.network.terminal(exchange_);
       add_node(adapter, {id, 0, 0});
     }
@@ -27,7 +27,7 @@ class Linear final : public Machine {
  private:
   class State {
    public:
-    State(Setup& setup, const detail::ProcessorSide& side, const LinearPorts& ports,
+    State(Setup& setup, const detail::NodeSide& side, const LinearPorts& ports,
           const Linear& machine)
         : side_(side), station_(setup, ports.terminal), machine_(&machine) {}
 
@@ -44,7 +44,7 @@ class Linear final : public Machine {
     }
 
    private:
-    detail::ProcessorSide side_;
+    detail::NodeSide side_;
     Station<Envelope> station_;
     const Linear* machine_;
     Tick free_from_ = 0;

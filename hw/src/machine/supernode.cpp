@@ -2,11 +2,11 @@
 // forward in software.
 #include <algorithm>
 #include <deque>
+#include <flitloom/hw/machine/transputer_link.hpp>
 #include <flitloom/kernel/errors.hpp>
 #include <utility>
 
-#include "machine/adapter.hpp"
-#include "machine/transputer_link.hpp"
+#include "machine/node_adapter.hpp"
 
 namespace flitloom {
 namespace {
@@ -75,20 +75,20 @@ struct LinkPorts {
 class Supernode final : public Machine {
  public:
   explicit Supernode(const SupernodeDesign& design)
-      : Machine(10, design.costs),
-        timing_{ticks(1000.0 / design.link_mbps), design.overlapped,
-                std::max(design.header_bytes, 1U)},
+      : Machine(TransputerLinkDesign::tick_ns, design.costs),
+        timing_(TransputerLinkDesign{design.link_mbps, design.overlapped,
+                                     std::max(design.header_bytes, 1U)}
+                    .timing()),
         forward_ticks_(std::max<Tick>(ticks(design.forward_ns), 1)) {
     const Neighbours neighbours = neighbours_of(design);
     for (NodeId id = 0; id < design.nodes; ++id) {
       routes_.push_back(sides_towards(neighbours, id));
       for (const NodeId neighbour : neighbours[id]) {
-        wires_.emplace_back(neighbour == nobody ? unconnected
-                                                : LinkPacket::start_bits * timing_.bit_ticks);
+        wires_.emplace_back(neighbour == nobody ? unconnected : timing_.wire_ticks());
       }
     }
     for (NodeId id = 0; id < design.nodes; ++id) {
-      auto& adapter = detail::Adapter<State, LinkPorts, Supernode>::make(*this, id);
+      auto& adapter = detail::NodeAdapter<State, LinkPorts, Supernode>::make(*this, id);
       for (unsigned side = 0; side < sides; ++side) {
         const NodeId neighbour = neighbours[id][side];
         adapter.network.out(wires_[id * sides + side]);
@@ -100,9 +100,11 @@ class Supernode final : public Machine {
   }
 
  private:
+  /// A TransputerLink at each side would put a tick between it and the router process, so a node
+  /// holds the four protocols itself.
   class State {
    public:
-    State(Setup& setup, const detail::ProcessorSide& side, const LinkPorts& ports,
+    State(Setup& setup, const detail::NodeSide& side, const LinkPorts& ports,
           const Supernode& machine)
         : side_(side),
           in_(setup.inlet(ports.in)),
@@ -127,8 +129,7 @@ class Supernode final : public Machine {
         }
         if (const auto packet = links_[side].transmit(now, machine_->timing_)) {
           reaction.send_on(out_, side, *packet);
-          reaction.record(side_.counts,
-                          MachineCounts{packet->kind == LinkPacket::Kind::acknowledge ? 0U : 1U});
+          reaction.record(side_.counts, packet->counts());
         }
         wake = std::min(wake, links_[side].next_wake());
       }
@@ -151,11 +152,11 @@ class Supernode final : public Machine {
       reaction.record(side_.counts, MachineCounts{.forwarded_messages = 1});
     }
 
-    detail::ProcessorSide side_;
+    detail::NodeSide side_;
     Inlet<LinkPacket> in_;
     Outlet<LinkPacket> out_;
     const Supernode* machine_;
-    std::array<detail::TransputerLink, sides> links_;
+    std::array<detail::LinkProtocol, sides> links_;
     std::deque<std::pair<Tick, Envelope>> stored_;  // Until the router process has dealt with them.
   };
 
@@ -170,9 +171,6 @@ class Supernode final : public Machine {
 void check_wiring(const SupernodeDesign& design) { sides_towards(neighbours_of(design), 0); }
 
 std::unique_ptr<Machine> make_machine(const SupernodeDesign& design) {
-  if (design.link_mbps != 5 && design.link_mbps != 10 && design.link_mbps != 20) {
-    throw ModelError("a transputer link runs at 5, 10 or 20 Mb/s");
-  }
   return std::make_unique<Supernode>(design);
 }
 

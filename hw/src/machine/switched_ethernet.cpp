@@ -1,9 +1,11 @@
 // Workstations on full-duplex cables to one store-and-forward switch, whose queues have no limit.
+#include "machine/switched_ethernet.hpp"
+
 #include <cmath>
 #include <deque>
+#include <flitloom/hw/machine/detail/ethernet_stack.hpp>
 
-#include "machine/adapter.hpp"
-#include "machine/ethernet_stack.hpp"
+#include "machine/node_adapter.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -67,7 +69,7 @@ class SwitchedEthernet final : public Machine {
     hub.place({design.nodes / 2, 0, 0});
     const Tick latency_ticks = std::max<Tick>(ticks(cable_ns(design.cable_m / 2)), 1);
     for (NodeId id = 0; id < design.nodes; ++id) {
-      auto& adapter = Adapter<State, CablePorts, SwitchedEthernet>::make(*this, id);
+      auto& adapter = NodeAdapter<State, CablePorts, SwitchedEthernet>::make(*this, id);
       adapter.network.out(cables_.emplace_back(latency_ticks));
       hub.ports.in(cables_.back());
       hub.ports.out(cables_.emplace_back(latency_ticks));
@@ -79,7 +81,7 @@ class SwitchedEthernet final : public Machine {
  private:
   class State {
    public:
-    State(Setup& setup, const ProcessorSide& side, const CablePorts& ports,
+    State(Setup& setup, const NodeSide& side, const CablePorts& ports,
           const SwitchedEthernet& machine)
         : side_(side),
           in_(setup.inlet(ports.in)),
@@ -105,7 +107,7 @@ class SwitchedEthernet final : public Machine {
     }
 
    private:
-    ProcessorSide side_;
+    NodeSide side_;
     Inlet<Frame802> in_;
     Outlet<Frame802> out_;
     EthernetStack stack_;

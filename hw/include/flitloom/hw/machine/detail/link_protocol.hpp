@@ -1,9 +1,11 @@
-// One end of a T800 link. A byte is a packet of 11 bits, and is answered by one of 2 bits on the
-// opposite wire, which that wire's own data must share.
+// The protocol at one end of a T800 link, which TransputerLink and the Supernode's nodes share. A
+// byte is a packet of 11 bits, and is answered by one of 2 bits on the opposite wire, which that
+// wire's own data must share.
 #pragma once
 
+#include <algorithm>
 #include <deque>
-#include <flitloom/hw/machine/machine.hpp>
+#include <flitloom/hw/machine/adapter.hpp>
 #include <optional>
 
 namespace flitloom::detail {
@@ -16,16 +18,20 @@ struct LinkPacket {
   enum class Kind : std::uint8_t { acknowledge, data, last_byte };
   Kind kind;
   Envelope message{};  ///< Of the last byte.
+
+  [[nodiscard]] MachineCounts counts() const { return {kind == Kind::acknowledge ? 0U : 1U}; }
 };
 
 struct LinkTiming {
   Tick bit_ticks;
   bool overlapped;
   unsigned header_bytes;
+
+  [[nodiscard]] Tick wire_ticks() const { return LinkPacket::start_bits * bit_ticks; }
 };
 
 /// The multiplexer in front of it sends whole messages, one after another.
-class TransputerLink {
+class LinkProtocol {
  public:
   void queue(const Envelope& message) { messages_.push_back(message); }
 
@@ -89,6 +95,17 @@ class TransputerLink {
   Tick acknowledge_at_ = never;
   Tick arrives_at_ = never;
   Envelope arriving_;
+};
+
+/// What changes in a TransputerLink.
+struct TransputerLinkState {
+  ProcessorSide side;
+  Inlet<LinkPacket> in;
+  Outlet<LinkPacket> out;
+  LinkTiming timing;
+  LinkProtocol protocol{};
+
+  Tick react(Reaction& reaction);
 };
 
 }  // namespace flitloom::detail

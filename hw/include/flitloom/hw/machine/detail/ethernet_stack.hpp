@@ -81,6 +81,4 @@ class EthernetStack {
 /// The time that a signal takes along a cable.
 constexpr double cable_ns(double metres) { return 5 * metres; }
 
-std::unique_ptr<Machine> make_switched_ethernet(const EthernetDesign& design);
-
 }  // namespace flitloom::detail
