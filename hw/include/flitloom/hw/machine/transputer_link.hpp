@@ -2,9 +2,10 @@
 // byte. docs/transputer-link.md has a drawing and a whole program.
 //
 // Timing, in ticks of 10 ns. A byte takes 11 bits, and its acknowledge takes 2 bits of the opposite
-// wire, ahead of that wire's own data. A message of n bytes, its header included, is noticed
-//   11 n bit times      after it reaches an idle link, if acknowledges overlap and nothing comes
-//   back; 13 n - 2 bit times  after that if they do not overlap, or if both ends send in step.
+// wire, ahead of that wire's own data. A message of n bytes, its header included, crosses an idle
+// link in
+//   11 n bit times      if acknowledges overlap and no data comes back;
+//   13 n - 2 bit times  if they do not overlap, or if both ends start to send together.
 #pragma once
 
 #include <flitloom/hw/machine/adapter.hpp>
