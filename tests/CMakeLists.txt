@@ -78,6 +78,7 @@ endforeach()
 
 # The outside projects are built here too, so that the warnings and the linter cover them.
 add_library(flitloom_outside_examples OBJECT
+  ../examples/hand-wired/hand_wired.cpp
   ../examples/own-component/token_ring.cpp
   ../examples/own-network/spidergon.cpp
   ../examples/own-router/main.cpp
