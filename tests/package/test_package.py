@@ -1,5 +1,6 @@
 """Flitloom as others get it: installed, as a Debian package, or fetched by their CMake."""
 import json
+import re
 import shutil
 
 from command import BUILD, EXAMPLES, ROOT
@@ -43,6 +44,19 @@ def test_a_project_adds_a_topology_an_algorithm_and_a_pattern(prefix, tmp_path):
 def test_a_virtual_platform_copies_memory_across_the_network(prefix, tmp_path):
     build_example("tlm-platform", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
     assert run(tmp_path / "platform").count(" is done at ") == 2
+
+
+def test_a_project_wires_the_parts_of_machines_by_hand(prefix, tmp_path):
+    build_example("hand-wired", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
+    arrivals = re.findall(r"(\w+): 100 bytes at tick (\d+)", run(tmp_path / "hand_wired"))
+    # Two co-processors, four routers, the flits, and the last link.
+    paragon = 2 * 393 + 4 * 2 + 14 + 1
+    # The links from and to the processors add a tick each.
+    assert {name: int(tick) - 2 for name, tick in arrivals} == {
+        "transputers": (100 + 4) * 11 * 5,  # Bytes with the header, their bits, a bit's ticks.
+        "paragon_routers": paragon, "paragon_mesh": paragon,
+        "ethernet": (8 + 18 + 100) * 80 + 250,  # The preamble and the frame, and 500 m of cable.
+    }
 
 
 @needs_verilator
