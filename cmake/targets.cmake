@@ -16,6 +16,10 @@ function(flitloom_set_options target)
     target_compile_options(${target} PRIVATE
       -fsanitize=${FLITLOOM_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
     target_link_options(${target} PUBLIC -fsanitize=${FLITLOOM_SANITIZE})
+    # The checks' data hold a million addresses, which the loader would relocate at every start.
+    target_compile_options(${target} PRIVATE -fno-pie)
+    target_link_options(${target} PUBLIC -no-pie
+      $<$<CXX_COMPILER_ID:GNU>:-static-libasan -static-libubsan -static-libtsan>)
   endif()
 endfunction()
 

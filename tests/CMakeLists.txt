@@ -76,6 +76,18 @@ foreach(test rtl/test_faults.py rtl/test_cosim.py rtl/test_tools.py package/test
   endif()
 endforeach()
 
+# What the tests with the label "threads" run.
+add_custom_target(flitloom_thread_tests)
+add_dependencies(flitloom_thread_tests flitloom ${thread_suites})
+if(TARGET flitloom_prebuilt_rtl)
+  add_dependencies(flitloom_thread_tests flitloom_prebuilt_rtl)
+endif()
+
+# Nothing that follows is run under the sanitizers.
+if(FLITLOOM_SANITIZE)
+  return()
+endif()
+
 # The outside projects are built here too, so that the warnings and the linter cover them.
 add_library(flitloom_outside_examples OBJECT
   ../examples/hand-wired/hand_wired.cpp
@@ -85,18 +97,17 @@ add_library(flitloom_outside_examples OBJECT
   ../examples/own-rtl/pin_bench.cpp
   ../examples/tlm-platform/platform.cpp)
 flitloom_set_options(flitloom_outside_examples)
+target_compile_options(flitloom_outside_examples PRIVATE -O0)
 target_link_libraries(flitloom_outside_examples PRIVATE flitloom::cli)
 
 # Without flitloom_set_options, this sees the libraries as a project does that fetches them.
-if(NOT FLITLOOM_SANITIZE)
-  add_executable(released_devs_user released/0.1.1/devs_user.cpp)
-  target_compile_options(released_devs_user PRIVATE -O0)
-  target_link_libraries(released_devs_user PRIVATE flitloom::hw)
-  add_test(NAME released/devs_user COMMAND released_devs_user)
-endif()
+add_executable(released_devs_user released/0.1.1/devs_user.cpp)
+target_compile_options(released_devs_user PRIVATE -O0)
+target_link_libraries(released_devs_user PRIVATE flitloom::hw)
+add_test(NAME released/devs_user COMMAND released_devs_user)
 
 # The linter also covers the shim, which is otherwise compiled only together with a verilated router.
-if(FLITLOOM_VERILATOR AND NOT FLITLOOM_SANITIZE)
+if(FLITLOOM_VERILATOR)
   file(GLOB routers ../rtl/sv/ct_*.sv ../rtl/sv/dor_route.sv ../rtl/sv/onehot_mux.sv ../rtl/sv/rr_*.sv)
   execute_process(COMMAND ${FLITLOOM_VERILATOR} --getenv VERILATOR_ROOT
     OUTPUT_VARIABLE verilator_root OUTPUT_STRIP_TRAILING_WHITESPACE)
@@ -121,10 +132,3 @@ add_executable(tlm_load ../bench/tlm_load.cpp)
 flitloom_set_options(tlm_load)
 flitloom_use_precompiled(tlm_load flitloom_precompiled)
 target_link_libraries(tlm_load PRIVATE flitloom::tlm)
-
-# What the tests with the label "threads" run.
-add_custom_target(flitloom_thread_tests)
-add_dependencies(flitloom_thread_tests flitloom ${thread_suites})
-if(TARGET flitloom_prebuilt_rtl)
-  add_dependencies(flitloom_thread_tests flitloom_prebuilt_rtl)
-endif()

@@ -11,11 +11,11 @@ class Diversion final : public MessageSink {
       : context_(context),
         listener_(listener),
         deliver_(deliver),
-        courier_(std::exchange(context.sink, this)),
+        sink_(std::exchange(context.sink, this)),
         reach_ticks_(std::exchange(context.reach_ticks, 0)) {}
 
   ~Diversion() override {
-    context_.sink = courier_;
+    context_.sink = sink_;
     context_.reach_ticks = reach_ticks_;
   }
 
@@ -24,7 +24,7 @@ class Diversion final : public MessageSink {
                message});
     if (deliver_) {
       context_.reach_ticks = reach_ticks_;
-      courier_->post(route, delay_ticks, message);
+      sink_->post(route, delay_ticks, message);
       context_.reach_ticks = 0;
     }
   }
@@ -33,7 +33,7 @@ class Diversion final : public MessageSink {
   ReactionContext& context_;
   const Listener& listener_;
   bool deliver_;
-  MessageSink* courier_;
+  MessageSink* sink_;
   Tick reach_ticks_;
 };
 

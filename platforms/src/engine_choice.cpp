@@ -9,6 +9,18 @@
 namespace flitloom::detail {
 namespace {
 
+std::string parallel_engines() {
+  std::vector<std::string_view> names;
+  for (const EngineDescription& engine : engines()) {
+    if (engine.parallel && engine.name != "auto") {
+      names.push_back(engine.name);
+    }
+  }
+  const std::string_view last = names.back();
+  names.pop_back();
+  return fmt::format("{} or {}", detail::joined(names, ", "), last);
+}
+
 constexpr std::int64_t mebibyte = 1 << 20;
 
 /// Reads only what was given, so that `config` is not crowded with what changes no result.
@@ -25,9 +37,8 @@ class TuningReader {
     }
     const bool any = owner.empty();
     if (any ? !choice_.parallel() || choice_.name == "auto" : owner != choice_.name) {
-      settings_.refuse(
-          key, fmt::format("the {} engine has no such option; use --engine {}", choice_.name,
-                           any ? "synchronous, conservative or optimistic" : owner));
+      settings_.refuse(key, fmt::format("the {} engine has no such option; use --engine {}",
+                                        choice_.name, any ? parallel_engines() : owner));
     }
     value = settings_.get<T>(key);
     return true;
@@ -130,10 +141,8 @@ EngineChoice read_engine(const Settings& settings, const Ranks& ranks) {
     choice.threads = settings.get<unsigned>("engine.threads");
   }
   if (ranks.size() > 1 && !choice.parallel()) {
-    settings.refuse("engine.name",
-                    fmt::format("{} cannot use several ranks; choose synchronous, conservative or "
-                                "optimistic",
-                                choice.name));
+    settings.refuse("engine.name", fmt::format("{} cannot use several ranks; choose {}",
+                                               choice.name, parallel_engines()));
   }
   read_tuning(settings, choice);
   read_tile_options(settings, choice);

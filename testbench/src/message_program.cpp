@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <flitloom/hw/detail/require_node.hpp>
 #include <flitloom/testbench/message_program.hpp>
 
 namespace flitloom {
@@ -20,10 +21,7 @@ void MessageProgram::add(NodeId node, const Step& step) {
   constexpr double longest_ns = 1e15;
   const bool sends = step.kind <= Kind::post;
   const NodeId peer = step.kind == Kind::receive && step.peer == anyone ? 0 : step.peer;
-  if (std::max(node, peer) >= nodes()) {
-    throw ModelError(
-        fmt::format("there is no node {}; the last is {}", std::max(node, peer), nodes() - 1));
-  }
+  detail::require_node(std::max(node, peer), nodes());
   if (sends && peer == node) {
     throw ModelError(fmt::format("node {} sends to itself", node));
   }

@@ -131,7 +131,6 @@ TEST(Ethernet, RefusesBadParameters) {
   EXPECT_THAT(segment_of({.mbps = 100}), refuses_with("has 10 Mb/s"));
   EXPECT_THAT(segment_of({.cable_m = 4501}), refuses_with("up to 4,500 m"));
   EXPECT_THAT(segment_of({.cable_m = -1}), refuses_with("cable_m must be"));
-  EXPECT_THAT(station_of({.attempts = 0}), refuses_with("attempts must be"));
   EXPECT_THAT(station_of({.retransmit_ns = -1}), refuses_with("retransmit_ns must be"));
 }
 

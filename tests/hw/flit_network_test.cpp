@@ -9,8 +9,9 @@
 namespace flitloom::test {
 namespace {
 
-enum class Mistake { keeps_slots, ignores_credits, sends_back };
+enum class Mistake { none, keeps_slots, ignores_credits, sends_back, sleeps_on_flits };
 
+/// It passes each flit on at once.
 class FaultyRouter : public FlitRouterLinks {
  public:
   FaultyRouter(const FlitRouterLinks& links, Mistake mistake)
@@ -20,10 +21,10 @@ class FaultyRouter : public FlitRouterLinks {
     receive(reaction, [&](unsigned input, Flit flit) {
       const unsigned output =
           mistake_ == Mistake::sends_back ? input : detail::lowest_bit(route(input, flit).ports);
-      if (mistake_ != Mistake::keeps_slots || can_send(reaction, output, 0)) {
+      if (mistake_ != Mistake::sleeps_on_flits) {
         send(reaction, output, 0, flit);
       }
-      if (mistake_ == Mistake::ignores_credits && id() == 0) {
+      if (mistake_ == Mistake::none || (mistake_ == Mistake::ignores_credits && id() == 0)) {
         free_slot(reaction, input, 0);
       }
     });
@@ -34,8 +35,8 @@ class FaultyRouter : public FlitRouterLinks {
   Mistake mistake_;
 };
 
-void run_with(Mistake mistake) {
-  MessageBench<FlitNetwork> bench(on_grid(with_router<FaultyRouter>({}, mistake), {2}));
+void run_with(Mistake mistake, const FlitDesign& design = {}) {
+  MessageBench<FlitNetwork> bench(on_grid(with_router<FaultyRouter>(design, mistake), {2}));
   bench.nodes[0].script = {{0, {.destination = 1, .bytes = 1000}}};
   Simulation simulation({.engine = "sequential"});
   simulation.run_until(1000);
@@ -43,8 +44,19 @@ void run_with(Mistake mistake) {
 }
 
 TEST(FlitNetwork, NamesARouterThatReturnsNoCredits) {
-  EXPECT_THAT([] { run_with(Mistake::keeps_slots); },
-              testing::ThrowsMessage<ModelError>(testing::HasSubstr("router_1 has credits")));
+  EXPECT_THAT(
+      [] { run_with(Mistake::keeps_slots); },
+      testing::ThrowsMessage<ModelError>(testing::HasSubstr("router_0 did not call free_slot")));
+}
+
+TEST(FlitNetwork, RefusesToSleepOnFlits) {
+  EXPECT_THAT([] { run_with(Mistake::sleeps_on_flits, {.depth_flits = 64}); },
+              testing::ThrowsMessage<ReactionError>(testing::HasSubstr("returned `never`")));
+}
+
+TEST(FlitNetwork, RefusesARouterThatIsFasterThanItsDesignSays) {
+  EXPECT_THAT([] { run_with(Mistake::none, {.router_cycles = 1}); },
+              testing::ThrowsMessage<ReactionError>(testing::HasSubstr("router_cycles = 1")));
 }
 
 TEST(FlitNetwork, RefusesAFlitWithoutACredit) {

@@ -144,6 +144,18 @@ TEST(Paragon, RefusesBadWiring) {
   EXPECT_THAT(start_simulation, refuses_with("has no link"));
 }
 
+TEST(Paragon, AnInterfaceFillsInTheSender) {
+  ParagonBench bench({});
+  for (const NodeId node : {1U, 2U}) {
+    bench.hosts[node]->script.push_back({.to = 3, .bytes = 20'000, .tag = node});
+  }
+  Simulation simulation({.engine = "sequential"});
+  simulation.run_until(20'000);
+  EXPECT_THAT(simulation.state(*bench.hosts[3]).messages,
+              testing::UnorderedElementsAre(testing::FieldsAre(0, 1, 3, 20'000, 1),
+                                            testing::FieldsAre(0, 2, 3, 20'000, 2)));
+}
+
 TEST(Paragon, AMessageToNoNodeEndsTheRun) {
   ParagonBench bench({});
   bench.send({0, 0, 4});

@@ -114,7 +114,7 @@ TEST(TransputerLink, RefusesEndsOfDifferentRates) {
   const TransputerCable cable(slow, fast);
   slow.attach(hosts.add_host().machine);
   fast.attach(hosts.add_host().machine);
-  EXPECT_THAT(start_simulation, refuses_with("the same rate at both ends"));
+  EXPECT_THAT(start_simulation, refuses_with("both ends must have the same `mbps`"));
 }
 
 TEST(TransputerLink, RefusesToRunWithoutACable) {

@@ -1,4 +1,5 @@
 """What was written against a release still builds. test_package.py builds and runs the examples."""
+import collections
 import hashlib
 
 import pytest
@@ -18,15 +19,20 @@ def test_the_outside_projects_are_those_of_the_release(sums):
 @pytest.mark.parametrize("listing", sorted(RELEASED.glob("*/headers.txt")))
 def test_every_released_header_name_and_target_is_installed(listing, prefix, tmp_path):
     rows = [line.split() for line in listing.read_text().splitlines()]
-    (tmp_path / "user.cpp").write_text("".join(
-        f"#include <{header}>\nnamespace user{number} {{\n"
-        + "".join(f"using flitloom::{name};\n" for name in names) + "}\n"
-        for number, (header, *names) in enumerate(rows)))
+    sources = collections.defaultdict(str)
+    for number, (header, *names) in enumerate(rows):
+        # A header that moved is compiled alone, so that no other supplies its names.
+        file = f"moved{number}" if (ROOT / "compat/include" / header).exists() else "user"
+        sources[file] += f"#include <{header}>\nnamespace user{number} {{\n"
+        sources[file] += "".join(f"using flitloom::{name};\n" for name in names) + "}\n"
+    for file, text in sources.items():
+        (tmp_path / f"{file}.cpp").write_text(text)
     (tmp_path / "CMakeLists.txt").write_text("""
         cmake_minimum_required(VERSION 3.25)
         project(user LANGUAGES CXX)
         find_package(flitloom 0.1 REQUIRED)
-        add_library(user OBJECT user.cpp)
+        file(GLOB sources *.cpp)
+        add_library(user OBJECT ${sources})
         target_link_libraries(user PRIVATE flitloom::kernel flitloom::hw flitloom::tlm flitloom::rtl
           flitloom::testbench flitloom::platforms flitloom::cli)""")
     run("cmake", "-G", "Ninja", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}", cwd=tmp_path)

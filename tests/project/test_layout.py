@@ -44,7 +44,8 @@ def test_the_compiler_finds_only_the_headers_that_a_folder_may_use(folder):
     entries = json.loads((BUILD / "compile_commands.json").read_text())
     entry = next(entry for entry in entries if f"/flitloom_{folder}.dir/" in entry["command"])
     compiler, *words = shlex.split(entry["command"])
-    headers = {other: next((ROOT / other / "include").rglob("*.hpp")) for other in [*USES, "compat"]}
+    headers = {other: next((ROOT / other / "include").rglob("*.hpp"))
+               for other in [*USES, "compat"]}
     probe = "".join(
         f"#if __has_include(<{header.relative_to(ROOT / other / 'include')}>)\n{other}\n#endif\n"
         for other, header in headers.items())

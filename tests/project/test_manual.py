@@ -58,8 +58,9 @@ def test_every_command_of_the_tutorial_works(shell):
     assert shown and [line for line in shown if line not in [*printed, "..."]] == []
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if page.stem not in ("tutorial", "glossary")],
-                         ids=lambda page: page.stem)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if page.stem not in ("tutorial", "glossary")],
+    ids=lambda page: page.stem)
 def test_a_page_opens_with_a_command_that_works(page, shell):
     assert "\n```sh\n" in page.read_text().split("\n## ")[0]
     script = scripts(page)[0]

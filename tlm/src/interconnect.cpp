@@ -1,6 +1,8 @@
 #include <fmt/core.h>
 #include <sysc/kernel/sc_spawn.h>
 
+#include <flitloom/hw/detail/require_node.hpp>
+
 #include "core.hpp"
 
 namespace flitloom {
@@ -128,15 +130,7 @@ void TlmCore::run_actions() {
 
 }  // namespace detail
 
-namespace {
-
-void check_node(NodeId node, NodeId nodes) {
-  if (node >= nodes) {
-    throw ModelError(fmt::format("there is no node {}; the last is {}", node, nodes - 1));
-  }
-}
-
-}  // namespace
+namespace {}  // namespace
 
 TlmInterconnect::TlmInterconnect(const sc_core::sc_module_name& name, const Design& design,
                                  const TlmOptions& options)
@@ -146,13 +140,13 @@ TlmInterconnect::~TlmInterconnect() = default;
 
 detail::TlmForward& TlmInterconnect::add_initiator(
     NodeId node, std::function<detail::TlmBackward*()> initiator) {
-  check_node(node, core_->nodes);
+  detail::require_node(node, core_->nodes);
   return *core_->initiators.emplace_back(
       std::make_unique<detail::InitiatorSide>(*core_, node, std::move(initiator)));
 }
 
 void TlmInterconnect::check_target(NodeId node, const std::string& name, AddressRange range) const {
-  check_node(node, core_->nodes);
+  detail::require_node(node, core_->nodes);
   const auto last = [](AddressRange one) { return one.base + (one.bytes - 1); };
   if (range.bytes == 0 || last(range) < range.base) {
     throw ModelError(

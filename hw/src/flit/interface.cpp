@@ -58,6 +58,11 @@ void FlitInterface::transmit(Reaction& reaction) {
   ++next_.index;
 }
 
+Cycle FlitInterface::zero_load_cycles(const Flit& flit) const {
+  return flit.link_cycles + (flit.packet.hops + 1U) * design_->router_cycles + flit.packet.flits -
+         1;
+}
+
 bool FlitInterface::consume(Reaction& reaction, const Flit& flit) {
   if (flit.packet.destination != node_) {
     throw std::logic_error(fmt::format("a flit from node {} for node {} arrived at node {}",
@@ -67,6 +72,11 @@ bool FlitInterface::consume(Reaction& reaction, const Flit& flit) {
   const std::pair key(flit.packet.source, flit.packet_number);
   if (++arrived_flits_[key] < flit.packet.flits) {
     return false;
+  }
+  if (reaction.now() < flit.packet.generated + zero_load_cycles(flit)) {
+    throw std::logic_error(fmt::format(
+        "a packet arrived sooner than router_cycles = {} allows; give the least delay of a router",
+        design_->router_cycles));
   }
   arrived_flits_.erase(key);
   --balance_;

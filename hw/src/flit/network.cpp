@@ -35,10 +35,11 @@ std::vector<InputChannel> follow_full_buffers(const Topology& topology,
   for (RouterId before = start; left_at.emplace(router, path.size()).second;) {
     const auto own = std::ranges::equal_range(full, router, {}, &FullBuffer::sender);
     if (own.empty()) {
-      throw ModelError(fmt::format(
-          "the network stands still: {} has credits, but sends no flit or frees no slot; a router "
-          "must call free_slot(), and return the next cycle from react() while it holds flits",
-          topology.router_name(router)));
+      throw ModelError(
+          fmt::format("the network stands still: {} has credits, but sends no flit; a router must "
+                      "drop no flit, "
+                      "and return the next cycle from react() while it holds any",
+                      topology.router_name(router)));
     }
     const auto onward = std::ranges::find_if(
         own, [&](const FullBuffer& one) { return one.buffer.port.router != before; });
@@ -136,6 +137,7 @@ Activity FlitNetwork::activity(const Simulation& simulation) const {
 std::vector<InputChannel> FlitNetwork::find_deadlock(const Simulation& simulation) const {
   Cycle last_movement = 0;
   std::vector<RouterId> stuck;
+  std::vector<RouterId> keeping_slots;
   std::vector<FullBuffer> full;
   for (RouterId id = 0; id < routers_.size(); ++id) {
     const FlitRouterLinks* router = state(simulation, id);
@@ -143,23 +145,30 @@ std::vector<InputChannel> FlitNetwork::find_deadlock(const Simulation& simulatio
       continue;
     }
     last_movement = std::max(last_movement, router->last_movement());
-    bool holds_slots = false;
+    unsigned taken_slots = 0;
     for (unsigned index = 0; index < router->ports() * design_->vcs; ++index) {
       const RouterPort port{id, index / design_->vcs};
       const FlitRouterLinks::VcCounts& counts = router->counts(port.port, index % design_->vcs);
-      holds_slots = holds_slots || counts.taken_slots > 0;
+      taken_slots += counts.taken_slots;
       if (const Channel next = topology().channel(port);
           counts.credits == 0 && next.to == Channel::To::router) {
         full.push_back({id, {{next.id, next.input}, index % design_->vcs}});
       }
     }
-    if (holds_slots || router->held_flits().level() > 0) {
+    if (taken_slots > router->held_flits().level()) {
+      keeping_slots.push_back(id);
+    } else if (router->held_flits().level() > 0) {
       stuck.push_back(id);
     }
   }
   const Ranks& ranks = simulation.ranks();
   if (std::ranges::max(ranks.gather(last_movement)) + longest_pause_cycles_ >= simulation.now()) {
     return {};
+  }
+  if (keeping_slots = ranks.join(std::move(keeping_slots)); !keeping_slots.empty()) {
+    throw ModelError(fmt::format(
+        "the network stands still: {} did not call free_slot() for flits that it has sent on",
+        topology().router_name(std::ranges::min(keeping_slots))));
   }
   stuck = ranks.join(std::move(stuck));
   full = ranks.join(std::move(full));

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <flitloom/hw/flit/router.hpp>
 #include <flitloom/hw/virtual_channel/detail/vc_choice.hpp>
 #include <flitloom/kernel/errors.hpp>
@@ -53,6 +54,7 @@ FlitRouterLinks::FlitRouterLinks(Setup& setup, const FlitPorts& ports, const Fli
       random_(setup.random()) {
   for (unsigned port = 0; port < this->ports(); ++port) {
     outputs_[port].channel = design.topology->channel({id, port});
+    buffers_ += outputs_[port].channel.to != Channel::To::nothing ? design.vcs : 0;
   }
   for (VcCounts& counts : channels_) {
     counts.credits = design.depth_flits;
@@ -67,9 +69,21 @@ FlitRouterLinks::VcCounts& FlitRouterLinks::channel(unsigned port, unsigned vc) 
 }
 
 void FlitRouterLinks::count_arrival(Cycle now, unsigned input, const Flit& flit) {
-  peak_flits_ = std::max(peak_flits_, ++channel(input, flit.vc).taken_slots);
   held_.add(now);
+  const auto share =
+      static_cast<unsigned>(detail::divide_up(held_.level(), std::max(buffers_, 1U)));
+  peak_flits_ = std::max({peak_flits_, ++channel(input, flit.vc).taken_slots, share});
+  arriving_packets_ += (flit.is_head() ? 1U : 0U) - (flit.is_tail() ? 1U : 0U);
   last_movement_ = now;
+}
+
+void FlitRouterLinks::check_may_sleep() const {
+  if (arriving_packets_ == 0 && std::ranges::all_of(channels_, [&](const VcCounts& counts) {
+        return counts.credits == design_->depth_flits;
+      })) {
+    throw std::logic_error(
+        "it returned `never` while it holds flits and has all its credits, or it dropped a flit");
+  }
 }
 
 Choices FlitRouterLinks::route(unsigned input, Flit& head) {

@@ -60,9 +60,6 @@ Tick EthernetSegment::propagation_ticks(NodeId one, NodeId other) const {
 EthernetStation::EthernetStation(const sc_core::sc_module_name& name, const EthernetDesign& design,
                                  NodeId node)
     : MachineAdapter(name), design_(design), node_(node) {
-  if (design.attempts == 0) {
-    throw ModelError("attempts must be at least 1");
-  }
   detail::require_range("retransmit_ns", design.retransmit_ns, 0, detail::longest_parameter_ns);
 }
 
@@ -94,7 +91,8 @@ Tick EthernetStationState::react(Reaction& reaction) {
   }
   cable_.for_each_received(
       reaction, [&](Address /*from*/, const SignalEdge& edge) { sense(reaction, edge); });
-  for (const Envelope& message : reaction.received(side_.outgoing)) {
+  for (Envelope message : reaction.received(side_.outgoing)) {
+    message.from = cable_.address();  // Acknowledgements go there.
     stack_.send(message);
   }
   if (!frame_ && stack_.has_frame()) {

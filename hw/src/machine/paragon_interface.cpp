@@ -11,47 +11,51 @@ ParagonInterface::ParagonInterface(const sc_core::sc_module_name& name, CheckedP
 }
 
 detail::ParagonInterfaceState ParagonInterface::initial_state(Setup& setup) const {
-  return {processor_side(setup), VcInterface(setup, network, *design_.routers(), node_),
-          design_.parameters(), design_.tick_ns(), node_};
+  return {{setup,
+           network,
+           *design_.routers(),
+           node_,
+           {processor_side(setup), design_.parameters(), design_.tick_ns(), node_}}};
 }
 
 namespace detail {
 
 Tick ParagonInterfaceState::react(Reaction& reaction) {
+  return interface.react(reaction, [] {});
+}
+
+void ParagonQueues::act(Reaction& reaction, VcInterface& port) {
   const Tick now = reaction.now();
-  interface_.receive(reaction,
-                     [&](const Packet& packet, Cycle /*unused*/) { arrive(reaction, packet); });
   for (const Envelope& message : reaction.received(side_.outgoing)) {
     require_node(message.to, design_->nodes);
     sends_.emplace_back(handle(now), message);
   }
-  if (next_packet() <= now && interface_.can_inject(now)) {
-    inject(reaction);
+  if (next_packet() <= now && port.can_inject(now)) {
+    inject(reaction, port);
   }
-  interface_.transmit(reaction);
-  return std::min(interface_.next_wake(now), std::max(next_packet(), now + 1));
+  next_offer_ = std::max(next_packet(), now + 1);
 }
 
-Tick ParagonInterfaceState::next_packet() const {
+Tick ParagonQueues::next_packet() const {
   return sends_.empty() ? never : std::max(sends_.front().first, sending_until_);
 }
 
-Tick ParagonInterfaceState::handle(Tick ready) {
+Tick ParagonQueues::handle(Tick ready) {
   return handling_until_ =
              std::max(handling_until_, ready) + nearest_ticks(design_->coprocessor_ns, tick_ns_);
 }
 
-Tick ParagonInterfaceState::interface_ticks(std::uint32_t bytes) const {
+Tick ParagonQueues::interface_ticks(std::uint32_t bytes) const {
   return nearest_ticks(bytes * 1000.0 / design_->interface_mb_per_s, tick_ns_);
 }
 
-void ParagonInterfaceState::inject(Reaction& reaction) {
+void ParagonQueues::inject(Reaction& reaction, VcInterface& port) {
   const Envelope message = sends_.front().second;
   const std::uint32_t bytes = std::min(message.bytes - sent_bytes_, design_->packet_bytes);
-  Packet packet{message.sent, message.from, message.to, message.bytes};
+  Packet packet{message.sent, node_, message.to, message.bytes};
   packet.flits = static_cast<std::uint16_t>(1 + divide_up(bytes, CheckedParagonDesign::flit_bytes));
   packet.set_via(message.tag);
-  interface_.inject(reaction, packet);
+  port.inject(reaction, packet);
   reaction.record(side_.counts, MachineCounts{1});
   sending_until_ = reaction.now() + interface_ticks(bytes);
   if ((sent_bytes_ += bytes) == message.bytes) {
@@ -60,7 +64,7 @@ void ParagonInterfaceState::inject(Reaction& reaction) {
   }
 }
 
-void ParagonInterfaceState::arrive(Reaction& reaction, const Packet& packet) {
+void ParagonQueues::arrive(Reaction& reaction, const Packet& packet) {
   std::uint32_t& received = received_bytes_[packet.source];
   const std::uint32_t bytes = std::min(packet.sequence - received, design_->packet_bytes);
   receiving_until_ = std::max(receiving_until_ + interface_ticks(bytes), reaction.now());

@@ -4,7 +4,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <flitloom/hw/packet.hpp>
+#include <flitloom/hw/detail/require_node.hpp>
 #include <flitloom/kernel/errors.hpp>
 
 namespace flitloom::detail {
@@ -19,12 +19,6 @@ inline constexpr double longest_parameter_ns = 1e15;
 inline void require_range(const char* parameter, double value, double least, double most) {
   if (std::isnan(value) || value < least || value > most) {
     throw ModelError(fmt::format("{} must be {} to {}, not {}", parameter, least, most, value));
-  }
-}
-
-inline void require_node(NodeId node, NodeId nodes) {
-  if (node >= nodes) {
-    throw ModelError(fmt::format("there is no node {}; the last is {}", node, nodes - 1));
   }
 }
 

@@ -16,13 +16,14 @@ detail::LinkTiming TransputerLinkDesign::timing() const {
 
 TransputerLink::TransputerLink(const sc_core::sc_module_name& name,
                                const TransputerLinkDesign& design)
-    : MachineAdapter(name), timing_(design.timing()) {}
+    : MachineAdapter(name), timing_(design.timing()), mbps_(design.mbps) {}
 
 detail::TransputerLinkState TransputerLink::initial_state(Setup& setup) const {
   if (link_in->latency_ticks() != wire_ticks() || link_out->latency_ticks() != wire_ticks()) {
-    throw ModelError(fmt::format(
-        "transputer link '{}' needs wires of {} ticks, and so the same rate at both ends", name(),
-        wire_ticks()));
+    throw ModelError(
+        fmt::format("transputer link '{}' runs at {} Mb/s, but its cable has another rate; both "
+                    "ends must have the same `mbps`",
+                    name(), mbps_));
   }
   return {processor_side(setup), setup.inlet(link_in), setup.outlet(link_out), timing_};
 }

@@ -45,6 +45,13 @@ void detail::AnyVcRouter::make_parts(const VcDesign& design, RouterId id) {
   if (!design.shows_parts || topology.routers() > VcDesign::max_routers_with_parts) {
     return;
   }
+  unsigned buffers = 0;
+  for (RouterId router = 0; router < topology.routers(); ++router) {
+    buffers += topology.ports(router) * design.vcs;
+  }
+  if (buffers > VcDesign::max_buffers_with_parts) {
+    return;
+  }
   for (unsigned port = 0; port < topology.ports(id); ++port) {
     const std::string side = topology.port_name({id, port});
     input_ports.push_back(

@@ -19,20 +19,20 @@ class ThreadChannel {
   void send(Batch& batch, Instant promise) {
     if (newest_->queue.write_available() == 0) {
       Ring& full = *newest_;
-      full.successor = std::make_unique<Ring>(2 * full.parcels.size());
+      full.successor = std::make_unique<Ring>(2 * full.slots.size());
       newest_ = full.successor.get();
       full.closed.store(true, std::memory_order_release);
     }
-    // The queue has room, so the receiver has finished with the oldest parcel.
-    Parcel& parcel = newest_->parcels[newest_->sent++ % newest_->parcels.size()];
-    std::swap(parcel.batch, batch);
-    parcel.promise = promise;
-    // In a long ring, every parcel would in time keep room for the largest batch.
-    if (batch.capacity_bytes() * newest_->parcels.size() > most_spare_bytes) {
+    // The queue has room, so the receiver has finished with the oldest slot.
+    PromisedBatch& slot = newest_->slots[newest_->sent++ % newest_->slots.size()];
+    std::swap(slot.batch, batch);
+    slot.promise = promise;
+    // In a long ring, every slot would in time keep room for the largest batch.
+    if (batch.capacity_bytes() * newest_->slots.size() > most_spare_bytes) {
       batch = {};
     }
     batch.clear();
-    newest_->queue.push(&parcel);
+    newest_->queue.push(&slot);
   }
 
   /// Receiver only. Calls `visit(batch, promise)` for each waiting batch, oldest first.
@@ -41,7 +41,7 @@ class ThreadChannel {
     while (true) {
       const bool closed = oldest_->closed.load(std::memory_order_acquire);
       oldest_->queue.consume_all(
-          [&](const Parcel* parcel) { visit(parcel->batch, parcel->promise); });
+          [&](const PromisedBatch* slot) { visit(slot->batch, slot->promise); });
       if (!closed) {
         return;
       }
@@ -52,18 +52,18 @@ class ThreadChannel {
  private:
   static constexpr std::size_t most_spare_bytes = std::size_t{1} << 20U;
 
-  struct alignas(cache_line_bytes) Parcel {
+  struct alignas(cache_line_bytes) PromisedBatch {
     Batch batch;
     Instant promise;
   };
 
   struct Ring {
-    explicit Ring(std::size_t capacity) : queue(capacity), parcels(capacity) {}
+    explicit Ring(std::size_t capacity) : queue(capacity), slots(capacity) {}
 
-    boost::lockfree::spsc_queue<const Parcel*> queue;
-    std::vector<Parcel> parcels;
+    boost::lockfree::spsc_queue<const PromisedBatch*> queue;
+    std::vector<PromisedBatch> slots;
     std::unique_ptr<Ring> successor;
-    std::atomic<bool> closed{false};  // Publishes the successor, after this ring's last parcel.
+    std::atomic<bool> closed{false};  // Publishes the successor, after this ring's last slot.
     alignas(cache_line_bytes) std::size_t sent = 0;
   };
 

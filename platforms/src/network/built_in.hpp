@@ -13,9 +13,10 @@ void add_patterns(Catalogue& catalogue);
 
 Workload read_workload(Settings& settings, const Catalogue& catalogue, const Topology& topology);
 
-/// Whether the routing may count on virtual channels to avoid deadlock.
-inline bool has_virtual_channels(const Settings& settings) {
-  return settings.get<std::string>("router.kind") != "cut-through";
-}
+/// Null if no built-in algorithm has the name. With `virtual_channels`, the algorithm may count on
+/// those to avoid deadlock.
+std::shared_ptr<const Routing> make_built_in_routing(
+    std::string_view name, const std::shared_ptr<const Topology>& topology,
+    const Settings& settings, bool virtual_channels);
 
 }  // namespace flitloom::detail

@@ -27,12 +27,14 @@ double needed_bytes(const Topology& topology, double bytes_per_port) {
 
 std::shared_ptr<const Routing> read_routing(const Settings& settings, const Catalogue& catalogue,
                                             const TopologyPointer& topology,
-                                            const Catalogue::TopologyEntry& entry) {
+                                            const Catalogue::TopologyEntry& entry,
+                                            bool virtual_channels) {
   const auto name = settings.get<std::string>("router.routing");
   const bool damaged = !settings.get<Pairs>("network.failed_links").empty();
   const bool general = name == "up-down" || name == "shortest-paths";
   try {
-    return catalogue.routing(name)(topology, settings);
+    auto routing = detail::make_built_in_routing(name, topology, settings, virtual_channels);
+    return routing ? routing : catalogue.routing(name)(topology, settings);
   } catch (const ModelError& error) {
     if (general && !settings.given("router.routing")) {
       settings.refuse(damaged ? "network.failed_links" : entry.size_key, error.what());
@@ -148,7 +150,9 @@ NetworkConfig detail::read_network_config(Settings& settings, const Catalogue& c
   }
   read_routers(settings, catalogue, topology, config);
   check_network_memory(settings, catalogue, *topology, least_bytes(config) / ranks.size());
-  set_routing(settings, read_routing(settings, catalogue, topology, entry), config);
+  const bool virtual_channels = router_model(config)->traits().buffers_inputs;
+  set_routing(settings, read_routing(settings, catalogue, topology, entry, virtual_channels),
+              config);
   router_model(config)->check(settings);
   if (!config.workload.is_finite()) {
     config.phases = phases ? *phases : read_phases(settings);

@@ -43,8 +43,9 @@ constexpr std::array table = {
     Row{"shortest-paths", make_shortest_paths},
 };
 
-RoutingOptions read_options(const Settings& settings, const Topology& topology, unsigned reads) {
-  RoutingOptions options{.virtual_channels = has_virtual_channels(settings)};
+RoutingOptions read_options(const Settings& settings, const Topology& topology, unsigned reads,
+                            bool virtual_channels) {
+  RoutingOptions options{.virtual_channels = virtual_channels};
   const auto* grid = dynamic_cast<const Grid*>(&topology);
   const bool on_rings = (reads & rings) != 0 && grid != nullptr && grid->wraps();
   if (on_rings) {
@@ -62,10 +63,23 @@ RoutingOptions read_options(const Settings& settings, const Topology& topology, 
 
 }  // namespace
 
+std::shared_ptr<const Routing> make_built_in_routing(
+    std::string_view name, const std::shared_ptr<const Topology>& topology,
+    const Settings& settings, bool virtual_channels) {
+  for (const Row& row : table) {
+    if (row.name == name) {
+      return row.make(topology, read_options(settings, *topology, row.reads, virtual_channels));
+    }
+  }
+  return nullptr;
+}
+
+// A program that calls an entry itself has no design to show, so the kind's name must tell.
 void add_routings(Catalogue& catalogue) {
   for (const Row& row : table) {
     catalogue.add_routing(row.name, [row](const auto& topology, const Settings& settings) {
-      return row.make(topology, read_options(settings, *topology, row.reads));
+      return make_built_in_routing(row.name, topology, settings,
+                                   settings.get<std::string>("router.kind") != "cut-through");
     });
   }
 }

@@ -60,6 +60,14 @@ class VcModel final : public RouterModel {
   }
 
   void check(const Settings& settings) const override {
+    if (const unsigned longest = std::ranges::max(config_.workload.all_flits());
+        design_.flow_control != FlowControl::wormhole && longest > design_.depth_flits) {
+      settings.refuse(
+          "router.flow_control",
+          fmt::format("a buffer must hold a whole packet; raise router.vc_depth from {} "
+                      "to {}, or use wormhole",
+                      design_.depth_flits, longest));
+    }
     for (const VcRange range : design_.vcs_by_kind) {
       if (const unsigned vcs = range.count > 0 ? range.count : design_.vcs;
           vcs < design_.routing->least_vcs()) {
@@ -155,14 +163,7 @@ RouterParameters read_virtual_channel(const Topology& /*topology*/, const Worklo
   if (workload.request_reply) {
     read_message_vcs(settings, design);
   }
-  const auto [shortest, longest] = std::ranges::minmax(workload.all_flits());
-  design.shortest_packet_flits = shortest;
-  if (design.flow_control != FlowControl::wormhole && longest > design.depth_flits) {
-    settings.refuse("router.flow_control",
-                    fmt::format("a buffer must hold a whole packet; raise router.vc_depth from {} "
-                                "to {}, or use wormhole",
-                                design.depth_flits, longest));
-  }
+  design.shortest_packet_flits = std::ranges::min(workload.all_flits());
   return design;
 }
 

@@ -26,8 +26,7 @@ class FlitInterface {
     }
     for (const Flit& flit : reaction.received(flit_in_)) {
       if (consume(reaction, flit)) {
-        deliver(flit.packet, flit.link_cycles + (flit.packet.hops + 1U) * design_->router_cycles +
-                                 flit.packet.flits - 1);
+        deliver(flit.packet, zero_load_cycles(flit));
       }
     }
   }
@@ -43,6 +42,7 @@ class FlitInterface {
  private:
   /// True if the flit's packet is now complete.
   bool consume(Reaction& reaction, const Flit& flit);
+  [[nodiscard]] Cycle zero_load_cycles(const Flit& flit) const;
   bool choose_vc();
 
   Inlet<Flit> flit_in_;

@@ -45,8 +45,9 @@ class FlitRouterLinks {
   /// Asks the routing algorithm, which may make notes in the flit. Call it once for each head.
   [[nodiscard]] Choices route(unsigned input, Flit& head);
 
-  /// The first channel among the choices for which `is_free(output, vc)` holds, if there is one. It
-  /// keeps the rule of Choices::escape_vcs, on which adaptive routing relies to avoid deadlock.
+  /// The lowest channel of the lowest output among the choices for which `is_free(output, vc)`
+  /// holds, if there is one. It keeps the rule of Choices::escape_vcs, on which adaptive routing
+  /// relies to avoid deadlock.
   template <class IsFree>
   [[nodiscard]] std::optional<OutputVc> first_free(const Choices& choices, IsFree is_free) const {
     const bool must_be_empty = choices.escape_vcs.count > 0 && !choices.take_occupied;
@@ -78,8 +79,12 @@ class FlitRouterLinks {
   [[nodiscard]] const VcCounts& counts(unsigned port, unsigned vc) const {
     return channel(port, vc);
   }
-  [[nodiscard]] unsigned peak_flits() const { return peak_flits_; }  ///< In any input's channel.
+  /// The most in any input's channel or, if the router keeps them elsewhere, for each channel.
+  [[nodiscard]] unsigned peak_flits() const { return peak_flits_; }
   [[nodiscard]] Cycle last_movement() const { return last_movement_; }
+
+  /// Throws if the router holds flits, although no flit and no credit is bound to come and wake it.
+  void check_may_sleep() const;
 
  private:
   struct OutputLink {
@@ -100,6 +105,8 @@ class FlitRouterLinks {
   std::span<VcCounts> channels_;
   RandomStream random_;
   OccupancyMeter held_;
+  unsigned buffers_ = 0;
+  unsigned arriving_packets_ = 0;  // Heads less tails.
   unsigned peak_flits_ = 0;
   Cycle last_movement_ = 0;
 };
@@ -118,21 +125,39 @@ class AnyFlitRouter {
 };
 
 template <class State>
-class FlitRouter final : public Component<State>, public AnyFlitRouter {
+struct CheckedRouterState {
+  State router;
+
+  Tick react(Reaction& reaction) {
+    const Tick wake = router.react(reaction);
+    if (wake == never && router.FlitRouterLinks::held_flits().level() > 0) {
+      router.FlitRouterLinks::check_may_sleep();
+    }
+    return wake;
+  }
+};
+
+template <class State>
+class FlitRouter final : public Component<CheckedRouterState<State>>, public AnyFlitRouter {
  public:
   using MakeState = std::function<State(const FlitRouterLinks&)>;
 
   FlitRouter(const sc_core::sc_module_name& name, std::shared_ptr<const FlitDesign> design,
              RouterId id, MakeState make)
-      : Component<State>(name), design_(std::move(design)), id_(id), make_(std::move(make)) {}
+      : Component<CheckedRouterState<State>>(name),
+        design_(std::move(design)),
+        id_(id),
+        make_(std::move(make)) {}
 
   [[nodiscard]] ComponentBase& component() override { return *this; }
   [[nodiscard]] const FlitRouterLinks& links_in(const Simulation& simulation) const override {
-    return simulation.state(*this);
+    return simulation.state(*this).router;
   }
 
  private:
-  State initial_state(Setup& setup) const override { return make_({setup, ports, *design_, id_}); }
+  CheckedRouterState<State> initial_state(Setup& setup) const override {
+    return {make_({setup, ports, *design_, id_})};
+  }
 
   std::shared_ptr<const FlitDesign> design_;
   RouterId id_;

@@ -28,9 +28,10 @@ namespace flitloom {
 /// Ports: `outgoing` and `notices` of MachineAdapter, and a tap that EthernetSegment::attach binds.
 class EthernetStation final : public MachineAdapter<detail::EthernetStationState> {
  public:
-  /// Reads `tcp`, `attempts` and `retransmit_ns`, and throws ModelError if one is out of range.
-  /// Creating the Simulation throws it if the station is on no segment, if that segment lacks a
-  /// station, or if the stations' numbers do not follow their order in the module hierarchy.
+  /// Reads `tcp`, `attempts` and `retransmit_ns`, and throws ModelError if the last is out of
+  /// range. Creating the Simulation throws it if the station is on no segment, if that segment
+  /// lacks a station, or if the stations' numbers do not follow their order in the module
+  /// hierarchy.
   EthernetStation(const sc_core::sc_module_name& name, const EthernetDesign& design, NodeId node);
 
   [[nodiscard]] NodeId node() const { return node_; }

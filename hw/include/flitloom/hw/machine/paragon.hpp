@@ -44,8 +44,9 @@ class CheckedParagonDesign {
 };
 
 /// A node's network interface and co-processor. It cuts messages into packets, and puts them
-/// together again. It carries the low 24 bits of a tag, and a message to a node that does not exist
-/// ends the run with a ReactionError. `counts().frames` is the number of packets sent.
+/// together again. It sets `from` to its own node and carries the low 24 bits of a tag, and a
+/// message to a node that does not exist ends the run with a ReactionError. `counts().frames` is
+/// the number of packets sent.
 ///
 /// Ports: `outgoing` and `notices` of MachineAdapter, and the one below.
 class ParagonInterface final : public MachineAdapter<detail::ParagonInterfaceState> {
@@ -108,8 +109,8 @@ class ParagonLink {
   VcChannel back_;
 };
 
-/// All routers of a mesh, named `router_X_Y`, and the links between them. They are permanent (see
-/// make_permanent).
+/// All routers of a mesh, named `router_X_Y`, and the links between them. The routers are permanent
+/// (see make_permanent).
 class ParagonMesh final : public sc_core::sc_module {
  public:
   ParagonMesh(const sc_core::sc_module_name& name, const CheckedParagonDesign& design);

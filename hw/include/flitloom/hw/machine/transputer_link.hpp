@@ -45,6 +45,7 @@ class TransputerLink final : public MachineAdapter<detail::TransputerLinkState> 
   detail::TransputerLinkState initial_state(Setup& setup) const override;
 
   detail::LinkTiming timing_;
+  unsigned mbps_;
 };
 
 /// The two wires between two ends. It binds their `link_in` and `link_out`.

@@ -28,6 +28,7 @@ struct VcDesign {
   static constexpr unsigned max_depth_flits = 16384;
   static constexpr unsigned max_speedup = 8;
   static constexpr RouterId max_routers_with_parts = 256;
+  static constexpr unsigned max_buffers_with_parts = 16'384;
 
   std::shared_ptr<const Topology> topology;
   std::shared_ptr<const Routing> routing;
@@ -66,7 +67,7 @@ struct VcDesign {
   unsigned steps_per_1000_cycles = 1000;  ///< The internal speed-up.
 
   /// Whether each router shows its ports and buffers as child modules, which changes no result. A
-  /// network of more than `max_routers_with_parts` never does.
+  /// network of more than `max_routers_with_parts` or `max_buffers_with_parts` never does.
   bool shows_parts = true;
 
   [[nodiscard]] VcRange vcs_for(PacketKind kind) const {
