@@ -33,12 +33,13 @@ std::vector<InputChannel> follow_full_buffers(const Topology& topology,
   std::map<RouterId, std::size_t> left_at;
   RouterId router = start;
   for (RouterId before = start; left_at.emplace(router, path.size()).second;) {
-    const auto own = std::ranges::equal_range(full, router, {}, &FullBuffer::sender);
+    const std::span<const FullBuffer> own(
+        std::ranges::lower_bound(full, router, {}, &FullBuffer::sender),
+        std::ranges::upper_bound(full, router, {}, &FullBuffer::sender));
     if (own.empty()) {
       throw ModelError(
           fmt::format("the network stands still: {} has credits, but sends no flit; a router must "
-                      "drop no flit, "
-                      "and return the next cycle from react() while it holds any",
+                      "drop no flit, and return the next cycle from react() while it holds any",
                       topology.router_name(router)));
     }
     const auto onward = std::ranges::find_if(
