@@ -5,6 +5,16 @@ find_package(BZip2 REQUIRED)
 find_package(fmt 9 REQUIRED)
 find_package(tomlplusplus 3.3 REQUIRED)
 
+# The name of yaml-cpp's own target differs between its versions.
+if(NOT TARGET flitloom::yaml)
+  find_path(FLITLOOM_YAML_INCLUDE_DIR yaml-cpp/yaml.h REQUIRED)
+  find_library(FLITLOOM_YAML_LIBRARY yaml-cpp REQUIRED)
+  add_library(flitloom::yaml UNKNOWN IMPORTED GLOBAL)
+  set_target_properties(flitloom::yaml PROPERTIES
+    IMPORTED_LOCATION ${FLITLOOM_YAML_LIBRARY}
+    INTERFACE_INCLUDE_DIRECTORIES ${FLITLOOM_YAML_INCLUDE_DIR})
+endif()
+
 if(NOT TARGET flitloom::metis)
   find_path(FLITLOOM_METIS_INCLUDE_DIR metis.h REQUIRED)
   find_library(FLITLOOM_METIS_LIBRARY metis REQUIRED)

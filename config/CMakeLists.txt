@@ -4,5 +4,5 @@ target_link_libraries(flitloom_config
   PUBLIC flitloom::kernel
   PRIVATE fmt::fmt tomlplusplus::tomlplusplus BZip2::BZip2 $<BUILD_INTERFACE:Boost::headers>)
 
-flitloom_batch(flitloom_config streams src/csv.cpp src/input_stream.cpp)
+flitloom_batch(flitloom_config streams src/csv*.cpp src/input_stream.cpp src/plain_text.cpp)
 flitloom_batch(flitloom_config keys COLD src/*)

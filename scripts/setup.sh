@@ -8,7 +8,7 @@ for group in "${@:-build}"; do
     build)
       wanted+=(g++ cmake ninja-build ccache mold pkg-config libsystemc-dev libboost-dev libcli11-dev
         libtomlplusplus-dev nlohmann-json3-dev libfmt-dev libmetis-dev libopenmpi-dev openmpi-bin
-        libbz2-dev libhwy-dev node-d3 verilator make)
+        libbz2-dev libhwy-dev libyaml-cpp-dev node-d3 verilator make)
       ;;
     test) wanted+=(libgtest-dev libgmock-dev python3 python3-pytest git file dpkg-dev yosys doxygen
       chromium chromium-driver python3-selenium fonts-dejavu-core) ;;

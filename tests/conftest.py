@@ -9,6 +9,21 @@ sys.path.insert(0, str(Path(__file__).parent / "support"))
 
 
 @pytest.fixture
+def saved(tmp_path):
+    """Saves text or bytes under a name, and gives the path."""
+    def save(name, content):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path / name
+    return save
+
+
+@pytest.fixture
+def small_mesh(saved):
+    """A BookSim file with that simulator's defaults, but for a 4x4 mesh with four channels."""
+    return saved("mesh4", "topology=mesh; k=4; n=2; routing_function=dor; num_vcs=4;\n")
+
+
+@pytest.fixture
 def program(tmp_path):
     """Writes a Transim program, and gives its path."""
     def write(text, name="own.tsm"):

@@ -35,7 +35,7 @@ interface Point {
   details?: Details | null;
 }
 
-/** `fault` is empty unless a point deadlocked or failed. */
+/** `fault` is empty unless the design can deadlock, or a point deadlocked or failed. */
 interface Design { label: string; fault: string; saturation: number | null; points: Point[] }
 
 interface Data {

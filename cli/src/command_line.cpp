@@ -12,6 +12,7 @@
 #include "exit_status.hpp"
 #include "key_reference.hpp"
 #include "output.hpp"
+#include "pasted_words.hpp"
 #include "run_command.hpp"
 #include "sweep/sweep_command.hpp"
 
@@ -26,10 +27,17 @@ std::string engine_help() {
   return help;
 }
 
+void add_strict(CLI::App& command, ConfigurationRequest& request) {
+  command.add_flag("--strict", request.strict,
+                   "Refuse every unknown key of a BookSim or Noxim file");
+}
+
 void add_configuration(CLI::App& command, ConfigurationRequest& request) {
-  command.add_option("FILE", request.file, "A TOML or BookSim configuration, or a .tsm program")
+  command
+      .add_option("FILE", request.file, "A TOML, BookSim or Noxim configuration, or a .tsm program")
       ->required();
   command.add_option("KEY=VALUE", request.overrides, "Values that replace the file's");
+  add_strict(command, request);
 }
 
 struct Verb {
@@ -96,6 +104,7 @@ CLI::App* add_sweep(CLI::App& app, SweepRequest& request) {
       ->add_option("--threads", request.configuration.threads,
                    "The threads that run each point; the default is 1")
       ->type_name("N");
+  add_strict(*sweep, request.configuration);
   return sweep;
 }
 
@@ -127,7 +136,7 @@ std::string unknown_word(const CLI::App& app) {
                      in_quotes(words[0]), in_quotes(nearest));
 }
 
-int dispatch(int argc, const char* const* argv, const Context& context) {
+int dispatch(const Context& context) {
   const Catalogue& catalogue = context.catalogue;
   CLI::App app("Flitloom, a cycle-level simulator of interconnection networks", "flitloom");
   app.set_version_flag("--version", "flitloom " FLITLOOM_VERSION);
@@ -149,7 +158,7 @@ int dispatch(int argc, const char* const* argv, const Context& context) {
   keys->add_flag("--booksim", booksim, "Say what becomes of each of BookSim's keys");
 
   try {
-    app.parse(argc, argv);
+    app.parse(static_cast<int>(context.arguments.size()), context.arguments.data());
   } catch (const CLI::Success& success) {
     std::ostringstream text;
     app.exit(success, text);
@@ -218,7 +227,11 @@ int flitloom::run_command_line(int argc, const char* const* argv, const Catalogu
         tell("note: " + notice);
       }
     };
-    return dispatch(argc, argv, {catalogue, ranks, {argv, argv + argc}, notify});
+    const std::vector<std::string> words = split_pasted_words({argv, argv + argc});
+    std::vector<const char*> arguments(words.size());
+    std::ranges::transform(words, arguments.begin(),
+                           [](const std::string& word) { return word.c_str(); });
+    return dispatch({catalogue, ranks, arguments, notify});
   } catch (const InputError& error) {
     return fail(session, exit_bad_input, error.what());
   } catch (const ModelError& error) {

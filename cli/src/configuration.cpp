@@ -8,6 +8,7 @@
 #include <flitloom/config/toml_reader.hpp>
 #include <flitloom/config/values.hpp>
 #include <flitloom/formats/booksim.hpp>
+#include <flitloom/formats/detail/noxim.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/detail/model_kind.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
@@ -44,22 +45,38 @@ std::string as_override(const Settings& settings, const std::string& assignment)
   return fmt::format("constants.{}={}", name, value);
 }
 
+bool overrides(const ConfigurationRequest& request, std::string_view key) {
+  return std::ranges::any_of(request.overrides, [&](const std::string& assignment) {
+    return same_name(detail::split_assignment(assignment).first, key);
+  });
+}
+
 Settings read_settings(const ConfigurationRequest& request, const Context& context,
                        std::vector<std::string>& notices) {
   Settings settings(context.catalogue.schema(), request.file);
   const std::string text = request.read_text();
+  const UnknownKeys unknown = request.strict ? UnknownKeys::refuse : UnknownKeys::notice;
   if (const Format format = format_of(request.file, text); format == Format::transim) {
     settings.override_with("program.file=" + request.file);
     for (const std::string& assignment : request.overrides) {
       settings.override_with(as_override(settings, assignment));
     }
   } else if (format == Format::booksim) {
-    notices = read_booksim(text, request.overrides, settings);
+    notices = read_booksim(text, request.overrides, settings, unknown);
+  } else if (format == Format::noxim) {
+    notices = detail::read_noxim(text, request.overrides, settings, unknown);
   } else {
     read_toml(text, request.file, settings);
+    if (!request.in_sweep && !read_sweep_table(text, request.file).empty()) {
+      notices.emplace_back("only 'flitloom sweep' reads the [sweep] table");
+    }
     for (const std::string& assignment : request.overrides) {
       settings.override_with(assignment);
     }
+  }
+  if (settings.given("router.table") && overrides(request, "router.table") &&
+      !overrides(request, "router.routing")) {
+    settings.override_with("router.routing=table");
   }
   if (request.engine &&
       (same_name(*request.engine, "tiles") || same_name(*request.engine, "modules"))) {
@@ -87,8 +104,12 @@ std::optional<Settings> try_settings(const ConfigurationRequest& request, const 
 std::string ConfigurationRequest::read_text() const { return text ? *text : read_text_file(file); }
 
 Format format_of(const std::string& path, std::string_view text) {
-  if (same_name(std::filesystem::path(path).extension().string(), ".tsm")) {
+  const std::string extension = plain_name(std::filesystem::path(path).extension().string());
+  if (extension == ".tsm") {
     return Format::transim;
+  }
+  if (extension == ".yaml" || extension == ".yml") {
+    return Format::noxim;
   }
   return looks_like_booksim(text) ? Format::booksim : Format::toml;
 }
@@ -118,6 +139,16 @@ bool has_load(const ConfigurationRequest& request, const Context& context) {
   return settings && detail::model_kind(*settings) == "network" && detail::has_open_load(*settings);
 }
 
+std::string stored_override(const std::string& assignment, const RelativePaths& paths,
+                            const Schema& schema) {
+  const auto [name, value] = detail::split_assignment(assignment);
+  const bool is_path = std::ranges::any_of(schema, [&, &name = name](const Key& key) {
+    return key.type == Key::Type::path && same_name(name, key.name);
+  });
+  return is_path && !value.empty() ? fmt::format("{}={}", name, paths.of(value))
+                                   : paths.within(assignment);
+}
+
 Configuration read_configuration(const ConfigurationRequest& request, const Context& context) {
   std::vector<std::string> notices;
   Settings settings = read_settings(request, context, notices);
@@ -130,6 +161,7 @@ Configuration read_configuration(const ConfigurationRequest& request, const Cont
     notices.push_back(
         fmt::format("the {} engine uses one thread, whatever --threads says", engine.name));
   }
+  std::ranges::copy(settings.notices(), std::back_inserter(notices));
   if (const std::vector<std::string> unused = settings.unused(); !unused.empty()) {
     notices.push_back(fmt::format("without effect here: {}", detail::joined(unused, ", ")));
   }

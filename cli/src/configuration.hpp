@@ -1,4 +1,4 @@
-// Reads a configuration file of either format, with its overrides.
+// Reads a configuration file of any format, with its overrides.
 #pragma once
 
 #include <flitloom/platforms/detail/engine_choice.hpp>
@@ -7,6 +7,8 @@
 #include <optional>
 #include <string>
 #include <vector>
+
+#include "relative_paths.hpp"
 
 namespace flitloom::cli {
 
@@ -31,6 +33,8 @@ struct ConfigurationRequest {
   bool wants_details = false;
   std::optional<std::string> text{};  ///< The file's, if it is not to be read again.
   unsigned default_threads = 0;       ///< If the user names none; 0 leaves it to the engine.
+  bool strict = false;                ///< Every key of another simulator's file must be known.
+  bool in_sweep = false;
 
   [[nodiscard]] std::string read_text() const;
 };
@@ -41,12 +45,16 @@ struct Configuration {
   detail::EngineChoice engine;
 };
 
-enum class Format : std::uint8_t { toml, booksim, transim };
+enum class Format : std::uint8_t { toml, booksim, noxim, transim };
 Format format_of(const std::string& path, std::string_view text);
 
 /// These two are quick, and say nothing of a configuration that is wrong.
 std::vector<std::string> input_files(const ConfigurationRequest& request, const Context& context);
 bool has_load(const ConfigurationRequest& request, const Context& context);
+
+/// An override as it would be typed in the folder of `paths`.
+std::string stored_override(const std::string& assignment, const RelativePaths& paths,
+                            const Schema& schema);
 
 /// Tells the user of keys that have no effect. Throws InputError.
 Configuration read_configuration(const ConfigurationRequest& request, const Context& context);

@@ -57,6 +57,9 @@ detail::Blueprint read_model(const detail::ModelInputs& inputs) {
   if (inputs.purpose != Purpose::run && kind != "network") {
     inputs.settings.refuse("model", "this command needs a network of routers");
   }
+  if (inputs.purpose == Purpose::screen) {
+    return detail::read_screen(inputs);
+  }
   return inputs.purpose == Purpose::check ? detail::read_check(inputs) : reader_of(kind)(inputs);
 }
 

@@ -1,6 +1,7 @@
 #include "output.hpp"
 
 #include <fcntl.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -30,6 +31,19 @@ bool write_all(int descriptor, std::string_view text) {
   return true;
 }
 
+void write_pieces(int descriptor, const std::string& target, std::string_view text,
+                  const Pieces& rest) {
+  const auto write_piece = [&](std::string_view piece) {
+    if (descriptor < 0 || !write_all(descriptor, piece)) {
+      fail_to_write(target);
+    }
+  };
+  write_piece(text);
+  if (rest) {
+    rest(write_piece);
+  }
+}
+
 /// Of standard output or error, if the path is a name for it such as /dev/stdout.
 std::optional<int> standard_descriptor(const fs::path& path) {
   if (const fs::path folder = path.parent_path();
@@ -45,6 +59,15 @@ std::optional<int> standard_descriptor(const fs::path& path) {
   }
   return std::nullopt;
 }
+
+struct OpenFile {
+  OpenFile(const fs::path& path, int flags) : descriptor(open(path.c_str(), flags | O_CLOEXEC)) {}
+  OpenFile(const OpenFile&) = delete;
+  OpenFile& operator=(const OpenFile&) = delete;
+  ~OpenFile() { close(descriptor); }
+
+  int descriptor;
+};
 
 /// A new file beside its target, which takes the target's place or else is removed.
 class Draft {
@@ -72,9 +95,10 @@ class Draft {
     }
   }
 
-  void commit(std::string_view text) {
-    if (fchmod(descriptor_, permissions()) != 0 || !write_all(descriptor_, text) ||
-        fsync(descriptor_) != 0 || rename(draft_.c_str(), target_.c_str()) != 0) {
+  void commit(std::string_view text, const Pieces& rest) {
+    write_pieces(descriptor_, shown_, text, rest);
+    if (fchmod(descriptor_, permissions()) != 0 || fsync(descriptor_) != 0 ||
+        rename(draft_.c_str(), target_.c_str()) != 0) {
       fail_to_write(shown_);
     }
     draft_.clear();
@@ -132,19 +156,22 @@ void check_writable(const fs::path& path) {
   }
 }
 
-void write_file(const fs::path& path, std::string_view text) {
+void write_file(const fs::path& path, std::string_view text, const Pieces& rest) {
   if (!is_stream(path)) {
-    Draft(path).commit(text);
-    return;
+    Draft(path).commit(text, rest);
+  } else if (const auto standard = standard_descriptor(path)) {
+    write_pieces(*standard, path.string(), text, rest);
+  } else {
+    const OpenFile stream(path, O_WRONLY);
+    write_pieces(stream.descriptor, path.string(), text, rest);
   }
-  const auto standard = standard_descriptor(path);
-  const int descriptor = standard ? dup(*standard) : open(path.c_str(), O_WRONLY | O_CLOEXEC);
-  const bool written = descriptor >= 0 && write_all(descriptor, text);
-  const int error = errno;
-  close(descriptor);
-  if (!written) {
-    fail_to_write(path.string(), error);
-  }
+}
+
+void with_lock_on(const fs::path& folder, const std::function<void()>& work) {
+  // Some file systems have no locks. The work must still be done there.
+  const OpenFile locked(folder, O_RDONLY);
+  flock(locked.descriptor, LOCK_EX);
+  work();
 }
 
 }  // namespace flitloom::cli

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string_view>
 #include <vector>
 
@@ -22,7 +23,13 @@ bool is_stream(const std::filesystem::path& path);
 /// Throws now if write_file could not create the file, so that no run is wasted.
 void check_writable(const std::filesystem::path& path);
 
-/// Afterwards the file holds either all of the text or what it held before.
-void write_file(const std::filesystem::path& path, std::string_view text);
+/// Hands a text to its argument, piece by piece.
+using Pieces = std::function<void(const std::function<void(std::string_view)>&)>;
+
+/// Afterwards the file holds either all of the text and the rest, or what it held before.
+void write_file(const std::filesystem::path& path, std::string_view text, const Pieces& rest = {});
+
+/// Waits until no other process works on that folder through this function.
+void with_lock_on(const std::filesystem::path& folder, const std::function<void()>& work);
 
 }  // namespace flitloom::cli

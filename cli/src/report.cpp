@@ -42,10 +42,11 @@ std::string row(std::string_view label, std::string_view text) {
 
 }  // namespace
 
-std::string to_json(const Report& report, bool with_notes) {
+std::string to_json(const Report& report, const RelativePaths& paths, bool with_notes) {
   Json document = {{"format", result_format}, {"version", FLITLOOM_VERSION}};
   for (const auto& [name, value] : report.settings.resolved()) {
-    put(document["config"], name, value);
+    const bool is_path = report.settings.key(name, {}).type == Key::Type::path;
+    put(document["config"], name, is_path ? Value(paths.of(std::get<std::string>(value))) : value);
   }
   for (const auto& [name, value] : report.outcome.fields) {
     put(document["results"], name, value);

@@ -6,6 +6,8 @@
 #include <flitloom/platforms/detail/outcome.hpp>
 #include <string>
 
+#include "relative_paths.hpp"
+
 namespace flitloom::cli {
 
 struct Report {
@@ -17,7 +19,7 @@ struct Report {
   bool simulated;
 };
 
-std::string to_json(const Report& report, bool with_notes = false);
+std::string to_json(const Report& report, const RelativePaths& paths, bool with_notes = false);
 std::string to_summary(const Report& report);
 
 }  // namespace flitloom::cli

@@ -30,6 +30,26 @@ detail::Outcome run_with_progress(const detail::Model& model, Simulation& simula
   });
 }
 
+RelativePaths paths_for(const std::filesystem::path& file) {
+  return is_stream(file) ? RelativePaths::for_a_stream() : RelativePaths(file.parent_path());
+}
+
+std::string report_page(const Report& report, const RunRequest& request,
+                        const std::filesystem::path& page, const Context& context) {
+  const RelativePaths paths =
+      is_stream(page) ? paths_for(page) : RelativePaths::for_commands_in(page.parent_path());
+  const ConfigurationRequest& typed = request.configuration;
+  std::vector<std::string> words = {paths.of_program(context.arguments[0])};
+  for (const std::string word : context.arguments.subspan(1)) {
+    words.push_back(word == typed.file || word == request.report || word == request.output
+                        ? paths.of(word)
+                    : std::ranges::count(typed.overrides, word) > 0
+                        ? stored_override(word, paths, report.settings.schema())
+                        : paths.within(word));
+  }
+  return single_report_html(paths.of(typed.file), shell_command(words), to_json(report, paths));
+}
+
 /// If one destination fails, the others still get theirs. False if one did.
 bool publish(const Report& report, const RunRequest& request, const Context& context) {
   bool complete = true;
@@ -41,19 +61,17 @@ bool publish(const Report& report, const RunRequest& request, const Context& con
       complete = false;
     }
   };
-  const std::string json = request.json || request.output || request.report ? to_json(report) : "";
-  attempt([&] { print(request.json ? json : to_summary(report)); });
-  if (request.output) {
-    attempt([&] { write_file(*request.output, json); });
+  attempt([&] {
+    print(request.json ? to_json(report, RelativePaths::for_a_stream()) : to_summary(report));
+  });
+  if (const auto& path = request.output) {
+    attempt([&] { write_file(*path, to_json(report, paths_for(*path))); });
   }
   for (const detail::Outcome::File& file : report.outcome.files) {
-    attempt([&] { write_file(file.path, file.text); });
+    attempt([&] { write_file(file.path, file.text, file.rest); });
   }
-  if (request.report) {
-    const std::string command = shell_command({context.arguments.begin(), context.arguments.end()});
-    attempt([&] {
-      write_file(*request.report, single_report_html(request.configuration.file, command, json));
-    });
+  if (const auto& path = request.report) {
+    attempt([&] { write_file(*path, report_page(report, request, *path, context)); });
   }
   return complete;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <flitloom/config/detail/input_stream.hpp>
+#include <flitloom/config/detail/plain_text.hpp>
 #include <fstream>
 #include <utility>
 
@@ -113,15 +114,19 @@ void InputStream::detect_encoding() {
   }
 }
 
-std::optional<char> InputStream::letter() {
-  const std::string_view unit = take(unit_bytes_);
-  if (unit.empty()) {
-    return std::nullopt;
+std::string InputStream::decoded(std::string bytes) const {
+  const auto is_wide = [](unsigned char letter) { return letter >= 0x80; };
+  if (unit_bytes_ == 1 && std::ranges::none_of(bytes, is_wide)) {
+    return bytes;
   }
-  const char low = big_endian_ ? unit.back() : unit.front();
-  const bool ascii = static_cast<unsigned char>(low) < 0x80 &&
-                     static_cast<unsigned>(std::ranges::count(unit, '\0')) + 1 == unit_bytes_;
-  return ascii ? low : '?';
+  const char* encoding = unit_bytes_ == 1   ? "UTF-8"
+                         : unit_bytes_ == 2 ? (big_endian_ ? "UTF-16BE" : "UTF-16LE")
+                                            : (big_endian_ ? "UTF-32BE" : "UTF-32LE");
+  const auto text = to_utf8(bytes, encoding);
+  if (!text) {
+    throw InputError(origin_, "this line is not text; save the file as UTF-8");
+  }
+  return without_typography(*text);
 }
 
 std::optional<std::string> InputStream::line() {
@@ -129,22 +134,24 @@ std::optional<std::string> InputStream::line() {
     detect_encoding();
   }
   ++origin_.line;
-  std::string text;
-  while (const auto next = letter()) {
-    if (std::exchange(after_return_, *next == '\r') && *next == '\n') {
+  std::string bytes;
+  for (std::string_view unit = take(unit_bytes_); !unit.empty(); unit = take(unit_bytes_)) {
+    const bool narrow = static_cast<unsigned>(std::ranges::count(unit, '\0')) + 1 == unit_bytes_;
+    const char letter = !narrow ? '\0' : big_endian_ ? unit.back() : unit.front();
+    if (std::exchange(after_return_, letter == '\r') && letter == '\n') {
       continue;
     }
-    if (*next == '\n' || *next == '\r') {
-      return text;
+    if (letter == '\n' || letter == '\r') {
+      return decoded(std::move(bytes));
     }
-    if (text += *next; text.size() > longest_line) {
+    if (bytes += unit; bytes.size() > longest_line * unit_bytes_) {
       throw InputError(origin_, "the line is past the limit of 1 MiB");
     }
   }
   if (damaged_) {
     throw InputError(origin_, "the file is cut off or corrupt here");
   }
-  return text.empty() ? std::nullopt : std::optional(text);
+  return bytes.empty() ? std::nullopt : std::optional(decoded(std::move(bytes)));
 }
 
 }  // namespace flitloom::detail

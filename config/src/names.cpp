@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <flitloom/config/detail/misspelling.hpp>
 #include <flitloom/config/names.hpp>
 #include <numeric>
 #include <utility>
@@ -16,8 +17,8 @@ char fold(char letter) {
   return letter == '-' ? '_' : letter;
 }
 
-/// Levenshtein's distance, except that text missing from the end of `typed` costs only one edit.
-std::size_t edits(std::string_view typed, std::string_view name) {
+/// Levenshtein's distance to each beginning of `name`, from the empty one to the whole.
+std::vector<std::size_t> edits_to_beginnings(std::string_view typed, std::string_view name) {
   std::vector<std::size_t> row(name.size() + 1);
   std::iota(row.begin(), row.end(), 0);
   for (const char letter : typed) {
@@ -27,7 +28,27 @@ std::size_t edits(std::string_view typed, std::string_view name) {
       diagonal = std::exchange(row[at], std::min({replaced, row[at] + 1, row[at - 1] + 1}));
     }
   }
+  return row;
+}
+
+/// Text missing from the end of `typed` costs only one edit.
+std::size_t edits(std::string_view typed, std::string_view name) {
+  const std::vector<std::size_t> row = edits_to_beginnings(typed, name);
   return std::min(row.back(), std::ranges::min(row) + 1);
+}
+
+/// Whether both have several words, and of each pair one is the start of the other.
+bool abbreviates(std::string_view typed, std::string_view name) {
+  const auto gaps = std::ranges::count(name, '_');
+  bool alike = gaps > 0 && gaps == std::ranges::count(typed, '_');
+  for (auto word = gaps; alike && word >= 0; --word) {
+    const std::string_view one = typed.substr(0, typed.find('_'));
+    const std::string_view other = name.substr(0, name.find('_'));
+    alike = one.starts_with(other) || other.starts_with(one);
+    typed.remove_prefix(std::min(one.size() + 1, typed.size()));
+    name.remove_prefix(std::min(other.size() + 1, name.size()));
+  }
+  return alike;
 }
 
 std::string_view last_part(std::string_view name) { return name.substr(name.rfind('.') + 1); }
@@ -76,6 +97,24 @@ std::string nearest_name(std::string_view typed, std::span<const std::string> na
     }
     return std::pair(std::min(whole, edits(last_part(typed), last_part(name))), whole);
   });
+}
+
+// Short names differ by one letter on purpose, and so does a second "traffic2". A different first
+// letter is seldom a slip: "ejection_rate" is not "injection_rate".
+bool detail::is_misspelling(std::string_view typed, std::string_view name) {
+  constexpr std::size_t short_name = 3;
+  constexpr std::size_t long_name = 9;
+  const std::string plain = plain_name(typed.substr(0, longest_shown));
+  if (name.size() <= short_name || plain.empty() ||
+      (plain.starts_with(name) &&
+       plain.find_first_not_of("_0123456789", name.size()) == std::string::npos &&
+       plain.back() != '_')) {
+    return false;
+  }
+  const std::size_t distance = edits_to_beginnings(plain, name).back();
+  return distance <= 1 || abbreviates(plain, name) ||
+         (distance == 2 && (std::ranges::is_permutation(plain, name) ||
+                            (name.size() >= long_name && plain[0] == name[0])));
 }
 
 std::string in_quotes(std::string_view text) {

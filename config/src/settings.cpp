@@ -6,6 +6,26 @@
 #include <flitloom/config/values.hpp>
 
 namespace flitloom {
+namespace {
+
+std::size_t count_of(const Value& value) {
+  return std::visit(
+      []<class T>(const T& held) -> std::size_t {
+        if constexpr (std::is_arithmetic_v<T> || std::is_same_v<T, std::string>) {
+          return 1;
+        } else {
+          return held.size();
+        }
+      },
+      value);
+}
+
+bool takes_a_list(const Key& key) {
+  return key.type == Key::Type::integers || key.type == Key::Type::pairs ||
+         key.type == Key::Type::numbers || key.type == Key::Type::names;
+}
+
+}  // namespace
 
 Settings::Settings(Schema schema, std::string source)
     : schema_(std::move(schema)), source_(std::move(source)) {}
@@ -59,15 +79,42 @@ void Settings::override_with(std::string_view assignment) {
   const Origin origin{Origin::command_line};
   const auto [name, text] = detail::split_assignment(assignment);
   const Key target = key(name, origin);
+  if (detail::is_blank(text) && !takes_a_list(target)) {
+    given_.erase(target.name);
+    add_notice(target.name + " has an empty value, so it counts as not given");
+    return;
+  }
   const Value value = detail::parsed_value(target, text, origin);
+  if (const auto old = given_.find(target.name); old != given_.end()) {
+    note_replacement(*old, target.name, value);
+  }
   if (const auto other = rival(target); other != given_.end()) {
     if (other->second.origin.source == origin.source) {
       throw InputError(origin,
                        fmt::format("give either {} or {}, not both", target.name, other->first));
     }
+    note_replacement(*other, target.name, value);
     given_.erase(other);
   }
   given_[target.name] = {value, origin};
+}
+
+// To replace a file's value is what an override is for, so only the surprises get a notice.
+void Settings::note_replacement(const GivenByName::value_type& old, const std::string& name,
+                                const Value& value) const {
+  const auto& [old_name, given] = old;
+  if (given.origin.source == Origin::command_line
+          ? given.value != value
+          : count_of(given.value) > 1 && count_of(value) == 1) {
+    add_notice(
+        fmt::format("{}={} replaces {}={}", name, to_toml(value), old_name, to_toml(given.value)));
+  }
+}
+
+void Settings::add_notice(const std::string& notice) const {
+  if (std::ranges::find(notices_, notice) == notices_.end()) {
+    notices_.push_back(notice);
+  }
 }
 
 void Settings::default_to(std::string_view name, Value value) {
@@ -122,10 +169,19 @@ std::vector<std::pair<std::string, Value>> Settings::resolved() const {
   return values;
 }
 
+// A key of another tool's file may become several of ours. It has had an effect if one of them has.
 std::vector<std::string> Settings::unused() const {
-  std::vector<std::string> names;
+  std::map<std::string, bool> has_effect;
   for (const auto& [name, given] : given_) {
-    if (!used_.contains(name) && given.origin.spelling.empty()) {
+    const Origin& origin = given.origin;
+    if (origin.spelling.empty() || origin.line > 0 || origin.source == Origin::command_line) {
+      has_effect[origin.spelling.empty() ? name : origin.spelling] |=
+          used_.contains(name) && !disregarded_.contains(name);
+    }
+  }
+  std::vector<std::string> names;
+  for (const auto& [name, has] : has_effect) {
+    if (!has) {
       names.push_back(name);
     }
   }

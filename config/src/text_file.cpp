@@ -1,9 +1,9 @@
 #include <fmt/core.h>
-#include <iconv.h>
 
 #include <array>
 #include <cerrno>
 #include <cstdio>
+#include <flitloom/config/detail/plain_text.hpp>
 #include <flitloom/config/input_error.hpp>
 #include <flitloom/config/text_file.hpp>
 #include <memory>
@@ -57,22 +57,6 @@ const char* encoding_of(std::string_view bytes) {
   return "UTF-8";
 }
 
-std::optional<std::string> to_utf8(std::string bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
-    return std::nullopt;
-  }
-  std::string text(3 * bytes.size(), '\0');
-  char* from = bytes.data();
-  char* to = text.data();
-  std::size_t unread = bytes.size();
-  std::size_t unwritten = text.size();
-  iconv(converter, &from, &unread, &to, &unwritten);
-  iconv_close(converter);
-  text.resize(text.size() - unwritten);
-  return unread == 0 ? std::optional(text) : std::nullopt;
-}
-
 std::string with_plain_line_ends(std::string_view text) {
   std::string plain;
   for (std::size_t at = 0; at < text.size(); ++at) {
@@ -89,20 +73,11 @@ std::string with_plain_line_ends(std::string_view text) {
 
 std::string read_text_file(const std::filesystem::path& path, std::size_t max_bytes) {
   const std::string bytes = read_bytes(path, max_bytes);
-  const char* encoding = encoding_of(bytes);
-  std::optional<std::string> text = to_utf8(bytes, encoding);
-  if (!text && encoding == "UTF-8"sv) {
-    // Names and numbers are ASCII, so a wrong guess of the code page can change only comments.
-    text = to_utf8(bytes, "ISO-8859-1");
-  }
+  const std::optional<std::string> text = detail::to_utf8(bytes, encoding_of(bytes));
   if (!text || text->find('\0') != std::string::npos) {
     throw InputError({path.string()}, "this is not a text file; save it as UTF-8");
   }
-  std::string_view body = *text;
-  for (constexpr auto mark = "\xef\xbb\xbf"sv; body.starts_with(mark);) {
-    body.remove_prefix(mark.size());
-  }
-  return with_plain_line_ends(body);
+  return detail::without_typography(with_plain_line_ends(*text));
 }
 
 }  // namespace flitloom

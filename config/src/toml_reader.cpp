@@ -58,10 +58,25 @@ const char* hint_for(std::string_view line) {
              : "; put a name in quotes, and write true and false in lower case";
 }
 
+/// TOML wants a value after each key, so "key =" gets an empty string.
+std::string with_empty_values(std::string_view text) {
+  std::string filled;
+  while (!text.empty()) {
+    const std::string_view line = text.substr(0, std::min(text.find('\n'), text.size() - 1) + 1);
+    const std::string_view code = line.substr(0, line.find_first_of("#\n"));
+    const std::string_view bare = detail::trimmed(code);
+    const bool empty =
+        bare.size() > 1 && bare.find_first_of("=\"'") == bare.size() - 1 && bare.back() == '=';
+    filled.append(code).append(empty ? "\"\"" : "").append(line.substr(code.size()));
+    text.remove_prefix(line.size());
+  }
+  return filled;
+}
+
 toml::table parse(std::string_view text, const std::string& source) {
   refuse_deep_keys(text, source);
   try {
-    return toml::parse(text);
+    return toml::parse(with_empty_values(text));
   } catch (const toml::parse_error& error) {
     const toml::source_position place = error.source().begin;
     for (std::uint32_t line = 1; line < place.line; ++line) {
@@ -212,7 +227,13 @@ void read_toml(std::string_view text, const std::string& source, Settings& setti
       throw InputError(origin, fmt::format("{0} must be a table: write [{0}]", entry.name));
     }
     const Key key = settings.key(entry.name, origin);
-    settings.set(key, value_of(*entry.node, key, origin), origin);
+    if (const auto* value = entry.node->as_string();
+        value != nullptr && detail::is_blank(value->get())) {
+      settings.add_notice(fmt::format("{}:{}: {} has an empty value, so it counts as not given",
+                                      source, entry.line, key.name));
+    } else {
+      settings.set(key, value_of(*entry.node, key, origin), origin);
+    }
   }
 }
 

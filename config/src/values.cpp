@@ -4,6 +4,7 @@
 #include <cmath>
 #include <filesystem>
 #include <flitloom/config/detail/numbers.hpp>
+#include <flitloom/config/detail/plain_text.hpp>
 #include <flitloom/config/names.hpp>
 #include <flitloom/config/values.hpp>
 
@@ -165,9 +166,16 @@ std::optional<Value> conform(const Key& key, const Value& value) {
 }  // namespace
 
 std::string_view trimmed(std::string_view text) {
-  text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
-  return text.substr(0, text.find_last_not_of(" \t") + 1);
+  while (const std::size_t bytes = leading_space_bytes(text)) {
+    text.remove_prefix(bytes);
+  }
+  while (const std::size_t bytes = trailing_space_bytes(text)) {
+    text.remove_suffix(bytes);
+  }
+  return text;
 }
+
+bool is_blank(std::string_view text) { return trimmed(unquoted(trimmed(text))).empty(); }
 
 std::pair<std::string_view, std::string_view> split_assignment(std::string_view assignment) {
   const std::size_t equals = assignment.find('=');
@@ -206,7 +214,8 @@ Value checked_value(const Key& key, const Value& value, const Origin& origin) {
 }
 
 Value parsed_value(const Key& key, std::string_view text, const Origin& origin) {
-  const auto value = parse(key.type, trimmed(text));
+  const auto value = parse(
+      key.type, key.type == Key::Type::path ? trimmed(text) : trimmed(without_typography(text)));
   if (!value) {
     refuse_value(key, in_quotes(text), origin);
   }

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <flitloom/config/names.hpp>
 #include <flitloom/config/values.hpp>
-#include <flitloom/formats/anynet.hpp>
+#include <flitloom/formats/detail/anynet.hpp>
 #include <flitloom/kernel/errors.hpp>
 #include <map>
 #include <set>
@@ -15,11 +15,15 @@ constexpr std::uint32_t max_latency_cycles = 10'000;
 
 class AnynetReader {
  public:
-  explicit AnynetReader(const std::string& source) : origin_{source} {}
+  AnynetReader(const std::string& source, bool parallel_links)
+      : origin_{source}, parallel_links_(parallel_links) {}
 
   void read_line(std::string_view line) {
     ++origin_.line;
-    rest_ = line.substr(0, std::min(line.find('#'), line.find("//")));
+    std::string text(line.substr(0, std::min(line.find('#'), line.find("//"))));
+    std::ranges::replace_if(
+        text, [](char one) { return one == ',' || one == ';' || one == '"'; }, ' ');
+    rest_ = text;
     if (!has_word()) {
       return;
     }
@@ -32,7 +36,7 @@ class AnynetReader {
     }
   }
 
-  std::shared_ptr<const IrregularTopology> finish() {
+  detail::Anynet finish() {
     origin_.line = 0;
     if (nodes_.size() < 2) {
       refuse("a graph needs at least 2 nodes, as in 'router 0 node 0 node 1'");
@@ -49,13 +53,13 @@ class AnynetReader {
       }
       for (const auto& [ends, cycles] : links_) {
         if (ends[0] < ends[1]) {
-          graph->add_link(ends[0], ends[1], cycles, links_.at({ends[1], ends[0]}));
+          add_links(*graph, ends, cycles, links_.at({ends[1], ends[0]}));
         }
       }
     } catch (const ModelError& error) {
       refuse(error.what());
     }
-    return graph;
+    return {graph, notices_};
   }
 
  private:
@@ -75,6 +79,26 @@ class AnynetReader {
     if (found != expected) {
       refuse(
           fmt::format("{0} {1} is missing; number the {0}s from 0 without gaps", kind, expected));
+    }
+  }
+
+  using Latencies = std::vector<std::uint32_t>;
+
+  /// The nth mention of one direction goes with the nth of the other.
+  static void add_links(IrregularTopology& graph, RouterPair ends, Latencies there,
+                        Latencies back) {
+    const std::size_t count = std::max(there.size(), back.size());
+    there.resize(count, 1);
+    back.resize(count, 1);
+    for (std::size_t link = 0; link < count; ++link) {
+      graph.add_link(ends[0], ends[1], there[link], back[link]);
+    }
+  }
+
+  void note(const std::string& what) {
+    constexpr std::size_t most_notices = 5;
+    if (notices_.size() < most_notices) {
+      notices_.push_back(fmt::format("{}:{}: {}", origin_.source, origin_.line, what));
     }
   }
 
@@ -109,8 +133,16 @@ class AnynetReader {
       if (head.id == body.id) {
         refuse(fmt::format("router {} cannot be linked to itself", head.id));
       }
-      links_[{head.id, body.id}] = latency_cycles;
-      links_.try_emplace({body.id, head.id}, 1);
+      Latencies& listed = links_[{head.id, body.id}];
+      if (!listed.empty() && !parallel_links_) {
+        listed.clear();
+        note(
+            fmt::format("the link from router {} to router {} is listed again; by BookSim's rule "
+                        "the two merge into one, and network.parallel_links=true keeps both",
+                        head.id, body.id));
+      }
+      listed.push_back(latency_cycles);
+      links_.try_emplace({body.id, head.id});
       return;
     }
     if (!head.is_router && !body.is_router) {
@@ -122,21 +154,32 @@ class AnynetReader {
     if (place.router != router) {
       refuse(fmt::format("node {} is already on router {}", node, place.router));
     }
+    if (std::min(place.latency_cycles, latency_cycles) > 1 &&
+        place.latency_cycles != latency_cycles) {
+      note(fmt::format("node {} has two latencies, and the longer holds both ways", node));
+    }
     place.latency_cycles = std::max(place.latency_cycles, latency_cycles);
   }
 
   Origin origin_;
+  bool parallel_links_;
+  std::vector<std::string> notices_;
   std::string_view rest_;
   std::set<RouterId> routers_;
   std::map<NodeId, Place> nodes_;
-  std::map<RouterPair, std::uint32_t> links_;  // The latency of each direction.
+  std::map<RouterPair, Latencies> links_;  // As listed for each direction.
 };
 
 }  // namespace
 
 std::shared_ptr<const IrregularTopology> read_anynet(std::string_view text,
                                                      const std::string& source) {
-  AnynetReader reader(source);
+  return detail::read_anynet(text, source, false).graph;
+}
+
+detail::Anynet detail::read_anynet(std::string_view text, const std::string& source,
+                                   bool parallel_links) {
+  AnynetReader reader(source, parallel_links);
   while (!text.empty()) {
     const std::string_view line = text.substr(0, text.find('\n'));
     reader.read_line(line);

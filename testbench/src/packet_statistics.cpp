@@ -23,13 +23,15 @@ PacketStatistics::PacketStatistics(Cycle warmup_cycles, Cycle measured_cycles, b
     : delivered_while_measuring{{warmup_cycles, measured_cycles}},
       generated_while_measuring(drains ? std::optional(delivered_while_measuring) : std::nullopt),
       warmup_cycles_(warmup_cycles),
-      measured_cycles_(measured_cycles) {}
+      measured_cycles_(measured_cycles),
+      batched_cycles_(measured_cycles) {}
 
 void PacketStatistics::add(const Delivery& delivery) {
   const Packet& packet = delivery.packet;
   ++counts.delivered;
   counts.delivered_flits += packet.flits;
   last_delivery = std::max(last_delivery, delivery.cycle);
+  latency_cycles += delivery.cycle - packet.generated;
   if (!sources.empty() && measures(delivery.cycle)) {
     SourceCounts& source = sources[packet.source];
     ++source.delivered;
@@ -53,6 +55,7 @@ void PacketStatistics::merge(const PacketStatistics& other) {
   counts.generated_flits += other.counts.generated_flits;
   counts.delivered_flits += other.counts.delivered_flits;
   digest.merge(other.digest);
+  latency_cycles += other.latency_cycles;
   last_delivery = std::max(last_delivery, other.last_delivery);
   delivered_while_measuring.merge(other.delivered_while_measuring);
   if (generated_while_measuring && other.generated_while_measuring) {
@@ -67,12 +70,25 @@ void PacketStatistics::merge(const PacketStatistics& other) {
   }
 }
 
-void PacketStatistics::measure_twice_as_long() {
-  measured_cycles_ *= 2;
-  delivered_while_measuring.latency_batches.double_span();
-  if (generated_while_measuring) {
-    generated_while_measuring->latency_batches.double_span();
+void PacketStatistics::measure_twice_as_long() { measure_for(2 * measured_cycles_); }
+
+void PacketStatistics::measure_for(Cycle cycles) {
+  for (measured_cycles_ = cycles; batched_cycles_ < cycles; batched_cycles_ *= 2) {
+    delivered_while_measuring.latency_batches.double_span();
+    if (generated_while_measuring) {
+      generated_while_measuring->latency_batches.double_span();
+    }
   }
+}
+
+void PacketStatistics::measure_from(Cycle cycle) {
+  warmup_cycles_ = cycle;
+  delivered_while_measuring = {{cycle, batched_cycles_}};
+  if (generated_while_measuring) {
+    generated_while_measuring = delivered_while_measuring;
+  }
+  measured_packets = 0;
+  sources.assign(sources.size(), {});
 }
 
 }  // namespace flitloom

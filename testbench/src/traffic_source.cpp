@@ -72,6 +72,7 @@ inline auto TrafficSource::admit(Reaction& reaction, bool can_inject, std::uint1
   const bool free = backlog_ == 0 && may_request() && can_inject;
   reaction.record(statistics_, Generation{now, flits, !free && rejects_, id_});
   if (free || rejects_) {
+    rejected_ += free ? 0U : 1U;
     return free ? Fate::sent : Fate::rejected;
   }
   count_queued(now);

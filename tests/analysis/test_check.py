@@ -1,18 +1,10 @@
 """flitloom check, against what simulation shows."""
-import json
-
 import pytest
-from command import EXAMPLES, ROOT, SANITIZED, TORUS, flitloom, results
+from command import EXAMPLES, ROOT, SANITIZED, TORUS, check, flitloom, results
 
 VC = "router.kind=virtual-channel router.vc_depth=2 "
 MESH = "network.topology=mesh "
 OVERLOAD = ["traffic.flit_rate=1", "run.warmup=0", "--threads", 1]
-
-
-def check(*arguments, status=0):
-    done = flitloom("check", *arguments, "--json")
-    assert done.returncode == status, done.stderr
-    return json.loads(done.stdout)["results"]
 
 
 @pytest.mark.parametrize("design, proof", [
@@ -65,6 +57,24 @@ def test_distances_and_bound_of_a_mesh():
     assert found["throughput_bound"] == pytest.approx(63 / 128, rel=0.01)
     found = check(EXAMPLES / "mesh8-vc.toml", "traffic.pattern=transpose")
     assert (found["busiest_load"], found["throughput_bound"]) == pytest.approx((7, 1 / 7))
+
+
+# Under transpose, 7 flows share a link in dimension order. West-first leaves those that go west no
+# other way, and minimal routing can spread 16 flows each way over the 8 links of a bisection.
+@pytest.mark.parametrize("routing, bound, kind", [
+    ("routing_function=min_adapt", 1 / 7, "busiest channel"),
+    ("router.routing=west-first", 1 / 7, "unavoidable channel"),
+    ("router.routing=minimal-adaptive", 1 / 2, "bisection"),
+])
+def test_the_bound_follows_from_the_choices_that_packets_have(routing, bound, kind, small_mesh):
+    found = check(small_mesh, "k=8", "traffic=transpose", routing)
+    assert (found["throughput_bound"], found["bound_kind"]) == (pytest.approx(bound), kind)
+
+
+def test_the_link_from_a_node_that_answers_everyone(small_mesh):
+    found = check(small_mesh, "traffic=hotspot(5)", "traffic.request_reply=true",
+                  "traffic.message_flits=1,1,7,1", "traffic.write_fraction=0")
+    assert found["throughput_bound"] == pytest.approx(8 / (16 * 7 + 1), rel=0.01)
 
 
 def test_failed_links_that_cut_off_a_node():

@@ -67,14 +67,14 @@ def test_saturation_shows_in_an_interrupted_warm_up():
 
 
 def test_a_run_too_short_to_judge_names_a_warm_up_that_is_not():
-    case = [TORUS, "traffic.load_percent=150", "traffic.packet_flits=1700"]
+    case = [TORUS, "traffic.load_percent=80", "traffic.packet_flits=1700"]
     cycles = re.search(r"raise run.warmup to (\d+)", flitloom("run", *case).stderr)[1]
-    assert report(*case, f"run.warmup={cycles}")["results"]["status"] == "saturated"
+    assert "still filling" not in flitloom("run", *case, f"run.warmup={cycles}").stderr
 
 
 def test_a_drain_that_runs_out_is_named():
-    assert "run.drain ended" in flitloom("run", TORUS, "traffic.load_percent=5",
-                                         "run.drain=20").stdout
+    done = flitloom("run", TORUS, "traffic.load_percent=5", "run.drain=20")
+    assert "the drain ended" in done.stdout and "raise run.drain" in done.stderr
 
 
 def test_output_to_a_redirected_standard_output_adds_to_it(tmp_path):

@@ -7,6 +7,9 @@ import pytest
 from command import ROOT, TORUS, flitloom, report
 
 RELEASED = ROOT / "tests/released"
+# The corrections that docs/upgrading.md lists. These two runs are of 500 cycles, near saturation.
+CORRECTED = {"0.1.1/crossbar.json": {"status": "undecided"},
+             "0.1.1/sixteen-channels.json": {"status": "undecided"}}
 
 
 def leaves(value, path=""):
@@ -17,11 +20,12 @@ def leaves(value, path=""):
 
 
 def assert_repeats(stored, folder, *overrides):
+    corrected = CORRECTED.get(str(stored.relative_to(RELEASED)), {})
     stored = json.loads(stored.read_text())
     (folder / "again.toml").write_text("\n".join(
         f"{key} = {json.dumps(value)}" for key, value in leaves(stored["config"]).items()))
     found = leaves(report(folder / "again.toml", *overrides)["results"])
-    expected = leaves(stored["results"])
+    expected = leaves(stored["results"]) | corrected
     assert {name: found[name] for name in expected} == expected
 
 

@@ -149,6 +149,7 @@ def test_a_crash_is_a_marked_row(tmp_path):
         children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
         os.kill(int(wait_for(children.read_text)), signal.SIGKILL)
     assert [row["status"] for row in rows_of(tmp_path)] == ["crashed", "ok"]
+    assert process.returncode == 1
 
 
 @pytest.mark.skipif(not HAS_MPI, reason="this build has no MPI")

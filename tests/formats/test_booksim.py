@@ -4,7 +4,8 @@ import subprocess
 import sys
 
 import pytest
-from command import EXAMPLES, FLITLOOM, ROOT, SANITIZED, flitloom, refusal, report, results
+from command import (EXAMPLES, FLITLOOM, ROOT, SANITIZED, assert_engines_agree, flitloom, notices,
+                     refusal, report, results)
 from pytest import approx
 
 MESH = EXAMPLES / "mesh8.booksim"
@@ -123,13 +124,11 @@ def test_no_key_is_ignored_in_silence():
         MESH,
         "watch_out=-",
         "stats_out=x",
-        "latency_thres=900",
         "batch_size=5",
         "router.bubble=false",
         "run.precision=0.1",
     )
     assert done.stderr.splitlines() == [
-        "flitloom: note: not applied, since every period is simulated: latency_thres",
         "flitloom: note: only for BookSim's own output: stats_out, watch_out",
         "flitloom: note: without effect here, as in BookSim: batch_size",
         "flitloom: note: without effect here: router.bubble",
@@ -142,7 +141,10 @@ def test_no_key_is_ignored_in_silence():
     [
         ("k = 4\nn = 2;", "expected ';' after '4'"),
         ("k 4;", "expected '=' after 'k'"),
-        ("k = ;", "expected a value for 'k'"),
+        ("k = = 4;", "expected a value for 'k'"),
+        ("vc_buffer_size = 2;", "did you mean 'vc_buf_size'"),
+        ("tarffic = uniform;", "did you mean 'traffic'"),
+        ("injecton_rat = 0.1;", "did you mean 'injection_rate'"),
         ("numvcs = 2;", "did you mean 'num_vcs'"),
         ("k = four;", "k must be a whole number from 2"),
         ("classes = 2;", "classes: '2' would change the result"),
@@ -166,10 +168,61 @@ def test_a_mistake_names_its_line(tmp_path, line, words):
     assert f"bad:{len(text.splitlines()) + 1}: " in message and words in message
 
 
+def test_the_keys_of_a_fork_get_a_notice(saved):
+    own = ["flit_size", "input_buffer_size", "ejection_rate", "m", "traffic2", "use_map"]
+    file = saved("fork", MESH.read_text() + "".join(f"{key} = 1;" for key in own) + "tag = a b;")
+    assert results(file, *SHORT, "flit_size=2") == results(MESH, *SHORT)
+    assert ", ".join(map(repr, own)) in notices(file)
+    assert "unknown BookSim key 'flit_size'" in refusal(file, "--strict")
+    assert "unknown BookSim key 'flit_size'" in refusal(MESH, "flit_size=2")
+
+
+# The cycles after which BookSim 2 stops measuring.
+@pytest.mark.parametrize("overrides, cycles", [
+    ("", 6000), ("sim_type=throughput", 6000), ("warmup_periods=0", 5000),
+    ("max_samples=5", 5000), ("max_samples=9 stopping_thres=0.0", 9000),
+    ("max_samples=9 sim_type=throughput acc_stopping_thres=0.0", 9000),
+])
+def test_the_stopping_rule(overrides, cycles, small_mesh):
+    found = assert_engines_agree(small_mesh, "max_samples=2000", "injection_rate=0.3",
+                                 *overrides.split())
+    assert cycles <= found["cycles"] < cycles + 200 and found["latency"]["ci95"] > 0
+
+
+def test_the_limit_on_latency_ends_only_a_saturated_run(small_mesh):
+    found = results(small_mesh, "max_samples=2000", "injection_rate=1")
+    assert (found["status"], found["cycles"]) == ("saturated", 4000)
+    assert "BookSim would give up" in notices(small_mesh, "latency_thres=5", verb="run")
+    assert notices(small_mesh, "latency_thres=1000000000000000.0", verb="run") == ""
+
+
+def test_a_length_in_flitlooms_terms_is_kept(small_mesh):
+    assert results(small_mesh, "run.cycles=7000")["measured_cycles"] == 7000
+
+
+def test_a_run_that_the_rule_stopped_replays(small_mesh, tmp_path):
+    case = [small_mesh, "warmup_periods=0", "max_samples=5", "sample_period=200",
+            "warmup_thres=-1", "acc_warmup_thres=-1", "stopping_thres=0.0"]
+    expected = results(*case, f"traffic.record={tmp_path}/log.csv")
+    assert expected["measured_cycles"] == 800
+    assert results(*case, f"traffic.trace={tmp_path}/log.csv") == expected
+
+
 def anynet(folder, text):
     (folder / "net").write_bytes(text if isinstance(text, bytes) else text.encode())
     (folder / "config").write_text("topology = anynet; routing_function = min; network_file = net;")
     return folder / "config"
+
+
+def test_two_links_between_the_same_routers(tmp_path):
+    config = anynet(tmp_path, "router 0 node 0 node 1 node 2 node 3 router 1 router 1\n"
+                              "router 1 node 4 node 5 node 6 node 7 router 0\n")
+    case = [config, "traffic=bitcomp", "sim_type=throughput", "injection_rate=1",
+            "packet_size=4"]
+    assert "network.parallel_links=true keeps both" in notices(*case)
+    for links, both in [(1, "false"), (2, "true")]:
+        found = results(*case, f"network.parallel_links={both}")
+        assert 0.9 < found["accepted_flit_rate"] / (links / 4) < 1.001
 
 
 def test_an_anynet_latency_holds_for_one_direction(tmp_path):

@@ -225,6 +225,33 @@ def test_collectives(name, packets, least_cycles):
     assert least_cycles < found["completion_cycles"] < 4 * least_cycles
 
 
+@pytest.mark.parametrize("name, messages", [
+    ("ring-all-reduce", 2 * 5), ("tree-all-reduce", 2 * 5), ("broadcast", 5),
+    ("all-to-all", 6 * 5), ("halo", 6 * 4),
+])
+@pytest.mark.parametrize("flits, packet_flits", [(7, 1), (2, 4), (53, 4)])
+def test_a_collective_moves_the_flits_of_its_closed_form(name, messages, flits, packet_flits,
+                                                         tmp_path):
+    results(*MESH, "network.size=3x2", f"traffic.collective={name}",
+            f"traffic.collective_flits={flits}", f"traffic.packet_flits={packet_flits}",
+            f"traffic.deliveries={tmp_path}/log.csv")
+    assert sum(int(row["flits"]) for row in rows_of(tmp_path / "log.csv")) == messages * flits
+
+
+# Under a batch, a slow source logs packets long after a quick one has logged later ones.
+@pytest.mark.parametrize("process", ["poisson", "batch"])
+def test_long_logs_are_whole_and_sorted(process, tmp_path):
+    found = results(*MESH, f"traffic.process={process}", "traffic.batch_packets=300",
+                    "run.cycles=3000", f"traffic.record={tmp_path}/made.csv",
+                    f"traffic.deliveries={tmp_path}/arrived.csv")["packets"]
+    made = [row[:2] for row in recorded(tmp_path / "made.csv")]
+    arrived = [(int(row["delivered"]), int(row["source"]))
+               for row in rows_of(tmp_path / "arrived.csv")]
+    assert (len(made), len(arrived)) == (found["generated"], found["delivered"])
+    assert made == sorted(made) and arrived == sorted(arrived) and len(arrived) > 15000
+    assert len(list(tmp_path.iterdir())) == 2
+
+
 @pytest.mark.skipif(not HAS_MPI, reason="this build has no MPI")
 @pytest.mark.parametrize("case", [MESH, QUEUES])
 def test_a_trace_over_ranks(case):

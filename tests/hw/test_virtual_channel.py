@@ -203,4 +203,4 @@ def test_a_drain_waits_for_the_measured_packets():
     assert results(*slow)["latency"]["mean"] is None
     found = results(*slow, "run.drain=5000")
     assert found["latency"]["min"] == 512 and found["cycles"] < 800
-    assert results(*slow, "run.drain=100")["status"] == "saturated"
+    assert results(*slow, "run.drain=100")["status"] == "undecided"

@@ -60,6 +60,19 @@ def refusal(*arguments):
     return done.stderr
 
 
+def notices(*arguments, verb="convert"):
+    """What a command that succeeds says beside its output."""
+    done = flitloom(verb, *arguments)
+    assert done.returncode == 0, done.stderr
+    return done.stderr
+
+
+def check(*arguments, status=0):
+    done = flitloom("check", *arguments, "--json")
+    assert done.returncode == status, done.stderr
+    return json.loads(done.stdout)["results"]
+
+
 def assert_engines_agree(*arguments, status=0):
     expected = results(*arguments, *ENGINES[0], status=status)
     for engine in ENGINES[1:]:

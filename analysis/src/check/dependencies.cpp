@@ -129,10 +129,10 @@ void Verdict::add_unreachable(NodeId source, NodeId destination) {
   }
 }
 
-Verdict check_deadlock(const NetworkConfig& config) {
+Verdict check_deadlock(const NetworkConfig& config, bool quick) {
   const Topology& topology = config.topology();
   const OutputNumbers outputs(topology);
-  Explorer explorer(config, outputs);
+  Explorer explorer(config, outputs, quick);
   Verdict verdict;
   Dependencies all(explorer.channels());
   std::vector<bool> escapes(all.size());

@@ -17,7 +17,8 @@ struct Verdict {
   void add_unreachable(NodeId source, NodeId destination);
 };
 
-/// Throws ModelError for a network past the limit.
-Verdict check_deadlock(const NetworkConfig& config);
+/// Throws ModelError for a network past the limit. If `quick`, it has no limit and takes only some
+/// pairs of nodes: a cycle that it finds is real, but its proof is none.
+Verdict check_deadlock(const NetworkConfig& config, bool quick = false);
 
 }  // namespace flitloom::detail

@@ -9,11 +9,13 @@ namespace flitloom::detail {
 namespace {
 
 constexpr double max_calls = 1e9;
+constexpr std::uint64_t least_quick_calls = 200'000;
+constexpr std::uint64_t quick_calls_per_channel = 50;
 
 }  // namespace
 
-Explorer::Explorer(const NetworkConfig& config, const OutputNumbers& outputs)
-    : topology_(config.topology()), routing_(config.routing()), outputs_(outputs) {
+Explorer::Explorer(const NetworkConfig& config, const OutputNumbers& outputs, bool quick)
+    : topology_(config.topology()), routing_(config.routing()), outputs_(outputs), quick_(quick) {
   // Under fixed routing any channel follows any other, so one stands for all.
   const RouterTraits routers = router_model(config)->traits();
   if (!routers.buffers_inputs || dynamic_cast<const FixedRouting*>(&routing_) != nullptr) {
@@ -52,7 +54,11 @@ void Explorer::explore(const std::vector<bool>* anchors, const Step& step, const
       if (!reached) {
         loss(source, destination);
       }
-      if (++pairs >= 32 && static_cast<double>(calls_) / pairs * nodes * nodes > max_calls) {
+      if (quick_ && calls_ > least_quick_calls + quick_calls_per_channel * channels()) {
+        return;
+      }
+      if (!quick_ && ++pairs >= 32 &&
+          static_cast<double>(calls_) / pairs * nodes * nodes > max_calls) {
         throw ModelError(
             "checking this network would take more than 10^9 routing decisions; check a smaller "
             "one of the same design");

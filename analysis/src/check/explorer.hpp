@@ -19,7 +19,8 @@ class Explorer final : private OutputLoads {
   using Step = std::function<void(std::uint32_t from, std::uint32_t to, bool last_resort)>;
   using Loss = std::function<void(NodeId source, NodeId destination)>;
 
-  Explorer(const NetworkConfig& config, const OutputNumbers& outputs);
+  /// If `quick`, it explores only as many pairs of nodes as use each channel many times.
+  Explorer(const NetworkConfig& config, const OutputNumbers& outputs, bool quick);
 
   /// With `anchors`, `from` is the last of those channels that the packet took. Throws ModelError
   /// past the limit.
@@ -52,6 +53,7 @@ class Explorer final : private OutputLoads {
   const Topology& topology_;
   const Routing& routing_;
   const OutputNumbers& outputs_;
+  bool quick_;
   unsigned vcs_ = 1;
   std::vector<std::pair<PacketKind, VcRange>> classes_;
   mutable RandomStream random_{1, "check"};

@@ -82,10 +82,12 @@ void add_capacity(Outcome& outcome, const NetworkConfig& config) {
   outcome.add("busiest_channel", capacity.busiest);
   outcome.add("busiest_load", capacity.busiest_load);
   outcome.add("throughput_bound", capacity.bound);
+  outcome.add("bound_kind", std::string(capacity.bound_kind));
   outcome.say("Routes", fmt::format("mean {:.2f} hops under this pattern", capacity.mean_hops));
   outcome.say("Busiest channel", fmt::format("{}, with {:.3g} times a node's load",
                                              capacity.busiest, capacity.busiest_load));
   outcome.say("Throughput", fmt::format("at most {:.3g} flits per node and cycle", capacity.bound));
+  outcome.say("  bounded by", capacity.bound_text);
 }
 
 class Check final : public Model {
@@ -117,7 +119,33 @@ class Check final : public Model {
   Outcome heading_;
 };
 
+class Screen final : public Model {
+ public:
+  explicit Screen(NetworkConfig config) : config_(std::move(config)) {}
+
+  [[nodiscard]] SimulationOptions options() const override { return {}; }
+  [[nodiscard]] bool simulates() const override { return false; }
+
+  [[nodiscard]] Outcome run(Simulation& /*simulation*/,
+                            const ProgressWatcher& /*watcher*/) const override {
+    const Verdict verdict = check_deadlock(config_, true);
+    Outcome outcome;
+    outcome.add("status", std::string(verdict.cycle.empty() ? "ok" : "deadlock"));
+    outcome.add("cycle", verdict.cycle);
+    return outcome;
+  }
+
+ private:
+  NetworkConfig config_;
+};
+
 }  // namespace
+
+Blueprint read_screen(const ModelInputs& inputs) {
+  return [config = read_network_config(inputs.settings, inputs.catalogue,
+                                       read_topology(inputs.settings, inputs.catalogue),
+                                       inputs.ranks)] { return std::make_unique<Screen>(config); };
+}
 
 Blueprint read_check(const ModelInputs& inputs) {
   Settings& settings = inputs.settings;

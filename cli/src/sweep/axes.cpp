@@ -9,6 +9,7 @@
 #include <flitloom/config/toml_reader.hpp>
 #include <flitloom/config/values.hpp>
 #include <flitloom/formats/booksim.hpp>
+#include <flitloom/kernel/detail/joined.hpp>
 #include <set>
 
 namespace flitloom::cli {
@@ -58,6 +59,10 @@ void add_values(Axis& axis, const std::string& text, const Origin& origin) {
   }
 }
 
+std::string shown(const Axis& axis) {
+  return in_quotes(axis.key + "=" + detail::joined(axis.values, ","));
+}
+
 bool is_among(const std::string& key, std::initializer_list<const char*> names) {
   return std::ranges::any_of(names, [&](const char* name) { return same_name(key, name); });
 }
@@ -65,8 +70,8 @@ bool is_among(const std::string& key, std::initializer_list<const char*> names) 
 }  // namespace
 
 bool is_load(const std::string& key) {
-  return is_among(
-      key, {"traffic.load_percent", "traffic.flit_rate", "traffic.packet_rate", "injection_rate"});
+  return is_among(key, {"traffic.load_percent", "traffic.flit_rate", "traffic.packet_rate",
+                        "injection_rate", "packet_injection_rate"});
 }
 
 bool is_seed(const std::string& key) { return is_among(key, {"run.seed", "seed"}); }
@@ -78,25 +83,31 @@ std::vector<Axis> read_axes(const ConfigurationRequest& request, const Context& 
   const bool toml = format == Format::toml;
   std::vector<Axis> axes;
   const auto add = [&](const std::string& typed, const Names& values, const Origin& origin) {
-    const auto key = toml || (format == Format::booksim && typed.find('.') != std::string::npos)
+    const auto key = toml || (format != Format::transim && typed.find('.') != std::string::npos)
                          ? std::optional(settings.key(typed, origin))
                          : std::nullopt;
     Axis axis{key ? key->name : typed, {}};
     for (const std::string& value : values) {
       add_values(axis,
-                 key && key->type == Key::Type::path
+                 key && key->type == Key::Type::path && !value.empty()
                      ? (std::filesystem::path(origin.source).parent_path() / value).string()
                      : value,
                  origin);
     }
-    if (axis.values.empty() || std::ranges::count(axis.values, "") > 0) {
+    if (axis.values.empty() ||
+        (axis.values.size() > 1 && std::ranges::count(axis.values, "") > 0)) {
       throw InputError(origin, axis.key + ": a value is missing");
     }
     std::set<std::string> seen;
     std::erase_if(axis.values,
                   [&](const std::string& value) { return !seen.insert(value).second; });
     std::erase_if(axes, [&](const Axis& other) {
-      return same_name(other.key, axis.key) || (is_load(other.key) && is_load(axis.key));
+      const bool replaced =
+          same_name(other.key, axis.key) || (is_load(other.key) && is_load(axis.key));
+      if (replaced && other.values != axis.values) {
+        context.notify(fmt::format("{} replaces {}", shown(axis), shown(other)));
+      }
+      return replaced;
     });
     axes.push_back(std::move(axis));
   };

@@ -50,7 +50,11 @@ std::string Point::status() const {
 std::string worst_status(const std::vector<const Point*>& replicas) {
   const auto gravity = [](const Point* point) {
     const std::string status = point->status();
-    return status == "ok" ? 0 : status == "saturated" ? 1 : is_fault(status) ? 3 : 2;
+    return status == "ok"          ? 0
+           : status == "undecided" ? 1
+           : status == "saturated" ? 2
+           : is_fault(status)      ? 4
+                                   : 3;
   };
   return std::ranges::max(replicas, {}, gravity)->status();
 }

@@ -12,10 +12,12 @@ using Json = nlohmann::ordered_json;
 
 struct Point {
   std::vector<std::string> overrides;
-  std::string load{};  ///< As given, or empty.
+  std::string load{};                           ///< As given, or empty.
+  std::vector<std::string> stored_overrides{};  ///< With their paths as the folder keeps them.
   std::string command{};
   std::string name{};  ///< Of its file.
   Json report{};       ///< As `run --json` prints it, without the details.
+  bool is_screen = false;
 
   /// A number under `results`, such as "/latency/mean".
   [[nodiscard]] std::optional<double> figure(const char* pointer) const;
@@ -30,6 +32,8 @@ struct Design {
   std::vector<Point> points{};
   bool searches = false;  ///< It finds its own loads.
   unsigned rounds = 0;
+  std::vector<std::string> stored_overrides{};
+  std::optional<Point> screen{};  ///< The search for a cycle of channels, if it is a network.
 
   /// By load, in rising order.
   [[nodiscard]] std::vector<std::vector<const Point*>> replicas() const;
@@ -45,6 +49,9 @@ struct Design {
 
   /// Whether some point measured steady traffic, and not a batch or a trace to its end.
   [[nodiscard]] bool is_steady() const;
+
+  /// Whether its channels can wait for each other in a cycle, even if they did not in any run.
+  [[nodiscard]] bool can_deadlock() const { return screen && screen->status() == "deadlock"; }
 
   /// The status of a point that deadlocked or failed a check, if any did.
   [[nodiscard]] std::optional<std::string> fault() const;

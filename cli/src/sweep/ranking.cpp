@@ -31,7 +31,8 @@ class Ranker {
   explicit Ranker(const std::vector<Design>& designs)
       : merit_(merit_of(designs)), curves_(has_curves(designs)) {
     for (const Design& design : designs) {
-      highest_ = std::max(highest_, design.fault() ? 0 : design.saturation().value_or(0));
+      highest_ = std::max(
+          highest_, design.fault() || design.can_deadlock() ? 0 : design.saturation().value_or(0));
     }
   }
 
@@ -50,7 +51,7 @@ class Ranker {
       standing.kind = unbeaten ? Class::unbeaten : Class::measured;
       standing.cost = unbeaten ? cost_of(estimate(loads.back(), merit_.pointer)) : -*saturation;
       standing.saturation = fmt::format("{}{:.4g}", reached ? "" : "> ", *saturation);
-    } else if (accepted && (curves_ || status == "saturated")) {
+    } else if (accepted && (curves_ || status == "saturated" || status == "undecided")) {
       standing.kind = Class::overloaded;
       standing.cost = -accepted->mean;
       standing.remark =
@@ -65,6 +66,8 @@ class Ranker {
     if (const auto fault = design.fault()) {
       standing.kind = Class::faulty;
       standing.remark = *fault;
+    } else if (design.can_deadlock()) {
+      standing.remark += standing.remark.empty() ? "can deadlock" : "; can deadlock";
     }
     return standing;
   }
@@ -99,8 +102,10 @@ const Merit& merit_of(const std::vector<Design>& designs) {
 std::vector<Rank> ranked(const std::vector<Design>& designs) {
   std::vector<Rank> ranks;
   std::ranges::transform(designs, std::back_inserter(ranks), Ranker(designs));
-  std::ranges::stable_sort(ranks, {},
-                           [](const Rank& rank) { return std::pair(rank.kind, rank.cost); });
+  std::ranges::stable_sort(ranks, {}, [](const Rank& rank) {
+    return std::tuple(rank.kind >= Class::without_figures, rank.design->can_deadlock(), rank.kind,
+                      rank.cost);
+  });
   return ranks;
 }
 
@@ -129,6 +134,10 @@ std::string ranking(const std::vector<Design>& designs) {
   if (order.size() > most_rows) {
     text +=
         fmt::format("The report and summary.csv have the other {}.\n", order.size() - most_rows);
+  }
+  if (std::ranges::any_of(designs, &Design::can_deadlock)) {
+    text +=
+        "Do not choose a design that can deadlock; 'flitloom check' shows its cycle of channels.\n";
   }
   return curves
              ? text + "Saturation is in flits per node and cycle; latency is at the lowest load.\n"

@@ -31,10 +31,12 @@ std::string failure_json(const char* status, const std::string& message) {
 
 }  // namespace
 
-Runner::Runner(ConfigurationRequest base, const Context& context, fs::path folder, unsigned jobs)
+Runner::Runner(ConfigurationRequest base, const Context& context, fs::path folder,
+               RelativePaths paths, unsigned jobs)
     : base_(std::move(base)),
       context_(context),
       folder_(std::move(folder)),
+      paths_(std::move(paths)),
       jobs_(jobs),
       inputs_(context) {}
 
@@ -43,6 +45,11 @@ ConfigurationRequest Runner::request_for(const Point& point) const {
   request.overrides = point.overrides;
   request.wants_details = true;
   request.default_threads = 1;
+  request.in_sweep = true;
+  if (point.is_screen) {
+    request.purpose = detail::Purpose::screen;
+    request.engine = "sequential";
+  }
   return request;
 }
 
@@ -51,14 +58,16 @@ std::string Runner::name_for(const Point& point) {
   std::uint64_t hash = hash_of(
       base_.read_text(),
       hash_of(FLITLOOM_VERSION " " + base_.engine.value_or("") + " " + base_.threads.value_or(""),
-              0));
-  for (const std::string& assignment : point.overrides) {
+              base_.strict ? 1 : 0));
+  for (const std::string& assignment : point.stored_overrides) {
     hash = hash_of(assignment, hash);
   }
   return fmt::format("{:016x}.json", inputs_.hash(request_for(point), hash));
 }
 
-fs::path Runner::path_of(const Point& point) const { return folder_ / "points" / point.name; }
+fs::path Runner::path_of(const Point& point) const {
+  return folder_ / (point.is_screen ? "checks" : "points") / point.name;
+}
 
 Json Runner::stored(const Point& point) const {
   const Json report = Json::parse(std::ifstream(path_of(point)), nullptr, false);
@@ -90,18 +99,22 @@ std::string Runner::run_point(const Point& point) {
   }
   const fs::path folder = path_of(point).replace_extension();
   std::set<fs::path> names;
-  for (const auto& [path, text] : report.outcome.files) {
+  for (const auto& [path, text, rest] : report.outcome.files) {
     if (!names.insert(fs::path(path).filename()).second) {
       throw InputError({path}, "a point's files share a folder, so each needs a name of its own");
     }
     fs::create_directories(folder);
-    write_file(folder / fs::path(path).filename(), text);
+    write_file(folder / fs::path(path).filename(), text, rest);
   }
   if (!report.outcome.files.empty()) {
     notes.emplace_back("each point's files are in a folder beside its JSON, under points/");
   }
   report.outcome.notes.insert(report.outcome.notes.end(), notes.begin(), notes.end());
-  return to_json(report, true);
+  for (std::string& note : report.outcome.notes) {
+    note = paths_.within(note);
+  }
+  report.outcome.failure = paths_.within(report.outcome.failure);
+  return to_json(report, RelativePaths(folder.parent_path()), true);
 }
 
 void Runner::be_child(const Point& point) {
@@ -111,11 +124,11 @@ void Runner::be_child(const Point& point) {
   try {
     text = run_point(point);
   } catch (const InputError& error) {
-    text = failure_json("invalid", error.what());
+    text = failure_json("invalid", paths_.within(error.what()));
   } catch (const ModelError& error) {
-    text = failure_json("invalid", error.what());
+    text = failure_json("invalid", paths_.within(error.what()));
   } catch (const std::exception& error) {
-    text = failure_json("crashed", error.what());
+    text = failure_json("crashed", paths_.within(error.what()));
   }
   try {
     write_file(path_of(point), text);
@@ -132,7 +145,7 @@ void Runner::reap() {
   if (!child) {
     return;
   }
-  ++simulated_;
+  simulated_ += child.mapped()->is_screen ? 0U : 1U;
   if (status != 0 && !interrupted()) {
     write_file(path_of(*child.mapped()),
                failure_json("crashed", WIFSIGNALED(status)

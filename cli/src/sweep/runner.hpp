@@ -15,7 +15,7 @@ namespace flitloom::cli {
 class Runner {
  public:
   Runner(ConfigurationRequest base, const Context& context, std::filesystem::path folder,
-         unsigned jobs);
+         RelativePaths paths, unsigned jobs);
 
   /// Fills in the points. Every rank must call it. False if Ctrl-C came first.
   bool run(const std::vector<Point*>& points, std::size_t expected_later);
@@ -37,6 +37,7 @@ class Runner {
   ConfigurationRequest base_;
   const Context& context_;
   std::filesystem::path folder_;
+  RelativePaths paths_;  // For messages.
   unsigned jobs_;
   Inputs inputs_;
   std::map<int, const Point*> children_;

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/kernel/host.hpp>
-#include <fstream>
 #include <map>
 #include <set>
 
@@ -13,6 +12,7 @@
 #include "interrupt.hpp"
 #include "output.hpp"
 #include "sweep/axes.hpp"
+#include "sweep/folder.hpp"
 #include "sweep/ranking.hpp"
 #include "sweep/runner.hpp"
 #include "sweep/tables.hpp"
@@ -27,7 +27,10 @@ constexpr std::size_t points_of_a_curve = 12;
 class Sweep {
  public:
   Sweep(const SweepRequest& request, const Context& context)
-      : request_(request), context_(context) {
+      : request_(request),
+        context_(context),
+        schema_(context.catalogue.schema()),
+        paths_(RelativePaths::for_commands_in(request.folder)) {
     request_.configuration.text = request.configuration.read_text();
     std::vector<Axis> axes = read_axes(request_.configuration, context);
     double points = request.seeds;
@@ -55,10 +58,10 @@ class Sweep {
 
   int run() {
     const fs::path folder = request_.folder;
-    prepare(folder);
+    prepare_sweep_folder(folder);
     const unsigned cores = context_.ranks.size() > 1 ? 1 : usable_cores();
     note_interrupts();
-    std::optional<Runner> runner(std::in_place, request_.configuration, context_, folder,
+    std::optional<Runner> runner(std::in_place, request_.configuration, context_, folder, paths_,
                                  request_.jobs > 0 ? request_.jobs : cores);
     for (std::vector<Point*> round = next_round(); !round.empty(); round = next_round()) {
       std::size_t later = 0;
@@ -76,14 +79,20 @@ class Sweep {
     if (!context_.speaks()) {
       return exit_finished;
     }
-    write_file(folder / "results.csv", results_csv(designs_));
-    write_file(folder / "summary.csv", summary_csv(designs_));
-    write_file(folder / "report.html",
-               report_html(request_.configuration.file, designs_, [&](const Point& point) {
-                 return runner->stored(point).value("details", Json());
-               }));
+    const auto details = [&](const Point& point) {
+      return runner->stored(point).value("details", Json());
+    };
+    const std::vector<std::string> renamed =
+        store_tables(folder,
+                     {identity(), results_csv(designs_), summary_csv(designs_),
+                      report_html(paths_.of(request_.configuration.file), designs_, details)},
+                     paths_);
     const std::size_t simulated = runner->simulated();
     runner.reset();
+    if (!renamed.empty()) {
+      tell("note: the folder held the tables of another sweep, which are now " +
+           detail::joined(renamed, ", "));
+    }
     return conclude(simulated);
   }
 
@@ -96,44 +105,54 @@ class Sweep {
     }
   }
 
+  [[nodiscard]] std::vector<std::string> stored(std::vector<std::string> overrides) const {
+    for (std::string& assignment : overrides) {
+      assignment = stored_override(assignment, paths_, schema_);
+    }
+    return overrides;
+  }
+
+  [[nodiscard]] std::string identity() const {
+    std::uint64_t hash = 0;
+    for (const Design& design : designs_) {
+      for (const Point& point : design.points) {
+        hash = hash_of(point.name, hash);
+      }
+    }
+    return fmt::format("{:016x}", hash);
+  }
+
   void add_design(const std::vector<std::string>& overrides) {
+    const std::vector<std::string> shown = stored(overrides);
     std::vector<std::string> varied;
     for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
       if (axes_[axis].values.size() > 1) {
-        varied.push_back(overrides[axis]);
+        varied.push_back(shown[axis]);
       }
     }
     ConfigurationRequest own = request_.configuration;
     own.overrides = overrides;
-    designs_.push_back({overrides,
-                        varied.empty() ? own.file : detail::joined(varied, " "),
-                        {},
-                        load_.empty() && has_load(own, context_)});
+    designs_.push_back({.overrides = overrides,
+                        .label = varied.empty() ? paths_.of(own.file) : detail::joined(varied, " "),
+                        .searches = load_.empty() && has_load(own, context_),
+                        .stored_overrides = shown});
   }
 
-  static void prepare(const fs::path& folder) {
-    const fs::path marker = folder / "sweep.json";
-    if (folder.empty() || (fs::exists(folder) && !fs::is_directory(folder))) {
-      throw InputError({Origin::command_line}, "--out must name a folder");
-    }
-    if (fs::exists(marker)) {
-      const Json found = Json::parse(std::ifstream(marker), nullptr, false);
-      if (!found.is_object() || found.value("format", Json()) != 1) {
-        throw InputError({marker.string()},
-                         "this version does not know that folder's format; choose another --out");
-      }
-      fs::create_directories(folder / "points");
-      return;
-    }
-    for (const char* name : {"results.csv", "summary.csv", "report.html"}) {
-      if (fs::exists(folder / name)) {
-        throw InputError(
-            {(folder / name).string()},
-            "no sweep wrote this file, and one would replace it; choose another --out");
+  /// One for each network that has run. Its routing does not depend on the load or the seed.
+  std::vector<Point*> screens() {
+    std::vector<Point*> round;
+    for (Design& design : designs_) {
+      const auto ran = std::ranges::find_if(design.points, [](const Point& point) {
+        return point.report.value(Json::json_pointer("/config/model"), "") == "network";
+      });
+      if (!design.screen && ran != design.points.end()) {
+        design.screen = Point{.overrides = ran->overrides,
+                              .stored_overrides = ran->stored_overrides,
+                              .is_screen = true};
+        round.push_back(&*design.screen);
       }
     }
-    fs::create_directories(folder / "points");
-    write_file(marker, "{\"format\": 1}\n");
+    return round;
   }
 
   /// High loads take longest, so they start first.
@@ -152,9 +171,10 @@ class Sweep {
             point.overrides.push_back(loads.key + "=" + load);
           }
           point.overrides.insert(point.overrides.end(), seed.begin(), seed.end());
-          std::vector<std::string> words = {context_.arguments[0], "run",
-                                            request_.configuration.file};
-          words.insert(words.end(), point.overrides.begin(), point.overrides.end());
+          point.stored_overrides = stored(point.overrides);
+          std::vector<std::string> words = {paths_.of_program(context_.arguments[0]), "run",
+                                            paths_.of(request_.configuration.file)};
+          words.insert(words.end(), point.stored_overrides.begin(), point.stored_overrides.end());
           point.command = shell_command(words);
         }
       }
@@ -163,24 +183,44 @@ class Sweep {
       }
     }
     std::ranges::stable_sort(round, std::greater(), &Point::load_value);
-    return round;
+    return round.empty() ? screens() : round;
+  }
+
+  /// Each note once, in the order of the points.
+  void tell_notes() const {
+    constexpr std::size_t most_notes = 10;
+    std::set<std::string> seen = {""};
+    const auto note = [&](const Json& text) {
+      if (text.is_string() && seen.insert(text.get<std::string>()).second &&
+          seen.size() <= most_notes + 1) {
+        tell("note: " + text.get<std::string>());
+      }
+    };
+    for (const Design& design : designs_) {
+      for (const Point& point : design.points) {
+        for (const Json& text :
+             point.report.value("notes", Json::array({point.report.value("message", "")}))) {
+          note(text);
+        }
+      }
+      if (design.screen && !design.screen->report.contains("engine")) {
+        note("a design could not be searched for deadlock: " +
+             design.screen->report.value("message", ""));
+      }
+    }
+    if (seen.size() > most_notes + 1) {
+      tell(fmt::format("note: {} more notes are in the points' files",
+                       seen.size() - most_notes - 1));
+    }
   }
 
   [[nodiscard]] int conclude(std::size_t simulated) const {
-    constexpr std::size_t most_notes = 5;
-    std::set<std::string> notes;
     std::map<std::string, std::size_t> statuses;
     std::size_t count = 0;
     for (const Design& design : designs_) {
       for (const Point& point : design.points) {
         ++count;
         ++statuses[point.status()];
-        for (const Json& note :
-             point.report.value("notes", Json::array({point.report.value("message", "")}))) {
-          if (note.is_string() && !note.get<std::string>().empty() && notes.size() < most_notes) {
-            notes.insert(note.get<std::string>());
-          }
-        }
       }
     }
     std::vector<std::string> parts;
@@ -188,9 +228,7 @@ class Sweep {
     for (const auto& [status, points] : statuses) {
       parts.push_back(fmt::format("{} {}", points, status));
     }
-    for (const std::string& note : notes) {
-      tell("note: " + note);
-    }
+    tell_notes();
     if (statuses["invalid"] == count) {
       tell("no point of this sweep is valid");
       return exit_bad_input;
@@ -199,11 +237,18 @@ class Sweep {
                       count, detail::joined(parts, ", "), simulated,
                       context_.ranks.size() > 1 ? " by the first rank" : "",
                       (fs::path(request_.folder) / "report.html").string()));
+    if (statuses["crashed"] > 0) {
+      tell(fmt::format("{} of the points crashed; the same command tries them again",
+                       statuses["crashed"]));
+      return exit_failed;
+    }
     return exit_finished;
   }
 
   SweepRequest request_;
   const Context& context_;
+  Schema schema_;
+  RelativePaths paths_;
   std::vector<Axis> axes_;
   std::vector<Axis> load_;  // None or one, as is the next.
   std::vector<Axis> seeds_;

@@ -39,6 +39,12 @@ Cells cells_of(const std::vector<std::string>& overrides) {
   return cells;
 }
 
+void add_deadlock_mark(Cells& cells, const Design& design) {
+  if (design.screen && (design.can_deadlock() || design.screen->status() == "ok")) {
+    cells.emplace_back("can_deadlock", design.can_deadlock() ? "true" : "false");
+  }
+}
+
 /// The columns are in the order in which they first appear, but for the `last`.
 std::string to_csv(const std::vector<Cells>& rows, const std::vector<std::string>& last = {}) {
   std::vector<std::string> names;
@@ -71,12 +77,13 @@ std::string results_csv(const std::vector<Design>& designs) {
   for (const Design& design : designs) {
     for (const auto& replicas : design.replicas()) {
       for (const Point* point : replicas) {
-        Cells& cells = rows.emplace_back(cells_of(point->overrides));
+        Cells& cells = rows.emplace_back(cells_of(point->stored_overrides));
         for_each_leaf(
             point->report["results"], "",
             [&](const std::string& name, const std::string& /*pointer*/, const Json& value) {
               cells.emplace_back(name, value.is_string() ? value.get<std::string>() : value.dump());
             });
+        add_deadlock_mark(cells, design);
         cells.emplace_back("message", point->report.value("message", ""));
         cells.emplace_back("file", "points/" + point->name);
         cells.emplace_back("command", point->command);
@@ -93,7 +100,7 @@ std::string summary_csv(const std::vector<Design>& designs) {
   std::vector<Cells> rows;
   for (const Design& design : designs) {
     for (const auto& replicas : design.replicas()) {
-      Cells& cells = rows.emplace_back(cells_of(design.overrides));
+      Cells& cells = rows.emplace_back(cells_of(design.stored_overrides));
       cells.emplace_back("load", replicas.front()->load);
       cells.emplace_back("status", worst_status(replicas));
       cells.emplace_back("seeds", std::to_string(replicas.size()));
@@ -105,6 +112,7 @@ std::string summary_csv(const std::vector<Design>& designs) {
               cells.emplace_back(name + " +/-", found->ci95 ? fmt::format("{}", *found->ci95) : "");
             }
           });
+      add_deadlock_mark(cells, design);
     }
   }
   return to_csv(rows, {"status"});
@@ -145,10 +153,11 @@ std::string report_html(const std::string& title, const std::vector<Design>& des
       loads.push_back(std::move(entry));
     }
     const auto saturation = design.saturation();
-    data["designs"].push_back({{"label", design.label},
-                               {"fault", design.fault().value_or("")},
-                               {"saturation", saturation ? Json(*saturation) : Json()},
-                               {"points", loads}});
+    data["designs"].push_back(
+        {{"label", design.label},
+         {"fault", design.fault().value_or(design.can_deadlock() ? "can deadlock" : "")},
+         {"saturation", saturation ? Json(*saturation) : Json()},
+         {"points", loads}});
   }
   return html_page(data.dump(-1, ' ', false, Json::error_handler_t::replace));
 }

@@ -10,14 +10,8 @@
 namespace flitloom {
 namespace {
 
-using detail::BooksimKey;
-using Status = BooksimKey::Status;
-
-struct Group {
-  Status status;
-  const char* meaning;
-  std::string_view keys;  ///< Each "name" or "name=default", followed by a space.
-};
+using Group = detail::ForeignKeyGroup;
+using Status = detail::ForeignKey::Status;
 
 constexpr std::array groups = {
     Group{Status::modelled, "modelled",
@@ -33,7 +27,8 @@ constexpr std::array groups = {
           "write_request_begin_vc=2 write_request_end_vc=7 read_reply_begin_vc=8 "
           "read_reply_end_vc=13 write_reply_begin_vc=10 write_reply_end_vc=15 sim_type=latency "
           "batch_size=1000 max_outstanding_requests=0 warmup_periods=3 sample_period=1000 "
-          "max_samples=10 seed=0 "},
+          "max_samples=10 seed=0 latency_thres=500 warmup_thres=0.05 acc_warmup_thres=0.05 "
+          "stopping_thres=0.05 acc_stopping_thres=0.05 "},
     Group{Status::only_default, "refused unless it has this value",
           "router=iq subnets=1 classes=1 priority=none link_failures=0 output_buffer_size=-1 noq=0 "
           "spec_check_elig=1 spec_check_cred=1 spec_mask_by_reqs=0 spec_sw_allocator=prio "
@@ -41,8 +36,6 @@ constexpr std::array groups = {
           "vc_priority_donation=0 vc_shuffle_requests=0 batch_count=1 sim_count=1 "
           "include_queuing=1 measure_stats=1 read_request_subnet=0 read_reply_subnet=0 "
           "write_request_subnet=0 write_reply_subnet=0 "},
-    Group{Status::stopping_rule, "notice: it ends BookSim's run early",
-          "latency_thres warmup_thres acc_warmup_thres stopping_thres acc_stopping_thres "},
     Group{Status::output, "notice: it affects only BookSim's output",
           "print_activity print_csv_results deadlock_warn_timeout viewer_trace pair_stats "
           "watch_file watch_flits watch_packets watch_transactions watch_out stats_out "
@@ -56,34 +49,15 @@ constexpr std::array groups = {
           "max_held_slots feedback_aging_scale feedback_offset "},
 };
 
-std::vector<BooksimKey> keys_of(const Group& group) {
-  std::vector<BooksimKey> keys;
-  for (std::string_view rest = group.keys; !rest.empty(); rest.remove_prefix(rest.find(' ') + 1)) {
-    const std::string_view word = rest.substr(0, rest.find(' '));
-    const std::string_view name = word.substr(0, word.find('='));
-    keys.push_back({name, word.substr(std::min(name.size() + 1, word.size())), group.status});
-  }
-  return keys;
-}
-
 }  // namespace
 
-std::span<const BooksimKey> detail::booksim_keys() {
-  static const std::vector<BooksimKey> all = [] {
-    std::vector<BooksimKey> keys;
-    for (const Group& group : groups) {
-      std::ranges::copy(keys_of(group), std::back_inserter(keys));
-    }
-    return keys;
-  }();
-  return all;
-}
+std::vector<detail::ForeignKey> detail::booksim_keys() { return keys_of(groups); }
 
 std::string booksim_keys_markdown() {
   std::string text = "| status | keys, with their defaults |\n| --- | --- |\n";
   for (const Group& group : groups) {
     std::vector<std::string> keys;
-    for (const BooksimKey& key : keys_of(group)) {
+    for (const detail::ForeignKey& key : detail::keys_of({&group, 1})) {
       keys.push_back(
           fmt::format("`{}{}{}`", key.name, key.fallback.empty() ? "" : "=", key.fallback));
     }

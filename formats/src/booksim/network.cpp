@@ -1,5 +1,4 @@
 // BookSim's topologies, with the link latencies of its layouts, and its routing functions.
-#include <filesystem>
 #include <flitloom/hw/topology/lattice.hpp>
 
 #include "booksim/translation.hpp"
@@ -105,20 +104,8 @@ void dragonfly(Translation& work) {
   choose_routing(work, {{"min", "dragonfly-minimal"}, {"ugal", "ugal-via-router"}});
 }
 
-/// BookSim looks in the working directory, so that is tried if the file is not beside the
-/// configuration.
 void graph(Translation& work) {
-  namespace fs = std::filesystem;
-  fs::path file = work.from.text("network_file");
-  if (file.empty()) {
-    work.from.refuse("network_file", "an anynet needs this key");
-  }
-  std::error_code ignored;
-  if (!fs::exists(fs::path(work.to.source()).parent_path() / file, ignored) &&
-      fs::exists(file, ignored)) {
-    file = fs::absolute(file);
-  }
-  work.put("network.file", file.string(), "network_file");
+  work.copy_path("network.file", "network_file");
   choose_routing(work, {{"min", "shortest-paths"}});
 }
 

@@ -2,6 +2,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
+#include <flitloom/config/detail/numbers.hpp>
 #include <flitloom/config/names.hpp>
 #include <flitloom/hw/topology/topology.hpp>
 #include <numeric>
@@ -168,12 +170,36 @@ void injection(Translation& work, double mean_flits, bool own_length) {
   }
 }
 
+/// A user who names the length of the run in Flitloom's terms gets that length.
+void stopping_rule(Translation& work, std::int64_t period, bool measures_latency,
+                   bool finds_warmup) {
+  if (work.is_overridden("run.cycles") || work.is_overridden("run.precision")) {
+    return;
+  }
+  const auto copy = [&](const char* key, const char* cause, bool applies) {
+    // Files turn a threshold off with a negative value, or with a huge one.
+    const bool off =
+        !applies || std::abs(to_number<double>(work.from.text(cause)).value_or(0)) > 1e6;
+    work.put(key, off ? -1.0 : std::max(work.from.number(cause), -1.0), cause);
+  };
+  work.put("run.sample_cycles", period, "sample_period");
+  copy("run.latency_change", "stopping_thres", measures_latency);
+  copy("run.throughput_change", "acc_stopping_thres", true);
+  copy("run.latency_limit", "latency_thres", measures_latency);
+  if (finds_warmup) {
+    work.put("run.find_warmup", true, "warmup_periods");
+    copy("run.warmup_latency_change", "warmup_thres", measures_latency);
+    copy("run.warmup_throughput_change", "acc_warmup_thres", true);
+  }
+}
+
 void phases(Translation& work, bool drains) {
+  constexpr std::int64_t usual_warmup = 3;
   const std::int64_t period = work.from.integer("sample_period", 1, 1'000'000'000);
   std::int64_t warmup = work.from.integer("warmup_periods", 0, 1000);
+  stopping_rule(work, period, drains, warmup == 0 && !work.is_overridden("run.warmup"));
   if (warmup == 0) {
-    warmup = 3;
-    work.notices.emplace_back("warmup_periods=0 asks BookSim to decide; this run takes 3");
+    warmup = work.to.given("run.find_warmup") ? 1 : usual_warmup;
   }
   const std::int64_t cycles =
       period * std::max<std::int64_t>(1, work.from.integer("max_samples", 1, 1'000'000) - warmup);

@@ -5,9 +5,9 @@
 #include <cmath>
 #include <flitloom/config/detail/numbers.hpp>
 #include <flitloom/config/names.hpp>
-#include <flitloom/formats/detail/traces.hpp>
 #include <queue>
-#include <sstream>
+
+#include "trace/number_rows.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -24,54 +24,94 @@ struct Flow {
   [[nodiscard]] bool active(Cycle cycle) const {
     return cycle % period > on && cycle % period < off;
   }
+
+  [[nodiscard]] bool ever_active(Cycle start, Cycle cycles) const {
+    const Cycle wait = active(start) ? 0 : (on + 1 + period - start % period) % period;
+    return wait < cycles && active(start + wait);
+  }
 };
 
 using Table = std::vector<std::vector<Flow>>;
 
-void add_row(const InputStream& stream, const std::string& line, const NoximDefaults& defaults,
-             Table& table) {
-  const auto last_node = static_cast<double>(table.size() - 1);
+/// Counts the rows or sources that share an oddity, and keeps the first for the notice.
+struct Oddity {
+  const char* what;
+  std::size_t count = 0;
+  std::uint64_t first = 0;
+
+  void add(std::uint64_t which) { first = count++ == 0 ? which : first; }
+
+  void report(const Notify& notify, const std::string& path, const char* unit) const {
+    if (count > 0 && notify) {
+      notify(fmt::format("{}: {} {}{}: {}", path, unit, first,
+                         count > 1 ? fmt::format(" and {} more", count - 1) : "", what));
+    }
+  }
+};
+
+/// As in Noxim, a value out of range leaves the default, and so does a period of 0.
+std::pair<NodeId, Flow> read_flow(const NumberRows& rows, const Names& words, NodeId nodes,
+                                  double packet_rate, Oddity& above_one) {
+  const double last_node = nodes - 1;
   const std::array names = {"source", "destination", "pir", "por", "t_on", "t_off", "t_period"};
   const std::array most = {last_node, last_node, 1.0, 1.0, 1e15, 1e15, 1e15};
-  std::array values = {0.0, 0.0, defaults.packet_rate, -1.0, 0.0, 1e15, 1e15};
-  std::istringstream words(line.substr(0, line.find('%')));
-  std::size_t count = 0;
-  for (std::string word; words >> word; ++count) {
-    if (count == values.size()) {
-      throw InputError(stream.origin(), "a row has at most seven numbers");
+  std::array values = {0.0, 0.0, packet_rate, -1.0, 0.0, 1e15, 1e15};
+  if (words[0] == "-1") {
+    rows.refuse("-1 ends a cycle in Noxim's fixed traffic; give such a file as traffic.trace");
+  }
+  if (words.size() < 2 || words.size() > values.size()) {
+    rows.refuse("a row has a source, a destination, and up to five more numbers");
+  }
+  bool too_high = false;
+  for (std::size_t at = 0; at < words.size(); ++at) {
+    const double value = words[at].empty() ? -1 : to_number<double>(words[at]).value_or(HUGE_VAL);
+    const bool chance = at == 2 || at == 3;
+    if (!std::isfinite(value) || (value < 0 && at < 2) ||
+        (!chance && (value > most[at] || value != std::floor(value)))) {
+      rows.refuse(fmt::format("{} must be a {}number from 0 to {}, not {}", names[at],
+                              chance ? "" : "whole ", most[at], in_quotes(words[at])));
     }
-    const double value = to_number<double>(word).value_or(HUGE_VAL);
-    const bool chance = count == 2 || count == 3;
-    if (!(value <= most[count]) || (value < 0 && count < 2) ||
-        (!chance && value != std::floor(value))) {
-      throw InputError(stream.origin(),
-                       fmt::format("{} must be a {}number from 0 to {}, not {}", names[count],
-                                   chance ? "" : "whole ", most[count], in_quotes(word)));
+    too_high = too_high || value > most[at];
+    values[at] = value < 0 || value > most[at] || (at == 6 && value == 0) ? values[at] : value;
+  }
+  if (too_high) {
+    above_one.add(rows.origin().line);
+  }
+  if (values[5] <= values[4]) {
+    rows.refuse("t_off must be above t_on");
+  }
+  return {static_cast<NodeId>(values[0]),
+          {static_cast<NodeId>(values[1]),
+           {values[2], values[3] < 0 ? values[2] : values[3]},
+           static_cast<Cycle>(values[4]),
+           static_cast<Cycle>(values[5]),
+           static_cast<Cycle>(values[6])}};
+}
+
+/// Packets that follow each other come in bursts, and so do those of a flow that is on now and
+/// then.
+double dispersion_of(const std::vector<Flow>& flows, Cycle run_cycles) {
+  double persistence = 0;
+  double periodic_packets = 0;
+  for (const Flow& flow : flows) {
+    persistence += flow.chances[1] - flow.chances[0];
+    if (flow.period < run_cycles && flow.on < flow.period) {
+      const auto period = static_cast<double>(flow.period);
+      const auto on_cycles = static_cast<double>(std::min(flow.off, flow.period) - flow.on);
+      periodic_packets += flow.chances[0] * on_cycles * (1 - on_cycles / period);
     }
-    // As in Noxim, a negative value leaves the default, and so does a period of 0.
-    values[count] = value < 0 || (count == 6 && value == 0) ? values[count] : value;
   }
-  if (count == 1 || values[5] <= values[4]) {
-    throw InputError(stream.origin(), count == 1 ? "a row needs a source and a destination"
-                                                 : "t_off must be above t_on");
-  }
-  if (count > 0) {
-    table[static_cast<NodeId>(values[0])].push_back(
-        {static_cast<NodeId>(values[1]),
-         {values[2], values[3] < 0 ? values[2] : values[3]},
-         static_cast<Cycle>(values[4]),
-         static_cast<Cycle>(values[5]),
-         static_cast<Cycle>(values[6])});
-  }
+  persistence = std::clamp(persistence, 0.0, 0.999);
+  return std::max((1 + persistence) / (1 - persistence), std::sqrt(periodic_packets));
 }
 
 /// Candidates come at a source's highest rate, and one counts if it falls on an active flow.
 class Generator {
  public:
-  Generator(std::shared_ptr<const Table> table, const NoximDefaults& defaults)
+  Generator(std::shared_ptr<const Table> table, NoximDefaults defaults)
       : table_(std::move(table)),
-        defaults_(defaults),
-        random_(defaults.seed, "table"),
+        defaults_(std::move(defaults)),
+        random_(defaults_.lengths.seed, "table"),
         peaks_(table_->size()) {
     for (NodeId source = 0; source < peaks_.size(); ++source) {
       for (const Flow& flow : (*table_)[source]) {
@@ -87,8 +127,9 @@ class Generator {
       candidates_.pop();
       double rest = random_.unit() * (follows ? 1 : peaks_[source]);
       for (const Flow& flow : (*table_)[source]) {
-        if (flow.active(cycle) && (rest -= flow.chances[follows ? 1 : 0]) < 0) {
-          record.packet = {cycle, source, flow.destination, defaults_.flits};
+        if (flow.active(defaults_.start + cycle) && (rest -= flow.chances[follows ? 1 : 0]) < 0) {
+          record.packet = {cycle, source, flow.destination,
+                           draw_length(defaults_.lengths.lengths, random_)};
           candidates_.emplace(cycle + 1, source, true);
           return cycle < defaults_.end;
         }
@@ -119,30 +160,53 @@ class Generator {
 
 }  // namespace
 
-Trace read_noxim_table(const std::string& path, NodeId nodes, const NoximDefaults& defaults) {
-  InputStream stream(path);
+Trace read_noxim_table(const std::string& path, NodeId nodes, const NoximDefaults& defaults,
+                       const Notify& notify) {
+  Oddity above_one{"a probability above 1 is replaced by the default, as in Noxim"};
+  Oddity never_on{"the flow is off during the whole run"};
+  Oddity overfull{
+      "the rates add up to more than 1; as in Noxim, a source makes at most one packet in a cycle, "
+      "and its earlier rows go first"};
+  NumberRows rows(path);
   const auto table = std::make_shared<Table>(nodes);
-  while (const auto line = stream.line()) {
-    if (stream.origin().line > max_rows) {
-      throw InputError(stream.origin(), "the table is past the limit of a million lines");
+  for (Names words = rows.next(); !words.empty(); words = rows.next()) {
+    if (rows.origin().line > max_rows) {
+      rows.refuse("the table is past the limit of a million lines");
     }
-    add_row(stream, *line, defaults, *table);
+    const auto [source, flow] = read_flow(rows, words, nodes, defaults.packet_rate, above_one);
+    (*table)[source].push_back(flow);
+    if (!flow.ever_active(defaults.start, defaults.end)) {
+      never_on.add(rows.origin().line);
+    }
   }
   if (std::ranges::all_of(*table, &std::vector<Flow>::empty)) {
     throw InputError({path}, "the table has no rows");
   }
   double packet_rate = 0;
-  for (const std::vector<Flow>& flows : *table) {
-    for (const Flow& flow : flows) {
-      packet_rate += flow.chances[0];
+  double dispersion = 1;
+  for (NodeId source = 0; source < nodes; ++source) {
+    double own = 0;
+    for (const Flow& flow : (*table)[source]) {
+      own += flow.chances[0];
     }
+    if (own > 1 + 1e-9) {
+      overfull.add(source);
+    }
+    packet_rate += std::min(own, 1.0);
+    dispersion = std::max(dispersion, dispersion_of((*table)[source], defaults.end));
   }
+  rows.report_titles(notify, "source, destination, pir, por, t_on, t_off and t_period");
+  above_one.report(notify, path, "line");
+  never_on.report(notify, path, "line");
+  overfull.report(notify, path, "source");
+  const Workload lengths{.pattern = nullptr, .lengths = defaults.lengths.lengths};
   return {.open = [table, defaults] { return Generator(table, defaults); },
-          .shortest_flits = defaults.flits,
-          .longest_flits = defaults.flits,
+          .shortest_flits = std::ranges::min(lengths.all_flits()),
+          .longest_flits = std::ranges::max(lengths.all_flits()),
           .runs_to_its_end = false,
           .packet_rate = packet_rate,
-          .flit_rate = packet_rate * defaults.flits};
+          .flit_rate = packet_rate * lengths.mean_flits(),
+          .dispersion = dispersion};
 }
 
 }  // namespace flitloom::detail

@@ -9,6 +9,7 @@ namespace {
 constexpr std::uint64_t east = 1;
 constexpr std::uint64_t west = 2;
 constexpr std::uint64_t north = 4;
+constexpr std::uint64_t south = 8;
 constexpr std::uint64_t downwards = 0xaaaaaaaaaaaaaaaaU;
 
 /// The columns of a packet's source, of the router that it is in, and of its destination.
@@ -86,6 +87,20 @@ std::shared_ptr<const Routing> make_north_last(const std::shared_ptr<const Topol
                                                const RoutingOptions& /*unused*/) {
   return planar(*topology, [](std::uint64_t minimal, const Columns& /*unused*/) {
     return prefer(minimal, ~north);
+  });
+}
+
+std::shared_ptr<const Routing> make_south_last(const std::shared_ptr<const Topology>& topology,
+                                               const RoutingOptions& /*unused*/) {
+  return planar(*topology, [](std::uint64_t minimal, const Columns& /*unused*/) {
+    return prefer(minimal, ~south);
+  });
+}
+
+std::shared_ptr<const Routing> make_west_north_first(
+    const std::shared_ptr<const Topology>& topology, const RoutingOptions& /*unused*/) {
+  return planar(*topology, [](std::uint64_t minimal, const Columns& /*unused*/) {
+    return prefer(minimal, west | north);
   });
 }
 

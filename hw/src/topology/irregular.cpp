@@ -21,6 +21,8 @@ class DamagedTopology final : public Topology {
     }
   }
 
+  [[nodiscard]] const Topology& whole() const { return *whole_; }
+
   [[nodiscard]] Channel channel(RouterPort output) const override {
     const Channel found = whole_->channel(output);
     return found.to == Channel::To::router && failed_.contains({output.router, found.id})
@@ -97,6 +99,11 @@ void IrregularTopology::add_link(RouterId one, RouterId other, std::uint32_t the
 
 std::string IrregularTopology::description() const {
   return fmt::format("graph of {} routers with {} nodes", routers(), nodes());
+}
+
+const Topology& detail::undamaged(const Topology& topology) {
+  const auto* damaged = dynamic_cast<const DamagedTopology*>(&topology);
+  return damaged != nullptr ? undamaged(damaged->whole()) : topology;
 }
 
 std::shared_ptr<const Topology> with_failed_links(std::shared_ptr<const Topology> whole,

@@ -9,6 +9,9 @@ namespace {
 
 Schema run_keys() {
   constexpr std::int64_t max_cycles = 1'000'000'000'000;
+  const auto change = [](const char* name, const std::string& help) {
+    return number_key(name, 0.05, -1, 1'000'000, help + " A negative value allows any change.");
+  };
   return {
       integer_key("run.warmup", 1000, 0, max_cycles,
                   "The cycles that pass before measuring starts, in which the network fills. A "
@@ -30,6 +33,26 @@ Schema run_keys() {
           "within this share of the mean; 0.01 asks for 1%. With 0 its length is fixed."),
       integer_key("run.max_cycles", 1'000'000, 1, max_cycles,
                   "The most cycles to which run.precision may extend the measurement."),
+      integer_key(
+          "run.sample_cycles", 1000, 1, max_cycles,
+          "The length of a sample under BookSim's stopping rule. If it is given, the measurement "
+          "ends before run.cycles once three samples in a row have changed its figures little.")
+          .without_default(),
+      change(
+          "run.latency_change",
+          "The share by which a sample may change the mean latency, and still count as a little."),
+      change(
+          "run.throughput_change",
+          "The share by which a sample may change the accepted rate, and still count as a little."),
+      number_key("run.latency_limit", 500, -1, 1'000'000,
+                 "Under the stopping rule, a saturated run ends with the first sample that takes "
+                 "its mean latency past so many cycles. A negative value sets no limit."),
+      flag_key("run.find_warmup", false,
+               "If true, the stopping rule also goes on with the warm-up, at the expense of "
+               "run.cycles, until a sample has changed the figures little."),
+      change("run.warmup_latency_change", "The same as run.latency_change, for run.find_warmup."),
+      change("run.warmup_throughput_change",
+             "The same as run.throughput_change, for run.find_warmup."),
       integer_key("run.seed", 1, 0, std::numeric_limits<std::int64_t>::max(),
                   "The seed from which all random streams follow. The same configuration and seed "
                   "give the same results on every exact engine."),

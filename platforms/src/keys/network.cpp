@@ -46,14 +46,23 @@ Schema topology_keys(const std::vector<std::string>& topologies) {
                   "The number of routers in each group of a dragonfly. The routers of a group are "
                   "fully connected."),
       integer_key("network.global_links", 2, 1, max_ports,
-                  "The number of links from each router of a dragonfly to other groups. There are "
-                  "group_routers x global_links + 1 groups."),
+                  "The number of links from each router of a dragonfly to other groups."),
+      integer_key(
+          "network.groups", 2, 2, max_ports * max_ports,
+          "The number of groups of a dragonfly, among which the global links are spread evenly. If "
+          "it is not given, there are as many as those can join: group_routers x global_links + 1.")
+          .without_default(),
       path_key("network.file",
                "The file that lists the routers, nodes and links of the graph topology, in "
                "BookSim's anynet format."),
+      flag_key("network.parallel_links", false,
+               "If true, a link that network.file lists again is one more link, and packets are "
+               "spread over all of them. If false, the two merge, as in BookSim.")
+          .without_default(),
       pairs_key("network.failed_links", 0, Topology::max_routers - 1,
                 "The links that are removed from the topology, each given by the numbers of its "
-                "two routers, as in [[5, 6]]. The routing must then be up-down or shortest-paths."),
+                "two routers, as in [[5, 6]]. The routing must then be up-down, shortest-paths, a "
+                "table, or one for the dragonfly."),
       integer_key("network.link_cycles", 1, 1, max_link_cycles,
                   "The cycles that a flit takes on a link between two routers. The cut-through "
                   "router needs 1."),
@@ -80,6 +89,9 @@ Schema router_keys(const CatalogueNames& names) {
                  "The routing algorithm. If it is not given, the topology's own is used, such as "
                  "dor (dimension order) on a mesh or a torus.")
           .without_default(),
+      path_key("router.table",
+               "A CSV file that gives the outputs for each router and destination. It makes table "
+               "the routing algorithm."),
       choice_key("router.selection", {"credits", "random", "first"},
                  "An adaptive algorithm can offer several outputs. The router then picks the one "
                  "with the most free buffer space (credits), a random one, or the first."),
@@ -256,13 +268,18 @@ Schema traffic_keys(const std::vector<std::string>& patterns) {
 Schema trace_keys() {
   return {
       path_key("traffic.trace",
-               "A file of packets to replay in place of the traffic pattern. It is a netrace trace "
-               "or a CSV list, and may be compressed with bzip2.")
+               "A file of packets to replay in place of the traffic pattern. It is a netrace "
+               "trace, a CSV list "
+               "or Noxim's fixed traffic, and may be compressed with bzip2.")
           .in_group("source"),
       path_key("traffic.table",
                "A traffic table in Noxim's format, which gives a rate for each pair of nodes, in "
                "place of the traffic pattern.")
           .in_group("source"),
+      integer_key("traffic.table_start", 0, 0, max_cycles,
+                  "The cycle of traffic.table's clock in which the run starts, which is 0 if it is "
+                  "not given. In Noxim that clock includes reset_time.")
+          .without_default(),
       choice_key("traffic.collective",
                  {"ring-all-reduce", "tree-all-reduce", "broadcast", "all-to-all", "halo"},
                  "A collective operation to run once, in place of the traffic pattern. The run "

@@ -11,6 +11,8 @@ void add_routers(Catalogue& catalogue);
 void add_routings(Catalogue& catalogue);
 void add_patterns(Catalogue& catalogue);
 
+bool keeps_parallel_links(const Settings& settings);
+
 Workload read_workload(Settings& settings, const Catalogue& catalogue, const Topology& topology);
 
 /// Null if no built-in algorithm has the name. With `virtual_channels`, the algorithm may count on

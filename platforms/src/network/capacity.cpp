@@ -1,130 +1,240 @@
+#include <fmt/core.h>
+
+#include <cmath>
 #include <flitloom/hw/routing/path.hpp>
-#include <flitloom/hw/topology/lattice.hpp>
 #include <flitloom/platforms/network/detail/capacity.hpp>
 #include <flitloom/platforms/network/detail/output_numbers.hpp>
 #include <flitloom/platforms/network/detail/router_model.hpp>
+#include <numeric>
+
+#include "network/bisections.hpp"
+#include "network/unavoidable_outputs.hpp"
 
 namespace flitloom::detail {
 namespace {
 
-/// Halves of the routers: along each dimension of a lattice, or by number.
-class Bisections {
- public:
-  Bisections(const Topology& topology, const OutputNumbers& outputs)
-      : topology_(topology),
-        lattice_(dynamic_cast<const Lattice*>(&topology)),
-        channels_(2 * (lattice_ != nullptr ? lattice_->dimensions() : 1)),
-        flits_(channels_.size()) {
-    for (std::uint32_t output = 0; output < outputs.size(); ++output) {
-      if (outputs.channel(output).to == Channel::To::router) {
-        count(outputs.output(output).router, outputs.channel(output).id, 1, channels_);
-      }
-    }
-  }
-
-  void add(RouterId from, RouterId to, double flits) { count(from, to, flits, flits_); }
-
-  [[nodiscard]] double highest_load() const {
-    double highest = 0;
-    for (std::size_t cut = 0; cut < flits_.size(); ++cut) {
-      highest = std::max(highest, flits_[cut] / std::max(channels_[cut], 1.0));
-    }
-    return highest;
-  }
-
- private:
-  void count(RouterId from, RouterId to, double amount, std::vector<double>& totals) const {
-    for (unsigned dimension = 0; 2 * dimension < totals.size(); ++dimension) {
-      const auto high = [&](RouterId router) {
-        return lattice_ != nullptr
-                   ? 2 * lattice_->coordinate(router, dimension) >= lattice_->sides()[dimension]
-                   : 2 * router >= topology_.routers();
-      };
-      totals[2 * dimension + (high(from) ? 1 : 0)] += high(from) != high(to) ? amount : 0;
-    }
-  }
-
-  const Topology& topology_;
-  const Lattice* lattice_;
-  std::vector<double> channels_;
-  std::vector<double> flits_;
-};
-
 class LoadSpy final : public Routing, private OutputLoads {
  public:
-  explicit LoadSpy(const Routing& routing) : reads_loads(routing.adaptive()), routing_(routing) {}
+  explicit LoadSpy(const Routing& routing) : may_choose(routing.adaptive()), routing_(routing) {}
 
   [[nodiscard]] Choices route(const Hop& hop, Packet& packet) const override {
     const Choices choices =
         routing_.route({hop.router, hop.input, hop.input_vc, hop.vcs, hop.random, *this}, packet);
-    reads_loads = reads_loads || choices.escape_vcs.count > 0;
+    may_choose = may_choose || choices.escape_vcs.count > 0 || std::popcount(choices.ports) > 1;
     return choices;
   }
 
-  mutable bool reads_loads;
+  mutable bool may_choose;
 
  private:
   [[nodiscard]] unsigned backlog(unsigned /*port*/) const override {
-    reads_loads = true;
+    may_choose = true;
     return 0;
   }
 
   const Routing& routing_;
 };
 
-}  // namespace
-
-// The largest of many noisy loads is too large, so one half of the samples finds the busiest
-// channel and the other half measures it. Adaptive routing may avoid any one channel, but not a
-// node's own or a bisection.
-Capacity estimate_capacity(const NetworkConfig& config, std::uint64_t samples) {
-  const Topology& topology = config.topology();
-  const OutputNumbers outputs(topology);
+/// Calls `send(from, to, share)` for a packet of that source and for its reply. The shares are of
+/// their flits together.
+template <class Send>
+void send_from(const NetworkConfig& config, NodeId source, RandomStream& random, Send send) {
   const Workload& workload = config.workload;
-  const VcRange vcs = VcRange::of(0, router_model(config)->traits().vcs);
-  const LoadSpy routing(config.routing());
   const auto& messages = workload.request_reply;
   const double outward =
       messages ? std::lerp(messages->flits[0], messages->flits[1], messages->write_fraction) /
                      workload.mean_flits()
                : 1;
+  const NodeId destination = workload.destination(source, config.topology().nodes(), random);
+  send(source, destination, outward);
+  if (messages) {
+    send(destination, source, 1 - outward);
+  }
+}
+
+VcRange all_vcs(const NetworkConfig& config) {
+  return VcRange::of(0, router_model(config)->traits().vcs);
+}
+
+std::uint32_t highest(const std::vector<double>& loads) {
+  return static_cast<std::uint32_t>(std::ranges::max_element(loads) - loads.begin());
+}
+
+std::string link_from(NodeId node) { return fmt::format("the link from node {}", node); }
+
+struct ForcedLoad {
+  bool has_choice = true;
+  std::uint32_t output = 0;
+  double load = 0;
+};
+
+/// The link between routers with the most flits that cannot avoid it. One half of the samples finds
+/// it, and the other measures it. It gives up if two rounds would pass the routing decisions
+/// allowed.
+ForcedLoad find_forced_load(const NetworkConfig& config, const OutputNumbers& outputs,
+                            std::uint64_t most_rounds, double allowed_calls) {
+  const Topology& topology = config.topology();
+  UnavoidableOutputs unavoidable(topology, config.routing(), outputs, all_vcs(config));
+  RandomStream random(config.seed, "choices");
+  std::array loads = {std::vector<double>(outputs.size()), std::vector<double>(outputs.size())};
+  const auto calls = [&] { return static_cast<double>(unavoidable.calls()); };
+  std::uint64_t round = 0;
+  for (; round % 2 == 1 || (round < 2 * most_rounds && calls() < allowed_calls); ++round) {
+    for (NodeId source = 0; source < topology.nodes(); ++source) {
+      if (round < 2 && calls() > 4 * allowed_calls) {
+        return {};
+      }
+      send_from(config, source, random, [&](NodeId from, NodeId to, double share) {
+        const auto found = unavoidable.of(from, to, random);
+        for (const std::uint32_t output : found.first(found.size() - 1)) {
+          loads[round % 2][output] += share;
+        }
+      });
+    }
+  }
+  const std::uint32_t busiest = highest(loads[0]);
+  return {unavoidable.found_choice(), busiest,
+          2 * std::min(loads[0][busiest], loads[1][busiest]) / static_cast<double>(round)};
+}
+
+}  // namespace
+
+// The largest of many noisy loads is too large, so one half of the samples finds the busiest
+// channel and the other half measures it. Where packets have a choice, only what they cannot avoid
+// bounds the throughput: a node's own link, a bisection, or a channel that all their ways take.
+Capacity estimate_capacity(const NetworkConfig& config, std::uint64_t samples) {
+  const Topology& topology = config.topology();
+  const OutputNumbers outputs(topology);
+  const VcRange vcs = all_vcs(config);
+  const LoadSpy routing(config.routing());
   const std::uint64_t rounds = divide_up(samples / 2, topology.nodes());
 
   std::array loads = {std::vector<double>(outputs.size()), std::vector<double>(outputs.size())};
   Bisections bisections(topology, outputs);
+  std::array sent = {std::vector<double>(topology.nodes()), std::vector<double>(topology.nodes())};
   RandomStream random(config.seed, "capacity");
   double hops = 0;
-  const auto send = [&](std::vector<double>& load, NodeId from, NodeId to, double share) {
-    const double flits = share / static_cast<double>(rounds);
-    const auto path =
-        sample_path(topology, routing, {.source = from, .destination = to}, vcs, random);
-    for (const RouterPort& output : path) {
-      load[outputs.of(output)] += flits;
-    }
-    bisections.add(path.front().router, path.back().router, flits / 2);
-    hops += flits / 2 * static_cast<double>(path.size() - 1);
-  };
   for (std::uint64_t round = 0; round < 2 * rounds; ++round) {
     for (NodeId source = 0; source < topology.nodes(); ++source) {
-      const NodeId destination = workload.destination(source, topology.nodes(), random);
-      send(loads[round % 2], source, destination, outward);
-      if (messages) {
-        send(loads[round % 2], destination, source, 1 - outward);
-      }
+      send_from(config, source, random, [&](NodeId from, NodeId to, double share) {
+        const double flits = share / static_cast<double>(rounds);
+        const auto path =
+            sample_path(topology, routing, {.source = from, .destination = to}, vcs, random);
+        for (const RouterPort& output : path) {
+          loads[round % 2][outputs.of(output)] += flits;
+        }
+        sent[round % 2][from] += flits;
+        bisections.add(path.front().router, path.back().router, flits / 2);
+        hops += flits / 2 * static_cast<double>(path.size() - 1);
+      });
     }
   }
 
-  std::uint32_t busiest = 0;
-  std::uint32_t busiest_exit = outputs.of(topology.exit(0));
-  for (std::uint32_t output = 0; output < outputs.size(); ++output) {
-    busiest = loads[0][output] > loads[0][busiest] ? output : busiest;
-    const bool exit = outputs.channel(output).to == Channel::To::node;
-    busiest_exit = exit && loads[0][output] > loads[0][busiest_exit] ? output : busiest_exit;
+  const auto name = [&](std::uint32_t output) {
+    return output_name(topology, outputs.output(output));
+  };
+  const std::uint32_t busiest = highest(loads[0]);
+  Capacity found{1,           name(busiest),      loads[1][busiest], hops / topology.nodes(),
+                 "node link", "a node's own link"};
+  double limit = 1;
+  const auto consider = [&](double load, const char* kind, std::string text) {
+    if (load > limit) {
+      limit = load;
+      found.bound_kind = kind;
+      found.bound_text = std::move(text);
+    }
+  };
+  const ForcedLoad forced =
+      routing.may_choose
+          ? find_forced_load(config, outputs, rounds,
+                             2 * static_cast<double>(rounds) * (hops + topology.nodes()))
+          : ForcedLoad{false};
+  if (forced.has_choice) {
+    std::uint32_t exit = outputs.of(topology.exit(0));
+    for (std::uint32_t output = 0; output < outputs.size(); ++output) {
+      exit = outputs.channel(output).to == Channel::To::node && loads[0][output] > loads[0][exit]
+                 ? output
+                 : exit;
+    }
+    consider(loads[1][exit], "node link", name(exit) + ", which is a node's own link");
+    consider(forced.load, "unavoidable channel",
+             fmt::format("{}, which {:.3g} times a node's load cannot avoid", name(forced.output),
+                         forced.load));
+    consider(bisections.highest_load(), "bisection",
+             "a bisection, since packets can avoid the busiest channel");
+  } else {
+    consider(std::max(loads[1][busiest], bisections.highest_load()), "busiest channel",
+             "the busiest channel, since no packet has a choice of way");
   }
-  const double limit = std::max(
-      {1.0, bisections.highest_load(), loads[1][routing.reads_loads ? busiest_exit : busiest]});
-  return {1 / limit, output_name(topology, outputs.output(busiest)), loads[1][busiest],
-          hops / topology.nodes()};
+  // A node that answers many requests sends more than others. Less than the margin is chance.
+  if (const NodeId sender = highest(sent[0]); sent[1][sender] > 1.05 * limit) {
+    consider(sent[1][sender], "node link", link_from(sender));
+  }
+  found.bound = 1 / limit;
+  return found;
+}
+
+// A channel that carries exactly one flit in a cycle is expected to count `unit` packets. The
+// counts vary by at most their square roots, and a false alarm could come from any of the channels.
+Overload find_overload(const NetworkConfig& config, double noticed, double allowed_calls) {
+  const Topology& topology = config.topology();
+  const Workload& workload = config.workload;
+  const double flit_rate = workload.packet_rate * workload.mean_flits();
+  if (flit_rate > 1 && workload.pattern) {
+    return {Overload::Verdict::certain, "each node's link", flit_rate};
+  }
+  if (!workload.pattern || flit_rate * topology.nodes() <= 1) {
+    return {};
+  }
+  const OutputNumbers outputs(topology);
+  UnavoidableOutputs unavoidable(topology, config.routing(), outputs, all_vcs(config));
+  Bisections bisections(topology, outputs);
+  RandomStream random(0, "overload");
+  // Of the outputs, and then of the links from the nodes.
+  std::vector<double> counts(outputs.size() + topology.nodes());
+  const double alarm = 2.5 + std::sqrt(2 * std::log(outputs.size()));
+  // A step that shares no factor with the number of nodes spreads any few sources over all of them.
+  auto stride = static_cast<NodeId>(0.618 * topology.nodes());
+  while (std::gcd(stride, topology.nodes()) != 1) {
+    ++stride;
+  }
+  const auto count = [&](NodeId from, NodeId to, double share) {
+    for (const std::uint32_t output : unavoidable.of(from, to, random)) {
+      counts[output] += share;
+    }
+    counts[outputs.size() + from] += share;
+    bisections.add(topology.entry(from).router, topology.exit(to).router, share);
+  };
+  const auto spent = [&] { return static_cast<double>(unavoidable.calls()) > allowed_calls; };
+  NodeId source = 0;
+  double packets = 0;
+  for (double aim = 16;; aim *= 1.25) {
+    for (; packets < aim * flit_rate * topology.nodes() && !spent(); ++packets) {
+      source = (source + stride) % topology.nodes();
+      send_from(config, source, random, count);
+    }
+    const double unit = packets / flit_rate / topology.nodes();
+    const std::uint32_t busiest = highest(counts);
+    const double cut = bisections.highest_load();
+    const double noise = std::sqrt(unit);
+    const double cut_noise = std::sqrt(unit / bisections.fewest_channels());
+    if (counts[busiest] > unit + alarm * (noise + 1)) {
+      return {Overload::Verdict::certain,
+              busiest < outputs.size() ? output_name(topology, outputs.output(busiest))
+                                       : link_from(busiest - outputs.size()),
+              counts[busiest] / unit};
+    }
+    if (cut > unit + alarm * cut_noise + 1) {
+      return {Overload::Verdict::certain, "each link across the middle of the network", cut / unit};
+    }
+    if (counts[busiest] < noticed * (unit - 3.3 * noise) &&
+        cut < noticed * (unit - 3.3 * cut_noise)) {
+      return {};
+    }
+    if (spent()) {
+      return {Overload::Verdict::possible};
+    }
+  }
 }
 
 }  // namespace flitloom::detail

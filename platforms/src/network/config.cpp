@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <flitloom/hw/routing/detail/parallel_links.hpp>
 #include <flitloom/hw/topology/irregular.hpp>
 #include <flitloom/platforms/detail/memory.hpp>
 #include <flitloom/platforms/network/config.hpp>
@@ -34,7 +35,10 @@ std::shared_ptr<const Routing> read_routing(const Settings& settings, const Cata
   const bool general = name == "up-down" || name == "shortest-paths";
   try {
     auto routing = detail::make_built_in_routing(name, topology, settings, virtual_channels);
-    return routing ? routing : catalogue.routing(name)(topology, settings);
+    routing = routing ? routing : catalogue.routing(name)(topology, settings);
+    return general && detail::keeps_parallel_links(settings)
+               ? detail::over_parallel_links(routing, *topology)
+               : routing;
   } catch (const ModelError& error) {
     if (general && !settings.given("router.routing")) {
       settings.refuse(damaged ? "network.failed_links" : entry.size_key, error.what());
@@ -81,6 +85,16 @@ Phases read_phases(const Settings& settings) {
                 settings.get<Cycle>("run.drain"), settings.get<double>("run.precision")};
   if (phases.precision > 0) {
     phases.max_measured_cycles = settings.get<Cycle>("run.max_cycles");
+  } else if (settings.has("run.sample_cycles")) {
+    const auto change = [&](const std::string& phase) {
+      return StoppingRule::Change{settings.get<double>(phase + "latency_change"),
+                                  settings.get<double>(phase + "throughput_change")};
+    };
+    phases.stopping_rule = {settings.get<Cycle>("run.sample_cycles"), change("run."),
+                            settings.get<double>("run.latency_limit"),
+                            settings.get<bool>("run.find_warmup")
+                                ? std::optional(change("run.warmup_"))
+                                : std::nullopt};
   }
   return phases;
 }
@@ -102,9 +116,10 @@ TopologyPointer detail::read_topology(Settings& settings, const Catalogue& catal
     failed.push_back({static_cast<RouterId>(one), static_cast<RouterId>(other)});
   }
   const bool one_way = whole->exit(0).router != whole->entry(0).router;
-  settings.default_to("router.routing", failed.empty() ? entry.default_routing
-                                        : one_way      ? "shortest-paths"
-                                                       : "up-down");
+  settings.default_to("router.routing", settings.given("router.table") ? "table"
+                                        : failed.empty()               ? entry.default_routing
+                                        : one_way                      ? "shortest-paths"
+                                                                       : "up-down");
   return settings.blaming("network.failed_links", [&] { return with_failed_links(whole, failed); });
 }
 

@@ -1,12 +1,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 #include <flitloom/kernel/errors.hpp>
 #include <flitloom/platforms/detail/pacer.hpp>
 #include <flitloom/platforms/network/experiment.hpp>
 
+#include "network/convergence.hpp"
 #include "network/fabric.hpp"
+#include "network/packet_files.hpp"
+#include "network/saturation.hpp"
 
 namespace flitloom {
 namespace {
@@ -22,9 +24,12 @@ constexpr Cycle deadlock_gap_cycles = 1000;
 constexpr Cycle fault_gap_cycles = 64;
 constexpr Cycle completion_gap_cycles = 32;
 
-/// Whether `lost` packets are more than 5% of those offered, by more than chance explains.
-bool falls_short(double lost, std::uint64_t offered) {
-  return lost > 0.05 * static_cast<double>(offered) + 2 * std::sqrt(static_cast<double>(offered));
+/// How long the measurement lasts at least.
+Cycle first_stretch(const Phases& phases) {
+  return phases.stopping_rule
+             ? std::min(phases.measured_cycles,
+                        detail::Convergence::steady_samples * phases.stopping_rule->sample_cycles)
+             : phases.measured_cycles;
 }
 
 PacketStatistics empty_statistics(const NetworkConfig& config) {
@@ -32,7 +37,12 @@ PacketStatistics empty_statistics(const NetworkConfig& config) {
   PacketStatistics empty =
       config.workload.is_finite()
           ? PacketStatistics(0, Cycle{1} << 58U)
-          : PacketStatistics(phases.warmup_cycles, phases.measured_cycles, phases.drain_cycles > 0);
+          : PacketStatistics(phases.warmup_cycles,
+                             std::max(first_stretch(phases), phases.batched_cycles),
+                             phases.drain_cycles > 0);
+  if (!config.workload.is_finite()) {
+    empty.measure_for(first_stretch(phases));
+  }
   empty.sources.resize(config.details ? config.topology().nodes() : 0);
   return empty;
 }
@@ -57,27 +67,25 @@ class NetworkExperiment::Run {
         phases_(experiment.config_.phases),
         simulation_(simulation),
         pacer_(simulation, watcher),
-        filled_cycle_(3 * experiment.longest_trip_cycles_) {}
+        judge_(experiment.config_, 3 * experiment.longest_trip_cycles_),
+        next_flush_(experiment.config_.packet_files ? 1 : never) {}
 
   NetworkResults in_phases() {
-    Cycle end = phases_.warmup_cycles + phases_.measured_cycles;
-    pacer_.expect(end);
-    fill_until(phases_.warmup_cycles);
+    const Cycle latest_end = phases_.warmup_cycles + phases_.measured_cycles;
+    pacer_.expect(phases_.warmup_cycles + first_stretch(phases_));
+    fill_until(phases_.stopping_rule ? warm_up_in_samples(*phases_.stopping_rule, latest_end)
+                                     : phases_.warmup_cycles);
     const Census warm = census();
-    if (settled_ && !stopped_) {
-      settled_ = warm.packets;
+    if (running() && warm.cycle >= judge_.filled_cycle()) {
+      judge_.settle(warm.packets);
     }
+    judge_.mark(backlogs());
     warm_activity_ = activity();
-    NetworkResults found = measure(warm, end);
-    while (running() && found.status == Status::ok && phases_.precision > 0 &&
-           !found.precise_to(phases_.precision) &&
-           2 * found.measured_cycles <= phases_.max_measured_cycles) {
-      simulation_.update(*experiment_.statistics_,
-                         [](PacketStatistics& own) { own.measure_twice_as_long(); });
-      end += found.measured_cycles;
-      found = measure(warm, end);
-    }
-    if (phases_.drain_cycles > 0 && found.status == Status::ok) {
+    NetworkResults found = phases_.stopping_rule
+                               ? measure_in_samples(*phases_.stopping_rule, warm, latest_end)
+                               : measure_to_precision(warm);
+    found.warmup_cycles = warm.cycle;
+    if (phases_.drain_cycles > 0 && found.status != Status::saturated) {
       drain(found);
     }
     return finish(std::move(found));
@@ -177,8 +185,12 @@ class NetworkExperiment::Run {
       const Cycle fault_check = experiment_.fabric_->verification
                                     ? (simulation_.now() / fault_gap_cycles + 1) * fault_gap_cycles
                                     : never;
-      stopped_ = !pacer_.run_until(std::min({deadlock_check_, fault_check, next_sample(), end}));
+      stopped_ = !pacer_.run_until(
+          std::min({deadlock_check_, fault_check, next_sample(), next_flush_, end}));
       sample();
+      if (simulation_.now() == next_flush_) {
+        flush_logs();
+      }
       faulty_ = findings().faults > 0;
       if (simulation_.now() == deadlock_check_ && !faulty_) {
         blocked_ = experiment_.fabric_->find_deadlock(simulation_);
@@ -187,34 +199,120 @@ class NetworkExperiment::Run {
     }
   }
 
+  /// Hands the logs on to their files, and aims the next time at some thousands of packets.
+  void flush_logs() {
+    constexpr std::size_t aimed_packets = 4096;
+    constexpr Cycle longest_busy_gap = 1024;
+    detail::PacketFiles& files = *experiment_.config_.packet_files;
+    std::size_t packets = 0;
+    if (const auto& log = experiment_.fabric_->log) {
+      const PacketLog found = simulation_.total(*log);
+      simulation_.update(*log, [](PacketLog& own) { own.packets.clear(); });
+      packets += found.packets.size();
+      files.add(found);
+    }
+    if (const auto& log = experiment_.fabric_->deliveries) {
+      const detail::DeliveryLog found = simulation_.total(*log);
+      simulation_.update(*log, [](detail::DeliveryLog& own) { own = {}; });
+      packets += found.deliveries.size();
+      files.add(found);
+    }
+    // A trace may idle for 2^56 cycles, so the longest gap grows slowly with the time.
+    const Cycle longest =
+        packets == 0 ? longest_busy_gap + simulation_.now() / 4096 : longest_busy_gap;
+    flush_gap_ = std::clamp<Cycle>(flush_gap_ * aimed_packets / (packets + 1), 1,
+                                   std::min(2 * flush_gap_, longest));
+    next_flush_ = simulation_.now() + flush_gap_;
+  }
+
+  [[nodiscard]] detail::Backlogs backlogs() const {
+    return {simulation_.now(), statistics().counts,
+            simulation_.ranks().join(experiment_.fabric_->backlogs(simulation_))};
+  }
+
   // While an empty network fills, it delivers less than it is offered without being saturated.
   void fill_until(Cycle end) {
-    if (!settled_ && filled_cycle_ <= end) {
-      advance_to(filled_cycle_);
-      settled_ =
-          simulation_.now() == filled_cycle_ ? std::optional(statistics().counts) : std::nullopt;
+    if (const Cycle filled = judge_.filled_cycle(); simulation_.now() < filled && filled <= end) {
+      advance_to(filled);
+      if (simulation_.now() == filled) {
+        judge_.settle(statistics().counts);
+      }
     }
     advance_to(end);
   }
 
+  /// Takes the measurement on to `end`, and judges all of it.
   NetworkResults measure(const Census& warm, Cycle end) {
     pacer_.expect(end);
+    simulation_.update(*experiment_.statistics_,
+                       [&](PacketStatistics& own) { own.measure_for(end - warm.cycle); });
+    if (simulation_.now() == warm.cycle) {
+      fill_until((warm.cycle + end) / 2);
+      judge_.mark(backlogs());
+    }
     fill_until(end);
-    const Census last = census();
-    const auto backs_up_since = [&](const PacketCounts& first) {
-      const std::uint64_t offered = last.packets.generated - first.generated;
-      const std::uint64_t accepted = last.packets.delivered - first.delivered;
-      return falls_short(static_cast<double>(offered) - static_cast<double>(accepted), offered);
-    };
-    NetworkResults found = between(warm, last);
-    if ((settled_ && backs_up_since(*settled_)) ||
-        falls_short(static_cast<double>(last.packets.rejected - warm.packets.rejected),
-                    last.packets.generated - warm.packets.generated)) {
-      found.status = Status::saturated;
-    } else if (backs_up_since(warm.packets)) {
-      found.needed_warmup_cycles = filled_cycle_;
+    const Census now = census();
+    NetworkResults found = between(warm, now);
+    found.flit_hops = now.flit_hops;
+    detail::Backlogs last = backlogs();
+    judge_.judge(last, found);
+    judge_.mark(std::move(last));
+    return found;
+  }
+
+  NetworkResults measure_to_precision(const Census& warm) {
+    NetworkResults found = measure(warm, warm.cycle + phases_.measured_cycles);
+    while (running() && found.status != Status::saturated && phases_.precision > 0 &&
+           (found.status == Status::undecided || !found.precise_to(phases_.precision)) &&
+           2 * found.measured_cycles <= phases_.max_measured_cycles) {
+      found = measure(warm, warm.cycle + 2 * found.measured_cycles);
     }
     return found;
+  }
+
+  /// Returns the cycle in which the warm-up ends. BookSim restarts its figures after every second
+  /// sample of it.
+  Cycle warm_up_in_samples(const StoppingRule& rule, Cycle latest_end) {
+    Cycle end = phases_.warmup_cycles;
+    for (unsigned samples = 0; running() && simulation_.now() < end; ++samples) {
+      if (samples % 2 == 0) {
+        convergence_.restart(statistics(), simulation_.now());
+      }
+      fill_until(std::min(end, simulation_.now() + rule.sample_cycles));
+      const bool steady =
+          convergence_.add_sample(statistics(), simulation_.now(),
+                                  rule.warmup_change.value_or(rule.change), false) > 0;
+      if (rule.warmup_change && !steady && simulation_.now() == end &&
+          end + 2 * rule.sample_cycles <= latest_end) {
+        end += rule.sample_cycles;
+        simulation_.update(*experiment_.statistics_,
+                           [&](PacketStatistics& own) { own.measure_from(end); });
+      }
+    }
+    return end;
+  }
+
+  // BookSim would also stop a run that is undecided, or that is slow without being saturated.
+  NetworkResults measure_in_samples(const StoppingRule& rule, const Census& warm,
+                                    Cycle latest_end) {
+    convergence_.restart(statistics(), warm.cycle);
+    std::optional<double> past_limit;
+    for (;;) {
+      NetworkResults found =
+          measure(warm, std::min(latest_end, simulation_.now() + rule.sample_cycles));
+      const bool converged = convergence_.add_sample(statistics(), simulation_.now(), rule.change,
+                                                     true) >= detail::Convergence::steady_samples;
+      if (const auto latency = found.times.latency.summary().mean();
+          !past_limit && rule.latency_limit_cycles >= 0 && latency > rule.latency_limit_cycles) {
+        past_limit = latency;
+      }
+      if (!running() || simulation_.now() == latest_end ||
+          (converged && found.status != Status::undecided) ||
+          (past_limit && found.status == Status::saturated)) {
+        found.latency_past_limit = past_limit;
+        return found;
+      }
+    }
   }
 
   void drain(NetworkResults& found) {
@@ -229,7 +327,8 @@ class NetworkExperiment::Run {
         return;
       }
       if (running() && waited >= phases_.drain_cycles) {
-        found.status = Status::saturated;
+        found.status = Status::undecided;
+        found.reason = "the drain ended before the measured packets had arrived; raise run.drain";
         found.drain_ran_out = true;
         return;
       }
@@ -237,9 +336,11 @@ class NetworkExperiment::Run {
   }
 
   [[nodiscard]] NetworkResults between(const Census& first, const Census& last) const {
-    NetworkResults found{statistics().delivered_while_measuring};
+    const PacketStatistics so_far = statistics();
+    NetworkResults found{so_far.delivered_while_measuring};
+    found.batched_cycles = so_far.batched_cycles();
     found.measured_cycles = last.cycle - first.cycle;
-    found.sources = statistics().sources;
+    found.sources = so_far.sources;
     found.activity = activity();
     add_activity(found.activity, warm_activity_, ~std::uint64_t{0});
     const auto per_cycle = [&](std::uint64_t total, std::uint64_t among) -> std::optional<double> {
@@ -270,6 +371,9 @@ class NetworkExperiment::Run {
     found.digest = statistics().digest.value();
     found.partial = stopped_;
     found.packets_in_flight = history_;
+    if (experiment_.config_.packet_files) {
+      flush_logs();
+    }
     if (const auto& log = experiment_.fabric_->log) {
       found.packet_log = simulation_.total(*log).packets;
     }
@@ -302,8 +406,10 @@ class NetworkExperiment::Run {
   const Phases& phases_;
   Simulation& simulation_;
   detail::Pacer pacer_;
-  Cycle filled_cycle_;
-  std::optional<PacketCounts> settled_;  // Once the network has filled and, in time, warmed up.
+  detail::SaturationJudge judge_;
+  detail::Convergence convergence_;
+  Cycle next_flush_;
+  Cycle flush_gap_ = 1;
   Cycle deadlock_check_ = deadlock_gap_cycles;
   std::vector<std::string> blocked_;
   Activity warm_activity_;

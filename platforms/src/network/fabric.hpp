@@ -5,6 +5,7 @@
 #include <flitloom/hw/occupancy.hpp>
 #include <flitloom/kernel/simulation.hpp>
 #include <flitloom/platforms/network/detail/router_model.hpp>
+#include <flitloom/testbench/detail/traffic_source.hpp>
 #include <flitloom/testbench/packet_statistics.hpp>
 #include <flitloom/testbench/traffic/setting.hpp>
 #include <memory>
@@ -71,6 +72,9 @@ class Fabric {
   /// The names of a cycle of blocked queues, if there is one.
   [[nodiscard]] virtual std::vector<std::string> find_deadlock(
       const Simulation& simulation) const = 0;
+
+  /// Of this rank's nodes, always in the same order.
+  [[nodiscard]] virtual std::vector<SourceBacklog> backlogs(const Simulation& simulation) const = 0;
 
   [[nodiscard]] virtual Activity activity(const Simulation& simulation) const = 0;
 

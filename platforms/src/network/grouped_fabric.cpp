@@ -14,6 +14,18 @@ namespace {
 
 template <class Interfaces>
 class GroupedFabric : public Fabric {
+ public:
+  [[nodiscard]] std::vector<SourceBacklog> backlogs(const Simulation& simulation) const final {
+    std::vector<SourceBacklog> found;
+    for (const Group* group : groups_) {
+      if (simulation.holds(*group)) {
+        std::ranges::transform(simulation.state(*group).sources(), std::back_inserter(found),
+                               &TrafficSource::backlog);
+      }
+    }
+    return found;
+  }
+
  protected:
   using Group = TrafficGroup<Interfaces>;
 

@@ -10,6 +10,7 @@
 #include "network/details.hpp"
 #include "network/memory_check.hpp"
 #include "network/outcome.hpp"
+#include "network/packet_files.hpp"
 #include "network/tile_choice.hpp"
 #include "network/trace_source.hpp"
 #include "network/verification.hpp"
@@ -32,8 +33,6 @@ struct Extras {
   Outcome heading;
   std::optional<VerificationRequest> verification;
   std::optional<DetailRequest> details{};
-  std::string record_file{};
-  std::string deliveries_file{};
 };
 
 class NetworkModel final : public Model {
@@ -44,7 +43,7 @@ class NetworkModel final : public Model {
   [[nodiscard]] SimulationOptions options() const override { return experiment_.options(); }
 
   [[nodiscard]] Outcome run(Simulation& simulation, const ProgressWatcher& watcher) const override {
-    NetworkResults results = experiment_.run(simulation, watcher);
+    const NetworkResults results = experiment_.run(simulation, watcher);
     Outcome outcome = extras_.heading;
     add_network_results(outcome, results);
     if (extras_.verification) {
@@ -54,18 +53,16 @@ class NetworkModel final : public Model {
       add_details(outcome, *extras_.details, config_, results);
     }
     const Phases& phases = config_.phases;
-    if (config_.logs_packets) {
-      const Recording::Phases run{phases.warmup_cycles,
-                                  std::max(results.measured_cycles, phases.measured_cycles),
-                                  phases.drain_cycles};
-      outcome.files.push_back(
-          {extras_.record_file,
-           to_packet_list(std::move(results.packet_log),
-                          {config_.workload.is_finite() ? std::nullopt : std::optional(run)})});
-    }
-    if (config_.logs_deliveries) {
-      outcome.files.push_back(
-          {extras_.deliveries_file, to_delivery_list(std::move(results.delivery_log))});
+    if (config_.packet_files) {
+      const Recording::Phases run{results.warmup_cycles, results.measured_cycles,
+                                  phases.drain_cycles, results.batched_cycles};
+      const Recording::Phases planned{phases.warmup_cycles, phases.measured_cycles,
+                                      phases.drain_cycles};
+      const bool cut_short = results.measured_cycles < phases.measured_cycles &&
+                             (!phases.stopping_rule || results.measured_cycles == 0);
+      config_.packet_files->hand_over(
+          outcome,
+          {config_.workload.is_finite() ? std::nullopt : std::optional(cut_short ? planned : run)});
     }
     if (phases.precision > 0 && !results.precise_to(phases.precision) && !results.partial &&
         results.status == NetworkResults::Status::ok) {
@@ -117,14 +114,19 @@ Blueprint read_network(const ModelInputs& inputs) {
     extras.details = read_details(settings, config);
   }
   config.details = extras.details.has_value();
-  config.logs_packets = settings.given("traffic.record");
-  extras.record_file = config.logs_packets ? settings.get<std::string>("traffic.record") : "";
-  config.logs_deliveries = settings.given("traffic.deliveries");
-  extras.deliveries_file =
-      config.logs_deliveries ? settings.get<std::string>("traffic.deliveries") : "";
+  const auto path_of = [&](const char* key) {
+    return settings.given(key) ? settings.get<std::string>(key) : "";
+  };
+  const std::string record_path = path_of("traffic.record");
+  const std::string deliveries_path = path_of("traffic.deliveries");
+  config.logs_packets = !record_path.empty();
+  config.logs_deliveries = !deliveries_path.empty();
   choose_tiles(inputs, extras.verification.has_value(), config, extras.heading);
-  return [config, extras] {
+  return [=, first_rank = inputs.ranks.rank() == 0] {
     NetworkConfig ready = config;
+    if (config.logs_packets || config.logs_deliveries) {
+      ready.packet_files = std::make_shared<PacketFiles>(record_path, deliveries_path, first_rank);
+    }
     if (extras.verification) {
       ready.verification = extras.verification->ready_plan(config.design);
     }

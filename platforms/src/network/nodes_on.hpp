@@ -49,6 +49,16 @@ class NodesOn : public Fabric {
     return blocked_queues(network_, simulation);
   }
 
+  [[nodiscard]] std::vector<SourceBacklog> backlogs(const Simulation& simulation) const final {
+    std::vector<SourceBacklog> found;
+    for (const TrafficNode<Interface>* node : nodes_) {
+      if (simulation.holds(*node)) {
+        found.push_back(simulation.state(*node).backlog());
+      }
+    }
+    return found;
+  }
+
  protected:
   /// Calls `visit(interface)` for each node, and counts the source queues.
   template <class Visit>

@@ -11,11 +11,10 @@ namespace {
 using Status = NetworkResults::Status;
 
 void add_status(Outcome& outcome, const NetworkResults& results) {
-  const bool saturated = results.status == Status::saturated;
-  const std::string status = results.status == Status::deadlock ? "deadlock"
-                             : results.status == Status::failed ? "failed"
-                             : saturated                        ? "saturated"
-                                                                : "ok";
+  constexpr std::array names = {"ok", "saturated", "deadlock", "failed", "undecided"};
+  const std::string status = names.at(static_cast<std::size_t>(results.status));
+  const bool explained = results.status == Status::saturated || results.status == Status::undecided;
+  const bool filling = results.needed_warmup_cycles && results.status == Status::ok;
   outcome.partial = results.partial;
   outcome.ticks = results.cycles;
   outcome.add("status", status);
@@ -25,13 +24,25 @@ void add_status(Outcome& outcome, const NetworkResults& results) {
   outcome.add("flit_hops", results.flit_hops);
   outcome.say("Status",
               fmt::format("{}{} after {} cycles, {} of them measured{}", status,
-                          !saturated ? ""
-                          : results.drain_ran_out
-                              ? " (run.drain ended before the measured packets had arrived)"
-                              : " (the network accepts less than it is offered)",
-                          results.cycles, results.measured_cycles,
+                          filling ? " so far" : "", results.cycles, results.measured_cycles,
                           results.partial ? "; partial: interrupted" : ""));
-  if (results.needed_warmup_cycles && results.status == Status::ok) {
+  if (explained) {
+    outcome.say("", results.reason);
+  }
+  if (results.status == Status::undecided) {
+    outcome.notes.push_back("the run is too short to tell whether the network is saturated: " +
+                            results.reason);
+  }
+  if (results.latency_past_limit) {
+    outcome.notes.push_back(fmt::format(
+        "the mean latency reached {:.0f} cycles, past the stopping rule's limit (latency_thres); "
+        "{}",
+        *results.latency_past_limit,
+        results.status == Status::saturated
+            ? "the run ended once it was known to be saturated"
+            : "BookSim would give up, but the run went on, since it is not known to be saturated"));
+  }
+  if (filling) {
     outcome.notes.push_back(fmt::format(
         "the network was still filling, so it may be saturated; raise run.warmup to {} to find out",
         *results.needed_warmup_cycles));

@@ -1,4 +1,5 @@
 // The built-in routing algorithms by name, and the keys that each reads.
+#include <flitloom/formats/detail/routing_table.hpp>
 #include <flitloom/hw/routing/algorithms.hpp>
 #include <flitloom/hw/topology/grid.hpp>
 
@@ -30,6 +31,8 @@ constexpr std::array table = {
     Row{"booksim-min-adapt", make_booksim_min_adapt},
     Row{"west-first", make_west_first},
     Row{"north-last", make_north_last},
+    Row{"south-last", make_south_last},
+    Row{"west-north-first", make_west_north_first},
     Row{"negative-first", make_negative_first},
     Row{"odd-even", make_odd_even},
     Row{"unrestricted-adaptive", make_unrestricted_adaptive},
@@ -82,6 +85,10 @@ void add_routings(Catalogue& catalogue) {
                                    settings.get<std::string>("router.kind") != "cut-through");
     });
   }
+  catalogue.add_routing("table", [](const auto& topology, const Settings& settings) {
+    return read_routing_table(settings.get<std::string>("router.table"), *topology,
+                              [&](const std::string& notice) { settings.add_notice(notice); });
+  });
 }
 
 }  // namespace flitloom::detail

@@ -1,7 +1,7 @@
 // The built-in topologies by name, and the keys that shape each.
 #include <bit>
 #include <flitloom/config/text_file.hpp>
-#include <flitloom/formats/anynet.hpp>
+#include <flitloom/formats/detail/anynet.hpp>
 #include <flitloom/hw/topology/dragonfly.hpp>
 #include <flitloom/hw/topology/flattened_butterfly.hpp>
 #include <flitloom/hw/topology/grid.hpp>
@@ -73,18 +73,35 @@ Made crossbar(const Settings& settings) {
 }
 
 Made dragonfly(const Settings& settings) {
-  return std::make_shared<Dragonfly>(
-      DragonflyOptions{read(settings, "router_nodes"), read(settings, "group_routers"),
-                       read(settings, "global_links"), read(settings, "link_cycles"),
-                       read(settings, "global_link_cycles"), read(settings, "node_link_cycles")});
+  DragonflyOptions options{
+      read(settings, "router_nodes"),       read(settings, "group_routers"),
+      read(settings, "global_links"),       read(settings, "link_cycles"),
+      read(settings, "global_link_cycles"), read(settings, "node_link_cycles")};
+  Made largest = std::make_shared<Dragonfly>(options);
+  if (!settings.has("network.groups")) {
+    return largest;
+  }
+  options.groups = read(settings, "groups");
+  return settings.blaming("network.groups", [&] { return std::make_shared<Dragonfly>(options); });
 }
 
 Made graph(const Settings& settings) {
   const auto path = settings.get<std::string>("network.file");
-  return read_anynet(read_text_file(path, max_anynet_bytes), path);
+  const Anynet found =
+      read_anynet(read_text_file(path, max_anynet_bytes), path, keeps_parallel_links(settings));
+  for (const std::string& notice : found.notices) {
+    settings.add_notice(notice);
+  }
+  return found.graph;
 }
 
 }  // namespace
+
+bool keeps_parallel_links(const Settings& settings) {
+  return settings.has("network.parallel_links") &&
+         settings.get<std::string>("network.topology") == "graph" &&
+         settings.get<bool>("network.parallel_links");
+}
 
 void add_topologies(Catalogue& catalogue) {
   using Wiring = Butterfly::Wiring;

@@ -6,13 +6,17 @@
 namespace flitloom::detail {
 namespace {
 
+Notify notices_of(const Settings& settings) {
+  return [&settings](const std::string& notice) { settings.add_notice(notice); };
+}
+
 /// Reads all of it, so that a fault shows before the run. A short one is then kept in memory.
-Trace survey(const std::function<TraceReader()>& open, const std::string& path,
+Trace survey(const std::function<TraceReader(const Notify&)>& open, const Settings& settings,
              const std::string& what = "the trace") {
   constexpr std::size_t most_kept_records = 200'000;
   TraceSurvey whole;
   std::vector<TraceRecord> records;
-  const TraceReader read = open();
+  const TraceReader read = open(notices_of(settings));
   for (TraceRecord record; read(record);) {
     whole.add(record);
     if (records.size() < most_kept_records) {
@@ -20,48 +24,77 @@ Trace survey(const std::function<TraceReader()>& open, const std::string& path,
     }
   }
   if (records.empty()) {
-    throw InputError({path}, what + " holds no packets");
+    throw InputError({settings.get<std::string>("traffic.trace")}, what + " holds no packets");
   }
   if (whole.packets() == records.size()) {
     return make_trace(std::move(records));
   }
-  Trace trace{open};
+  Trace trace{[open] { return open({}); }};
   whole.describe(trace);
   return trace;
 }
 
-Trace read_file(const Settings& settings, NodeId nodes, Workload& workload,
+/// For a source that says itself when packets come, and of what kind.
+void disregard_process(Settings& settings, Workload& workload) {
+  for (const char* key :
+       {"traffic.request_reply", "traffic.message_flits", "traffic.write_fraction",
+        "traffic.max_outstanding", "traffic.process", "traffic.burst_cycles",
+        "traffic.pause_cycles", "traffic.batch_packets"}) {
+    settings.disregard(key);
+  }
+  workload = {};
+}
+
+Trace read_netrace(Settings& settings, const std::string& path, NodeId nodes, Workload& workload) {
+  const auto region = settings.has("traffic.region")
+                          ? std::optional(settings.get<std::uint32_t>("traffic.region"))
+                          : std::nullopt;
+  disregard_process(settings, workload);
+  settings.disregard("traffic.packet_flits");
+  settings.disregard("traffic.packet_mix");
+  Trace trace =
+      survey([=, bytes = settings.get<unsigned>("traffic.flit_bytes")](
+                 const Notify& /*unused*/) { return open_netrace(path, nodes, bytes, region); },
+             settings, region ? "region " + std::to_string(*region) : "the trace");
+  trace.has_ids = true;
+  return trace;
+}
+
+Trace read_file(Settings& settings, NodeId nodes, Workload& workload,
                 std::optional<Phases>& phases) {
   const auto path = settings.get<std::string>("traffic.trace");
   if (InputStream stream(path); is_netrace(stream)) {
-    const auto region = settings.has("traffic.region")
-                            ? std::optional(settings.get<std::uint32_t>("traffic.region"))
-                            : std::nullopt;
-    workload = {};
-    Trace trace = survey(
-        [=, bytes = settings.get<unsigned>("traffic.flit_bytes")] {
-          return open_netrace(path, nodes, bytes, region);
-        },
-        path, region ? "region " + std::to_string(*region) : "the trace");
-    trace.has_ids = true;
-    return trace;
+    return read_netrace(settings, path, nodes, workload);
   }
-  const std::uint16_t flits = workload.lengths[0].flits;
+  const DefaultLengths lengths{workload.lengths, settings.get<std::uint64_t>("run.seed")};
+  if (is_noxim_list(path)) {
+    disregard_process(settings, workload);
+    return survey(
+        [=](const Notify& notify) { return open_noxim_list(path, nodes, lengths, notify); },
+        settings);
+  }
   std::optional<Recording> recording;
-  open_packet_list(path, nodes, flits, recording);
+  open_packet_list(path, nodes, lengths, recording);
   Trace trace = survey(
-      [=] {
+      [=](const Notify& notify) {
         std::optional<Recording> ignored;
-        return open_packet_list(path, nodes, flits, ignored);
+        return open_packet_list(path, nodes, lengths, ignored, notify);
       },
-      path);
+      settings);
   if (recording && recording->phases) {
-    const auto [warmup, measured, drain] = *recording->phases;
-    phases = {warmup, measured, drain};
+    const auto [warmup, measured, drain, batched] = *recording->phases;
+    phases = {.warmup_cycles = warmup,
+              .measured_cycles = measured,
+              .drain_cycles = drain,
+              .batched_cycles = batched};
     trace.runs_to_its_end = false;
     trace.rejects = true;
   }
-  workload.process = recording && !recording->phases ? workload.process : Process::poisson;
+  // A recorded batch is sent as one, and recorded bursts are judged as such.
+  if (!recording || (recording->phases && workload.process == Process::batch)) {
+    workload.process = Process::poisson;
+    settings.disregard("traffic.process");
+  }
   return trace;
 }
 
@@ -79,13 +112,21 @@ void read_trace(Settings& settings, const Topology& topology, Workload& workload
     workload.trace = std::make_shared<Trace>(trace);
     return;
   }
-  const auto flits = settings.get<std::uint16_t>("traffic.packet_flits");
+  const std::vector<PacketLength> lengths =
+      workload.request_reply
+          ? std::vector<PacketLength>{{settings.get<std::uint16_t>("traffic.packet_flits")}}
+          : workload.lengths;
   const double packet_rate = workload.packet_rate;
-  workload = {};
+  disregard_process(settings, workload);
   if (settings.given("traffic.collective")) {
+    if (settings.has("traffic.packet_mix")) {
+      settings.refuse("traffic.packet_mix",
+                      "a collective has packets of one length; give traffic.packet_flits");
+    }
     workload.trace = std::make_shared<Trace>(settings.blaming("traffic.collective_flits", [&] {
       return make_collective(settings.get<Collective>("traffic.collective"), topology,
-                             settings.get<std::uint32_t>("traffic.collective_flits"), flits);
+                             settings.get<std::uint32_t>("traffic.collective_flits"),
+                             settings.get<std::uint16_t>("traffic.packet_flits"));
     }));
     return;
   }
@@ -93,8 +134,11 @@ void read_trace(Settings& settings, const Topology& topology, Workload& workload
             settings.get<Cycle>("run.drain")};
   workload.trace = std::make_shared<Trace>(read_noxim_table(
       settings.get<std::string>("traffic.table"), topology.nodes(),
-      {packet_rate, flits, phases->warmup_cycles + phases->measured_cycles + phases->drain_cycles,
-       settings.get<std::uint64_t>("run.seed")}));
+      {packet_rate,
+       {lengths, settings.get<std::uint64_t>("run.seed")},
+       settings.has("traffic.table_start") ? settings.get<Cycle>("traffic.table_start") : 0,
+       phases->warmup_cycles + phases->measured_cycles + phases->drain_cycles},
+      notices_of(settings)));
 }
 
 }  // namespace flitloom::detail

@@ -6,30 +6,26 @@
 namespace flitloom {
 namespace {
 
-constexpr double max_packets = 5e6;
+constexpr std::size_t max_packets = 5'000'000;
 
 /// A node's message waits for all that were addressed to it in earlier steps, since its last one.
 class Script {
  public:
-  Script(NodeId nodes, std::uint32_t flits, std::uint16_t packet_flits, double messages)
-      : flits_(flits),
-        packet_flits_(packet_flits),
-        parts_(static_cast<std::uint32_t>(detail::divide_up(flits, packet_flits))),
-        needs_(nodes) {
-    if (messages * parts_ > max_packets) {
+  Script(NodeId nodes, std::uint16_t packet_flits) : packet_flits_(packet_flits), needs_(nodes) {}
+
+  /// It must be as long as those that it waits for.
+  void send(NodeId from, NodeId to, std::uint32_t flits) {
+    if (records_.size() + detail::divide_up(flits, packet_flits_) > max_packets) {
       throw ModelError("a collective has at most 5 million packets; use fewer flits or nodes");
     }
-  }
-
-  void send(NodeId from, NodeId to) {
     const auto first = static_cast<std::uint32_t>(records_.size());
-    for (std::uint32_t part = 0; part < parts_; ++part) {
+    for (std::uint32_t part = 0; part * packet_flits_ < flits; ++part) {
       for (const std::uint32_t earlier : needs_[from]) {
         records_[earlier + part].dependants.push_back(first + part);
       }
-      const auto flits =
-          static_cast<std::uint16_t>(std::min(packet_flits_, flits_ - part * packet_flits_));
-      records_.push_back({{0, from, to, flits}, first + part});
+      const auto length =
+          static_cast<std::uint16_t>(std::min(packet_flits_, flits - part * packet_flits_));
+      records_.push_back({{0, from, to, length}, first + part});
     }
     arrivals_.emplace_back(to, first);
   }
@@ -46,34 +42,57 @@ class Script {
   Trace take() { return make_trace(std::move(records_)); }
 
  private:
-  std::uint32_t flits_;
   std::uint32_t packet_flits_;
-  std::uint32_t parts_;
   std::vector<TraceRecord> records_;
   std::vector<std::vector<std::uint32_t>> needs_;
   std::vector<std::pair<NodeId, std::uint32_t>> arrivals_;
 };
 
 /// Over a binomial tree with node 0 as its root.
-void tree(Script& script, NodeId nodes, bool upwards) {
+void tree(Script& script, NodeId nodes, std::uint32_t flits, bool upwards) {
   for (NodeId level = 1; level < nodes; level *= 2) {
     const NodeId distance = upwards ? level : std::bit_ceil(nodes) / 2 / level;
     for (NodeId parent = 0; parent + distance < nodes; parent += 2 * distance) {
-      upwards ? script.send(parent + distance, parent) : script.send(parent, parent + distance);
+      upwards ? script.send(parent + distance, parent, flits)
+              : script.send(parent, parent + distance, flits);
     }
     script.end_step(!upwards);
   }
 }
 
-void halo(Script& script, const Topology& topology) {
+void halo(Script& script, const Topology& topology, std::uint32_t flits) {
   NodeId stride = 1;
   for (const std::uint32_t side : topology.node_sides()) {
     for (NodeId node = 0; side > 1 && node < topology.nodes(); ++node) {
       const NodeId at = node / stride % side;
-      script.send(node, node - at * stride + (at + 1) % side * stride);
-      script.send(node, node - at * stride + (at + side - 1) % side * stride);
+      script.send(node, node - at * stride + (at + 1) % side * stride, flits);
+      script.send(node, node - at * stride + (at + side - 1) % side * stride, flits);
     }
     stride *= side;
+  }
+}
+
+/// The vector is cut into a chunk for each node, and the first chunks get the odd flits. Chunk c
+/// starts at node c, and moves on by one node in each step.
+void ring(Script& script, NodeId nodes, std::uint32_t flits) {
+  for (NodeId step = 0; step < 2 * (nodes - 1); ++step) {
+    // The messages of a step are in the order of their senders.
+    const NodeId chunks = std::min(nodes, flits);
+    const NodeId at_node_0 = (2 * nodes - step) % nodes;
+    for (NodeId index = 0; index < chunks; ++index) {
+      const NodeId chunk = (index + (at_node_0 < chunks ? at_node_0 : 0)) % chunks;
+      const NodeId node = (chunk + step) % nodes;
+      script.send(node, (node + 1) % nodes, flits / nodes + (chunk < flits % nodes ? 1 : 0));
+    }
+    script.end_step(true);
+  }
+}
+
+void all_to_all(Script& script, NodeId nodes, std::uint32_t flits) {
+  for (NodeId step = 1; step < nodes; ++step) {
+    for (NodeId node = 0; node < nodes; ++node) {
+      script.send(node, (node + step) % nodes, flits);
+    }
   }
 }
 
@@ -82,29 +101,23 @@ void halo(Script& script, const Topology& topology) {
 Trace make_collective(Collective kind, const Topology& topology, std::uint32_t flits,
                       std::uint16_t packet_flits) {
   const NodeId nodes = topology.nodes();
-  const bool ring = kind == Collective::ring_all_reduce;
-  const NodeId steps = ring ? 2 * (nodes - 1) : kind == Collective::all_to_all ? nodes - 1 : 0;
-  Script script(
-      nodes, ring ? static_cast<std::uint32_t>(detail::divide_up(flits, nodes)) : flits,
-      packet_flits,
-      1.0 * nodes *
-          static_cast<double>(std::max<std::size_t>(steps, 2 * topology.node_sides().size())));
-  for (NodeId step = 0; step < steps; ++step) {
-    for (NodeId node = 0; node < nodes; ++node) {
-      script.send(node, (node + (ring ? 1 : step + 1)) % nodes);
-    }
-    if (ring) {
-      script.end_step(true);
-    }
-  }
-  if (kind == Collective::tree_all_reduce) {
-    tree(script, nodes, true);
-  }
-  if (kind == Collective::tree_all_reduce || kind == Collective::broadcast) {
-    tree(script, nodes, false);
-  }
-  if (kind == Collective::halo) {
-    halo(script, topology);
+  Script script(nodes, packet_flits);
+  switch (kind) {
+    case Collective::ring_all_reduce:
+      ring(script, nodes, flits);
+      break;
+    case Collective::tree_all_reduce:
+      tree(script, nodes, flits, true);
+      [[fallthrough]];
+    case Collective::broadcast:
+      tree(script, nodes, flits, false);
+      break;
+    case Collective::all_to_all:
+      all_to_all(script, nodes, flits);
+      break;
+    case Collective::halo:
+      halo(script, topology, flits);
+      break;
   }
   return script.take();
 }

@@ -72,17 +72,7 @@ void Offers::draw_packet(const Workload& workload) {
     flits_ = messages->flits_of(kind_);
     return;
   }
-  const PacketLength* length = workload.lengths.data();
-  if (workload.lengths.size() > 1) {
-    std::uint32_t weights = 0;
-    for (const PacketLength& other : workload.lengths) {
-      weights += other.weight;
-    }
-    for (std::uint32_t drawn = random_.below(weights); drawn >= length->weight; ++length) {
-      drawn -= length->weight;
-    }
-  }
-  flits_ = length->flits;
+  flits_ = detail::draw_length(workload.lengths, random_);
 }
 
 }  // namespace flitloom

@@ -14,6 +14,8 @@ PatternMaker make_diagonal;
 PatternMaker make_asymmetric;
 PatternMaker make_next_group;
 PatternMaker make_transpose;
+PatternMaker make_anti_transpose;
+PatternMaker make_butterfly;
 PatternMaker make_bit_reversal;
 PatternMaker make_perfect_shuffle;
 PatternMaker make_bit_complement;

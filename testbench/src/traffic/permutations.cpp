@@ -27,19 +27,40 @@ std::shared_ptr<const Pattern> permutation(Function function) {
       [function](NodeId source, RandomStream& /*unused*/) -> NodeId { return function(source); });
 }
 
-}  // namespace
-
-std::shared_ptr<const Pattern> make_transpose(const Topology& topology,
-                                              const PatternParameters& /*unused*/) {
+NodeId square_side(const Topology& topology, const std::string& pattern) {
   const std::vector<std::uint32_t> sides = topology.node_sides();
   const NodeId nodes = topology.nodes();
   const NodeId side =
       sides.size() == 2 && sides[0] == sides[1] ? sides[0] : 1U << (std::countr_zero(nodes) / 2);
   if (side * side != nodes) {
-    throw ModelError("transpose needs a square network or a power of four of nodes, not this " +
+    throw ModelError(pattern + " needs a square network or a power of four of nodes, not this " +
                      topology.description());
   }
-  return permutation([side](NodeId source) { return source % side * side + source / side; });
+  return side;
+}
+
+}  // namespace
+
+std::shared_ptr<const Pattern> make_transpose(const Topology& topology,
+                                              const PatternParameters& /*unused*/) {
+  return permutation([side = square_side(topology, "transpose")](NodeId source) {
+    return source % side * side + source / side;
+  });
+}
+
+std::shared_ptr<const Pattern> make_anti_transpose(const Topology& topology,
+                                                   const PatternParameters& /*unused*/) {
+  return permutation([side = square_side(topology, "anti-transpose")](NodeId source) {
+    return side * side - 1 - (source % side * side + source / side);
+  });
+}
+
+std::shared_ptr<const Pattern> make_butterfly(const Topology& topology,
+                                              const PatternParameters& /*unused*/) {
+  return permutation([highest = address_bits(topology, "butterfly") - 1](NodeId source) {
+    const bool ends_differ = ((source ^ source >> highest) & 1U) != 0;
+    return ends_differ ? source ^ (1U | 1U << highest) : source;
+  });
 }
 
 std::shared_ptr<const Pattern> make_bit_reversal(const Topology& topology,

@@ -28,6 +28,8 @@ constexpr std::array table = {
     Row{"diagonal", detail::make_diagonal},
     Row{"asymmetric", detail::make_asymmetric},
     Row{"next-group", detail::make_next_group},
+    Row{"anti-transpose", detail::make_anti_transpose},
+    Row{"butterfly", detail::make_butterfly},
 };
 
 }  // namespace

@@ -26,7 +26,7 @@ class Settings {
   /// A file's value. A key can have only one.
   void set(const Key& key, const Value& value, const Origin& origin);
 
-  /// "KEY=VALUE" from the command line, which replaces any earlier value.
+  /// "KEY=VALUE" from the command line, which replaces any earlier value. "KEY=" takes it back.
   void override_with(std::string_view assignment);
 
   /// A default that depends on other keys.
@@ -72,6 +72,13 @@ class Settings {
   /// The keys that the user gave and nothing has read.
   [[nodiscard]] std::vector<std::string> unused() const;
 
+  /// Counts a key among the unused even if it was read.
+  void disregard(std::string_view name) { disregarded_.emplace(name); }
+
+  /// Tells the user of something in the input that has no effect, or another than it seems.
+  void add_notice(const std::string& notice) const;
+  [[nodiscard]] const std::vector<std::string>& notices() const { return notices_; }
+
   /// Throws an InputError that names the key and where it was set.
   [[noreturn]] void refuse(std::string_view name, const std::string& why) const;
 
@@ -95,6 +102,8 @@ class Settings {
   };
   using GivenByName = std::map<std::string, Given, std::less<>>;
 
+  void note_replacement(const GivenByName::value_type& old, const std::string& name,
+                        const Value& value) const;
   [[nodiscard]] std::size_t index(std::string_view name) const;
   [[nodiscard]] GivenByName::const_iterator rival(const Key& key) const;
   [[nodiscard]] const Value* find(std::string_view name) const;
@@ -105,6 +114,8 @@ class Settings {
   std::string source_;
   GivenByName given_;
   mutable std::set<std::string, std::less<>> used_ = {"format"};
+  std::set<std::string, std::less<>> disregarded_;
+  mutable std::vector<std::string> notices_;
 };
 
 /// The keys that were read, as a configuration file.

@@ -20,4 +20,7 @@ std::pair<std::string_view, std::string_view> split_assignment(std::string_view 
 
 std::string_view trimmed(std::string_view text);
 
+/// Whether a value is nothing, or only spaces, with or without quotes around it.
+bool is_blank(std::string_view text);
+
 }  // namespace flitloom::detail

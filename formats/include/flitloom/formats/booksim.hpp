@@ -18,6 +18,13 @@ bool looks_like_booksim(std::string_view text);
 std::vector<std::string> read_booksim(std::string_view text, std::span<const std::string> overrides,
                                       Settings& settings);
 
+/// What becomes of a key in a file that its simulator does not have. One that looks like a
+/// misspelling is always refused.
+enum class UnknownKeys : std::uint8_t { notice, refuse };
+
+std::vector<std::string> read_booksim(std::string_view text, std::span<const std::string> overrides,
+                                      Settings& settings, UnknownKeys unknown);
+
 /// The manual's table of all of BookSim's keys.
 std::string booksim_keys_markdown();
 

@@ -79,16 +79,26 @@ class PacketStatistics {
   /// Call it no later than the end of the measurement.
   void measure_twice_as_long();
 
+  /// Call it no later than the end of the measurement. The batches double until they cover it.
+  void measure_for(Cycle cycles);
+
+  /// Forgets what it has measured, and starts a measurement of the same length in that cycle.
+  void measure_from(Cycle cycle);
+
+  [[nodiscard]] Cycle batched_cycles() const { return batched_cycles_; }
+
   template <class Visit>
   void fields(Visit& visit) {
-    visit(counts, digest, last_delivery, delivered_while_measuring, generated_while_measuring,
-          measured_packets, sources, measured_cycles_);
+    visit(counts, digest, last_delivery, latency_cycles, delivered_while_measuring,
+          generated_while_measuring, measured_packets, sources, warmup_cycles_, measured_cycles_,
+          batched_cycles_);
   }
 
   // Over the whole run.
   PacketCounts counts;
   Digest digest;
   Cycle last_delivery = 0;
+  std::uint64_t latency_cycles = 0;  ///< The sum over all deliveries.
 
   PacketTimes delivered_while_measuring;
   std::optional<PacketTimes> generated_while_measuring;
@@ -102,6 +112,7 @@ class PacketStatistics {
 
   Cycle warmup_cycles_;
   Cycle measured_cycles_;
+  Cycle batched_cycles_;
 };
 
 }  // namespace flitloom

@@ -33,6 +33,7 @@ class TrafficNodeState {
   [[nodiscard]] const Interface& interface() const { return interface_.port(); }
   [[nodiscard]] const OccupancyMeter& source_queue() const { return interface_.queues().queue(); }
   [[nodiscard]] std::uint64_t peak_source_queue() const { return interface_.queues().peak_queue(); }
+  [[nodiscard]] detail::SourceBacklog backlog() const { return interface_.queues().backlog(); }
 
  private:
   NetworkInterface<Interface, detail::TrafficSource> interface_;

@@ -6,6 +6,7 @@
 namespace flitloom::detail {
 
 ModelReader read_check;
+ModelReader read_screen;
 ModelReader read_schedule;
 
 /// A model that predicts how the guest would run.

@@ -20,7 +20,7 @@ class InputStream {
   std::string_view peek(std::size_t count);
   std::string_view take(std::size_t count);
 
-  /// A line of text in UTF-8, UTF-16 or UTF-32. What is not ASCII becomes '?'.
+  /// A line of text, in the form that read_text_file gives a whole file.
   std::optional<std::string> line();
 
   /// Whether the end came early, because the compressed data is cut off or corrupt.
@@ -32,7 +32,7 @@ class InputStream {
 
   void fill();
   void detect_encoding();
-  std::optional<char> letter();
+  [[nodiscard]] std::string decoded(std::string bytes) const;
 
   Origin origin_;
   std::unique_ptr<Source> source_;

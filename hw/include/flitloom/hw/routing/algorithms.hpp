@@ -32,6 +32,8 @@ RoutingMaker make_minimal_adaptive;
 RoutingMaker make_booksim_min_adapt;
 RoutingMaker make_west_first;
 RoutingMaker make_north_last;
+RoutingMaker make_south_last;
+RoutingMaker make_west_north_first;
 RoutingMaker make_negative_first;
 RoutingMaker make_odd_even;
 RoutingMaker make_unrestricted_adaptive;

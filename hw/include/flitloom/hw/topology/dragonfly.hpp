@@ -1,4 +1,4 @@
-// The dragonfly: fully connected groups of routers, with one global link between any two groups.
+// The dragonfly: fully connected groups of routers, with global links between any two groups.
 #pragma once
 
 #include <cstdint>
@@ -13,16 +13,19 @@ struct DragonflyOptions {
   std::uint32_t link_cycles = 1;
   std::uint32_t global_link_cycles = 1;
   std::uint32_t node_link_cycles = 1;
+  /// From 2 to the most that the global links can join. 0 stands for that most.
+  std::uint32_t groups = 0;
 };
 
 /// A router's ports lead to its nodes, then to the other routers of its group, then to other
-/// groups.
+/// groups. The numbers of links between two groups differ by at most one.
 class Dragonfly final : public Topology {
  public:
   /// Throws ModelError past the limits.
   explicit Dragonfly(const DragonflyOptions& options);
 
-  [[nodiscard]] std::uint32_t groups() const {
+  [[nodiscard]] std::uint32_t groups() const { return options_.groups; }
+  [[nodiscard]] std::uint32_t most_groups() const {
     return options_.group_routers * options_.global_links + 1;
   }
   [[nodiscard]] std::uint32_t group_of(RouterId router) const {
@@ -30,7 +33,7 @@ class Dragonfly final : public Topology {
   }
   [[nodiscard]] bool is_global(unsigned port) const { return port >= first_global_port(); }
 
-  /// The first port of the path to another router that takes at most one global link.
+  /// The first port of a path to another router that takes at most one global link.
   [[nodiscard]] unsigned port_towards(RouterId from, RouterId to) const;
 
   [[nodiscard]] NodeId nodes() const override { return routers() * options_.router_nodes; }
@@ -59,6 +62,8 @@ class Dragonfly final : public Topology {
     return options_.router_nodes + options_.group_routers - 1;
   }
   [[nodiscard]] unsigned local_port(RouterId from, RouterId to) const;
+  [[nodiscard]] RouterPort global_port(std::uint32_t group, std::uint32_t link) const;
+  [[nodiscard]] std::optional<RouterPort> far_end(std::uint32_t group, std::uint32_t link) const;
   [[nodiscard]] RouterPort gateway(std::uint32_t group, std::uint32_t other) const;
 
   DragonflyOptions options_;

@@ -49,4 +49,10 @@ using RouterPair = std::array<RouterId, 2>;
 std::shared_ptr<const Topology> with_failed_links(std::shared_ptr<const Topology> whole,
                                                   std::span<const RouterPair> links);
 
+namespace detail {
+
+/// The topology that with_failed_links was given, or else the argument.
+const Topology& undamaged(const Topology& topology);
+
+}  // namespace detail
 }  // namespace flitloom

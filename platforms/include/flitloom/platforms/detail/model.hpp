@@ -36,8 +36,8 @@ class Model {
 /// Builds a model whose configuration has been checked.
 using Blueprint = std::function<std::unique_ptr<Model>()>;
 
-/// The commands that take a configuration.
-enum class Purpose : std::uint8_t { run, predict, check, cosim, verify, verilate };
+/// The commands that take a configuration. `screen` is a sweep's quick search for deadlock.
+enum class Purpose : std::uint8_t { run, predict, check, screen, cosim, verify, verilate };
 
 struct ModelInputs {
   Settings& settings;

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <flitloom/kernel/time.hpp>
+#include <functional>
 #include <optional>
 #include <string>
 #include <variant>
@@ -26,6 +27,8 @@ struct Outcome {
   struct File {
     std::string path;
     std::string text;
+    /// For a file too large to hold: it hands over what follows the text, piece by piece.
+    std::function<void(const std::function<void(std::string_view)>&)> rest{};
   };
 
   std::vector<Field> fields{};

@@ -14,6 +14,25 @@
 
 namespace flitloom {
 
+namespace detail {
+class PacketFiles;
+}  // namespace detail
+
+/// BookSim's: the measurement ends once three samples in a row have changed its figures little.
+struct StoppingRule {
+  /// The shares that count as little. A negative one allows any change.
+  struct Change {
+    double latency = 0.05;
+    double throughput = 0.05;
+  };
+
+  Cycle sample_cycles = 1000;
+  Change change{};
+  double latency_limit_cycles = 500;  ///< A saturated run ends past it, unless it is negative.
+  /// With it, the warm-up takes cycles from the measurement until a sample changes so little.
+  std::optional<Change> warmup_change{};
+};
+
 /// A batch ignores them: it is measured from its start to its end.
 struct Phases {
   Cycle warmup_cycles = 0;
@@ -21,6 +40,8 @@ struct Phases {
   Cycle drain_cycles = 0;
   double precision = 0;  ///< Doubles the measurement until ci95 is within this share of the mean.
   Cycle max_measured_cycles = 0;
+  std::optional<StoppingRule> stopping_rule{};
+  Cycle batched_cycles = 0;  ///< Of a replay: what the batches for ci95 spanned in the recording.
 };
 
 struct NetworkConfig {
@@ -37,7 +58,8 @@ struct NetworkConfig {
   /// With a kind of router that is not built in, `design` holds only the topology and the routing.
   std::optional<FlitDesign> own_routers{};
 
-  // How the command runs virtual-channel routers. These two are no public interface.
+  // How the command runs it. These three are no public interface.
+  std::shared_ptr<detail::PacketFiles> packet_files{};  ///< It takes the logs as the run goes.
   std::optional<detail::TileOptions> tiles{};
   bool banks_nodes = false;  ///< Without tiles: the nodes of a router are one component.
 

@@ -21,7 +21,8 @@ struct Occupancy {
 };
 
 struct NetworkResults {
-  enum class Status : std::uint8_t { ok, saturated, deadlock, failed };
+  /// A run is `undecided` if it is too short to tell `ok` from `saturated`.
+  enum class Status : std::uint8_t { ok, saturated, deadlock, failed, undecided };
 
   PacketTimes times;  ///< Of the measured packets.
   PacketCounts packets{};
@@ -55,13 +56,18 @@ struct NetworkResults {
   Findings findings{};
   std::vector<WaveSample> waves{};
 
-  bool drain_ran_out = false;  ///< That, and not a backlog, made the status `saturated`.
+  bool drain_ran_out = false;  ///< That makes the status `undecided`.
 
   /// If the run accepted less than it was offered, but perhaps only because it was still filling:
   /// a warm-up that would tell.
   std::optional<Cycle> needed_warmup_cycles{};
 
   detail::DeliveryLog delivery_log{};  ///< With NetworkConfig::logs_deliveries.
+
+  std::string reason{};  ///< For people: why it is saturated, or what would decide it.
+  std::optional<double> latency_past_limit{};  ///< The first that passed a stopping rule's limit.
+  Cycle warmup_cycles = 0;                     ///< As it was run.
+  Cycle batched_cycles = 0;                    ///< What the batches for ci95 span.
 
   /// Whether ci95 is within that share of the mean latency.
   [[nodiscard]] bool precise_to(double share) const {

@@ -13,6 +13,13 @@
 
 namespace flitloom::detail {
 
+/// What has become of the packets that one source has generated.
+struct SourceBacklog {
+  std::uint32_t offered;  ///< Modulo 2^32, as are those rejected.
+  std::uint32_t rejected;
+  std::uint64_t waiting;
+};
+
 /// The queues of a NetworkInterface under synthetic traffic or a trace. It keeps no waiting packet,
 /// but draws it again when it can leave, so that a saturated run needs no more memory.
 ///
@@ -102,6 +109,10 @@ class TrafficSource {
 
   [[nodiscard]] const OccupancyMeter& queue() const { return queued_; }
   [[nodiscard]] std::uint64_t peak_queue() const { return peak_queued_; }
+  [[nodiscard]] SourceBacklog backlog() const {
+    return {static_cast<std::uint32_t>(sequence_ + rejected_ + queued_.level()), rejected_,
+            queued_.level()};
+  }
 
  private:
   TrafficSource(Setup& setup, std::string_view name, const Workload& workload,
@@ -161,6 +172,7 @@ class TrafficSource {
   std::uint32_t answered_ = 0;  // In this cycle; they are outstanding until the next.
   std::uint32_t max_outstanding_;
   std::uint32_t sequence_ = 0;
+  std::uint32_t rejected_ = 0;
   NodeId id_;
   NodeId nodes_;
   bool rejects_;

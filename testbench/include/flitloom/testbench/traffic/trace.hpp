@@ -39,6 +39,8 @@ struct Trace {
   /// Guesses at the load of the whole network, in a cycle. They change no result.
   double packet_rate = 0;
   double flit_rate = 0;
+  /// The variance of the number of a source's packets over its mean, by which backlogs are judged.
+  double dispersion = 1;
 };
 
 /// The packets that nodes generated, without replies, in no order.

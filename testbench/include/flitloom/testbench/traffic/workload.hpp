@@ -23,6 +23,25 @@ struct PacketLength {
   std::uint32_t weight = 1;
 };
 
+namespace detail {
+
+/// By their weights. With only one length, it draws no number.
+inline std::uint16_t draw_length(const std::vector<PacketLength>& lengths, RandomStream& random) {
+  const PacketLength* length = lengths.data();
+  if (lengths.size() > 1) {
+    std::uint32_t weights = 0;
+    for (const PacketLength& other : lengths) {
+      weights += other.weight;
+    }
+    for (std::uint32_t drawn = random.below(weights); drawn >= length->weight; ++length) {
+      drawn -= length->weight;
+    }
+  }
+  return length->flits;
+}
+
+}  // namespace detail
+
 /// Every packet is a request, which its destination answers from the next cycle on.
 struct RequestReply {
   /// Of a read request, a write request, a read reply and a write reply.

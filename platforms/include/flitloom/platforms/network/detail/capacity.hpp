@@ -10,9 +10,24 @@ struct Capacity {
   std::string busiest;  ///< Where a packet has a choice, it is taken to choose at random.
   double busiest_load;  ///< For each flit that every node offers.
   double mean_hops;
+  const char* bound_kind;  ///< docs/check.md lists them.
+  std::string bound_text;  ///< The same for people.
 };
 
 /// From so many packets, or one for each node if that is more. Throws ModelError if one is lost.
 Capacity estimate_capacity(const NetworkConfig& config, std::uint64_t samples);
+
+/// Whether the configured load asks more than one flit a cycle of some channel.
+struct Overload {
+  enum class Verdict : std::uint8_t { none, possible, certain };
+
+  Verdict verdict = Verdict::none;
+  std::string place{};
+  double flits = 0;  ///< In a cycle.
+};
+
+/// It samples packets until it has found an overload or ruled out one of `noticed` flits a cycle.
+/// If `allowed_calls` of the routing do neither, an overload is possible.
+Overload find_overload(const NetworkConfig& config, double noticed, double allowed_calls);
 
 }  // namespace flitloom::detail

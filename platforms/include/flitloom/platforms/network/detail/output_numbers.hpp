@@ -16,12 +16,14 @@ class OutputNumbers {
         channels_.push_back(topology.channel({router, port}));
       }
     }
+    first_.push_back(size());
   }
 
   [[nodiscard]] std::uint32_t size() const { return static_cast<std::uint32_t>(outputs_.size()); }
   [[nodiscard]] std::uint32_t of(RouterPort output) const {
     return first_[output.router] + output.port;
   }
+  [[nodiscard]] bool has(RouterPort output) const { return of(output) < first_[output.router + 1]; }
   [[nodiscard]] RouterPort output(std::uint32_t number) const { return outputs_[number]; }
   [[nodiscard]] const Channel& channel(std::uint32_t number) const { return channels_[number]; }
 

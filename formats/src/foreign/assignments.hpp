@@ -1,16 +1,32 @@
-// The "key = value;" statements of a BookSim configuration, over BookSim's defaults.
+// The values of another simulator's keys, over that simulator's defaults.
 #pragma once
 
 #include <cstdint>
 #include <flitloom/config/input_error.hpp>
 #include <map>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "booksim/keys.hpp"
-
 namespace flitloom::detail {
+
+struct ForeignKey {
+  enum class Status { modelled, only_default, output, inert, not_modelled };
+
+  std::string_view name;
+  std::string_view fallback;
+  Status status;
+};
+
+/// Keys that share a status.
+struct ForeignKeyGroup {
+  ForeignKey::Status status;
+  const char* meaning;
+  std::string_view keys;  ///< Each "name" or "name=default", followed by a space.
+};
+
+std::vector<ForeignKey> keys_of(std::span<const ForeignKeyGroup> groups);
 
 /// A value such as "hotspot({1,2},{3,1})".
 struct Call {
@@ -22,16 +38,20 @@ struct Call {
 class Assignments {
  public:
   struct Given {
-    const BooksimKey* key;
+    ForeignKey key;
     std::string text;
     Origin origin;
     bool used = false;
   };
 
-  explicit Assignments(std::string source) : source_(std::move(source)) {}
+  /// Unless `strict`, a file may have keys of its own, which are passed over with a notice.
+  Assignments(const char* tool, std::vector<ForeignKey> keys, std::string source, bool strict)
+      : tool_(tool), keys_(std::move(keys)), source_(std::move(source)), strict_(strict) {}
 
-  /// A later value replaces an earlier one.
-  void parse(std::string_view text);
+  [[nodiscard]] const char* tool() const { return tool_; }
+  [[nodiscard]] bool knows(std::string_view name) const;
+
+  /// A later value replaces an earlier one, and an empty one takes it back.
   void assign(std::string_view name, std::string_view text, const Origin& origin);
 
   /// A list with a value for each traffic class gives the first, since there is only one class.
@@ -51,9 +71,19 @@ class Assignments {
 
   [[nodiscard]] const std::map<std::string_view, Given>& given() const { return given_; }
 
+  /// Of every key or value that has had no effect so far.
+  [[nodiscard]] std::vector<std::string> notices() const;
+
  private:
+  void assign_unknown(std::string_view name, const Origin& origin);
+
+  const char* tool_;
+  std::vector<ForeignKey> keys_;
   std::string source_;
+  bool strict_;
   std::map<std::string_view, Given> given_;
+  std::vector<std::string> unknown_;
+  std::vector<std::string> notices_;
 };
 
 }  // namespace flitloom::detail

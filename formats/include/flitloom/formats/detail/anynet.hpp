@@ -1,0 +1,17 @@
+// Reads an anynet file with the choices that the command offers.
+#pragma once
+
+#include <flitloom/formats/anynet.hpp>
+#include <vector>
+
+namespace flitloom::detail {
+
+struct Anynet {
+  std::shared_ptr<const IrregularTopology> graph;
+  std::vector<std::string> notices;
+};
+
+/// With `parallel_links`, a link that is listed again is one more. Without, it replaces the first.
+Anynet read_anynet(std::string_view text, const std::string& source, bool parallel_links);
+
+}  // namespace flitloom::detail

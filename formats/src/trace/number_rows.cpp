@@ -1,0 +1,68 @@
+#include "trace/number_rows.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <flitloom/config/detail/numbers.hpp>
+#include <flitloom/config/values.hpp>
+#include <flitloom/kernel/detail/joined.hpp>
+#include <sstream>
+
+namespace flitloom::detail {
+namespace {
+
+/// The first number is whole, so a comma that follows it separates; any other is a decimal mark.
+/// Only a separator that is no space can enclose an empty word.
+Names words_of(std::string_view line) {
+  std::string text(trimmed(line.substr(0, std::min(line.find_first_of("%#"), line.find("//")))));
+  std::erase(text, '"');
+  const std::size_t gap = text.find_first_not_of(' ', text.find_first_of(",;|\t "));
+  const bool commas = gap != std::string::npos && text[gap] == ',';
+  std::ranges::replace(text, ',', commas ? ';' : '.');
+  std::ranges::replace(text, '|', ';');
+  Names words;
+  std::istringstream cells(text);
+  for (std::string cell; std::getline(cells, cell, ';');) {
+    std::istringstream parts(cell);
+    const std::size_t before = words.size();
+    words.insert(words.end(), std::istream_iterator<std::string>(parts), {});
+    words.resize(std::max(words.size(), before + 1));
+  }
+  while (!words.empty() && words.back().empty()) {
+    words.pop_back();
+  }
+  return words;
+}
+
+}  // namespace
+
+Names NumberRows::next() {
+  constexpr std::size_t most_title_lines = 100;
+  while (const auto line = stream_.line()) {
+    Names words = words_of(*line);
+    if (words.empty()) {
+      continue;
+    }
+    // A title may start with a number, as "16 nodes" does.
+    const auto is_number = [](const std::string& word) {
+      return to_number<double>(word).has_value();
+    };
+    has_started_ = has_started_ || title_lines_.size() == most_title_lines ||
+                   (is_number(words[0]) && (words.size() == 1 || is_number(words[1])));
+    if (has_started_) {
+      return words;
+    }
+    title_lines_.push_back(origin().line);
+  }
+  return {};
+}
+
+void NumberRows::report_titles(const Notify& notify, const char* columns) const {
+  if (notify && !title_lines_.empty()) {
+    notify(fmt::format("{}: the text in line{} {} was skipped; the columns are taken to be {}",
+                       origin().source, title_lines_.size() > 1 ? "s" : "",
+                       joined(title_lines_, ", "), columns));
+  }
+}
+
+}  // namespace flitloom::detail

@@ -1,0 +1,72 @@
+#include "network/unavoidable_outputs.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+namespace flitloom::detail {
+
+unsigned UnavoidableOutputs::backlog(unsigned /*port*/) const {
+  read_loads_ = true;
+  return 0;
+}
+
+bool UnavoidableOutputs::route(RouterPort input, VcRange own, Packet packet, RandomStream& random) {
+  found_choice_ = found_choice_ || std::exchange(read_loads_, false);
+  const unsigned vc = own.first + (own.count > 1 ? random.below(own.count) : 0);
+  const Choices choices =
+      routing_.route({input.router, input.port, vc, vcs_, random, *this}, packet);
+  ++calls_;
+  ++packet.hops;
+  const auto offer = [&](unsigned port, VcRange vcs) {
+    if (!outputs_.has({input.router, port}) || vcs.count == 0) {
+      return;
+    }
+    const std::uint32_t output = outputs_.of({input.router, port});
+    if (std::ranges::none_of(next_, [&](const Arrival& other) {
+          return other.output == output && other.vcs.first == vcs.first &&
+                 other.packet.phase == packet.phase && other.packet.via == packet.via;
+        })) {
+      next_.push_back({output, vcs, packet});
+    }
+  };
+  for_each_bit(choices.ports, [&](unsigned port) { offer(port, choices.vcs); });
+  offer(choices.escape_port, choices.escape_vcs);
+  return !read_loads_;
+}
+
+// All ways are followed side by side, hop by hop. If they all take the same output at some hop, it
+// cannot be avoided. That holds only until the first of them arrives. Many ways seldom join again,
+// so those are not followed further.
+std::span<const std::uint32_t> UnavoidableOutputs::of(NodeId source, NodeId destination,
+                                                      RandomStream& random) {
+  constexpr std::size_t most_ways = 8;
+  found_.clear();
+  next_.clear();
+  bool known =
+      route(topology_.entry(source), vcs_, {.source = source, .destination = destination}, random);
+  const auto goes_on = [&](const Arrival& arrival) {
+    return outputs_.channel(arrival.output).to == Channel::To::router &&
+           arrival.packet.hops < std::numeric_limits<std::uint16_t>::max();
+  };
+  while (known && !next_.empty() && next_.size() <= most_ways &&
+         std::ranges::all_of(next_, goes_on)) {
+    now_.swap(next_);
+    next_.clear();
+    bool single = true;
+    for (const Arrival& arrival : now_) {
+      const Channel& channel = outputs_.channel(arrival.output);
+      single = single && arrival.output == now_[0].output;
+      known = route({channel.id, channel.input}, arrival.vcs, arrival.packet, random) && known;
+    }
+    found_choice_ = found_choice_ || !single;
+    if (single) {
+      found_.push_back(now_[0].output);
+    }
+  }
+  found_choice_ = found_choice_ || next_.size() > most_ways;
+  found_.push_back(outputs_.of(topology_.exit(destination)));
+  return found_;
+}
+
+}  // namespace flitloom::detail
