@@ -27,6 +27,23 @@ def sweeps(bench: Bench) -> None:
                       found["curve"] / found["BookSim"], 1)
 
 
+def logs(bench: Bench) -> None:
+    """The memory of a run that writes its packets and deliveries, at ten times the length."""
+    def mebibytes(cycles: int, process: str) -> float:
+        with tempfile.TemporaryDirectory() as folder:
+            return bench.run(
+                EXAMPLES / "mesh8-vc.toml", "run.precision=0", f"run.cycles={cycles}",
+                f"traffic.process={process}", f"traffic.batch_packets={cycles // 16}",
+                f"traffic.record={folder}/made.csv", f"traffic.deliveries={folder}/arrived.csv",
+            ).process.peak_bytes / 2**20
+
+    for process in ("poisson", "batch"):
+        found = bench.medians({"short": partial(mebibytes, 50_000, process),
+                               "long": partial(mebibytes, 500_000, process)}, "MiB")
+        bench.at_most(f"{process}, memory at ten times the length",
+                      found["long"] / found["short"], 1.1)
+
+
 def trace(bench: Bench) -> None:
     """netrace's long example against the time-driven engine."""
     if not LONG_TRACE.exists():

@@ -9,14 +9,17 @@ from measure import EXAMPLES, ROOT, Bench
 BOOKSIM = ROOT.parent / "shared/booksim"
 MESH = EXAMPLES / "mesh8-vc.toml"
 STATUSES = (0, 3)  # One example deadlocks.
+NEWER_EXAMPLES = ("ring-table.toml",)
 
 
 def runs() -> dict[str, tuple[str | Path, ...]]:
     found: dict[str, tuple[str | Path, ...]] = {
         str(path.relative_to(EXAMPLES)): (path,)
         for pattern in ("*.toml", "*.booksim", "devs/*.toml", "programs/*")
-        for path in sorted(EXAMPLES.glob(pattern))
+        for path in sorted(EXAMPLES.glob(pattern)) if path.name not in NEWER_EXAMPLES
     }
+    # The release has no stopping rule, and this is the length that it runs for.
+    found["mesh8.booksim"] += ("run.cycles=18000",)
     idle = ("traffic.flit_rate=0.0005", "run.precision=0")
     found["an almost idle 8x8 mesh"] = (MESH, *idle, "run.cycles=1000000")
     found["an almost idle 32x32 mesh"] = (MESH, *idle, "run.cycles=50000", "network.size=32x32")
@@ -52,7 +55,10 @@ def rows(bench: Bench) -> None:
         listed = list(csv.DictReader(table.read_text().splitlines()))
         for row in listed:
             arguments = (BOOKSIM / row["config"], *row["overrides"].split())
-            own, old = (side.run(*arguments, statuses=STATUSES) for side in (bench, release))
+            old = release.run(*arguments, statuses=STATUSES)
+            # A length of its own turns the stopping rule off.
+            own = bench.run(*arguments, f"run.cycles={old.results['measured_cycles']}",
+                            statuses=STATUSES)
             same += own.results == old.results
             tiled += own.engine["routers"] == "tiles"
         bench.check(f"{same} of {len(listed)} rows are the same, and {tiled} ran on tiles",

@@ -43,6 +43,7 @@ GROUPS = {
     "tlm": platforms.tlm,
     "predict": platforms.predictions,
     "sweeps": exploration.sweeps,
+    "logs": exploration.logs,
     "trace": exploration.trace,
     "programs": programs.programs,
     "watershed": devs.watershed,
