@@ -44,9 +44,12 @@ bool ends_in_quotes(std::string_view line, char separator) {
   return quoted;
 }
 
+/// Or the rule below the header of a Markdown table. A spreadsheet's "#N/A" is none.
 bool is_comment(std::string_view line) {
   line = trimmed(line.substr(line.starts_with('"') ? 1 : 0));
-  return line == "#" || line.starts_with("# ") || line.starts_with("#\t");
+  const bool rule = line.find("---") != std::string_view::npos &&
+                    line.find_first_not_of("-|: ") == std::string_view::npos;
+  return rule || (line.starts_with('#') && (line.size() == 1 || line[1] < 'A' || line[1] > 'Z'));
 }
 
 /// "1 234 567", or the same with apostrophes. Commas and points would be ambiguous.
@@ -82,13 +85,25 @@ CsvReader::CsvReader(const std::string& path, std::vector<Column> columns)
 
 bool CsvReader::find_header(const std::function<bool(const std::string&)>& knows) {
   constexpr unsigned most_title_lines = 100;
+  const auto reads_header = [&](const std::string& line) {
+    return std::ranges::any_of(std::string_view(",;\t| "),
+                               [&](char separator) { return read_header(line, separator); });
+  };
+  Names comments;
   for (auto line = stream_.line(); line && stream_.origin().line <= most_title_lines;
        line = stream_.line()) {
     if (knows && knows(*line)) {
       continue;
     }
-    if (std::ranges::any_of(std::string_view(",;\t| "),
-                            [&](char one) { return read_header(*line, one); })) {
+    if (reads_header(*line)) {
+      return true;
+    }
+    // NumPy writes the header as a comment, so that counts unless a plain one follows.
+    if (line->starts_with('#')) {
+      comments.push_back(line->substr(1));
+    } else if (line->find_first_of("0123456789") == 0 &&
+               std::ranges::any_of(comments, reads_header)) {
+      ahead_ = line;
       return true;
     }
     if (line->find_first_not_of(",;\t|\" ") != std::string::npos && !is_comment(*line) &&
@@ -158,7 +173,8 @@ bool CsvReader::next() {
     if (!line) {
       return false;
     }
-    cells_ = is_comment(*line) ? Names() : split_cells(*line, separator_);
+    const std::size_t end = line->find('"') == std::string::npos ? line->find(" # ") : line->size();
+    cells_ = is_comment(*line) ? Names() : split_cells(line->substr(0, end), separator_);
   }
   const std::size_t width = header_.size();
   for (std::size_t place = width; place < cells_.size(); ++place) {

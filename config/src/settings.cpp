@@ -121,6 +121,11 @@ void Settings::default_to(std::string_view name, Value value) {
   schema_[index(name)].fallback = std::move(value);
 }
 
+bool Settings::overridden(std::string_view name) const {
+  const auto found = given_.find(name);
+  return found != given_.end() && found->second.origin.source == Origin::command_line;
+}
+
 std::vector<std::string> Settings::members(const std::string& table) const {
   std::set<std::string> names;
   for (const auto& [name, given] : given_) {

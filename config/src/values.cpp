@@ -45,7 +45,11 @@ Names split_list(std::string_view text, std::string_view separators) {
 template <class T>
 std::optional<Value> parse_list(std::string_view text) {
   std::vector<T> list;
-  for (const std::string& part : split_list(text, ",xX")) {
+  std::string plain(text);
+  for (constexpr std::string_view times = "\u00d7"; plain.find(times) != std::string::npos;) {
+    plain.replace(plain.find(times), times.size(), "x");
+  }
+  for (const std::string& part : split_list(plain, ",xX")) {
     const auto number = parse_number<T>(part);
     if (!number) {
       return std::nullopt;

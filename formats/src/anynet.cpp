@@ -27,6 +27,10 @@ class AnynetReader {
     if (!has_word()) {
       return;
     }
+    if (routers_.empty() && is_title()) {
+      note("this text was skipped");
+      return;
+    }
     const Item head = item();
     while (has_word()) {
       const Item body = item();
@@ -100,6 +104,16 @@ class AnynetReader {
     if (notices_.size() < most_notices) {
       notices_.push_back(fmt::format("{}:{}: {}", origin_.source, origin_.line, what));
     }
+  }
+
+  /// Any line of the graph has a word, a number and a word, even if they are misspelt.
+  bool is_title() {
+    const std::string_view line = rest_;
+    const bool keyword = match_name(word(), Names{"router", "node"}).has_value();
+    const bool numbered = word().find_first_of("0123456789") == 0;
+    const bool goes_on = match_name(word(), Names{"router", "node"}).has_value();
+    rest_ = line;
+    return !keyword && !(numbered && goes_on);
   }
 
   bool has_word() { return !(rest_ = detail::trimmed(rest_)).empty(); }

@@ -37,7 +37,9 @@ class RoutingTableReader {
       if (rows_.origin().line > 2 * TableRouting::max_entries) {
         rows_.refuse("the table is past the limit of 2^25 lines");
       }
-      read_row();
+      for (auto [at, last] = routers(); at <= last; ++at) {
+        read_row(at);
+      }
     }
     fill_in_defaults();
     if (const auto fault = table_->find_fault(topology_)) {
@@ -80,11 +82,13 @@ class RoutingTableReader {
     return {static_cast<unsigned>(first), static_cast<unsigned>(last)};
   }
 
-  [[nodiscard]] RouterId router() const {
-    const auto named = routers_.find(plain_name(rows_.cell(router_column)));
-    return named != routers_.end()
-               ? named->second
-               : static_cast<RouterId>(rows_.number(router_column, 0, topology_.routers() - 1));
+  [[nodiscard]] std::pair<RouterId, RouterId> routers() const {
+    const std::string_view text = rows_.cell(router_column);
+    if (const auto named = routers_.find(plain_name(text)); named != routers_.end()) {
+      return {named->second, named->second};
+    }
+    return text == "*" ? std::pair(0U, topology_.routers() - 1)
+                       : range(text, "router", topology_.routers());
   }
 
   [[nodiscard]] std::string neighbour_name(RouterPort output) const {
@@ -143,8 +147,7 @@ class RoutingTableReader {
     return found;
   }
 
-  void read_row() {
-    const RouterId at = router();
+  void read_row(RouterId at) {
     const std::uint32_t added = table_->add(rule(at));
     const auto refuse_second = [&](const std::string& destination, std::uint32_t line) {
       if (line > 0) {

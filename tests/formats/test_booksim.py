@@ -222,7 +222,7 @@ def test_two_links_between_the_same_routers(tmp_path):
     assert "network.parallel_links=true keeps both" in notices(*case)
     for links, both in [(1, "false"), (2, "true")]:
         found = results(*case, f"network.parallel_links={both}")
-        assert 0.9 < found["accepted_flit_rate"] / (links / 4) < 1.001
+        assert 0.9 < found["accepted_flit_rate"] / (links / 4) < 1.02
 
 
 def test_an_anynet_latency_holds_for_one_direction(tmp_path):

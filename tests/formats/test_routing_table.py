@@ -75,7 +75,7 @@ def test_a_failed_link_leaves_the_other_outputs(saved):
     (XY.replace("0,1,x_up", "0,1,x_down"), ":2: router 0 (router_0_0) has no working output"),
     (XY.replace("0,1,x_up", "0,1,öst"), "no output 'öst'; it has x_up to router_1_0"),
     (XY + "0,1,y_up\n", "already has an entry for destination 1 in line 2"),
-    (XY + "9,1,y_up\n", "router must be a whole number from 0 to 8"),
+    (XY + "9,1,y_up\n", "router must be a number from 0 to 8"),
     (XY + "0,9,y_up\n", "destination must be a number from 0 to 8"),
     (XY + "0,0,\n", "names no output"),
     (XY[len(HEADER):], "needs the header"),

@@ -102,3 +102,12 @@ def test_nor_are_the_bursts_of_a_table(seed, saved):
 def test_a_run_that_is_too_short_says_what_to_lengthen(overrides, words):
     done = flitloom("run", EXAMPLES / "mesh8-vc.toml", "run.precision=0", *overrides.split())
     assert "undecided" in done.stdout and words in done.stderr and done.returncode == 0
+
+
+# Long runs accept at most 0.747 and 0.739.
+@pytest.mark.parametrize("overrides", [
+    "injection_rate=0.9 run.warmup=0 run.cycles=80",
+    "traffic.flit_rate=0.85 router.kind=cut-through traffic.packet_flits=4 run.cycles=300",
+])
+def test_an_overload_is_not_ok_while_the_network_fills_or_rejects(overrides, small_mesh):
+    assert results(small_mesh, *overrides.split())["status"] != "ok"

@@ -200,7 +200,12 @@ class Sweep {
       for (const Point& point : design.points) {
         for (const Json& text :
              point.report.value("notes", Json::array({point.report.value("message", "")}))) {
-          note(text);
+          // Where a point is undecided is in the tables, and one note stands for all.
+          note(point.status() == "undecided" && text.is_string() &&
+                       text.get<std::string>().starts_with("the run is too short")
+                   ? Json("the points that results.csv calls undecided are too short to tell "
+                          "whether they are saturated; their files say what to lengthen")
+                   : text);
         }
       }
       if (design.screen && !design.screen->report.contains("engine")) {

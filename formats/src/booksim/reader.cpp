@@ -25,26 +25,22 @@ void refuse_what_is_not_modelled(detail::Assignments& from) {
 }  // namespace
 
 bool looks_like_booksim(std::string_view text) {
-  // A table or a comment of TOML's outweighs a stray mark of BookSim's.
+  // A table or a dotted key of TOML's outweighs a stray mark of BookSim's.
+  bool marked = false;
   for (std::string_view rest = text; !rest.empty();
        rest.remove_prefix(std::min(rest.find('\n'), rest.size() - 1) + 1)) {
     const std::string_view line = detail::trimmed(rest.substr(0, rest.find('\n')));
-    if (line.starts_with('#') || line.starts_with('[')) {
+    const std::string_view code = line.substr(0, std::min(line.find('#'), line.find("//")));
+    const std::size_t equals = code.find('=');
+    if (code.starts_with('[') ||
+        (!marked && equals != std::string_view::npos && code.find('.') < equals)) {
       return false;
     }
+    // In TOML a semicolon can stand only in a comment or a string.
+    marked = marked || line.starts_with("//") || detail::trimmed(code).ends_with(';') ||
+             code.find(';') < code.find_first_of("\"'");
   }
-  if (text.substr(std::min(text.find_first_not_of(" \t\n"), text.size())).starts_with("//")) {
-    return true;
-  }
-  // In TOML a semicolon can stand only in a comment or a string.
-  bool plain = true;
-  for (const char letter : text) {
-    plain = letter == '\n' || (plain && letter != '#' && letter != '"' && letter != '\'');
-    if (plain && letter == ';') {
-      return true;
-    }
-  }
-  return false;
+  return marked;
 }
 
 std::vector<std::string> read_booksim(std::string_view text, std::span<const std::string> overrides,

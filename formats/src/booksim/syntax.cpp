@@ -19,9 +19,9 @@ class Scanner {
   /// Empty at the end.
   std::string_view next() {
     std::uint32_t lines = 0;
-    while (!rest_.empty() && (spaces.find(rest_[0]) != spaces.npos || rest_.starts_with("//"))) {
-      lines += rest_[0] == '\n' ? 1U : 0U;
-      rest_.remove_prefix(rest_[0] == '/' ? std::min(rest_.find('\n'), rest_.size()) : 1);
+    while (const std::size_t gap = gap_bytes()) {
+      lines += static_cast<std::uint32_t>(std::ranges::count(rest_.substr(0, gap), '\n'));
+      rest_.remove_prefix(gap);
     }
     origin_.line += rest_.empty() ? 0 : lines;
     std::size_t length = 0;
@@ -36,11 +36,25 @@ class Scanner {
     }
     const std::string_view token = rest_.substr(0, std::max<std::size_t>(length, 1));
     rest_.remove_prefix(token.size());
-    return token;
+    return token.size() > 2 && token.starts_with('"') && token.ends_with('"')
+               ? token.substr(1, token.size() - 2)
+               : token;
   }
 
  private:
   static constexpr std::string_view spaces = " \t\n";
+
+  /// Of the space or the comment that comes next.
+  [[nodiscard]] std::size_t gap_bytes() const {
+    if (rest_.starts_with("//") || rest_.starts_with('#')) {
+      return std::min(rest_.find('\n'), rest_.size());
+    }
+    if (rest_.starts_with("/*")) {
+      const std::size_t end = rest_.find("*/", 2);
+      return end != std::string_view::npos ? end + 2 : 0;
+    }
+    return !rest_.empty() && spaces.find(rest_[0]) != std::string_view::npos ? 1 : 0;
+  }
 
   std::string_view rest_;
   Origin origin_;
@@ -49,7 +63,8 @@ class Scanner {
 }  // namespace
 
 void parse_booksim(std::string_view text, const std::string& source, Assignments& assignments) {
-  Scanner scanner(text, source);
+  const std::string statements = assignments.without_titles(text, '=');
+  Scanner scanner(statements, source);
   for (std::string_view name = scanner.next(); !name.empty(); name = scanner.next()) {
     const Origin origin = scanner.origin();
     const auto expect = [&](bool holds, const std::string& what) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <flitloom/config/detail/misspelling.hpp>
+#include <flitloom/config/detail/numbers.hpp>
 #include <flitloom/config/names.hpp>
 #include <flitloom/config/values.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
@@ -52,6 +53,32 @@ bool Assignments::knows(std::string_view name) const {
                              [&](const ForeignKey& key) { return same_name(name, key.name); });
 }
 
+std::string Assignments::without_titles(std::string_view text, char sign) {
+  std::string rest(text);
+  std::vector<unsigned> titles;
+  unsigned number = 1;
+  for (std::size_t start = 0; start < text.size() && number <= 100; ++number) {
+    const std::string_view whole = text.substr(start, text.find('\n', start) - start);
+    const std::string_view line = trimmed(whole);
+    if (line.empty() || line.starts_with('#') || line.starts_with("//")) {
+      start += whole.size() + 1;
+      continue;
+    }
+    if (line.find_first_of(std::string{sign, ';'}) != std::string_view::npos ||
+        line.find_first_of("-%[{/") == 0 || knows(line.substr(0, line.find_first_of(" \t=:")))) {
+      if (!titles.empty()) {
+        notices_.push_back(fmt::format("{}: the text in line{} {} was skipped", source_,
+                                       titles.size() > 1 ? "s" : "", joined(titles, ", ")));
+      }
+      return rest;
+    }
+    rest.replace(start, whole.size(), whole.size(), ' ');
+    titles.push_back(number);
+    start += whole.size() + 1;
+  }
+  return std::string(text);
+}
+
 void Assignments::assign(std::string_view name, std::string_view text, const Origin& origin) {
   const auto key =
       std::ranges::find_if(keys_, [&](const ForeignKey& one) { return same_name(name, one.name); });
@@ -73,6 +100,9 @@ void Assignments::assign(std::string_view name, std::string_view text, const Ori
        (old.mapped().text.starts_with('{') && !text.starts_with('{')))) {
     notices_.push_back(fmt::format("{}: the later value {} replaces {}", key->name, in_quotes(text),
                                    in_quotes(old.mapped().text)));
+  }
+  if (origin.source != Origin::command_line) {
+    in_file_[key->name] = text;
   }
   given_.emplace(key->name, Given{*key, std::string(text), origin});
 }
@@ -98,8 +128,11 @@ void Assignments::assign_unknown(std::string_view name, const Origin& origin) {
   }
   if (strict_ || !alike.empty() || origin.source == Origin::command_line) {
     throw InputError(origin,
-                     fmt::format("unknown {} key {}; did you mean '{}'?", tool_, in_quotes(name),
-                                 nearest_name(name, alike.empty() ? all : alike)));
+                     fmt::format("unknown {} key {}; did you mean '{}'?{}", tool_, in_quotes(name),
+                                 nearest_name(name, alike.empty() ? all : alike),
+                                 origin.source == Origin::command_line
+                                     ? ""
+                                     : " If the key is a fork's own, make it a comment"));
   }
   if (unknown_.size() == most_unknown_keys) {
     throw InputError(origin, "the file is past the limit of 1000 unknown keys");
@@ -154,6 +187,14 @@ std::int64_t Assignments::integer(std::string_view name, std::int64_t least, std
 }
 
 double Assignments::number(std::string_view name) { return number_in(name, text(name)); }
+
+double Assignments::first_number(std::string_view name) const {
+  const auto found = in_file_.find(name);
+  return to_number<double>(found != in_file_.end()
+                               ? found->second
+                               : std::ranges::find(keys_, name, &ForeignKey::name)->fallback)
+      .value_or(0);
+}
 
 double Assignments::number_in(std::string_view name, std::string_view text) const {
   constexpr std::int64_t most = 1'000'000;

@@ -51,6 +51,9 @@ class Assignments {
   [[nodiscard]] const char* tool() const { return tool_; }
   [[nodiscard]] bool knows(std::string_view name) const;
 
+  /// Blanks the lines of prose above the first that has the sign of an assignment, with a notice.
+  std::string without_titles(std::string_view text, char sign);
+
   /// A later value replaces an earlier one, and an empty one takes it back.
   void assign(std::string_view name, std::string_view text, const Origin& origin);
 
@@ -58,6 +61,8 @@ class Assignments {
   std::string text(std::string_view name);
   std::int64_t integer(std::string_view name, std::int64_t least, std::int64_t most);
   double number(std::string_view name);
+  /// What the file says, before any override.
+  [[nodiscard]] double first_number(std::string_view name) const;
   bool flag(std::string_view name) { return integer(name, 0, 1) == 1; }
   Call call(std::string_view name);
 
@@ -82,6 +87,7 @@ class Assignments {
   std::string source_;
   bool strict_;
   std::map<std::string_view, Given> given_;
+  std::map<std::string_view, std::string> in_file_;
   std::vector<std::string> unknown_;
   std::vector<std::string> notices_;
 };

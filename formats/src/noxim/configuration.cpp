@@ -35,11 +35,18 @@ void parse_yaml(std::string_view text, const std::string& source, Assignments& a
     return Origin{source, static_cast<std::uint32_t>(std::max(mark.line + 1, 0))};
   };
   try {
-    const YAML::Node document = YAML::Load(std::string(text));
-    if (!document.IsMap()) {
+    std::vector<YAML::Node> documents = YAML::LoadAll(assignments.without_titles(text, ':'));
+    while (documents.size() > 1 && documents.back().IsNull()) {
+      documents.pop_back();
+    }
+    if (documents.empty() || !documents[0].IsMap()) {
       throw InputError({source}, "a Noxim configuration has lines such as 'mesh_dim_x: 4'");
     }
-    for (const auto& entry : document) {
+    if (documents.size() > 1) {
+      throw InputError(origin_of(documents[1].Mark()),
+                       "a second YAML document starts here; keep one configuration in a file");
+    }
+    for (const auto& entry : documents[0]) {
       const YAML::Node value = entry.second;
       assignments.assign(entry.first.Scalar(),
                          value.IsScalar() ? value.Scalar()
@@ -143,6 +150,10 @@ class NoximTranslator {
   void lengths() {
     constexpr std::int64_t most_lengths = 256;
     const std::int64_t shortest = from_.integer("min_packet_size", 1, 65535);
+    if (from_.integer("max_packet_size", 1, 65535) < shortest) {
+      from_.refuse("max_packet_size",
+                   fmt::format("it must not be below min_packet_size, which is {}", shortest));
+    }
     const std::int64_t longest = from_.integer(
         "max_packet_size", shortest, std::min<std::int64_t>(shortest + most_lengths - 1, 65535));
     Pairs mix;
@@ -193,6 +204,10 @@ class NoximTranslator {
                            from_.origin(next).source != Origin::command_line);
     const double after_packet =
         from_.text(next).empty() || new_load ? after_pause : from_.number(next);
+    if (new_load && !from_.text(next).empty() && from_.number(next) != from_.first_number(first)) {
+      work_.notices.push_back(
+          fmt::format("a new load also replaces {}, as in Noxim, so there are no bursts", next));
+    }
     if (after_packet == after_pause) {
       work_.put("traffic.process", "bernoulli", first);
       work_.put("traffic.packet_rate", after_pause, first);

@@ -13,7 +13,7 @@ namespace {
 class NoximList {
  public:
   NoximList(const std::string& path, NodeId nodes, const DefaultLengths& lengths, Notify notify)
-      : rows_(path),
+      : rows_(path, {"source", "destination"}),
         nodes_(nodes),
         lengths_(lengths.lengths),
         random_(lengths.seed, "lengths"),
@@ -25,7 +25,7 @@ class NoximList {
       ++cycle_;
     }
     if (words.empty()) {
-      rows_.report_titles(notify_, "source and destination");
+      rows_.report_titles(notify_);
       return false;
     }
     if (words.size() != 2) {
@@ -57,7 +57,7 @@ class NoximList {
 }  // namespace
 
 bool is_noxim_list(const std::string& path) {
-  const Names words = NumberRows(path).next();
+  const Names words = NumberRows(path, {}).next();
   const bool fits = words.size() == 2 || (!words.empty() && words[0] == "-1");
   return fits && !CsvReader(path, {{{"cycle", "time"}}}).find_header({});
 }

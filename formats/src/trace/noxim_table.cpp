@@ -13,6 +13,8 @@ namespace flitloom::detail {
 namespace {
 
 constexpr std::size_t max_rows = 1'000'000;
+constexpr std::array flow_columns = {"source", "destination", "pir",     "por",
+                                     "t_on",   "t_off",       "t_period"};
 
 struct Flow {
   NodeId destination;
@@ -53,7 +55,6 @@ struct Oddity {
 std::pair<NodeId, Flow> read_flow(const NumberRows& rows, const Names& words, NodeId nodes,
                                   double packet_rate, Oddity& above_one) {
   const double last_node = nodes - 1;
-  const std::array names = {"source", "destination", "pir", "por", "t_on", "t_off", "t_period"};
   const std::array most = {last_node, last_node, 1.0, 1.0, 1e15, 1e15, 1e15};
   std::array values = {0.0, 0.0, packet_rate, -1.0, 0.0, 1e15, 1e15};
   if (words[0] == "-1") {
@@ -68,7 +69,7 @@ std::pair<NodeId, Flow> read_flow(const NumberRows& rows, const Names& words, No
     const bool chance = at == 2 || at == 3;
     if (!std::isfinite(value) || (value < 0 && at < 2) ||
         (!chance && (value > most[at] || value != std::floor(value)))) {
-      rows.refuse(fmt::format("{} must be a {}number from 0 to {}, not {}", names[at],
+      rows.refuse(fmt::format("{} must be a {}number from 0 to {}, not {}", flow_columns[at],
                               chance ? "" : "whole ", most[at], in_quotes(words[at])));
     }
     too_high = too_high || value > most[at];
@@ -167,14 +168,16 @@ Trace read_noxim_table(const std::string& path, NodeId nodes, const NoximDefault
   Oddity overfull{
       "the rates add up to more than 1; as in Noxim, a source makes at most one packet in a cycle, "
       "and its earlier rows go first"};
-  NumberRows rows(path);
+  NumberRows rows(path, Names(flow_columns.begin(), flow_columns.end()));
   const auto table = std::make_shared<Table>(nodes);
+  bool takes_rate = false;
   for (Names words = rows.next(); !words.empty(); words = rows.next()) {
     if (rows.origin().line > max_rows) {
       rows.refuse("the table is past the limit of a million lines");
     }
     const auto [source, flow] = read_flow(rows, words, nodes, defaults.packet_rate, above_one);
     (*table)[source].push_back(flow);
+    takes_rate = takes_rate || (defaults.packet_rate == flow.chances[0]);
     if (!flow.ever_active(defaults.start, defaults.end)) {
       never_on.add(rows.origin().line);
     }
@@ -195,7 +198,10 @@ Trace read_noxim_table(const std::string& path, NodeId nodes, const NoximDefault
     packet_rate += std::min(own, 1.0);
     dispersion = std::max(dispersion, dispersion_of((*table)[source], defaults.end));
   }
-  rows.report_titles(notify, "source, destination, pir, por, t_on, t_off and t_period");
+  rows.report_titles(notify);
+  if (defaults.rate_was_given && !takes_rate && notify) {
+    notify(path + ": every row has a rate of its own, so the load that was given has no effect");
+  }
   above_one.report(notify, path, "line");
   never_on.report(notify, path, "line");
   overfull.report(notify, path, "source");

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <flitloom/config/detail/numbers.hpp>
+#include <flitloom/config/names.hpp>
 #include <flitloom/config/values.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
 #include <sstream>
@@ -39,6 +40,12 @@ Names words_of(std::string_view line) {
 Names NumberRows::next() {
   constexpr std::size_t most_title_lines = 100;
   while (const auto line = stream_.line()) {
+    if (const std::size_t sign = line->find('%');
+        sign < line->find('#') && sign > 0 && (*line)[sign - 1] >= '0' &&
+        (*line)[sign - 1] <= '9' && line->find_first_not_of("0123456789.,;| \t\"") == sign) {
+      refuse(
+          "write a rate as a fraction, such as 0.05 for 5%; a space before % makes it a comment");
+    }
     Names words = words_of(*line);
     if (words.empty()) {
       continue;
@@ -52,16 +59,36 @@ Names NumberRows::next() {
     if (has_started_) {
       return words;
     }
+    check_header(words);
     title_lines_.push_back(origin().line);
   }
   return {};
 }
 
-void NumberRows::report_titles(const Notify& notify, const char* columns) const {
+void NumberRows::check_header(const Names& words) const {
+  std::vector<std::size_t> places;
+  for (const std::string& word : words) {
+    const auto name = match_name(word, Names{"src", "from"})         ? "source"
+                      : match_name(word, Names{"dst", "dest", "to"}) ? "destination"
+                                                                     : match_name(word, columns_);
+    const auto column = std::ranges::find(columns_, name.value_or(""));
+    if (column == columns_.end()) {
+      return;
+    }
+    places.push_back(static_cast<std::size_t>(column - columns_.begin()));
+  }
+  for (std::size_t place = 0; places.size() > 1 && place < places.size(); ++place) {
+    if (places[place] != place) {
+      refuse("the columns of Noxim's format must be in the order " + joined(columns_, ", "));
+    }
+  }
+}
+
+void NumberRows::report_titles(const Notify& notify) const {
   if (notify && !title_lines_.empty()) {
     notify(fmt::format("{}: the text in line{} {} was skipped; the columns are taken to be {}",
                        origin().source, title_lines_.size() > 1 ? "s" : "",
-                       joined(title_lines_, ", "), columns));
+                       joined(title_lines_, ", "), joined(columns_, ", ")));
   }
 }
 

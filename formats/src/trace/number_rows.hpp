@@ -10,20 +10,25 @@ namespace flitloom::detail {
 /// Spaces, tabs, commas, semicolons or bars separate the numbers. Throws InputError.
 class NumberRows {
  public:
-  explicit NumberRows(const std::string& path) : stream_(path) {}
+  /// `columns` names those that the rows have, in their order. A header must keep to that.
+  NumberRows(const std::string& path, Names columns)
+      : stream_(path), columns_(std::move(columns)) {}
 
   /// The words of the next row, with a point as the decimal mark; none at the end. It passes over
   /// blank lines, comments, and text above the first row.
   Names next();
 
-  /// Tells of that text. `columns` names those that the rows are taken to have.
-  void report_titles(const Notify& notify, const char* columns) const;
+  /// Tells of that text.
+  void report_titles(const Notify& notify) const;
 
   [[nodiscard]] const Origin& origin() const { return stream_.origin(); }
   [[noreturn]] void refuse(const std::string& why) const { throw InputError(origin(), why); }
 
  private:
+  void check_header(const Names& words) const;
+
   InputStream stream_;
+  Names columns_;
   std::vector<std::uint32_t> title_lines_;
   bool has_started_ = false;
 };

@@ -63,6 +63,18 @@ class SaturationJudge::Evidence {
            noticed_excess * offered + 2 * std::sqrt(offered);
   }
 
+  /// Whether so many were rejected that a longer run might find more than the noticed share.
+  [[nodiscard]] bool may_reject_much_since(const PacketCounts& first) const {
+    const double noticed = noticed_excess * difference(last_.generated, first.generated);
+    const double rejected = difference(last_.rejected, first.rejected);
+    return rejected > noticed / 2 + few_packets && rejected + 2 * std::sqrt(rejected) > noticed;
+  }
+
+  /// Whether most sources have nothing waiting.
+  [[nodiscard]] bool has_idle_sources(std::size_t sources) const {
+    return 4 * waiting_packets_ <= sources;
+  }
+
   /// Whether all queues together have grown by more than chance explains.
   [[nodiscard]] bool grows_since(const PacketCounts& first) const {
     return under_way(last_) - under_way(first) >
@@ -90,6 +102,7 @@ class SaturationJudge::Evidence {
 
   void add_source(const SourceBacklog& first, const SourceBacklog& middle,
                   const SourceBacklog& last) {
+    waiting_packets_ += last.waiting;
     const double offered = last.offered - first.offered;
     const double growth = difference(last.waiting, first.waiting);
     const double noise = chance(offered + dispersion_);
@@ -103,6 +116,7 @@ class SaturationJudge::Evidence {
 
   PacketCounts last_;
   double dispersion_;
+  std::uint64_t waiting_packets_ = 0;
 };
 
 // It keeps the first mark and the latest two that each doubled the time since then.
@@ -153,8 +167,21 @@ void SaturationJudge::judge(const Backlogs& last, NetworkResults& found) {
   const double delay = found.times.delay.mean().value_or(0);
   const double unloaded = found.times.latency.summary().mean().value_or(0) - delay;
   const double mean_cycle = static_cast<double>(first.cycle + last.cycle) / 2;
-  const char* remedy = found.needed_warmup_cycles ? "run.warmup and run.cycles" : "run.cycles";
-  if (evidence.suspect_sources > 0 || (settled_ && evidence.grows_since(*settled_))) {
+  const char* remedy = found.needed_warmup_cycles ? "run.warmup and run.cycles"
+                       : config_.phases.stopping_rule
+                           ? "run.cycles, or in a BookSim file max_samples or sample_period"
+                           : "run.cycles";
+  if (found.needed_warmup_cycles &&
+      (delay > unloaded / 4 || !evidence.has_idle_sources(last.sources.size()))) {
+    conclude(undecided,
+             fmt::format("packets already wait, and the network was still filling; raise "
+                         "run.warmup to {}",
+                         filled_cycle_));
+  } else if (evidence.may_reject_much_since(first.packets)) {
+    conclude(undecided, fmt::format("about 5% of the packets or more were rejected, but perhaps "
+                                    "by chance; raise {}",
+                                    remedy));
+  } else if (evidence.suspect_sources > 0 || (settled_ && evidence.grows_since(*settled_))) {
     conclude(undecided, fmt::format("the backlog grew, but perhaps by chance; raise {}", remedy));
   } else if (delay > unloaded / 2 && delay > 0.8 * noticed_excess * mean_cycle &&
              evidence.may_fall_short_since(first.packets)) {

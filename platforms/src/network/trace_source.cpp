@@ -137,7 +137,9 @@ void read_trace(Settings& settings, const Topology& topology, Workload& workload
       {packet_rate,
        {lengths, settings.get<std::uint64_t>("run.seed")},
        settings.has("traffic.table_start") ? settings.get<Cycle>("traffic.table_start") : 0,
-       phases->warmup_cycles + phases->measured_cycles + phases->drain_cycles},
+       phases->warmup_cycles + phases->measured_cycles + phases->drain_cycles,
+       settings.overridden("traffic.flit_rate") || settings.overridden("traffic.packet_rate") ||
+           settings.overridden("traffic.load_percent")},
       notices_of(settings)));
 }
 

@@ -36,6 +36,9 @@ class Settings {
   [[nodiscard]] bool has(std::string_view name) const { return find(name) != nullptr; }
   [[nodiscard]] bool given(std::string_view name) const { return given_.contains(name); }
 
+  /// Whether its value comes from the command line.
+  [[nodiscard]] bool overridden(std::string_view name) const;
+
   /// The names directly under a table that were given, in order.
   [[nodiscard]] std::vector<std::string> members(const std::string& table) const;
 

@@ -71,11 +71,12 @@ class VcModel final : public RouterModel {
     for (const VcRange range : design_.vcs_by_kind) {
       if (const unsigned vcs = range.count > 0 ? range.count : design_.vcs;
           vcs < design_.routing->least_vcs()) {
+        const auto routing = settings.get<std::string>("router.routing");
         settings.refuse(
             range.count > 0 ? "router.message_vcs" : "router.vcs",
-            fmt::format(
-                "{} routing needs at least {} virtual channels here to avoid deadlock, not {}",
-                settings.get<std::string>("router.routing"), design_.routing->least_vcs(), vcs));
+            fmt::format("{} routing needs at least {} virtual channels here {}, not {}", routing,
+                        design_.routing->least_vcs(),
+                        routing == "table" ? "for its column vcs" : "to avoid deadlock", vcs));
       }
     }
     try {

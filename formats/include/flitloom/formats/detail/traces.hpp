@@ -53,6 +53,7 @@ struct NoximDefaults {
   DefaultLengths lengths;
   Cycle start;  ///< The table's cycle in which the run starts.
   Cycle end;    ///< Of the run.
+  bool rate_was_given = false;
 };
 
 Trace read_noxim_table(const std::string& path, NodeId nodes, const NoximDefaults& defaults,
