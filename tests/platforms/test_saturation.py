@@ -47,7 +47,8 @@ def test_no_overload_is_ok_and_no_light_load_is_saturated():
     for _ in range(10 if SANITIZED else 150):
         limit, case = random_run(draw)
         high = results(*case, f"traffic.flit_rate={1.05 * limit}")["status"]
-        low = results(*case, f"traffic.flit_rate={draw.uniform(0.05, 0.35) * limit}")["status"]
+        # With packets of one flit, the cut-through router saturates at a third of the limit.
+        low = results(*case, f"traffic.flit_rate={draw.uniform(0.05, 0.25) * limit}")["status"]
         assert high != "ok" and low != "saturated", case
         seen.update([high, low])
     assert min(seen["ok"], seen["saturated"]) > 0.4 * seen.total()

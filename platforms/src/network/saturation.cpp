@@ -47,7 +47,7 @@ class SaturationJudge::Evidence {
     const double offered = difference(last_.generated, first.generated);
     const double lost = offered - difference(last_.delivered, first.delivered);
     return lost > noticed_excess * offered + 2 * chance(offered) &&
-           lost > 4 * chance(2 * turnover(first));
+           lost > 4 * (chance(2 * turnover(first)) + few_packets);
   }
 
   /// Whether chance could hide a shortfall of the noticed share.

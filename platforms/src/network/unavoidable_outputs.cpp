@@ -12,7 +12,6 @@ unsigned UnavoidableOutputs::backlog(unsigned /*port*/) const {
 }
 
 bool UnavoidableOutputs::route(RouterPort input, VcRange own, Packet packet, RandomStream& random) {
-  found_choice_ = found_choice_ || std::exchange(read_loads_, false);
   const unsigned vc = own.first + (own.count > 1 ? random.below(own.count) : 0);
   const Choices choices =
       routing_.route({input.router, input.port, vc, vcs_, random, *this}, packet);
@@ -35,6 +34,41 @@ bool UnavoidableOutputs::route(RouterPort input, VcRange own, Packet packet, Ran
   return !read_loads_;
 }
 
+// The hop at which there are several is left for route() to take again.
+bool UnavoidableOutputs::follow_single_way(RouterPort& input, VcRange& own, Packet& packet,
+                                           RandomStream& random) {
+  for (; packet.hops + 1 < std::numeric_limits<std::uint16_t>::max(); ++packet.hops) {
+    unsigned port = 0;
+    if (fixed_ != nullptr) {
+      port = fixed_->port(input.router, packet);
+    } else {
+      Packet routed = packet;
+      const unsigned vc = own.first + (own.count > 1 ? random.below(own.count) : 0);
+      const Choices choices =
+          routing_.route({input.router, input.port, vc, vcs_, random, *this}, routed);
+      if (read_loads_ || !std::has_single_bit(choices.ports) || choices.vcs.count == 0 ||
+          choices.escape_vcs.count > 0) {
+        return true;
+      }
+      packet = routed;
+      own = choices.vcs;
+      port = lowest_bit(choices.ports);
+    }
+    ++calls_;
+    if (!outputs_.has({input.router, port})) {
+      return false;
+    }
+    const std::uint32_t output = outputs_.of({input.router, port});
+    const Channel& next = outputs_.channel(output);
+    if (next.to != Channel::To::router) {
+      return false;
+    }
+    found_.push_back(output);
+    input = {next.id, next.input};
+  }
+  return false;
+}
+
 // All ways are followed side by side, hop by hop. If they all take the same output at some hop, it
 // cannot be avoided. That holds only until the first of them arrives. Many ways seldom join again,
 // so those are not followed further.
@@ -43,8 +77,12 @@ std::span<const std::uint32_t> UnavoidableOutputs::of(NodeId source, NodeId dest
   constexpr std::size_t most_ways = 8;
   found_.clear();
   next_.clear();
-  bool known =
-      route(topology_.entry(source), vcs_, {.source = source, .destination = destination}, random);
+  found_choice_ = std::exchange(read_loads_, false) || found_choice_;
+  RouterPort input = topology_.entry(source);
+  VcRange own = vcs_;
+  Packet packet{.source = source, .destination = destination};
+  bool known = follow_single_way(input, own, packet, random) && !read_loads_ &&
+               route(input, own, packet, random);
   const auto goes_on = [&](const Arrival& arrival) {
     return outputs_.channel(arrival.output).to == Channel::To::router &&
            arrival.packet.hops < std::numeric_limits<std::uint16_t>::max();

@@ -36,10 +36,14 @@ class UnavoidableOutputs final : private OutputLoads {
   /// Adds where the packet may be next. False if that depends on the loads.
   bool route(RouterPort input, VcRange own, Packet packet, RandomStream& random);
 
+  /// Follows a packet for as long as it has only one way. False once it has arrived.
+  bool follow_single_way(RouterPort& input, VcRange& own, Packet& packet, RandomStream& random);
+
   const Topology& topology_;
   const Routing& routing_;
   const OutputNumbers& outputs_;
   VcRange vcs_;
+  const FixedRouting* fixed_ = dynamic_cast<const FixedRouting*>(&routing_);
   std::vector<std::uint32_t> found_;
   std::vector<Arrival> now_;
   std::vector<Arrival> next_;
