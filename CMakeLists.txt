@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.25)
 project(flitloom
-  VERSION 0.4.0
+  VERSION 0.5.0
   DESCRIPTION "A parallel cycle-level simulator of interconnection networks"
   LANGUAGES CXX)
 
@@ -8,6 +8,7 @@ option(FLITLOOM_BUILD_COMMAND "Build the flitloom command" ${PROJECT_IS_TOP_LEVE
 option(FLITLOOM_BUILD_TESTS "Build the tests" OFF)
 option(FLITLOOM_INSTALL "Generate install and package rules" ${PROJECT_IS_TOP_LEVEL})
 option(FLITLOOM_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
+option(FLITLOOM_PYTHON "Build the Python package if pybind11 is installed" ${PROJECT_IS_TOP_LEVEL})
 option(FLITLOOM_MPI "Use MPI if it is installed" ON)
 option(FLITLOOM_BATCHES "Compile related sources as one translation unit" ON)
 option(FLITLOOM_PRECOMPILE "Precompile the common headers" ${PROJECT_IS_TOP_LEVEL})
@@ -47,6 +48,7 @@ add_subdirectory(platforms)
 add_subdirectory(programs)
 add_subdirectory(analysis)
 add_subdirectory(cli)
+add_subdirectory(embed)
 add_subdirectory(compat)
 if(FLITLOOM_BUILD_TESTS)
   enable_testing()

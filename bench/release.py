@@ -9,7 +9,7 @@ from measure import EXAMPLES, ROOT, Bench
 BOOKSIM = ROOT.parent / "shared/booksim"
 MESH = EXAMPLES / "mesh8-vc.toml"
 STATUSES = (0, 3)  # One example deadlocks.
-NEWER_EXAMPLES = ("ring-table.toml",)
+NEWER_EXAMPLES = ("ring-table.toml", "two-classes.toml")
 
 
 def runs() -> dict[str, tuple[str | Path, ...]]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import cut_through
 import devs
+import embedding
 import exploration
 import platforms
 import programs
@@ -41,6 +42,8 @@ GROUPS = {
     "rtl": rtl.speed,
     "lock-step": rtl.lock_step,
     "tlm": platforms.tlm,
+    "adapters": embedding.adapters,
+    "lifetimes": embedding.lifetimes,
     "predict": platforms.predictions,
     "sweeps": exploration.sweeps,
     "logs": exploration.logs,
@@ -52,7 +55,7 @@ GROUPS = {
     "schedules": devs.schedules,
     "examples": cut_through.examples,
 }
-PEERS = ["release", "booksim", "cnsim", "ross", "adevs"]
+PEERS = ["release", "booksim", "cnsim", "ross", "adevs", "gpgpu-sim", "onnxim"]
 
 
 def main() -> int:
@@ -69,7 +72,7 @@ def main() -> int:
                             help="the command of release 0.1.1" if peer == "release"
                             else "that peer's program")
     options = parser.parse_args()
-    peers = {peer: getattr(options, peer) for peer in PEERS}
+    peers = {peer: getattr(options, peer.replace("-", "_")) for peer in PEERS}
     for name in options.groups:
         if name not in GROUPS:
             parser.error(f"unknown group '{name}'; the groups are {', '.join(GROUPS)}")

@@ -26,5 +26,5 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # The command needs none of these; a project that links to the libraries does.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
   "libsystemc-dev, libmetis-dev, libfmt-dev, libtomlplusplus-dev, libopenmpi-dev, libbz2-dev, libyaml-cpp-dev, pkg-config")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "verilator, make, g++")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3, verilator, make, g++")
 include(CPack)

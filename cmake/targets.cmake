@@ -20,6 +20,9 @@ function(flitloom_set_options target)
     target_compile_options(${target} PRIVATE -fno-pie)
     target_link_options(${target} PUBLIC -no-pie
       $<$<CXX_COMPILER_ID:GNU>:-static-libasan -static-libubsan -static-libtsan>)
+  else()
+    # The libraries also go into shared ones. The programs follow, to share a precompiled header.
+    target_compile_options(${target} PRIVATE -fPIC -fno-semantic-interposition)
   endif()
 endfunction()
 

@@ -16,7 +16,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 PAGE = ROOT / "docs/reference.md"
 LIBRARIES = ["kernel", "hw", "tlm", "rtl", "testbench", "config", "formats", "platforms",
-             "programs", "cli"]
+             "programs", "embed", "cli"]
 
 
 def public_headers(library: str) -> list[Path]:

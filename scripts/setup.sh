@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the Debian packages that are missing: scripts/setup.sh [build] [test] [lint]
+# Installs the Debian packages that are missing: scripts/setup.sh [build] [python] [test] [lint]
 set -euo pipefail
 
 wanted=()
@@ -10,11 +10,12 @@ for group in "${@:-build}"; do
         libtomlplusplus-dev nlohmann-json3-dev libfmt-dev libmetis-dev libopenmpi-dev openmpi-bin
         libbz2-dev libhwy-dev libyaml-cpp-dev node-d3 verilator make)
       ;;
+    python) wanted+=(python3 python3-dev pybind11-dev python3-pip python3-venv) ;;
     test) wanted+=(libgtest-dev libgmock-dev python3 python3-pytest git file dpkg-dev yosys doxygen
-      chromium chromium-driver python3-selenium fonts-dejavu-core) ;;
+      chromium chromium-driver python3-selenium python3-matplotlib fonts-dejavu-core) ;;
     lint) wanted+=(clang-format clang-tidy shellcheck python3 flake8 mypy git eslint node-typescript) ;;
     *)
-      echo "setup.sh: unknown group '$group'; the groups are build, test and lint" >&2
+      echo "setup.sh: unknown group '$group'; the groups are build, python, test and lint" >&2
       exit 2
       ;;
   esac

@@ -43,15 +43,26 @@ flitloom_batch(model_tests model hw/* testbench/* platforms/* programs/*)
 
 flitloom_add_suite(tlm LIBRARY tlm LABEL coroutines FOLDERS tlm)
 
+# This suite is a host: it has an ordinary main, is in C++17, and sees no other header of Flitloom.
+add_executable(embed_tests embed/network_test.cpp embed/adapters_test.cpp)
+flitloom_set_options(embed_tests)
+flitloom_batch(embed_tests embed embed/*)
+target_compile_options(embed_tests PRIVATE -O0)
+target_compile_definitions(embed_tests PRIVATE FLITLOOM_ROOT="${PROJECT_SOURCE_DIR}")
+target_link_libraries(embed_tests PRIVATE flitloom::gpgpu_sim flitloom::onnxim GTest::gmock_main)
+set_target_properties(embed_tests PROPERTIES CXX_STANDARD 17)
+gtest_discover_tests(embed_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS threads)
+list(APPEND thread_suites embed_tests)
+
 # Each pytest file tests the command or the project from outside, and is one test of CTest.
 set(with_threads
   analysis/test_schedule.py tiles/test_tiles.py kernel/test_engines_agree.py kernel/test_protocols.py
-  platforms/test_machines.py platforms/test_networks.py programs/test_devs.py
+  platforms/test_contention.py platforms/test_machines.py platforms/test_networks.py programs/test_devs.py
   programs/test_programs.py rtl/test_cosim.py)
 file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 if(FLITLOOM_SANITIZE)
   list(REMOVE_ITEM files cli/test_report.py rtl/test_faults.py rtl/test_tools.py)
-  list(FILTER files EXCLUDE REGEX ^project/)
+  list(FILTER files EXCLUDE REGEX "^(project|embed)/")
 endif()
 if(FLITLOOM_SANITIZE OR NOT FLITLOOM_INSTALL)
   list(FILTER files EXCLUDE REGEX ^package/)
@@ -70,7 +81,8 @@ endforeach()
 set_tests_properties(formats/test_traces.py PROPERTIES RUN_SERIAL ON)
 
 # The tests that compile something start first, so that no core waits for them at the end.
-foreach(test rtl/test_faults.py rtl/test_cosim.py rtl/test_tools.py package/test_package.py)
+foreach(test rtl/test_faults.py rtl/test_cosim.py rtl/test_tools.py package/test_package.py
+    package/test_embedding.py)
   if(TEST ${test})
     set_tests_properties(${test} PROPERTIES COST 100)
   endif()
@@ -90,6 +102,7 @@ endif()
 
 # The outside projects are built here too, so that the warnings and the linter cover them.
 add_library(flitloom_outside_examples OBJECT
+  ../examples/embedded-host/host.cpp
   ../examples/hand-wired/hand_wired.cpp
   ../examples/own-component/token_ring.cpp
   ../examples/own-network/spidergon.cpp
@@ -98,7 +111,7 @@ add_library(flitloom_outside_examples OBJECT
   ../examples/tlm-platform/platform.cpp)
 flitloom_set_options(flitloom_outside_examples)
 target_compile_options(flitloom_outside_examples PRIVATE -O0)
-target_link_libraries(flitloom_outside_examples PRIVATE flitloom::cli)
+target_link_libraries(flitloom_outside_examples PRIVATE flitloom::cli flitloom::embed)
 
 # Without flitloom_set_options, this sees the libraries as a project does that fetches them.
 add_executable(released_devs_user released/0.1.1/devs_user.cpp)
@@ -132,3 +145,11 @@ add_executable(tlm_load ../bench/tlm_load.cpp)
 flitloom_set_options(tlm_load)
 flitloom_use_precompiled(tlm_load flitloom_precompiled)
 target_link_libraries(tlm_load PRIVATE flitloom::tlm)
+
+foreach(pair gpgpu_sim_load:gpgpu_sim onnxim_load:onnxim embed_life:embed)
+  string(REPLACE : ";" pair ${pair})
+  list(POP_FRONT pair program library)
+  add_executable(${program} ../bench/${program}.cpp)
+  flitloom_set_options(${program})
+  target_link_libraries(${program} PRIVATE flitloom::${library})
+endforeach()

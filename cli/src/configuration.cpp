@@ -2,14 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <filesystem>
 #include <flitloom/config/names.hpp>
 #include <flitloom/config/text_file.hpp>
 #include <flitloom/config/toml_reader.hpp>
 #include <flitloom/config/values.hpp>
-#include <flitloom/formats/booksim.hpp>
-#include <flitloom/formats/detail/noxim.hpp>
-#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/detail/model_kind.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/programs/detail/models.hpp>
@@ -45,12 +41,6 @@ std::string as_override(const Settings& settings, const std::string& assignment)
   return fmt::format("constants.{}={}", name, value);
 }
 
-bool overrides(const ConfigurationRequest& request, std::string_view key) {
-  return std::ranges::any_of(request.overrides, [&](const std::string& assignment) {
-    return same_name(detail::split_assignment(assignment).first, key);
-  });
-}
-
 Settings read_settings(const ConfigurationRequest& request, const Context& context,
                        std::vector<std::string>& notices) {
   Settings settings(context.catalogue.schema(), request.file);
@@ -61,22 +51,12 @@ Settings read_settings(const ConfigurationRequest& request, const Context& conte
     for (const std::string& assignment : request.overrides) {
       settings.override_with(as_override(settings, assignment));
     }
-  } else if (format == Format::booksim) {
-    notices = read_booksim(text, request.overrides, settings, unknown);
-  } else if (format == Format::noxim) {
-    notices = detail::read_noxim(text, request.overrides, settings, unknown);
   } else {
-    read_toml(text, request.file, settings);
-    if (!request.in_sweep && !read_sweep_table(text, request.file).empty()) {
+    notices = detail::read_configuration_text(text, request.overrides, settings, unknown);
+    if (format == Format::toml && !request.in_sweep &&
+        !read_sweep_table(text, request.file).empty()) {
       notices.emplace_back("only 'flitloom sweep' reads the [sweep] table");
     }
-    for (const std::string& assignment : request.overrides) {
-      settings.override_with(assignment);
-    }
-  }
-  if (settings.given("router.table") && overrides(request, "router.table") &&
-      !overrides(request, "router.routing")) {
-    settings.override_with("router.routing=table");
   }
   if (request.engine &&
       (same_name(*request.engine, "tiles") || same_name(*request.engine, "modules"))) {
@@ -102,17 +82,6 @@ std::optional<Settings> try_settings(const ConfigurationRequest& request, const 
 }  // namespace
 
 std::string ConfigurationRequest::read_text() const { return text ? *text : read_text_file(file); }
-
-Format format_of(const std::string& path, std::string_view text) {
-  const std::string extension = plain_name(std::filesystem::path(path).extension().string());
-  if (extension == ".tsm") {
-    return Format::transim;
-  }
-  if (extension == ".yaml" || extension == ".yml") {
-    return Format::noxim;
-  }
-  return looks_like_booksim(text) ? Format::booksim : Format::toml;
-}
 
 std::vector<std::string> input_files(const ConfigurationRequest& request, const Context& context) {
   std::vector<std::string> paths;
@@ -161,10 +130,7 @@ Configuration read_configuration(const ConfigurationRequest& request, const Cont
     notices.push_back(
         fmt::format("the {} engine uses one thread, whatever --threads says", engine.name));
   }
-  std::ranges::copy(settings.notices(), std::back_inserter(notices));
-  if (const std::vector<std::string> unused = settings.unused(); !unused.empty()) {
-    notices.push_back(fmt::format("without effect here: {}", detail::joined(unused, ", ")));
-  }
+  std::ranges::copy(detail::closing_notices(settings), std::back_inserter(notices));
   std::ranges::for_each(notices, notify);
   return {std::move(settings), std::move(blueprint), std::move(engine)};
 }

@@ -1,6 +1,7 @@
 // Reads a configuration file of any format, with its overrides.
 #pragma once
 
+#include <flitloom/formats/detail/configuration_file.hpp>
 #include <flitloom/platforms/detail/engine_choice.hpp>
 #include <flitloom/platforms/detail/model.hpp>
 #include <flitloom/platforms/network/catalogue.hpp>
@@ -45,8 +46,8 @@ struct Configuration {
   detail::EngineChoice engine;
 };
 
-enum class Format : std::uint8_t { toml, booksim, noxim, transim };
-Format format_of(const std::string& path, std::string_view text);
+using detail::Format;
+using detail::format_of;
 
 /// These two are quick, and say nothing of a configuration that is wrong.
 std::vector<std::string> input_files(const ConfigurationRequest& request, const Context& context);

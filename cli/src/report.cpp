@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <flitloom/kernel/detail/joined.hpp>
+#include <flitloom/platforms/detail/json_fields.hpp>
 #include <nlohmann/json.hpp>
 
 namespace flitloom::cli {
@@ -12,29 +13,6 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 constexpr int result_format = 1;
-
-template <class Variant>
-void put(Json& object, std::string_view name, const Variant& value) {
-  Json* place = &object;
-  for (std::size_t from = 0; from <= name.size();) {
-    const std::size_t end = std::min(name.find('.', from), name.size());
-    place = &(*place)[std::string(name.substr(from, end - from))];
-    from = end + 1;
-  }
-  std::visit(
-      [&]<class T>(const T& held) {
-        if constexpr (std::is_same_v<T, std::vector<double>>) {
-          *place = Json::array();
-          for (const double number : held) {
-            const bool whole = number == std::floor(number) && std::abs(number) < 1e15;
-            place->push_back(whole ? Json(static_cast<std::int64_t>(number)) : Json(number));
-          }
-        } else if constexpr (!std::is_same_v<T, std::monostate>) {
-          *place = held;
-        }
-      },
-      value);
-}
 
 std::string row(std::string_view label, std::string_view text) {
   return text.empty() ? "\n" : fmt::format("{:<17} {}\n", label, text);
@@ -46,10 +24,11 @@ std::string to_json(const Report& report, const RelativePaths& paths, bool with_
   Json document = {{"format", result_format}, {"version", FLITLOOM_VERSION}};
   for (const auto& [name, value] : report.settings.resolved()) {
     const bool is_path = report.settings.key(name, {}).type == Key::Type::path;
-    put(document["config"], name, is_path ? Value(paths.of(std::get<std::string>(value))) : value);
+    detail::put_field(document["config"], name,
+                      is_path ? Value(paths.of(std::get<std::string>(value))) : value);
   }
   for (const auto& [name, value] : report.outcome.fields) {
-    put(document["results"], name, value);
+    detail::put_field(document["results"], name, value);
   }
   Json& engine = document["engine"] = {{"name", report.engine.name},
                                        {"threads", report.engine.threads},
@@ -62,10 +41,10 @@ std::string to_json(const Report& report, const RelativePaths& paths, bool with_
     engine[name] = measure;
   }
   for (const auto& [name, value] : report.outcome.engine) {
-    put(engine, name, value);
+    detail::put_field(engine, name, value);
   }
   for (const auto& [name, value] : report.outcome.details) {
-    put(document["details"], name, value);
+    detail::put_field(document["details"], name, value);
   }
   if (with_notes) {
     document["notes"] = report.outcome.notes;

@@ -137,7 +137,32 @@ std::vector<std::string> Settings::members(const std::string& table) const {
   return {names.begin(), names.end()};
 }
 
+void Settings::overlay(const std::string& table, const std::string& over) {
+  overlaid_table_ = over.empty() ? "" : table + ".";
+  overlay_ = over.empty() ? "" : over + ".";
+}
+
+std::string Settings::actual(std::string_view name) const {
+  if (!overlay_.empty() && name.starts_with(overlaid_table_)) {
+    if (std::string own = overlay_ + std::string(name.substr(overlaid_table_.size())); given(own)) {
+      return own;
+    }
+  }
+  return std::string(name);
+}
+
 const Value* Settings::find(std::string_view name) const {
+  if (!overlay_.empty()) {
+    if (const std::string own = actual(name); own != name) {
+      return &given_.find(own)->second.value;
+    }
+    if (const std::string& group = schema_[index(name)].group;
+        !group.empty() && std::ranges::any_of(schema_, [&](const Key& other) {
+          return other.group == group && actual(other.name) != other.name;
+        })) {
+      return nullptr;
+    }
+  }
   if (const auto found = given_.find(name); found != given_.end()) {
     return &found->second.value;
   }
@@ -150,7 +175,7 @@ const Value& Settings::require(std::string_view name) const {
   if (value == nullptr) {
     refuse(name, "must be given, as " + schema_[index(name)].allowed());
   }
-  used_.emplace(name);
+  used_.insert(actual(name));
   return *value;
 }
 
@@ -194,9 +219,9 @@ std::vector<std::string> Settings::unused() const {
 }
 
 void Settings::refuse(std::string_view name, const std::string& why) const {
-  const auto found = given_.find(name);
+  const auto found = given_.find(actual(name));
   throw InputError(found != given_.end() ? found->second.origin : Origin{source_},
-                   fmt::format("{}: {}", name, why));
+                   fmt::format("{}: {}", actual(name), why));
 }
 
 std::string to_toml(const Settings& settings) {

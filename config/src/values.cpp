@@ -22,11 +22,6 @@ std::optional<T> parse_number(std::string_view text) {
   return to_number<T>(digits);
 }
 
-std::string unquoted(std::string_view text) {
-  const bool quoted = enclosed(text, '"', '"') || enclosed(text, '\'', '\'');
-  return std::string(quoted ? text.substr(1, text.size() - 2) : text);
-}
-
 /// "[a, b]" or "a,b".
 Names split_list(std::string_view text, std::string_view separators) {
   if (enclosed(text, '[', ']')) {
@@ -177,6 +172,11 @@ std::string_view trimmed(std::string_view text) {
     text.remove_suffix(bytes);
   }
   return text;
+}
+
+std::string unquoted(std::string_view text) {
+  const bool quoted = enclosed(text, '"', '"') || enclosed(text, '\'', '\'');
+  return std::string(quoted ? text.substr(1, text.size() - 2) : text);
 }
 
 bool is_blank(std::string_view text) { return trimmed(unquoted(trimmed(text))).empty(); }

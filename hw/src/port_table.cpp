@@ -5,12 +5,12 @@
 
 namespace flitloom::detail {
 
-PortTable::PortTable(const Topology& topology) : topology_(topology) {
+PortTable::PortTable(const Topology& topology, unsigned most_ports) : topology_(topology) {
   const RouterId routers = topology.routers();
   for (RouterId router = 0; router < routers; ++router) {
     const unsigned ports = topology.ports(router);
-    if (ports > Topology::max_ports) {
-      refuse(fmt::format("router {} has more than {} ports", router, Topology::max_ports));
+    if (ports > most_ports) {
+      refuse(fmt::format("router {} has more than {} ports", router, most_ports));
     }
     first_port_.push_back(first_port_.back() + ports);
   }

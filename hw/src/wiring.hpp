@@ -25,7 +25,7 @@ class Wiring : public sc_core::sc_module {
       : sc_module(name),
         topology_(topology),
         ranks_(ranks),
-        ports_(topology),
+        ports_(topology, most_ports()),
         into_(ports_.size()),
         into_node_(topology.nodes()) {
     Bundle* const foreign = &bundles_.emplace_back(Joins::nothing, 0, context...);
@@ -70,6 +70,14 @@ class Wiring : public sc_core::sc_module {
   Bundle& out_of_node(NodeId node) { return into(topology_.entry(ports_.checked(node))); }
 
  private:
+  static unsigned most_ports() {
+    if constexpr (requires { Bundle::most_ports; }) {
+      return Bundle::most_ports;
+    } else {
+      return Topology::max_ports;
+    }
+  }
+
   template <class Make>
   Bundle* add_channel(RouterPort output, const Make& make) {
     const Channel channel = topology_.channel(output);

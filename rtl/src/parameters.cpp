@@ -42,6 +42,8 @@ void check_pipeline(const VcDesign& design) {
   require(design.switch_allocation_cycles == 1, "router.switch_allocation_cycles", "1");
   require(design.flow_control == FlowControl::wormhole, "router.flow_control", "wormhole");
   require(!design.switch_works_in_batches(), "router.pipelined", "true");
+  require(design.priority == Priority::none, "router.priority", "none");
+  require(!design.shared_buffer, "router.buffer_policy", "private");
   require(!design.speculative, "router.speculative", "false");
   require(!design.hold_switch, "router.hold_switch", "false");
   require(!design.wait_for_tail_credit, "router.wait_for_tail_credit", "false");

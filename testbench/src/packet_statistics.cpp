@@ -19,6 +19,26 @@ void PacketTimes::merge(const PacketTimes& other) {
   hops.merge(other.hops);
 }
 
+void ClassStatistics::Times::add(const Delivery& delivery) {
+  const Cycle cycles = delivery.cycle - delivery.packet.generated;
+  latency.add(cycles);
+  network_latency.add(cycles - delivery.packet.queued_cycles);
+  hops.add(delivery.packet.hops);
+}
+
+void ClassStatistics::Times::merge(const Times& other) {
+  latency.merge(other.latency);
+  network_latency.merge(other.network_latency);
+  hops.merge(other.hops);
+}
+
+void ClassStatistics::merge(const ClassStatistics& other) {
+  generated_flits += other.generated_flits;
+  delivered_flits += other.delivered_flits;
+  delivered_while_measuring.merge(other.delivered_while_measuring);
+  generated_while_measuring.merge(other.generated_while_measuring);
+}
+
 PacketStatistics::PacketStatistics(Cycle warmup_cycles, Cycle measured_cycles, bool drains)
     : delivered_while_measuring{{warmup_cycles, measured_cycles}},
       generated_while_measuring(drains ? std::optional(delivered_while_measuring) : std::nullopt),
@@ -46,6 +66,20 @@ void PacketStatistics::add(const Delivery& delivery) {
   if (generated_while_measuring && measures(packet.generated)) {
     generated_while_measuring->add(delivery, packet.generated);
   }
+  if (!classes.empty()) [[unlikely]] {
+    add_to_class(delivery);
+  }
+}
+
+[[gnu::noinline]] void PacketStatistics::add_to_class(const Delivery& delivery) {
+  ClassStatistics& own = classes[delivery.packet.sequence % classes.size()];
+  if (measures(delivery.cycle)) {
+    own.delivered_flits += delivery.packet.flits;
+    own.delivered_while_measuring.add(delivery);
+  }
+  if (generated_while_measuring && measures(delivery.packet.generated)) {
+    own.generated_while_measuring.add(delivery);
+  }
 }
 
 void PacketStatistics::merge(const PacketStatistics& other) {
@@ -62,11 +96,11 @@ void PacketStatistics::merge(const PacketStatistics& other) {
     generated_while_measuring->merge(*other.generated_while_measuring);
   }
   measured_packets += other.measured_packets;
+  for (std::size_t index = 0; index < classes.size(); ++index) {
+    classes[index].merge(other.classes[index]);
+  }
   for (std::size_t node = 0; node < sources.size(); ++node) {
-    sources[node].generated += other.sources[node].generated;
-    sources[node].delivered += other.sources[node].delivered;
-    sources[node].flits += other.sources[node].flits;
-    sources[node].latency_cycles += other.sources[node].latency_cycles;
+    sources[node].merge(other.sources[node]);
   }
 }
 
@@ -89,6 +123,7 @@ void PacketStatistics::measure_from(Cycle cycle) {
   }
   measured_packets = 0;
   sources.assign(sources.size(), {});
+  classes.assign(classes.size(), {});
 }
 
 }  // namespace flitloom

@@ -43,14 +43,19 @@ TrafficGroupState<Interfaces>::TrafficGroupState(Setup& setup,
                                                  const TrafficGroup<Interfaces>& component)
     : interfaces_(component.parameters.make_interfaces(setup, component)),
       ids_(component.parameters.nodes),
-      agenda_(setup, ids_.size()),
+      agenda_(setup, ids_.size() * component.parameters.setting->design->classes()),
       dispatcher_address_(component.parameters.dispatcher_address) {
   const std::string_view own = setup.name();
   const std::string prefix = std::string(own.substr(0, own.rfind('.') + 1)) + "node_";
-  sources_.reserve(ids_.size());
+  const unsigned classes = component.parameters.setting->design->classes();
+  sources_.reserve(ids_.size() * classes);
   for (const NodeId id : ids_) {
-    sources_.emplace_back(setup, prefix + std::to_string(id), *component.parameters.setting, id,
-                          component.dispatcher != nullptr);
+    for (unsigned own_class = 0; own_class < classes; ++own_class) {
+      const std::string suffix = own_class > 0 ? ".class_" + std::to_string(own_class) : "";
+      sources_.emplace_back(setup, prefix + std::to_string(id).append(suffix),
+                            *component.parameters.setting, id, component.dispatcher != nullptr,
+                            own_class);
+    }
   }
   if (component.dispatcher) {
     dispatcher_.emplace(setup, *component.dispatcher);
@@ -60,7 +65,7 @@ TrafficGroupState<Interfaces>::TrafficGroupState(Setup& setup,
 template <class Interfaces>
 Tick TrafficGroupState<Interfaces>::react(Reaction& reaction) {
   const Cycle now = reaction.now();
-  for (const auto& [packet, zero_load_cycles, node] : interfaces_.begin_cycle(reaction)) {
+  for (const auto& [packet, zero_load_cycles, node, vc] : interfaces_.begin_cycle(reaction)) {
     if (sources_[node].receive(reaction, packet, zero_load_cycles)) {
       agenda_.move(node, now);
     }
@@ -109,6 +114,9 @@ TrafficGroupState<Interfaces> TrafficGroup<Interfaces>::initial_state(Setup& set
 
 template class TrafficGroupState<Tile>;
 template class TrafficGroupState<VcInterfaceBank>;
+template class TrafficGroupState<SubnetworkBank>;
+template class TrafficGroup<SubnetworkBank>;
+template void sweep_states<TrafficGroupState<SubnetworkBank>>(ReactionContext&, const Sweep&);
 template class TrafficGroup<Tile>;
 template class TrafficGroup<VcInterfaceBank>;
 template void sweep_states<TrafficGroupState<Tile>>(ReactionContext&, const Sweep&);

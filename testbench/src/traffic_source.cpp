@@ -64,13 +64,14 @@ void TrafficSource::consume(Reaction& reaction, const Packet& packet) {
       packet.kind() == PacketKind::read_request ? PacketKind::read_reply : PacketKind::write_reply;
   replies_.push_back({reaction.now(), packet.source, kind});
   count_queued(reaction.now());
-  reaction.record(statistics_, Generation{reaction.now(), messages->flits_of(kind), false, id_});
+  reaction.record(statistics_,
+                  Generation{reaction.now(), messages->flits_of(kind), false, id_, class_});
 }
 
 inline auto TrafficSource::admit(Reaction& reaction, bool can_inject, std::uint16_t flits) -> Fate {
   const Cycle now = reaction.now();
   const bool free = backlog_ == 0 && may_request() && can_inject;
-  reaction.record(statistics_, Generation{now, flits, !free && rejects_, id_});
+  reaction.record(statistics_, Generation{now, flits, !free && rejects_, id_, class_});
   if (free || rejects_) {
     rejected_ += free ? 0U : 1U;
     return free ? Fate::sent : Fate::rejected;
@@ -128,7 +129,7 @@ bool TrafficSource::take_queued(Reaction& reaction, Packet& packet) {
   }
   const bool batch = workload_->process == Process::batch;
   if (batch) {
-    reaction.record(statistics_, Generation{batch_cycle_, oldest_.flits(), false, id_});
+    reaction.record(statistics_, Generation{batch_cycle_, oldest_.flits(), false, id_, class_});
   } else {
     queued_.remove(now);
   }
@@ -181,7 +182,7 @@ bool TrafficSource::admit_listed(Reaction& reaction, bool can_inject, const List
 void TrafficSource::take_listed(Reaction& reaction, Packet& packet) {
   const ListedPacket offer = take_first(listed_->queue, listed_->first);
   if (workload_->process == Process::batch) {
-    reaction.record(statistics_, Generation{offer.cycle, offer.flits, false, id_});
+    reaction.record(statistics_, Generation{offer.cycle, offer.flits, false, id_, class_});
   } else {
     queued_.remove(reaction.now());
   }

@@ -69,8 +69,10 @@ def test_saturation_throughput_agrees(overrides, accepted):
 
 @needs_shared
 @pytest.mark.skipif(SANITIZED, reason="too long for a sanitizer")
-def test_the_whole_reference_table_agrees():
-    done = subprocess.run([sys.executable, SHARED / "compare", FLITLOOM], capture_output=True)
+@pytest.mark.parametrize("table", ["results.csv", "more.csv"])
+def test_the_whole_reference_table_agrees(table):
+    done = subprocess.run([sys.executable, SHARED / "compare", FLITLOOM, SHARED / table],
+                          capture_output=True)
     assert done.returncode == 0, done.stdout
 
 
@@ -147,7 +149,9 @@ def test_no_key_is_ignored_in_silence():
         ("injecton_rat = 0.1;", "did you mean 'injection_rate'"),
         ("numvcs = 2;", "did you mean 'num_vcs'"),
         ("k = four;", "k must be a whole number from 2"),
-        ("classes = 2;", "classes: '2' would change the result"),
+        ("noq = 1;", "noq: '1' would change the result"),
+        ("priority = hop_count;", "use one of none"),
+        ("buffer_policy = feedback;", "use one of private"),
         ("topology = qtree;", "'qtree' is not modelled here; use one of torus"),
         ("sw_allocator = pim;", "use one of islip"),
         ("traffic = tornado(4,2);", "parameters of this pattern"),
@@ -169,12 +173,27 @@ def test_a_mistake_names_its_line(tmp_path, line, words):
 
 
 def test_the_keys_of_a_fork_get_a_notice(saved):
-    own = ["flit_size", "input_buffer_size", "ejection_rate", "m", "traffic2", "use_map"]
+    own = ["link_lanes", "ejection_rate", "m", "traffic2"]
     file = saved("fork", MESH.read_text() + "".join(f"{key} = 1;" for key in own) + "tag = a b;")
-    assert results(file, *SHORT, "flit_size=2") == results(MESH, *SHORT)
+    assert results(file, *SHORT, "link_lanes=2") == results(MESH, *SHORT)
     assert ", ".join(map(repr, own)) in notices(file)
-    assert "unknown BookSim key 'flit_size'" in refusal(file, "--strict")
-    assert "unknown BookSim key 'flit_size'" in refusal(MESH, "flit_size=2")
+    assert "unknown BookSim key 'link_lanes'" in refusal(file, "--strict")
+    assert "unknown BookSim key 'link_lanes'" in refusal(MESH, "link_lanes=2")
+    assert "only for a program that embeds the network: flit_size" in notices(MESH, "flit_size=2")
+
+
+def test_a_config_section_is_read_line_by_line(saved, small_mesh):
+    lines = [line.strip() for line in small_mesh.read_text().split(";") if line.strip()]
+    file = saved("net.icnt", "; a comment\r\n[config]\r\n" + "  # why\r\n".join(lines))
+    assert results(file, *SHORT) == results(small_mesh, *SHORT)
+    assert "net.icnt:2: expected a key and its value" in refusal(saved("net.icnt", "[config]\nk 4"))
+
+
+def test_sim_count_repeats_the_run(small_mesh):
+    once, thrice = (results(small_mesh, "max_samples=4", f"sim_count={count}") for count in (1, 3))
+    assert thrice["measured_cycles"] == 3 * once["measured_cycles"]
+    assert thrice["packets"]["delivered"] == approx(3 * once["packets"]["delivered"], rel=0.05)
+    assert thrice["packets"]["delivered"] != 3 * once["packets"]["delivered"]
 
 
 # The cycles after which BookSim 2 stops measuring.

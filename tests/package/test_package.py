@@ -1,11 +1,11 @@
 """Flitloom as others get it: installed, as a Debian package, or fetched by their CMake."""
 import json
 import re
-import shutil
+import sys
 
-from command import BUILD, EXAMPLES, ROOT
+from command import BUILD, EXAMPLES
 from hardware import needs_verilator
-from projects import build_example, run
+from projects import SWEEP_IN_PYTHON, build_example, git_url, run
 
 
 def check_token_ring(folder):
@@ -66,20 +66,17 @@ def test_a_project_checks_its_own_rtl_and_drives_pins(prefix, tmp_path):
 
 
 def test_a_project_fetches_a_git_url(tmp_path):
-    origin = tmp_path / "origin"
-    shutil.copytree(ROOT, origin, ignore=shutil.ignore_patterns(".*", "build", "build-*"))
-    run("git", "init", "--quiet", "--initial-branch=main", cwd=origin)
-    run("git", "add", ".", cwd=origin)
-    run("git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "--quiet",
-        "--message=Snapshot", cwd=origin)
-    build_example("own-component", tmp_path / "build", f"-DFLITLOOM_GIT_URL={origin.as_uri()}",
+    url = git_url(tmp_path / "origin")
+    build_example("own-component", tmp_path / "build", f"-DFLITLOOM_GIT_URL={url}",
                   "-DFLITLOOM_MPI=OFF")
     check_token_ring(tmp_path / "build")
 
 
-def test_the_debian_package_holds_a_working_command(tmp_path):
+def test_the_debian_package_holds_a_working_command_and_python_package(tmp_path):
     run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path, cwd=tmp_path)
     (package,) = tmp_path.glob("flitloom_*.deb")
     assert "libsystemc" in run("dpkg-deb", "--field", package, "Depends")
     run("dpkg-deb", "--extract", package, tmp_path / "root")
     assert run(tmp_path / "root/usr/bin/flitloom", "--version").startswith("flitloom ")
+    assert run("env", f"PYTHONPATH={tmp_path}/root/usr/lib/python3/dist-packages", sys.executable,
+               *SWEEP_IN_PYTHON, cwd=tmp_path) == "[1, 2] 64\n"

@@ -15,7 +15,7 @@ USES = {
     "kernel": [], "hw": ["kernel"], "tiles": ["hw"], "tlm": ["hw"], "rtl": ["hw"],
     "testbench": ["tiles", "tlm", "rtl"], "config": ["kernel"], "formats": ["config", "testbench"],
     "platforms": ["formats"], "programs": ["platforms"], "analysis": ["platforms"],
-    "cli": ["programs", "analysis"],
+    "embed": ["platforms"], "cli": ["programs", "analysis"],
 }
 INCLUDE = re.compile(r'^#include (?:<flitloom/(.+)>|"(.+)")', re.MULTILINE)
 
@@ -24,7 +24,7 @@ def visible(folder):
     return {folder}.union(*map(visible, USES[folder]))
 
 
-def sources(folder, suffixes=(".cpp", ".hpp", ".h", ".sv", ".js", ".tsm")):
+def sources(folder, suffixes=(".cpp", ".hpp", ".h", ".sv", ".js", ".tsm", ".py")):
     return sorted(path for path in (ROOT / folder).rglob("*") if path.suffix in suffixes)
 
 

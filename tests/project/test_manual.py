@@ -29,7 +29,8 @@ def shell(tmp_path):
         (tmp_path / name).symlink_to(ROOT / name)
     (tmp_path / "scripts").symlink_to(ROOT / "scripts")
     (tmp_path / "build").mkdir()
-    (tmp_path / "build/bin").symlink_to(BUILD / "bin")
+    for name in ("bin", "python"):
+        (tmp_path / "build" / name).symlink_to(BUILD / name)
     environment = os.environ | {"PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}"}
 
     def run(script):

@@ -53,6 +53,11 @@ std::vector<TileLack> what_tiles_lack(const VcDesign& design) {
       lacks.push_back({what, parameter});
     }
   };
+  lack(design.priority != Priority::none, "priorities", "priority");
+  lack(design.shared_buffer.has_value(), "shared buffers", "buffer_policy");
+  lack(design.classes() > 1, "several classes of traffic", "");
+  lack(most_ports(*design.topology) > Topology::max_ports, "routers of more than 64 ports", "");
+  lack(design.output_buffer_flits > 0, "limited output buffers", "output_buffer_flits");
   lack(design.speculative, "speculation", "speculative");
   lack(design.hold_switch, "a held switch", "hold_switch");
   lack(design.input_speedup > 1, "a speed-up", "input_speedup");

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "channels.hpp"
+#include "limited_receivers.hpp"
 #include "senders.hpp"
 
 namespace flitloom::detail {
@@ -17,6 +18,7 @@ struct TileParts {
   TileChannels channels;
   Senders senders;
   Transit transit;
+  LimitedReceivers receivers;  ///< It has no nodes unless their room is limited.
   Cycle pipeline_cycles;
   std::uint64_t buffered_flits = 0;
   std::uint64_t buffered_flit_cycles = 0;

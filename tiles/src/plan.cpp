@@ -28,10 +28,19 @@ class LinkSorter {
     if (channel.to == Channel::To::router) {
       add_link(lane, port, network_.of_router[channel.id], channel.input, cycles);
     } else if (channel.to == Channel::To::node) {
-      // A node consumes each flit as it arrives, so the flit comes back as its own credit.
-      add_link(lane, port, {plan_.index, lane}, ports_ + port,
-               cycles + router_credit_cycles(design, channel.latency_cycles));
       const TileMap::Place node = network_.of_node[channel.id];
+      const Cycle credit_cycles = router_credit_cycles(design, channel.latency_cycles);
+      if (network_.options.limited_room) {
+        const auto where = static_cast<std::uint32_t>((plan_.entries.size() + node.index) * vcs_);
+        plan_.targets[lane * 2 * ports_ + port] = {where, TilePlan::Target::own_node,
+                                                   static_cast<std::uint16_t>(cycles)};
+        event_senders_[port].push_back(lane);
+        plan_.node_credits[node.index] =
+            plan_.target(plan_.index, event_of((ports_ + port) * vcs_, lane), credit_cycles);
+      } else {
+        // A node consumes each flit as it arrives, so the flit comes back as its own credit.
+        add_link(lane, port, {plan_.index, lane}, ports_ + port, cycles + credit_cycles);
+      }
       plan_.exits.push_back(plan_.target(node.tile, node.index, cycles));
     }
   }
@@ -116,7 +125,8 @@ TilePlan::TilePlan(const TileMap& whole, std::uint32_t tile)
       row_words(columns * plane_words),
       exceeds_cache(whole.of_router.size() * planes.channels > channels_in_cache),
       targets(std::size_t{lanes} * 2 * planes.ports),
-      entries(extent.nodes.size()) {
+      entries(extent.nodes.size()),
+      node_credits(whole.options.limited_room ? extent.nodes.size() : 0) {
   for (unsigned word = 0; word < row_words; ++word) {
     first_words.push_back(word / plane_words * planes.column_planes * plane_words +
                           word % plane_words);

@@ -31,7 +31,8 @@ struct TilePlan {
     static constexpr std::uint16_t own_tile = 0xffff;
     static constexpr std::uint16_t own_node = 0xfffe;
 
-    /// For channel 0: a bit among the arrivals, or a node's count of credits. For a packet that
+    /// For channel 0: a bit among the arrivals, or a node's count of credits; behind those
+    /// counts come the flits for nodes with limited room. For a packet that
     /// leaves the network: its node's place.
     std::uint32_t where = 0;
     std::uint16_t neighbour = own_tile;
@@ -78,6 +79,7 @@ struct TilePlan {
   std::vector<Target> targets;             ///< By lane and Row::side_port.
   std::vector<Target> exits;               ///< By output that leads to a node, in their order.
   std::vector<Entry> entries;              ///< By node.
+  std::vector<Target> node_credits;        ///< By node, if those have limited room.
 };
 
 }  // namespace flitloom::detail

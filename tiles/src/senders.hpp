@@ -18,11 +18,13 @@ namespace flitloom::detail {
 
 /// Fills it in where it lies, which is quicker than a copy of one that was just built.
 inline void note_arrival(std::vector<GroupArrival>& arrivals, const VcDesign& design,
-                         Cycle pipeline_cycles, const Header& header, std::uint32_t node) {
+                         Cycle pipeline_cycles, const Header& header, std::uint32_t node,
+                         std::uint32_t vc = 0) {
   GroupArrival& arrival = arrivals.emplace_back();
   arrival.packet = header.packet;
   arrival.zero_load_cycles = zero_load_cycles(design, pipeline_cycles, header);
   arrival.node = node;
+  arrival.vc = vc;
 }
 
 class Senders {
@@ -41,6 +43,9 @@ class Senders {
   }
 
   [[nodiscard]] bool can_inject(std::uint32_t node) const { return nodes_[node].unsent_flits == 0; }
+  [[nodiscard]] unsigned unsent_flits(std::uint32_t node) const {
+    return nodes_[node].unsent_flits;
+  }
   [[nodiscard]] bool busy() const { return starting_ + sending_ > 0; }
 
   /// Throws std::logic_error for a packet that the design cannot carry.
@@ -64,6 +69,7 @@ class Senders {
   std::span<const std::uint32_t> transmit(Cycle now, PacketPool& pool, SendHeader send_header,
                                           SendFlit send_flit) {
     const std::size_t vcs = design_->vcs;
+    const bool shared = design_->shared_buffer.has_value();
     std::uint32_t* const first = lists_.data();
     std::uint32_t* const last = first + lists_.size();
     std::uint32_t* sending_end = first + sending_;
@@ -86,7 +92,8 @@ class Senders {
     std::uint32_t* done = sending_end;
     for (const std::uint32_t index : std::span(first, sending_end)) {
       Node& node = nodes_[index];
-      if (std::uint16_t& credits = credits_[index * vcs + node.vc]; credits > 0) {
+      if (std::uint16_t& credits = credits_[index * vcs + node.vc];
+          credits > 0 && (!shared || has_room(*design_, credits_ + index * vcs, node.vc, 0))) {
         --credits;
         --node.unsent_flits;
         send_flit(index, node.vc);

@@ -107,21 +107,8 @@ void step_routers(TileParts& tile) {
   tile.state.decision = tile.state.decision + 1 < map.switch_cycles ? tile.state.decision + 1 : 0;
 }
 
-}  // namespace
-
-TileParts::TileParts(Setup& setup, const TilePorts& ports, const TileMap& map, std::uint32_t index)
-    : plan(std::make_shared<TilePlan>(map, index)),
-      state(empty_board(setup, *plan)),
-      channels(setup, *plan),
-      senders(setup, map.design, plan->extent.nodes),
-      transit(setup, ports, *plan),
-      pipeline_cycles(map.design.pipeline_cycles()) {}
-
-Tile::Tile(Setup& setup, const TilePorts& ports, const TileMap& map, std::uint32_t index)
-    : parts_(std::make_shared<TileParts>(setup, ports, map, index)) {}
-
-std::span<const GroupArrival> Tile::begin_cycle(Reaction& reaction) {
-  TileParts& tile = *parts_;
+/// Takes in the headers and the routers' signals, and leaves the rest of what is due to the caller.
+Transit::Due& open_cycle(TileParts& tile, Reaction& reaction) {
   Workspace& work = workspace;
   work.imports.clear();
   tile.transit.open(reaction, tile.pool, work.imports);
@@ -139,6 +126,52 @@ std::span<const GroupArrival> Tile::begin_cycle(Reaction& reaction) {
     state.lane(lane_of(signal)).set(arrivals + row_of(signal));
   }
   tile.unsettled_cycles = std::max(tile.unsettled_cycles, due.signals.empty() ? 0U : 1U);
+  return due;
+}
+
+}  // namespace
+
+TileParts::TileParts(Setup& setup, const TilePorts& ports, const TileMap& map, std::uint32_t index)
+    : plan(std::make_shared<TilePlan>(map, index)),
+      state(empty_board(setup, *plan)),
+      channels(setup, *plan),
+      senders(setup, map.design, plan->extent.nodes),
+      transit(setup, ports, *plan),
+      receivers(plan->node_credits.size(), map.design.vcs),
+      pipeline_cycles(map.design.pipeline_cycles()) {}
+
+Tile::Tile(Setup& setup, const TilePorts& ports, const TileMap& map, std::uint32_t index)
+    : parts_(std::make_shared<TileParts>(setup, ports, map, index)) {}
+
+std::span<const GroupArrival> Tile::begin_cycle(Reaction& reaction, ReceiveRoom room) {
+  TileParts& tile = *parts_;
+  Workspace& work = workspace;
+  Transit::Due& due = open_cycle(tile, reaction);
+  const TilePlan& plan = *tile.plan;
+  const auto channels = static_cast<std::uint32_t>(plan.entries.size() * plan.planes.vcs);
+  for (const std::uint32_t place : due.node_credits) {
+    place < channels ? tile.senders.add_credit(place) : tile.receivers.add_flit(place - channels);
+  }
+  for (const Transit::Delivery& delivery : due.deliveries) {
+    tile.receivers.add_packet(delivery, tile.pool);
+  }
+  due.clear();
+  work.arrivals.clear();
+  tile.receivers.take_flits(
+      room, tile.pool,
+      [&](unsigned node, unsigned vc) { tile.transit.send_signal(plan.node_credits[node], vc); },
+      [&](unsigned node, unsigned vc, PacketId packet) {
+        note_arrival(work.arrivals, plan.network.design, tile.pipeline_cycles,
+                     tile.pool[packet].header, node, vc);
+        tile.pool.release(packet);
+      });
+  return work.arrivals;
+}
+
+std::span<const GroupArrival> Tile::begin_cycle(Reaction& reaction) {
+  TileParts& tile = *parts_;
+  Workspace& work = workspace;
+  Transit::Due& due = open_cycle(tile, reaction);
   for (const std::uint32_t place : due.node_credits) {
     tile.senders.add_credit(place);
   }
@@ -148,13 +181,13 @@ std::span<const GroupArrival> Tile::begin_cycle(Reaction& reaction) {
                  tile.pool[packet].header, node);
     tile.pool.release(packet);
   }
-  due.signals.clear();
-  due.node_credits.clear();
-  due.deliveries.clear();
+  due.clear();
   return work.arrivals;
 }
 
 bool Tile::can_inject(std::uint32_t node) const { return parts_->senders.can_inject(node); }
+
+unsigned Tile::unsent_flits(std::uint32_t node) const { return parts_->senders.unsent_flits(node); }
 
 void Tile::inject(std::uint32_t node, const Packet& packet) {
   if (packet.flits > parts_->plan->network.options.longest_packet_flits) [[unlikely]] {
@@ -179,8 +212,8 @@ GroupCycleEnd Tile::end_cycle(Reaction& reaction) {
     step_routers(tile);
   }
   tile.transit.close();
-  return {routers_are_busy() || tile.senders.busy() ? reaction.now() + 1 : tile.transit.next_due(),
-          freed};
+  const bool busy = routers_are_busy() || tile.senders.busy() || tile.receivers.holds_flits();
+  return {busy ? reaction.now() + 1 : tile.transit.next_due(), freed};
 }
 
 }  // namespace flitloom::detail

@@ -25,6 +25,12 @@ class Transit {
     [[nodiscard]] bool empty() const {
       return signals.empty() && node_credits.empty() && deliveries.empty();
     }
+
+    void clear() {
+      signals.clear();
+      node_credits.clear();
+      deliveries.clear();
+    }
   };
 
   /// A header from another tile, for one of the routers' queues.

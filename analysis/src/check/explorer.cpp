@@ -24,8 +24,7 @@ Explorer::Explorer(const NetworkConfig& config, const OutputNumbers& outputs, bo
   }
   vcs_ = routers.vcs;
   for (unsigned index = 0; index < packet_kinds; ++index) {
-    if (const auto kind = static_cast<PacketKind>(index);
-        (kind != PacketKind::data) == config.workload.request_reply.has_value()) {
+    if (const auto kind = static_cast<PacketKind>(index); config.workload.sends(kind)) {
       classes_.emplace_back(kind, routers.vcs_for(kind));
     }
   }
@@ -105,8 +104,8 @@ void Explorer::expand(const State& state, VcRange vcs) {
     has_escapes_ = has_escapes_ || escapes;
     takes_occupied_ = takes_occupied_ || (escapes && choices.take_occupied);
     strays_ = strays_ || choices.ports == 0;
-    for_each_bit(choices.ports,
-                 [&](unsigned port) { follow(state, packet, port, choices.vcs, !escapes); });
+    choices.for_each_port(
+        [&](unsigned port) { follow(state, packet, port, choices.vcs, !escapes); });
     if (escapes) {
       follow(state, packet, choices.escape_port, choices.escape_vcs, true);
     }

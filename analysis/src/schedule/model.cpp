@@ -8,6 +8,7 @@
 #include <flitloom/platforms/detail/model_kind.hpp>
 #include <flitloom/platforms/detail/pacer.hpp>
 #include <flitloom/platforms/network/config.hpp>
+#include <flitloom/platforms/network/detail/reading.hpp>
 #include <map>
 #include <utility>
 
@@ -188,6 +189,7 @@ Blueprint read(const ModelInputs& inputs) {
     settings.default_to("router.kind", "virtual-channel");  // It takes every topology.
   }
   const NetworkConfig config = network_config(settings, inputs.catalogue);
+  require_plain_network(settings, config, "a schedule");
   const Topology& topology = config.topology();
   const auto operation = settings.get<Operation>("schedule.collective");
   if (std::max(topology.routers(), topology.nodes()) > max_scheduled_routers ||

@@ -28,25 +28,32 @@ constexpr std::array groups = {
           "read_reply_end_vc=13 write_reply_begin_vc=10 write_reply_end_vc=15 sim_type=latency "
           "batch_size=1000 max_outstanding_requests=0 warmup_periods=3 sample_period=1000 "
           "max_samples=10 seed=0 latency_thres=500 warmup_thres=0.05 acc_warmup_thres=0.05 "
-          "stopping_thres=0.05 acc_stopping_thres=0.05 "},
+          "stopping_thres=0.05 acc_stopping_thres=0.05 sim_count=1 subnets=1 read_request_subnet=0 "
+          "read_reply_subnet=0 write_request_subnet=0 write_reply_subnet=0 classes=1 "
+          "class_priority=0 priority=none buf_size=-1 buffer_policy=private private_buf_size=1 "
+          "max_held_slots=-1 private_bufs=-1 output_buffer_size=-1 "},
+    Group{Status::host,
+          "modelled in an embedded network, with these defaults only under an adapter; otherwise a "
+          "notice",
+          "flit_size=32 input_buffer_size=0 boundary_buffer_size=16 use_map=1 memory_node_map "},
     Group{Status::only_default, "refused unless it has this value",
-          "router=iq subnets=1 classes=1 priority=none link_failures=0 output_buffer_size=-1 noq=0 "
-          "spec_check_elig=1 spec_check_cred=1 spec_mask_by_reqs=0 spec_sw_allocator=prio "
-          "buf_size=-1 buffer_policy=private vc_busy_when_full=0 vc_prioritize_empty=0 "
-          "vc_priority_donation=0 vc_shuffle_requests=0 batch_count=1 sim_count=1 "
-          "include_queuing=1 measure_stats=1 read_request_subnet=0 read_reply_subnet=0 "
-          "write_request_subnet=0 write_reply_subnet=0 "},
+          "router=iq link_failures=0 noq=0 spec_check_elig=1 spec_check_cred=1 spec_mask_by_reqs=0 "
+          "spec_sw_allocator=prio vc_busy_when_full=0 vc_prioritize_empty=0 "
+          "vc_priority_donation=0 vc_shuffle_requests=0 batch_count=1 include_queuing=1 "
+          "measure_stats=1 "},
     Group{Status::output, "notice: it affects only BookSim's output",
           "print_activity print_csv_results deadlock_warn_timeout viewer_trace pair_stats "
           "watch_file watch_flits watch_packets watch_transactions watch_out stats_out "
           "injected_flits_out received_flits_out stored_flits_out sent_flits_out "
           "outstanding_credits_out ejected_flits_out active_packets_out used_credits_out "
           "free_credits_out max_credits_out sent_packets_out sim_power power_output_file tech_file "
-          "channel_width channel_sweep "},
+          "channel_width channel_sweep enable_link_stats MATLAB_OUTPUT DISPLAY_LAT_DIST "
+          "DISPLAY_HOP_DIST DISPLAY_PAIR_LATENCY "},
     Group{Status::inert, "notice: BookSim ignores it too, or reads it only for what is refused",
           "alloc_iters arb_type channel_file fail_seed in_ports out_ports output_delay vct "
-          "class_priority private_bufs private_buf_size private_buf_start_vc private_buf_end_vc "
-          "max_held_slots feedback_aging_scale feedback_offset "},
+          "private_buf_start_vc private_buf_end_vc feedback_aging_scale feedback_offset "
+          "ejection_buffer_size network_count perfect_icnt fixed_lat_per_hop output_extra_latency "
+          "header_size "},
 };
 
 }  // namespace

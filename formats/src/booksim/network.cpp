@@ -1,5 +1,6 @@
 // BookSim's topologies, with the link latencies of its layouts, and its routing functions.
 #include <flitloom/hw/topology/lattice.hpp>
+#include <flitloom/tiles/detail/subnetwork_bank.hpp>
 
 #include "booksim/translation.hpp"
 
@@ -75,16 +76,18 @@ std::string concentrated_mesh(Translation& work) {
 void flattened_butterfly(Translation& work) {
   const Integers size = sides(work);
   const std::int64_t block = concentrate(work, size, "a flatfly needs xr = yr and c = xr * yr");
-  for (const char* name : {"x", "y"}) {
-    if ((block > 1 || work.from.flag("use_noc_latency")) &&
-        work.from.integer(name, 1, Lattice::max_side) != size[0]) {
-      work.from.refuse(name, "only a layout with x = y = k is modelled");
+  // BookSim's y is only ever compared with x.
+  if (block > 1 || work.from.flag("use_noc_latency")) {
+    work.from.integer("y", 1, Lattice::max_side);
+    if (work.from.integer("x", 1, Lattice::max_side) != size[0]) {
+      work.copy_integer("network.floor_columns", "x");
     }
   }
   choose_routing(work, {{"ran_min", "dor"},
                         {"xyyx", "o1turn"},
                         {"adaptive_xyyx", "adaptive-o1turn"},
-                        {"valiant", "valiant"}});
+                        {"valiant", "valiant"},
+                        {"ugal", "ugal"}});
 }
 
 void multistage(Translation& work, const Renames& routings) {
@@ -137,6 +140,9 @@ std::string translate_network(Translation& work) {
     graph(work);
   }
   work.put("network.topology", ours, "topology");
+  if (work.from.integer("subnets", 1, Subnetworks::max_count) > 1) {
+    work.copy_integer("network.subnetworks", "subnets");
+  }
   work.put("router.random_half_way", true, "routing_function");
   work.put("router.booksim_vc_split", true, "routing_function");
   return theirs;

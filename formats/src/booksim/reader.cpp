@@ -25,6 +25,9 @@ void refuse_what_is_not_modelled(detail::Assignments& from) {
 }  // namespace
 
 bool looks_like_booksim(std::string_view text) {
+  if (detail::has_config_section(text)) {
+    return true;
+  }
   // A table or a dotted key of TOML's outweighs a stray mark of BookSim's.
   bool marked = false;
   for (std::string_view rest = text; !rest.empty();
@@ -50,6 +53,13 @@ std::vector<std::string> read_booksim(std::string_view text, std::span<const std
 
 std::vector<std::string> read_booksim(std::string_view text, std::span<const std::string> overrides,
                                       Settings& settings, UnknownKeys unknown) {
+  return detail::read_booksim(text, overrides, settings, unknown, detail::TrafficFrom::run);
+}
+
+std::vector<std::string> detail::read_booksim(std::string_view text,
+                                              std::span<const std::string> overrides,
+                                              Settings& settings, UnknownKeys unknown,
+                                              TrafficFrom from) {
   detail::Translation work{
       {"BookSim", detail::booksim_keys(), settings.source(), unknown == UnknownKeys::refuse},
       settings};
@@ -58,7 +68,12 @@ std::vector<std::string> read_booksim(std::string_view text, std::span<const std
   refuse_what_is_not_modelled(work.from);
   const std::string topology = detail::translate_network(work);
   detail::translate_router(work);
-  detail::translate_traffic(work, topology);
+  if (from == TrafficFrom::run) {
+    translate_traffic(work, topology);
+  } else {
+    translate_host(work, from);
+  }
+  translate_seed(work);
   return work.finish();
 }
 

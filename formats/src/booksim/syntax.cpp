@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <flitloom/config/names.hpp>
+#include <flitloom/config/values.hpp>
 
 namespace flitloom::detail {
 namespace {
@@ -60,10 +61,52 @@ class Scanner {
   Origin origin_;
 };
 
+/// Calls `visit(number, line)` for each line that is more than a comment, without its comment.
+template <class Visit>
+void for_each_ini_line(std::string_view text, Visit visit) {
+  for (std::uint32_t number = 1; !text.empty(); ++number) {
+    const std::string_view whole = text.substr(0, text.find('\n'));
+    text.remove_prefix(std::min(whole.size() + 1, text.size()));
+    const std::size_t end = std::min(whole.find_first_of(";#"), whole.find(" //"));
+    if (const std::string_view line = trimmed(whole.substr(0, end));
+        !line.empty() && !line.starts_with("//")) {
+      visit(number, line);
+    }
+  }
+}
+
+void parse_sections(std::string_view text, const std::string& source, Assignments& assignments) {
+  for_each_ini_line(text, [&](std::uint32_t number, std::string_view line) {
+    if (line.starts_with('[') && line.ends_with(']')) {
+      return;
+    }
+    const std::size_t equals = line.find('=');
+    if (equals == std::string_view::npos || equals == 0) {
+      throw InputError({source, number},
+                       "expected a key and its value, as in 'k = 8', not " + in_quotes(line));
+    }
+    assignments.assign(trimmed(line.substr(0, equals)), unquoted(trimmed(line.substr(equals + 1))),
+                       {source, number});
+  });
+}
+
 }  // namespace
+
+bool has_config_section(std::string_view text) {
+  bool found = false;
+  for_each_ini_line(text, [&](std::uint32_t /*number*/, std::string_view line) {
+    found = found || (line.starts_with('[') && line.ends_with(']') &&
+                      same_name(trimmed(line.substr(1, line.size() - 2)), "config"));
+  });
+  return found;
+}
 
 void parse_booksim(std::string_view text, const std::string& source, Assignments& assignments) {
   const std::string statements = assignments.without_titles(text, '=');
+  if (has_config_section(statements)) {
+    parse_sections(statements, source, assignments);
+    return;
+  }
   Scanner scanner(statements, source);
   for (std::string_view name = scanner.next(); !name.empty(); name = scanner.next()) {
     const Origin origin = scanner.origin();

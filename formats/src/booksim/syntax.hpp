@@ -6,6 +6,9 @@
 namespace flitloom::detail {
 
 /// Throws InputError.
+/// Whether it is in the form of ONNXim's fork: a line for each key, under the heading [config].
+bool has_config_section(std::string_view text);
+
 void parse_booksim(std::string_view text, const std::string& source, Assignments& assignments);
 
 }  // namespace flitloom::detail

@@ -6,6 +6,7 @@
 #include <flitloom/config/detail/numbers.hpp>
 #include <flitloom/config/names.hpp>
 #include <flitloom/hw/topology/topology.hpp>
+#include <flitloom/hw/virtual_channel/design.hpp>
 #include <numeric>
 
 #include "booksim/translation.hpp"
@@ -88,15 +89,26 @@ void pattern(Translation& work, const std::string& topology) {
 double request_reply(Translation& work, bool batch) {
   Integers flits;
   Pairs vcs;
+  Integers subnetworks;
+  const std::int64_t last_subnetwork = work.from.integer("subnets", 1, 1000) - 1;
   for (const std::string kind : {"read_request", "write_request", "read_reply", "write_reply"}) {
     flits.push_back(work.from.integer(kind + "_size", 1, 65535));
     const std::int64_t last =
         work.from.integer(kind + "_end_vc", 0, work.from.integer("num_vcs", 1, 64) - 1);
     vcs.push_back({work.from.integer(kind + "_begin_vc", 0, last), last});
+    subnetworks.push_back(work.from.integer(kind + "_subnet", 0, last_subnetwork));
   }
   work.put("traffic.request_reply", true, "use_read_write");
   work.put("traffic.message_flits", flits, "read_request_size");
-  work.put("router.message_vcs", vcs, "read_request_end_vc");
+  // These hold for all classes.
+  if (!work.to.given("router.message_vcs")) {
+    const std::string table = std::exchange(work.traffic_table, "traffic");
+    work.put("router.message_vcs", vcs, "read_request_end_vc");
+    if (last_subnetwork > 0) {
+      work.put("traffic.message_subnetworks", subnetworks, "read_reply_subnet");
+    }
+    work.traffic_table = table;
+  }
   if (batch) {
     work.copy_integer("traffic.max_outstanding", "max_outstanding_requests");
   } else {
@@ -210,24 +222,58 @@ void phases(Translation& work, bool drains) {
 
 }  // namespace
 
+void for_each_class(Translation& work, const std::function<void()>& translate) {
+  const auto classes =
+      static_cast<unsigned>(work.from.integer("classes", 1, VcDesign::max_classes));
+  for (unsigned index = 0; index < classes; ++index) {
+    work.from.choose_class(index, classes);
+    if (classes > 1) {
+      work.traffic_table = fmt::format("class.{}", index);
+      work.put("traffic.priority", work.from.integer("class_priority", 0, 65535), "class_priority");
+    }
+    translate();
+  }
+  work.traffic_table = "traffic";
+  work.from.choose_class(0, 1);
+}
+
+void translate_seed(Translation& work) { seed(work, "run.seed", "seed"); }
+
 void translate_traffic(Translation& work, const std::string& topology) {
   const std::string mode = work.choose("sim_type", work.from.text("sim_type"),
-                                       {{"latency", ""}, {"throughput", ""}, {"batch", ""}})
-                               .first;
-  pattern(work, topology);
-  const bool replies = work.from.flag("use_read_write");
-  const double mean_flits = replies ? request_reply(work, mode == "batch") : packet_lengths(work);
-  if (mode == "batch") {
+                                       {{"latency", "latency"},
+                                        {"throughput", "throughput"},
+                                        {"batch", "batch"},
+                                        {"gpgpusim", "latency"}})
+                               .second;
+  if (same_name(work.from.text("sim_type"), "gpgpusim")) {
+    work.notices.emplace_back(
+        "sim_type=gpgpusim takes its packets from GPGPU-Sim, so this run has the file's synthetic "
+        "traffic");
+  }
+  if (mode == "batch" && work.from.text("classes") != "1") {
+    work.from.refuse("classes", "a batch can have only one class of traffic");
+  }
+  for_each_class(work, [&] {
+    pattern(work, topology);
+    const bool replies = work.from.flag("use_read_write");
+    const double mean_flits = replies ? request_reply(work, mode == "batch") : packet_lengths(work);
+    if (mode != "batch") {
+      injection(work, mean_flits, !replies);
+      return;
+    }
     if (!replies && work.from.text("max_outstanding_requests") != "0") {
       work.from.refuse("max_outstanding_requests", "it is modelled only with use_read_write=1");
     }
     work.put("traffic.process", "batch", "sim_type");
     work.copy_integer("traffic.batch_packets", "batch_size");
-  } else {
-    injection(work, mean_flits, !replies);
+  });
+  if (mode != "batch") {
     phases(work, mode == "latency");
   }
-  seed(work, "run.seed", "seed");
+  if (work.from.integer("sim_count", 1, 1000) > 1) {
+    work.copy_integer("run.repeats", "sim_count");
+  }
 }
 
 }  // namespace flitloom::detail

@@ -146,9 +146,11 @@ std::vector<std::string> Assignments::notices() const {
   for (const auto& [name, given] : given_) {
     if (!given.used) {
       const Status status = given.key.status;
-      by_reason[status == Status::output ? fmt::format("only for {}'s own output", tool_)
-                : status == Status::not_modelled
-                    ? "not modelled, and so without effect"
+      by_reason[status == Status::output         ? fmt::format("only for {}'s own output", tool_)
+                : status == Status::host         ? "only for a program that embeds the network"
+                : status == Status::not_modelled ? "not modelled, and so without effect"
+                : hosted_ && status == Status::modelled
+                    ? "without effect here, where the host makes the traffic"
                     : fmt::format("without effect here, as in {}", tool_)]
           .push_back(name);
     }
@@ -173,12 +175,26 @@ std::string Assignments::text(std::string_view name) {
     return std::string(std::ranges::find(keys_, name, &ForeignKey::name)->fallback);
   }
   const std::vector<std::string> by_class = elements(found->second.text);
-  if (!std::exchange(found->second.used, true) && by_class.size() > 1) {
+  if (!std::exchange(found->second.used, true) && by_class.size() > classes_) {
     notices_.push_back(
-        fmt::format("{}: only the first value of {} counts, since there is one class of traffic",
-                    name, in_quotes(found->second.text)));
+        classes_ == 1
+            ? fmt::format(
+                  "{}: only the first value of {} counts, since there is one class of traffic",
+                  name, in_quotes(found->second.text))
+            : fmt::format("{}: only the first {} values of {} count", name, classes_,
+                          in_quotes(found->second.text)));
   }
-  return by_class.front();
+  return by_class[std::min<std::size_t>(class_, by_class.size() - 1)];
+}
+
+std::vector<std::int64_t> Assignments::list(std::string_view name, std::int64_t least,
+                                            std::int64_t most) {
+  const auto found = given_.find(name);
+  if (found == given_.end()) {
+    return {};
+  }
+  found->second.used = true;
+  return integers_in(name, found->second.text, least, most);
 }
 
 std::int64_t Assignments::integer(std::string_view name, std::int64_t least, std::int64_t most) {

@@ -12,7 +12,7 @@
 namespace flitloom::detail {
 
 struct ForeignKey {
-  enum class Status { modelled, only_default, output, inert, not_modelled };
+  enum class Status { modelled, only_default, output, inert, not_modelled, host };
 
   std::string_view name;
   std::string_view fallback;
@@ -57,7 +57,17 @@ class Assignments {
   /// A later value replaces an earlier one, and an empty one takes it back.
   void assign(std::string_view name, std::string_view text, const Origin& origin);
 
-  /// A list with a value for each traffic class gives the first, since there is only one class.
+  /// Chooses which value of a list text() and all others give. A short list repeats its last.
+  void choose_class(unsigned index, unsigned classes) {
+    class_ = index;
+    classes_ = classes;
+  }
+
+  [[nodiscard]] bool is_given(std::string_view name) const { return given_.contains(name); }
+
+  /// All values of a list that is not one by class.
+  std::vector<std::int64_t> list(std::string_view name, std::int64_t least, std::int64_t most);
+
   std::string text(std::string_view name);
   std::int64_t integer(std::string_view name, std::int64_t least, std::int64_t most);
   double number(std::string_view name);
@@ -76,6 +86,9 @@ class Assignments {
 
   [[nodiscard]] const std::map<std::string_view, Given>& given() const { return given_; }
 
+  /// Says that the keys which nothing reads are those that a host has no use for.
+  void note_host() { hosted_ = true; }
+
   /// Of every key or value that has had no effect so far.
   [[nodiscard]] std::vector<std::string> notices() const;
 
@@ -86,6 +99,9 @@ class Assignments {
   std::vector<ForeignKey> keys_;
   std::string source_;
   bool strict_;
+  bool hosted_ = false;
+  unsigned class_ = 0;
+  unsigned classes_ = 1;
   std::map<std::string_view, Given> given_;
   std::map<std::string_view, std::string> in_file_;
   std::vector<std::string> unknown_;

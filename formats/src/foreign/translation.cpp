@@ -48,7 +48,11 @@ bool Translation::is_overridden(std::string_view key) const {
 void Translation::put(std::string_view key, const Value& value, std::string_view cause) {
   Origin origin = from.origin(cause);
   origin.spelling = cause;
-  to.set(to.key(key, origin), value, origin);
+  constexpr std::string_view traffic = "traffic";
+  const std::string name = key.starts_with(traffic)
+                               ? traffic_table + std::string(key.substr(traffic.size()))
+                               : std::string(key);
+  to.set(to.key(name, origin), value, origin);
 }
 
 void Translation::copy_integer(std::string_view key, std::string_view cause) {

@@ -19,6 +19,7 @@ struct Translation {
   Settings& to;
   std::vector<std::string> notices{};
   std::vector<std::string> own_overrides{};
+  std::string traffic_table = "traffic";  ///< Where put() sets the keys of that table.
 
   /// Assigns those without a dot in their key. The others are Flitloom's own, and wait for
   /// finish().

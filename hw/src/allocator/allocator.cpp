@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <flitloom/hw/allocator/allocator.hpp>
+#include <limits>
 
 namespace flitloom {
 namespace {
@@ -8,18 +9,39 @@ namespace {
 using detail::bit;
 using detail::for_each_bit;
 
-/// For each output in play, the least rank of the bids for it.
-using Ranks = std::array<std::uint16_t, Allocator::max_size>;
-constexpr std::uint16_t unranked = 0xffff;
+/// Gives every input the same priority, and keeps the ranks small.
+struct Equal {
+  using Rank = std::uint16_t;
 
-/// An output arbiter's order: urgent bids first, and then in turn.
-std::uint16_t rank(const Allocator& allocator, const Request& request, unsigned output) {
+  [[nodiscard]] static Rank of(const Request& /*request*/) { return 0; }
+};
+
+struct ByLateness {
+  using Rank = std::uint64_t;
+
+  /// It leaves room below for a rank among equals.
+  [[nodiscard]] Rank of(const Request& request) const {
+    return Rank{lateness[request.input]} << 16U;
+  }
+
+  const std::uint32_t* lateness;
+};
+
+/// For each output in play, the least rank of the bids for it.
+template <class Priorities>
+using Ranks = std::array<typename Priorities::Rank, Allocator::max_size>;
+
+/// An output arbiter's order: by priority, then urgent bids first, and then in turn.
+template <class Priorities>
+auto rank(const Allocator& allocator, Priorities priorities, const Request& request,
+          unsigned output) {
   constexpr unsigned turns = 2 * Allocator::max_size;
   const bool urgent =
       allocator.kind != AllocatorKind::islip && (request.urgent >> output & 1U) != 0;
   const auto turn =
       static_cast<unsigned>(request.input - allocator.next_input[request.base + output]) % turns;
-  return static_cast<std::uint16_t>(turn + (urgent ? 0 : turns));
+  return static_cast<typename Priorities::Rank>(priorities.of(request) + turn +
+                                                (urgent ? 0 : turns));
 }
 
 /// Takes a granted output out of every other request.
@@ -30,16 +52,18 @@ void withdraw(std::span<Request> requests, Request& winner) {
   winner.outputs = 0;
 }
 
-void input_first(const Allocator& allocator, std::span<Request> requests) {
-  Ranks best;
+template <class Priorities>
+void input_first(const Allocator& allocator, Priorities priorities, std::span<Request> requests) {
+  Ranks<Priorities> best;
   for (Request& request : requests) {
     request.grant = static_cast<std::uint8_t>(allocator.pick(request, request.outputs));
-    best[request.base + request.grant] = unranked;
+    best[request.base + request.grant] = std::numeric_limits<typename Priorities::Rank>::max();
   }
-  Ranks ranks;
+  Ranks<Priorities> ranks;
   for (const Request& request : requests) {
-    std::uint16_t& least = best[request.base + request.grant];
-    least = std::min(least, ranks[request.input] = rank(allocator, request, request.grant));
+    auto& least = best[request.base + request.grant];
+    least =
+        std::min(least, ranks[request.input] = rank(allocator, priorities, request, request.grant));
   }
   for (Request& request : requests) {
     if (ranks[request.input] == best[request.base + request.grant]) {
@@ -52,7 +76,9 @@ void input_first(const Allocator& allocator, std::span<Request> requests) {
 
 /// Each output offers itself to one input, and each input accepts one offer. Later rounds of iSLIP
 /// match what is left and move no arbiter, which keeps it free of starvation.
-void output_first(const Allocator& allocator, std::span<Request> requests, unsigned rounds) {
+template <class Priorities>
+void output_first(const Allocator& allocator, Priorities priorities, std::span<Request> requests,
+                  unsigned rounds) {
   for (unsigned round = 0; round < rounds; ++round) {
     // Only outputs with several requests need their arbiters.
     struct Demand {
@@ -68,12 +94,12 @@ void output_first(const Allocator& allocator, std::span<Request> requests, unsig
       demand.contested |= demand.wanted & request.outputs;
       demand.wanted |= request.outputs;
     }
-    Ranks best;
+    Ranks<Priorities> best;
     for (const Request& request : requests) {
       Demand& demand = by_base[request.base];
       for_each_bit(request.outputs & demand.contested, [&](unsigned at) {
-        std::uint16_t& least = best[request.base + at];
-        const std::uint16_t own = rank(allocator, request, at);
+        auto& least = best[request.base + at];
+        const auto own = rank(allocator, priorities, request, at);
         least = (demand.wanted >> at & 1U) != 0 ? own : std::min(least, own);
       });
       demand.wanted &= ~request.outputs;  // From now on it holds the outputs without a rank yet.
@@ -82,7 +108,8 @@ void output_first(const Allocator& allocator, std::span<Request> requests, unsig
     for (const Request& request : requests) {
       std::uint64_t lost = 0;
       for_each_bit(request.outputs & by_base[request.base].contested, [&](unsigned at) {
-        lost |= std::uint64_t{rank(allocator, request, at) != best[request.base + at]} << at;
+        lost |= std::uint64_t{rank(allocator, priorities, request, at) != best[request.base + at]}
+                << at;
       });
       offered[request.input] = request.outputs & ~lost;
     }
@@ -104,19 +131,21 @@ void output_first(const Allocator& allocator, std::span<Request> requests, unsig
 
 /// The cells of a diagonal share no input and no output. Granting the diagonals in turn is the same
 /// as always granting the open cell whose diagonal comes soonest.
-void wavefront(Allocator& allocator, std::span<Request> requests) {
+template <class Priorities>
+void wavefront(Allocator& allocator, Priorities priorities, std::span<Request> requests) {
   const unsigned size = allocator.size;
   while (true) {
     Request* winner = nullptr;
-    unsigned soonest = ~0U;
+    std::uint64_t soonest = ~std::uint64_t{0};
     unsigned output = 0;
     for (Request& request : requests) {
       for_each_bit(request.outputs, [&](unsigned at) {
         unsigned wait = request.input + request.base + at + size - allocator.diagonal;
         wait -= wait >= 2 * size ? 2 * size : wait >= size ? size : 0;
         wait += (request.urgent >> at & 1U) != 0 ? 0 : size;
-        if (wait < soonest) {
-          soonest = wait;
+        if (const std::uint64_t order = priorities.of(request) + std::uint64_t{wait};
+            order < soonest) {
+          soonest = order;
           winner = &request;
           output = at;
         }
@@ -140,25 +169,36 @@ bool leave_no_choice(std::span<const Request> requests) {
   return further == 0;
 }
 
-}  // namespace
-
-void Allocator::allocate_among(std::span<Request> requests) {
+template <class Priorities>
+void allocate_by(Allocator& allocator, Priorities priorities, std::span<Request> requests) {
+  const AllocatorKind kind = allocator.kind;
   if (kind == AllocatorKind::input_first ||
       (detail::is_separable(kind) && leave_no_choice(requests))) {
-    input_first(*this, requests);
+    input_first(allocator, priorities, requests);
     return;
   }
   for (Request& request : requests) {
     request.grant = Request::refused;
   }
-  switch (kind) {
-    case AllocatorKind::input_first:  // Taken above.
-    case AllocatorKind::output_first:
-      return output_first(*this, requests, 1);
-    case AllocatorKind::islip:
-      return output_first(*this, requests, iterations);
-    case AllocatorKind::wavefront:
-      return wavefront(*this, requests);
+  if (kind == AllocatorKind::wavefront) {
+    wavefront(allocator, priorities, requests);
+  } else {
+    output_first(allocator, priorities, requests,
+                 kind == AllocatorKind::output_first ? 1 : allocator.iterations);
+  }
+}
+
+}  // namespace
+
+void Allocator::allocate_among(std::span<Request> requests) {
+  allocate_by(*this, Equal(), requests);
+}
+
+void Allocator::allocate(std::span<Request> requests, const std::uint32_t* lateness) {
+  if (requests.size() <= 1 || kind == AllocatorKind::islip) {
+    allocate(requests);
+  } else {
+    allocate_by(*this, ByLateness{lateness}, requests);
   }
 }
 

@@ -3,10 +3,12 @@
 #include <algorithm>
 #include <flitloom/hw/routing/algorithms.hpp>
 #include <flitloom/hw/topology/dragonfly.hpp>
+#include <flitloom/hw/topology/flattened_butterfly.hpp>
 #include <flitloom/hw/topology/irregular.hpp>
 
 #include "routing/dragonfly_paths.hpp"
 #include "routing/fit.hpp"
+#include "routing/flattened_ugal.hpp"
 
 namespace flitloom {
 namespace {
@@ -168,6 +170,9 @@ std::shared_ptr<const Routing> make_dragonfly_minimal(
 
 std::shared_ptr<const Routing> make_ugal(const std::shared_ptr<const Topology>& topology,
                                          const RoutingOptions& options) {
+  if (dynamic_cast<const FlattenedButterfly*>(topology.get()) != nullptr) {
+    return detail::make_flattened_ugal(topology, options);
+  }
   return on_dragonfly(*topology, options, Via::group);
 }
 

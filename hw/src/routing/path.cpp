@@ -36,7 +36,9 @@ std::vector<RouterPort> sample_path(const Topology& topology, const Routing& rou
     const Choices choices =
         routing.route({input.router, input.port, vc, vcs, random, loads}, packet);
     const RouterPort output{
-        input.router, choices.ports != 0 ? draw_bit(choices.ports, random) : Topology::max_ports};
+        input.router, choices.ports != 0
+                          ? choices.port_word * detail::word_bits + draw_bit(choices.ports, random)
+                          : Topology::max_wide_ports};
     const Channel next =
         output.port < topology.ports(output.router) ? topology.channel(output) : Channel{};
     if (next.to == Channel::To::nothing || choices.vcs.count == 0) {

@@ -30,10 +30,16 @@ Channel FlattenedButterfly::link(RouterPort output) const {
   }
   const std::uint32_t from = coordinate(output.router, dimension);
   const std::uint32_t to = (from + further) % sides()[dimension];
-  // In a plane, the dimensions after the first are stacked along y.
-  const std::uint32_t pitch = dimension == 0 ? 1 : stride(dimension) / sides()[0];
-  return link_to(output.router, dimension, to, port_towards(dimension, -static_cast<int>(further)),
-                 (std::max(from, to) - std::min(from, to)) * pitch);
+  // Without a floor plan, the dimensions after the first are stacked along y.
+  const std::uint32_t columns = floor_columns() > 0 ? floor_columns() : sides()[0];
+  const RouterId one = output.router;
+  const RouterId other = one + (to - from) * stride(dimension);
+  const auto distance = [](std::uint32_t left, std::uint32_t right) {
+    return std::max(left, right) - std::min(left, right);
+  };
+  return link_to(
+      one, dimension, to, port_towards(dimension, -static_cast<int>(further)),
+      distance(one % columns, other % columns) + distance(one / columns, other / columns));
 }
 
 }  // namespace flitloom

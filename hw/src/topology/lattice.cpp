@@ -38,6 +38,14 @@ Lattice::Lattice(std::vector<std::uint32_t> sides, LatticeOptions options, std::
     throw ModelError(fmt::format("a router would have {} ports; the limit is {}",
                                  link_ports + nodes_per_router_, max_ports));
   }
+  floor_sides_ = sides_;
+  if (const std::uint32_t columns = options_.floor_columns; columns > 0 && nodes_per_router_ > 1) {
+    if (dimensions() < 2 || routers_ % columns != 0 ||
+        options_.concentration[0] * options_.concentration[1] != nodes_per_router_) {
+      throw ModelError("a floor plan needs full rows of routers, with flat blocks of nodes");
+    }
+    floor_sides_ = {columns, routers_ / columns};
+  }
 }
 
 Channel Lattice::channel(RouterPort output) const {
@@ -49,12 +57,14 @@ Channel Lattice::channel(RouterPort output) const {
   }
   NodeId node = 0;
   NodeId step = 1;
-  for (unsigned dimension = 0, rest = output.port - node_port_; dimension < dimensions();
+  RouterId router = output.router;
+  for (unsigned dimension = 0, rest = output.port - node_port_; dimension < floor_sides_.size();
        ++dimension) {
     const std::uint32_t block = options_.concentration[dimension];
-    node += (coordinate(output.router, dimension) * block + rest % block) * step;
+    node += (router % floor_sides_[dimension] * block + rest % block) * step;
+    router /= floor_sides_[dimension];
     rest /= block;
-    step *= sides_[dimension] * block;
+    step *= floor_sides_[dimension] * block;
   }
   return {Channel::To::node, node, 0, options_.node_link_cycles};
 }
@@ -64,12 +74,13 @@ RouterPort Lattice::entry(NodeId node) const {
     return {node, node_port_};
   }
   RouterPort place{0, node_port_};
-  for (unsigned dimension = 0, step = 1; dimension < dimensions(); ++dimension) {
+  for (unsigned dimension = 0, step = 1, stride = 1; dimension < floor_sides_.size(); ++dimension) {
     const std::uint32_t block = options_.concentration[dimension];
     place.port += node % block * step;
-    place.router += node / block % sides_[dimension] * strides_[dimension];
-    node /= block * sides_[dimension];
+    place.router += node / block % floor_sides_[dimension] * stride;
+    node /= block * floor_sides_[dimension];
     step *= block;
+    stride *= floor_sides_[dimension];
   }
   return place;
 }

@@ -7,9 +7,10 @@ namespace flitloom {
 
 Multistage::Multistage(const MultistageOptions& options, unsigned ports_per_radix)
     : options_(options) {
-  if (radix() < 2 || radix() > max_ports / ports_per_radix || stages() == 0) {
-    throw ModelError(fmt::format("this topology needs a radix of 2 to {} and at least one stage",
-                                 max_ports / ports_per_radix));
+  const unsigned most_radix = ports_per_radix == 1 ? max_wide_ports : max_ports / ports_per_radix;
+  if (radix() < 2 || radix() > most_radix || stages() == 0) {
+    throw ModelError(
+        fmt::format("this topology needs a radix of 2 to {} and at least one stage", most_radix));
   }
   while (powers_.size() <= stages()) {
     if (std::uint64_t{powers_.back()} * std::max(radix(), stages()) > max_nodes) {

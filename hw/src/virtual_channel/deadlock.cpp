@@ -37,8 +37,7 @@ class RouterWaits {
         blocked = lacks_room(output, vc, needed, waits) || is_taken(output, vc, waits);
       }
     };
-    for_each_bit(head.choices.ports,
-                 [&](unsigned output) { look_at(output, head.choices.vcs, false); });
+    head.choices.for_each_port([&](unsigned output) { look_at(output, head.choices.vcs, false); });
     if (head.choices.ports != 0) {
       look_at(head.choices.escape_port, head.choices.escape_vcs, true);
     }
@@ -54,9 +53,41 @@ class RouterWaits {
     }
     const unsigned input = next.input * design_.vcs + vc;
     if (design_.depth_flits - flits_at_(next.id, input) >= needed) {
-      return false;
+      const auto& shared = design_.shared_buffer;
+      return shared && (lacks_shared_slot(*shared, next, vc, waits) ||
+                        fills_its_quota(*shared, output, next.id, input, waits));
     }
     waits.push_back(id_of(next.id, input));
+    return true;
+  }
+
+  bool lacks_shared_slot(const SharedBuffer& buffer, const Channel& next, unsigned vc,
+                         Waits& waits) const {
+    const unsigned first = next.input * design_.vcs;
+    const auto flits_of = [&](unsigned one) { return flits_at_(next.id, first + one); };
+    if (has_slot_for(design_, buffer, vc, flits_of)) {
+      return false;
+    }
+    for (unsigned other = 0; other < design_.vcs; ++other) {
+      if (other == vc || flits_of(other) > buffer.private_flits) {
+        waits.push_back(id_of(next.id, first + other));
+      }
+    }
+    return true;
+  }
+
+  /// The quota rises when a packet lets go of one of the output's channels.
+  bool fills_its_quota(const SharedBuffer& buffer, unsigned output, RouterId next, unsigned input,
+                       Waits& waits) const {
+    Waits holders;
+    for (unsigned vc = 0; vc < design_.vcs; ++vc) {
+      is_taken(output, vc, holders);
+    }
+    if (flits_at_(next, input) < quota_flits(buffer, static_cast<unsigned>(holders.size()))) {
+      return false;
+    }
+    waits.push_back(id_of(next, input));
+    waits.insert(waits.end(), holders.begin(), holders.end());
     return true;
   }
 

@@ -18,6 +18,14 @@ void require_within(const char* name, unsigned value, unsigned least, unsigned m
           fmt::format("{} must be {} to {}, not {}", name, least, most, value));
 }
 
+void check_shared_buffer(const VcDesign& design, const SharedBuffer& buffer) {
+  require_within("private_flits", buffer.private_flits, 1, VcDesign::max_depth_flits);
+  require(buffer.flits >= design.vcs * buffer.private_flits &&
+              design.depth_flits <= buffer.flits - (design.vcs - 1) * buffer.private_flits,
+          "a shared buffer must hold depth_flits beside the other channels' private flits");
+  require(design.flow_control == FlowControl::wormhole, "a shared buffer needs wormhole");
+}
+
 }  // namespace
 
 // A stage of one cycle takes one internal step. A longer one ends with its last cycle's first step.
@@ -58,6 +66,10 @@ void VcDesign::check() const {
             fmt::format("the routing needs {} virtual channels for each kind of packet",
                         routing->least_vcs()));
   }
+  require_within("the number of classes", classes(), 1, max_classes);
+  if (shared_buffer) {
+    check_shared_buffer(*this, *shared_buffer);
+  }
   unsigned ports = 0;
   for (RouterId router = 0; router < topology->routers(); ++router) {
     ports = std::max(ports, topology->ports(router));
@@ -65,12 +77,14 @@ void VcDesign::check() const {
   require(ports * vcs <= Allocator::max_size,
           fmt::format("{} ports of {} virtual channels are past a router's limit of {} channels",
                       ports, vcs, Allocator::max_size));
-  require(ports * packets_per_port() < 65535,
-          "a router's buffers could hold more than 65534 packets; make them smaller");
-  if (ports * std::max(input_speedup, output_speedup) > Topology::max_ports) {
+  require(
+      ports <= Topology::max_ports || dynamic_cast<const FixedRouting*>(routing.get()) != nullptr,
+      fmt::format("a router of more than {} ports needs routing with one path for each packet",
+                  Topology::max_ports));
+  if (ports * std::max(input_speedup, output_speedup) > Topology::max_wide_ports) {
     throw detail::SwitchTooLarge(
         fmt::format("{} ports with that speed-up are past the switch's limit of {}", ports,
-                    Topology::max_ports));
+                    Topology::max_wide_ports));
   }
 }
 

@@ -1,4 +1,8 @@
-// The router with stages of any length, speculation, speed-ups and a switch that can be held.
+// The router with stages of any length, speculation, speed-ups, a switch that can be held,
+// priorities, shared and output buffers, and up to 256 ports.
+#include <flitloom/hw/virtual_channel/detail/priority.hpp>
+
+#include "allocator/switch_bids.hpp"
 #include "virtual_channel/router.hpp"
 #include "virtual_channel/single_channel_switch.hpp"
 #include "virtual_channel/stages.hpp"
@@ -12,6 +16,12 @@ Cycle steps_in(const VcDesign& design, Cycle cycle) {
   return rate == 1000 ? 1 : (cycle % 1000 + 1) * rate / 1000 - cycle % 1000 * rate / 1000;
 }
 
+/// Modulo 2^64.
+std::uint64_t steps_before(const VcDesign& design, Cycle cycle) {
+  const Cycle rate = design.steps_per_1000_cycles;
+  return cycle / 1000 * rate + cycle % 1000 * rate / 1000;
+}
+
 }  // namespace
 
 /// One step of the internal clock. All stages decide on the state at its start, and their decisions
@@ -19,16 +29,27 @@ Cycle steps_in(const VcDesign& design, Cycle cycle) {
 template <bool SimpleStages>
 class FullVcRouterState<SimpleStages>::Step {
  public:
-  Step(FullVcRouterState& router, Reaction& reaction, bool last_of_cycle)
+  Step(FullVcRouterState& router, Reaction& reaction, Cycle steps_left)
       : router_(router),
         design_(*router.design_),
         reaction_(reaction),
         now_(reaction.now()),
-        crossing_delay_(design_.steps_per_1000_cycles > 1000 && last_of_cycle ? 1 : 0),
-        held_inputs_(router.held_inputs_),
-        held_outputs_(router.held_outputs_) {}
+        crossing_delay_(design_.steps_per_1000_cycles > 1000 && steps_left == 1 ? 1 : 0) {
+    if constexpr (!SimpleStages) {
+      general_.held_inputs = router.held_inputs_;
+      general_.held_outputs = router.held_outputs_;
+      if (design_.output_buffer_flits > 0) {
+        general_.number = steps_before(design_, now_ + 1) - steps_left;
+        router.output_buffers_.begin_step(general_.number);
+      }
+    }
+  }
 
   void run() {
+    if (SimpleStages && !any_waiting()) {
+      run_switch_alone();
+      return;
+    }
     if (SimpleStages && design_.routing_cycles == 0 && router_.routes_fixedly()) {
       route_and_bid_for_vcs();
     } else {
@@ -36,7 +57,7 @@ class FullVcRouterState<SimpleStages>::Step {
       bid_for_vcs();
     }
     if (SimpleStages && router_.vcs_ == 1) {
-      run_without_switch_allocation();
+      run_without_switch_allocation(true);
       return;
     }
     bid_for_switch();
@@ -45,19 +66,23 @@ class FullVcRouterState<SimpleStages>::Step {
     if (design_.routing_cycles > 0) {
       finish_routing();
     }
-    if (!SimpleStages && held_inputs_ != 0) {
-      cross_held_switch();
+    if constexpr (!SimpleStages) {
+      if (general_.held_inputs.any()) {
+        cross_held_switch();
+      }
     }
     cross_switch();
   }
 
  private:
-  struct Bid {
-    std::uint16_t input;
-    std::uint8_t switch_input;
-    std::uint8_t switch_output;
-    bool speculative;
+  /// What only a router without simple stages needs.
+  struct General {
+    PortSet held_inputs;  // At any time in this step.
+    PortSet held_outputs;
+    PortSet credited_ports;
+    std::uint64_t number = 0;  // Of this step, if the output buffers are limited.
   };
+  struct Nothing {};
 
   [[nodiscard]] Stages& stages(unsigned input) const { return router_.stages_[input / word_bits]; }
   [[nodiscard]] std::uint64_t waiting(unsigned word) const {
@@ -85,23 +110,66 @@ class FullVcRouterState<SimpleStages>::Step {
     const unsigned speedup = SimpleStages ? 1 : design_.output_speedup;
     return speedup == 1 ? channel.output : channel.output * speedup + channel.port % speedup;
   }
+  [[nodiscard]] bool has_room(unsigned output, unsigned vc) const {
+    return detail::has_room(design_, router_.credits_ + output * router_.vcs_, vc,
+                            low_bits(router_.vcs_) & ~router_.ports_[output].free_vcs);
+  }
   [[nodiscard]] bool has_credit(const InputVc& channel) const {
-    return router_.credits_[channel.output_channel] > 0;
+    return SimpleStages ? router_.credits_[channel.output_channel] > 0
+                        : has_room(channel.output, channel.output_vc);
+  }
+  [[nodiscard]] bool output_takes_more(unsigned output) const {
+    return SimpleStages || design_.output_buffer_flits == 0 ||
+           router_.output_buffers_.flits(output, now_) < design_.output_buffer_flits;
   }
   [[nodiscard]] bool blocked_by_hold(const InputVc& channel) const {
-    return !SimpleStages &&
-           ((held_inputs_ >> switch_input(channel) | held_outputs_ >> switch_output(channel)) &
-            1U) != 0;
+    if constexpr (SimpleStages) {
+      return false;
+    } else {
+      return general_.held_inputs[switch_input(channel)] ||
+             general_.held_outputs[switch_output(channel)];
+    }
+  }
+  [[nodiscard]] bool has_priorities() const { return router_.priority_marks_ != nullptr; }
+  [[nodiscard]] std::uint32_t lateness(unsigned input) const {
+    return has_priorities() ? lateness_of(design_, router_.priority_marks_[input], now_) : 0;
+  }
+
+  [[nodiscard]] bool any_waiting() const {
+    std::uint64_t any = 0;
+    for (unsigned word = 0; word < router_.words_; ++word) {
+      any |= waiting(word);
+    }
+    return any != 0;
   }
 
   /// With one channel a port, an output has one holder and an input one packet, so all bids win.
-  void run_without_switch_allocation() {
-    const std::uint64_t ready = router_.sets_[0].filled & router_.sets_[0].active;
-    allocate_vcs();
-    if (design_.routing_cycles > 0) {
-      finish_routing();
+  void run_without_switch_allocation(bool allocates_vcs) {
+    std::array<std::uint64_t, Topology::max_wide_ports / word_bits> ready;
+    std::uint64_t any = 0;
+    for (unsigned word = 0; word < router_.words_; ++word) {
+      any |= ready[word] = router_.sets_[word].filled & router_.sets_[word].active;
     }
-    router_.cross_single_channels(reaction_, ready, now_ + crossing_delay_);
+    if (allocates_vcs) {
+      allocate_vcs();
+      if (design_.routing_cycles > 0) {
+        finish_routing();
+      }
+    }
+    if (any != 0) {
+      router_.cross_single_channels(reaction_, ready.data(), now_ + crossing_delay_);
+    }
+  }
+
+  /// For a step in which no packet needs a route or a channel.
+  void run_switch_alone() {
+    if (router_.vcs_ == 1) {
+      run_without_switch_allocation(false);
+      return;
+    }
+    bid_for_switch();
+    allocate_switch();
+    cross_switch();
   }
 
   void start_routing() {
@@ -145,7 +213,13 @@ class FullVcRouterState<SimpleStages>::Step {
 
   bool request_vc(unsigned input) {
     const bool requested = router_.request_vc(input, vc_requests_[vc_count_]);
-    const std::uint64_t output = std::uint64_t{requested} << router_.inputs_[input].output;
+    const std::uint64_t output = std::uint64_t{requested}
+                                 << router_.inputs_[input].output % word_bits;
+    if (has_priorities()) [[unlikely]] {
+      router_.priority_marks_[input] =
+          priority_mark(design_, router_.first_slot(input).header.packet);
+      vc_lateness_[input] = lateness(input);
+    }
     contested_outputs_ |= requested_outputs_ & output;
     requested_outputs_ |= output;
     vc_count_ += requested ? 1 : 0;
@@ -186,7 +260,10 @@ class FullVcRouterState<SimpleStages>::Step {
           }
           if (!SimpleStages && design_.speculative && (stages(input).switching & own(input)) == 0) {
             const unsigned output = router_.inputs_[input].output;
-            bid(input, requested && router_.available(output, request.outputs, 1) != 0, true);
+            bool room = false;
+            for_each_bit(requested ? request.outputs : 0,
+                         [&](unsigned vc) { room = room || has_room(output, vc); });
+            bid(input, room, true);
           }
         });
   }
@@ -207,16 +284,21 @@ class FullVcRouterState<SimpleStages>::Step {
       router_.pending_[input].switch_due = now_ + design_.switch_allocation_cycles - 1;
       router_.pending_[input].switch_grant = none;
     }
-    if (!able || blocked_by_hold(channel)) {
+    if (!able || blocked_by_hold(channel) || !output_takes_more(channel.output)) {
       return;
     }
     const unsigned from = switch_input(channel);
     const unsigned to = switch_output(channel);
-    bids_[bid_count_++] = {static_cast<std::uint16_t>(input), static_cast<std::uint8_t>(from),
-                           static_cast<std::uint8_t>(to), speculative};
-    clash_ |= (bidding_inputs_ >> from | wanted_outputs_ >> to) & 1U;
-    bidding_inputs_ |= bit(from);
-    wanted_outputs_ |= bit(to);
+    const unsigned turn = (channel.vc - 0U - router_.next_vc_[from]) % word_bits;
+    bids_[bid_count_++] = {lateness(input) + (speculative ? 2 * most_lateness : 0),
+                           static_cast<std::uint16_t>(input),
+                           static_cast<std::uint8_t>(from),
+                           static_cast<std::uint8_t>(to),
+                           static_cast<std::uint8_t>(turn),
+                           false};
+    clash_ |= (bidding_inputs_ >> from % word_bits | wanted_outputs_ >> to % word_bits) & 1U;
+    bidding_inputs_ |= bit(from % word_bits);
+    wanted_outputs_ |= bit(to % word_bits);
   }
 
   /// Leaves only the winning bids.
@@ -224,52 +306,17 @@ class FullVcRouterState<SimpleStages>::Step {
     Allocator& allocator = router_.switch_allocator_;
     const bool settled = clash_ == 0 && is_separable(allocator.kind);
     if (!settled && bid_count_ > 0) {
-      settle_clashes();
+      bid_count_ = settle_switch_bids(allocator, {bids_.data(), bid_count_});
     }
-    for (const Bid& won : std::span(bids_.data(), bid_count_)) {
+    for (const SwitchBid& won : std::span(bids_.data(), bid_count_)) {
       if (settled) {
-        allocator.next_output[won.switch_input] = won.switch_output + 1;
-        allocator.next_input[won.switch_output] = won.switch_input + 1;
+        allocator.next_output[won.input] = won.output + 1;
+        allocator.next_input[won.output] = won.input + 1;
       }
-      router_.next_vc_[won.switch_input] = router_.inputs_[won.input].vc + 1;
+      router_.next_vc_[won.input] = router_.inputs_[won.channel].vc + 1;
       if (slow_switch_allocation()) {
-        router_.pending_[won.input].switch_grant = won.switch_output;
+        router_.pending_[won.channel].switch_grant = won.output;
       }
-    }
-  }
-
-  // An input's channels that want the same output take turns; a speculative one comes last.
-  void settle_clashes() {
-    std::array<Request, Topology::max_ports> requests;
-    std::array<std::uint8_t, Topology::max_ports> request_of;
-    std::array<std::uint32_t, Topology::max_ports> least;
-    std::uint8_t count = 0;
-    for_each_bit(bidding_inputs_, [&](unsigned from) {
-      requests[count] = {0, 0, static_cast<std::uint16_t>(from), 0, Request::refused};
-      least[count] = ~0U;
-      request_of[from] = count++;
-    });
-    const std::span bids(bids_.data(), bid_count_);
-    for (const Bid& bid : bids) {
-      Request& request = requests[request_of[bid.switch_input]];
-      request.outputs |= bit(bid.switch_output);
-      request.urgent |= bid.speculative ? 0 : bit(bid.switch_output);
-    }
-    router_.switch_allocator_.allocate({requests.data(), count});
-    const auto key = [&](const Bid& bid) -> std::uint32_t {
-      const unsigned turn =
-          (router_.inputs_[bid.input].vc - 0U - router_.next_vc_[bid.switch_input]) % word_bits;
-      const bool granted = requests[request_of[bid.switch_input]].grant == bid.switch_output;
-      return granted ? turn + (bid.speculative ? word_bits : 0) : ~1U;
-    };
-    for (const Bid& bid : bids) {
-      least[request_of[bid.switch_input]] = std::min(least[request_of[bid.switch_input]], key(bid));
-    }
-    bid_count_ = 0;
-    for (const Bid bid : bids) {
-      const std::uint32_t own_key = key(bid);
-      bids_[bid_count_] = bid;
-      bid_count_ += own_key != ~1U && own_key == least[request_of[bid.switch_input]] ? 1U : 0U;
     }
   }
 
@@ -288,7 +335,11 @@ class FullVcRouterState<SimpleStages>::Step {
       }
       return;
     }
-    router_.vc_allocator_.allocate(requests);
+    if (has_priorities()) {
+      router_.vc_allocator_.allocate(requests, vc_lateness_.data());
+    } else {
+      router_.vc_allocator_.allocate(requests);
+    }
     for (const Request& request : requests) {
       if (request.grant != Request::refused && !slow_vc_allocation()) {
         take_vc(request.input, request.grant);
@@ -325,19 +376,20 @@ class FullVcRouterState<SimpleStages>::Step {
   }
 
   void cross_held_switch() {
-    router_.for_each_input([&](unsigned word) { return router_.stages_[word].holding; },
-                           [&](unsigned input) {
-                             const InputVc& channel = router_.inputs_[input];
-                             if (!has_credit(channel) || !cross(input)) {
-                               toggle_hold(input);
-                             }
-                           });
+    router_.for_each_input(
+        [&](unsigned word) { return router_.stages_[word].holding; },
+        [&](unsigned input) {
+          const InputVc& channel = router_.inputs_[input];
+          if (!has_credit(channel) || !output_takes_more(channel.output) || !cross(input)) {
+            toggle_hold(input);
+          }
+        });
   }
 
   void cross_switch() {
     if (!slow_switch_allocation()) {
-      for (const Bid& won : std::span(bids_.data(), bid_count_)) {
-        use_grant(won.input, won.switch_output);
+      for (const SwitchBid& won : std::span(bids_.data(), bid_count_)) {
+        use_grant(won.channel, won.output);
       }
       return;
     }
@@ -358,17 +410,20 @@ class FullVcRouterState<SimpleStages>::Step {
                           !has_credit(channel) || blocked_by_hold(channel))) {
       return;
     }
-    if (cross(input) && !SimpleStages && design_.hold_switch) {
-      toggle_hold(input);
-      held_inputs_ |= router_.held_inputs_;
-      held_outputs_ |= router_.held_outputs_;
+    [[maybe_unused]] const bool goes_on = cross(input);
+    if constexpr (!SimpleStages) {
+      if (goes_on && design_.hold_switch) {
+        toggle_hold(input);
+        general_.held_inputs |= router_.held_inputs_;
+        general_.held_outputs |= router_.held_outputs_;
+      }
     }
   }
 
   void toggle_hold(unsigned input) {
     stages(input).holding ^= own(input);
-    router_.held_inputs_ ^= bit(switch_input(router_.inputs_[input]));
-    router_.held_outputs_ ^= bit(switch_output(router_.inputs_[input]));
+    router_.held_inputs_.flip(switch_input(router_.inputs_[input]));
+    router_.held_outputs_.flip(switch_output(router_.inputs_[input]));
   }
 
   /// When the switch takes a flit that is ready for it in some cycle.
@@ -385,6 +440,16 @@ class FullVcRouterState<SimpleStages>::Step {
     return router_.batch_start_;
   }
 
+  /// Without an internal speed-up, the link's latency includes the cycle before the switch.
+  void note_output_flit(unsigned output, Cycle start, Cycle link_cycle, std::uint64_t step) {
+    const Cycle rest =
+        design_.switch_traversal_cycles - (design_.steps_per_1000_cycles > 1000 ? 1 : 0);
+    router_.output_buffers_.add(
+        output,
+        design_.switch_traversal_cycles == 1 ? step + 1 : steps_before(design_, start + rest),
+        link_cycle + rest);
+  }
+
   /// True if the packet's next flit is there to follow.
   bool cross(unsigned input) {
     const InputVc& channel = router_.inputs_[input];
@@ -393,14 +458,20 @@ class FullVcRouterState<SimpleStages>::Step {
     if (design_.steps_per_1000_cycles > 1000 || (!SimpleStages && design_.output_speedup > 1) ||
         in_batches()) {
       Cycle& flits = router_.backlogs_[channel.output].flits;
-      flits = std::max(flits, switch_start(now_ + crossing_delay_)) + 1;
+      const Cycle start = switch_start(now_ + crossing_delay_);
+      flits = std::max(flits, start) + 1;
       flit_delay = flits - 1 - now_;
       // The credits of one step share a cycle of the link.
+      bool shares_cycle = false;
+      if constexpr (!SimpleStages) {
+        shares_cycle = general_.credited_ports[channel.port];
+        general_.credited_ports[channel.port] = true;
+        if (design_.output_buffer_flits > 0) {
+          note_output_flit(channel.output, start, flits - 1, general_.number);
+        }
+      }
       Cycle& credits = router_.backlogs_[channel.port].credits;
-      credits = !SimpleStages && (credited_ports_ & bit(channel.port)) != 0
-                    ? credits
-                    : std::max(credits, now_) + 1;
-      credited_ports_ |= SimpleStages ? 0 : bit(channel.port);
+      credits = shares_cycle ? credits : std::max(credits, now_) + 1;
       credit_delay = credits - 1 - now_;
     }
     return !router_.traverse(reaction_, input, flit_delay, credit_delay) &&
@@ -412,18 +483,17 @@ class FullVcRouterState<SimpleStages>::Step {
   Reaction& reaction_;
   Cycle now_;
   Cycle crossing_delay_;  // With internal speed-up a flit crosses in the next step, not cycle.
-  // What was held at any time in this step.
-  std::uint64_t held_inputs_;
-  std::uint64_t held_outputs_;
+  [[no_unique_address]] std::conditional_t<SimpleStages, Nothing, General> general_;
+  // These only tell whether an allocator is needed, so ports that are 64 apart can share a bit.
   std::uint64_t requested_outputs_ = 0;  // In VC allocation.
   std::uint64_t contested_outputs_ = 0;
   std::uint64_t bidding_inputs_ = 0;
   std::uint64_t wanted_outputs_ = 0;
   std::uint64_t clash_ = 0;
-  std::uint64_t credited_ports_ = 0;
   std::size_t vc_count_ = 0;
   std::size_t bid_count_ = 0;
-  std::array<Bid, Allocator::max_size> bids_;
+  std::array<SwitchBid, Allocator::max_size> bids_;
+  std::array<std::uint32_t, Allocator::max_size> vc_lateness_;  // By input channel.
   Requests vc_requests_;
 };
 
@@ -437,7 +507,11 @@ FullVcRouterState<SimpleStages>::FullVcRouterState(Setup& setup, const VcPorts& 
       next_vc_(setup.array<std::uint16_t>(this->ports() * design.input_speedup).data()),
       stages_(setup.array<Stages>(words_).data()),
       pending_(setup.cold_array<Pending>(inputs().size()).data()),
-      backlogs_(setup.array<Backlog>(this->ports()).data()) {}
+      backlogs_(setup.array<Backlog>(this->ports()).data()),
+      priority_marks_(design.priority != Priority::none
+                          ? setup.array<std::uint64_t>(inputs().size()).data()
+                          : nullptr),
+      output_buffers_(design.output_buffer_flits > 0 ? this->ports() : 0) {}
 
 template <bool SimpleStages>
 Tick FullVcRouterState<SimpleStages>::react(Reaction& reaction) {
@@ -447,7 +521,7 @@ Tick FullVcRouterState<SimpleStages>::react(Reaction& reaction) {
     receive<false>(reaction);
   }
   for (Cycle steps = steps_in(*design_, reaction.now()); steps > 0 && !empty(); --steps) {
-    Step(*this, reaction, steps == 1).run();
+    Step(*this, reaction, steps).run();
   }
   return end_cycle(reaction.now());
 }

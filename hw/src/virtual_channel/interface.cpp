@@ -16,8 +16,6 @@ VcInterface::VcInterface(Setup& setup, const VcPorts& ports, const VcDesign& des
       credit_out_(setup.outlet(ports.credit_out)),
       header_out_(setup.outlet(ports.header_out)),
       credits_(setup.array<std::uint16_t>(design.vcs).data()),
-      // A packet that has lost flits to the node still has its header here, unlike in a router.
-      arrivals_(setup.cold_array<Arrival>(design.packets_per_port() + design.vcs)),
       design_(&design),
       pipeline_cycles_(design.pipeline_cycles()) {
   if (flit_in_.lanes() != 1) {
@@ -32,6 +30,15 @@ void VcInterface::inject(Reaction& /*reaction*/, const Packet& packet) {
   detail::check_packet(*design_, packet);
   sending_.packet = packet;
   unsent_flits_ = packet.flits;
+}
+
+// A packet that has lost flits to the node still has its header here, unlike in a router.
+void VcInterface::make_room_for_arrivals() {
+  const std::size_t most = design_->packets_per_port() + design_->vcs;
+  if (arrivals_.size() == most) {
+    throw std::logic_error("more packets were announced than the buffers can hold");
+  }
+  arrivals_.resize(std::min(2 * arrivals_.size() + 2, most));
 }
 
 bool VcInterface::take_vc(Reaction& reaction) {

@@ -21,6 +21,7 @@ struct Bundle : VcChannel {
                                     : detail::router_credit_cycles(design, cycles)),
             design.vcs) {}
 
+  static constexpr unsigned most_ports = Topology::max_wide_ports;
   static constexpr std::uint32_t links = 3;
   void number_across_ranks(std::uint32_t first) {
     flit.number_across_ranks(first);
@@ -106,7 +107,7 @@ detail::AnyVcRouter& detail::make_vc_router(const char* name,
   if (!has_simple_stages(*design)) {
     return make_permanent<VcRouter<FullVcRouterState<false>>>(name, design, id);
   }
-  if (!is_plain(*design)) {
+  if (!is_plain(*design) || design->topology->ports(id) > Topology::max_ports) {
     return make_permanent<VcRouter<FullVcRouterState<true>>>(name, design, id);
   }
   if (design->topology->ports(id) * design->vcs <= word_bits) {
@@ -229,7 +230,7 @@ VcCensus VcNetwork::census(const Simulation& simulation) const {
     }
     for (const auto& channel : router.inputs()) {
       census.flit_hops -= router.leads_to_router(channel.output) ? channel.remaining_flits : 0U;
-      for (unsigned at = channel.first; at != router.none; at = router.slot(at).next) {
+      for (unsigned at = channel.first; at != router.no_slot; at = router.slot(at).next) {
         ++census.held_packets;
       }
     }

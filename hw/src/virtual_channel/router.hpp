@@ -2,9 +2,11 @@
 // pipeline and its timing.
 #pragma once
 
+#include <bitset>
 #include <flitloom/hw/virtual_channel/any_router.hpp>
 #include <memory>
 
+#include "virtual_channel/output_buffers.hpp"
 #include "virtual_channel/router_state.hpp"
 
 namespace flitloom::detail {
@@ -45,8 +47,8 @@ struct PlainVcRouterState : VcRouterState {
 };
 
 /// For any design. `SimpleStages` leaves out what the usual ones never need: stages of several
-/// cycles, speculation, a held switch, several switch ports for a link, and waiting for a whole
-/// packet.
+/// cycles, speculation, a held switch, several switch ports for a link, waiting for a whole
+/// packet, and shared or output buffers.
 template <bool SimpleStages>
 struct FullVcRouterState : VcRouterState {
   FullVcRouterState(Setup& setup, const VcPorts& ports, const VcDesign& design, RouterId id);
@@ -54,6 +56,7 @@ struct FullVcRouterState : VcRouterState {
 
  private:
   class Step;
+  using PortSet = std::bitset<Topology::max_wide_ports>;
 
   /// What a stage of several cycles has decided for an input channel, and when that takes effect.
   struct Pending {
@@ -80,15 +83,18 @@ struct FullVcRouterState : VcRouterState {
 
   /// In a router with simple stages with one channel a port, sends a flit of each ready input that
   /// has a credit.
-  void cross_single_channels(Reaction& reaction, std::uint64_t ready, Cycle crossing_cycle);
+  void cross_single_channels(Reaction& reaction, const std::uint64_t* ready, Cycle crossing_cycle);
 
   Allocator switch_allocator_;
   std::uint16_t* next_vc_;  // By input of the switch: the channel that has the first turn.
   Stages* stages_;
   Pending* pending_;
   Backlog* backlogs_;
-  std::uint64_t held_inputs_ = 0;  // Of the switch.
-  std::uint64_t held_outputs_ = 0;
+  std::uint64_t*
+      priority_marks_;   // By input channel, of its first packet. Null without priorities.
+  PortSet held_inputs_;  // Of the switch.
+  PortSet held_outputs_;
+  OutputBuffers output_buffers_;
   Cycle batch_start_ = 0;  // Of a switch that is not pipelined.
   Cycle batch_end_ = 0;
 };

@@ -29,7 +29,6 @@ VcRouterState::VcRouterState(Setup& setup, const VcPorts& ports, const VcDesign&
                                    design.vc_allocator, design.vc_allocator_iterations)),
       design_(&design),
       fixed_routing_(dynamic_cast<const FixedRouting*>(design.routing.get())),
-      slots_(setup.cold_array<Slot>(this->ports() * design.packets_per_port()).data()),
       id_(id),
       random_(setup.random()),
       channel_flits_(design.counts_channels
@@ -37,8 +36,9 @@ VcRouterState::VcRouterState(Setup& setup, const VcPorts& ports, const VcDesign&
                          : nullptr) {
   for (unsigned port = 0; port < this->ports(); ++port) {
     const Channel channel = design.topology->channel({id, port});
-    to_routers_ |= channel.to == Channel::To::router ? bit(port) : 0;
-    connected_ |= channel.to != Channel::To::nothing ? bit(port) : 0;
+    ports_[port].leads_to_router = channel.to == Channel::To::router;
+    ports_[port].connected = channel.to != Channel::To::nothing;
+    connected_ |= ports_[port].connected && port < word_bits ? bit(port) : 0;
     ports_[port].link_cycles = channel.latency_cycles;
     ports_[port].free_vcs = low_bits(vcs_);
     for (unsigned vc = 0; vc < vcs_; ++vc) {
@@ -47,8 +47,17 @@ VcRouterState::VcRouterState(Setup& setup, const VcPorts& ports, const VcDesign&
       credits_[port * vcs_ + vc] = static_cast<std::uint16_t>(design.depth_flits);
     }
   }
-  for (unsigned slot = 1; slot < this->ports() * design.packets_per_port(); ++slot) {
-    slots_[slot - 1].next = static_cast<std::uint16_t>(slot);
+}
+
+void VcRouterState::add_slots() {
+  const std::size_t before = slots_.size();
+  const std::size_t most = std::size_t{ports()} * design_->packets_per_port();
+  if (before == most) {
+    throw std::logic_error("more packets were announced than the buffers can hold");
+  }
+  slots_.resize(std::min(std::max<std::size_t>(2 * before, 4), most));
+  for (std::size_t slot = slots_.size(); slot-- > before;) {
+    slots_[slot].next = std::exchange(free_slot_, static_cast<std::uint32_t>(slot));
   }
 }
 

@@ -8,6 +8,7 @@
 #include <flitloom/hw/virtual_channel/signals.hpp>
 #include <flitloom/kernel/setup.hpp>
 #include <span>
+#include <vector>
 
 namespace flitloom::detail {
 
@@ -18,13 +19,14 @@ namespace flitloom::detail {
 class VcRouterState {
  public:
   static constexpr std::uint16_t none = 0xffff;
+  static constexpr std::uint32_t no_slot = ~0U;
   static constexpr std::size_t hot_bytes = 12 * cache_line_bytes;
 
   struct InputVc {
     std::uint16_t remaining_flits = 0;  ///< Of the packet that has an output channel.
     std::uint16_t output_channel = 0;
-    std::uint16_t first = none;  ///< Of its list of slots.
-    std::uint16_t last = none;
+    std::uint32_t first = no_slot;  ///< Of its list of slots.
+    std::uint32_t last = no_slot;
     std::uint8_t port = 0;
     std::uint8_t vc = 0;
     std::uint8_t output = 0;
@@ -46,12 +48,14 @@ class VcRouterState {
     std::uint16_t last_input = 63;
     std::uint16_t last_output = 63;
     std::uint16_t last_vc = 63;
+    bool leads_to_router = false;
+    bool connected = false;
   };
 
   struct alignas(cache_line_bytes) Slot {
     Header header;
     Choices choices;  ///< Without ports until the packet is routed.
-    std::uint16_t next = none;
+    std::uint32_t next = no_slot;
   };
 
   VcRouterState(Setup& setup, const VcPorts& ports, const VcDesign& design, RouterId id);
@@ -63,7 +67,7 @@ class VcRouterState {
   [[nodiscard]] const std::uint16_t& credits(unsigned output) const { return credits_[output]; }
   [[nodiscard]] const Slot& slot(unsigned index) const { return slots_[index]; }
   [[nodiscard]] bool leads_to_router(unsigned output) const {
-    return (to_routers_ >> output & 1U) != 0;
+    return ports_[output].leads_to_router;
   }
   [[nodiscard]] bool active(unsigned input) const {
     return (sets_[input / word_bits].active >> input % word_bits & 1U) != 0;
@@ -98,8 +102,8 @@ class VcRouterState {
   template <bool Narrow>
   void receive(Reaction& reaction);
   /// The packet that an input's flits belong to. Only speculation can leave them without one.
-  [[nodiscard]] Slot& first_slot(unsigned input) const {
-    if (inputs_[input].first == none) [[unlikely]] {
+  [[nodiscard]] Slot& first_slot(unsigned input) {
+    if (inputs_[input].first == no_slot) [[unlikely]] {
       refuse_headless_flit();
     }
     return slots_[inputs_[input].first];
@@ -153,16 +157,16 @@ class VcRouterState {
   class Loads;
 
   void store(unsigned port, const Header& header);
+  [[gnu::noinline]] void add_slots();
   void route_freely(const InputVc& channel, Slot& slot);
   VcWish select_output(const Slot& slot);
 
   const FixedRouting* fixed_routing_;  // Null unless the routing is of that quicker kind.
-  Slot* slots_;
-  std::uint16_t free_slot_ = 0;  // A stack, so that the same few slots stay in the cache.
-  std::uint16_t headers_held_ = 0;
+  std::vector<Slot> slots_;            // They grow with their use.
+  std::uint32_t free_slot_ = no_slot;  // A stack, so that the same few slots stay in the cache.
+  std::uint32_t headers_held_ = 0;
   RouterId id_;
-  std::uint64_t to_routers_ = 0;
-  std::uint64_t connected_ = 0;
+  std::uint64_t connected_ = 0;  // Among the first 64 ports.
   RandomStream random_;
   std::uint64_t* channel_flits_;  // As Port::allotted_flits, by output channel; may be null.
 };

@@ -14,31 +14,35 @@ class PulsesByDelay {
  public:
   PulsesByDelay(Reaction& reaction, Outlet<Pulse> outlet) : reaction_(reaction), outlet_(outlet) {}
 
-  /// `port` has that port's bit set.
-  void add(std::uint64_t port, Cycle delay) {
-    if (delay >= ports_.size()) [[unlikely]] {
-      reaction_.send_on(outlet_, lowest_bit(port), {0}, delay);
+  void add(unsigned port, Cycle delay) {
+    if (delay >= most_delay) [[unlikely]] {
+      reaction_.send_on(outlet_, port, {0}, delay);
       return;
     }
-    ports_[delay] |= port;
-    delays_ |= bit(static_cast<unsigned>(delay));
+    const unsigned place = port / word_bits * most_delay + static_cast<unsigned>(delay);
+    ports_[place] = (ports_[place] & all_ones_if(used_ >> place & 1U)) | bit(port % word_bits);
+    used_ |= bit(place);
   }
 
   void send() {
-    for_each_bit(delays_,
-                 [&](unsigned delay) { reaction_.send_pulses(outlet_, 0, ports_[delay], delay); });
+    for_each_bit(used_, [&](unsigned place) {
+      reaction_.send_pulses(outlet_, place / most_delay, ports_[place], place % most_delay);
+    });
   }
 
  private:
+  static constexpr unsigned most_delay = word_bits * word_bits / Topology::max_wide_ports;
+
   Reaction& reaction_;
   Outlet<Pulse> outlet_;
-  std::array<std::uint64_t, 8> ports_{};
-  std::uint64_t delays_ = 0;
+  std::array<std::uint64_t, word_bits> ports_;  // By word and delay. Only the used ones are valid.
+  std::uint64_t used_ = 0;
 };
 
 // What traverse() does flit by flit, with the sets and the pulses kept in registers.
 template <bool SimpleStages>
-void FullVcRouterState<SimpleStages>::cross_single_channels(Reaction& reaction, std::uint64_t ready,
+void FullVcRouterState<SimpleStages>::cross_single_channels(Reaction& reaction,
+                                                            const std::uint64_t* ready,
                                                             Cycle crossing_cycle) {
   const Cycle now = reaction.now();
   InputVc* const inputs = inputs_;
@@ -48,32 +52,34 @@ void FullVcRouterState<SimpleStages>::cross_single_channels(Reaction& reaction, 
   std::uint16_t* const credits = credits_;
   PulsesByDelay sent_flits(reaction, flit_out_);
   PulsesByDelay sent_credits(reaction, credit_out_);
-  std::uint64_t tails = 0;
-  std::uint64_t emptied = 0;
   unsigned crossed = 0;
-  for (; ready != 0; ready = without_lowest_bit(ready)) {
-    const unsigned input = lowest_bit(ready);
-    const unsigned output = inputs[input].output;
-    if (credits[output] == 0) [[unlikely]] {
-      continue;
-    }
-    --credits[output];
-    ++crossed;
-    const std::uint64_t own = only_lowest_bit(ready);
-    const std::uint64_t tail = --inputs[input].remaining_flits == 0 ? 1 : 0;
-    ports[output].free_vcs = tail;
-    tails |= own & all_ones_if(tail);
-    emptied |= own & all_ones_if(std::uint64_t{--levels[input] == 0});
+  for (unsigned word = 0; word < words_; ++word) {
+    std::uint64_t tails = 0;
+    std::uint64_t emptied = 0;
+    for (std::uint64_t rest = ready[word]; rest != 0; rest = without_lowest_bit(rest)) {
+      const unsigned input = word * word_bits + lowest_bit(rest);
+      const unsigned output = inputs[input].output;
+      if (credits[output] == 0) [[unlikely]] {
+        continue;
+      }
+      --credits[output];
+      ++crossed;
+      const std::uint64_t own = only_lowest_bit(rest);
+      const std::uint64_t tail = --inputs[input].remaining_flits == 0 ? 1 : 0;
+      ports[output].free_vcs = tail;
+      tails |= own & all_ones_if(tail);
+      emptied |= own & all_ones_if(std::uint64_t{--levels[input] == 0});
 
-    const Cycle flit_cycle = std::max(backlogs[output].flits, crossing_cycle);
-    const Cycle credit_cycle = std::max(backlogs[input].credits, now);
-    backlogs[output].flits = flit_cycle + 1;
-    backlogs[input].credits = credit_cycle + 1;
-    sent_flits.add(bit(output), flit_cycle - now);
-    sent_credits.add(own, credit_cycle - now);
+      const Cycle flit_cycle = std::max(backlogs[output].flits, crossing_cycle);
+      const Cycle credit_cycle = std::max(backlogs[input].credits, now);
+      backlogs[output].flits = flit_cycle + 1;
+      backlogs[input].credits = credit_cycle + 1;
+      sent_flits.add(output, flit_cycle - now);
+      sent_credits.add(input, credit_cycle - now);
+    }
+    sets_[word].filled ^= emptied;
+    sets_[word].active ^= tails;
   }
-  sets_[0].filled ^= emptied;
-  sets_[0].active ^= tails;
   buffered_flits_ -= crossed;
   sent_flits.send();
   sent_credits.send();

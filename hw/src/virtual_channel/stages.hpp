@@ -57,19 +57,19 @@ class VcRouterState::Loads final : public OutputLoads {
 };
 
 inline void VcRouterState::store(unsigned port, const Header& header) {
-  const std::uint16_t index = free_slot_;
-  if (index == none) [[unlikely]] {
-    throw std::logic_error("more packets were announced than the buffers can hold");
+  if (free_slot_ == no_slot) [[unlikely]] {
+    add_slots();
   }
+  const std::uint32_t index = free_slot_;
   Slot& slot = slots_[index];
   free_slot_ = slot.next;
   ++headers_held_;
   slot.header = header;
   slot.header.packet.hops = header.hops;
   slot.choices.ports = 0;
-  slot.next = none;
+  slot.next = no_slot;
   InputVc& input = inputs_[port * vcs_ + header.vc];
-  *(input.first == none ? &input.first : &slots_[input.last].next) = index;
+  *(input.first == no_slot ? &input.first : &slots_[input.last].next) = index;
   input.last = index;
 }
 
@@ -116,8 +116,13 @@ inline void VcRouterState::route(unsigned input) {
     route_freely(inputs_[input], slot);
     return;
   }
-  store_choices(route_fixed(*design_, *fixed_routing_, id_, connected_, slot.header.packet),
-                slot.choices);
+  const Packet& packet = slot.header.packet;
+  const unsigned output = fixed_routing_->port(id_, packet);
+  const Choices choices = Choices::only(output, design_->vcs_for(packet.kind()));
+  if (output >= ports() || !ports_[output].connected) [[unlikely]] {
+    refuse_choices(choices, connected_, vcs_);
+  }
+  store_choices(choices, slot.choices);
 }
 
 inline std::uint64_t VcRouterState::available(unsigned output, std::uint64_t vcs,
@@ -133,7 +138,7 @@ inline std::uint64_t VcRouterState::available(unsigned output, std::uint64_t vcs
 inline bool VcRouterState::request_vc(unsigned input, Request& request) {
   const Slot& slot = slots_[inputs_[input].first];
   const Choices& choices = slot.choices;
-  VcWish wish{0, lowest_bit(choices.ports)};
+  VcWish wish{0, choices.port_word * word_bits + lowest_bit(choices.ports)};
   if (is_adaptive(choices)) {
     wish = select_output(slot);
   } else {
@@ -152,7 +157,7 @@ template <bool Narrow>
 inline void VcRouterState::take_vc(Reaction& reaction, unsigned input, unsigned output,
                                    unsigned vc) {
   InputVc& channel = inputs_[input];
-  const std::uint16_t index = channel.first;
+  const std::uint32_t index = channel.first;
   Slot& slot = slots_[index];
   const Header& header = slot.header;
   channel.first = slot.next;
@@ -172,7 +177,7 @@ inline void VcRouterState::take_vc(Reaction& reaction, unsigned input, unsigned 
 
   reaction.send_on(header_out_, output,
                    make_header(header.packet, header.link_cycles + ports_[output].link_cycles,
-                               header.hops + (to_routers_ >> output & 1U), vc));
+                               header.hops + unsigned{ports_[output].leads_to_router}, vc));
 }
 
 template <bool Narrow>

@@ -23,10 +23,19 @@ Instant Executor::next() const {
   return later_steps_.empty() ? own : std::min(own, later_steps_.begin()->first);
 }
 
+bool Executor::is_due_now() const {
+  return frames_.has_mail(0) || context_.agenda.is_busy(context_.now) || !later_steps_.empty();
+}
+
 std::uint64_t Executor::run_until(Instant end, std::uint64_t most) {
   std::uint64_t count = 0;
-  for (Instant instant = next(); instant < end && count < most; instant = next(), ++count) {
+  for (Instant instant = next(); instant < end && count < most; instant = next()) {
     run_instant(instant, false);
+    ++count;
+    // A host ends every run after one tick, and need not wait for the search for the next.
+    if (end == Instant{instant.tick + 1} && !is_due_now()) {
+      break;
+    }
   }
   return count;
 }

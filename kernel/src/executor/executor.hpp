@@ -127,6 +127,8 @@ class alignas(cache_line_bytes) Executor final : private MessageSink {
   void schedule(std::uint32_t component);
   void list_frame(Tick ahead_ticks, Batch& messages) const;
 
+  /// Whether the current tick may have a further micro-step.
+  [[nodiscard]] bool is_due_now() const;
   void advance_to(Tick tick);
   void run_instant(Instant instant, bool wake_all);
   void run_micro_step(bool wake_all);

@@ -53,6 +53,10 @@ Schema run_keys() {
       change("run.warmup_latency_change", "The same as run.latency_change, for run.find_warmup."),
       change("run.warmup_throughput_change",
              "The same as run.throughput_change, for run.find_warmup."),
+      integer_key("run.repeats", 1, 1, 1000,
+                  "The number of times that a network is run, each with another seed. The results "
+                  "then cover all those runs together.")
+          .without_default(),
       integer_key("run.seed", 1, 0, std::numeric_limits<std::int64_t>::max(),
                   "The seed from which all random streams follow. The same configuration and seed "
                   "give the same results on every exact engine."),
@@ -76,11 +80,12 @@ Schema all_keys(const CatalogueNames& names) {
                  "The kind of model to simulate. If it is not given, it follows from the file's "
                  "tables; for example, a [station] table makes a queueing network."),
   };
+  const Schema network = network_keys(names);
   for (const Schema& part :
-       {network_keys(names), queueing_keys(), server_torus_keys(), phold_keys(), machine_keys(),
-        prediction_keys(), program_keys(), frame_keys(), banyan_keys(), watershed_keys(),
-        schedule_keys(), trace_keys(), run_keys(), detail_keys(), verification_keys(),
-        engine_keys()}) {
+       {network, class_keys(network), host_keys(), queueing_keys(), server_torus_keys(),
+        phold_keys(), machine_keys(), prediction_keys(), program_keys(), frame_keys(),
+        banyan_keys(), watershed_keys(), schedule_keys(), trace_keys(), run_keys(), detail_keys(),
+        verification_keys(), engine_keys()}) {
     all.insert(all.end(), part.begin(), part.end());
   }
   return all;

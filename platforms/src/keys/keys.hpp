@@ -18,6 +18,8 @@ Schema all_keys(const CatalogueNames& names);
 
 Schema network_keys(const CatalogueNames& names);
 Schema trace_keys();
+Schema class_keys(const Schema& network);
+Schema host_keys();
 Schema queueing_keys();
 Schema server_torus_keys();
 Schema phold_keys();

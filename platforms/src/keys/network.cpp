@@ -5,6 +5,7 @@
 #include <flitloom/hw/topology/lattice.hpp>
 #include <flitloom/hw/virtual_channel/design.hpp>
 #include <flitloom/testbench/traffic/workload.hpp>
+#include <flitloom/tiles/detail/subnetwork_bank.hpp>
 #include <limits>
 
 #include "keys/keys.hpp"
@@ -34,7 +35,7 @@ Schema topology_keys(const std::vector<std::string>& topologies) {
           "network.concentration", {1}, 1, max_ports,
           "The number of nodes that share one router, along each dimension; [2, 2] gives each "
           "router four. It applies to the topologies that take network.size or network.routers."),
-      integer_key("network.radix", 4, 2, max_ports,
+      integer_key("network.radix", 4, 2, Topology::max_wide_ports,
                   "The k of a k-ary fat tree, butterfly or omega network: a router has k ports "
                   "towards each neighbouring stage. For a crossbar it is the number of nodes."),
       integer_key("network.stages", 3, 1, 22,
@@ -74,6 +75,15 @@ Schema topology_keys(const std::vector<std::string>& topologies) {
       flag_key("network.latency_by_length", false,
                "If true, a long link of an express mesh or a flattened butterfly takes "
                "network.link_cycles for each position of the grid that it advances."),
+      integer_key("network.floor_columns", 1, 1, Topology::max_routers,
+                  "The number of routers in each row of a flattened butterfly's floor plan, which "
+                  "sets the lengths of its links and the numbers of its nodes. If it is not given, "
+                  "a row is the first dimension.")
+          .without_default(),
+      integer_key("network.subnetworks", 1, 1, Subnetworks::max_count,
+                  "The number of equal networks of virtual-channel routers that stand side by "
+                  "side. A packet takes one at random, unless it is a request or a reply.")
+          .without_default(),
   };
 }
 
@@ -108,7 +118,8 @@ Schema router_keys(const CatalogueNames& names) {
                "deadlock."),
       integer_key("router.ugal_threshold", RoutingOptions().ugal_threshold_flits, 0, 1'000'000,
                   "UGAL leaves the minimal path when the backlog there exceeds twice that of the "
-                  "other path by this many flits."),
+                  "other path by this many flits. On a flattened butterfly it compares backlogs "
+                  "times hops, and the default is 2."),
       integer_key("router.transit_queue", design.transit_queue_packets, 1, max_packets,
                   "The number of packets that the transit queue at each output of a cut-through "
                   "router holds."),
@@ -124,7 +135,8 @@ Schema router_keys(const CatalogueNames& names) {
 
 Schema virtual_channel_keys() {
   const VcDesign design;
-  const std::vector<std::string> allocators = {"input-first", "output-first", "islip", "wavefront"};
+  const std::vector<std::string> allocators = {"input-first", "output-first", "islip", "wavefront",
+                                               "select"};
   return {
       integer_key("router.vcs", design.vcs, 1, VcDesign::max_vcs,
                   "The number of virtual channels at each port of a virtual-channel router."),
@@ -157,11 +169,12 @@ Schema virtual_channel_keys() {
           "The allocator that matches waiting packets to the virtual channels of the outputs."),
       choice_key("router.switch_allocator", allocators,
                  "The allocator that matches the switch's inputs to its outputs in each cycle."),
-      integer_key("router.vc_allocator_iterations", 1, 1, 64,
-                  "The rounds of matching in each allocation, if router.vc_allocator is islip."),
       integer_key(
-          "router.switch_allocator_iterations", 1, 1, 64,
-          "The rounds of matching in each allocation, if router.switch_allocator is islip."),
+          "router.vc_allocator_iterations", 1, 1, 64,
+          "The rounds of matching in each allocation, if router.vc_allocator is islip or select."),
+      integer_key("router.switch_allocator_iterations", 1, 1, 64,
+                  "The rounds of matching in each allocation, if router.switch_allocator is islip "
+                  "or select."),
       flag_key(
           "router.pipelined", true,
           "If true, routing and switch traversal take new work in every cycle, even if they last "
@@ -185,6 +198,37 @@ Schema virtual_channel_keys() {
                  "The number of steps that the router takes in one cycle of its links, to three "
                  "decimals. With 1.5 it takes three steps in two cycles."),
   };
+}
+
+/// These have no defaults, so that a configuration shows them only if it uses them.
+Schema contention_keys() {
+  constexpr std::int64_t most_flits = std::int64_t{VcDesign::max_vcs} * VcDesign::max_depth_flits;
+  Schema keys = {
+      choice_key(
+          "router.priority", {"none", "class", "age"},
+          "Which packet wins where several compete: each in turn (none, if it is not given), "
+          "that of the class with the highest priority, or the oldest. The islip allocator "
+          "ignores this."),
+      integer_key("router.buffer_flits", 32, 1, most_flits,
+                  "The number of flits that all virtual channels of an input hold together. If it "
+                  "is not given, it is router.vcs times router.vc_depth."),
+      choice_key("router.buffer_policy", {"private", "shared", "dynamic", "shifting"},
+                 "How the virtual channels use an input's buffer: each has an equal part (private, "
+                 "if it is not given), or all draw on it (shared). With n channels in use, dynamic "
+                 "also limits each to 1/n of it, and shifting rounds that n up to a power of two."),
+      integer_key("router.private_flits", 1, 1, VcDesign::max_depth_flits,
+                  "The flits of a shared buffer that are kept for each virtual channel, which is 1 "
+                  "if it is not given."),
+      integer_key("router.max_vc_flits", 1, 1, most_flits,
+                  "The most flits that one virtual channel may hold in a shared buffer."),
+      integer_key("router.output_buffer_flits", 1, 1, most_flits,
+                  "With a speed-up, flits queue at the outputs. None bids for the switch while so "
+                  "many wait at its output. If it is not given, there is no limit."),
+  };
+  for (Key& key : keys) {
+    key = key.without_default();
+  }
+  return keys;
 }
 
 Schema traffic_keys(const std::vector<std::string>& patterns) {
@@ -254,6 +298,9 @@ Schema traffic_keys(const std::vector<std::string>& patterns) {
                    max_flits,
                    "The lengths in flits of a read request, a write request, a read reply and a "
                    "write reply, under traffic.request_reply."),
+      integers_key("traffic.message_subnetworks", {0, 0, 1, 1}, 0, Subnetworks::max_count - 1,
+                   "The subnetworks of read requests, write requests, read replies and write "
+                   "replies, if there are several."),
       number_key("traffic.write_fraction", messages.write_fraction, 0, 1,
                  "The share of requests that are writes, under traffic.request_reply. The others "
                  "are reads."),
@@ -293,9 +340,9 @@ Schema trace_keys() {
                   "The one region of a netrace trace to replay, counted from 0. If it is not "
                   "given, the whole trace is replayed.")
           .without_default(),
-      integer_key("traffic.flit_bytes", 16, 1, 1024,
-                  "The bytes that one flit carries. It turns the sizes of netrace packets and of a "
-                  "program's messages into flits."),
+      integer_key("traffic.flit_bytes", 16, 1, 65536,
+                  "The bytes that one flit carries. It turns the sizes of netrace packets, and of "
+                  "a program's or a host's messages, into flits."),
       output_key("traffic.record",
                  "The file to which all packets that the run generates are written, as a CSV list "
                  "that traffic.trace can replay."),
@@ -307,8 +354,9 @@ Schema trace_keys() {
 
 Schema network_keys(const CatalogueNames& names) {
   Schema all;
-  for (const Schema& part : {topology_keys(names.topologies), router_keys(names),
-                             virtual_channel_keys(), traffic_keys(names.patterns)}) {
+  for (const Schema& part :
+       {topology_keys(names.topologies), router_keys(names), virtual_channel_keys(),
+        contention_keys(), traffic_keys(names.patterns)}) {
     all.insert(all.end(), part.begin(), part.end());
   }
   return all;

@@ -13,6 +13,9 @@ void add_patterns(Catalogue& catalogue);
 
 bool keeps_parallel_links(const Settings& settings);
 
+/// Only their names and priorities. Empty unless there are several.
+std::vector<Workload> read_class_names(const Settings& settings);
+
 Workload read_workload(Settings& settings, const Catalogue& catalogue, const Topology& topology);
 
 /// Null if no built-in algorithm has the name. With `virtual_channels`, the algorithm may count on

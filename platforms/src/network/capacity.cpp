@@ -35,21 +35,34 @@ class LoadSpy final : public Routing, private OutputLoads {
   const Routing& routing_;
 };
 
-/// Calls `send(from, to, share)` for a packet of that source and for its reply. The shares are of
-/// their flits together.
+/// Calls `send(from, to, share)` for a packet of that source and for its reply. The shares are what
+/// one subnetwork carries of their flits together.
 template <class Send>
-void send_from(const NetworkConfig& config, NodeId source, RandomStream& random, Send send) {
-  const Workload& workload = config.workload;
-  const auto& messages = workload.request_reply;
-  const double outward =
-      messages ? std::lerp(messages->flits[0], messages->flits[1], messages->write_fraction) /
-                     workload.mean_flits()
-               : 1;
+void send_from(const NetworkConfig& config, unsigned subnetwork, NodeId source,
+               RandomStream& random, Send send) {
+  const Workload& workload = config.workload.draw_class(random);
+  const Subnetworks& subnetworks = config.subnetworks;
   const NodeId destination = workload.destination(source, config.topology().nodes(), random);
-  send(source, destination, outward);
-  if (messages) {
-    send(destination, source, 1 - outward);
+  const auto& messages = workload.request_reply;
+  if (!messages) {
+    send(source, destination, 1.0 / subnetworks.count);
+    return;
   }
+  const auto flits = [&](std::size_t kind) {
+    return subnetworks.of_messages[kind] == subnetwork ? messages->flits[kind] : 0.0;
+  };
+  const auto share = [&](std::size_t read_kind) {
+    return std::lerp(flits(read_kind), flits(read_kind + 1), messages->write_fraction) /
+           workload.mean_flits();
+  };
+  send(source, destination, share(0));
+  send(destination, source, subnetworks.count == 1 ? 1 - share(0) : share(2));
+}
+
+/// A node sends a flit in a cycle for each class, and on each subnetwork.
+double most_node_flits(const NetworkConfig& config) {
+  return static_cast<double>(
+      std::clamp<std::size_t>(config.workload.classes.size(), 1, config.subnetworks.count));
 }
 
 VcRange all_vcs(const NetworkConfig& config) {
@@ -71,8 +84,9 @@ struct ForcedLoad {
 /// The link between routers with the most flits that cannot avoid it. One half of the samples finds
 /// it, and the other measures it. It gives up if two rounds would pass the routing decisions
 /// allowed.
-ForcedLoad find_forced_load(const NetworkConfig& config, const OutputNumbers& outputs,
-                            std::uint64_t most_rounds, double allowed_calls) {
+ForcedLoad find_forced_load(const NetworkConfig& config, unsigned subnetwork,
+                            const OutputNumbers& outputs, std::uint64_t most_rounds,
+                            double allowed_calls) {
   const Topology& topology = config.topology();
   UnavoidableOutputs unavoidable(topology, config.routing(), outputs, all_vcs(config));
   RandomStream random(config.seed, "choices");
@@ -84,7 +98,7 @@ ForcedLoad find_forced_load(const NetworkConfig& config, const OutputNumbers& ou
       if (round < 2 && calls() > 4 * allowed_calls) {
         return {};
       }
-      send_from(config, source, random, [&](NodeId from, NodeId to, double share) {
+      send_from(config, subnetwork, source, random, [&](NodeId from, NodeId to, double share) {
         const auto found = unavoidable.of(from, to, random);
         for (const std::uint32_t output : found.first(found.size() - 1)) {
           loads[round % 2][output] += share;
@@ -97,12 +111,10 @@ ForcedLoad find_forced_load(const NetworkConfig& config, const OutputNumbers& ou
           2 * std::min(loads[0][busiest], loads[1][busiest]) / static_cast<double>(round)};
 }
 
-}  // namespace
-
 // The largest of many noisy loads is too large, so one half of the samples finds the busiest
 // channel and the other half measures it. Where packets have a choice, only what they cannot avoid
 // bounds the throughput: a node's own link, a bisection, or a channel that all their ways take.
-Capacity estimate_capacity(const NetworkConfig& config, std::uint64_t samples) {
+Capacity capacity_of(const NetworkConfig& config, unsigned subnetwork, std::uint64_t samples) {
   const Topology& topology = config.topology();
   const OutputNumbers outputs(topology);
   const VcRange vcs = all_vcs(config);
@@ -116,7 +128,7 @@ Capacity estimate_capacity(const NetworkConfig& config, std::uint64_t samples) {
   double hops = 0;
   for (std::uint64_t round = 0; round < 2 * rounds; ++round) {
     for (NodeId source = 0; source < topology.nodes(); ++source) {
-      send_from(config, source, random, [&](NodeId from, NodeId to, double share) {
+      send_from(config, subnetwork, source, random, [&](NodeId from, NodeId to, double share) {
         const double flits = share / static_cast<double>(rounds);
         const auto path =
             sample_path(topology, routing, {.source = from, .destination = to}, vcs, random);
@@ -136,7 +148,7 @@ Capacity estimate_capacity(const NetworkConfig& config, std::uint64_t samples) {
   const std::uint32_t busiest = highest(loads[0]);
   Capacity found{1,           name(busiest),      loads[1][busiest], hops / topology.nodes(),
                  "node link", "a node's own link"};
-  double limit = 1;
+  double limit = 1 / most_node_flits(config);
   const auto consider = [&](double load, const char* kind, std::string text) {
     if (load > limit) {
       limit = load;
@@ -146,8 +158,9 @@ Capacity estimate_capacity(const NetworkConfig& config, std::uint64_t samples) {
   };
   const ForcedLoad forced =
       routing.may_choose
-          ? find_forced_load(config, outputs, rounds,
-                             2 * static_cast<double>(rounds) * (hops + topology.nodes()))
+          ? find_forced_load(config, subnetwork, outputs, rounds,
+                             2 * static_cast<double>(rounds) *
+                                 (hops * config.subnetworks.count + topology.nodes()))
           : ForcedLoad{false};
   if (forced.has_choice) {
     std::uint32_t exit = outputs.of(topology.exit(0));
@@ -176,13 +189,11 @@ Capacity estimate_capacity(const NetworkConfig& config, std::uint64_t samples) {
 
 // A channel that carries exactly one flit in a cycle is expected to count `unit` packets. The
 // counts vary by at most their square roots, and a false alarm could come from any of the channels.
-Overload find_overload(const NetworkConfig& config, double noticed, double allowed_calls) {
+Overload overload_of(const NetworkConfig& config, unsigned subnetwork, double noticed,
+                     double allowed_calls) {
   const Topology& topology = config.topology();
   const Workload& workload = config.workload;
   const double flit_rate = workload.packet_rate * workload.mean_flits();
-  if (flit_rate > 1 && workload.pattern) {
-    return {Overload::Verdict::certain, "each node's link", flit_rate};
-  }
   if (!workload.pattern || flit_rate * topology.nodes() <= 1) {
     return {};
   }
@@ -211,7 +222,7 @@ Overload find_overload(const NetworkConfig& config, double noticed, double allow
   for (double aim = 16;; aim *= 1.25) {
     for (; packets < aim * flit_rate * topology.nodes() && !spent(); ++packets) {
       source = (source + stride) % topology.nodes();
-      send_from(config, source, random, count);
+      send_from(config, subnetwork, source, random, count);
     }
     const double unit = packets / flit_rate / topology.nodes();
     const std::uint32_t busiest = highest(counts);
@@ -235,6 +246,35 @@ Overload find_overload(const NetworkConfig& config, double noticed, double allow
       return {Overload::Verdict::possible};
     }
   }
+}
+
+}  // namespace
+
+Capacity estimate_capacity(const NetworkConfig& config, std::uint64_t samples) {
+  Capacity least = capacity_of(config, 0, samples);
+  for (unsigned subnetwork = 1; subnetwork < config.subnetworks.count; ++subnetwork) {
+    const Capacity own = capacity_of(config, subnetwork, samples);
+    const double mean_hops = least.mean_hops + own.mean_hops;
+    least = own.bound < least.bound ? own : least;
+    least.mean_hops = mean_hops;
+  }
+  return least;
+}
+
+Overload find_overload(const NetworkConfig& config, double noticed, double allowed_calls) {
+  const Workload& workload = config.workload;
+  for (unsigned index = 0; index == 0 || index < workload.classes.size(); ++index) {
+    const Workload& own = workload.of_class(index);
+    if (const double flit_rate = own.packet_rate * own.mean_flits(); flit_rate > 1 && own.pattern) {
+      return {Overload::Verdict::certain, "each node's link", flit_rate};
+    }
+  }
+  Overload worst;
+  for (unsigned subnetwork = 0; subnetwork < config.subnetworks.count; ++subnetwork) {
+    const Overload own = overload_of(config, subnetwork, noticed, allowed_calls);
+    worst = own.verdict > worst.verdict ? own : worst;
+  }
+  return worst;
 }
 
 }  // namespace flitloom::detail

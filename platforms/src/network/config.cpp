@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <flitloom/config/names.hpp>
 #include <flitloom/hw/routing/detail/parallel_links.hpp>
 #include <flitloom/hw/topology/irregular.hpp>
 #include <flitloom/platforms/detail/memory.hpp>
@@ -80,6 +81,25 @@ void set_routing(const Settings& settings, const std::shared_ptr<const Routing>&
       config.design);
 }
 
+void read_subnetworks(const Settings& settings, NetworkConfig& config) {
+  constexpr const char* messages = "traffic.message_subnetworks";
+  detail::Subnetworks& subnetworks = config.subnetworks;
+  if (settings.has("network.subnetworks")) {
+    subnetworks.count = settings.get<unsigned>("network.subnetworks");
+  }
+  if (subnetworks.count > 1 && config.workload.sends(PacketKind::read_request)) {
+    const auto given = settings.get<std::vector<std::uint32_t>>(messages);
+    if (given.size() != subnetworks.of_messages.size() ||
+        std::ranges::max(given) >= subnetworks.count) {
+      settings.refuse(messages,
+                      fmt::format("give four subnetworks from 0 to {}", subnetworks.count - 1));
+    }
+    std::ranges::copy(given, subnetworks.of_messages.begin());
+  }
+}
+
+bool has_wide_routers(const Topology& topology) { return topology.ports(0) > Topology::max_ports; }
+
 Phases read_phases(const Settings& settings) {
   Phases phases{settings.get<Cycle>("run.warmup"), settings.get<Cycle>("run.cycles"),
                 settings.get<Cycle>("run.drain"), settings.get<double>("run.precision")};
@@ -132,7 +152,8 @@ const Routing& NetworkConfig::routing() const {
 }
 
 double detail::module_bytes(const NetworkConfig& config) {
-  return needed_bytes(config.topology(), router_model(config)->traits().bytes_per_port);
+  return needed_bytes(config.topology(), router_model(config)->traits().bytes_per_port) *
+         config.subnetworks.count;
 }
 
 void detail::check_network_memory(const Settings& settings, const Catalogue& catalogue,
@@ -154,7 +175,6 @@ NetworkConfig detail::read_network_config(Settings& settings, const Catalogue& c
 NetworkConfig detail::read_network_config(Settings& settings, const Catalogue& catalogue,
                                           const TopologyPointer& topology, const Ranks& ranks,
                                           double (*least_bytes)(const NetworkConfig&)) {
-  const auto& entry = catalogue.topology(settings.get<std::string>("network.topology"));
   NetworkConfig config;
   config.ranks = ranks;
   config.workload = detail::read_workload(settings, catalogue, *topology);
@@ -163,17 +183,48 @@ NetworkConfig detail::read_network_config(Settings& settings, const Catalogue& c
     detail::read_trace(settings, *topology, config.workload, phases);
     config.ranks = {};  // The dispatcher reaches every node, so every rank builds them all.
   }
+  read_design(settings, catalogue, topology, ranks.size(), least_bytes, config);
+  if (!config.workload.is_finite()) {
+    config.phases = phases ? *phases : read_phases(settings);
+  }
+  return config;
+}
+
+void detail::read_design(Settings& settings, const Catalogue& catalogue,
+                         const TopologyPointer& topology, unsigned ranks,
+                         double (*least_bytes)(const NetworkConfig&), NetworkConfig& config) {
+  const auto& entry = catalogue.topology(settings.get<std::string>("network.topology"));
   read_routers(settings, catalogue, topology, config);
-  check_network_memory(settings, catalogue, *topology, least_bytes(config) / ranks.size());
+  read_subnetworks(settings, config);
+  if (!std::holds_alternative<VcDesign>(config.design)) {
+    require_plain_network(settings, config, "routers other than router.kind=virtual-channel");
+  }
+  if (has_wide_routers(*topology) && match_name(settings.get<std::string>("router.routing"),
+                                                Names{"table", "up-down", "shortest-paths"})) {
+    settings.refuse("router.routing",
+                    "routers of more than 64 ports need destination-tag, and no failed links");
+  }
+  check_network_memory(settings, catalogue, *topology, least_bytes(config) / ranks);
   const bool virtual_channels = router_model(config)->traits().buffers_inputs;
   set_routing(settings, read_routing(settings, catalogue, topology, entry, virtual_channels),
               config);
   router_model(config)->check(settings);
-  if (!config.workload.is_finite()) {
-    config.phases = phases ? *phases : read_phases(settings);
-  }
   config.seed = settings.get<std::uint64_t>("run.seed");
-  return config;
+}
+
+void detail::require_plain_network(const Settings& settings, const NetworkConfig& config,
+                                   const char* user) {
+  if (config.subnetworks.count > 1) {
+    settings.refuse("network.subnetworks", fmt::format("{} cannot have several", user));
+  }
+  if (const auto& classes = config.workload.classes; !classes.empty()) {
+    settings.refuse("class." + classes[1].class_name,
+                    fmt::format("{} cannot have several classes of traffic", user));
+  }
+  if (has_wide_routers(config.topology())) {
+    settings.refuse("network.radix",
+                    fmt::format("{} cannot have more than {} ports", user, Topology::max_ports));
+  }
 }
 
 }  // namespace flitloom

@@ -67,8 +67,12 @@ class Details {
     const std::string name = output_name(topology_, outputs_.output(busiest));
     outcome_.add("bottleneck.channel", name);
     outcome_.add("bottleneck.load", rate(activity.output_flits[busiest]));
-    outcome_.say("Bottleneck", fmt::format("{}, busy in {:.1f}% of the cycles", name,
-                                           100 * rate(activity.output_flits[busiest])));
+    const double load = rate(activity.output_flits[busiest]);
+    outcome_.say("Bottleneck",
+                 config_.subnetworks.count == 1
+                     ? fmt::format("{}, busy in {:.1f}% of the cycles", name, 100 * load)
+                     : fmt::format("{}, with {:.3f} flits a cycle in its {} subnetworks together",
+                                   name, load, config_.subnetworks.count));
     write(links_csv, links);
     if (vcs > 0) {
       write(channels_csv, channels);
@@ -145,8 +149,9 @@ class Details {
                       static_cast<double>(routed) * request_.routing_pj;
     const std::uint64_t delivered = switch_flits - link_flits;
     const double per_flit = delivered > 0 ? pj / static_cast<double>(delivered) : 0;
-    const auto bits = static_cast<std::uint64_t>(static_cast<double>(buffers) *
-                                                 routers.buffer_flits * request_.flit_bits);
+    const auto bits =
+        static_cast<std::uint64_t>(static_cast<double>(buffers * config_.subnetworks.count) *
+                                   routers.buffer_flits * request_.flit_bits);
     outcome_.add("activity.buffer_writes", buffered);
     outcome_.add("activity.buffer_reads", buffered);
     outcome_.add("activity.switch_flits", switch_flits);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <flitloom/kernel/errors.hpp>
 #include <flitloom/platforms/detail/pacer.hpp>
+#include <flitloom/platforms/network/detail/outcome.hpp>
 #include <flitloom/platforms/network/experiment.hpp>
 
 #include "network/convergence.hpp"
@@ -44,18 +45,8 @@ PacketStatistics empty_statistics(const NetworkConfig& config) {
     empty.measure_for(first_stretch(phases));
   }
   empty.sources.resize(config.details ? config.topology().nodes() : 0);
+  empty.classes.resize(config.workload.classes.size());
   return empty;
-}
-
-/// Adds `sign` times the other's counts, modulo 2^64.
-void add_activity(Activity& sum, const Activity& other, std::uint64_t sign) {
-  for (const auto list :
-       {&Activity::output_flits, &Activity::channel_flits, &Activity::occupied_cycles}) {
-    (sum.*list).resize((other.*list).size());
-    std::ranges::transform(
-        sum.*list, other.*list, (sum.*list).begin(),
-        [&](std::uint64_t own, std::uint64_t more) { return own + sign * more; });
-  }
 }
 
 }  // namespace
@@ -134,7 +125,7 @@ class NetworkExperiment::Run {
     if (experiment_.config_.details) {
       for (const Activity& part :
            simulation_.ranks().gather(experiment_.fabric_->activity(simulation_))) {
-        add_activity(sum, part, 1);
+        detail::add_activity(sum, part, 1);
       }
     }
     return sum;
@@ -324,6 +315,7 @@ class NetworkExperiment::Run {
       if (const auto& times = so_far.generated_while_measuring;
           times && times->hops.count() == so_far.measured_packets) {
         found.times = *times;
+        found.classes = detail::class_results(experiment_.config_.workload, so_far, true);
         return;
       }
       if (running() && waited >= phases_.drain_cycles) {
@@ -341,8 +333,9 @@ class NetworkExperiment::Run {
     found.batched_cycles = so_far.batched_cycles();
     found.measured_cycles = last.cycle - first.cycle;
     found.sources = so_far.sources;
+    found.classes = detail::class_results(experiment_.config_.workload, so_far, false);
     found.activity = activity();
-    add_activity(found.activity, warm_activity_, ~std::uint64_t{0});
+    detail::add_activity(found.activity, warm_activity_, ~std::uint64_t{0});
     const auto per_cycle = [&](std::uint64_t total, std::uint64_t among) -> std::optional<double> {
       if (found.measured_cycles == 0 || among == 0) {
         return std::nullopt;

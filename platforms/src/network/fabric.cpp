@@ -16,6 +16,16 @@ TraceDispatcher& Fabric::make_dispatcher(const Trace& trace,
   return made;
 }
 
+void add_activity(Activity& sum, const Activity& other, std::uint64_t sign) {
+  for (const auto list :
+       {&Activity::output_flits, &Activity::channel_flits, &Activity::occupied_cycles}) {
+    (sum.*list).resize((other.*list).size());
+    std::ranges::transform(
+        sum.*list, other.*list, (sum.*list).begin(),
+        [&](std::uint64_t own, std::uint64_t more) { return own + sign * more; });
+  }
+}
+
 void count_source_queue(const OccupancyMeter& queue, std::uint64_t peak, QueueCensus& sources,
                         Census& census) {
   ++sources.queues;

@@ -83,9 +83,9 @@ class Fabric {
   std::shared_ptr<const Tally<DeliveryLog>> deliveries;
   const TraceDispatcher* dispatcher = nullptr;
 
- protected:
   using Statistics = std::shared_ptr<const Tally<PacketStatistics>>;
 
+ protected:
   /// Makes the logs, and what the nodes share.
   template <class Interface>
   std::shared_ptr<const TrafficSetting<Interface>> make_setting(
@@ -109,12 +109,20 @@ class Fabric {
   TraceExchange exchange_;
 };
 
+/// Adds `sign` times the other's counts, modulo 2^64.
+void add_activity(Activity& sum, const Activity& other, std::uint64_t sign);
+
 /// Counts a node's source queue into `sources` and into the packets in flight.
 void count_source_queue(const OccupancyMeter& queue, std::uint64_t peak, QueueCensus& sources,
                         Census& census);
 
 /// The census of virtual-channel routers, before their nodes are counted.
 Census census_of(const VcCensus& routers, Cycle now);
+
+/// Whether there are several subnetworks or classes, which only banks of nodes serve.
+inline bool is_mixed(const NetworkConfig& config) {
+  return config.subnetworks.count > 1 || !config.workload.classes.empty();
+}
 
 /// With tiles or with banks of nodes, as the configuration says.
 std::unique_ptr<const Fabric> make_grouped_fabric(

@@ -2,10 +2,11 @@
 // routers, or in a bank beside each router module.
 #include <fmt/core.h>
 
+#include <deque>
 #include <flitloom/kernel/permanent.hpp>
 #include <flitloom/platforms/network/detail/deadlock.hpp>
+#include <flitloom/platforms/network/detail/subnetworks.hpp>
 #include <flitloom/testbench/detail/traffic_group.hpp>
-#include <map>
 
 #include "network/fabric.hpp"
 
@@ -125,32 +126,39 @@ class TiledFabric final : public GroupedFabric<Tile> {
   TiledNetwork network_;
 };
 
-class BankedFabric final : public GroupedFabric<VcInterfaceBank> {
+/// `Bank` is a VcInterfaceBank or a SubnetworkBank.
+template <class Bank>
+class BankedFabric final : public GroupedFabric<Bank> {
  public:
-  BankedFabric(const VcDesign& design, const NetworkConfig& config, const Statistics& statistics)
-      : GroupedFabric(design, config, statistics), network_("network", design, config.ranks) {
-    std::map<RouterId, std::vector<NodeId>> at_router;
-    for (NodeId node = 0; node < network_.topology().nodes(); ++node) {
-      if (network_.holds(node)) {
-        at_router[network_.topology().entry(node).router].push_back(node);
-      }
+  BankedFabric(const VcDesign& design, const NetworkConfig& config,
+               const Fabric::Statistics& statistics)
+      : GroupedFabric<Bank>(design, config, statistics), subnetworks_(config.subnetworks) {
+    for (unsigned index = 0; index < subnetworks_.count; ++index) {
+      networks_.emplace_back(subnetwork_module(index).c_str(), design, config.ranks);
     }
+    const auto at_router = nodes_by_router(networks_[0]);
     for (const auto& [router, nodes] : at_router) {
-      Group& bank =
-          add_group("nodes", router, at_router.size(), nodes,
-                    [this](Setup& setup, const Group& group) -> VcInterfaceBank {
-                      return {setup, group.network, *network_.design(), group.parameters.nodes};
-                    });
-      for (const NodeId node : nodes) {
-        network_.attach(node, bank);
+      TrafficGroup<Bank>& bank =
+          this->add_group("nodes", router, at_router.size(), nodes,
+                          [this](Setup& setup, const TrafficGroup<Bank>& group) {
+                            return make_bank(setup, group);
+                          });
+      for (VcNetwork& network : networks_) {
+        for (const NodeId node : nodes) {
+          network.attach(node, bank);
+        }
       }
     }
-    add_dispatcher();
+    this->add_dispatcher();
   }
 
   [[nodiscard]] Census census(const Simulation& simulation) const override {
-    Census census = census_with_sources(network_.census(simulation), simulation);
-    for (const VcInterfaceBank* bank : states(simulation)) {
+    VcCensus routers;
+    for (const VcNetwork& network : networks_) {
+      routers.merge(network.census(simulation));
+    }
+    Census census = this->census_with_sources(routers, simulation);
+    for (const Bank* bank : this->states(simulation)) {
       census.in_flight += bank != nullptr ? bank->packet_balance() : 0;
     }
     return census;
@@ -158,15 +166,33 @@ class BankedFabric final : public GroupedFabric<VcInterfaceBank> {
 
   [[nodiscard]] std::vector<std::string> find_deadlock(
       const Simulation& simulation) const override {
-    return blocked_queues(network_, simulation);
+    std::vector<std::string> cycle;
+    for (std::size_t index = 0; index < networks_.size() && cycle.empty(); ++index) {
+      cycle = in_subnetwork(blocked_queues(networks_[index], simulation), index, networks_.size());
+    }
+    return cycle;
   }
 
   [[nodiscard]] Activity activity(const Simulation& simulation) const override {
-    return network_.activity(simulation);
+    Activity sum;
+    for (const VcNetwork& network : networks_) {
+      add_activity(sum, network.activity(simulation), 1);
+    }
+    return sum;
   }
 
  private:
-  VcNetwork network_;
+  Bank make_bank(Setup& setup, const TrafficGroup<Bank>& group) const {
+    const VcDesign& design = *networks_[0].design();
+    if constexpr (std::is_same_v<Bank, SubnetworkBank>) {
+      return {setup, group.network, design, group.parameters.nodes, subnetworks_};
+    } else {
+      return {setup, group.network, design, group.parameters.nodes};
+    }
+  }
+
+  Subnetworks subnetworks_;
+  std::deque<VcNetwork> networks_;
 };
 
 }  // namespace
@@ -177,7 +203,10 @@ std::unique_ptr<const Fabric> make_grouped_fabric(
   if (config.tiles) {
     return std::make_unique<TiledFabric>(design, *config.tiles, config, statistics);
   }
-  return std::make_unique<BankedFabric>(design, config, statistics);
+  if (is_mixed(config)) {
+    return std::make_unique<BankedFabric<SubnetworkBank>>(design, config, statistics);
+  }
+  return std::make_unique<BankedFabric<VcInterfaceBank>>(design, config, statistics);
 }
 
 }  // namespace flitloom::detail

@@ -11,6 +11,16 @@ NetworkConfig read_network_config(Settings& settings, const Catalogue& catalogue
                                   const std::shared_ptr<const Topology>& topology,
                                   const Ranks& ranks, double (*least_bytes)(const NetworkConfig&));
 
+/// The rest of that, for a `config` that has its workload.
+void read_design(Settings& settings, const Catalogue& catalogue,
+                 const std::shared_ptr<const Topology>& topology, unsigned ranks,
+                 double (*least_bytes)(const NetworkConfig&), NetworkConfig& config);
+
+/// A virtual-channel module keeps a header for each packet that it holds. module_bytes() counts so
+/// many for a port, and deeper buffers count by what a run can fill.
+constexpr unsigned counted_packets_per_port = 256;
+constexpr double bytes_per_header = 112;
+
 /// An upper estimate of what a network takes as modules.
 double module_bytes(const NetworkConfig& config);
 

@@ -4,13 +4,14 @@
 #include <flitloom/formats/detail/traces.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/detail/models.hpp>
+#include <flitloom/platforms/network/detail/outcome.hpp>
 #include <flitloom/platforms/network/detail/router_model.hpp>
 #include <flitloom/platforms/network/experiment.hpp>
 
 #include "network/details.hpp"
 #include "network/memory_check.hpp"
-#include "network/outcome.hpp"
 #include "network/packet_files.hpp"
+#include "network/repeats.hpp"
 #include "network/tile_choice.hpp"
 #include "network/trace_source.hpp"
 #include "network/verification.hpp"
@@ -33,6 +34,8 @@ struct Extras {
   Outcome heading;
   std::optional<VerificationRequest> verification;
   std::optional<DetailRequest> details{};
+  unsigned repeats = 1;
+  EngineChoice engine{};
 };
 
 class NetworkModel final : public Model {
@@ -43,9 +46,9 @@ class NetworkModel final : public Model {
   [[nodiscard]] SimulationOptions options() const override { return experiment_.options(); }
 
   [[nodiscard]] Outcome run(Simulation& simulation, const ProgressWatcher& watcher) const override {
-    const NetworkResults results = experiment_.run(simulation, watcher);
+    const NetworkResults results = run_repeatedly(simulation, watcher);
     Outcome outcome = extras_.heading;
-    add_network_results(outcome, results);
+    add_network_results(outcome, results, config_.topology().nodes());
     if (extras_.verification) {
       extras_.verification->report(outcome, config_.design, results.findings, results.waves);
     }
@@ -73,31 +76,75 @@ class NetworkModel final : public Model {
   }
 
  private:
+  [[nodiscard]] NetworkResults run_repeatedly(Simulation& first,
+                                              const ProgressWatcher& watcher) const {
+    NetworkResults all = experiment_.run(first, watcher);
+    for (unsigned done = 1; done < extras_.repeats && !all.partial && all.blocked_cycle.empty();
+         ++done) {
+      SimulationOptions own = extras_.engine.applied_to(options());
+      own.ranks = first.ranks();
+      own.seed = mix(mix(own.seed) + done);
+      Simulation simulation(own);
+      add_repeat(all, experiment_.run(simulation, watcher), done);
+    }
+    return all;
+  }
+
   NetworkConfig config_;
   NetworkExperiment experiment_;
   Extras extras_;
 };
 
+unsigned read_repeats(const ModelInputs& inputs, const NetworkConfig& config,
+                      const Extras& extras) {
+  const Settings& settings = inputs.settings;
+  const unsigned repeats = settings.has("run.repeats") ? settings.get<unsigned>("run.repeats") : 1;
+  if (repeats > 1 && (config.workload.trace || config.logs_packets || config.logs_deliveries ||
+                      extras.verification || inputs.engine.name == "systemc" ||
+                      !inputs.engine.needs_modules.empty())) {
+    settings.refuse(
+        "run.repeats",
+        "a trace, a log, a monitor, a prediction and the systemc engine allow only one run");
+  }
+  return repeats;
+}
+
 }  // namespace
 
 Outcome network_heading(const Settings& settings, const NetworkConfig& config) {
   Outcome outcome;
-  outcome.say("Network", fmt::format("{}, {}, {} routing", config.topology().description(),
-                                     router_model(config)->traits().description,
-                                     settings.get<std::string>("router.routing")));
+  const unsigned subnetworks = config.subnetworks.count;
+  outcome.say(
+      "Network",
+      fmt::format("{}{}, {}, {} routing",
+                  subnetworks > 1 ? fmt::format("{} subnetworks, each a ", subnetworks) : "",
+                  config.topology().description(), router_model(config)->traits().description,
+                  settings.get<std::string>("router.routing")));
   for (const char* key : {"traffic.trace", "traffic.table", "traffic.collective"}) {
     if (settings.given(key)) {
       outcome.say("Traffic", settings.get<std::string>(key));
       return outcome;
     }
   }
-  outcome.say("Traffic", fmt::format("{}, {}", settings.get<std::string>("traffic.pattern"),
-                                     workload_text(config.workload)));
+  for (const Workload& own : config.workload.classes) {
+    outcome.say(&own == config.workload.classes.data() ? "Traffic" : "",
+                fmt::format("class {}: {}", own.class_name, workload_text(own)));
+  }
+  if (config.workload.classes.empty()) {
+    const Names alone = settings.members("class");
+    const std::string own = alone.empty() ? "" : "class." + alone[0] + ".pattern";
+    outcome.say(
+        "Traffic",
+        fmt::format("{}, {}",
+                    settings.get<std::string>(settings.given(own) ? own : "traffic.pattern"),
+                    workload_text(config.workload)));
+  }
   return outcome;
 }
 
 bool has_open_load(const Settings& settings) {
-  return !has_trace(settings) && settings.get<Process>("traffic.process") != Process::batch;
+  return !has_trace(settings) && settings.members("class").empty() &&
+         settings.get<Process>("traffic.process") != Process::batch;
 }
 
 Blueprint read_network(const ModelInputs& inputs) {
@@ -106,6 +153,9 @@ Blueprint read_network(const ModelInputs& inputs) {
       read_network_config(settings, inputs.catalogue, read_topology(settings, inputs.catalogue),
                           inputs.ranks, least_bytes);
   Extras extras{network_heading(settings, config), read_verification(inputs, config)};
+  if (extras.verification) {
+    require_plain_network(settings, config, "RTL, monitors and waveforms");
+  }
   if (extras.verification && inputs.purpose >= Purpose::verify) {
     return read_router_job(inputs, config, *extras.verification);
   }
@@ -121,6 +171,11 @@ Blueprint read_network(const ModelInputs& inputs) {
   const std::string deliveries_path = path_of("traffic.deliveries");
   config.logs_packets = !record_path.empty();
   config.logs_deliveries = !deliveries_path.empty();
+  if (config.logs_packets && !config.workload.classes.empty()) {
+    settings.refuse("traffic.record", "a recording cannot hold several classes of traffic");
+  }
+  extras.repeats = read_repeats(inputs, config, extras);
+  extras.engine = inputs.engine;
   choose_tiles(inputs, extras.verification.has_value(), config, extras.heading);
   return [=, first_rank = inputs.ranks.rank() == 0] {
     NetworkConfig ready = config;

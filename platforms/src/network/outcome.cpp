@@ -1,8 +1,7 @@
-#include "network/outcome.hpp"
-
 #include <fmt/core.h>
 
 #include <flitloom/platforms/network/detail/deadlock.hpp>
+#include <flitloom/platforms/network/detail/outcome.hpp>
 #include <utility>
 
 namespace flitloom::detail {
@@ -117,12 +116,50 @@ void add_traffic(Outcome& outcome, const NetworkResults& results) {
   }
 }
 
+void add_class(Outcome& outcome, const ClassResults& own, double node_cycles) {
+  const std::string name = "classes." + own.name + ".";
+  const Summary& latency = own.times.latency.summary();
+  const auto rate = [&](std::uint64_t flits) {
+    return node_cycles > 0 ? std::optional(static_cast<double>(flits) / node_cycles) : std::nullopt;
+  };
+  outcome.add(name + "packets", latency.count());
+  outcome.add(name + "latency.mean", latency.mean());
+  outcome.add(name + "latency.p50", own.times.latency.percentile(50));
+  outcome.add(name + "latency.p99", own.times.latency.percentile(99));
+  outcome.add(name + "latency.max", latency.max());
+  outcome.add(name + "network_latency.mean", own.times.network_latency.mean());
+  outcome.add(name + "hops", own.times.hops.mean());
+  outcome.add(name + "offered_flit_rate", rate(own.offered_flits));
+  outcome.add(name + "accepted_flit_rate", rate(own.accepted_flits));
+  outcome.say(
+      "Class " + own.name,
+      fmt::format("{}; offered {:.4g}, accepted {:.4g}",
+                  latency.count() > 0
+                      ? fmt::format("mean latency {:.2f} cycles", latency.mean().value_or(0))
+                      : "no packet was delivered",
+                  rate(own.offered_flits).value_or(0), rate(own.accepted_flits).value_or(0)));
+}
+
 }  // namespace
 
-void add_network_results(Outcome& outcome, const NetworkResults& results) {
+std::vector<ClassResults> class_results(const Workload& workload,
+                                        const PacketStatistics& statistics, bool drained) {
+  std::vector<ClassResults> found;
+  for (const ClassStatistics& own : statistics.classes) {
+    found.push_back({workload.classes[found.size()].class_name,
+                     drained ? own.generated_while_measuring : own.delivered_while_measuring,
+                     own.generated_flits, own.delivered_flits});
+  }
+  return found;
+}
+
+void add_network_results(Outcome& outcome, const NetworkResults& results, NodeId nodes) {
   add_status(outcome, results);
   add_latency(outcome, results.times);
   add_traffic(outcome, results);
+  for (const ClassResults& own : results.classes) {
+    add_class(outcome, own, static_cast<double>(results.measured_cycles) * nodes);
+  }
   outcome.add("blocked_cycle", results.blocked_cycle);
   outcome.add_digest(results.digest);
 }

@@ -59,7 +59,12 @@ RoutingOptions read_options(const Settings& settings, const Topology& topology, 
     options.booksim_vc_split = settings.get<bool>("router.booksim_vc_split");
   }
   if ((reads & threshold) != 0) {
-    options.ugal_threshold_flits = settings.get<unsigned>("router.ugal_threshold");
+    constexpr unsigned flattened_default = 2;
+    const bool flattened = dynamic_cast<const Lattice*>(&topology) != nullptr;
+    options.ugal_threshold_flits = flattened && !settings.given("router.ugal_threshold")
+                                       ? flattened_default
+                                       : settings.get<unsigned>("router.ugal_threshold");
+    options.booksim_vc_split = flattened && settings.get<bool>("router.booksim_vc_split");
   }
   return options;
 }

@@ -17,6 +17,13 @@ double difference(std::uint64_t later, std::uint64_t earlier) {
 
 /// The variance of the number of packets that a source generates, over its mean.
 double dispersion(const Workload& workload, double packet_rate) {
+  if (!workload.classes.empty()) {
+    double most = 1;
+    for (const Workload& one : workload.classes) {
+      most = std::max(most, dispersion(one, one.packet_rate));
+    }
+    return most;
+  }
   if (workload.process != Process::on_off) {
     return workload.trace ? workload.trace->dispersion : 1;
   }

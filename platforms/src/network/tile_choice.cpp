@@ -72,6 +72,21 @@ double tiled_bytes(const NetworkConfig& config, VcDesign design, const TileOptio
          (sizeof(TrafficSource) + bytes_on_an_agenda) * design.topology->nodes();
 }
 
+double filled_module_bytes(const Settings& settings, const NetworkConfig& config) {
+  const auto* design = std::get_if<VcDesign>(&config.design);
+  if (design == nullptr || design->packets_per_port() <= counted_packets_per_port) {
+    return module_bytes(config);
+  }
+  double further_slots = 0;
+  for (RouterId router = 0; router < design->topology->routers(); ++router) {
+    further_slots += 1.0 * design->topology->ports(router) * config.subnetworks.count *
+                     (design->packets_per_port() - counted_packets_per_port);
+  }
+  return module_bytes(config) +
+         bytes_per_header *
+             std::min(further_slots, expected_load(settings, config, *design).most_packets);
+}
+
 // Nanoseconds for a cycle on one thread. bench/run.py's `choice` checks the constants. Only
 // their ratios matter, and near the point where the two are equal the choice matters little.
 
@@ -210,10 +225,13 @@ void choose_tiles(const ModelInputs& inputs, bool watches_signals, NetworkConfig
                   Outcome& outcome) {
   const EngineChoice& engine = inputs.engine;
   auto* const design = std::get_if<VcDesign>(&config.design);
-  const double as_modules = module_bytes(config) / inputs.ranks.size();
+  const double as_modules = filled_module_bytes(inputs.settings, config) / inputs.ranks.size();
   std::string why_not = engine.routers == Routers::modules
                             ? "engine.routers asks for modules"
                             : obstacle(inputs, watches_signals, design);
+  if (why_not.empty() && config.subnetworks.count > 1 && !config.hosted) {
+    why_not = "tiles do not model sources that share subnetworks (network.subnetworks)";
+  }
   if (engine.routers == Routers::tiles && !why_not.empty()) {
     inputs.settings.refuse("engine.routers",
                            why_not + "; change that, or set engine.routers=auto to run on modules");

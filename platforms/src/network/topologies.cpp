@@ -48,8 +48,15 @@ Made hypercube(const Settings& settings) {
 }
 
 Made flattened_butterfly(const Settings& settings) {
-  return std::make_shared<FlattenedButterfly>(settings.get<Sides>("network.size"),
-                                              lattice_options(settings, true));
+  LatticeOptions options = lattice_options(settings, true);
+  const auto sides = settings.get<Sides>("network.size");
+  Made plain = std::make_shared<FlattenedButterfly>(sides, options);
+  if (!settings.has("network.floor_columns")) {
+    return plain;
+  }
+  options.floor_columns = read(settings, "floor_columns");
+  return settings.blaming("network.floor_columns",
+                          [&] { return std::make_shared<FlattenedButterfly>(sides, options); });
 }
 
 MultistageOptions multistage_options(const Settings& settings) {

@@ -29,7 +29,7 @@ bool UnavoidableOutputs::route(RouterPort input, VcRange own, Packet packet, Ran
       next_.push_back({output, vcs, packet});
     }
   };
-  for_each_bit(choices.ports, [&](unsigned port) { offer(port, choices.vcs); });
+  choices.for_each_port([&](unsigned port) { offer(port, choices.vcs); });
   offer(choices.escape_port, choices.escape_vcs);
   return !read_loads_;
 }

@@ -1,5 +1,8 @@
 // The [traffic] table.
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <flitloom/hw/virtual_channel/design.hpp>
 
 #include "network/built_in.hpp"
 #include "network/trace_source.hpp"
@@ -85,7 +88,10 @@ void add_patterns(Catalogue& catalogue) {
   }
 }
 
-Workload read_workload(Settings& settings, const Catalogue& catalogue, const Topology& topology) {
+namespace {
+
+Workload read_one_class(const Settings& settings, const Catalogue& catalogue,
+                        const Topology& topology) {
   Workload workload;
   if (!has_trace(settings)) {
     workload.pattern = settings.blaming("traffic.pattern", [&] {
@@ -108,6 +114,73 @@ Workload read_workload(Settings& settings, const Catalogue& catalogue, const Top
     read_load(settings, topology, workload);
   }
   return workload;
+}
+
+/// Where a file has classes, one that only an override names is most likely a misspelling.
+void note_added_classes(const Settings& settings, const Names& names) {
+  Names added;
+  for (const std::string& name : names) {
+    const std::string table = "class." + name;
+    if (std::ranges::all_of(settings.members(table), [&](const std::string& key) {
+          return settings.overridden(fmt::format("{}.{}", table, key));
+        })) {
+      added.push_back(name);
+    }
+  }
+  for (const std::string& name : added.size() < names.size() ? added : Names()) {
+    settings.add_notice(
+        fmt::format("only overrides give keys of the class '{}', so check its spelling", name));
+  }
+}
+
+}  // namespace
+
+std::vector<Workload> read_class_names(const Settings& settings) {
+  Names names = settings.members("class");
+  // Numbers come first, in their own order.
+  std::ranges::stable_sort(names, {}, [](const std::string& name) {
+    return name.find_first_not_of("0123456789") == std::string::npos ? name.size()
+                                                                     : ~std::size_t{0};
+  });
+  if (names.size() > VcDesign::max_classes) {
+    throw InputError({settings.source()},
+                     fmt::format("there are {} classes of traffic; the limit is {}", names.size(),
+                                 VcDesign::max_classes));
+  }
+  note_added_classes(settings, names);
+  std::vector<Workload> classes(names.size() > 1 ? names.size() : 0);
+  for (std::size_t index = 0; index < classes.size(); ++index) {
+    classes[index].class_name = names[index];
+    classes[index].class_priority =
+        settings.get<std::uint16_t>("class." + names[index] + ".priority");
+  }
+  return classes;
+}
+
+Workload read_workload(Settings& settings, const Catalogue& catalogue, const Topology& topology) {
+  const Names names = settings.members("class");
+  if (names.empty() || has_trace(settings)) {
+    return read_one_class(settings, catalogue, topology);
+  }
+  const auto read_class = [&](const std::string& name) {
+    settings.overlay("traffic", "class." + name);
+    Workload own = read_one_class(settings, catalogue, topology);
+    if (own.process == Process::batch && names.size() > 1) {
+      settings.refuse("traffic.process", "a batch can have only one class of traffic");
+    }
+    settings.overlay("traffic", "");
+    return own;
+  };
+  Workload all{.pattern = nullptr, .classes = read_class_names(settings)};
+  for (Workload& one : all.classes) {
+    Workload own = read_class(one.class_name);
+    own.class_name = one.class_name;
+    own.class_priority = one.class_priority;
+    one = own;
+    all.packet_rate += own.packet_rate;
+    all.pattern = all.classes[0].pattern;
+  }
+  return all.classes.empty() ? read_class(names[0]) : all;
 }
 
 }  // namespace flitloom::detail

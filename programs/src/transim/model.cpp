@@ -7,6 +7,7 @@
 #include <flitloom/kernel/permanent.hpp>
 #include <flitloom/platforms/detail/memory.hpp>
 #include <flitloom/platforms/detail/pacer.hpp>
+#include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/programs/detail/models.hpp>
 
 #include "transim/carriers.hpp"
@@ -188,6 +189,7 @@ Transport read_transport(const ModelInputs& inputs, const std::string& channels,
                         settings.get<NodeId>("machine.nodes"));
   }
   const NetworkConfig config = network_config(settings, inputs.catalogue);
+  require_plain_network(settings, config, "a program's network");
   require(config.topology().nodes(), "network.size");
   options.tick = std::max<Time>(picoseconds(1000 * settings.get<double>("program.cycle_ns")), 1);
   return RouterTransport{config,

@@ -6,6 +6,25 @@
 
 namespace flitloom {
 
+const Workload& Workload::draw_class(RandomStream& random) const {
+  if (classes.empty()) {
+    return *this;
+  }
+  double rest = random.unit() * packet_rate * mean_flits();
+  for (const Workload& one : classes) {
+    if ((rest -= one.packet_rate * one.mean_flits()) < 0) {
+      return one;
+    }
+  }
+  return classes.back();
+}
+
+bool Workload::sends(PacketKind kind) const {
+  return classes.empty()
+             ? (kind != PacketKind::data) == request_reply.has_value()
+             : std::ranges::any_of(classes, [&](const Workload& one) { return one.sends(kind); });
+}
+
 NodeId Workload::destination(NodeId source, NodeId nodes, RandomStream& random) const {
   const NodeId drawn = pattern->destination(source, random);
   if (drawn >= nodes) {
@@ -16,6 +35,13 @@ NodeId Workload::destination(NodeId source, NodeId nodes, RandomStream& random) 
 }
 
 double Workload::mean_flits() const {
+  if (!classes.empty()) {
+    double flit_rate = 0;
+    for (const Workload& one : classes) {
+      flit_rate += one.packet_rate * one.mean_flits();
+    }
+    return packet_rate > 0 ? flit_rate / packet_rate : classes[0].mean_flits();
+  }
   if (request_reply) {
     const auto& flits = request_reply->flits;
     const double writes = request_reply->write_fraction;
@@ -32,6 +58,12 @@ double Workload::mean_flits() const {
 
 std::vector<std::uint16_t> Workload::all_flits() const {
   std::vector<std::uint16_t> flits;
+  if (!classes.empty()) {
+    for (const Workload& one : classes) {
+      std::ranges::copy(one.all_flits(), std::back_inserter(flits));
+    }
+    return flits;
+  }
   if (trace) {
     flits = {trace->shortest_flits, trace->longest_flits};
   }
@@ -47,6 +79,10 @@ std::vector<std::uint16_t> Workload::all_flits() const {
 }
 
 void Workload::check() const {
+  if (!classes.empty()) {
+    std::ranges::for_each(classes, &Workload::check);
+    return;
+  }
   constexpr double rounding = 1e-9;
   const std::vector<std::uint16_t> flits = all_flits();
   if ((!pattern && !trace) || flits.empty() || std::ranges::min(flits) == 0) {

@@ -32,6 +32,10 @@ class Settings {
   /// A default that depends on other keys.
   void default_to(std::string_view name, Value value);
 
+  /// From now on, what was given under `over` stands in for the key of the same name under `table`,
+  /// and displaces the others of its group. An empty `over` ends that.
+  void overlay(const std::string& table, const std::string& over);
+
   /// False for a key without a default that was not given, or if another of its group was.
   [[nodiscard]] bool has(std::string_view name) const { return find(name) != nullptr; }
   [[nodiscard]] bool given(std::string_view name) const { return given_.contains(name); }
@@ -107,6 +111,8 @@ class Settings {
 
   void note_replacement(const GivenByName::value_type& old, const std::string& name,
                         const Value& value) const;
+  /// The key that stands in for it, or else the same.
+  [[nodiscard]] std::string actual(std::string_view name) const;
   [[nodiscard]] std::size_t index(std::string_view name) const;
   [[nodiscard]] GivenByName::const_iterator rival(const Key& key) const;
   [[nodiscard]] const Value* find(std::string_view name) const;
@@ -116,6 +122,8 @@ class Settings {
   Schema schema_;
   std::string source_;
   GivenByName given_;
+  std::string overlaid_table_;  // Both end in a dot, or are empty.
+  std::string overlay_;
   mutable std::set<std::string, std::less<>> used_ = {"format"};
   std::set<std::string, std::less<>> disregarded_;
   mutable std::vector<std::string> notices_;

@@ -19,6 +19,7 @@ Value parsed_value(const Key& key, std::string_view text, const Origin& origin);
 std::pair<std::string_view, std::string_view> split_assignment(std::string_view assignment);
 
 std::string_view trimmed(std::string_view text);
+std::string unquoted(std::string_view text);
 
 /// Whether a value is nothing, or only spaces, with or without quotes around it.
 bool is_blank(std::string_view text);

@@ -162,7 +162,8 @@ class Reaction {
 
   /// Sends a pulse for each set bit of one word, which are numbered as in pulses(). If all lanes
   /// lead to one receiver, that costs no more than a single pulse.
-  void send_pulses(Outlet<Pulse> outlet, unsigned word, std::uint64_t wires, Tick delay_ticks = 0) {
+  [[gnu::always_inline]] void send_pulses(Outlet<Pulse> outlet, unsigned word, std::uint64_t wires,
+                                          Tick delay_ticks = 0) {
     if (wires == 0) {
       return;
     }

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "network/memory_check.hpp"
 #include "network/nodes_on.hpp"
 #include "network/routers/kinds.hpp"
 
@@ -24,6 +25,76 @@ void read_message_vcs(const Settings& settings, VcDesign& design) {
     }
     design.vcs_by_kind[kind + 1] =
         VcRange::of(static_cast<unsigned>(first), static_cast<unsigned>(last - first + 1));
+  }
+}
+
+void read_buffers(const Settings& settings, VcDesign& design) {
+  const auto read_or = [&](const char* key, unsigned fallback) {
+    return settings.has(key) ? settings.get<unsigned>(key) : fallback;
+  };
+  const bool whole = settings.has("router.buffer_flits");
+  const char* const key = whole ? "router.buffer_flits" : "router.vc_depth";
+  const unsigned flits = settings.get<unsigned>(key) * (whole ? 1 : design.vcs);
+  const std::string policy = settings.has("router.buffer_policy")
+                                 ? settings.get<std::string>("router.buffer_policy")
+                                 : "private";
+  const unsigned kept = policy == "private" ? 1 : read_or("router.private_flits", 1);
+  if (flits < design.vcs * kept) {
+    settings.refuse(key, fmt::format("{} virtual channels need at least {} flits together, not {}",
+                                     design.vcs, design.vcs * kept, flits));
+  }
+  design.depth_flits = flits / design.vcs;
+  if (policy != "private") {
+    using enum SharedBuffer::Quota;
+    design.shared_buffer = {flits, kept,
+                            policy == "shared"    ? none
+                            : policy == "dynamic" ? equal
+                                                  : halving};
+    design.depth_flits =
+        std::min(flits - (design.vcs - 1) * kept, read_or("router.max_vc_flits", flits));
+    if (design.flow_control != FlowControl::wormhole) {
+      settings.refuse("router.buffer_policy", "a shared buffer needs router.flow_control=wormhole");
+    }
+  }
+  if (design.depth_flits > VcDesign::max_depth_flits) {
+    settings.refuse(key, fmt::format("one virtual channel could hold {} flits; the limit is {}",
+                                     design.depth_flits, VcDesign::max_depth_flits));
+  }
+  if (design.steps_per_1000_cycles > 1000 || design.output_speedup > 1 ||
+      design.switch_works_in_batches()) {
+    design.output_buffer_flits = read_or("router.output_buffer_flits", 0);
+  }
+}
+
+/// With one iteration, `select` is the output-first allocator, which tiles and the RTL have too.
+void read_allocator(const Settings& settings, const std::string& key, AllocatorKind& kind,
+                    unsigned& iterations) {
+  kind = settings.get<AllocatorKind>(key);
+  if (kind == AllocatorKind::islip || kind == AllocatorKind::select) {
+    iterations = settings.get<unsigned>(key + "_iterations");
+  }
+  kind = kind == AllocatorKind::select && iterations == 1 ? AllocatorKind::output_first : kind;
+}
+
+void read_priorities(const Settings& settings, const Workload& workload, VcDesign& design) {
+  design.class_priorities.resize(std::max<std::size_t>(workload.classes.size(), 1));
+  std::ranges::transform(workload.classes, design.class_priorities.begin(),
+                         &Workload::class_priority);
+  if (settings.has("router.priority")) {
+    design.priority = settings.get<Priority>("router.priority");
+  }
+  const bool differ =
+      std::ranges::min(design.class_priorities) < std::ranges::max(design.class_priorities);
+  if (differ && design.priority != Priority::traffic_class) {
+    settings.add_notice("the classes' priorities have no effect without router.priority=class");
+  }
+  if (design.priority == Priority::traffic_class && !differ) {
+    settings.add_notice("priority by class has no effect unless the classes' priorities differ");
+    design.priority = Priority::none;
+  }
+  if (design.priority != Priority::none && design.vc_allocator == AllocatorKind::islip &&
+      design.switch_allocator == AllocatorKind::islip) {
+    settings.add_notice("the islip allocator ignores priorities; select is the same with them");
   }
 }
 
@@ -50,12 +121,16 @@ class VcModel final : public RouterModel {
   VcModel(const VcDesign& design, const NetworkConfig& config) : design_(design), config_(config) {}
 
   [[nodiscard]] RouterTraits traits() const override {
-    return {.description = fmt::format("{} virtual channel{} of {} flits", design_.vcs,
-                                       design_.vcs == 1 ? "" : "s", design_.depth_flits),
+    const auto& shared = design_.shared_buffer;
+    return {.description = fmt::format("{} virtual channel{} {} {} flits", design_.vcs,
+                                       design_.vcs == 1 ? "" : "s", shared ? "sharing" : "of",
+                                       shared ? shared->flits : design_.depth_flits),
             .buffers_inputs = true,
             .vcs = design_.vcs,
-            .buffer_flits = 1.0 * design_.depth_flits,
-            .bytes_per_port = 1500 + 50.0 * design_.vcs + 112.0 * design_.packets_per_port(),
+            .buffer_flits = shared ? 1.0 * shared->flits / design_.vcs : design_.depth_flits,
+            .bytes_per_port =
+                1500 + 50.0 * design_.vcs +
+                bytes_per_header * std::min(design_.packets_per_port(), counted_packets_per_port),
             .vcs_by_kind = design_.vcs_by_kind};
   }
 
@@ -107,7 +182,7 @@ class VcModel final : public RouterModel {
     VcDesign wired = design_;
     wired.counts_channels = config_.details;
     wired.headers_with_flits = config_.verification && config_.verification->rtl;
-    if (config_.tiles || config_.banks_nodes) {
+    if (config_.tiles || config_.banks_nodes || is_mixed(config_)) {
       return make_grouped_fabric(wired, config_, statistics);
     }
     return std::make_unique<VcFabric>(wired, config_, statistics);
@@ -138,20 +213,15 @@ RouterParameters read_virtual_channel(const Topology& /*topology*/, const Worklo
   };
   VcDesign design;
   design.vcs = read("vcs");
-  design.depth_flits = read("vc_depth");
   design.routing_cycles = read("routing_cycles");
   design.vc_allocation_cycles = read("vc_allocation_cycles");
   design.switch_allocation_cycles = read("switch_allocation_cycles");
   design.switch_traversal_cycles = read("switch_traversal_cycles");
   design.credit_cycles = read("credit_cycles");
-  design.vc_allocator = settings.get<AllocatorKind>("router.vc_allocator");
-  design.switch_allocator = settings.get<AllocatorKind>("router.switch_allocator");
-  if (design.vc_allocator == AllocatorKind::islip) {
-    design.vc_allocator_iterations = read("vc_allocator_iterations");
-  }
-  if (design.switch_allocator == AllocatorKind::islip) {
-    design.switch_allocator_iterations = read("switch_allocator_iterations");
-  }
+  read_allocator(settings, "router.vc_allocator", design.vc_allocator,
+                 design.vc_allocator_iterations);
+  read_allocator(settings, "router.switch_allocator", design.switch_allocator,
+                 design.switch_allocator_iterations);
   design.flow_control = settings.get<FlowControl>("router.flow_control");
   design.pipelined = settings.get<bool>("router.pipelined");
   design.speculative = settings.get<bool>("router.speculative");
@@ -161,7 +231,9 @@ RouterParameters read_virtual_channel(const Topology& /*topology*/, const Worklo
   design.output_speedup = read("output_speedup");
   design.steps_per_1000_cycles =
       static_cast<unsigned>(std::lround(1000 * settings.get<double>("router.internal_speedup")));
-  if (workload.request_reply) {
+  read_buffers(settings, design);
+  read_priorities(settings, workload, design);
+  if (workload.sends(PacketKind::read_request)) {
     read_message_vcs(settings, design);
   }
   design.shortest_packet_flits = std::ranges::min(workload.all_flits());

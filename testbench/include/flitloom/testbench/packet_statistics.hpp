@@ -16,6 +16,7 @@ struct Generation {
   std::uint32_t flits;
   bool rejected;
   NodeId source = 0;
+  unsigned traffic_class = 0;
 };
 
 struct Delivery {
@@ -38,6 +39,13 @@ struct SourceCounts {
   std::uint64_t delivered = 0;
   std::uint64_t flits = 0;
   std::uint64_t latency_cycles = 0;
+
+  void merge(const SourceCounts& other) {
+    generated += other.generated;
+    delivered += other.delivered;
+    flits += other.flits;
+    latency_cycles += other.latency_cycles;
+  }
 };
 
 /// The figures of a set of packets.
@@ -58,6 +66,35 @@ struct PacketTimes {
   }
 };
 
+/// What PacketStatistics keeps for each class of traffic.
+struct ClassStatistics {
+  struct Times {
+    Histogram latency{};
+    Summary network_latency{};
+    Summary hops{};
+
+    void add(const Delivery& delivery);
+    void merge(const Times& other);
+
+    template <class Visit>
+    void fields(Visit& visit) {
+      visit(latency, network_latency, hops);
+    }
+  };
+
+  std::uint64_t generated_flits = 0;  ///< While measuring, as are those delivered.
+  std::uint64_t delivered_flits = 0;
+  Times delivered_while_measuring{};
+  Times generated_while_measuring{};
+
+  void merge(const ClassStatistics& other);
+
+  template <class Visit>
+  void fields(Visit& visit) {
+    visit(generated_flits, delivered_flits, delivered_while_measuring, generated_while_measuring);
+  }
+};
+
 class PacketStatistics {
  public:
   /// A run that drains also keeps the times of the packets that were generated while measuring.
@@ -70,6 +107,9 @@ class PacketStatistics {
     measured_packets += measures(generation.cycle) && !generation.rejected ? 1U : 0U;
     if (!sources.empty() && measures(generation.cycle)) {
       ++sources[generation.source].generated;
+    }
+    if (!classes.empty() && measures(generation.cycle)) [[unlikely]] {
+      classes[generation.traffic_class].generated_flits += generation.flits;
     }
   }
 
@@ -90,8 +130,8 @@ class PacketStatistics {
   template <class Visit>
   void fields(Visit& visit) {
     visit(counts, digest, last_delivery, latency_cycles, delivered_while_measuring,
-          generated_while_measuring, measured_packets, sources, warmup_cycles_, measured_cycles_,
-          batched_cycles_);
+          generated_while_measuring, measured_packets, sources, classes, warmup_cycles_,
+          measured_cycles_, batched_cycles_);
   }
 
   // Over the whole run.
@@ -104,8 +144,12 @@ class PacketStatistics {
   std::optional<PacketTimes> generated_while_measuring;
   std::uint64_t measured_packets = 0;  ///< How many the latter will hold in the end.
   std::vector<SourceCounts> sources;   ///< Counted only if it has an element for each node.
+  /// Likewise for each class. VcDesign::class_priorities says how a packet shows its class.
+  std::vector<ClassStatistics> classes;
 
  private:
+  void add_to_class(const Delivery& delivery);
+
   [[nodiscard]] bool measures(Cycle cycle) const {
     return cycle - warmup_cycles_ < measured_cycles_;
   }

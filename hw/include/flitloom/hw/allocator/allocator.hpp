@@ -7,7 +7,8 @@
 
 namespace flitloom {
 
-enum class AllocatorKind : std::uint8_t { input_first, output_first, islip, wavefront };
+/// `select` is iSLIP that heeds priorities.
+enum class AllocatorKind : std::uint8_t { input_first, output_first, islip, wavefront, select };
 
 namespace detail {
 
@@ -34,14 +35,14 @@ struct Request {
 
 /// Every arbiter is round-robin, and moves on only when its choice becomes a grant.
 struct Allocator {
-  static constexpr unsigned max_size = 2048;
+  static constexpr unsigned max_size = 4096;
 
   std::uint16_t* next_output = nullptr;  ///< For each input, the output that has the first turn.
   std::uint16_t* next_input = nullptr;   ///< For each output, likewise.
   std::uint16_t size = 0;                ///< The larger of the numbers of inputs and outputs.
   std::uint16_t diagonal = 0;            ///< Where the wavefront starts.
   AllocatorKind kind = AllocatorKind::input_first;
-  std::uint8_t iterations = 1;  ///< Of iSLIP.
+  std::uint8_t iterations = 1;  ///< Of iSLIP and `select`.
 
   /// An input may have one request, which must name an output. Two requests either have the same
   /// base or no output in common.
@@ -52,6 +53,10 @@ struct Allocator {
       allocate_among(requests);
     }
   }
+
+  /// The same with a priority for each input, which the outputs' arbiters put before all else: the
+  /// least `lateness[input]` wins. iSLIP ignores this.
+  void allocate(std::span<Request> requests, const std::uint32_t* lateness);
 
   /// An input's choice among some of the outputs that it asked for.
   [[nodiscard]] unsigned pick(const Request& request, std::uint64_t outputs) const {

@@ -19,7 +19,7 @@ class PortTable {
   };
 
   /// Throws ModelError if the topology contradicts itself.
-  explicit PortTable(const Topology& topology);
+  explicit PortTable(const Topology& topology, unsigned most_ports = Topology::max_ports);
 
   [[nodiscard]] std::size_t size() const { return feeders_.size(); }
 

@@ -15,6 +15,7 @@ struct RoutingOptions {
   /// Both halves of an odd number of channels get the middle one, and Valiant mixes them.
   bool booksim_vc_split = false;
   /// UGAL leaves the minimal path when its backlog exceeds twice the other's by this many flits.
+  /// On a flattened butterfly it compares the backlogs times the hops.
   unsigned ugal_threshold_flits = 30;
 };
 

@@ -58,12 +58,22 @@ struct Choices {
   VcRange escape_vcs{};
   std::uint8_t escape_port = 0;
   bool take_occupied = false;  ///< Waives that rule.
+  std::uint8_t port_word =
+      0;  ///< In a router of more than 64 ports, `ports` starts at 64 times this.
+
+  template <class Visit>
+  void for_each_port(Visit visit) const {
+    detail::for_each_bit(ports,
+                         [&](unsigned place) { visit(port_word * detail::word_bits + place); });
+  }
 
   // As two words it stays in registers. Built member by member it is read back from the stack,
   // which stalls the processor for longer than the rest of a hop takes.
   static constexpr Choices only(unsigned port, VcRange vcs) {
-    return std::bit_cast<Choices>(
-        std::array{detail::bit(port), std::uint64_t{vcs.first} | std::uint64_t{vcs.count} << 8U});
+    return std::bit_cast<Choices>(std::array{detail::bit(port % detail::word_bits),
+                                             std::uint64_t{vcs.first} |
+                                                 std::uint64_t{vcs.count} << 8U |
+                                                 std::uint64_t{port / detail::word_bits} << 48U});
   }
 };
 

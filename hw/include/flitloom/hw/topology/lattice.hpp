@@ -15,6 +15,9 @@ struct LatticeOptions {
   std::uint32_t node_link_cycles = 1;
   /// A link that spans several routers takes `link_cycles` for each.
   bool latency_by_length = false;
+  /// If not 0, the routers stand in rows of so many, whatever the sides are. The nodes' numbers and
+  /// the lengths of a flattened butterfly's links then follow that floor plan.
+  std::uint32_t floor_columns = 0;
 };
 
 /// Router and node numbers count along dimension 0 first. A router's ports lead along dimension 0,
@@ -67,11 +70,13 @@ class Lattice : public Topology {
                                 std::uint32_t length) const;
 
   [[nodiscard]] std::string describe(const char* shape) const;
+  [[nodiscard]] std::uint32_t floor_columns() const { return options_.floor_columns; }
 
  private:
   std::vector<std::uint32_t> sides_;
   LatticeOptions options_;
   std::vector<std::uint32_t> strides_;
+  std::vector<std::uint32_t> floor_sides_;  // Of the grid of routers along which nodes count.
   RouterId routers_ = 1;
   unsigned nodes_per_router_ = 1;
   unsigned node_port_;

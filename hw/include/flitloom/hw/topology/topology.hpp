@@ -30,6 +30,8 @@ class Topology {
   static constexpr NodeId max_nodes = 1U << 22U;
   static constexpr RouterId max_routers = 1U << 22U;
   static constexpr unsigned max_ports = 64;
+  /// A virtual-channel router may have so many if its routing is a FixedRouting.
+  static constexpr unsigned max_wide_ports = 256;
 
   Topology() = default;
   Topology(const Topology&) = default;

@@ -9,10 +9,27 @@
 #include <flitloom/hw/topology/topology.hpp>
 #include <flitloom/kernel/errors.hpp>
 #include <memory>
+#include <optional>
+#include <vector>
 
 namespace flitloom {
 
 enum class FlowControl : std::uint8_t { wormhole, virtual_cut_through, store_and_forward };
+
+/// Which packet wins where several compete: any in turn, that of the higher class, or the oldest.
+enum class Priority : std::uint8_t { none, traffic_class, age };
+
+/// The virtual channels of an input draw on one buffer. VcDesign::depth_flits is then the most that
+/// one of them may hold.
+struct SharedBuffer {
+  /// A further limit for a channel, while n of the port's channels are held by packets: none, the
+  /// buffer over n, or the buffer over the power of two at or above n.
+  enum class Quota : std::uint8_t { none, equal, halving };
+
+  unsigned flits = 32;
+  unsigned private_flits = 1;  ///< So many of them are kept for each channel.
+  Quota quota = Quota::none;
+};
 
 namespace detail {
 
@@ -27,6 +44,7 @@ struct VcDesign {
   static constexpr unsigned max_vcs = 64;
   static constexpr unsigned max_depth_flits = 16384;
   static constexpr unsigned max_speedup = 8;
+  static constexpr unsigned max_classes = 16;
   static constexpr RouterId max_routers_with_parts = 256;
   static constexpr unsigned max_buffers_with_parts = 16'384;
 
@@ -69,6 +87,16 @@ struct VcDesign {
   /// Whether each router shows its ports and buffers as child modules, which changes no result. A
   /// network of more than `max_routers_with_parts` or `max_buffers_with_parts` never does.
   bool shows_parts = true;
+
+  Priority priority = Priority::none;
+  /// One for each class of traffic; the highest wins. A packet's class is the remainder of its
+  /// `sequence` over their number, which keeps it out of the header.
+  std::vector<std::uint16_t> class_priorities = {0};
+  std::optional<SharedBuffer> shared_buffer{};
+  /// No flit bids for the switch while so many wait for its output's link. 0 is no limit.
+  unsigned output_buffer_flits = 0;
+
+  [[nodiscard]] unsigned classes() const { return static_cast<unsigned>(class_priorities.size()); }
 
   [[nodiscard]] VcRange vcs_for(PacketKind kind) const {
     const VcRange own = vcs_by_kind[static_cast<unsigned>(kind)];

@@ -4,10 +4,12 @@
 
 #include <cstdint>
 #include <flitloom/hw/virtual_channel/design.hpp>
+#include <flitloom/hw/virtual_channel/detail/shared_buffer.hpp>
 #include <flitloom/hw/virtual_channel/signals.hpp>
 #include <flitloom/kernel/setup.hpp>
 #include <span>
 #include <stdexcept>
+#include <vector>
 
 namespace flitloom {
 
@@ -28,7 +30,7 @@ class VcInterface {
     detail::for_each_bit(reaction.pulses(credit_in_), [&](unsigned vc) { ++credits_[vc]; });
     reaction.for_each_received(header_in_, [&](unsigned /*lane*/, const Header& header) {
       if (arriving_ == arrivals_.size()) [[unlikely]] {
-        throw std::logic_error("more packets were announced than the buffers can hold");
+        make_room_for_arrivals();
       }
       arrivals_[arriving_] = {header, header.packet.flits};
       arrivals_[arriving_++].header.packet.hops = header.hops;
@@ -50,7 +52,8 @@ class VcInterface {
   void inject(Reaction& reaction, const Packet& packet);
 
   void transmit(Reaction& reaction) {
-    if (unsent_flits_ > 0 && (has_vc_ || take_vc(reaction)) && credits_[sending_.vc] > 0) {
+    if (unsent_flits_ > 0 && (has_vc_ || take_vc(reaction)) &&
+        detail::has_room(*design_, credits_, sending_.vc, 0)) {
       --credits_[sending_.vc];
       reaction.send(flit_out_, {sending_.vc});
       has_vc_ = --unsent_flits_ > 0;
@@ -74,7 +77,7 @@ class VcInterface {
   };
 
   Arrival* arrival_on(unsigned vc) {
-    for (Arrival& arrival : arrivals_.first(arriving_)) {
+    for (Arrival& arrival : std::span(arrivals_).first(arriving_)) {
       if (arrival.header.vc == vc) {
         return &arrival;
       }
@@ -84,6 +87,7 @@ class VcInterface {
 
   [[nodiscard]] Cycle zero_load_cycles(const Header& header) const;
   bool take_vc(Reaction& reaction);
+  void make_room_for_arrivals();
 
   Inlet<Pulse> flit_in_;
   Inlet<Pulse> credit_in_;
@@ -95,7 +99,7 @@ class VcInterface {
   std::uint16_t unsent_flits_ = 0;
   bool has_vc_ = false;
   unsigned arriving_ = 0;
-  std::span<Arrival> arrivals_;  // In the order of their headers.
+  std::vector<Arrival> arrivals_;  // In the order of their headers.
   Header sending_;
   const VcDesign* design_;
   Cycle pipeline_cycles_;

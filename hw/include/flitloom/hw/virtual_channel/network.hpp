@@ -1,6 +1,7 @@
 // Virtual-channel routers wired into a topology, with a place for a component at each node.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <flitloom/hw/activity.hpp>
 #include <flitloom/hw/virtual_channel/interface.hpp>
@@ -25,6 +26,16 @@ struct VcCensus {
   std::uint64_t buffers = 0;         ///< The virtual channels of all inputs that are in use.
   std::uint64_t buffered_flit_cycles = 0;
   unsigned peak_flits = 0;  ///< In any one of them.
+
+  /// Adds another network's.
+  void merge(const VcCensus& other) {
+    flit_hops += other.flit_hops;
+    held_packets += other.held_packets;
+    header_balance += other.header_balance;
+    buffers += other.buffers;
+    buffered_flit_cycles += other.buffered_flit_cycles;
+    peak_flits = std::max(peak_flits, other.peak_flits);
+  }
 };
 
 /// A virtual channel of a router's input.

@@ -37,6 +37,10 @@ struct Agenda {
     groups_at(tick)[word / word_bits] |= bit(word % word_bits);
   }
 
+  [[nodiscard]] bool is_busy(Tick tick) const {
+    return (busy[tick % span_ticks / word_bits] >> tick % word_bits & 1U) != 0;
+  }
+
   void unmark(Tick tick, std::uint32_t component) const {
     words_at(tick)[component / word_bits] &= ~bit(component % word_bits);
   }

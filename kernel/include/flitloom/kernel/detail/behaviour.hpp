@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <flitloom/kernel/detail/reaction_context.hpp>
@@ -54,7 +55,11 @@ inline bool has_mail(const std::byte* mailbox, std::size_t mask_words) {
 inline void clear_mail(std::byte* mailbox, std::size_t mask_words) {
   store_mask(mailbox, 0);
   if (mask_words > 1) [[unlikely]] {
-    std::memset(mailbox, 0, mask_words * sizeof(std::uint64_t));
+    // A few words are cleared quicker than memset is called, and the barrier keeps GCC from that.
+    for (std::size_t word = 1; word < mask_words; ++word) {
+      store_mask(mailbox + word * sizeof(std::uint64_t), 0);
+      std::atomic_signal_fence(std::memory_order_release);
+    }
   }
 }
 

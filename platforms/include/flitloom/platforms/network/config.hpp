@@ -10,6 +10,7 @@
 #include <flitloom/testbench/traffic/workload.hpp>
 #include <flitloom/testbench/verification.hpp>
 #include <flitloom/tiles/detail/network.hpp>
+#include <flitloom/tiles/detail/subnetwork_bank.hpp>
 #include <variant>
 
 namespace flitloom {
@@ -58,10 +59,13 @@ struct NetworkConfig {
   /// With a kind of router that is not built in, `design` holds only the topology and the routing.
   std::optional<FlitDesign> own_routers{};
 
-  // How the command runs it. These three are no public interface.
+  // How the command runs it. These four are no public interface.
   std::shared_ptr<detail::PacketFiles> packet_files{};  ///< It takes the logs as the run goes.
   std::optional<detail::TileOptions> tiles{};
   bool banks_nodes = false;  ///< Without tiles: the nodes of a router are one component.
+  bool hosted = false;       ///< Another program sends the packets.
+
+  detail::Subnetworks subnetworks{};  ///< Several need virtual-channel routers.
 
   [[nodiscard]] const Topology& topology() const;
   [[nodiscard]] const Routing& routing() const;

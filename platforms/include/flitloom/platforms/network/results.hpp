@@ -20,6 +20,14 @@ struct Occupancy {
   std::uint64_t max = 0;         ///< Over the whole run.
 };
 
+/// Of one class of traffic.
+struct ClassResults {
+  std::string name;
+  ClassStatistics::Times times;  ///< Of its measured packets.
+  std::uint64_t offered_flits;   ///< While measuring, as are those accepted.
+  std::uint64_t accepted_flits;
+};
+
 struct NetworkResults {
   /// A run is `undecided` if it is too short to tell `ok` from `saturated`.
   enum class Status : std::uint8_t { ok, saturated, deadlock, failed, undecided };
@@ -68,6 +76,8 @@ struct NetworkResults {
   std::optional<double> latency_past_limit{};  ///< The first that passed a stopping rule's limit.
   Cycle warmup_cycles = 0;                     ///< As it was run.
   Cycle batched_cycles = 0;                    ///< What the batches for ci95 span.
+
+  std::vector<ClassResults> classes{};  ///< If there are several.
 
   /// Whether ci95 is within that share of the mean latency.
   [[nodiscard]] bool precise_to(double share) const {

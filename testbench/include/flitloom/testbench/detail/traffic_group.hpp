@@ -4,6 +4,7 @@
 #include <flitloom/hw/virtual_channel/interface.hpp>
 #include <flitloom/kernel/component.hpp>
 #include <flitloom/testbench/detail/traffic_source.hpp>
+#include <flitloom/tiles/detail/subnetwork_bank.hpp>
 #include <flitloom/tiles/detail/tile.hpp>
 #include <functional>
 #include <memory>
@@ -76,7 +77,8 @@ class TrafficGroupState {
   Address dispatcher_address_;
 };
 
-/// `Interfaces` is a Tile or a VcInterfaceBank. Node N draws the random numbers of a TrafficNode
+/// `Interfaces` is a Tile, a VcInterfaceBank or, as several classes need, a SubnetworkBank.
+/// Node N draws the random numbers of a TrafficNode
 /// beside this module that is named "node_N".
 template <class Interfaces>
 class TrafficGroup final : public Component<TrafficGroupState<Interfaces>> {
@@ -101,6 +103,9 @@ class TrafficGroup final : public Component<TrafficGroupState<Interfaces>> {
 
 extern template class TrafficGroup<Tile>;
 extern template class TrafficGroup<VcInterfaceBank>;
+extern template class TrafficGroup<SubnetworkBank>;
+extern template void sweep_states<TrafficGroupState<SubnetworkBank>>(ReactionContext&,
+                                                                     const Sweep&);
 extern template void sweep_states<TrafficGroupState<Tile>>(ReactionContext&, const Sweep&);
 extern template void sweep_states<TrafficGroupState<VcInterfaceBank>>(ReactionContext&,
                                                                       const Sweep&);

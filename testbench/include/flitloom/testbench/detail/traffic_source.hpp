@@ -30,10 +30,11 @@ class TrafficSource {
   /// list().
   template <class Interface>
   TrafficSource(Setup& setup, std::string_view name, const TrafficSetting<Interface>& setting,
-                NodeId id, bool traced)
-      : TrafficSource(setup, name, setting.workload, *setting.statistics, setting.log.get(),
-                      setting.deliveries.get(), id, setting.design->topology->nodes(), traced,
-                      Interface::has_queue) {
+                NodeId id, bool traced, unsigned traffic_class = 0)
+      : TrafficSource(setup, name, setting.workload.of_class(traffic_class), *setting.statistics,
+                      setting.log.get(), setting.deliveries.get(), id,
+                      setting.design->topology->nodes(), traced, Interface::has_queue) {
+    class_ = static_cast<std::uint8_t>(traffic_class);
     for (auto [packet, end] = setting.first_packets.equal_range(id); traced_ && packet != end;
          ++packet) {
       list(packet->second);
@@ -175,6 +176,7 @@ class TrafficSource {
   std::uint32_t rejected_ = 0;
   NodeId id_;
   NodeId nodes_;
+  std::uint8_t class_ = 0;
   bool rejects_;
   bool traced_;  // These three save a look at the far end of the state.
   bool logs_;

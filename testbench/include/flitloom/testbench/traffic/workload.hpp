@@ -7,6 +7,7 @@
 #include <flitloom/testbench/traffic/trace.hpp>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 namespace flitloom {
@@ -67,6 +68,22 @@ struct Workload {
 
   /// In place of the pattern, the rate and the lengths.
   std::shared_ptr<const Trace> trace{};
+
+  /// Several classes of traffic, which need virtual-channel routers. They take the place of the
+  /// members above, of which `pattern` is then the first class's and `packet_rate` the sum.
+  std::vector<Workload> classes{};
+  std::string class_name{};  ///< Of one of those, as is the priority.
+  std::uint16_t class_priority = 0;
+
+  /// It stands for its only class if it has none.
+  [[nodiscard]] const Workload& of_class(unsigned index) const {
+    return classes.empty() ? *this : classes[index];
+  }
+
+  /// That of a random flit.
+  [[nodiscard]] const Workload& draw_class(RandomStream& random) const;
+
+  [[nodiscard]] bool sends(PacketKind kind) const;
 
   /// Throws ModelError if the pattern names a node that does not exist.
   [[nodiscard]] NodeId destination(NodeId source, NodeId nodes, RandomStream& random) const;

@@ -19,6 +19,8 @@ struct TileOptions {
   std::uint32_t tiles = 1;  ///< There are more if these would not hold the routers.
   unsigned vector_bits = 64;
   unsigned longest_packet_flits = 1;
+  /// Nodes can hold flits back. Each must then send and receive at the same router.
+  bool limited_room = false;
 };
 
 /// The widths that tiles can have on this processor, in bits and in rising order.

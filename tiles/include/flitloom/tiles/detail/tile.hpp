@@ -35,9 +35,12 @@ class Tile {
   Tile(Setup& setup, const TilePorts& ports, const TileMap& map, std::uint32_t index);
 
   std::span<const GroupArrival> begin_cycle(Reaction& reaction);
+  /// In its place if TileOptions::limited_room is set.
+  std::span<const GroupArrival> begin_cycle(Reaction& reaction, ReceiveRoom room);
   GroupCycleEnd end_cycle(Reaction& reaction);
 
   [[nodiscard]] bool can_inject(std::uint32_t node) const;
+  [[nodiscard]] unsigned unsent_flits(std::uint32_t node) const;
 
   /// Throws std::logic_error for a packet that the design cannot carry.
   void inject(std::uint32_t node, const Packet& packet);

@@ -35,7 +35,8 @@ inline bool has_simple_stages(const VcDesign& design) {
   return design.routing_cycles <= 1 && design.vc_allocation_cycles == 1 &&
          design.switch_allocation_cycles == 1 && !design.switch_works_in_batches() &&
          design.flow_control != FlowControl::store_and_forward && !design.speculative &&
-         !design.hold_switch && design.input_speedup == 1 && design.output_speedup == 1;
+         !design.hold_switch && design.input_speedup == 1 && design.output_speedup == 1 &&
+         !design.shared_buffer && design.output_buffer_flits == 0;
 }
 
 /// Whether it has simple stages, looks ahead, has no speed-up, and allocates its switch
@@ -43,7 +44,7 @@ inline bool has_simple_stages(const VcDesign& design) {
 /// all packets first. That fixes the order in which a router draws random numbers.
 inline bool is_plain(const VcDesign& design) {
   return has_simple_stages(design) && design.routing_cycles == 0 &&
-         design.steps_per_1000_cycles == 1000 &&
+         design.steps_per_1000_cycles == 1000 && design.priority == Priority::none &&
          design.switch_allocator == AllocatorKind::input_first;
 }
 

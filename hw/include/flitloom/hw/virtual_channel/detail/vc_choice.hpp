@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstring>
 #include <flitloom/hw/virtual_channel/design.hpp>
+#include <flitloom/hw/virtual_channel/detail/shared_buffer.hpp>
 #include <flitloom/hw/virtual_channel/signals.hpp>
 #include <limits>
 
@@ -26,15 +27,17 @@ inline void check_packet(const VcDesign& design, const Packet& packet) {
 }
 
 /// A node's channels take turns, among those with room for the head. If there is one, this moves
-/// `vc` on to it, and notes in the packet how long it has waited.
+/// `vc` on to it, and notes in the packet how long it has waited. `held_vcs` are those that
+/// other packets of the node have.
 inline bool take_first_vc(const VcDesign& design, const std::uint16_t* credits, Cycle now,
-                          Packet& packet, std::uint8_t& vc) {
+                          Packet& packet, std::uint8_t& vc, std::uint64_t held_vcs = 0) {
   const VcRange range = design.vcs_for(packet.kind());
   const unsigned needed = std::max(1U, design.credits_to_allocate(packet.flits));
   unsigned next = vc;
   for (unsigned tried = 0; tried < range.count; ++tried) {
     next = next + 1 - range.first < range.count ? next + 1 : range.first;
-    if (credits[next] >= needed) {
+    if (credits[next] >= needed && (held_vcs >> next & 1U) == 0 &&
+        has_room(design, credits, next, held_vcs)) {
       vc = static_cast<std::uint8_t>(next);
       packet.queued_cycles = static_cast<std::uint32_t>(
           std::min<Cycle>(now - packet.generated, std::numeric_limits<std::uint32_t>::max()));
@@ -81,7 +84,7 @@ inline Choices route_fixed(const VcDesign& design, const FixedRouting& routing, 
 /// Throws std::logic_error if an algorithm has named an output or a channel that does not exist.
 [[gnu::always_inline]] inline void check_choices(const Choices& choices, std::uint64_t connected,
                                                  unsigned vcs) {
-  if (choices.ports == 0 || (choices.ports & ~connected) != 0 ||
+  if (choices.ports == 0 || (choices.ports & ~connected) != 0 || choices.port_word != 0 ||
       choices.vcs.count - 1U >= vcs - std::min<unsigned>(vcs, choices.vcs.first) ||
       (choices.escape_vcs.count > 0 &&
        (choices.escape_port >= word_bits || (connected >> choices.escape_port & 1U) == 0 ||

@@ -17,6 +17,10 @@ NetworkConfig read_network_config(Settings& settings, const Catalogue& catalogue
                                   const std::shared_ptr<const Topology>& topology,
                                   const Ranks& ranks);
 
+/// Refuses several subnetworks or classes, and routers of more than 64 ports. `user` says what
+/// cannot have them.
+void require_plain_network(const Settings& settings, const NetworkConfig& config, const char* user);
+
 /// The files that statistics.csv puts into its folder.
 inline constexpr const char* links_csv = "links.csv";
 inline constexpr const char* channels_csv = "channels.csv";

@@ -1,0 +1,154 @@
+// The messages that wait at the nodes of an embedded network. The host and the nodes' reactions
+// take turns on one thread, so both work on these directly.
+#pragma once
+
+#include <deque>
+#include <flitloom/embed/network.hpp>
+#include <flitloom/hw/occupancy.hpp>
+#include <flitloom/kernel/component.hpp>
+#include <flitloom/platforms/network/detail/hosted.hpp>
+#include <flitloom/testbench/packet_statistics.hpp>
+#include <functional>
+#include <vector>
+
+namespace flitloom::embed::detail {
+
+/// A place in the pool of messages. There is none at 0.
+using MessageId = std::uint32_t;
+
+struct MessageList {
+  MessageId first = 0;
+  MessageId last = 0;
+};
+
+/// What one node has to send in one class and subnetwork.
+struct Outbox {
+  MessageList waiting;
+  std::uint32_t messages = 0;       ///< Those waiting.
+  std::uint32_t sending_flits = 0;  ///< Of the message that its interface has taken.
+  std::uint64_t flits = 0;          ///< Of all these.
+};
+
+/// The nodes of one component in one subnetwork. Its senders are its nodes' classes, node by node,
+/// and its channels are their virtual channels.
+struct NodeGroup {
+  unsigned subnetwork;
+  std::vector<NodeId> nodes;
+  std::vector<Outbox> outboxes;        ///< By sender.
+  std::vector<std::int64_t> room;      ///< By channel, in flits.
+  std::vector<MessageList> inboxes;    ///< By channel.
+  std::vector<std::uint32_t> ready{};  ///< The senders that have a message and are not sending.
+  Cycle wake = 0;                      ///< The component reacts no later than this.
+  const flitloom::detail::ComponentBase* component = nullptr;
+  std::function<unsigned(std::uint32_t sender)> unsent_flits{};  ///< Of those sending.
+};
+
+/// A node's end of one subnetwork.
+struct Endpoint {
+  NodeGroup* group = nullptr;
+  std::uint32_t place = 0;       ///< Among the group's nodes.
+  std::uint64_t filled_vcs = 0;  ///< Those whose inbox holds a message.
+};
+
+class HostQueues {
+ public:
+  explicit HostQueues(const flitloom::detail::HostedConfig& config);
+
+  /// Every node needs one in each subnetwork.
+  NodeGroup& add_group(unsigned subnetwork, std::vector<NodeId> nodes);
+
+  [[nodiscard]] NodeId nodes() const { return nodes_; }
+  [[nodiscard]] unsigned classes() const { return classes_; }
+  [[nodiscard]] unsigned vcs() const { return vcs_; }
+
+  [[nodiscard]] const Endpoint& endpoint(NodeId node, unsigned subnetwork) const {
+    return endpoints_[std::size_t{subnetwork} * nodes_ + node];
+  }
+
+  // For the host. The arguments have been checked.
+
+  [[nodiscard]] bool has_room(const Endpoint& source, unsigned traffic_class,
+                              unsigned flits) const {
+    const std::uint32_t sender = source.place * classes_ + traffic_class;
+    const Outbox& outbox = source.group->outboxes[sender];
+    const std::uint64_t wanted = outbox.flits + flits;
+    return wanted <= queue_flits_ ||
+           (outbox.sending_flits > 0 &&
+            wanted - outbox.sending_flits + source.group->unsent_flits(sender) <= queue_flits_);
+  }
+
+  /// Returns the group, which must react in the cycle `message.sent` if it has a ready sender.
+  NodeGroup& enqueue(const Message& message, unsigned flits);
+
+  /// That channel's inbox must hold one.
+  [[nodiscard]] const Message& first_arrived(const Endpoint& at, unsigned vc) const {
+    return pool_[at.group->inboxes[at.place * vcs_ + vc].first].message;
+  }
+  void take_arrived(NodeId node, unsigned subnetwork, unsigned vc);
+
+  // For the reactions.
+
+  /// The outbox must have one waiting, as for the next.
+  [[nodiscard]] const Message& first_waiting(const Outbox& outbox) const {
+    return pool_[outbox.waiting.first].message;
+  }
+  Packet begin_sending(Outbox& outbox, Cycle now);
+
+  /// True if another message waits.
+  static bool end_sending(Outbox& outbox) {
+    outbox.flits -= std::exchange(outbox.sending_flits, 0);
+    return outbox.messages > 0;
+  }
+
+  void deliver(NodeGroup& group, std::uint32_t place, unsigned vc, Delivery delivery);
+
+  // Totals.
+
+  [[nodiscard]] const PacketStatistics& statistics() const { return statistics_; }
+  [[nodiscard]] std::uint64_t undelivered() const {
+    return statistics_.counts.generated - statistics_.counts.delivered;
+  }
+  [[nodiscard]] std::uint64_t outstanding() const {
+    return statistics_.counts.generated - received_;
+  }
+  [[nodiscard]] const OccupancyMeter& waiting() const { return waiting_; }
+  [[nodiscard]] std::uint64_t peak_waiting() const { return peak_waiting_; }
+
+  /// Whether a packet that was in the network at the previous call still is.
+  bool note_stragglers();
+
+ private:
+  struct Entry {
+    Message message;
+    MessageId next = 0;
+    std::uint32_t sequence = 0;  ///< Among the messages of its source.
+    std::uint32_t epoch = 0;     ///< The calls of note_stragglers() before it was injected.
+    std::uint16_t flits = 0;
+  };
+
+  void push(MessageList& list, MessageId id) {
+    pool_[id].next = 0;
+    (list.first == 0 ? list.first : pool_[list.last].next) = id;
+    list.last = id;
+  }
+  MessageId pop(MessageList& list) { return std::exchange(list.first, pool_[list.first].next); }
+
+  NodeId nodes_;
+  unsigned classes_;
+  unsigned vcs_;
+  std::uint64_t queue_flits_;
+  std::uint64_t receive_flits_;
+  std::deque<NodeGroup> groups_;
+  std::vector<Endpoint> endpoints_;       // By subnetwork and node.
+  std::vector<std::uint32_t> sequences_;  // By node.
+  std::vector<Entry> pool_ = std::vector<Entry>(1);
+  MessageId free_ = 0;
+  PacketStatistics statistics_;
+  OccupancyMeter waiting_;
+  std::uint64_t peak_waiting_ = 0;
+  std::uint64_t received_ = 0;
+  std::uint32_t epoch_ = 0;
+  std::uint64_t stragglers_ = 0;
+};
+
+}  // namespace flitloom::embed::detail

@@ -1,0 +1,28 @@
+// The order in which packets win, at routers and at nodes.
+#pragma once
+
+#include <algorithm>
+#include <flitloom/hw/virtual_channel/design.hpp>
+
+namespace flitloom::detail {
+
+/// All that the priority of a packet depends on.
+inline std::uint64_t priority_mark(const VcDesign& design, const Packet& packet) {
+  return design.priority == Priority::traffic_class
+             ? design.class_priorities[packet.sequence % design.classes()]
+             : packet.generated;
+}
+
+/// No lateness is above this.
+inline constexpr std::uint32_t most_lateness = 1U << 30U;
+
+/// The packet with the least wins.
+inline std::uint32_t lateness_of(const VcDesign& design, std::uint64_t mark, Cycle now) {
+  const std::uint64_t urgency = design.priority == Priority::age    ? now - mark
+                                : design.priority == Priority::none ? 0
+                                                                    : mark;
+  return most_lateness -
+         static_cast<std::uint32_t>(std::min<std::uint64_t>(urgency, most_lateness));
+}
+
+}  // namespace flitloom::detail

@@ -1,0 +1,142 @@
+#include "allocator/switch_bids.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bitset>
+#include <numeric>
+
+namespace flitloom::detail {
+namespace {
+
+constexpr unsigned switch_ports = 256;
+
+/// Places among the bids.
+using Contenders = std::span<std::uint16_t>;
+using ContenderList = std::array<std::uint16_t, Allocator::max_size>;
+
+enum class Side { inputs, outputs };
+
+/// Each arbiter of one side chooses among its contenders. The choices go into `chosen`, which may
+/// be where the contenders are.
+template <Side Own>
+Contenders arbitrate(const Allocator& allocator, std::span<const SwitchBid> bids,
+                     Contenders contenders, std::uint16_t* chosen) {
+  const auto arbiter = [](const SwitchBid& bid) {
+    return Own == Side::inputs ? bid.input : bid.output;
+  };
+  const bool islip = allocator.kind == AllocatorKind::islip;
+  const unsigned wait_shift = islip ? 40 : 8;
+  const unsigned lateness_shift = islip ? 8 : 24;
+  const auto order = [&](const SwitchBid& bid) {
+    const int ahead = Own == Side::inputs ? bid.output - allocator.next_output[bid.input]
+                                          : bid.input - allocator.next_input[bid.output];
+    const std::uint64_t wait = static_cast<unsigned>(ahead) % (2 * switch_ports);
+    return wait << wait_shift | std::uint64_t{bid.lateness} << lateness_shift | bid.turn;
+  };
+  std::array<std::uint64_t, switch_ports> least;
+  for (const std::uint16_t place : contenders) {
+    least[arbiter(bids[place])] = ~std::uint64_t{0};
+  }
+  std::array<std::uint64_t, Allocator::max_size> orders;
+  for (const std::uint16_t place : contenders) {
+    std::uint64_t& best = least[arbiter(bids[place])];
+    best = std::min(best, orders[place] = order(bids[place]));
+  }
+  std::size_t count = 0;
+  for (const std::uint16_t place : contenders) {
+    chosen[count] = place;
+    count += orders[place] == least[arbiter(bids[place])] ? 1U : 0U;
+  }
+  return {chosen, count};
+}
+
+/// The ports that have been granted.
+class Matching {
+ public:
+  void add(const SwitchBid& bid) {
+    inputs_[bid.input] = true;
+    outputs_[bid.output] = true;
+  }
+
+  [[nodiscard]] bool allows(const SwitchBid& bid) const {
+    return !inputs_[bid.input] && !outputs_[bid.output];
+  }
+
+ private:
+  std::bitset<switch_ports> inputs_;
+  std::bitset<switch_ports> outputs_;
+};
+
+/// Later rounds match what is left, and move no arbiter.
+void match_separably(const Allocator& allocator, std::span<SwitchBid> bids, Contenders open) {
+  const bool iterates =
+      allocator.kind == AllocatorKind::islip || allocator.kind == AllocatorKind::select;
+  ContenderList list;
+  for (unsigned round = 0; !open.empty(); ++round) {
+    const Contenders winners =
+        allocator.kind == AllocatorKind::input_first
+            ? arbitrate<Side::outputs>(allocator, bids,
+                                       arbitrate<Side::inputs>(allocator, bids, open, list.data()),
+                                       list.data())
+            : arbitrate<Side::inputs>(allocator, bids,
+                                      arbitrate<Side::outputs>(allocator, bids, open, list.data()),
+                                      list.data());
+    for (const std::uint16_t place : winners) {
+      SwitchBid& bid = bids[place];
+      bid.wins = true;
+      if (round == 0) {
+        allocator.next_output[bid.input] = bid.output + 1;
+        allocator.next_input[bid.output] = bid.input + 1;
+      }
+    }
+    if (!iterates || round + 1 == allocator.iterations) {
+      return;
+    }
+    Matching matching;
+    for (const std::uint16_t place : winners) {
+      matching.add(bids[place]);
+    }
+    open = {open.begin(), std::remove_if(open.begin(), open.end(), [&](std::uint16_t place) {
+              return !matching.allows(bids[place]);
+            })};
+  }
+}
+
+/// The cells of a diagonal share no port, so the wave grants each cell that earlier ones have left.
+void match_by_wavefront(Allocator& allocator, std::span<SwitchBid> bids, Contenders open) {
+  const unsigned size = allocator.size;
+  std::ranges::sort(open, {}, [&](std::uint16_t place) {
+    const SwitchBid& bid = bids[place];
+    const std::uint64_t wait = (size - allocator.diagonal + bid.input + bid.output) % size;
+    return std::uint64_t{bid.lateness} << 24U | wait << 8U | bid.turn;
+  });
+  Matching matching;
+  for (const std::uint16_t place : open) {
+    if (matching.allows(bids[place])) {
+      matching.add(bids[place]);
+      bids[place].wins = true;
+    }
+  }
+  allocator.diagonal = static_cast<std::uint16_t>((allocator.diagonal + 1U) % size);
+}
+
+}  // namespace
+
+std::size_t settle_switch_bids(Allocator& allocator, std::span<SwitchBid> bids) {
+  ContenderList all;
+  const Contenders open(all.data(), bids.size());
+  std::iota(open.begin(), open.end(), 0);
+  if (allocator.kind == AllocatorKind::wavefront) {
+    match_by_wavefront(allocator, bids, open);
+  } else {
+    match_separably(allocator, bids, open);
+  }
+  std::size_t count = 0;
+  for (const SwitchBid bid : bids) {
+    bids[count] = bid;
+    count += bid.wins ? 1 : 0;
+  }
+  return count;
+}
+
+}  // namespace flitloom::detail

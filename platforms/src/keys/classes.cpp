@@ -1,0 +1,23 @@
+// The keys of the classes of traffic.
+#include "keys/keys.hpp"
+
+namespace flitloom::detail {
+
+Schema class_keys(const Schema& network) {
+  constexpr std::string_view table = "traffic.";
+  Schema keys = {integer_key(
+      "class.*.priority", 0, 0, 65535,
+      "Each [class.NAME] table adds a class of traffic, of which there may be 16. Under "
+      "router.priority=class, the packets of the class with the highest priority win.")};
+  for (const Key& key : network) {
+    if (key.name.starts_with(table) && key.name != "traffic.batch_packets" &&
+        key.name != "traffic.message_subnetworks") {
+      Key& own = keys.emplace_back(key.without_default().in_group(""));
+      own.name = "class.*." + key.name.substr(table.size());
+      own.help = "It takes the place of " + key.name + " for this class.";
+    }
+  }
+  return keys;
+}
+
+}  // namespace flitloom::detail
