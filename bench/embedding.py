@@ -37,7 +37,7 @@ def compare(bench: Bench, case: str, own: Path, peer: Path | None, arguments: li
     for seed in range(1, bench.rounds + 1):
         ours.append(drive(own, arguments, cycles, seed))
         theirs += [drive(peer, arguments, cycles, seed)] if peer else []
-    latency, packets, ns = map(statistics.median, zip(*ours))
+    latency, packets, ns = (statistics.median(run[index] for run in ours) for index in range(3))
     print(f"       {case}: latency {latency:.4g}, {packets:.4g} packets and {ns:.0f} ns a cycle")
     if not theirs:
         return

@@ -82,12 +82,13 @@ def test_messages_arrive_as_in_a_trace_whatever_the_steps(file, words, saved, tm
                         draw.randrange(16), draw.randrange(130)) for _ in range(500)),
                       key=lambda message: message[0])
     trace = saved("trace.csv", "cycle,source,destination,flits\n" + "".join(
-        f"{cycle},{source},{to},{max(1, -(-size // 16))}\n" for cycle, source, to, size in messages))
+        f"{cycle},{source},{to},{max(1, -(-size // 16))}\n"
+        for cycle, source, to, size in messages))
     traced = results(file, "network.size=4x4", *words, f"traffic.trace={trace}",
                      f"traffic.deliveries={tmp_path / 'log.csv'}")
-    expected = sorted(tuple(int(row[name]) for name in ("generated", "source", "destination",
-                                                        "delivered"))
-                      for row in csv.DictReader((tmp_path / "log.csv").read_text().splitlines()[1:]))
+    expected = sorted(
+        tuple(int(row[name]) for name in ("generated", "source", "destination", "delivered"))
+        for row in csv.DictReader((tmp_path / "log.csv").read_text().splitlines()[1:]))
     for steps in (itertools.repeat(1), itertools.repeat(10**6), itertools.cycle([3, 50, 7])):
         network = flitloom.Network(file, {**SMALL, **dict(word.split("=") for word in words)})
         assert deliveries(network, messages, steps) == expected

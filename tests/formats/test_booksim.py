@@ -67,6 +67,16 @@ def test_saturation_throughput_agrees(overrides, accepted):
     )
 
 
+@pytest.mark.parametrize("overrides, accepted", [
+    ("classes=2 packet_size={4,1} priority=age", [0.354, 0.353]),
+    ("topology=torus routing_function=dim_order classes=3 packet_size={2,4,2} priority=class "
+     "class_priority={0,1,1}", [0.043, 0.327, 0.469]),
+])
+def test_saturated_classes_get_booksims_shares(overrides, accepted):
+    found = results(MESH, *FULL_LOAD.split(), "k=4", *overrides.split())["classes"]
+    assert [own["accepted_flit_rate"] for own in found.values()] == approx(accepted, abs=0.02)
+
+
 @needs_shared
 @pytest.mark.skipif(SANITIZED, reason="too long for a sanitizer")
 @pytest.mark.parametrize("table", ["results.csv", "more.csv"])
@@ -180,6 +190,11 @@ def test_the_keys_of_a_fork_get_a_notice(saved):
     assert "unknown BookSim key 'link_lanes'" in refusal(file, "--strict")
     assert "unknown BookSim key 'link_lanes'" in refusal(MESH, "link_lanes=2")
     assert "only for a program that embeds the network: flit_size" in notices(MESH, "flit_size=2")
+
+
+def test_the_later_rounds_of_select_get_a_notice():
+    assert "can undo a match" in notices(MESH, "sw_allocator=select(2)")
+    assert notices(MESH, "sw_allocator=select(1)") == ""
 
 
 def test_a_config_section_is_read_line_by_line(saved, small_mesh):

@@ -35,6 +35,7 @@ class ClassSenders {
     Node& node = nodes_[index / classes_];
     sender.packet = pool.take();
     sender.unsent_flits = packet.flits;
+    sender.has_chosen = false;
     sender.priority_mark = priority_mark(*design_, packet);
     pool[sender.packet].header.packet = packet;
     pool[sender.packet].header.link_cycles = node.link_cycles;
@@ -57,8 +58,7 @@ class ClassSenders {
       Node& node = nodes_[index];
       Sender& sender = senders_[index * classes_ + own];
       if (sender.packet != 0) {
-        take_first_vc(*design_, credits_of(index), now, pool[sender.packet].header.packet,
-                      sender.vc, node.held_vcs);
+        note_wait(pool[sender.packet].header.packet, now);
         node.held_vcs |= bit(sender.vc);
         send_header(index, sender.vc, std::exchange(sender.packet, 0));
       }
@@ -78,9 +78,10 @@ class ClassSenders {
  private:
   struct Sender {
     std::uint64_t priority_mark = 0;
-    PacketId packet = 0;  ///< Until that has a channel.
+    PacketId packet = 0;  ///< Until its head has left.
     std::uint16_t unsent_flits = 0;
     std::uint8_t vc = 0;
+    bool has_chosen = false;  ///< Whether `vc` is this packet's, and not the previous one's.
   };
 
   struct Node {
@@ -94,26 +95,33 @@ class ClassSenders {
     return &credits_[std::size_t{node} * design_->vcs];
   }
 
-  bool can_send(std::uint32_t node, const Sender& sender, Cycle now, const PacketPool& pool) {
-    if (sender.packet == 0) {
-      return has_room(*design_, credits_of(node), sender.vc, nodes_[node].held_vcs);
+  /// As in BookSim, a head keeps to the channel that it first chose, even if another class went
+  /// before it then. That keeps the lesser classes from filling every channel.
+  bool can_send(std::uint32_t node, Sender& sender, Cycle now, PacketPool& pool) {
+    const std::uint16_t* const credits = credits_of(node);
+    const std::uint64_t held = nodes_[node].held_vcs;
+    if (!sender.has_chosen) {
+      sender.has_chosen =
+          take_first_vc(*design_, credits, now, pool[sender.packet].header.packet, sender.vc, held);
+      return sender.has_chosen;
     }
-    Packet packet = pool[sender.packet].header.packet;
-    std::uint8_t vc = sender.vc;
-    return take_first_vc(*design_, credits_of(node), now, packet, vc, nodes_[node].held_vcs);
+    return has_room(*design_, credits, sender.vc, held) &&
+           (sender.packet == 0 ||
+            ((held & bit(sender.vc)) == 0 &&
+             credits[sender.vc] >= design_->credits_to_allocate(sender.unsent_flits)));
   }
 
   /// By priority, and then in turn. Where routers hold their switch, a packet that has begun has
   /// the first turn. Returns the number of classes if none can send.
-  unsigned choose_class(std::uint32_t node, Cycle now, const PacketPool& pool) {
-    const Sender* const senders = &senders_[std::size_t{node} * classes_];
+  unsigned choose_class(std::uint32_t node, Cycle now, PacketPool& pool) {
+    Sender* const senders = &senders_[std::size_t{node} * classes_];
     const unsigned last = nodes_[node].last_class;
     const bool goes_on = design_->hold_switch && senders[last].packet == 0;
     unsigned chosen = classes_;
     std::uint32_t least = ~0U;
     for (unsigned turn = 0; turn < classes_; ++turn) {
       const unsigned own = (last + turn + (goes_on ? 0 : 1)) % classes_;
-      const Sender& sender = senders[own];
+      Sender& sender = senders[own];
       if (const std::uint32_t lateness = lateness_of(*design_, sender.priority_mark, now);
           sender.unsent_flits > 0 && lateness < least && can_send(node, sender, now, pool)) {
         chosen = own;

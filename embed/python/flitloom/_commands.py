@@ -91,7 +91,8 @@ def _has_bare_comma(text: str) -> bool:
 
 def _axis(key: str, given: Any) -> dict[str, Any]:
     """The values by their texts."""
-    values = items_of(key, given) if is_list(given) and getattr(given, "ndim", 1) else [given]
+    several = is_list(given) and getattr(given, "ndim", None) != 0
+    values = items_of(key, given) if several else [given]
     axis = {text_of(key, value): value for value in values}
     if not axis:
         raise Error(f"{key}: the list of values is empty")
@@ -155,4 +156,5 @@ def sweep(file: File, values: Overrides = None, *, out: Optional[File] = None,
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None
                       else path_of(out))
         _sweep_into(folder, file, words, seeds=seeds, jobs=jobs, strict=strict)
-        return _rows(folder, axes, out is not None)
+        rows = _rows(folder, axes, out is not None)
+    return rows

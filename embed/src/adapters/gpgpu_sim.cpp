@@ -73,7 +73,7 @@ using flitloom::embed::Kind;
 namespace embedded = flitloom::embed::detail;
 
 struct InterconnectInterface::Parts {
-  embedded::HostedNetwork& network() {
+  [[nodiscard]] embedded::HostedNetwork& network() const {
     if (!hosted) [[unlikely]] {
       throw Error("call CreateInterconnect first");
     }

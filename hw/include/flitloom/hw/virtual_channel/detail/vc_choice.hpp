@@ -26,6 +26,12 @@ inline void check_packet(const VcDesign& design, const Packet& packet) {
   }
 }
 
+/// Notes in a packet that leaves its node how long it has waited there.
+inline void note_wait(Packet& packet, Cycle now) {
+  packet.queued_cycles = static_cast<std::uint32_t>(
+      std::min<Cycle>(now - packet.generated, std::numeric_limits<std::uint32_t>::max()));
+}
+
 /// A node's channels take turns, among those with room for the head. If there is one, this moves
 /// `vc` on to it, and notes in the packet how long it has waited. `held_vcs` are those that
 /// other packets of the node have.
@@ -39,8 +45,7 @@ inline bool take_first_vc(const VcDesign& design, const std::uint16_t* credits, 
     if (credits[next] >= needed && (held_vcs >> next & 1U) == 0 &&
         has_room(design, credits, next, held_vcs)) {
       vc = static_cast<std::uint8_t>(next);
-      packet.queued_cycles = static_cast<std::uint32_t>(
-          std::min<Cycle>(now - packet.generated, std::numeric_limits<std::uint32_t>::max()));
+      note_wait(packet, now);
       return true;
     }
   }
