@@ -106,7 +106,7 @@ void raise_in_python(
     PyErr_SetObject(type.ptr(), type(arguments...).ptr());
   };
   try {
-    std::rethrow_exception(failure);
+    std::rethrow_exception(std::move(failure));
   } catch (const Deadlock& error) {
     raise("Deadlock", as_text(error.what()), error.cycle());
   } catch (const Error& error) {
