@@ -229,7 +229,8 @@ def test_a_lock_moves_the_clock(engine, program):
             SERV(200)
             SEQ n = 0 FOR releases
               RELEASE(l)""")
-    case = [path, "memory.hop_ns=500", "--engine", engine]
+    # On several threads the host decides which process takes the lock first.
+    case = [path, "memory.hop_ns=500", "--engine", engine, "--threads", 1]
     assert results(*case)["time_us"] == 10 + 0.5 + 10
     assert "waits for a lock" in results(*case, "releases=0", status=3)["blocked"][0]
     assert "does not hold" in refusal(*case, "releases=2")
