@@ -192,9 +192,18 @@ def test_the_keys_of_a_fork_get_a_notice(saved):
     assert "only for a program that embeds the network: flit_size" in notices(MESH, "flit_size=2")
 
 
-def test_the_later_rounds_of_select_get_a_notice():
-    assert "can undo a match" in notices(MESH, "sw_allocator=select(2)")
-    assert notices(MESH, "sw_allocator=select(1)") == ""
+# The figures of these two tests are BookSim 2's.
+def test_the_later_rounds_of_select_can_undo_a_match(saved):
+    file = saved("select.cfg", "topology=mesh; k=4; n=2; routing_function=dor; num_vcs=4;")
+    found = results(file, *FULL_LOAD.split(), "sw_allocator=select(3)")
+    assert found["accepted_flit_rate"] == approx(0.719, rel=0.03)
+
+
+def test_a_slow_switch_takes_its_batches_in_the_steps_of_a_speed_up(saved):
+    file = saved("batches.cfg", "topology=fly; k=8; n=1; routing_function=dest_tag; num_vcs=4;")
+    found = results(file, "packet_size=4", "injection_rate=0.05", "internal_speedup=1.5",
+                    "st_final_delay=2", "sample_period=3000")
+    assert found["latency"]["mean"] == approx(11.98, rel=0.015)
 
 
 def test_a_config_section_is_read_line_by_line(saved, small_mesh):

@@ -61,6 +61,15 @@ TEST_P(Allocators, GrantOnlyWhatWasAskedAndEachOutputOnce) {
   }
 }
 
+// Both outputs offer themselves to input 0, which takes output 0. No other input wants output 1, so
+// its offer stands, and in the second round it has the first turn.
+TEST(SelectAllocator, LetsAnInputChangeToAnOfferThatStands) {
+  const Wishes wishes = {0b11, 0b01};
+  EXPECT_EQ(Crossbar(AllocatorKind::select, 2).match(wishes), (Wishes{0b10, 0}));
+  EXPECT_EQ(Crossbar(AllocatorKind::islip, 2).match(wishes), (Wishes{0b01, 0}));
+  EXPECT_EQ(Crossbar(AllocatorKind::select, 2).match({0b11, 0b10}), (Wishes{0b01, 0b10}));
+}
+
 TEST_P(Allocators, ShareOneOutputEvenly) {
   Crossbar crossbar(GetParam());
   Wishes wins{};

@@ -21,14 +21,8 @@ void allocator(Translation& work, const std::string& key, const char* cause) {
                                .second;
   work.put(key, kind, cause);
   if (call.arguments.size() == 1 && (kind == "islip" || kind == "select")) {
-    const std::int64_t rounds = work.from.integers_in(cause, call.arguments[0], 1, 64).front();
-    work.put(key + "_iterations", rounds, cause);
-    if (kind == "select" && rounds > 1) {
-      work.notices.push_back(fmt::format(
-          "{}: in BookSim the later rounds of select can undo a match, which is not modelled, so "
-          "the network may carry more here",
-          cause));
-    }
+    work.put(key + "_iterations", work.from.integers_in(cause, call.arguments[0], 1, 64).front(),
+             cause);
   } else if (call.arguments.size() > 1 ||
              (call.arguments.size() == 1 && !same_name(call.arguments[0], "round_robin"))) {
     work.from.refuse(cause, "only round_robin arbiters are modelled");

@@ -74,44 +74,77 @@ void input_first(const Allocator& allocator, Priorities priorities, std::span<Re
   }
 }
 
-/// Each output offers itself to one input, and each input accepts one offer. Later rounds of iSLIP
-/// match what is left and move no arbiter, which keeps it free of starvation.
+/// For each input, or for each base, a set of outputs.
+using OutputSets = std::array<std::uint64_t, Allocator::max_size>;
+
+/// Each output offers itself to one of the inputs that ask for it.
+template <class Priorities>
+void make_offers(const Allocator& allocator, Priorities priorities,
+                 std::span<const Request> requests, OutputSets& offered) {
+  // Only outputs with several requests need their arbiters.
+  struct Demand {
+    std::uint64_t wanted;
+    std::uint64_t contested;
+  };
+  std::array<Demand, Allocator::max_size> by_base;
+  for (const Request& request : requests) {
+    by_base[request.base] = {0, 0};
+  }
+  for (const Request& request : requests) {
+    Demand& demand = by_base[request.base];
+    demand.contested |= demand.wanted & request.outputs;
+    demand.wanted |= request.outputs;
+  }
+  Ranks<Priorities> best;
+  for (const Request& request : requests) {
+    Demand& demand = by_base[request.base];
+    for_each_bit(request.outputs & demand.contested, [&](unsigned at) {
+      auto& least = best[request.base + at];
+      const auto own = rank(allocator, priorities, request, at);
+      least = (demand.wanted >> at & 1U) != 0 ? own : std::min(least, own);
+    });
+    demand.wanted &= ~request.outputs;  // From now on it holds the outputs without a rank yet.
+  }
+  for (const Request& request : requests) {
+    std::uint64_t lost = 0;
+    for_each_bit(request.outputs & by_base[request.base].contested, [&](unsigned at) {
+      lost |= std::uint64_t{rank(allocator, priorities, request, at) != best[request.base + at]}
+              << at;
+    });
+    offered[request.input] = request.outputs & ~lost;
+  }
+}
+
+/// In `select` an offer stands until its output makes another. So an input that has accepted one
+/// can change to a second in a later round, and the first output then stays unused.
+template <class Priorities>
+void renew_offers(const Allocator& allocator, Priorities priorities,
+                  std::span<const Request> requests, OutputSets& offered) {
+  OutputSets fresh;
+  make_offers(allocator, priorities, requests, fresh);
+  OutputSets moved;
+  for (const Request& request : requests) {
+    moved[request.base] = 0;
+  }
+  for (const Request& request : requests) {
+    moved[request.base] |= fresh[request.input];
+  }
+  for (const Request& request : requests) {
+    offered[request.input] = (offered[request.input] & ~moved[request.base]) | fresh[request.input];
+  }
+}
+
+/// Each input accepts one of its offers. Later rounds match what is left and move no arbiter, which
+/// keeps iSLIP free of starvation.
 template <class Priorities>
 void output_first(const Allocator& allocator, Priorities priorities, std::span<Request> requests,
                   unsigned rounds) {
+  OutputSets offered;
   for (unsigned round = 0; round < rounds; ++round) {
-    // Only outputs with several requests need their arbiters.
-    struct Demand {
-      std::uint64_t wanted;
-      std::uint64_t contested;
-    };
-    std::array<Demand, Allocator::max_size> by_base;
-    for (const Request& request : requests) {
-      by_base[request.base] = {0, 0};
-    }
-    for (const Request& request : requests) {
-      Demand& demand = by_base[request.base];
-      demand.contested |= demand.wanted & request.outputs;
-      demand.wanted |= request.outputs;
-    }
-    Ranks<Priorities> best;
-    for (const Request& request : requests) {
-      Demand& demand = by_base[request.base];
-      for_each_bit(request.outputs & demand.contested, [&](unsigned at) {
-        auto& least = best[request.base + at];
-        const auto own = rank(allocator, priorities, request, at);
-        least = (demand.wanted >> at & 1U) != 0 ? own : std::min(least, own);
-      });
-      demand.wanted &= ~request.outputs;  // From now on it holds the outputs without a rank yet.
-    }
-    std::array<std::uint64_t, Allocator::max_size> offered;
-    for (const Request& request : requests) {
-      std::uint64_t lost = 0;
-      for_each_bit(request.outputs & by_base[request.base].contested, [&](unsigned at) {
-        lost |= std::uint64_t{rank(allocator, priorities, request, at) != best[request.base + at]}
-                << at;
-      });
-      offered[request.input] = request.outputs & ~lost;
+    if (round > 0 && allocator.kind == AllocatorKind::select) {
+      renew_offers(allocator, priorities, requests, offered);
+    } else {
+      make_offers(allocator, priorities, requests, offered);
     }
     for (Request& request : requests) {
       const std::uint64_t offers = offered[request.input];

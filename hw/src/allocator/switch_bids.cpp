@@ -4,6 +4,7 @@
 #include <array>
 #include <bitset>
 #include <numeric>
+#include <vector>
 
 namespace flitloom::detail {
 namespace {
@@ -67,10 +68,24 @@ class Matching {
   std::bitset<switch_ports> outputs_;
 };
 
+void move_arbiters(const Allocator& allocator, const SwitchBid& winner) {
+  allocator.next_output[winner.input] = winner.output + 1;
+  allocator.next_input[winner.output] = winner.input + 1;
+}
+
+/// Those of the contenders that share no port with a winner.
+Contenders unmatched(std::span<const SwitchBid> bids, Contenders open, Contenders winners) {
+  Matching matching;
+  for (const std::uint16_t place : winners) {
+    matching.add(bids[place]);
+  }
+  return {open.begin(), std::remove_if(open.begin(), open.end(), [&](std::uint16_t place) {
+            return !matching.allows(bids[place]);
+          })};
+}
+
 /// Later rounds match what is left, and move no arbiter.
 void match_separably(const Allocator& allocator, std::span<SwitchBid> bids, Contenders open) {
-  const bool iterates =
-      allocator.kind == AllocatorKind::islip || allocator.kind == AllocatorKind::select;
   ContenderList list;
   for (unsigned round = 0; !open.empty(); ++round) {
     const Contenders winners =
@@ -82,23 +97,36 @@ void match_separably(const Allocator& allocator, std::span<SwitchBid> bids, Cont
                                       arbitrate<Side::outputs>(allocator, bids, open, list.data()),
                                       list.data());
     for (const std::uint16_t place : winners) {
-      SwitchBid& bid = bids[place];
-      bid.wins = true;
+      bids[place].wins = true;
       if (round == 0) {
-        allocator.next_output[bid.input] = bid.output + 1;
-        allocator.next_input[bid.output] = bid.input + 1;
+        move_arbiters(allocator, bids[place]);
       }
     }
-    if (!iterates || round + 1 == allocator.iterations) {
+    if (allocator.kind != AllocatorKind::islip || round + 1 == allocator.iterations) {
       return;
     }
-    Matching matching;
-    for (const std::uint16_t place : winners) {
-      matching.add(bids[place]);
+    open = unmatched(bids, open, winners);
+  }
+}
+
+/// An offer stands until its output makes another, and every input chooses again in each round.
+void match_by_select(const Allocator& allocator, std::span<SwitchBid> bids, Contenders open) {
+  ContenderList list;
+  std::vector<std::uint16_t> offers;
+  Contenders winners;
+  for (unsigned round = 0; round < allocator.iterations; ++round) {
+    for (const std::uint16_t fresh : arbitrate<Side::outputs>(allocator, bids, open, list.data())) {
+      std::erase_if(offers, [&](unsigned old) { return bids[old].output == bids[fresh].output; });
+      offers.push_back(fresh);
     }
-    open = {open.begin(), std::remove_if(open.begin(), open.end(), [&](std::uint16_t place) {
-              return !matching.allows(bids[place]);
-            })};
+    winners = arbitrate<Side::inputs>(allocator, bids, offers, list.data());
+    for (const std::uint16_t place : round == 0 ? winners : Contenders()) {
+      move_arbiters(allocator, bids[place]);
+    }
+    open = unmatched(bids, open, winners);
+  }
+  for (const std::uint16_t place : winners) {
+    bids[place].wins = true;
   }
 }
 
@@ -128,6 +156,8 @@ std::size_t settle_switch_bids(Allocator& allocator, std::span<SwitchBid> bids) 
   std::iota(open.begin(), open.end(), 0);
   if (allocator.kind == AllocatorKind::wavefront) {
     match_by_wavefront(allocator, bids, open);
+  } else if (allocator.kind == AllocatorKind::select) {
+    match_by_select(allocator, bids, open);
   } else {
     match_separably(allocator, bids, open);
   }

@@ -3,26 +3,12 @@
 #include <flitloom/hw/virtual_channel/detail/priority.hpp>
 
 #include "allocator/switch_bids.hpp"
+#include "virtual_channel/internal_clock.hpp"
 #include "virtual_channel/router.hpp"
 #include "virtual_channel/single_channel_switch.hpp"
 #include "virtual_channel/stages.hpp"
 
 namespace flitloom::detail {
-
-namespace {
-
-Cycle steps_in(const VcDesign& design, Cycle cycle) {
-  const Cycle rate = design.steps_per_1000_cycles;
-  return rate == 1000 ? 1 : (cycle % 1000 + 1) * rate / 1000 - cycle % 1000 * rate / 1000;
-}
-
-/// Modulo 2^64.
-std::uint64_t steps_before(const VcDesign& design, Cycle cycle) {
-  const Cycle rate = design.steps_per_1000_cycles;
-  return cycle / 1000 * rate + cycle % 1000 * rate / 1000;
-}
-
-}  // namespace
 
 /// One step of the internal clock. All stages decide on the state at its start, and their decisions
 /// take effect afterwards: in this step, or in the first step of a later cycle.
@@ -38,8 +24,8 @@ class FullVcRouterState<SimpleStages>::Step {
     if constexpr (!SimpleStages) {
       general_.held_inputs = router.held_inputs_;
       general_.held_outputs = router.held_outputs_;
+      general_.number = steps_before(design_, now_ + 1) - steps_left;
       if (design_.output_buffer_flits > 0) {
-        general_.number = steps_before(design_, now_ + 1) - steps_left;
         router.output_buffers_.begin_step(general_.number);
       }
     }
@@ -80,7 +66,7 @@ class FullVcRouterState<SimpleStages>::Step {
     PortSet held_inputs;  // At any time in this step.
     PortSet held_outputs;
     PortSet credited_ports;
-    std::uint64_t number = 0;  // Of this step, if the output buffers are limited.
+    std::uint64_t number = 0;  // Of this step.
   };
   struct Nothing {};
 
@@ -426,18 +412,23 @@ class FullVcRouterState<SimpleStages>::Step {
     router_.held_outputs_.flip(switch_output(router_.inputs_[input]));
   }
 
-  /// When the switch takes a flit that is ready for it in some cycle.
-  Cycle switch_start(Cycle ready) {
-    if (!in_batches()) {
-      return ready;
+  /// The cycle in which the switch takes a flit that has won it in this step. A batch ends in the
+  /// first step of its last cycle.
+  Cycle switch_start() {
+    if constexpr (!SimpleStages) {
+      if (in_batches()) {
+        const std::uint64_t ready =
+            general_.number + (design_.steps_per_1000_cycles > 1000 ? 1 : 0);
+        if (ready > router_.batch_start_) {
+          router_.batch_start_ = std::max(ready, router_.batch_end_);
+          const Cycle first = cycle_of_step(design_, router_.batch_start_);
+          router_.batch_end_ =
+              steps_before(design_, first + design_.switch_traversal_cycles - 1) + 1;
+        }
+        return cycle_of_step(design_, router_.batch_start_);
+      }
     }
-    if (ready > router_.batch_start_) {
-      router_.batch_start_ = std::max(ready, router_.batch_end_);
-      // With a second step in a batch's last cycle, the next batch starts in that cycle.
-      const Cycle last = router_.batch_start_ + design_.switch_traversal_cycles - 1;
-      router_.batch_end_ = last + (steps_in(design_, last) > 1 ? 0 : 1);
-    }
-    return router_.batch_start_;
+    return now_ + crossing_delay_;
   }
 
   /// Without an internal speed-up, the link's latency includes the cycle before the switch.
@@ -458,7 +449,7 @@ class FullVcRouterState<SimpleStages>::Step {
     if (design_.steps_per_1000_cycles > 1000 || (!SimpleStages && design_.output_speedup > 1) ||
         in_batches()) {
       Cycle& flits = router_.backlogs_[channel.output].flits;
-      const Cycle start = switch_start(now_ + crossing_delay_);
+      const Cycle start = switch_start();
       flits = std::max(flits, start) + 1;
       flit_delay = flits - 1 - now_;
       // The credits of one step share a cycle of the link.

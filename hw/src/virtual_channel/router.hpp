@@ -95,8 +95,8 @@ struct FullVcRouterState : VcRouterState {
   PortSet held_inputs_;  // Of the switch.
   PortSet held_outputs_;
   OutputBuffers output_buffers_;
-  Cycle batch_start_ = 0;  // Of a switch that is not pipelined.
-  Cycle batch_end_ = 0;
+  std::uint64_t batch_start_ = 0;  // In steps, of a switch that is not pipelined.
+  std::uint64_t batch_end_ = 0;
 };
 
 // Instantiated beside react(), which is then inlined into it.

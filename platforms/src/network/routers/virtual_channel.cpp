@@ -94,7 +94,7 @@ void read_priorities(const Settings& settings, const Workload& workload, VcDesig
   }
   if (design.priority != Priority::none && design.vc_allocator == AllocatorKind::islip &&
       design.switch_allocator == AllocatorKind::islip) {
-    settings.add_notice("the islip allocator ignores priorities; select is the same with them");
+    settings.add_notice("the islip allocator ignores priorities; select heeds them");
   }
 }
 

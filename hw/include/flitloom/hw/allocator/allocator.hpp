@@ -7,7 +7,7 @@
 
 namespace flitloom {
 
-/// `select` is iSLIP that heeds priorities.
+/// `select` is BookSim's: iSLIP that heeds priorities, and whose offers stand in later rounds.
 enum class AllocatorKind : std::uint8_t { input_first, output_first, islip, wavefront, select };
 
 namespace detail {
