@@ -4,10 +4,12 @@ target_link_libraries(flitloom_hw PUBLIC flitloom::kernel PRIVATE fmt::fmt)
 flitloom_alone(NO_PRECOMPILED src/allocator/*)
 # The two routers are in no batch, where other code would change what GCC inlines.
 flitloom_batch(flitloom_hw routing
-  src/routing/* src/topology/* src/virtual_channel/deadlock.cpp src/virtual_channel/design.cpp
+  src/composite/* src/routing/* src/topology/* src/virtual_channel/deadlock.cpp src/virtual_channel/design.cpp
   src/virtual_channel/vc_choice.cpp src/port_table.cpp)
 flitloom_batch(flitloom_hw network HOT
   src/virtual_channel/interface.cpp src/virtual_channel/network.cpp src/virtual_channel/router_state.cpp)
 flitloom_batch(flitloom_hw machine src/machine/*)
-flitloom_batch(flitloom_hw messages src/flit/* src/network_interface/* src/virtual_channel/parts.cpp)
+flitloom_batch(flitloom_hw messages
+  src/endpoint/* src/flit/* src/network_interface/* src/virtual_channel/parts.cpp
+  src/virtual_channel/tree_switch.cpp)
 flitloom_batch(flitloom_hw models HOT src/cut_through/* src/queueing/*)

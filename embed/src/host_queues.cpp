@@ -1,6 +1,7 @@
 #include "host_queues.hpp"
 
 #include <algorithm>
+#include <flitloom/hw/virtual_channel/detail/priority.hpp>
 
 namespace flitloom::embed::detail {
 namespace {
@@ -89,9 +90,8 @@ void HostQueues::deliver(NodeGroup& group, std::uint32_t place, unsigned vc, Del
   push(group.inboxes[place * vcs_ + vc], id);
   endpoints_[std::size_t{group.subnetwork} * nodes_ + entry.message.destination].filled_vcs |=
       flitloom::detail::bit(vc);
-  sequence = classes_ == 1
-                 ? entry.sequence
-                 : entry.sequence % (~0U / classes_) * classes_ + entry.message.traffic_class;
+  sequence =
+      flitloom::detail::sequence_in_class(entry.sequence, entry.message.traffic_class, classes_);
   statistics_.add(delivery);
 }
 

@@ -58,6 +58,8 @@ std::vector<TileLack> what_tiles_lack(const VcDesign& design) {
   lack(design.classes() > 1, "several classes of traffic", "");
   lack(most_ports(*design.topology) > Topology::max_ports, "routers of more than 64 ports", "");
   lack(design.output_buffer_flits > 0, "limited output buffers", "output_buffer_flits");
+  lack(design.topology->has_slow_links(), "narrow or slowly clocked links", "");
+  lack(design.trees != nullptr, "multicast or reduction", "");
   lack(design.speculative, "speculation", "speculative");
   lack(design.hold_switch, "a held switch", "hold_switch");
   lack(design.input_speedup > 1, "a speed-up", "input_speedup");

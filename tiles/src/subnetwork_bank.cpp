@@ -1,3 +1,4 @@
+#include <flitloom/hw/virtual_channel/detail/priority.hpp>
 #include <flitloom/tiles/detail/subnetwork_bank.hpp>
 #include <numeric>
 
@@ -37,7 +38,7 @@ void SubnetworkBank::inject(std::uint32_t source, Packet packet) {
   const unsigned subnetwork = packet.kind() == PacketKind::data
                                   ? random_.below(subnetworks_.count)
                                   : subnetworks_.of_messages[packet.kind_bits - 1U];
-  packet.sequence = packet.sequence % (~0U / classes_) * classes_ + source % classes_;
+  packet.sequence = sequence_in_class(packet.sequence, source % classes_, classes_);
   senders_[source] = subnetwork * sources() + source;
   bank_.inject(senders_[source], packet);
 }

@@ -1,5 +1,5 @@
 // The router with stages of any length, speculation, speed-ups, a switch that can be held,
-// priorities, shared and output buffers, and up to 256 ports.
+// priorities, shared and output buffers, slow links, trees, and up to 256 ports.
 #include <flitloom/hw/virtual_channel/detail/priority.hpp>
 
 #include "allocator/switch_bids.hpp"
@@ -40,6 +40,7 @@ class FullVcRouterState<SimpleStages>::Step {
       route_and_bid_for_vcs();
     } else {
       start_routing();
+      with_trees([&](TreeSwitch& trees) { trees.before_allocation(tree_context()); });
       bid_for_vcs();
     }
     if (SimpleStages && router_.vcs_ == 1) {
@@ -49,6 +50,7 @@ class FullVcRouterState<SimpleStages>::Step {
     bid_for_switch();
     allocate_switch();
     allocate_vcs();
+    with_trees([&](TreeSwitch& trees) { trees.after_allocation(tree_context()); });
     if (design_.routing_cycles > 0) {
       finish_routing();
     }
@@ -86,6 +88,16 @@ class FullVcRouterState<SimpleStages>::Step {
     return !SimpleStages && design_.switch_works_in_batches();
   }
 
+  template <class Use>
+  void with_trees(Use use) const {
+    if (!SimpleStages && router_.tree_switch_) [[unlikely]] {
+      use(*router_.tree_switch_);
+    }
+  }
+  [[nodiscard]] TreeSwitch::Context tree_context() const {
+    return {router_, router_.slow_links_, reaction_};
+  }
+
   static std::uint64_t own(unsigned input) { return bit(input % word_bits); }
 
   [[nodiscard]] unsigned switch_input(const InputVc& channel) const {
@@ -105,8 +117,12 @@ class FullVcRouterState<SimpleStages>::Step {
                         : has_room(channel.output, channel.output_vc);
   }
   [[nodiscard]] bool output_takes_more(unsigned output) const {
-    return SimpleStages || design_.output_buffer_flits == 0 ||
-           router_.output_buffers_.flits(output, now_) < design_.output_buffer_flits;
+    bool yielded = true;
+    with_trees([&](TreeSwitch& trees) { yielded = trees.yields(output, now_); });
+    return SimpleStages ||
+           (yielded && router_.slow_links_.is_free(output, now_) &&
+            (design_.output_buffer_flits == 0 ||
+             router_.output_buffers_.flits(output, now_) < design_.output_buffer_flits));
   }
   [[nodiscard]] bool blocked_by_hold(const InputVc& channel) const {
     if constexpr (SimpleStages) {
@@ -167,14 +183,18 @@ class FullVcRouterState<SimpleStages>::Step {
     const bool whole = !SimpleStages && design_.flow_control == FlowControl::store_and_forward;
     router_.for_each_input(
         [&](unsigned word) {
-          return waiting(word) & ~(router_.stages_[word].routed | router_.stages_[word].routing);
+          std::uint64_t begun = router_.stages_[word].routed | router_.stages_[word].routing;
+          with_trees([&](TreeSwitch& trees) { begun |= trees.inputs(word); });
+          return waiting(word) & ~begun;
         },
         [&](unsigned input) {
           const Slot& slot = router_.first_slot(input);
           if (whole && router_.flits_[input] < slot.header.packet.flits) {
             return;
           }
-          if (design_.routing_cycles == 0) {
+          if (!SimpleStages && is_on_tree(slot.header.packet)) [[unlikely]] {
+            with_trees([&](TreeSwitch& trees) { trees.admit(router_, input, now_); });
+          } else if (design_.routing_cycles == 0) {
             router_.route(input);
             stages(input).routed |= own(input);
           } else {
@@ -309,6 +329,7 @@ class FullVcRouterState<SimpleStages>::Step {
   void take_vc(unsigned input, unsigned vc) {
     router_.take_vc(reaction_, input, router_.inputs_[input].output, vc);
     stages(input).routed &= ~own(input);
+    with_trees([&](TreeSwitch& trees) { trees.note_switch_vc(router_.inputs_[input].output); });
   }
 
   void allocate_vcs() {
@@ -446,6 +467,10 @@ class FullVcRouterState<SimpleStages>::Step {
     const InputVc& channel = router_.inputs_[input];
     Cycle flit_delay = 0;
     Cycle credit_delay = 0;
+    if constexpr (!SimpleStages) {
+      router_.slow_links_.carry_flit(channel.output, now_);
+      with_trees([&](TreeSwitch& trees) { trees.note_switch_flit(channel.output); });
+    }
     if (design_.steps_per_1000_cycles > 1000 || (!SimpleStages && design_.output_speedup > 1) ||
         in_batches()) {
       Cycle& flits = router_.backlogs_[channel.output].flits;
@@ -490,7 +515,8 @@ class FullVcRouterState<SimpleStages>::Step {
 
 template <bool SimpleStages>
 FullVcRouterState<SimpleStages>::FullVcRouterState(Setup& setup, const VcPorts& ports,
-                                                   const VcDesign& design, RouterId id)
+                                                   const VcDesign& design, RouterId id,
+                                                   const AnswerPorts* answers)
     : VcRouterState(setup, ports, design, id),
       switch_allocator_(make_allocator(
           setup, this->ports() * design.input_speedup, this->ports() * design.output_speedup,
@@ -502,7 +528,12 @@ FullVcRouterState<SimpleStages>::FullVcRouterState(Setup& setup, const VcPorts& 
       priority_marks_(design.priority != Priority::none
                           ? setup.array<std::uint64_t>(inputs().size()).data()
                           : nullptr),
-      output_buffers_(design.output_buffer_flits > 0 ? this->ports() : 0) {}
+      output_buffers_(design.output_buffer_flits > 0 ? this->ports() : 0),
+      slow_links_(setup, *design.topology, id) {
+  if (design.trees) {
+    tree_switch_.emplace(setup, *this, answers);
+  }
+}
 
 template <bool SimpleStages>
 Tick FullVcRouterState<SimpleStages>::react(Reaction& reaction) {
@@ -510,6 +541,9 @@ Tick FullVcRouterState<SimpleStages>::react(Reaction& reaction) {
     receive<true>(reaction);
   } else {
     receive<false>(reaction);
+  }
+  if (!SimpleStages && tree_switch_) [[unlikely]] {
+    tree_switch_->hear_answers(reaction);
   }
   for (Cycle steps = steps_in(*design_, reaction.now()); steps > 0 && !empty(); --steps) {
     Step(*this, reaction, steps).run();

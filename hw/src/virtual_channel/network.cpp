@@ -16,10 +16,7 @@ struct Bundle : VcChannel {
       : VcChannel(
             if_connected(joins, flit_cycles(joins, cycles, design)),
             if_connected(joins, flit_cycles(joins, cycles, design) + head_start(joins, design)),
-            if_connected(joins, joins == Joins::node_to_router
-                                    ? detail::node_signal_cycles(cycles)
-                                    : detail::router_credit_cycles(design, cycles)),
-            design.vcs) {}
+            if_connected(joins, credit_cycles(joins, cycles, design)), design.vcs) {}
 
   static constexpr unsigned most_ports = Topology::max_wide_ports;
   static constexpr std::uint32_t links = 3;
@@ -38,12 +35,27 @@ struct Bundle : VcChannel {
                                           : detail::router_flit_cycles(design, cycles);
   }
 
+  static Tick credit_cycles(Joins joins, std::uint32_t cycles, const VcDesign& design) {
+    return joins == Joins::node_to_router ? detail::node_signal_cycles(cycles)
+                                          : detail::router_credit_cycles(design, cycles);
+  }
+
   /// A header leaves at VC allocation. Arriving with its head flit saves the receiver a reaction.
   static Tick head_start(Joins joins, const VcDesign& design) {
     const bool at_once = joins == Joins::node_to_router || design.headers_with_flits ||
                          design.speculative || design.steps_per_1000_cycles > 1000;
     return at_once ? 0 : 1;
   }
+};
+
+/// An answer takes as long as a credit.
+struct AnswerBundle : detail::AnswerChannel {
+  AnswerBundle(Joins joins, std::uint32_t cycles, const VcDesign& design)
+      : AnswerChannel(Bundle::if_connected(joins, Bundle::credit_cycles(joins, cycles, design))) {}
+
+  static constexpr unsigned most_ports = Topology::max_wide_ports;
+  static constexpr std::uint32_t links = 1;
+  void number_across_ranks(std::uint32_t first) { answer.number_across_ranks(first); }
 };
 
 class ModuleBuffers final : public detail::BufferView {
@@ -121,11 +133,20 @@ struct VcNetwork::Links : detail::Wiring<Bundle> {
       : Wiring(name, *design.topology, ranks, design) {}
 };
 
+/// A design with trees is built whole on every rank.
+struct VcNetwork::AnswerLinks : detail::Wiring<AnswerBundle> {
+  AnswerLinks(const sc_core::sc_module_name& name, const VcDesign& design)
+      : Wiring(name, *design.topology, Ranks(), design) {}
+};
+
 VcNetwork::VcNetwork(const sc_core::sc_module_name& name, const VcDesign& design,
                      const Ranks& ranks)
     : sc_module(name),
       design_(checked(design)),
       links_(&make_permanent<Links>("links", design, ranks)) {
+  if (design.reserves_trees()) {
+    answer_links_ = &make_permanent<AnswerLinks>("answers", design);
+  }
   for (RouterId id = 0; id < topology().routers(); ++id) {
     if (!links_->holds(id)) {
       routers_.push_back(nullptr);
@@ -145,6 +166,10 @@ VcNetwork::VcNetwork(const sc_core::sc_module_name& name, const VcDesign& design
     for (unsigned port = 0; port < topology().ports(id); ++port) {
       router.ports.out(links_->out_of({id, port}));
       router.ports.in(links_->into({id, port}));
+      if (answer_links_ != nullptr) {
+        router.answers->out(answer_links_->out_of({id, port}));
+        router.answers->in(answer_links_->into({id, port}));
+      }
     }
     routers_.push_back(&router);
   }
@@ -153,6 +178,11 @@ VcNetwork::VcNetwork(const sc_core::sc_module_name& name, const VcDesign& design
 void VcNetwork::bind(NodeId node, VcPorts& ports) {
   ports.out(links_->out_of_node(node));
   ports.in(links_->into_node(node));
+}
+
+void VcNetwork::attach_answers(NodeId node, detail::AnswerPorts& ports) {
+  ports.out(answer_links_->out_of_node(node));
+  ports.in(answer_links_->into_node(node));
 }
 
 const detail::AnyVcRouter& VcNetwork::router_with(RouterPort port) const {

@@ -8,6 +8,7 @@
 
 #include "virtual_channel/output_buffers.hpp"
 #include "virtual_channel/router_state.hpp"
+#include "virtual_channel/tree_switch.hpp"
 
 namespace flitloom::detail {
 
@@ -48,10 +49,11 @@ struct PlainVcRouterState : VcRouterState {
 
 /// For any design. `SimpleStages` leaves out what the usual ones never need: stages of several
 /// cycles, speculation, a held switch, several switch ports for a link, waiting for a whole
-/// packet, and shared or output buffers.
+/// packet, shared or output buffers, slow links and trees.
 template <bool SimpleStages>
 struct FullVcRouterState : VcRouterState {
-  FullVcRouterState(Setup& setup, const VcPorts& ports, const VcDesign& design, RouterId id);
+  FullVcRouterState(Setup& setup, const VcPorts& ports, const VcDesign& design, RouterId id,
+                    const AnswerPorts* answers = nullptr);
   Tick react(Reaction& reaction);
 
  private:
@@ -97,6 +99,8 @@ struct FullVcRouterState : VcRouterState {
   OutputBuffers output_buffers_;
   std::uint64_t batch_start_ = 0;  // In steps, of a switch that is not pipelined.
   std::uint64_t batch_end_ = 0;
+  SlowLinks slow_links_;
+  std::optional<TreeSwitch> tree_switch_;
 };
 
 // Instantiated beside react(), which is then inlined into it.
@@ -112,6 +116,9 @@ class VcRouter final : public Component<State, VcRouterState>, public AnyVcRoute
   VcRouter(const sc_core::sc_module_name& name, std::shared_ptr<const VcDesign> design, RouterId id)
       : Component<State, VcRouterState>(name), design_(std::move(design)), id_(id) {
     make_parts(*design_, id);
+    if (design_->reserves_trees()) {
+      answers = std::make_unique<AnswerPorts>();
+    }
   }
 
   [[nodiscard]] ComponentBase& component() override { return *this; }
@@ -121,7 +128,13 @@ class VcRouter final : public Component<State, VcRouterState>, public AnyVcRoute
   }
 
  private:
-  State initial_state(Setup& setup) const override { return {setup, ports, *design_, id_}; }
+  State initial_state(Setup& setup) const override {
+    if constexpr (std::is_same_v<State, FullVcRouterState<false>>) {
+      return {setup, ports, *design_, id_, answers.get()};
+    } else {
+      return {setup, ports, *design_, id_};
+    }
+  }
 
   std::shared_ptr<const VcDesign> design_;
   RouterId id_;

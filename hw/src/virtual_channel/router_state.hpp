@@ -154,9 +154,12 @@ class VcRouterState {
   const VcDesign* design_;
 
  private:
+  friend class TreeSwitch;
   class Loads;
 
   void store(unsigned port, const Header& header);
+  /// Takes an input's first packet off its list. The header stays valid until the next arrives.
+  const Header& take_first(InputVc& channel);
   [[gnu::noinline]] void add_slots();
   void route_freely(const InputVc& channel, Slot& slot);
   VcWish select_output(const Slot& slot);

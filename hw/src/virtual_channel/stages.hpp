@@ -153,18 +153,21 @@ inline bool VcRouterState::request_vc(unsigned input, Request& request) {
   return wish.vcs != 0;
 }
 
-template <bool Narrow>
-inline void VcRouterState::take_vc(Reaction& reaction, unsigned input, unsigned output,
-                                   unsigned vc) {
-  InputVc& channel = inputs_[input];
+inline const Header& VcRouterState::take_first(InputVc& channel) {
   const std::uint32_t index = channel.first;
   Slot& slot = slots_[index];
-  const Header& header = slot.header;
   channel.first = slot.next;
   slot.next = free_slot_;
   free_slot_ = index;
   --headers_held_;
+  return slot.header;
+}
 
+template <bool Narrow>
+inline void VcRouterState::take_vc(Reaction& reaction, unsigned input, unsigned output,
+                                   unsigned vc) {
+  InputVc& channel = inputs_[input];
+  const Header& header = take_first(channel);
   channel.remaining_flits = header.packet.flits;
   channel.output_channel = static_cast<std::uint16_t>(output * vcs_ + vc);
   channel.output_vc = static_cast<std::uint8_t>(vc);

@@ -73,6 +73,13 @@ class Topology {
     return std::nullopt;
   }
 
+  /// The flits that an output to another router can carry in a cycle. It is below 1 for a link that
+  /// is narrower than a flit or has a slower clock, which needs virtual-channel routers.
+  [[nodiscard]] virtual double link_flit_rate(RouterPort /*output*/) const { return 1; }
+
+  /// It must be true if any link's rate is below 1.
+  [[nodiscard]] virtual bool has_slow_links() const { return false; }
+
   /// Names for modules and messages, without spaces or dots.
   [[nodiscard]] virtual std::string router_name(RouterId router) const {
     return "router_" + std::to_string(router);

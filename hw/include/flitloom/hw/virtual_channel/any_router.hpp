@@ -2,6 +2,7 @@
 #pragma once
 
 #include <flitloom/hw/virtual_channel/design.hpp>
+#include <flitloom/hw/virtual_channel/detail/answers.hpp>
 #include <flitloom/hw/virtual_channel/parts.hpp>
 #include <flitloom/hw/virtual_channel/signals.hpp>
 #include <flitloom/kernel/simulation.hpp>
@@ -13,6 +14,7 @@ class VcRouterState;
 class AnyVcRouter {
  public:
   VcPorts ports;
+  std::unique_ptr<AnswerPorts> answers;         ///< Only if the design reserves trees.
   std::vector<const VcInputPort*> input_ports;  ///< Both are empty without parts.
   std::vector<const VcOutputPort*> output_ports;
 

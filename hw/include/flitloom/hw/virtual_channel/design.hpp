@@ -33,6 +33,8 @@ struct SharedBuffer {
 
 namespace detail {
 
+class Trees;
+
 /// What VcDesign::check throws if only the speed-ups are at fault.
 struct SwitchTooLarge : ModelError {
   using ModelError::ModelError;
@@ -96,6 +98,10 @@ struct VcDesign {
   /// No flit bids for the switch while so many wait for its output's link. 0 is no limit.
   unsigned output_buffer_flits = 0;
 
+  // These two are no public interface.
+  std::shared_ptr<const detail::Trees> trees{};  ///< Of the multicasts and reductions, if any.
+  VcRange reserved_vcs{};  ///< If there are any, a multicast reserves its tree on them first.
+
   [[nodiscard]] unsigned classes() const { return static_cast<unsigned>(class_priorities.size()); }
 
   [[nodiscard]] VcRange vcs_for(PacketKind kind) const {
@@ -110,6 +116,8 @@ struct VcDesign {
     }
     return flow_control == FlowControl::wormhole ? 0 : packet_flits;
   }
+
+  [[nodiscard]] bool reserves_trees() const { return trees && reserved_vcs.count > 0; }
 
   [[nodiscard]] bool switch_works_in_batches() const {
     return !pipelined && switch_traversal_cycles > 1;

@@ -16,6 +16,7 @@ namespace flitloom {
 namespace detail {
 class AnyVcRouter;
 class VcRouterState;
+struct AnswerPorts;
 }  // namespace detail
 
 /// The totals of this rank's routers at the start of a cycle.
@@ -67,6 +68,9 @@ class VcNetwork final : public sc_core::sc_module {
     }
   }
 
+  /// No public interface. Every node needs this too if the design reserves trees.
+  void attach_answers(NodeId node, detail::AnswerPorts& ports);
+
   [[nodiscard]] const Topology& topology() const { return *design_->topology; }
   [[nodiscard]] const std::shared_ptr<const VcDesign>& design() const { return design_; }
 
@@ -86,6 +90,7 @@ class VcNetwork final : public sc_core::sc_module {
 
  private:
   struct Links;
+  struct AnswerLinks;
 
   void bind(NodeId node, VcPorts& ports);
   [[nodiscard]] const detail::AnyVcRouter& router_with(RouterPort port) const;
@@ -96,6 +101,7 @@ class VcNetwork final : public sc_core::sc_module {
 
   std::shared_ptr<const VcDesign> design_;
   Links* links_;
+  AnswerLinks* answer_links_ = nullptr;
   std::vector<detail::AnyVcRouter*> routers_;
 };
 

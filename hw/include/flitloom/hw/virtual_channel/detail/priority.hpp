@@ -6,6 +6,12 @@
 
 namespace flitloom::detail {
 
+/// The `sequence` of a class's packet with that number, which wraps round before the product would.
+inline std::uint32_t sequence_in_class(std::uint32_t number, unsigned traffic_class,
+                                       unsigned classes) {
+  return classes == 1 ? number : number % (~0U / classes) * classes + traffic_class;
+}
+
 /// All that the priority of a packet depends on.
 inline std::uint64_t priority_mark(const VcDesign& design, const Packet& packet) {
   return design.priority == Priority::traffic_class

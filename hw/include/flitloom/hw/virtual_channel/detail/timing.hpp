@@ -30,13 +30,15 @@ inline Cycle zero_load_cycles(const VcDesign& design, Cycle pipeline_cycles, con
          serialisations * (header.packet.flits - 1U);
 }
 
-/// Whether no stage before the switch takes several cycles, and every flit that wins it crosses.
+/// Whether no stage before the switch takes several cycles, every flit that wins it crosses, and
+/// every link takes a flit in each cycle.
 inline bool has_simple_stages(const VcDesign& design) {
   return design.routing_cycles <= 1 && design.vc_allocation_cycles == 1 &&
          design.switch_allocation_cycles == 1 && !design.switch_works_in_batches() &&
          design.flow_control != FlowControl::store_and_forward && !design.speculative &&
          !design.hold_switch && design.input_speedup == 1 && design.output_speedup == 1 &&
-         !design.shared_buffer && design.output_buffer_flits == 0;
+         !design.shared_buffer && design.output_buffer_flits == 0 && !design.trees &&
+         !design.topology->has_slow_links();
 }
 
 /// Whether it has simple stages, looks ahead, has no speed-up, and allocates its switch

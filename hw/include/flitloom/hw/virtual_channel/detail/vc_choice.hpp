@@ -35,9 +35,8 @@ inline void note_wait(Packet& packet, Cycle now) {
 /// A node's channels take turns, among those with room for the head. If there is one, this moves
 /// `vc` on to it, and notes in the packet how long it has waited. `held_vcs` are those that
 /// other packets of the node have.
-inline bool take_first_vc(const VcDesign& design, const std::uint16_t* credits, Cycle now,
-                          Packet& packet, std::uint8_t& vc, std::uint64_t held_vcs = 0) {
-  const VcRange range = design.vcs_for(packet.kind());
+inline bool take_first_vc(const VcDesign& design, VcRange range, const std::uint16_t* credits,
+                          Cycle now, Packet& packet, std::uint8_t& vc, std::uint64_t held_vcs) {
   const unsigned needed = std::max(1U, design.credits_to_allocate(packet.flits));
   unsigned next = vc;
   for (unsigned tried = 0; tried < range.count; ++tried) {
@@ -50,6 +49,12 @@ inline bool take_first_vc(const VcDesign& design, const std::uint16_t* credits, 
     }
   }
   return false;
+}
+
+/// The same among the channels of the packet's kind.
+inline bool take_first_vc(const VcDesign& design, const std::uint16_t* credits, Cycle now,
+                          Packet& packet, std::uint8_t& vc, std::uint64_t held_vcs = 0) {
+  return take_first_vc(design, design.vcs_for(packet.kind()), credits, now, packet, vc, held_vcs);
 }
 
 /// Puts the small members together in a register. Stored one by one and then copied as a word, they

@@ -1,0 +1,38 @@
+// Keeps a link or a memory to a rate that need not be a whole number of cycles.
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <flitloom/hw/packet.hpp>
+
+namespace flitloom::detail {
+
+/// It counts in integers, so that every machine gets the same times.
+class Throttle {
+ public:
+  /// In parts of a cycle.
+  using Cost = std::uint64_t;
+
+  static Cost cost_of(double cycles) {
+    return static_cast<Cost>(std::llround(cycles * parts_of_a_cycle));
+  }
+
+  [[nodiscard]] bool is_free(Cycle now) const { return cycle_ <= now; }
+  [[nodiscard]] Cycle free_cycle() const { return cycle_; }
+
+  /// Time in which it stood idle is lost.
+  void spend(Cycle now, Cost cost) {
+    const Cost parts = cost + (cycle_ < now ? 0 : parts_);
+    cycle_ = (cycle_ < now ? now : cycle_) + parts / parts_of_a_cycle;
+    parts_ = parts % parts_of_a_cycle;
+  }
+
+ private:
+  /// It has many small divisors, so that the usual ratios of widths and clocks are exact.
+  static constexpr Cost parts_of_a_cycle = 720'720 * 25 * 16;
+
+  Cycle cycle_ = 0;
+  Cost parts_ = 0;
+};
+
+}  // namespace flitloom::detail

@@ -1,0 +1,156 @@
+// A node that starts transfers and answers those of others. It deals in whole packets, and a port
+// moves their flits.
+#pragma once
+
+#include <flitloom/hw/detail/throttle.hpp>
+#include <flitloom/hw/endpoint/detail/transfer.hpp>
+#include <optional>
+#include <unordered_map>
+#include <vector>
+
+namespace flitloom::detail {
+
+/// Part of a node's state. Packets leave by lanes, which do not wait for each other: for each
+/// subnetwork and class, one for requests, one for read data and one for acknowledgements.
+class Endpoint {
+ public:
+  enum Lane : std::uint8_t { requests, read_data, acknowledgements, lanes_of_a_class };
+
+  /// What has happened since the owner last cleared these.
+  struct Events {
+    struct Completion {
+      Order order;          ///< Its bytes are those of this transfer.
+      Cycle begun;          ///< When the initiator took it up.
+      std::uint32_t peers;  ///< Those that got its bytes.
+    };
+    /// A packet counts once for each node that it will reach, and the parts of a sum as one.
+    struct Departure {
+      Packet packet;
+      std::size_t copies;
+    };
+
+    std::vector<std::uint32_t> begun_orders;
+    std::vector<std::pair<NodeId, Manifest>> manifests;  ///< To be sent within a cycle.
+    std::vector<Completion> completions;                 ///< A send completes at its target.
+    std::vector<Departure> departures;
+  };
+
+  /// A packet, and how the port must send it.
+  struct Outgoing {
+    Packet packet;
+    PacketKind vcs_of;
+    bool reserves;
+    unsigned data_flits;  ///< Its last ones, each of which must pass the lane's throttle.
+    Throttle::Cost flit_cost;
+  };
+
+  /// The plan must outlive it.
+  Endpoint(const EndpointPlan& plan, NodeId id);
+
+  // For the owner.
+
+  void order(const Order& order);
+  void expect(const Manifest& manifest);
+  [[nodiscard]] bool has_waiting_orders() const { return waiting_orders_ > 0; }
+
+  /// Takes up what orders it can. Call it after the cycle's arrivals.
+  void issue(Cycle now);
+
+  /// The next cycle in which it has something new for the port, unless the port acts before then.
+  [[nodiscard]] Cycle next_wake(Cycle now) const;
+
+  Events events;
+
+  // For the port.
+
+  [[nodiscard]] const EndpointPlan& plan() const { return *plan_; }
+  [[nodiscard]] unsigned lanes() const { return static_cast<unsigned>(lanes_.size()); }
+
+  /// Cuts a lane's next packet, if it has one. The port calls sent() before it asks again.
+  std::optional<Outgoing> next_packet(unsigned lane, Cycle now);
+  void sent(unsigned lane);
+  Throttle& throttle(unsigned lane) {
+    return lane % lanes_of_a_class == requests ? initiator_throttle_ : target_throttle_;
+  }
+
+  /// Whether the port may begin to take a packet.
+  [[nodiscard]] bool admits(const Packet& packet) const;
+  /// What each of its flits behind the header costs the target's throttle.
+  [[nodiscard]] Throttle::Cost cost_to_take(const Packet& packet) const;
+  Throttle& target_throttle() { return target_throttle_; }
+  void arrive(const Packet& packet, Cycle now);
+
+  [[nodiscard]] bool queue_is_full() const {
+    return design_->queue > 0 && unanswered_ >= design_->queue;
+  }
+
+ private:
+  struct Waiting {
+    Order order;  ///< Its bytes are those not yet taken up.
+    std::uint64_t number;
+    bool begun = false;
+
+    /// The standard's heap has its largest on top.
+    bool operator<(const Waiting& other) const {
+      return std::pair(order.rank, number) > std::pair(other.order.rank, other.number);
+    }
+  };
+
+  /// The packets of one transfer, or of its answer, that have yet to be cut.
+  struct Stream {
+    Manifest manifest;
+    Cycle ready;
+    std::uint32_t data_flits;
+    std::uint32_t packets = 0;  ///< Those cut so far.
+    std::uint32_t tree_vertex = 0;
+  };
+
+  struct LaneState {
+    std::vector<Waiting> orders;  ///< A heap.
+    std::vector<Stream> streams;
+    std::size_t first = 0;
+
+    [[nodiscard]] std::size_t size() const { return streams.size() - first; }
+  };
+
+  /// A transfer that waits for packets, at its initiator or at a target.
+  struct Open {
+    Manifest manifest;
+    std::uint64_t missing_packets;
+  };
+
+  [[nodiscard]] LaneState& lane_of(unsigned subnetwork, const Order& order, Lane lane) {
+    return lanes_[(subnetwork * plan_->classes + order.traffic_class) * lanes_of_a_class + lane];
+  }
+  [[nodiscard]] std::uint32_t data_flits(const Order& order) const;
+  [[nodiscard]] std::uint32_t data_packets(const Order& order) const;
+  [[nodiscard]] Throttle::Cost flit_cost(double bytes_per_cycle, const Order& order) const;
+  [[nodiscard]] bool may_take_up(const LaneState& lane) const;
+  void take_up(LaneState& lane, Cycle now);
+  void take_request(const Packet& packet, Cycle now);
+  void take_answer(const Packet& packet);
+
+  const EndpointPlan* plan_;
+  const EndpointDesign* design_;
+  NodeId id_;
+  std::vector<LaneState> lanes_;
+
+  // As an initiator.
+  std::uint64_t given_orders_ = 0;
+  std::uint64_t waiting_orders_ = 0;
+  std::uint32_t transfers_ = 0;
+  std::uint32_t unsent_ = 0;
+  std::uint32_t reductions_ = 0;
+  bool idle_ = true;
+  Cycle issuer_free_ = 0;
+  std::optional<std::pair<bool, std::uint32_t>> last_peer_;  // Whether it is a group, and which.
+  Throttle initiator_throttle_;
+  std::unordered_map<std::uint32_t, Open> outstanding_;  // By sequence.
+
+  // As a target.
+  std::uint32_t unanswered_ = 0;
+  Throttle target_throttle_;
+  std::unordered_map<std::uint64_t, Open> expected_;  // By initiator and sequence.
+};
+
+}  // namespace flitloom::detail

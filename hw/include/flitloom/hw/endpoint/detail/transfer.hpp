@@ -1,0 +1,104 @@
+// What endpoints are asked to do, what that costs them, and how it is cut into packets.
+#pragma once
+
+#include <algorithm>
+#include <flitloom/hw/packet.hpp>
+#include <flitloom/kernel/detail/bits.hpp>
+#include <memory>
+#include <vector>
+
+namespace flitloom::detail {
+
+enum class Access : std::uint8_t { send, write, read, multicast, reduce };
+
+/// docs/endpoints.md explains these. A limit or a rate of 0 is none.
+struct EndpointDesign {
+  Cycle startup_cycles = 0;
+  Cycle transfer_cycles = 0;
+  Cycle peer_cycles = 0;
+  Cycle service_cycles = 0;
+  std::uint64_t transfer_bytes = 0;
+  double bytes_per_cycle = 0;
+  double read_bytes_per_cycle = 0;
+  std::uint32_t outstanding = 0;
+  std::uint32_t queue = 0;
+};
+
+/// Bytes to move between one initiator and one peer, or all peers of a tree.
+struct Order {
+  std::uint64_t bytes = 0;
+  Cycle given = 0;         ///< When it was asked for.
+  std::uint32_t id = 0;    ///< The caller's own.
+  std::uint32_t rank = 0;  ///< Of those that wait, the lowest starts first.
+  std::uint32_t peer = 0;  ///< For a multicast or a reduction, its place in EndpointPlan::groups.
+  Access access = Access::send;
+  std::uint8_t subnetwork = 0;
+  std::uint8_t reply_subnetwork = 0;
+  std::uint8_t traffic_class = 0;
+};
+
+/// What all endpoints of a network share.
+struct EndpointPlan {
+  static constexpr std::uint32_t max_transfer_flits = 65535;
+  /// A node has so many transfers of reductions under way at most.
+  static constexpr std::uint32_t reduction_window = 4;
+
+  /// The peers of a multicast or a reduction.
+  struct Group {
+    std::uint32_t first_vertex;
+    std::vector<NodeId> peers;
+  };
+
+  std::vector<EndpointDesign> designs = {{}};
+  std::vector<std::uint8_t> design_of{};  ///< By node. If it is empty, all have the first.
+  std::vector<unsigned> flit_bytes{};     ///< By subnetwork.
+  std::vector<Group> groups{};
+  unsigned classes = 1;
+  unsigned header_flits = 0;  ///< Of each packet, and among its `packet_flits`.
+  unsigned packet_flits = 1;
+  unsigned copied_packet_flits = 1;  ///< Of a multicast that reserves nothing.
+  bool reserves = false;
+  Cycle backoff_cycles = 1;
+  std::uint32_t reduction_flits = reduction_window;
+
+  [[nodiscard]] const EndpointDesign& design(NodeId node) const {
+    return designs[design_of.empty() ? 0 : design_of[node]];
+  }
+
+  [[nodiscard]] unsigned data_subnetwork(const Order& order) const {
+    return order.access == Access::read || order.access == Access::reduce ? order.reply_subnetwork
+                                                                          : order.subnetwork;
+  }
+
+  /// Of all of an order's transfers but the last.
+  [[nodiscard]] std::uint64_t transfer_bytes(NodeId initiator, const Order& order) const {
+    const std::uint64_t flits =
+        order.access == Access::reduce
+            ? std::min(reduction_flits / reduction_window, max_transfer_flits)
+            : max_transfer_flits;
+    const std::uint64_t most = flits * flit_bytes[data_subnetwork(order)];
+    const std::uint64_t own = design(initiator).transfer_bytes;
+    return own > 0 ? std::min(own, most) : most;
+  }
+
+  [[nodiscard]] std::uint64_t transfers(NodeId initiator, const Order& order) const {
+    return std::max<std::uint64_t>(divide_up(order.bytes, transfer_bytes(initiator, order)), 1);
+  }
+
+  /// The data that one packet carries at most.
+  [[nodiscard]] unsigned payload_flits(Access access) const {
+    return (access == Access::multicast && !reserves ? copied_packet_flits : packet_flits) -
+           header_flits;
+  }
+};
+
+/// What a transfer's headers would tell its target. It reaches the target ahead of them, by another
+/// way, which keeps it out of what routers move.
+struct Manifest {
+  Order order;  ///< Its bytes are those of this transfer.
+  Cycle begun;
+  NodeId initiator;
+  std::uint32_t sequence;  ///< Of all packets of the transfer and of its answers.
+};
+
+}  // namespace flitloom::detail

@@ -1,0 +1,88 @@
+// The trees along which routers copy a multicast and combine a reduction.
+#pragma once
+
+#include <flitloom/hw/routing/routing.hpp>
+#include <flitloom/hw/topology/topology.hpp>
+#include <span>
+#include <vector>
+
+namespace flitloom::detail {
+
+/// A packet on a tree has this in place of a PacketKind. Its `destination` is then the vertex at
+/// which it arrives next, its `phase` is a TreeRole, and its `via` tells it from others of its
+/// source and sequence.
+inline constexpr unsigned tree_kind_bits = 7;
+
+enum class TreeRole : std::uint8_t {
+  copied,    ///< It fits a buffer, so its branches do not wait for each other.
+  combined,  ///< One of the contributions to a reduction.
+  probe,     ///< It reserves a tree, or is refused.
+  reserved,  ///< It follows a probe that was granted, and frees the tree.
+  cancel,    ///< It follows a probe that was refused.
+};
+
+inline bool is_on_tree(const Packet& packet) { return packet.kind_bits == tree_kind_bits; }
+inline TreeRole tree_role(const Packet& packet) { return static_cast<TreeRole>(packet.phase); }
+
+/// All trees of one network. They stand for what a real header says of a set of nodes, and are made
+/// before the run.
+class Trees {
+ public:
+  using Id = std::uint32_t;
+
+  struct Branch {
+    std::uint8_t output;
+    VcRange vcs;
+    /// Where the output leads to a peer of a reduction, the vertex at which its data starts.
+    Id next;
+  };
+
+  /// A tree's visit to a router.
+  struct Vertex {
+    RouterId router;
+    std::uint32_t contributions = 1;
+    std::vector<Branch> branches{};
+  };
+
+  /// With `merges_classes`, branches along a ring are one even if the routing gives them different
+  /// virtual channels. That is safe under dimension order.
+  Trees(const Topology& topology, const Routing& routing, bool merges_classes)
+      : topology_(topology), routing_(routing), merges_classes_(merges_classes) {}
+
+  /// Each returns the vertex at which the node's packets start. The peers must differ.
+  ///
+  /// The tree is the union of the unicast routes, so it adds no dependency between channels.
+  Id add_multicast(NodeId source, std::span<const NodeId> peers, VcRange vcs);
+  /// The tree visits no router twice. `route_vcs` serve only to ask the routing for its ways.
+  Id add_reserved_multicast(NodeId source, std::span<const NodeId> peers, VcRange route_vcs,
+                            VcRange reserved_vcs);
+  /// The node multicasts a request, and the peers' data comes back on a tree of its own.
+  Id add_reduction(NodeId root, std::span<const NodeId> peers, VcRange request_vcs,
+                   VcRange data_vcs);
+
+  [[nodiscard]] const Vertex& operator[](Id vertex) const { return vertices_[vertex]; }
+  [[nodiscard]] std::size_t size() const { return vertices_.size(); }
+
+ private:
+  struct Step {
+    RouterPort output;
+    VcRange vcs;
+    unsigned straight_hops = 0;  ///< Those from here on along the same ring.
+  };
+
+  /// Where the routing offers a choice, this takes the escape or else the lowest output.
+  [[nodiscard]] std::vector<Step> route(NodeId source, NodeId destination, VcRange vcs) const;
+  Id add_vertex(RouterId router);
+  /// Adds a branch for each step, and returns the vertex of the last.
+  Id add_chain(Id from, std::span<const Step> steps);
+  /// `starts` has a vertex for each peer, or is empty.
+  Id add_union(NodeId source, std::span<const NodeId> peers, VcRange vcs,
+               std::span<const Id> starts);
+
+  const Topology& topology_;
+  const Routing& routing_;
+  bool merges_classes_;
+  std::vector<Vertex> vertices_;
+};
+
+}  // namespace flitloom::detail

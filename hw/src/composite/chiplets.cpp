@@ -1,0 +1,229 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <flitloom/hw/composite/detail/chiplets.hpp>
+#include <flitloom/hw/routing/algorithms.hpp>
+#include <flitloom/kernel/detail/joined.hpp>
+#include <flitloom/kernel/errors.hpp>
+
+namespace flitloom::detail {
+
+/// Each stretch of the way is shown to its network's own algorithm as a packet of that network.
+class Chiplets::ThroughGateways final : public Routing {
+ public:
+  ThroughGateways(std::shared_ptr<const Chiplets> system, const MakeRouting& make)
+      : system_(std::move(system)),
+        on_die_(routing_for(system_->die_, make)),
+        between_(make_dimension_order(system_->bridges_, {})) {}
+
+  [[nodiscard]] Choices route(const Hop& hop, Packet& packet) const override {
+    Packet stretch = packet;
+    const Choices choices =
+        hop.router < system_->first_bridge() ? on_die(hop, stretch) : between_dies(hop, stretch);
+    packet.set_phase(stretch.phase);
+    packet.set_via(stretch.via);
+    return choices;
+  }
+
+  [[nodiscard]] unsigned least_vcs() const override { return 2 * on_die_->least_vcs(); }
+  [[nodiscard]] bool adaptive() const override { return on_die_->adaptive(); }
+
+ private:
+  [[nodiscard]] unsigned gateway_of(NodeId node) const {
+    return system_->nearest_gateway_[system_->die_->entry(node % system_->die_nodes_).router];
+  }
+
+  static void begin_stretch(Packet& packet) {
+    packet.hops = 0;
+    packet.set_phase(0);
+    packet.set_via(0);
+  }
+
+  [[nodiscard]] Choices between_dies(const Hop& hop, Packet& packet) const {
+    const Chiplets& system = *system_;
+    const auto gateways = static_cast<NodeId>(system.gateways_.size());
+    for (NodeId* node : {&packet.source, &packet.destination}) {
+      *node = *node / system.die_nodes_ * gateways + gateway_of(*node);
+    }
+    if (hop.input >= system.bridges_->node_port()) {
+      begin_stretch(packet);
+    }
+    Hop own = hop;
+    own.router -= system.first_bridge();
+    return between_->route(own, packet);
+  }
+
+  [[nodiscard]] Choices on_die(const Hop& hop, Packet& packet) const {
+    const Chiplets& system = *system_;
+    const std::uint32_t die = hop.router / system.die_routers_;
+    const bool has_come = packet.source / system.die_nodes_ != die;
+    const bool leaves = packet.destination / system.die_nodes_ != die;
+    const NodeId gateway =
+        system.gateways_[gateway_of(has_come ? packet.destination : packet.source)];
+    const RouterPort gate = system.die_->entry(gateway);
+    packet.source = has_come ? gateway : packet.source % system.die_nodes_;
+    packet.destination = leaves ? gateway : packet.destination % system.die_nodes_;
+
+    Hop own = hop;
+    own.router %= system.die_routers_;
+    own.vcs = hop.vcs.part(has_come ? 1 : 0, 2);
+    own.input_vc = std::clamp<unsigned>(hop.input_vc, own.vcs.first,
+                                        own.vcs.first + std::max<unsigned>(own.vcs.count, 1) - 1);
+    if (system.faces_bridge({hop.router, hop.input})) {
+      begin_stretch(packet);
+      own.input = gate.port;
+    }
+    const Choices choices = on_die_->route(own, packet);
+    return leaves && own.router == gate.router && choices.ports == bit(gate.port)
+               ? Choices::only(system.die_->ports(own.router), hop.vcs)
+               : choices;
+  }
+
+  std::shared_ptr<const Chiplets> system_;
+  std::shared_ptr<const Routing> on_die_;
+  std::shared_ptr<const Routing> between_;
+};
+
+Chiplets::Chiplets(std::shared_ptr<const Topology> die, std::shared_ptr<const Lattice> bridges,
+                   std::vector<NodeId> gateways)
+    : die_(std::move(die)),
+      bridges_(std::move(bridges)),
+      gateways_(std::move(gateways)),
+      dies_(bridges_->routers()),
+      die_nodes_(die_->nodes()),
+      die_routers_(die_->routers()),
+      gateway_at_(die_routers_, no_gateway) {
+  if (std::uint64_t{dies_} * std::max(die_nodes_, die_routers_ + 1) > max_nodes) {
+    throw ModelError(fmt::format("the dies together are past the limit of {} nodes", max_nodes));
+  }
+  for (unsigned index = 0; index < gateways_.size(); ++index) {
+    const NodeId node = gateways_[index];
+    if (node >= die_nodes_) {
+      throw ModelError(fmt::format("a die has the nodes 0 to {}, and no node {} for a gateway",
+                                   die_nodes_ - 1, node));
+    }
+    const RouterId router = die_->entry(node).router;
+    if (die_->exit(node).router != router || die_->ports(router) >= max_ports) {
+      throw ModelError(
+          "a gateway's node must send and receive at one router, which has fewer than 64 ports");
+    }
+    if (std::exchange(gateway_at_[router], index) != no_gateway) {
+      throw ModelError(fmt::format("the router of node {} is a gateway twice", node));
+    }
+  }
+  find_nearest_gateways();
+}
+
+// Of equally near ones, the first in the list wins.
+void Chiplets::find_nearest_gateways() {
+  nearest_gateway_ = gateway_at_;
+  std::vector<RouterId> reached;
+  for (const NodeId node : gateways_) {
+    reached.push_back(die_->entry(node).router);
+  }
+  for (std::size_t next = 0; next < reached.size(); ++next) {
+    const RouterId router = reached[next];
+    for (unsigned port = 0; port < die_->ports(router); ++port) {
+      if (const Channel link = die_->channel({router, port});
+          link.to == Channel::To::router && nearest_gateway_[link.id] == no_gateway) {
+        nearest_gateway_[link.id] = nearest_gateway_[router];
+        reached.push_back(link.id);
+      }
+    }
+  }
+  std::ranges::replace(nearest_gateway_, no_gateway, 0U);
+}
+
+unsigned Chiplets::ports(RouterId router) const {
+  if (router >= first_bridge()) {
+    return bridges_->ports(router - first_bridge());
+  }
+  router %= die_routers_;
+  return die_->ports(router) + (gateway_at_[router] != no_gateway ? 1 : 0);
+}
+
+Channel Chiplets::channel(RouterPort output) const {
+  const auto gateways = static_cast<NodeId>(gateways_.size());
+  if (output.router >= first_bridge()) {
+    Channel link = bridges_->channel({output.router - first_bridge(), output.port});
+    if (link.to != Channel::To::node) {
+      link.id += first_bridge();
+      return link;
+    }
+    const RouterId gate = die_->entry(gateways_[link.id % gateways]).router;
+    return {Channel::To::router, link.id / gateways * die_routers_ + gate, die_->ports(gate),
+            link.latency_cycles};
+  }
+  const std::uint32_t die = output.router / die_routers_;
+  const RouterId router = output.router % die_routers_;
+  if (faces_bridge(output)) {
+    const RouterPort bridge = bridges_->entry(die * gateways + gateway_at_[router]);
+    return {Channel::To::router, first_bridge() + die, bridge.port,
+            bridges_->channel(bridge).latency_cycles};
+  }
+  Channel link = die_->channel({router, output.port});
+  link.id += die * (link.to == Channel::To::node ? die_nodes_ : die_routers_);
+  return link;
+}
+
+RouterPort Chiplets::entry(NodeId node) const {
+  const RouterPort own = die_->entry(node % die_nodes_);
+  return {node / die_nodes_ * die_routers_ + own.router, own.port};
+}
+
+std::vector<std::uint32_t> Chiplets::node_sides() const {
+  std::vector<std::uint32_t> sides = die_->node_sides();
+  sides.insert(sides.end(), bridges_->sides().begin(), bridges_->sides().end());
+  return sides;
+}
+
+std::string Chiplets::description() const {
+  return fmt::format("system of {} dies, each a {}", joined(bridges_->sides(), "x"),
+                     die_->description());
+}
+
+std::optional<unsigned> Chiplets::ring_input(RouterPort output) const {
+  if (output.router >= first_bridge()) {
+    return bridges_->ring_input({output.router - first_bridge(), output.port});
+  }
+  return faces_bridge(output) ? std::nullopt
+                              : die_->ring_input({output.router % die_routers_, output.port});
+}
+
+// The dies lie side by side with a gap, and each bridge lies in the gap at its die's far corner.
+std::optional<std::array<std::uint32_t, 3>> Chiplets::position(RouterId router) const {
+  const auto far = die_->position(die_routers_ - 1);
+  if (!far) {
+    return std::nullopt;
+  }
+  const bool bridge = router >= first_bridge();
+  const std::uint32_t die = bridge ? router - first_bridge() : router / die_routers_;
+  const std::uint32_t columns = bridges_->sides()[0];
+  std::array place = bridge ? std::array{(*far)[0] + 1, (*far)[1] + 1, 0U}
+                            : die_->position(router % die_routers_).value_or(*far);
+  place[0] += die % columns * ((*far)[0] + 3);
+  place[1] += die / columns * ((*far)[1] + 3);
+  return place;
+}
+
+std::string Chiplets::router_name(RouterId router) const {
+  return router >= first_bridge() ? fmt::format("die_{}_bridge", router - first_bridge())
+                                  : fmt::format("die_{}_{}", router / die_routers_,
+                                                die_->router_name(router % die_routers_));
+}
+
+std::string Chiplets::port_name(RouterPort port) const {
+  if (port.router < first_bridge()) {
+    return faces_bridge(port) ? "bridge" : die_->port_name({port.router % die_routers_, port.port});
+  }
+  return port.port >= bridges_->node_port()
+             ? fmt::format("gateway_{}", port.port - bridges_->node_port())
+             : bridges_->port_name({port.router - first_bridge(), port.port});
+}
+
+std::shared_ptr<const Routing> Chiplets::routing(const MakeRouting& make) const {
+  return std::make_shared<ThroughGateways>(
+      std::static_pointer_cast<const Chiplets>(shared_from_this()), make);
+}
+
+}  // namespace flitloom::detail

@@ -1,0 +1,237 @@
+#include <flitloom/hw/endpoint/detail/endpoint.hpp>
+#include <flitloom/hw/routing/detail/trees.hpp>
+#include <flitloom/hw/virtual_channel/detail/priority.hpp>
+
+namespace flitloom::detail {
+namespace {
+
+/// One transfer of a lane is being sent while the next is prepared.
+constexpr std::size_t prepared_transfers = 2;
+
+bool has_tree(Access access) { return access == Access::multicast || access == Access::reduce; }
+bool fetches(Access access) { return access == Access::read || access == Access::reduce; }
+
+bool is_answer(const Packet& packet) {
+  return is_on_tree(packet) ? tree_role(packet) == TreeRole::combined
+                            : packet.kind() >= PacketKind::read_reply;
+}
+
+std::uint64_t transfer_key(NodeId initiator, std::uint32_t sequence) {
+  return std::uint64_t{initiator} << 32U | sequence;
+}
+
+void put_on_tree(Packet& packet, TreeRole role, std::uint32_t vertex) {
+  packet.kind_bits = tree_kind_bits;
+  packet.set_phase(static_cast<unsigned>(role));
+  packet.destination = vertex;
+}
+
+}  // namespace
+
+Endpoint::Endpoint(const EndpointPlan& plan, NodeId id)
+    : plan_(&plan),
+      design_(&plan.design(id)),
+      id_(id),
+      lanes_(plan.flit_bytes.size() * plan.classes * lanes_of_a_class) {}
+
+std::uint32_t Endpoint::data_flits(const Order& order) const {
+  const std::uint64_t flits =
+      divide_up(order.bytes, plan_->flit_bytes[plan_->data_subnetwork(order)]);
+  return static_cast<std::uint32_t>(std::max<std::uint64_t>(flits, 1));
+}
+
+std::uint32_t Endpoint::data_packets(const Order& order) const {
+  return static_cast<std::uint32_t>(
+      divide_up(data_flits(order), plan_->payload_flits(order.access)));
+}
+
+Throttle::Cost Endpoint::flit_cost(double bytes_per_cycle, const Order& order) const {
+  const double bytes = static_cast<double>(order.bytes) / data_flits(order);
+  return bytes_per_cycle > 0 ? Throttle::cost_of(bytes / bytes_per_cycle) : 0;
+}
+
+void Endpoint::order(const Order& order) {
+  std::vector<Waiting>& orders = lane_of(order.subnetwork, order, requests).orders;
+  orders.push_back({order, given_orders_++});
+  std::push_heap(orders.begin(), orders.end());
+  ++waiting_orders_;
+}
+
+void Endpoint::expect(const Manifest& manifest) {
+  const Order& order = manifest.order;
+  expected_.emplace(transfer_key(manifest.initiator, manifest.sequence),
+                    Open{manifest, fetches(order.access) ? 1 : data_packets(order)});
+}
+
+bool Endpoint::may_take_up(const LaneState& lane) const {
+  if (lane.orders.empty() || lane.size() >= prepared_transfers) {
+    return false;
+  }
+  const Access access = lane.orders.front().order.access;
+  return access == Access::send ||
+         ((design_->outstanding == 0 || outstanding_.size() < design_->outstanding) &&
+          (access != Access::reduce || reductions_ < EndpointPlan::reduction_window));
+}
+
+void Endpoint::issue(Cycle now) {
+  while (waiting_orders_ > 0 && issuer_free_ <= now) {
+    LaneState* next = nullptr;
+    for (std::size_t lane = requests; lane < lanes_.size(); lane += lanes_of_a_class) {
+      if (may_take_up(lanes_[lane]) &&
+          (next == nullptr || next->orders.front() < lanes_[lane].orders.front())) {
+        next = &lanes_[lane];
+      }
+    }
+    if (next == nullptr) {
+      return;
+    }
+    take_up(*next, now);
+  }
+}
+
+void Endpoint::take_up(LaneState& lane, Cycle now) {
+  Waiting& waiting = lane.orders.front();
+  Order order = waiting.order;
+  order.bytes = std::min(order.bytes, plan_->transfer_bytes(id_, order));
+  if (!std::exchange(waiting.begun, true)) {
+    events.begun_orders.push_back(order.id);
+  }
+  if ((waiting.order.bytes -= order.bytes) == 0) {
+    std::pop_heap(lane.orders.begin(), lane.orders.end());
+    lane.orders.pop_back();
+    --waiting_orders_;
+  }
+
+  const bool tree = has_tree(order.access);
+  const std::pair peer(tree, order.peer);
+  issuer_free_ = now + design_->transfer_cycles +
+                 (std::exchange(idle_, false) ? design_->startup_cycles : 0) +
+                 (std::exchange(last_peer_, peer) != peer ? design_->peer_cycles : 0);
+  const Manifest manifest{order, now, id_,
+                          sequence_in_class(transfers_++, order.traffic_class, plan_->classes)};
+  const std::span<const NodeId> peers =
+      tree ? std::span<const NodeId>(plan_->groups[order.peer].peers) : std::span(&order.peer, 1);
+  for (const NodeId target : peers) {
+    events.manifests.emplace_back(target, manifest);
+  }
+  lane.streams.push_back({manifest, issuer_free_, fetches(order.access) ? 0 : data_flits(order), 0,
+                          tree ? plan_->groups[order.peer].first_vertex : 0});
+  ++unsent_;
+  reductions_ += order.access == Access::reduce ? 1 : 0;
+  if (order.access != Access::send) {
+    outstanding_.emplace(
+        manifest.sequence,
+        Open{manifest, fetches(order.access) ? data_packets(order) : peers.size()});
+  }
+}
+
+auto Endpoint::next_packet(unsigned lane, Cycle now) -> std::optional<Outgoing> {
+  LaneState& own = lanes_[lane];
+  if (own.size() == 0 || own.streams[own.first].ready > now) {
+    return std::nullopt;
+  }
+  Stream& stream = own.streams[own.first];
+  const Order& order = stream.manifest.order;
+  const unsigned data = std::min(stream.data_flits, plan_->payload_flits(order.access));
+  stream.data_flits -= data;
+
+  const bool asks = lane % lanes_of_a_class == requests;
+  const bool fetch = fetches(order.access);
+  const PacketKind kind = order.access == Access::send ? PacketKind::data
+                          : asks ? (fetch ? PacketKind::read_request : PacketKind::write_request)
+                                 : (fetch ? PacketKind::read_reply : PacketKind::write_reply);
+  Packet packet{now, id_, asks ? order.peer : stream.manifest.initiator, stream.manifest.sequence};
+  packet.flits = static_cast<std::uint16_t>(std::max(plan_->header_flits + data, 1U));
+  packet.set_kind(kind);
+  const bool reserves = asks && order.access == Access::multicast && plan_->reserves;
+  std::size_t copies = 1;
+  if (asks && has_tree(order.access)) {
+    put_on_tree(packet, reserves ? TreeRole::reserved : TreeRole::copied, stream.tree_vertex);
+    copies = plan_->groups[order.peer].peers.size();
+  } else if (order.access == Access::reduce) {
+    put_on_tree(packet, TreeRole::combined, stream.tree_vertex);
+    packet.set_via(stream.packets);
+    copies = plan_->groups[order.peer].peers.front() == id_ ? 1 : 0;
+  }
+  ++stream.packets;
+  events.departures.push_back({packet, copies});
+  return Outgoing{
+      packet, kind, reserves, data,
+      flit_cost(asks ? design_->bytes_per_cycle : design_->read_bytes_per_cycle, order)};
+}
+
+void Endpoint::sent(unsigned lane) {
+  LaneState& own = lanes_[lane];
+  if (own.streams[own.first].data_flits > 0) {
+    return;
+  }
+  if (2 * ++own.first >= own.streams.size()) {
+    own.streams.erase(own.streams.begin(), own.streams.begin() + static_cast<std::ptrdiff_t>(
+                                                                     std::exchange(own.first, 0)));
+  }
+  --(lane % lanes_of_a_class == requests ? unsent_ : unanswered_);
+  idle_ = waiting_orders_ == 0 && unsent_ == 0 && outstanding_.empty();
+}
+
+// A request is held back only before its head, so none that has begun waits for a place.
+bool Endpoint::admits(const Packet& packet) const {
+  return !queue_is_full() || is_answer(packet) || packet.kind_bits == 0;
+}
+
+Throttle::Cost Endpoint::cost_to_take(const Packet& packet) const {
+  if (design_->bytes_per_cycle == 0 || is_answer(packet)) {
+    return 0;
+  }
+  const Order& order = expected_.at(transfer_key(packet.source, packet.sequence)).manifest.order;
+  return fetches(order.access) ? 0 : flit_cost(design_->bytes_per_cycle, order);
+}
+
+void Endpoint::arrive(const Packet& packet, Cycle now) {
+  is_answer(packet) ? take_answer(packet) : take_request(packet, now);
+}
+
+void Endpoint::take_request(const Packet& packet, Cycle now) {
+  const std::uint64_t key = transfer_key(packet.source, packet.sequence);
+  Open& open = expected_.at(key);
+  if (--open.missing_packets > 0) {
+    return;
+  }
+  const Manifest manifest = open.manifest;
+  const Order& order = manifest.order;
+  expected_.erase(key);
+  if (order.access == Access::send) {
+    events.completions.push_back({order, manifest.begun, 1});
+    return;
+  }
+  const bool fetch = fetches(order.access);
+  lane_of(order.reply_subnetwork, order, fetch ? read_data : acknowledgements)
+      .streams.push_back({manifest, now + design_->service_cycles, fetch ? data_flits(order) : 0, 0,
+                          packet.destination});
+  ++unanswered_;
+}
+
+void Endpoint::take_answer(const Packet& packet) {
+  Open& open = outstanding_.at(packet.sequence);
+  if (--open.missing_packets > 0) {
+    return;
+  }
+  const Order& order = open.manifest.order;
+  const std::size_t peers =
+      order.access == Access::multicast ? plan_->groups[order.peer].peers.size() : 1;
+  events.completions.push_back({order, open.manifest.begun, static_cast<std::uint32_t>(peers)});
+  reductions_ -= order.access == Access::reduce ? 1 : 0;
+  outstanding_.erase(packet.sequence);
+  idle_ = waiting_orders_ == 0 && unsent_ == 0 && outstanding_.empty();
+}
+
+Cycle Endpoint::next_wake(Cycle now) const {
+  Cycle wake = waiting_orders_ > 0 && issuer_free_ > now ? issuer_free_ : never;
+  for (const LaneState& lane : lanes_) {
+    if (lane.size() > 0 && lane.streams[lane.first].ready > now) {
+      wake = std::min(wake, lane.streams[lane.first].ready);
+    }
+  }
+  return wake;
+}
+
+}  // namespace flitloom::detail
