@@ -1,5 +1,9 @@
 flitloom_add_library(formats)
 target_link_libraries(flitloom_formats PUBLIC flitloom::config flitloom::testbench PRIVATE fmt::fmt flitloom::yaml)
 
+find_path(FLITLOOM_PROTOZERO_INCLUDE_DIR protozero/pbf_reader.hpp REQUIRED)
+target_include_directories(flitloom_formats SYSTEM PRIVATE ${FLITLOOM_PROTOZERO_INCLUDE_DIR})
+
+flitloom_batch(flitloom_formats tasks src/tasks/*)
 flitloom_batch(flitloom_formats traces src/trace/* src/routing_table.cpp)
 flitloom_batch(flitloom_formats configurations COLD src/*)

@@ -6,6 +6,7 @@
 #include <flitloom/config/text_file.hpp>
 #include <flitloom/config/toml_reader.hpp>
 #include <flitloom/config/values.hpp>
+#include <flitloom/formats/detail/tasks.hpp>
 #include <flitloom/platforms/detail/model_kind.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/programs/detail/models.hpp>
@@ -87,11 +88,23 @@ std::vector<std::string> input_files(const ConfigurationRequest& request, const 
   std::vector<std::string> paths;
   if (const auto settings = try_settings(request, context)) {
     for (const Key& key : settings->schema()) {
-      if (key.type == Key::Type::path && settings->given(key.name) && !key.is_output) {
-        paths.push_back(settings->get<std::string>(key.name));
+      const std::size_t star = key.name.find(".*.");
+      const std::string table = key.name.substr(0, star);
+      for (const std::string& member :
+           star == std::string::npos ? Names{""} : settings->members(table)) {
+        const std::string name =
+            member.empty() ? key.name : std::string(key.name).replace(star + 1, 1, member);
+        if (key.type == Key::Type::path && settings->given(name) && !key.is_output) {
+          paths.push_back(settings->get<std::string>(name));
+        }
       }
     }
     try {
+      if (settings->given("traffic.chakra")) {
+        const auto given = settings->get<std::string>("traffic.chakra");
+        std::erase(paths, given);
+        std::ranges::copy(detail::chakra_files(given), std::back_inserter(paths));
+      }
       if (settings->given("program.file")) {
         std::ranges::copy(detail::program_files(settings->get<std::string>("program.file")),
                           std::back_inserter(paths));

@@ -160,6 +160,7 @@ bool CsvReader::looks_like_a_row(const Names& cells) const {
   for (std::size_t column = 0; column < columns_.size(); ++column) {
     if (const std::size_t place = places_[column];
         columns_[column].required && !columns_[column].takes_the_rest &&
+        !columns_[column].holds_text &&
         (place >= cells.size() || cells[place].find_first_of("0123456789") != 0)) {
       return false;
     }

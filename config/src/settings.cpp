@@ -138,13 +138,14 @@ std::vector<std::string> Settings::members(const std::string& table) const {
 }
 
 void Settings::overlay(const std::string& table, const std::string& over) {
-  overlaid_table_ = over.empty() ? "" : table + ".";
+  overlaid_table_ = over.empty() || table.empty() ? "" : table + ".";
   overlay_ = over.empty() ? "" : over + ".";
 }
 
 std::string Settings::actual(std::string_view name) const {
   if (!overlay_.empty() && name.starts_with(overlaid_table_)) {
-    if (std::string own = overlay_ + std::string(name.substr(overlaid_table_.size())); given(own)) {
+    const std::size_t rest = overlaid_table_.empty() ? name.find('.') + 1 : overlaid_table_.size();
+    if (std::string own = overlay_ + std::string(name.substr(rest)); given_.contains(own)) {
       return own;
     }
   }

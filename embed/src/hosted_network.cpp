@@ -45,7 +45,7 @@ HostedSettings::HostedSettings(const std::string& file, const std::vector<std::s
         read_configuration_text(read_text_file(file), overrides, own, UnknownKeys::notice, from);
     config = flitloom::detail::read_hosted_network(own, catalogue);
     if (config->format.header_flits > config->format.packet_flits) {
-      own.refuse("host.header_flits", "no message with so many would fit " + config->limited_by);
+      own.refuse("traffic.header_flits", "no message with so many would fit " + config->limited_by);
     }
   });
 }

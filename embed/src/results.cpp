@@ -11,7 +11,7 @@ namespace flitloom::embed::detail {
 
 Results results_of(HostedNetwork& hosted) {
   flitloom::detail::Outcome outcome;
-  add_network_results(outcome, hosted.results(), hosted.queues().nodes());
+  add_network_results(outcome, hosted.results(), hosted.config().network);
   nlohmann::ordered_json object;
   Results results;
   for (const auto& [name, value] : outcome.fields) {

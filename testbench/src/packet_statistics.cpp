@@ -46,6 +46,15 @@ PacketStatistics::PacketStatistics(Cycle warmup_cycles, Cycle measured_cycles, b
       measured_cycles_(measured_cycles),
       batched_cycles_(measured_cycles) {}
 
+void PacketStatistics::add(const detail::BurstGeneration& burst) {
+  counts.generated += burst.packets;
+  counts.generated_flits += burst.flits;
+  measured_packets += measures(0) ? burst.packets : 0;
+  if (!sources.empty() && measures(0)) {
+    sources[burst.source].generated += burst.packets;
+  }
+}
+
 void PacketStatistics::add(const Delivery& delivery) {
   const Packet& packet = delivery.packet;
   ++counts.delivered;

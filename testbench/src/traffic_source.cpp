@@ -47,11 +47,40 @@ TrafficSource::TrafficSource(Setup& setup, std::string_view name, const Workload
   }
   if (traced_) {
     listed_ = Listed{};
+    if (workload.trace && workload.trace->burst) {
+      expect_burst(*workload.trace->burst);
+    }
   } else if (workload.process == Process::batch) {
     backlog_ = workload.batch_packets;
   } else {
     next_offer_ = newest_.cycle();
   }
+}
+
+// Only packets that simply queue can be counted all at once.
+void TrafficSource::expect_burst(const Burst& burst) {
+  if (logs_ || rejects_ || workload_->process == Process::batch) {
+    for (std::uint64_t index = 0; index < burst.packets; ++index) {
+      list(burst.packet(id_, index));
+    }
+  } else {
+    listed_->burst = &burst;
+    listed_->starts_burst = true;
+  }
+}
+
+bool TrafficSource::start_burst(Reaction& reaction, bool can_inject, Packet& packet) {
+  Listed& listed = *listed_;
+  const Burst& burst = *listed.burst;
+  if (can_inject && listed.burst_packets < burst.packets) {
+    number(burst.packet(id_, listed.burst_packets++), packet);
+    return true;
+  }
+  listed.starts_burst = false;
+  reaction.record(statistics_, BurstGeneration{burst.packets, burst.flits, id_});
+  backlog_ = peak_queued_ = burst.packets - listed.burst_packets;
+  queued_.add(reaction.now(), backlog_);
+  return false;
 }
 
 void TrafficSource::consume(Reaction& reaction, const Packet& packet) {
@@ -180,7 +209,9 @@ bool TrafficSource::admit_listed(Reaction& reaction, bool can_inject, const List
 }
 
 void TrafficSource::take_listed(Reaction& reaction, Packet& packet) {
-  const ListedPacket offer = take_first(listed_->queue, listed_->first);
+  const ListedPacket offer = listed_->burst != nullptr
+                                 ? listed_->burst->packet(id_, listed_->burst_packets++)
+                                 : take_first(listed_->queue, listed_->first);
   if (workload_->process == Process::batch) {
     reaction.record(statistics_, Generation{offer.cycle, offer.flits, false, id_, class_});
   } else {

@@ -36,7 +36,7 @@ std::string stalled_results(const Words& overrides, unsigned seed) {
 // A packet of f flits takes 4 cycles for each router, and f + 1 more.
 TEST(EmbeddedNetwork, DeliversInTheTimeOfTheRoutersFormula) {
   for (const char* routers : {"engine.routers=tiles", "engine.routers=modules"}) {
-    Network network = mesh({routers, "host.header_flits=1"});
+    Network network = mesh({routers, "traffic.header_flits=1"});
     network.advance(std::uint64_t{1} << 50U);
     const std::uint64_t sent = network.now();
     network.send({0, 15, 65, 7});

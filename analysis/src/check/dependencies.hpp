@@ -10,6 +10,7 @@ namespace flitloom::detail {
 struct Verdict {
   std::string proof;               ///< Empty if there is none.
   std::vector<std::string> cycle;  ///< Then, channels of which each may wait for the next.
+  std::string replies;             ///< With endpoints, why no reply can be stuck behind requests.
   bool sampled = false;            ///< The routing draws numbers or reads loads.
   std::uint64_t unreachable_pairs = 0;
   std::vector<std::string> unreachable;  ///< The first few.

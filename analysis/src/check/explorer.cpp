@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cstring>
+#include <flitloom/hw/routing/detail/trees.hpp>
 #include <set>
 
 namespace flitloom::detail {
@@ -15,10 +16,15 @@ constexpr std::uint64_t quick_calls_per_channel = 50;
 }  // namespace
 
 Explorer::Explorer(const NetworkConfig& config, const OutputNumbers& outputs, bool quick)
-    : topology_(config.topology()), routing_(config.routing()), outputs_(outputs), quick_(quick) {
+    : topology_(config.topology()),
+      routing_(config.routing()),
+      outputs_(outputs),
+      design_(std::get_if<VcDesign>(&config.design)),
+      quick_(quick) {
   // Under fixed routing any channel follows any other, so one stands for all.
   const RouterTraits routers = router_model(config)->traits();
-  if (!routers.buffers_inputs || dynamic_cast<const FixedRouting*>(&routing_) != nullptr) {
+  if (!routers.buffers_inputs ||
+      (dynamic_cast<const FixedRouting*>(&routing_) != nullptr && !config.endpoints)) {
     classes_ = {{PacketKind::data, VcRange::of(0, 1)}};
     return;
   }
@@ -63,6 +69,40 @@ void Explorer::explore(const std::vector<bool>* anchors, const Step& step, const
             "one of the same design");
       }
     }
+  }
+}
+
+void Explorer::explore(const Packet& packet, VcRange vcs, const Step& step,
+                       const std::function<void(std::uint32_t, VcRange)>& arrival) {
+  anchors_ = nullptr;
+  step_ = &step;
+  arrival_ = &arrival;
+  explore_pair(packet, vcs);
+  arrival_ = nullptr;
+}
+
+// Nothing waits on a reserved channel, and a sum takes its contributions without waiting.
+void Explorer::explore_trees(const std::function<void(std::uint32_t, std::uint32_t)>& step) const {
+  if (design_ == nullptr || !design_->trees) {
+    return;
+  }
+  const Trees& trees = *design_->trees;
+  const auto for_each_channel = [&](const Trees::Vertex& vertex, const auto& visit) {
+    for (const Trees::Branch& branch : vertex.branches) {
+      if (const std::uint32_t output = outputs_.of({vertex.router, branch.output});
+          outputs_.channel(output).to == Channel::To::router) {
+        for_each_bit(branch.vcs.mask() & ~design_->reserved_vcs.mask(),
+                     [&](unsigned vc) { visit(output * vcs_ + vc, trees[branch.next]); });
+      }
+    }
+  };
+  for (Trees::Id id = 0; id < trees.size(); ++id) {
+    for_each_channel(trees[id], [&](std::uint32_t from, const Trees::Vertex& next) {
+      if (next.contributions == 1) {
+        for_each_channel(next,
+                         [&](std::uint32_t to, const Trees::Vertex& /*after*/) { step(from, to); });
+      }
+    });
   }
 }
 
@@ -126,6 +166,9 @@ void Explorer::follow(const State& state, const Packet& routed, unsigned port, V
   const Channel& next = outputs_.channel(output);
   if (next.to != Channel::To::router) {
     (next.to == Channel::To::node && next.id == routed.destination ? arrives_ : strays_) = true;
+    if (arrival_ != nullptr) {
+      (*arrival_)(state.anchor, vcs);
+    }
     return;
   }
   for (unsigned vc = vcs.first; vc < vcs.first + vcs.count; ++vc) {

@@ -26,6 +26,14 @@ class Explorer final : private OutputLoads {
   /// past the limit.
   void explore(const std::vector<bool>* anchors, const Step& step, const Loss& loss);
 
+  /// All ways of one packet. `arrival` gets each last channel, or `none`, with the virtual channels
+  /// that lead from it to the node.
+  void explore(const Packet& packet, VcRange vcs, const Step& step,
+               const std::function<void(std::uint32_t from, VcRange to)>& arrival);
+
+  /// What the branches of multicasts and reductions wait for.
+  void explore_trees(const std::function<void(std::uint32_t from, std::uint32_t to)>& step) const;
+
   [[nodiscard]] std::uint32_t channels() const { return outputs_.size() * vcs_; }
   [[nodiscard]] bool sampled() const { return sampled_; }
   [[nodiscard]] bool has_sound_escapes() const { return has_escapes_ && !takes_occupied_; }
@@ -53,6 +61,7 @@ class Explorer final : private OutputLoads {
   const Topology& topology_;
   const Routing& routing_;
   const OutputNumbers& outputs_;
+  const VcDesign* design_;  // Null for other routers.
   bool quick_;
   unsigned vcs_ = 1;
   std::vector<std::pair<PacketKind, VcRange>> classes_;
@@ -64,6 +73,7 @@ class Explorer final : private OutputLoads {
 
   const std::vector<bool>* anchors_ = nullptr;
   const Step* step_ = nullptr;
+  const std::function<void(std::uint32_t, VcRange)>* arrival_ = nullptr;
   // Of one pair.
   std::vector<State> open_;
   std::unordered_set<std::pair<std::uint64_t, std::uint32_t>, Mix> seen_;

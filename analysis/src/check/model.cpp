@@ -58,6 +58,10 @@ void add_verdict(Outcome& outcome, const Verdict& verdict) {
                                       (verdict.sampled ? ", with random choices sampled" : "")
                           : cyclic ? "not ruled out: these channels can wait for each other"
                                    : "not checked, since no routing fits a disconnected network");
+  if (!verdict.replies.empty()) {
+    outcome.add("replies", verdict.replies);
+    outcome.say("  replies", "never stuck behind requests: " + verdict.replies);
+  }
   for (const std::string& channel : verdict.cycle) {
     outcome.say(&channel == &verdict.cycle.front() ? "" : "  waits for", channel);
   }
@@ -86,7 +90,10 @@ void add_capacity(Outcome& outcome, const NetworkConfig& config) {
   outcome.say("Routes", fmt::format("mean {:.2f} hops under this pattern", capacity.mean_hops));
   outcome.say("Busiest channel", fmt::format("{}, with {:.3g} times a node's load",
                                              capacity.busiest, capacity.busiest_load));
-  outcome.say("Throughput", fmt::format("at most {:.3g} flits per node and cycle", capacity.bound));
+  outcome.say(
+      "Throughput",
+      fmt::format("at most {:.3g} flits per {} and cycle", capacity.bound,
+                  offering_nodes(config) < config.topology().nodes() ? "initiator" : "node"));
   outcome.say("  bounded by", capacity.bound_text);
 }
 
@@ -106,6 +113,9 @@ class Check final : public Model {
     Outcome outcome = heading_;
     const Verdict verdict = config_ ? check_deadlock(*config_) : distances_.verdict;
     add_verdict(outcome, verdict);
+    if (config_ && !config_->trees.empty() && !verdict.proof.empty()) {
+      outcome.say("  trees", "the proof covers the tasks' multicasts and reductions");
+    }
     add_distances(outcome, distances_.hops);
     if (config_ && verdict.unreachable_pairs == 0 && config_->workload.pattern) {
       add_capacity(outcome, *config_);

@@ -13,6 +13,7 @@ constexpr Merit latency = {"/latency/mean", "latency (cycles)", false};
 /// The first of these that a sweep has ranks it.
 constexpr std::array merits = {
     Merit{"/completion_cycles", "completion (cycles)", false},
+    Merit{"/round_trip/mean", "round trip (cycles)", false},
     latency,
     Merit{"/steps", "steps", false},
     Merit{"/runoff_m3", "runoff (m^3)", false},

@@ -11,10 +11,7 @@ constexpr std::size_t prepared_transfers = 2;
 bool has_tree(Access access) { return access == Access::multicast || access == Access::reduce; }
 bool fetches(Access access) { return access == Access::read || access == Access::reduce; }
 
-bool is_answer(const Packet& packet) {
-  return is_on_tree(packet) ? tree_role(packet) == TreeRole::combined
-                            : packet.kind() >= PacketKind::read_reply;
-}
+bool is_answer(const Packet& packet) { return plain_kind(packet) >= PacketKind::read_reply; }
 
 std::uint64_t transfer_key(NodeId initiator, std::uint32_t sequence) {
   return std::uint64_t{initiator} << 32U | sequence;
@@ -27,6 +24,12 @@ void put_on_tree(Packet& packet, TreeRole role, std::uint32_t vertex) {
 }
 
 }  // namespace
+
+PacketKind plain_kind(const Packet& packet) {
+  return !is_on_tree(packet)                       ? packet.kind()
+         : tree_role(packet) == TreeRole::combined ? PacketKind::read_reply
+                                                   : PacketKind::write_request;
+}
 
 Endpoint::Endpoint(const EndpointPlan& plan, NodeId id)
     : plan_(&plan),
@@ -140,7 +143,8 @@ auto Endpoint::next_packet(unsigned lane, Cycle now) -> std::optional<Outgoing> 
   const PacketKind kind = order.access == Access::send ? PacketKind::data
                           : asks ? (fetch ? PacketKind::read_request : PacketKind::write_request)
                                  : (fetch ? PacketKind::read_reply : PacketKind::write_reply);
-  Packet packet{now, id_, asks ? order.peer : stream.manifest.initiator, stream.manifest.sequence};
+  Packet packet{asks && plan_->dates_requests_from_orders ? order.given : now, id_,
+                asks ? order.peer : stream.manifest.initiator, stream.manifest.sequence};
   packet.flits = static_cast<std::uint16_t>(std::max(plan_->header_flits + data, 1U));
   packet.set_kind(kind);
   const bool reserves = asks && order.access == Access::multicast && plan_->reserves;

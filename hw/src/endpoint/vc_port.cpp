@@ -64,6 +64,7 @@ Cycle VcEndpointPort::take_flit(Reaction& reaction, Endpoint& endpoint, unsigned
     }
     throttle.spend(now, receiver.flit_cost);
   }
+  last_move_ = now;
   --receiver.held_flits;
   reaction.send_on(credit_out_, channel / design_->vcs,
                    {static_cast<std::uint8_t>(channel % design_->vcs)});
@@ -161,6 +162,7 @@ Cycle VcEndpointPort::send_flit(Reaction& reaction, Endpoint& endpoint, unsigned
     }
     reaction.send_on(header_out_, subnetwork, make_header(packet, link_cycles_, 0, sender.vc));
   }
+  last_move_ = now;
   --credits[sender.vc];
   reaction.send_on(flit_out_, subnetwork, {sender.vc});
   if (throttled) {

@@ -99,7 +99,9 @@ class ModuleBuffers final : public detail::BufferView {
 
   [[nodiscard]] Head head(RouterId router, unsigned input) const override {
     const auto& slot = states_[router]->slot(states_[router]->inputs()[input].first);
-    return {slot.choices, slot.header.packet.flits};
+    // A packet on a tree has no choices, and so counts as one that will move.
+    return {detail::is_on_tree(slot.header.packet) ? Choices() : slot.choices,
+            slot.header.packet.flits};
   }
 
  private:

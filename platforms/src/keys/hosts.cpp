@@ -14,8 +14,6 @@ Schema host_keys() {
       integer_key("host.receive_flits", 1024, 1, most_flits,
                   "The flits that a node of an embedded network holds until the host receives "
                   "them, for each subnetwork and virtual channel. No message can be longer."),
-      integer_key("host.header_flits", 0, 0, 1000,
-                  "The flits that are added to each message of an embedded network."),
       flag_key("host.spreads_memories", false,
                "If true, the adapter for GPGPU-Sim puts the memories at host.memory_nodes, or "
                "where that simulator would. If false, they follow the shader cores."),

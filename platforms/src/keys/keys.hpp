@@ -19,6 +19,7 @@ Schema all_keys(const CatalogueNames& names);
 Schema network_keys(const CatalogueNames& names);
 Schema trace_keys();
 Schema class_keys(const Schema& network);
+Schema chip_keys(const Schema& network);
 Schema host_keys();
 Schema queueing_keys();
 Schema server_torus_keys();

@@ -81,8 +81,9 @@ Schema topology_keys(const std::vector<std::string>& topologies) {
                   "a row is the first dimension.")
           .without_default(),
       integer_key("network.subnetworks", 1, 1, Subnetworks::max_count,
-                  "The number of equal networks of virtual-channel routers that stand side by "
-                  "side. A packet takes one at random, unless it is a request or a reply.")
+                  "The number of networks of virtual-channel routers that stand side by side. "
+                  "They are equal, but for what a table such as [subnetwork.1] changes. A packet "
+                  "takes one at random, unless it is a request, a reply or a task's.")
           .without_default(),
   };
 }
@@ -342,7 +343,7 @@ Schema trace_keys() {
           .without_default(),
       integer_key("traffic.flit_bytes", 16, 1, 65536,
                   "The bytes that one flit carries. It turns the sizes of netrace packets, and of "
-                  "a program's or a host's messages, into flits."),
+                  "an endpoint's, a program's or a host's messages, into flits."),
       output_key("traffic.record",
                  "The file to which all packets that the run generates are written, as a CSV list "
                  "that traffic.trace can replay."),

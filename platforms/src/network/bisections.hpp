@@ -17,7 +17,8 @@ class Bisections {
         flits_(channels_.size()) {
     for (std::uint32_t output = 0; output < outputs.size(); ++output) {
       if (outputs.channel(output).to == Channel::To::router) {
-        count(outputs.output(output).router, outputs.channel(output).id, 1, channels_);
+        count(outputs.output(output).router, outputs.channel(output).id,
+              topology.link_flit_rate(outputs.output(output)), channels_);
       }
     }
   }
@@ -27,14 +28,15 @@ class Bisections {
   [[nodiscard]] double highest_load() const {
     double highest = 0;
     for (std::size_t cut = 0; cut < flits_.size(); ++cut) {
-      highest = std::max(highest, flits_[cut] / std::max(channels_[cut], 1.0));
+      highest = std::max(highest, flits_[cut] / (channels_[cut] > 0 ? channels_[cut] : 1));
     }
     return highest;
   }
 
   /// Of the narrowest cut that has any.
   [[nodiscard]] double fewest_channels() const {
-    return std::max(1.0, std::ranges::min(channels_));
+    const double fewest = std::ranges::min(channels_);
+    return fewest > 0 ? fewest : 1;
   }
 
  private:

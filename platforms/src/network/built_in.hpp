@@ -16,6 +16,13 @@ bool keeps_parallel_links(const Settings& settings);
 /// Only their names and priorities. Empty unless there are several.
 std::vector<Workload> read_class_names(const Settings& settings);
 
+/// The keys of the injection process and of the load, for a workload that has its lengths.
+void read_process(const Settings& settings, const Topology& topology, Workload& workload);
+
+/// For each PacketKind of a request or a reply.
+std::array<std::uint8_t, 4> read_message_subnetworks(const Settings& settings,
+                                                     unsigned subnetworks);
+
 Workload read_workload(Settings& settings, const Catalogue& catalogue, const Topology& topology);
 
 /// Null if no built-in algorithm has the name. With `virtual_channels`, the algorithm may count on

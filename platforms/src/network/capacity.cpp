@@ -4,7 +4,9 @@
 #include <flitloom/hw/routing/path.hpp>
 #include <flitloom/platforms/network/detail/capacity.hpp>
 #include <flitloom/platforms/network/detail/output_numbers.hpp>
+#include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/platforms/network/detail/router_model.hpp>
+#include <flitloom/platforms/network/detail/subnetworks.hpp>
 #include <numeric>
 
 #include "network/bisections.hpp"
@@ -40,6 +42,9 @@ class LoadSpy final : public Routing, private OutputLoads {
 template <class Send>
 void send_from(const NetworkConfig& config, unsigned subnetwork, NodeId source,
                RandomStream& random, Send send) {
+  if (!offers_load(config, source)) {
+    return;
+  }
   const Workload& workload = config.workload.draw_class(random);
   const Subnetworks& subnetworks = config.subnetworks;
   const NodeId destination = workload.destination(source, config.topology().nodes(), random);
@@ -59,14 +64,25 @@ void send_from(const NetworkConfig& config, unsigned subnetwork, NodeId source,
   send(destination, source, subnetworks.count == 1 ? 1 - share(0) : share(2));
 }
 
-/// A node sends a flit in a cycle for each class, and on each subnetwork.
+/// A node sends a flit in a cycle for each class, and on each subnetwork. An initiator's load
+/// includes the replies that it gets, so only the links' own loads limit it.
 double most_node_flits(const NetworkConfig& config) {
-  return static_cast<double>(
-      std::clamp<std::size_t>(config.workload.classes.size(), 1, config.subnetworks.count));
+  return config.endpoints ? 1e9
+                          : static_cast<double>(std::clamp<std::size_t>(
+                                config.workload.classes.size(), 1, config.subnetworks.count));
 }
 
 VcRange all_vcs(const NetworkConfig& config) {
   return VcRange::of(0, router_model(config)->traits().vcs);
+}
+
+/// The share of a cycle for which a flit keeps each output busy.
+std::vector<double> flit_cycles(const Topology& topology, const OutputNumbers& outputs) {
+  std::vector<double> cycles;
+  for (std::uint32_t output = 0; output < outputs.size(); ++output) {
+    cycles.push_back(1 / topology.link_flit_rate(outputs.output(output)));
+  }
+  return cycles;
 }
 
 std::uint32_t highest(const std::vector<double>& loads) {
@@ -90,6 +106,7 @@ ForcedLoad find_forced_load(const NetworkConfig& config, unsigned subnetwork,
   const Topology& topology = config.topology();
   UnavoidableOutputs unavoidable(topology, config.routing(), outputs, all_vcs(config));
   RandomStream random(config.seed, "choices");
+  const std::vector<double> costs = flit_cycles(topology, outputs);
   std::array loads = {std::vector<double>(outputs.size()), std::vector<double>(outputs.size())};
   const auto calls = [&] { return static_cast<double>(unavoidable.calls()); };
   std::uint64_t round = 0;
@@ -101,7 +118,7 @@ ForcedLoad find_forced_load(const NetworkConfig& config, unsigned subnetwork,
       send_from(config, subnetwork, source, random, [&](NodeId from, NodeId to, double share) {
         const auto found = unavoidable.of(from, to, random);
         for (const std::uint32_t output : found.first(found.size() - 1)) {
-          loads[round % 2][output] += share;
+          loads[round % 2][output] += share * costs[output];
         }
       });
     }
@@ -133,7 +150,7 @@ Capacity capacity_of(const NetworkConfig& config, unsigned subnetwork, std::uint
         const auto path =
             sample_path(topology, routing, {.source = from, .destination = to}, vcs, random);
         for (const RouterPort& output : path) {
-          loads[round % 2][outputs.of(output)] += flits;
+          loads[round % 2][outputs.of(output)] += flits / topology.link_flit_rate(output);
         }
         sent[round % 2][from] += flits;
         bisections.add(path.front().router, path.back().router, flits / 2);
@@ -146,7 +163,7 @@ Capacity capacity_of(const NetworkConfig& config, unsigned subnetwork, std::uint
     return output_name(topology, outputs.output(output));
   };
   const std::uint32_t busiest = highest(loads[0]);
-  Capacity found{1,           name(busiest),      loads[1][busiest], hops / topology.nodes(),
+  Capacity found{1,           name(busiest),      loads[1][busiest], hops / offering_nodes(config),
                  "node link", "a node's own link"};
   double limit = 1 / most_node_flits(config);
   const auto consider = [&](double load, const char* kind, std::string text) {
@@ -194,7 +211,8 @@ Overload overload_of(const NetworkConfig& config, unsigned subnetwork, double no
   const Topology& topology = config.topology();
   const Workload& workload = config.workload;
   const double flit_rate = workload.packet_rate * workload.mean_flits();
-  if (!workload.pattern || flit_rate * topology.nodes() <= 1) {
+  if (!workload.pattern || flit_rate == 0 ||
+      (flit_rate * topology.nodes() <= 1 && !topology.has_slow_links())) {
     return {};
   }
   const OutputNumbers outputs(topology);
@@ -202,6 +220,7 @@ Overload overload_of(const NetworkConfig& config, unsigned subnetwork, double no
   Bisections bisections(topology, outputs);
   RandomStream random(0, "overload");
   // Of the outputs, and then of the links from the nodes.
+  const std::vector<double> costs = flit_cycles(topology, outputs);
   std::vector<double> counts(outputs.size() + topology.nodes());
   const double alarm = 2.5 + std::sqrt(2 * std::log(outputs.size()));
   // A step that shares no factor with the number of nodes spreads any few sources over all of them.
@@ -211,7 +230,7 @@ Overload overload_of(const NetworkConfig& config, unsigned subnetwork, double no
   }
   const auto count = [&](NodeId from, NodeId to, double share) {
     for (const std::uint32_t output : unavoidable.of(from, to, random)) {
-      counts[output] += share;
+      counts[output] += share * costs[output];
     }
     counts[outputs.size() + from] += share;
     bisections.add(topology.entry(from).router, topology.exit(to).router, share);
@@ -227,13 +246,13 @@ Overload overload_of(const NetworkConfig& config, unsigned subnetwork, double no
     const double unit = packets / flit_rate / topology.nodes();
     const std::uint32_t busiest = highest(counts);
     const double cut = bisections.highest_load();
-    const double noise = std::sqrt(unit);
+    const double noise = std::sqrt(unit * std::ranges::max(costs));
     const double cut_noise = std::sqrt(unit / bisections.fewest_channels());
     if (counts[busiest] > unit + alarm * (noise + 1)) {
       return {Overload::Verdict::certain,
               busiest < outputs.size() ? output_name(topology, outputs.output(busiest))
                                        : link_from(busiest - outputs.size()),
-              counts[busiest] / unit};
+              counts[busiest] / unit, busiest < outputs.size() ? 1 / costs[busiest] : 1};
     }
     if (cut > unit + alarm * cut_noise + 1) {
       return {Overload::Verdict::certain, "each link across the middle of the network", cut / unit};
@@ -252,12 +271,15 @@ Overload overload_of(const NetworkConfig& config, unsigned subnetwork, double no
 
 Capacity estimate_capacity(const NetworkConfig& config, std::uint64_t samples) {
   Capacity least = capacity_of(config, 0, samples);
+  unsigned limiting = 0;
   for (unsigned subnetwork = 1; subnetwork < config.subnetworks.count; ++subnetwork) {
-    const Capacity own = capacity_of(config, subnetwork, samples);
+    const Capacity own = capacity_of(subnetwork_config(config, subnetwork), subnetwork, samples);
     const double mean_hops = least.mean_hops + own.mean_hops;
+    limiting = own.bound < least.bound ? subnetwork : limiting;
     least = own.bound < least.bound ? own : least;
     least.mean_hops = mean_hops;
   }
+  least.busiest = in_subnetwork({least.busiest}, limiting, config.parts.size())[0];
   return least;
 }
 
@@ -265,13 +287,15 @@ Overload find_overload(const NetworkConfig& config, double noticed, double allow
   const Workload& workload = config.workload;
   for (unsigned index = 0; index == 0 || index < workload.classes.size(); ++index) {
     const Workload& own = workload.of_class(index);
-    if (const double flit_rate = own.packet_rate * own.mean_flits(); flit_rate > 1 && own.pattern) {
+    if (const double flit_rate = own.packet_rate * own.mean_flits();
+        flit_rate > 1 && own.pattern && !config.endpoints) {
       return {Overload::Verdict::certain, "each node's link", flit_rate};
     }
   }
   Overload worst;
   for (unsigned subnetwork = 0; subnetwork < config.subnetworks.count; ++subnetwork) {
-    const Overload own = overload_of(config, subnetwork, noticed, allowed_calls);
+    const Overload own =
+        overload_of(subnetwork_config(config, subnetwork), subnetwork, noticed, allowed_calls);
     worst = own.verdict > worst.verdict ? own : worst;
   }
   return worst;

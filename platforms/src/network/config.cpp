@@ -2,14 +2,17 @@
 
 #include <algorithm>
 #include <flitloom/config/names.hpp>
+#include <flitloom/hw/composite/detail/composite.hpp>
 #include <flitloom/hw/routing/detail/parallel_links.hpp>
-#include <flitloom/hw/topology/irregular.hpp>
 #include <flitloom/platforms/detail/memory.hpp>
 #include <flitloom/platforms/network/config.hpp>
 #include <flitloom/platforms/network/detail/router_model.hpp>
+#include <flitloom/testbench/tasks/detail/traffic.hpp>
 
 #include "network/built_in.hpp"
+#include "network/endpoints.hpp"
 #include "network/memory_check.hpp"
+#include "network/structure.hpp"
 #include "network/trace_source.hpp"
 
 namespace flitloom {
@@ -27,16 +30,24 @@ double needed_bytes(const Topology& topology, double bytes_per_port) {
   return needed;
 }
 
+bool has_wide_routers(const Topology& topology) { return topology.ports(0) > Topology::max_ports; }
+
 std::shared_ptr<const Routing> read_routing(const Settings& settings, const Catalogue& catalogue,
                                             const TopologyPointer& topology,
-                                            const Catalogue::TopologyEntry& entry,
-                                            bool virtual_channels) {
-  const auto name = settings.get<std::string>("router.routing");
+                                            const std::string& name, bool virtual_channels) {
+  if (has_wide_routers(*topology) &&
+      match_name(name, Names{"table", "up-down", "shortest-paths"})) {
+    settings.refuse("router.routing",
+                    "routers of more than 64 ports need destination-tag, and no failed links");
+  }
+  const auto& entry = catalogue.topology(settings.get<std::string>("network.topology"));
   const bool damaged = !settings.get<Pairs>("network.failed_links").empty();
   const bool general = name == "up-down" || name == "shortest-paths";
   try {
-    auto routing = detail::make_built_in_routing(name, topology, settings, virtual_channels);
-    routing = routing ? routing : catalogue.routing(name)(topology, settings);
+    const auto routing = detail::routing_for(topology, [&](const TopologyPointer& part) {
+      const auto built_in = detail::make_built_in_routing(name, part, settings, virtual_channels);
+      return built_in ? built_in : catalogue.routing(name)(part, settings);
+    });
     return general && detail::keeps_parallel_links(settings)
                ? detail::over_parallel_links(routing, *topology)
                : routing;
@@ -82,23 +93,71 @@ void set_routing(const Settings& settings, const std::shared_ptr<const Routing>&
 }
 
 void read_subnetworks(const Settings& settings, NetworkConfig& config) {
-  constexpr const char* messages = "traffic.message_subnetworks";
   detail::Subnetworks& subnetworks = config.subnetworks;
-  if (settings.has("network.subnetworks")) {
-    subnetworks.count = settings.get<unsigned>("network.subnetworks");
-  }
-  if (subnetworks.count > 1 && config.workload.sends(PacketKind::read_request)) {
-    const auto given = settings.get<std::vector<std::uint32_t>>(messages);
-    if (given.size() != subnetworks.of_messages.size() ||
-        std::ranges::max(given) >= subnetworks.count) {
-      settings.refuse(messages,
-                      fmt::format("give four subnetworks from 0 to {}", subnetworks.count - 1));
-    }
-    std::ranges::copy(given, subnetworks.of_messages.begin());
+  subnetworks.count = detail::count_subnetworks(settings);
+  if (subnetworks.count > 1 && config.workload.sends(PacketKind::read_request) &&
+      !detail::has_tasks(settings)) {
+    std::ranges::copy(detail::read_message_subnetworks(settings, subnetworks.count),
+                      subnetworks.of_messages.begin());
   }
 }
 
-bool has_wide_routers(const Topology& topology) { return topology.ports(0) > Topology::max_ports; }
+/// Reads its routing, and checks that the routers fit it.
+detail::SubnetworkDesign read_part(Settings& settings, const Catalogue& catalogue,
+                                   const TopologyPointer& topology, unsigned index,
+                                   NetworkConfig& config) {
+  const std::string name = detail::read_routing_name(settings, catalogue, *topology, index);
+  const detail::InSubnetwork scope(settings, index);
+  const auto routing = read_routing(settings, catalogue, topology, name,
+                                    detail::router_model(config)->traits().buffers_inputs);
+  std::visit([&](auto& design) { design.topology = topology; }, config.design);
+  set_routing(settings, routing, config);
+  detail::router_model(config)->check(settings);
+  return {topology, routing, name};
+}
+
+void read_other_parts(Settings& settings, const Catalogue& catalogue, NetworkConfig& config) {
+  const NodeId nodes = config.topology().nodes();
+  for (unsigned index = 1; index < config.subnetworks.count; ++index) {
+    const TopologyPointer topology = detail::read_structure(settings, catalogue, index);
+    if (topology->nodes() != nodes) {
+      const std::string key = detail::first_key_in(settings, fmt::format("subnetwork.{}", index));
+      settings.refuse(
+          key.empty() ? detail::first_key_in(settings, "subnetwork") : key,
+          fmt::format("all subnetworks join the same nodes, but subnetwork 0 has {} and "
+                      "subnetwork {} has {}",
+                      nodes, index, topology->nodes()));
+    }
+    config.parts.push_back(read_part(settings, catalogue, topology, index, config));
+  }
+  config = detail::subnetwork_config(config, 0);
+  config.ranks = {};  // A node's routers may lie on different ranks, so every rank builds them all.
+}
+
+/// As require_plain_network, but for the endpoints.
+void require_plain_routers(const Settings& settings, const NetworkConfig& config,
+                           const char* user) {
+  if (config.subnetworks.count > 1) {
+    settings.refuse(settings.given("network.subnetworks")
+                        ? "network.subnetworks"
+                        : detail::first_key_in(settings, "subnetwork"),
+                    fmt::format("{} cannot have several subnetworks", user));
+  }
+  if (const auto& classes = config.workload.classes; !classes.empty()) {
+    settings.refuse("class." + classes[1].class_name,
+                    fmt::format("{} cannot have several classes of traffic", user));
+  }
+  if (has_wide_routers(config.topology())) {
+    settings.refuse("network.radix",
+                    fmt::format("{} cannot have more than {} ports", user, Topology::max_ports));
+  }
+  if (config.topology().has_slow_links()) {
+    const std::string key = detail::first_key_in(settings, "link");
+    settings.refuse(
+        key.empty() ? "network.topology" : key,
+        fmt::format("{} cannot have links that carry less than a flit in a cycle", user));
+  }
+}
 
 Phases read_phases(const Settings& settings) {
   Phases phases{settings.get<Cycle>("run.warmup"), settings.get<Cycle>("run.cycles"),
@@ -122,25 +181,26 @@ Phases read_phases(const Settings& settings) {
 }  // namespace
 
 TopologyPointer detail::read_topology(Settings& settings, const Catalogue& catalogue) {
-  const auto& entry = catalogue.topology(settings.get<std::string>("network.topology"));
-  const TopologyPointer whole = settings.blaming(entry.size_key, [&] {
-    TopologyPointer made = entry.make(settings);
-    if (made->nodes() < 2 || made->nodes() > Topology::max_nodes ||
-        made->routers() > Topology::max_routers) {
-      throw ModelError(fmt::format("a network has 2 to {} nodes", Topology::max_nodes));
-    }
-    return made;
-  });
-  std::vector<RouterPair> failed;
-  for (const auto& [one, other] : settings.get<Pairs>("network.failed_links")) {
-    failed.push_back({static_cast<RouterId>(one), static_cast<RouterId>(other)});
+  return read_structure(settings, catalogue, 0);
+}
+
+NetworkConfig detail::subnetwork_config(NetworkConfig config, unsigned index) {
+  if (auto* const design = std::get_if<VcDesign>(&config.design)) {
+    design->topology = config.parts.empty() ? design->topology : config.parts[index].topology;
+    design->routing = config.parts.empty() ? design->routing : config.parts[index].routing;
+    design->trees = config.trees.empty() ? nullptr : config.trees[index];
   }
-  const bool one_way = whole->exit(0).router != whole->entry(0).router;
-  settings.default_to("router.routing", settings.given("router.table") ? "table"
-                                        : failed.empty()               ? entry.default_routing
-                                        : one_way                      ? "shortest-paths"
-                                                                       : "up-down");
-  return settings.blaming("network.failed_links", [&] { return with_failed_links(whole, failed); });
+  return config;
+}
+
+bool detail::offers_load(const NetworkConfig& config, NodeId node) {
+  return !config.endpoints || config.endpoints->tasks || config.endpoints->initiators[node];
+}
+
+NodeId detail::offering_nodes(const NetworkConfig& config) {
+  return !config.endpoints || config.endpoints->tasks
+             ? config.topology().nodes()
+             : static_cast<NodeId>(std::ranges::count(config.endpoints->initiators, true));
 }
 
 const Topology& NetworkConfig::topology() const {
@@ -177,13 +237,22 @@ NetworkConfig detail::read_network_config(Settings& settings, const Catalogue& c
                                           double (*least_bytes)(const NetworkConfig&)) {
   NetworkConfig config;
   config.ranks = ranks;
-  config.workload = detail::read_workload(settings, catalogue, *topology);
+  std::optional<EndpointTraffic> endpoints;
+  if (has_endpoints(settings)) {
+    endpoints = read_endpoints(settings, catalogue, *topology, config.workload);
+    config.ranks = {};  // An endpoint reaches every other, so every rank builds them all.
+  } else {
+    config.workload = read_workload(settings, catalogue, *topology);
+  }
   std::optional<Phases> phases;
   if (detail::has_trace(settings)) {
     detail::read_trace(settings, *topology, config.workload, phases);
     config.ranks = {};  // The dispatcher reaches every node, so every rank builds them all.
   }
   read_design(settings, catalogue, topology, ranks.size(), least_bytes, config);
+  if (endpoints) {
+    fit_endpoints(settings, *std::move(endpoints), config);
+  }
   if (!config.workload.is_finite()) {
     config.phases = phases ? *phases : read_phases(settings);
   }
@@ -193,37 +262,25 @@ NetworkConfig detail::read_network_config(Settings& settings, const Catalogue& c
 void detail::read_design(Settings& settings, const Catalogue& catalogue,
                          const TopologyPointer& topology, unsigned ranks,
                          double (*least_bytes)(const NetworkConfig&), NetworkConfig& config) {
-  const auto& entry = catalogue.topology(settings.get<std::string>("network.topology"));
   read_routers(settings, catalogue, topology, config);
   read_subnetworks(settings, config);
   if (!std::holds_alternative<VcDesign>(config.design)) {
-    require_plain_network(settings, config, "routers other than router.kind=virtual-channel");
-  }
-  if (has_wide_routers(*topology) && match_name(settings.get<std::string>("router.routing"),
-                                                Names{"table", "up-down", "shortest-paths"})) {
-    settings.refuse("router.routing",
-                    "routers of more than 64 ports need destination-tag, and no failed links");
+    require_plain_routers(settings, config, "routers other than router.kind=virtual-channel");
   }
   check_network_memory(settings, catalogue, *topology, least_bytes(config) / ranks);
-  const bool virtual_channels = router_model(config)->traits().buffers_inputs;
-  set_routing(settings, read_routing(settings, catalogue, topology, entry, virtual_channels),
-              config);
-  router_model(config)->check(settings);
+  const SubnetworkDesign first = read_part(settings, catalogue, topology, 0, config);
+  if (subnetworks_differ(settings) && std::holds_alternative<VcDesign>(config.design)) {
+    config.parts = {first};
+    read_other_parts(settings, catalogue, config);
+  }
   config.seed = settings.get<std::uint64_t>("run.seed");
 }
 
 void detail::require_plain_network(const Settings& settings, const NetworkConfig& config,
                                    const char* user) {
-  if (config.subnetworks.count > 1) {
-    settings.refuse("network.subnetworks", fmt::format("{} cannot have several", user));
-  }
-  if (const auto& classes = config.workload.classes; !classes.empty()) {
-    settings.refuse("class." + classes[1].class_name,
-                    fmt::format("{} cannot have several classes of traffic", user));
-  }
-  if (has_wide_routers(config.topology())) {
-    settings.refuse("network.radix",
-                    fmt::format("{} cannot have more than {} ports", user, Topology::max_ports));
+  require_plain_routers(settings, config, user);
+  if (config.endpoints) {
+    settings.refuse(endpoint_key(settings), fmt::format("{} cannot have endpoints or tasks", user));
   }
 }
 

@@ -10,6 +10,7 @@
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/platforms/network/detail/router_model.hpp>
 
+#include "network/all_subnetworks.hpp"
 #include "network/drawing.hpp"
 
 namespace flitloom::detail {
@@ -29,7 +30,9 @@ class Details {
       : outcome_(outcome),
         request_(request),
         config_(config),
-        topology_(config.topology()),
+        parts_(config.parts),
+        topology_(config.parts.empty() ? config.topology() : parts_),
+        copies_(config.parts.empty() ? config.subnetworks.count : 1),
         outputs_(topology_),
         results_(results),
         cycles_(static_cast<double>(std::max<Cycle>(results.measured_cycles, 1))) {}
@@ -45,11 +48,11 @@ class Details {
       const RouterPort output = outputs_.output(index);
       const Channel& channel = outputs_.channel(index);
       const std::uint64_t flits = activity.output_flits[index];
-      busiest = flits > activity.output_flits[busiest] ? index : busiest;
+      busiest = use_of(index) > use_of(busiest) ? index : busiest;
       if (channel.to == Channel::To::router) {
         drawn[0].push_back(output.router);
         drawn[1].push_back(channel.id);
-        drawn[2].push_back(rate(flits));
+        drawn[2].push_back(use_of(index));
       }
       if (channel.to == Channel::To::nothing || request_.folder.empty()) {
         continue;
@@ -67,12 +70,12 @@ class Details {
     const std::string name = output_name(topology_, outputs_.output(busiest));
     outcome_.add("bottleneck.channel", name);
     outcome_.add("bottleneck.load", rate(activity.output_flits[busiest]));
-    const double load = rate(activity.output_flits[busiest]);
+    const double load = use_of(busiest);
     outcome_.say("Bottleneck",
-                 config_.subnetworks.count == 1
+                 copies_ == 1
                      ? fmt::format("{}, busy in {:.1f}% of the cycles", name, 100 * load)
                      : fmt::format("{}, with {:.3f} flits a cycle in its {} subnetworks together",
-                                   name, load, config_.subnetworks.count));
+                                   name, rate(activity.output_flits[busiest]), copies_));
     write(links_csv, links);
     if (vcs > 0) {
       write(channels_csv, channels);
@@ -96,7 +99,7 @@ class Details {
     }
     write(routers_csv, text);
     if (topology_.routers() <= most_drawn_routers) {
-      Drawing drawing = drawing_of(topology_);
+      Drawing drawing = config_.parts.empty() ? drawing_of(topology_) : drawing_of_parts();
       draw("routers.x", std::move(drawing.x));
       draw("routers.y", std::move(drawing.y));
       draw("routers.occupancy", std::move(occupancies));
@@ -149,9 +152,8 @@ class Details {
                       static_cast<double>(routed) * request_.routing_pj;
     const std::uint64_t delivered = switch_flits - link_flits;
     const double per_flit = delivered > 0 ? pj / static_cast<double>(delivered) : 0;
-    const auto bits =
-        static_cast<std::uint64_t>(static_cast<double>(buffers * config_.subnetworks.count) *
-                                   routers.buffer_flits * request_.flit_bits);
+    const auto bits = static_cast<std::uint64_t>(static_cast<double>(buffers * copies_) *
+                                                 routers.buffer_flits * request_.flit_bits);
     outcome_.add("activity.buffer_writes", buffered);
     outcome_.add("activity.buffer_reads", buffered);
     outcome_.add("activity.switch_flits", switch_flits);
@@ -190,6 +192,24 @@ class Details {
     return static_cast<double>(total) / cycles_;
   }
 
+  /// The share of what an output can carry.
+  [[nodiscard]] double use_of(std::uint32_t output) const {
+    return rate(results_.activity.output_flits[output]) /
+           topology_.link_flit_rate(outputs_.output(output));
+  }
+
+  /// From left to right.
+  [[nodiscard]] Drawing drawing_of_parts() const {
+    Drawing all;
+    for (const SubnetworkDesign& part : config_.parts) {
+      const double left = all.x.empty() ? 0 : std::ranges::max(all.x) + 2;
+      const Drawing own = drawing_of(*part.topology);
+      std::ranges::transform(own.x, std::back_inserter(all.x), [&](double x) { return left + x; });
+      std::ranges::copy(own.y, std::back_inserter(all.y));
+    }
+    return all;
+  }
+
   void write(const char* name, const std::string& text) {
     if (!request_.folder.empty()) {
       outcome_.files.push_back({request_.folder + "/" + name, text});
@@ -208,7 +228,9 @@ class Details {
   Outcome& outcome_;
   const DetailRequest& request_;
   const NetworkConfig& config_;
+  AllSubnetworks parts_;
   const Topology& topology_;
+  unsigned copies_;  // Of the topology, whose activities are added up.
   OutputNumbers outputs_;
   const NetworkResults& results_;
   double cycles_;

@@ -4,9 +4,11 @@
 #include <flitloom/kernel/errors.hpp>
 #include <flitloom/platforms/detail/pacer.hpp>
 #include <flitloom/platforms/network/detail/outcome.hpp>
+#include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/platforms/network/experiment.hpp>
 
 #include "network/convergence.hpp"
+#include "network/endpoint_results.hpp"
 #include "network/fabric.hpp"
 #include "network/packet_files.hpp"
 #include "network/saturation.hpp"
@@ -71,6 +73,7 @@ class NetworkExperiment::Run {
       judge_.settle(warm.packets);
     }
     judge_.mark(backlogs());
+    experiment_.fabric_->begin_measuring(simulation_);
     warm_activity_ = activity();
     NetworkResults found = phases_.stopping_rule
                                ? measure_in_samples(*phases_.stopping_rule, warm, latest_end)
@@ -85,14 +88,14 @@ class NetworkExperiment::Run {
   NetworkResults as_batch() {
     const NetworkConfig& config = experiment_.config_;
     const double packets =
-        static_cast<double>(config.workload.batch_packets) * config.topology().nodes();
+        static_cast<double>(config.workload.batch_packets) * detail::offering_nodes(config);
     const Census start = census();
     warm_activity_ = activity();
     PacketStatistics so_far = statistics();
     // A node that has packets left sends one no later than a cycle after the last delivery.
-    while (running() &&
-           (trace_goes_on(so_far) || so_far.counts.delivered < so_far.counts.generated ||
-            simulation_.now() < so_far.last_delivery + 2)) {
+    while (running() && (trace_goes_on(so_far) || experiment_.fabric_->has_work(simulation_) ||
+                         so_far.counts.delivered < so_far.counts.generated ||
+                         simulation_.now() < so_far.last_delivery + 2)) {
       const auto now = static_cast<double>(simulation_.now());
       pacer_.expect(
           config.workload.trace
@@ -103,9 +106,12 @@ class NetworkExperiment::Run {
       so_far = statistics();
     }
     Census last = census();
-    last.cycle = running() ? so_far.last_delivery + 1 : last.cycle;
+    const auto endpoints = experiment_.fabric_->endpoint_results(simulation_);
+    const Cycle end = std::max(so_far.last_delivery, endpoints ? endpoints->last_finish : 0);
+    last.cycle = running() ? end + 1 : last.cycle;
     NetworkResults found = between(start, last);
-    found.completion_cycles = running() ? std::optional(so_far.last_delivery) : std::nullopt;
+    found.endpoints = endpoints;
+    found.completion_cycles = running() ? std::optional(end) : std::nullopt;
     return finish(std::move(found));
   }
 
@@ -185,6 +191,9 @@ class NetworkExperiment::Run {
       faulty_ = findings().faults > 0;
       if (simulation_.now() == deadlock_check_ && !faulty_) {
         blocked_ = experiment_.fabric_->find_deadlock(simulation_);
+        if (blocked_.empty()) {
+          blocked_ = experiment_.fabric_->find_standstill(simulation_, standstill_);
+        }
         deadlock_check_ = next_check(deadlock_check_, deadlock_gap_cycles);
       }
     }
@@ -245,6 +254,7 @@ class NetworkExperiment::Run {
     const Census now = census();
     NetworkResults found = between(warm, now);
     found.flit_hops = now.flit_hops;
+    found.endpoints = experiment_.fabric_->endpoint_results(simulation_);
     detail::Backlogs last = backlogs();
     judge_.judge(last, found);
     judge_.mark(std::move(last));
@@ -343,7 +353,7 @@ class NetworkExperiment::Run {
       return static_cast<double>(total) /
              (static_cast<double>(among) * static_cast<double>(found.measured_cycles));
     };
-    const NodeId nodes = experiment_.config_.topology().nodes();
+    const NodeId nodes = detail::offering_nodes(experiment_.config_);
     found.offered_flit_rate =
         per_cycle(last.packets.generated_flits - first.packets.generated_flits, nodes);
     found.accepted_flit_rate =
@@ -361,7 +371,7 @@ class NetworkExperiment::Run {
   NetworkResults finish(NetworkResults found) {
     const Census last = census();
     found.packets = last.packets;
-    found.digest = statistics().digest.value();
+    found.digest = statistics().digest.value() + (found.endpoints ? found.endpoints->digest : 0);
     found.partial = stopped_;
     found.packets_in_flight = history_;
     if (experiment_.config_.packet_files) {
@@ -405,6 +415,7 @@ class NetworkExperiment::Run {
   Cycle flush_gap_ = 1;
   Cycle deadlock_check_ = deadlock_gap_cycles;
   std::vector<std::string> blocked_;
+  detail::Standstill standstill_;
   Activity warm_activity_;
   std::vector<std::pair<Cycle, std::uint64_t>> history_ = {{0, 0}};
   Cycle sample_gap_ = 16;
@@ -416,7 +427,8 @@ NetworkExperiment::NetworkExperiment(const sc_core::sc_module_name& name, Networ
     : sc_module(name),
       config_(std::move(config)),
       statistics_(std::make_shared<const Tally<PacketStatistics>>(empty_statistics(config_))),
-      fabric_(detail::router_model(config_)->make_fabric(statistics_)) {
+      fabric_(config_.endpoints ? detail::make_endpoint_fabric(config_, statistics_)
+                                : detail::router_model(config_)->make_fabric(statistics_)) {
   const detail::MeanTrip mean = detail::sample_trips(config_);
   mean_reactions_ = mean.reactions;
   longest_trip_cycles_ = mean.longest_cycles;
@@ -433,8 +445,8 @@ SimulationOptions NetworkExperiment::options() const {
   const auto rtl =
       static_cast<double>(config_.verification ? config_.verification->rtl_routers.size() : 0);
   return {.seed = config_.seed,
-          .reactions_per_tick =
-              config_.topology().nodes() * rate * mean_reactions_ + rtl * reactions_in_an_rtl_cycle,
+          .reactions_per_tick = detail::offering_nodes(config_) * rate * mean_reactions_ +
+                                rtl * reactions_in_an_rtl_cycle,
           .ranks = config_.ranks,
           .built_by_rank = config_.ranks.size() > 1 && !config_.tiles};
 }

@@ -2,6 +2,8 @@
 
 #include <flitloom/hw/routing/path.hpp>
 #include <flitloom/kernel/permanent.hpp>
+#include <flitloom/platforms/network/detail/reading.hpp>
+#include <flitloom/testbench/tasks/detail/traffic.hpp>
 
 namespace flitloom::detail {
 
@@ -26,6 +28,13 @@ void add_activity(Activity& sum, const Activity& other, std::uint64_t sign) {
   }
 }
 
+void append_activity(Activity& all, const Activity& other) {
+  for (const auto list :
+       {&Activity::output_flits, &Activity::channel_flits, &Activity::occupied_cycles}) {
+    std::ranges::copy(other.*list, std::back_inserter(all.*list));
+  }
+}
+
 void count_source_queue(const OccupancyMeter& queue, std::uint64_t peak, QueueCensus& sources,
                         Census& census) {
   ++sources.queues;
@@ -42,7 +51,9 @@ Census census_of(const VcCensus& routers, Cycle now) {
                       routers.peak_flits}}};
 }
 
-MeanTrip sample_trips(const NetworkConfig& config) {
+namespace {
+
+MeanTrip trips_in(const NetworkConfig& config) {
   constexpr int samples = 64;
   const Workload& workload = config.workload;
   workload.check();
@@ -63,6 +74,25 @@ MeanTrip sample_trips(const NetworkConfig& config) {
     mean.reactions += trip.reactions / samples;
     mean.routers += static_cast<double>(trip.routers) / samples;
     mean.longest_cycles = std::max(mean.longest_cycles, trip.cycles);
+  }
+  return mean;
+}
+
+}  // namespace
+
+MeanTrip sample_trips(const NetworkConfig& config) {
+  MeanTrip mean = trips_in(config);
+  for (unsigned index = 1; index < config.parts.size(); ++index) {
+    mean.longest_cycles =
+        std::max(mean.longest_cycles, trips_in(subnetwork_config(config, index)).longest_cycles);
+  }
+  if (config.endpoints) {
+    Cycle costs = 0;
+    for (const EndpointDesign& one : config.endpoints->plan.designs) {
+      costs = std::max(
+          costs, one.startup_cycles + one.transfer_cycles + one.peer_cycles + one.service_cycles);
+    }
+    mean.longest_cycles += costs;
   }
   return mean;
 }

@@ -5,6 +5,7 @@
 #include <flitloom/hw/occupancy.hpp>
 #include <flitloom/kernel/simulation.hpp>
 #include <flitloom/platforms/network/detail/router_model.hpp>
+#include <flitloom/platforms/network/results.hpp>
 #include <flitloom/testbench/detail/traffic_source.hpp>
 #include <flitloom/testbench/packet_statistics.hpp>
 #include <flitloom/testbench/traffic/setting.hpp>
@@ -59,6 +60,12 @@ struct MeanTrip {
 /// Throws ModelError for a workload that cannot work, or routing that loses a packet.
 MeanTrip sample_trips(const NetworkConfig& config);
 
+/// How much has moved in a network, and since when that has not changed.
+struct Standstill {
+  std::uint64_t moves = 0;
+  Cycle since = 0;
+};
+
 class Fabric {
  public:
   Fabric() = default;
@@ -77,6 +84,21 @@ class Fabric {
   [[nodiscard]] virtual std::vector<SourceBacklog> backlogs(const Simulation& simulation) const = 0;
 
   [[nodiscard]] virtual Activity activity(const Simulation& simulation) const = 0;
+
+  // Only endpoints have a use for these four. All ranks call them together.
+
+  /// Whether a finite workload goes on, even if no packet is under way.
+  [[nodiscard]] virtual bool has_work(const Simulation& /*simulation*/) const { return false; }
+  /// As find_deadlock, for what waits in the nodes too. The caller keeps `watch` between calls.
+  [[nodiscard]] virtual std::vector<std::string> find_standstill(const Simulation& /*simulation*/,
+                                                                 Standstill& /*watch*/) const {
+    return {};
+  }
+  virtual void begin_measuring(Simulation& /*simulation*/) const {}
+  [[nodiscard]] virtual std::shared_ptr<const EndpointResults> endpoint_results(
+      const Simulation& /*simulation*/) const {
+    return nullptr;
+  }
 
   std::optional<Verification> verification;
   std::shared_ptr<const Tally<PacketLog>> log;
@@ -112,6 +134,8 @@ class Fabric {
 /// Adds `sign` times the other's counts, modulo 2^64.
 void add_activity(Activity& sum, const Activity& other, std::uint64_t sign);
 
+void append_activity(Activity& all, const Activity& other);
+
 /// Counts a node's source queue into `sources` and into the packets in flight.
 void count_source_queue(const OccupancyMeter& queue, std::uint64_t peak, QueueCensus& sources,
                         Census& census);
@@ -119,10 +143,26 @@ void count_source_queue(const OccupancyMeter& queue, std::uint64_t peak, QueueCe
 /// The census of virtual-channel routers, before their nodes are counted.
 Census census_of(const VcCensus& routers, Cycle now);
 
+/// The same for each kind of network.
+Census census_of(const CutThroughNetwork& network, const Simulation& simulation);
+template <class Network>
+Census census_of(const Network& network, const Simulation& simulation) {
+  return census_of(network.census(simulation), simulation.now());
+}
+
+Activity activity_of(const CutThroughNetwork& network, const Simulation& simulation);
+template <class Network>
+Activity activity_of(const Network& network, const Simulation& simulation) {
+  return network.activity(simulation);
+}
+
 /// Whether there are several subnetworks or classes, which only banks of nodes serve.
 inline bool is_mixed(const NetworkConfig& config) {
   return config.subnetworks.count > 1 || !config.workload.classes.empty();
 }
+
+std::unique_ptr<const Fabric> make_endpoint_fabric(const NetworkConfig& config,
+                                                   const Fabric::Statistics& statistics);
 
 /// With tiles or with banks of nodes, as the configuration says.
 std::unique_ptr<const Fabric> make_grouped_fabric(

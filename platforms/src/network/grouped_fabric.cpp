@@ -2,13 +2,10 @@
 // routers, or in a bank beside each router module.
 #include <fmt/core.h>
 
-#include <deque>
 #include <flitloom/kernel/permanent.hpp>
-#include <flitloom/platforms/network/detail/deadlock.hpp>
-#include <flitloom/platforms/network/detail/subnetworks.hpp>
 #include <flitloom/testbench/detail/traffic_group.hpp>
 
-#include "network/fabric.hpp"
+#include "network/side_by_side.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -62,9 +59,7 @@ class GroupedFabric : public Fabric {
     }
   }
 
-  [[nodiscard]] Census census_with_sources(const VcCensus& routers,
-                                           const Simulation& simulation) const {
-    Census census = census_of(routers, simulation.now());
+  [[nodiscard]] Census census_with_sources(Census census, const Simulation& simulation) const {
     QueueCensus sources{"source", "packets"};
     for (const Group* group : groups_) {
       if (simulation.holds(*group)) {
@@ -109,7 +104,8 @@ class TiledFabric final : public GroupedFabric<Tile> {
   }
 
   [[nodiscard]] Census census(const Simulation& simulation) const override {
-    return census_with_sources(network_.census(states(simulation)), simulation);
+    return census_with_sources(census_of(network_.census(states(simulation)), simulation.now()),
+                               simulation);
   }
 
   [[nodiscard]] std::vector<std::string> find_deadlock(
@@ -132,18 +128,17 @@ class BankedFabric final : public GroupedFabric<Bank> {
  public:
   BankedFabric(const VcDesign& design, const NetworkConfig& config,
                const Fabric::Statistics& statistics)
-      : GroupedFabric<Bank>(design, config, statistics), subnetworks_(config.subnetworks) {
-    for (unsigned index = 0; index < subnetworks_.count; ++index) {
-      networks_.emplace_back(subnetwork_module(index).c_str(), design, config.ranks);
-    }
-    const auto at_router = nodes_by_router(networks_[0]);
+      : GroupedFabric<Bank>(design, config, statistics),
+        subnetworks_(config.subnetworks),
+        parts_(design, config) {
+    const auto at_router = nodes_by_router(parts_.networks[0]);
     for (const auto& [router, nodes] : at_router) {
       TrafficGroup<Bank>& bank =
           this->add_group("nodes", router, at_router.size(), nodes,
                           [this](Setup& setup, const TrafficGroup<Bank>& group) {
                             return make_bank(setup, group);
                           });
-      for (VcNetwork& network : networks_) {
+      for (VcNetwork& network : parts_.networks) {
         for (const NodeId node : nodes) {
           network.attach(node, bank);
         }
@@ -153,11 +148,7 @@ class BankedFabric final : public GroupedFabric<Bank> {
   }
 
   [[nodiscard]] Census census(const Simulation& simulation) const override {
-    VcCensus routers;
-    for (const VcNetwork& network : networks_) {
-      routers.merge(network.census(simulation));
-    }
-    Census census = this->census_with_sources(routers, simulation);
+    Census census = this->census_with_sources(parts_.census(simulation), simulation);
     for (const Bank* bank : this->states(simulation)) {
       census.in_flight += bank != nullptr ? bank->packet_balance() : 0;
     }
@@ -166,24 +157,16 @@ class BankedFabric final : public GroupedFabric<Bank> {
 
   [[nodiscard]] std::vector<std::string> find_deadlock(
       const Simulation& simulation) const override {
-    std::vector<std::string> cycle;
-    for (std::size_t index = 0; index < networks_.size() && cycle.empty(); ++index) {
-      cycle = in_subnetwork(blocked_queues(networks_[index], simulation), index, networks_.size());
-    }
-    return cycle;
+    return parts_.find_deadlock(simulation);
   }
 
   [[nodiscard]] Activity activity(const Simulation& simulation) const override {
-    Activity sum;
-    for (const VcNetwork& network : networks_) {
-      add_activity(sum, network.activity(simulation), 1);
-    }
-    return sum;
+    return parts_.activity(simulation);
   }
 
  private:
   Bank make_bank(Setup& setup, const TrafficGroup<Bank>& group) const {
-    const VcDesign& design = *networks_[0].design();
+    const VcDesign& design = *parts_.networks[0].design();
     if constexpr (std::is_same_v<Bank, SubnetworkBank>) {
       return {setup, group.network, design, group.parameters.nodes, subnetworks_};
     } else {
@@ -192,7 +175,7 @@ class BankedFabric final : public GroupedFabric<Bank> {
   }
 
   Subnetworks subnetworks_;
-  std::deque<VcNetwork> networks_;
+  SideBySide<VcNetwork> parts_;
 };
 
 }  // namespace

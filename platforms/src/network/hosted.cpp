@@ -4,6 +4,7 @@
 
 #include "network/built_in.hpp"
 #include "network/memory_check.hpp"
+#include "network/structure.hpp"
 #include "network/tile_choice.hpp"
 
 namespace flitloom::detail {
@@ -38,10 +39,15 @@ HostedConfig read_hosted_network(Settings& settings, const Catalogue& catalogue)
   if (model_kind(settings) != "network") {
     settings.refuse("model", "only a network of routers can be embedded");
   }
+  if (count_subnetworks(settings) > 1 && subnetworks_differ(settings)) {
+    const std::string key = first_key_in(settings, "subnetwork");
+    settings.refuse(key.empty() ? first_key_in(settings, "link") : key,
+                    "the subnetworks of an embedded network cannot differ");
+  }
   const auto topology = read_topology(settings, catalogue);
   HostedConfig hosted{{},
                       {.flit_bytes = settings.get<unsigned>("traffic.flit_bytes"),
-                       .header_flits = settings.get<unsigned>("host.header_flits"),
+                       .header_flits = settings.get<unsigned>("traffic.header_flits"),
                        .packet_flits = std::numeric_limits<std::uint16_t>::max(),
                        .queue_flits = settings.get<std::uint64_t>("host.send_flits")},
                       "the longest packet",

@@ -9,6 +9,7 @@
 #include <flitloom/platforms/network/experiment.hpp>
 
 #include "network/details.hpp"
+#include "network/endpoints.hpp"
 #include "network/memory_check.hpp"
 #include "network/packet_files.hpp"
 #include "network/repeats.hpp"
@@ -29,6 +30,35 @@ std::string workload_text(const Workload& workload) {
   return fmt::format("{}, flit rate {:.4g}", packets, workload.packet_rate * workload.mean_flits());
 }
 
+std::string endpoints_text(const NetworkConfig& config) {
+  const EndpointTraffic& traffic = *config.endpoints;
+  const Workload& workload = config.workload;
+  return fmt::format("requests of {} bytes from {} initiators to {} targets, {}",
+                     traffic.request_bytes, offering_nodes(config),
+                     std::ranges::count(traffic.targets, true),
+                     workload.process == Process::batch
+                         ? fmt::format("a batch of {} for each", workload.batch_packets)
+                         : fmt::format("{:.4g} a cycle from each", workload.packet_rate));
+}
+
+void say_network(Outcome& outcome, const Settings& settings, const NetworkConfig& config) {
+  const unsigned count = config.subnetworks.count;
+  const std::string routers = router_model(config)->traits().description;
+  if (config.parts.empty()) {
+    outcome.say("Network",
+                fmt::format("{}{}, {}, {} routing",
+                            count > 1 ? fmt::format("{} subnetworks, each a ", count) : "",
+                            config.topology().description(), routers,
+                            settings.get<std::string>("router.routing")));
+    return;
+  }
+  outcome.say("Network", fmt::format("{} subnetwork{}, {}", count, count == 1 ? "" : "s", routers));
+  for (unsigned index = 0; const SubnetworkDesign& part : config.parts) {
+    outcome.say(fmt::format("  subnetwork {}", index++),
+                fmt::format("{}, {} routing", part.topology->description(), part.routing_name));
+  }
+}
+
 /// All that is reported beside the results.
 struct Extras {
   Outcome heading;
@@ -36,6 +66,7 @@ struct Extras {
   std::optional<DetailRequest> details{};
   unsigned repeats = 1;
   EngineChoice engine{};
+  std::string task_log{};
 };
 
 class NetworkModel final : public Model {
@@ -48,7 +79,7 @@ class NetworkModel final : public Model {
   [[nodiscard]] Outcome run(Simulation& simulation, const ProgressWatcher& watcher) const override {
     const NetworkResults results = run_repeatedly(simulation, watcher);
     Outcome outcome = extras_.heading;
-    add_network_results(outcome, results, config_.topology().nodes());
+    add_network_results(outcome, results, config_, extras_.task_log);
     if (extras_.verification) {
       extras_.verification->report(outcome, config_.design, results.findings, results.waves);
     }
@@ -99,12 +130,12 @@ unsigned read_repeats(const ModelInputs& inputs, const NetworkConfig& config,
                       const Extras& extras) {
   const Settings& settings = inputs.settings;
   const unsigned repeats = settings.has("run.repeats") ? settings.get<unsigned>("run.repeats") : 1;
-  if (repeats > 1 && (config.workload.trace || config.logs_packets || config.logs_deliveries ||
-                      extras.verification || inputs.engine.name == "systemc" ||
-                      !inputs.engine.needs_modules.empty())) {
-    settings.refuse(
-        "run.repeats",
-        "a trace, a log, a monitor, a prediction and the systemc engine allow only one run");
+  if (repeats > 1 && (config.workload.trace || config.endpoints || config.logs_packets ||
+                      config.logs_deliveries || extras.verification ||
+                      inputs.engine.name == "systemc" || !inputs.engine.needs_modules.empty())) {
+    settings.refuse("run.repeats",
+                    "a trace, endpoints, a log, a monitor, a prediction and the systemc engine "
+                    "allow only one run");
   }
   return repeats;
 }
@@ -113,18 +144,17 @@ unsigned read_repeats(const ModelInputs& inputs, const NetworkConfig& config,
 
 Outcome network_heading(const Settings& settings, const NetworkConfig& config) {
   Outcome outcome;
-  const unsigned subnetworks = config.subnetworks.count;
-  outcome.say(
-      "Network",
-      fmt::format("{}{}, {}, {} routing",
-                  subnetworks > 1 ? fmt::format("{} subnetworks, each a ", subnetworks) : "",
-                  config.topology().description(), router_model(config)->traits().description,
-                  settings.get<std::string>("router.routing")));
-  for (const char* key : {"traffic.trace", "traffic.table", "traffic.collective"}) {
+  say_network(outcome, settings, config);
+  for (const char* key : {"traffic.trace", "traffic.table", "traffic.collective", "traffic.tasks",
+                          "traffic.chakra"}) {
     if (settings.given(key)) {
       outcome.say("Traffic", settings.get<std::string>(key));
       return outcome;
     }
+  }
+  if (config.endpoints) {
+    outcome.say("Traffic", endpoints_text(config));
+    return outcome;
   }
   for (const Workload& own : config.workload.classes) {
     outcome.say(&own == config.workload.classes.data() ? "Traffic" : "",
@@ -143,7 +173,7 @@ Outcome network_heading(const Settings& settings, const NetworkConfig& config) {
 }
 
 bool has_open_load(const Settings& settings) {
-  return !has_trace(settings) && settings.members("class").empty() &&
+  return !has_trace(settings) && !has_tasks(settings) && settings.members("class").empty() &&
          settings.get<Process>("traffic.process") != Process::batch;
 }
 
@@ -174,6 +204,18 @@ Blueprint read_network(const ModelInputs& inputs) {
   if (config.logs_packets && !config.workload.classes.empty()) {
     settings.refuse("traffic.record", "a recording cannot hold several classes of traffic");
   }
+  if (config.logs_packets && config.endpoints) {
+    settings.refuse(
+        "traffic.record",
+        "a recording cannot hold the packets of endpoints; traffic.deliveries lists them");
+  }
+  if (const auto& trace = config.workload.trace;
+      config.logs_packets && trace && trace->burst &&
+      trace->burst->packets * trace->burst->nodes > 5'000'000) {
+    settings.refuse("traffic.record",
+                    "a recording of a collective holds at most 5 million packets");
+  }
+  extras.task_log = has_tasks(settings) ? path_of("traffic.task_log") : "";
   extras.repeats = read_repeats(inputs, config, extras);
   extras.engine = inputs.engine;
   choose_tiles(inputs, extras.verification.has_value(), config, extras.heading);

@@ -59,6 +59,10 @@ class NodesOn : public Fabric {
     return found;
   }
 
+  [[nodiscard]] Activity activity(const Simulation& simulation) const final {
+    return activity_of(network_, simulation);
+  }
+
  protected:
   /// Calls `visit(interface)` for each node, and counts the source queues.
   template <class Visit>

@@ -2,7 +2,10 @@
 
 #include <flitloom/platforms/network/detail/deadlock.hpp>
 #include <flitloom/platforms/network/detail/outcome.hpp>
+#include <flitloom/platforms/network/detail/reading.hpp>
 #include <utility>
+
+#include "network/endpoint_results.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -49,8 +52,11 @@ void add_status(Outcome& outcome, const NetworkResults& results) {
   say_blocked_queues(outcome, results.blocked_cycle);
   if (results.completion_cycles) {
     outcome.add("completion_cycles", results.completion_cycles);
-    outcome.say("Completion",
-                fmt::format("the last packet arrived in cycle {}", *results.completion_cycles));
+    outcome.say("Completion", fmt::format("the last {} in cycle {}",
+                                          results.endpoints && !results.endpoints->times.empty()
+                                              ? "task finished"
+                                              : "packet arrived",
+                                          *results.completion_cycles));
   }
   outcome.say("", "");
 }
@@ -87,14 +93,14 @@ void add_latency(Outcome& outcome, const PacketTimes& times) {
   outcome.say("Hops", fmt::format("mean {:.2f}", times.hops.mean().value_or(0)));
 }
 
-void add_traffic(Outcome& outcome, const NetworkResults& results) {
+void add_traffic(Outcome& outcome, const NetworkResults& results, const char* source) {
   const PacketCounts& counts = results.packets;
   outcome.add("offered_flit_rate", results.offered_flit_rate);
   outcome.add("accepted_flit_rate", results.accepted_flit_rate);
   if (results.offered_flit_rate && results.accepted_flit_rate) {
     outcome.say("Throughput",
-                fmt::format("offered {:.4g}, accepted {:.4g} flits per node and cycle",
-                            *results.offered_flit_rate, *results.accepted_flit_rate));
+                fmt::format("offered {:.4g}, accepted {:.4g} flits per {} and cycle",
+                            *results.offered_flit_rate, *results.accepted_flit_rate, source));
   }
   outcome.add("packets.generated", counts.generated);
   outcome.add("packets.rejected", counts.rejected);
@@ -153,10 +159,15 @@ std::vector<ClassResults> class_results(const Workload& workload,
   return found;
 }
 
-void add_network_results(Outcome& outcome, const NetworkResults& results, NodeId nodes) {
+void add_network_results(Outcome& outcome, const NetworkResults& results,
+                         const NetworkConfig& config, const std::string& task_log) {
+  const NodeId nodes = config.topology().nodes();
   add_status(outcome, results);
+  if (results.endpoints) {
+    add_endpoint_results(outcome, config, results, task_log);
+  }
   add_latency(outcome, results.times);
-  add_traffic(outcome, results);
+  add_traffic(outcome, results, offering_nodes(config) < nodes ? "initiator" : "node");
   for (const ClassResults& own : results.classes) {
     add_class(outcome, own, static_cast<double>(results.measured_cycles) * nodes);
   }

@@ -1,7 +1,8 @@
 // The built-in routing algorithms by name, and the keys that each reads.
 #include <flitloom/formats/detail/routing_table.hpp>
 #include <flitloom/hw/routing/algorithms.hpp>
-#include <flitloom/hw/topology/grid.hpp>
+#include <flitloom/hw/routing/detail/chosen_order.hpp>
+#include <flitloom/hw/topology/detail/one_way_torus.hpp>
 
 #include "network/built_in.hpp"
 
@@ -74,6 +75,20 @@ RoutingOptions read_options(const Settings& settings, const Topology& topology, 
 std::shared_ptr<const Routing> make_built_in_routing(
     std::string_view name, const std::shared_ptr<const Topology>& topology,
     const Settings& settings, bool virtual_channels) {
+  const bool ordered = settings.given("router.dimension_order");
+  const bool one_way = dynamic_cast<const OneWayTorus*>(topology.get()) != nullptr;
+  if (name == "dor" && (ordered || one_way)) {
+    const auto* grid = dynamic_cast<const Grid*>(topology.get());
+    const bool has_rings = one_way || (grid != nullptr && grid->wraps());
+    return settings.blaming(ordered ? "router.dimension_order" : "router.routing", [&] {
+      return make_chosen_order(
+          topology,
+          ordered ? settings.get<std::vector<std::uint32_t>>("router.dimension_order")
+                  : std::vector<std::uint32_t>(),
+          {.virtual_channels =
+               virtual_channels && (!has_rings || settings.get<bool>("router.datelines"))});
+    });
+  }
   for (const Row& row : table) {
     if (row.name == name) {
       return row.make(topology, read_options(settings, *topology, row.reads, virtual_channels));

@@ -211,8 +211,11 @@ void SaturationJudge::judge_load(NetworkResults& found) {
   }
   if (overload_.verdict == Overload::Verdict::certain) {
     found.status = NetworkResults::Status::saturated;
-    found.reason = fmt::format("{} would have to carry {:.3g} flits in a cycle", overload_.place,
-                               overload_.flits);
+    found.reason = fmt::format("{} would have to carry {:.3g} flits in a cycle{}", overload_.place,
+                               overload_.flits * overload_.link_flit_rate,
+                               overload_.link_flit_rate < 1
+                                   ? fmt::format(", and can carry {:.3g}", overload_.link_flit_rate)
+                                   : "");
   } else if (overload_.verdict == Overload::Verdict::possible) {
     found.status = NetworkResults::Status::undecided;
     found.reason =

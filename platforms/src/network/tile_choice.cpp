@@ -56,7 +56,7 @@ Load expected_load(const Settings& settings, const NetworkConfig& config, const 
   const double most_flits = std::min(1.0, topology.full_flit_rate()) * topology.nodes();
   const double accepted = flits > most_flits ? most_flits / flits : 1;
   // Only of uniform traffic is it known without a run that a load is far from saturation.
-  const bool flows_freely = !workload.trace && flits < 0.6 * most_flits &&
+  const bool flows_freely = !workload.trace && !config.endpoints && flits < 0.6 * most_flits &&
                             settings.get<std::string>("traffic.pattern") == "uniform";
   return {accepted * packets * trip.routers, accepted * flits * trip.routers,
           accepted * packets * trip.cycles,
@@ -229,6 +229,9 @@ void choose_tiles(const ModelInputs& inputs, bool watches_signals, NetworkConfig
   std::string why_not = engine.routers == Routers::modules
                             ? "engine.routers asks for modules"
                             : obstacle(inputs, watches_signals, design);
+  if (why_not.empty() && config.endpoints) {
+    why_not = "tiles do not model endpoints";
+  }
   if (why_not.empty() && config.subnetworks.count > 1 && !config.hosted) {
     why_not = "tiles do not model sources that share subnetworks (network.subnetworks)";
   }

@@ -4,11 +4,12 @@
 #include <flitloom/testbench/traffic/collectives.hpp>
 
 namespace flitloom::detail {
-namespace {
 
 Notify notices_of(const Settings& settings) {
   return [&settings](const std::string& notice) { settings.add_notice(notice); };
 }
+
+namespace {
 
 /// Reads all of it, so that a fault shows before the run. A short one is then kept in memory.
 Trace survey(const std::function<TraceReader(const Notify&)>& open, const Settings& settings,

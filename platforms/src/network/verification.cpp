@@ -56,6 +56,9 @@ RtlOptions read_rtl(const Settings& settings, const NetworkConfig& config, Verif
   if (settings.get<std::string>("router.routing") != "dor") {
     settings.refuse("router.routing", "the RTL needs dor");
   }
+  if (settings.given("router.dimension_order")) {
+    settings.refuse("router.dimension_order", "the RTL takes the dimensions in their usual order");
+  }
   const auto* channels = std::get_if<VcDesign>(&config.design);
   if (config.topology().ring_input({0, 0})) {
     if (channels != nullptr && !settings.get<bool>("router.datelines")) {

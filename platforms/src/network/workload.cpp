@@ -77,6 +77,33 @@ void read_load(const Settings& settings, const Topology& topology, Workload& wor
 
 }  // namespace
 
+void read_process(const Settings& settings, const Topology& topology, Workload& workload) {
+  workload.process = settings.get<Process>("traffic.process");
+  if (workload.process == Process::on_off) {
+    workload.burst_cycles = settings.get<double>("traffic.burst_cycles");
+    workload.pause_cycles = settings.get<double>("traffic.pause_cycles");
+  }
+  if (workload.process == Process::batch) {
+    workload.batch_packets = settings.get<std::uint64_t>("traffic.batch_packets");
+  } else if (workload.pattern || settings.given("traffic.table")) {
+    read_load(settings, topology, workload);
+  }
+}
+
+std::array<std::uint8_t, 4> read_message_subnetworks(const Settings& settings,
+                                                     unsigned subnetworks) {
+  constexpr const char* key = "traffic.message_subnetworks";
+  std::array<std::uint8_t, 4> found{};
+  if (subnetworks > 1) {
+    const auto given = settings.get<std::vector<std::uint32_t>>(key);
+    if (given.size() != found.size() || std::ranges::max(given) >= subnetworks) {
+      settings.refuse(key, fmt::format("give four subnetworks from 0 to {}", subnetworks - 1));
+    }
+    std::ranges::copy(given, found.begin());
+  }
+  return found;
+}
+
 void add_patterns(Catalogue& catalogue) {
   for (const std::string_view name : pattern_names()) {
     catalogue.add_pattern(
@@ -103,16 +130,7 @@ Workload read_one_class(const Settings& settings, const Catalogue& catalogue,
   } else {
     workload.lengths = read_lengths(settings);
   }
-  workload.process = settings.get<Process>("traffic.process");
-  if (workload.process == Process::on_off) {
-    workload.burst_cycles = settings.get<double>("traffic.burst_cycles");
-    workload.pause_cycles = settings.get<double>("traffic.pause_cycles");
-  }
-  if (workload.process == Process::batch) {
-    workload.batch_packets = settings.get<std::uint64_t>("traffic.batch_packets");
-  } else if (workload.pattern || settings.given("traffic.table")) {
-    read_load(settings, topology, workload);
-  }
+  read_process(settings, topology, workload);
   return workload;
 }
 

@@ -88,12 +88,36 @@ void ring(Script& script, NodeId nodes, std::uint32_t flits) {
   }
 }
 
-void all_to_all(Script& script, NodeId nodes, std::uint32_t flits) {
-  for (NodeId step = 1; step < nodes; ++step) {
-    for (NodeId node = 0; node < nodes; ++node) {
-      script.send(node, (node + step) % nodes, flits);
-    }
+/// In step s each node sends to the one s further on.
+Trace all_to_all(NodeId nodes, std::uint32_t flits, std::uint16_t packet_flits) {
+  const std::uint64_t parts = detail::divide_up(flits, packet_flits);
+  const std::uint64_t steps = nodes - 1;
+  if (parts * steps >> 32U != 0) {
+    throw ModelError(
+        "a node sends fewer than 2^32 packets in an all-to-all; use fewer flits or nodes");
   }
+  const auto burst = std::make_shared<const detail::Burst>(detail::Burst{
+      nodes, parts * steps, flits * steps, [=](NodeId source, std::uint64_t index) {
+        return ListedPacket{0, source, static_cast<NodeId>((source + 1 + index / parts) % nodes),
+                            static_cast<std::uint16_t>(std::min<std::uint64_t>(
+                                packet_flits, flits - index % parts * packet_flits))};
+      }});
+  Trace trace{[=] {
+    return [=, next = std::uint64_t{0}](TraceRecord& record) mutable {
+      const std::uint64_t step = next / parts / nodes;
+      record = {
+          burst->packet(static_cast<NodeId>(next / parts % nodes), step * parts + next % parts),
+          static_cast<std::uint32_t>(next)};
+      next += step < steps ? 1 : 0;
+      return step < steps;
+    };
+  }};
+  trace.shortest_flits = burst->packet(0, parts - 1).flits;
+  trace.longest_flits = burst->packet(0, 0).flits;
+  trace.flit_rate = nodes;
+  trace.packet_rate = static_cast<double>(nodes * parts) / flits;
+  trace.burst = burst;
+  return trace;
 }
 
 }  // namespace
@@ -113,8 +137,7 @@ Trace make_collective(Collective kind, const Topology& topology, std::uint32_t f
       tree(script, nodes, flits, false);
       break;
     case Collective::all_to_all:
-      all_to_all(script, nodes, flits);
-      break;
+      return flits > 0 ? all_to_all(nodes, flits, packet_flits) : script.take();
     case Collective::halo:
       halo(script, topology, flits);
       break;

@@ -41,7 +41,7 @@ struct detail::DispatcherState::Work {
   TraceRecord next{};
   bool more;
   bool ended = false;
-  std::uint64_t packets = 0;
+  std::uint64_t packets;
   std::uint64_t held = 0;
   std::span<const Address> addresses;
   std::vector<std::uint32_t> sequences =
@@ -58,7 +58,8 @@ struct detail::DispatcherState::Work {
         progress(recorder),
         read(trace.open()),
         has_dependencies(trace.has_dependencies),
-        more(read(next)),
+        more(!trace.burst && read(next)),
+        packets(trace.burst ? trace.burst->packets * trace.burst->nodes : 0),
         addresses(of_nodes) {}
 
   /// The number that its source will give it.
@@ -142,7 +143,8 @@ Tick detail::DispatcherState::react(Reaction& reaction) const {
 std::vector<ListedPacket> TraceDispatcher::first_packets(const Trace& trace) {
   std::vector<ListedPacket> packets;
   const TraceReader read = trace.open();
-  for (TraceRecord record; !trace.has_dependencies && read(record) && record.packet.cycle == 0;) {
+  for (TraceRecord record;
+       !trace.burst && !trace.has_dependencies && read(record) && record.packet.cycle == 0;) {
     packets.push_back(record.packet);
   }
   return packets;

@@ -33,12 +33,13 @@ class Settings {
   void default_to(std::string_view name, Value value);
 
   /// From now on, what was given under `over` stands in for the key of the same name under `table`,
-  /// and displaces the others of its group. An empty `over` ends that.
+  /// and displaces the others of its group. An empty `table` stands for all, and an empty `over`
+  /// ends the overlay.
   void overlay(const std::string& table, const std::string& over);
 
   /// False for a key without a default that was not given, or if another of its group was.
   [[nodiscard]] bool has(std::string_view name) const { return find(name) != nullptr; }
-  [[nodiscard]] bool given(std::string_view name) const { return given_.contains(name); }
+  [[nodiscard]] bool given(std::string_view name) const { return given_.contains(actual(name)); }
 
   /// Whether its value comes from the command line.
   [[nodiscard]] bool overridden(std::string_view name) const;

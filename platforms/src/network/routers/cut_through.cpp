@@ -9,55 +9,26 @@
 namespace flitloom::detail {
 namespace {
 
+void count_queue(const TransitQueueState& queue, QueueCensus& kind, Census& census) {
+  ++kind.queues;
+  kind.occupied_cycles += queue.occupied_cycles(census.cycle);
+  kind.peak = std::max<std::uint64_t>(kind.peak, queue.peak_occupied());
+  census.in_flight += queue.waiting();
+}
+
 class CutThroughFabric final : public NodesOn<CutThroughNetwork> {
  public:
   using NodesOn::NodesOn;
 
   [[nodiscard]] Census census(const Simulation& simulation) const override {
-    Census census{simulation.now()};
-    QueueCensus transit{"transit", "packets"};
+    Census census = census_of(network_, simulation);
     QueueCensus injection{"injection", "packets"};
-    const auto count = [&](QueueCensus& kind, const TransitQueueState& queue) {
-      ++kind.queues;
-      kind.occupied_cycles += queue.occupied_cycles(census.cycle);
-      kind.peak = std::max<std::uint64_t>(kind.peak, queue.peak_occupied());
-      census.in_flight += queue.waiting();
-    };
     const QueueCensus sources = visit_nodes(simulation, census, [&](const Interface& interface) {
-      count(injection, interface.injection_queue());
+      count_queue(interface.injection_queue(), injection, census);
       census.in_flight += interface.arriving();
     });
-    for (const CutThroughRouter* router : network_.routers()) {
-      if (router == nullptr || !simulation.holds(*router)) {
-        continue;
-      }
-      const CutThroughRouterState& state = simulation.state(*router);
-      for (const CutThroughRouterState::Exit& exit : state.exits()) {
-        if (exit.to == Channel::To::router) {
-          count(transit, exit.queue);
-          census.flit_hops += exit.port.flits_sent(census.cycle);
-        }
-      }
-      census.in_flight -= state.packets_still_upstream(census.cycle);
-    }
-    census.queues = {transit, injection, sources};
+    census.queues.insert(census.queues.end(), {injection, sources});
     return census;
-  }
-
-  [[nodiscard]] Activity activity(const Simulation& simulation) const override {
-    Activity found;
-    for (RouterId id = 0; id < network_.routers().size(); ++id) {
-      const CutThroughRouter* router = network_.routers()[id];
-      std::uint64_t& occupied = found.occupied_cycles.emplace_back();
-      for (unsigned port = 0; port < network_.topology().ports(id); ++port) {
-        const auto* exit = router != nullptr && simulation.holds(*router)
-                               ? &simulation.state(*router).exits()[port]
-                               : nullptr;
-        found.output_flits.push_back(exit != nullptr ? exit->port.flits_sent(simulation.now()) : 0);
-        occupied += exit != nullptr ? exit->queue.occupied_cycles(simulation.now()) : 0;
-      }
-    }
-    return found;
   }
 };
 
@@ -117,6 +88,40 @@ class CutThroughModel final : public RouterModel {
 };
 
 }  // namespace
+
+Census census_of(const CutThroughNetwork& network, const Simulation& simulation) {
+  Census census{.cycle = simulation.now(), .queues = {{"transit", "packets"}}};
+  for (const CutThroughRouter* router : network.routers()) {
+    if (router == nullptr || !simulation.holds(*router)) {
+      continue;
+    }
+    const CutThroughRouterState& state = simulation.state(*router);
+    for (const CutThroughRouterState::Exit& exit : state.exits()) {
+      if (exit.to == Channel::To::router) {
+        count_queue(exit.queue, census.queues[0], census);
+        census.flit_hops += exit.port.flits_sent(census.cycle);
+      }
+    }
+    census.in_flight -= state.packets_still_upstream(census.cycle);
+  }
+  return census;
+}
+
+Activity activity_of(const CutThroughNetwork& network, const Simulation& simulation) {
+  Activity found;
+  for (RouterId id = 0; id < network.routers().size(); ++id) {
+    const CutThroughRouter* router = network.routers()[id];
+    std::uint64_t& occupied = found.occupied_cycles.emplace_back();
+    for (unsigned port = 0; port < network.topology().ports(id); ++port) {
+      const auto* exit = router != nullptr && simulation.holds(*router)
+                             ? &simulation.state(*router).exits()[port]
+                             : nullptr;
+      found.output_flits.push_back(exit != nullptr ? exit->port.flits_sent(simulation.now()) : 0);
+      occupied += exit != nullptr ? exit->queue.occupied_cycles(simulation.now()) : 0;
+    }
+  }
+  return found;
+}
 
 std::unique_ptr<const RouterModel> model_of(const CutThroughDesign& design,
                                             const NetworkConfig& config) {

@@ -103,16 +103,12 @@ class VcFabric final : public NodesOn<VcNetwork> {
   using NodesOn::NodesOn;
 
   [[nodiscard]] Census census(const Simulation& simulation) const override {
-    Census census = census_of(network_.census(simulation), simulation.now());
+    Census census = census_of(network_, simulation);
     const QueueCensus sources = visit_nodes(simulation, census, [&](const Interface& interface) {
       census.in_flight += interface.held_packets() + interface.header_balance();
     });
     census.queues.push_back(sources);
     return census;
-  }
-
-  [[nodiscard]] Activity activity(const Simulation& simulation) const override {
-    return network_.activity(simulation);
   }
 };
 

@@ -19,6 +19,17 @@ struct Generation {
   unsigned traffic_class = 0;
 };
 
+namespace detail {
+
+/// Many packets of class 0 that a source generates in cycle 0.
+struct BurstGeneration {
+  std::uint64_t packets;
+  std::uint64_t flits;
+  NodeId source;
+};
+
+}  // namespace detail
+
 struct Delivery {
   Packet packet;
   Cycle cycle;
@@ -113,6 +124,7 @@ class PacketStatistics {
     }
   }
 
+  void add(const detail::BurstGeneration& burst);
   void add(const Delivery& delivery);
   void merge(const PacketStatistics& other);
 

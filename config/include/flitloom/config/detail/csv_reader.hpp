@@ -17,6 +17,7 @@ class CsvReader {
     Names names;  ///< The first is the one for messages.
     bool required = true;
     bool takes_the_rest = false;  ///< If it is the last, it gets any cells beyond the header's.
+    bool holds_text = false;      ///< Otherwise a required one holds numbers.
   };
 
   CsvReader(const std::string& path, std::vector<Column> columns);

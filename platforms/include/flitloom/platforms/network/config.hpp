@@ -16,7 +16,17 @@
 namespace flitloom {
 
 namespace detail {
+
 class PacketFiles;
+struct EndpointTraffic;
+
+/// What one subnetwork has of its own. Its routers are like those of the others.
+struct SubnetworkDesign {
+  std::shared_ptr<const Topology> topology;
+  std::shared_ptr<const Routing> routing;
+  std::string routing_name;
+};
+
 }  // namespace detail
 
 /// BookSim's: the measurement ends once three samples in a row have changed its figures little.
@@ -66,6 +76,13 @@ struct NetworkConfig {
   bool hosted = false;       ///< Another program sends the packets.
 
   detail::Subnetworks subnetworks{};  ///< Several need virtual-channel routers.
+
+  // Nor are these four.
+  /// One for each subnetwork, or none if all are equal. `design` is that of the first.
+  std::vector<detail::SubnetworkDesign> parts{};
+  std::vector<std::shared_ptr<const detail::Trees>> trees{};   ///< By subnetwork, if there are any.
+  std::shared_ptr<const detail::EndpointTraffic> endpoints{};  ///< If the nodes are endpoints.
+  std::optional<double> clock_ghz{};
 
   [[nodiscard]] const Topology& topology() const;
   [[nodiscard]] const Routing& routing() const;

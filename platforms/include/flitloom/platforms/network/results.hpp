@@ -6,11 +6,16 @@
 #include <flitloom/testbench/packet_statistics.hpp>
 #include <flitloom/testbench/traffic/trace.hpp>
 #include <flitloom/testbench/verification.hpp>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 namespace flitloom {
+
+namespace detail {
+struct EndpointResults;
+}  // namespace detail
 
 /// How full one queue of a kind is.
 struct Occupancy {
@@ -78,6 +83,8 @@ struct NetworkResults {
   Cycle batched_cycles = 0;                    ///< What the batches for ci95 span.
 
   std::vector<ClassResults> classes{};  ///< If there are several.
+
+  std::shared_ptr<const detail::EndpointResults> endpoints{};  ///< No public interface.
 
   /// Whether ci95 is within that share of the mean latency.
   [[nodiscard]] bool precise_to(double share) const {

@@ -81,6 +81,9 @@ class TrafficSource {
       inject_if(take_queued(reaction, packet));
     }
     if (traced_) [[unlikely]] {
+      while (listed_->starts_burst) {
+        inject_if(start_burst(reaction, interface.can_inject(now), packet));
+      }
       for (const ListedPacket& offer : listed_->due) {
         inject_if(admit_listed(reaction, interface.can_inject(now), offer, packet));
       }
@@ -142,12 +145,18 @@ class TrafficSource {
   void take_listed(Reaction& reaction, Packet& packet);
   bool admit_listed(Reaction& reaction, bool can_inject, const ListedPacket& offer, Packet& packet);
 
+  bool start_burst(Reaction& reaction, bool can_inject, Packet& packet);
+
+  void expect_burst(const Burst& burst);
   void note_listed(Reaction& reaction);
 
   struct Listed {
     std::vector<ListedPacket> due{};
     std::vector<ListedPacket> queue{};
     std::size_t first = 0;
+    const Burst* burst = nullptr;     ///< It stands for the queue.
+    std::uint64_t burst_packets = 0;  ///< Those that have left.
+    bool starts_burst = false;
   };
 
   /// Destinations are drawn when a packet is sent, so the log draws them earlier from a copy.

@@ -28,6 +28,18 @@ struct TraceRecord {
 /// Fills in the next record, in order of cycles. False at the end.
 using TraceReader = std::function<bool(TraceRecord&)>;
 
+namespace detail {
+
+/// Data packets that are all due in cycle 0, and are worked out only when they are needed.
+struct Burst {
+  NodeId nodes;
+  std::uint64_t packets;  ///< Of each node, as are the flits.
+  std::uint64_t flits;
+  std::function<ListedPacket(NodeId source, std::uint64_t index)> packet;
+};
+
+}  // namespace detail
+
 struct Trace {
   std::function<TraceReader()> open;
   std::uint16_t shortest_flits = 1;
@@ -41,6 +53,8 @@ struct Trace {
   double flit_rate = 0;
   /// The variance of the number of a source's packets over its mean, by which backlogs are judged.
   double dispersion = 1;
+  /// No public interface. The same packets as `open` gives, for sources that need no list.
+  std::shared_ptr<const detail::Burst> burst{};
 };
 
 /// The packets that nodes generated, without replies, in no order.
@@ -118,7 +132,8 @@ class TraceDispatcher final : public Component<detail::DispatcherState> {
   /// exchange's members are the nodes themselves.
   void set_addresses(std::vector<Address> by_node) { addresses_ = std::move(by_node); }
 
-  /// Those of cycle 0, which no message could bring in time. Empty if there are dependencies.
+  /// Those of cycle 0, which no message could bring in time. Empty if there are dependencies,
+  /// or a burst.
   static std::vector<ListedPacket> first_packets(const Trace& trace);
 
  private:

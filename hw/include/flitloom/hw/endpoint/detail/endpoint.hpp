@@ -10,6 +10,9 @@
 
 namespace flitloom::detail {
 
+/// For a packet on a tree, the kind that it would have on its own.
+PacketKind plain_kind(const Packet& packet);
+
 /// Part of a node's state. Packets leave by lanes, which do not wait for each other: for each
 /// subnetwork and class, one for requests, one for read data and one for acknowledgements.
 class Endpoint {

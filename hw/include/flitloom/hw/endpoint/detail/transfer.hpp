@@ -58,6 +58,7 @@ struct EndpointPlan {
   unsigned packet_flits = 1;
   unsigned copied_packet_flits = 1;  ///< Of a multicast that reserves nothing.
   bool reserves = false;
+  bool dates_requests_from_orders = false;  ///< Otherwise a packet is generated when it is cut.
   Cycle backoff_cycles = 1;
   std::uint32_t reduction_flits = reduction_window;
 

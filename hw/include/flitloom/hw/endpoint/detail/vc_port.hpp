@@ -42,6 +42,9 @@ class VcEndpointPort {
   /// Whether flits wait because the endpoint's queue is full.
   [[nodiscard]] bool holds_back(const Endpoint& endpoint) const;
 
+  /// The last cycle in which it sent or took a flit.
+  [[nodiscard]] Cycle last_move() const { return last_move_; }
+
  private:
   enum class Stage : std::uint8_t { idle, probing, awaiting, cancelling, sending };
 
@@ -88,6 +91,7 @@ class VcEndpointPort {
   std::uint32_t link_cycles_;
   unsigned lanes_per_subnetwork_;
   std::uint32_t probes_ = 0;
+  Cycle last_move_ = 0;
   RandomStream random_;
   std::vector<Subnetwork> subnetworks_;
   std::vector<std::uint16_t> credits_;  // By subnetwork and virtual channel, as is the next.

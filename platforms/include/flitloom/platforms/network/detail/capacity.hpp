@@ -17,13 +17,14 @@ struct Capacity {
 /// From so many packets, or one for each node if that is more. Throws ModelError if one is lost.
 Capacity estimate_capacity(const NetworkConfig& config, std::uint64_t samples);
 
-/// Whether the configured load asks more than one flit a cycle of some channel.
+/// Whether the configured load asks more of some channel than it can carry.
 struct Overload {
   enum class Verdict : std::uint8_t { none, possible, certain };
 
   Verdict verdict = Verdict::none;
   std::string place{};
-  double flits = 0;  ///< In a cycle.
+  double flits = 0;  ///< In a cycle of the link.
+  double link_flit_rate = 1;
 };
 
 /// It samples packets until it has found an overload or ruled out one of `noticed` flits a cycle.

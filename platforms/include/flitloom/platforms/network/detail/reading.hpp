@@ -9,7 +9,7 @@ namespace flitloom::detail {
 /// Whether a network's packets follow a pattern, with a load that can be swept.
 bool has_open_load(const Settings& settings);
 
-/// With its failed links.
+/// That of the first subnetwork, with its dies and links.
 std::shared_ptr<const Topology> read_topology(Settings& settings, const Catalogue& catalogue);
 
 /// As network_config, for a caller that has read the topology.
@@ -17,9 +17,16 @@ NetworkConfig read_network_config(Settings& settings, const Catalogue& catalogue
                                   const std::shared_ptr<const Topology>& topology,
                                   const Ranks& ranks);
 
-/// Refuses several subnetworks or classes, and routers of more than 64 ports. `user` says what
-/// cannot have them.
+/// Refuses several subnetworks or classes, routers of more than 64 ports, slow links and endpoints.
+/// `user` says what cannot have them.
 void require_plain_network(const Settings& settings, const NetworkConfig& config, const char* user);
+
+/// With the topology, the routing and the trees of that subnetwork as its design's.
+NetworkConfig subnetwork_config(NetworkConfig config, unsigned index);
+
+/// Whether a node makes synthetic traffic, and how many do.
+bool offers_load(const NetworkConfig& config, NodeId node);
+NodeId offering_nodes(const NetworkConfig& config);
 
 /// The files that statistics.csv puts into its folder.
 inline constexpr const char* links_csv = "links.csv";

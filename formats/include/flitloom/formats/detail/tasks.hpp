@@ -1,0 +1,27 @@
+// The files that tasks come from. docs/tasks.md describes them. All throw InputError.
+#pragma once
+
+#include <flitloom/config/key.hpp>
+#include <flitloom/formats/detail/traces.hpp>
+#include <flitloom/testbench/tasks/detail/graph.hpp>
+
+namespace flitloom::detail {
+
+/// What a file's tasks may name.
+struct TaskNetwork {
+  NodeId nodes;
+  std::vector<std::uint32_t> node_sides;
+  unsigned subnetworks = 1;
+  Names classes{};            ///< Empty if there is one without a name.
+  std::string lacks_trees{};  ///< Why there can be no multicast or reduction, if that is so.
+};
+
+TaskGraph read_task_file(const std::string& path, const TaskNetwork& network, const Notify& notify);
+
+/// The trace of each rank. `path` is one of them, their folder, or what their names start with.
+Names chakra_files(const std::string& path);
+
+TaskGraph read_chakra(const std::string& path, NodeId nodes, double clock_ghz,
+                      const Notify& notify);
+
+}  // namespace flitloom::detail

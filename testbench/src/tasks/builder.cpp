@@ -1,0 +1,225 @@
+#include <fmt/core.h>
+
+#include <flitloom/testbench/tasks/detail/builder.hpp>
+#include <numeric>
+
+namespace flitloom::detail {
+
+std::uint32_t TaskGraphBuilder::peer_list(std::vector<NodeId> peers, const Task& user) {
+  const auto [found, fresh] = lists_.try_emplace(peers, graph_.peer_lists.size());
+  if (fresh) {
+    if ((listed_peers_ += peers.size()) > max_listed_peers) {
+      throw TaskError(user, "the different lists of peers are past the limit of 200 million nodes");
+    }
+    graph_.peer_lists.push_back(std::move(peers));
+  }
+  return found->second;
+}
+
+TaskId TaskGraphBuilder::add(Task task, std::string_view id, std::uint64_t tag) {
+  const auto own = static_cast<TaskId>(graph_.tasks.size());
+  if (own == max_tasks) {
+    throw TaskError(task, "the tasks are past the limit of 50 million");
+  }
+  if (task.operation == Operation::compute) {
+    if (task.amount > max_cycles - cycles_) {
+      throw TaskError(task, "the computations together are past the limit of 10^16 cycles");
+    }
+    cycles_ += task.amount;
+  } else if (task.amount > max_bytes) {
+    throw TaskError(task, "the task is past the limit of 2^40 bytes");
+  } else if (is_collective(task.operation)) {
+    join_call(task, own, tag);
+  } else if (needs_tree(task.operation)) {
+    const auto [found, fresh] = trees_.try_emplace(
+        {task.node, task.peers, task.operation, task.subnetwork}, graph_.trees.size());
+    task.subject = found->second;
+    graph_.trees.resize(graph_.trees.size() + (fresh ? 1 : 0), own);
+  } else if (task.operation == Operation::send || task.operation == Operation::receive) {
+    messages_.emplace_back(own, tag);
+    receives_ = receives_ || task.operation == Operation::receive;
+  }
+  graph_.tasks.push_back(task);
+  graph_.id_ends.push_back(graph_.all_ids.append(id).size());
+
+  if (last_fence_[task.node] != no_task) {
+    add_dependency(last_fence_[task.node], own);
+  }
+  if (task.operation == Operation::fence) {
+    for (const TaskId earlier : std::exchange(since_fence_[task.node], {})) {
+      add_dependency(earlier, own);
+    }
+    last_fence_[task.node] = own;
+  } else {
+    since_fence_[task.node].push_back(own);
+  }
+  return own;
+}
+
+void TaskGraphBuilder::add_dependency(TaskId earlier, TaskId later) {
+  if (dependencies_.size() == max_dependencies) {
+    throw TaskError(graph_.tasks[later], "the dependencies are past the limit of 500 million");
+  }
+  dependencies_.emplace_back(earlier, later);
+}
+
+void TaskGraphBuilder::join_call(Task& task, TaskId id, std::uint64_t tag) {
+  const std::vector<NodeId>& peers = graph_.peers_of(task);
+  Team& team = teams_[{task.peers, tag}];
+  for (auto member = static_cast<std::uint32_t>(team.members.size()); member < peers.size();
+       ++member) {
+    team.members.emplace(peers[member], member);
+    team.calls_made.push_back(0);
+  }
+  const auto found = team.members.find(task.node);
+  if (found == team.members.end()) {
+    throw TaskError(task, fmt::format("the peers of a collective are all its nodes, but node {} "
+                                      "is not among them",
+                                      task.node));
+  }
+  task.member = found->second;
+  const std::uint32_t number = team.calls_made[task.member]++;
+  if (number == team.calls.size()) {
+    if ((listed_peers_ += peers.size()) > max_listed_peers) {
+      throw TaskError(task, "the collectives together are past the limit of 200 million members");
+    }
+    team.calls.push_back(static_cast<std::uint32_t>(graph_.calls.size()));
+    graph_.calls.emplace_back(peers.size(), no_task);
+  }
+  task.subject = team.calls[number];
+  graph_.calls[task.subject][task.member] = id;
+}
+
+void TaskGraphBuilder::check_calls() const {
+  for (const std::vector<TaskId>& call : graph_.calls) {
+    const Task& first = graph_.tasks[std::ranges::min(call)];
+    for (std::size_t member = 0; member < call.size(); ++member) {
+      if (call[member] == no_task) {
+        throw TaskError(first,
+                        fmt::format("node {} has no task that takes part in this {}",
+                                    graph_.peers_of(first)[member], name_of(first.operation)));
+      }
+      if (const Task& own = graph_.tasks[call[member]]; own.operation != first.operation) {
+        throw TaskError(own,
+                        fmt::format("this {} meets the {} of node {}; all nodes must call "
+                                    "their collectives in the same order",
+                                    name_of(own.operation), name_of(first.operation), first.node));
+      }
+    }
+  }
+}
+
+void TaskGraphBuilder::match_receives() {
+  struct Sends {
+    std::vector<TaskId> tasks;
+    std::size_t received = 0;
+  };
+  std::map<std::tuple<NodeId, NodeId, std::uint64_t>, Sends> sends;
+  for (const Operation wanted : {Operation::send, Operation::receive}) {
+    for (const auto& [id, tag] : messages_) {
+      const Task& task = graph_.tasks[id];
+      if (task.operation != wanted) {
+        continue;
+      }
+      for (const NodeId peer : graph_.peers_of(task)) {
+        if (wanted == Operation::send) {
+          sends[{task.node, peer, tag}].tasks.push_back(id);
+        } else if (Sends& own = sends[{peer, task.node, tag}]; own.received < own.tasks.size()) {
+          add_dependency(own.tasks[own.received++], id);
+        } else {
+          throw TaskError(
+              task, fmt::format("node {} receives from node {}{}, but no send is left for that",
+                                task.node, peer, tag > 0 ? fmt::format(" with tag {}", tag) : ""));
+        }
+      }
+    }
+  }
+}
+
+TaskId TaskGraphBuilder::vertex_of(TaskId task) const {
+  const Task& own = graph_.tasks[task];
+  return is_collective(own.operation) ? graph_.calls[own.subject][0] : task;
+}
+
+void TaskGraphBuilder::check_for_cycles() const {
+  std::vector<std::uint32_t> needs(graph_.tasks.size());
+  for (const TaskId later : graph_.all_successors) {
+    ++needs[vertex_of(later)];
+  }
+  std::vector<TaskId> ready;
+  for (TaskId task = 0; task < needs.size(); ++task) {
+    if (needs[vertex_of(task)] == 0) {
+      ready.push_back(task);
+    }
+  }
+  for (std::size_t next = 0; next < ready.size(); ++next) {
+    for (const TaskId later : graph_.successors(ready[next])) {
+      if (--needs[vertex_of(later)] > 0) {
+        continue;
+      }
+      if (const Task& task = graph_.tasks[later]; is_collective(task.operation)) {
+        std::ranges::copy(graph_.calls[task.subject], std::back_inserter(ready));
+      } else {
+        ready.push_back(later);
+      }
+    }
+  }
+  if (ready.size() < needs.size()) {
+    refuse_cycle(needs);
+  }
+}
+
+// Every task that is left waits for another that is left, so a walk backwards ends in a cycle.
+void TaskGraphBuilder::refuse_cycle(const std::vector<std::uint32_t>& needs) const {
+  constexpr std::size_t most_named = 8;
+  std::vector<TaskId> awaited(needs.size(), no_task);
+  TaskId at = 0;
+  for (const auto& [earlier, later] : dependencies_) {
+    if (needs[vertex_of(earlier)] > 0) {
+      awaited[vertex_of(later)] = at = vertex_of(earlier);
+    }
+  }
+  for (std::vector<bool> seen(needs.size()); !seen[at]; at = awaited[at]) {
+    seen[at] = true;
+  }
+  std::vector<TaskId> cycle = {at};
+  while (awaited[cycle.back()] != at) {
+    cycle.push_back(awaited[cycle.back()]);
+  }
+  std::ranges::rotate(cycle, std::ranges::min_element(cycle));
+  const auto name = [&](TaskId id) {
+    const Task& task = graph_.tasks[id];
+    return graph_.id(id).empty()
+               ? fmt::format("the {} in line {}", name_of(task.operation), task.line)
+               : fmt::format("'{}' of node {}", graph_.id(id).substr(0, 60), task.node);
+  };
+  std::string text = "the dependencies form a cycle: " + name(cycle[0]);
+  for (std::size_t index = 1; index < std::min(cycle.size(), most_named); ++index) {
+    text += (index == 1 ? " waits for " : ", which waits for ") + name(cycle[index]);
+  }
+  text += cycle.size() == 1           ? " waits for itself"
+          : cycle.size() > most_named ? fmt::format(", and so on through {} tasks", cycle.size())
+                                      : ", which waits for the first";
+  throw TaskError(graph_.tasks[cycle[0]], text);
+}
+
+TaskGraph TaskGraphBuilder::finish() {
+  check_calls();
+  if (receives_) {
+    match_receives();
+  }
+  std::vector<std::uint32_t>& firsts = graph_.first_successors;
+  firsts.assign(graph_.tasks.size() + 1, 0);
+  for (const auto& [earlier, later] : dependencies_) {
+    ++firsts[earlier];
+  }
+  std::inclusive_scan(firsts.begin(), firsts.end(), firsts.begin());
+  graph_.all_successors.resize(dependencies_.size());
+  for (const auto& [earlier, later] : dependencies_) {
+    graph_.all_successors[--firsts[earlier]] = later;
+  }
+  check_for_cycles();
+  return std::move(graph_);
+}
+
+}  // namespace flitloom::detail
