@@ -58,6 +58,7 @@ list(APPEND thread_suites embed_tests)
 set(with_threads
   analysis/test_schedule.py tiles/test_tiles.py kernel/test_engines_agree.py kernel/test_protocols.py
   platforms/test_contention.py platforms/test_machines.py platforms/test_networks.py programs/test_devs.py
+  platforms/test_endpoints.py platforms/test_links.py platforms/test_multicast.py platforms/test_tasks.py
   programs/test_programs.py rtl/test_cosim.py)
 file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 if(FLITLOOM_SANITIZE)

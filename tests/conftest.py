@@ -30,3 +30,9 @@ def program(tmp_path):
         (tmp_path / name).write_text(textwrap.dedent(text).lstrip("\n"))
         return tmp_path / name
     return write
+
+
+@pytest.fixture
+def tasks(tmp_path):
+    from tasks import Tasks
+    return Tasks(tmp_path)

@@ -64,7 +64,7 @@ class TaskFile {
   enum Column : std::uint8_t { id, node, operation, peers, bytes, cycles, subnetwork, kind, after };
 
   [[nodiscard]] bool reads_version(std::string_view line) const {
-    constexpr std::string_view mark = "# flitloom tasks, format ";
+    constexpr std::string_view mark = "# flitloom tasks format ";
     line.remove_prefix(line.starts_with('"') ? 1 : 0);
     if (!line.starts_with(mark)) {
       return false;

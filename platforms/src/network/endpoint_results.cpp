@@ -145,7 +145,7 @@ Outcome::File task_log_file(const std::string& path, const std::shared_ptr<const
     is_critical[id] = true;
   }
   return {path,
-          csv_row({"id", "node", "operation", "ready", "started", "finished", "critical", "line"}),
+          "# flitloom task log format 1\nid,node,operation,ready,started,finished,critical,line\n",
           [=](const std::function<void(std::string_view)>& write) {
             constexpr std::size_t piece_bytes = 65536;
             const auto cell = [](Cycle cycle) {
