@@ -14,6 +14,7 @@ import protocols
 import release
 import rtl
 import studies
+import tasks
 import virtual_channel
 from measure import ROOT, Bench
 
@@ -48,6 +49,8 @@ GROUPS = {
     "sweeps": exploration.sweeps,
     "logs": exploration.logs,
     "trace": exploration.trace,
+    "tasks": tasks.scaling,
+    "all-to-all": tasks.all_to_all,
     "programs": programs.programs,
     "watershed": devs.watershed,
     "devstone": devs.devstone,

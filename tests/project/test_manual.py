@@ -8,7 +8,8 @@ import pytest
 from command import BUILD, ROOT
 
 PAGES = sorted((ROOT / "docs").glob("*.md"))
-ALL_PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *PAGES]
+CHIP_PAGES = sorted((ROOT / "examples/chips").glob("*.md"))
+ALL_PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *PAGES, *CHIP_PAGES]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 LINK = re.compile(r"\]\(([^)\s]+)\)")
 STATUS = re.compile(r"^(.*\S) +# exits with (\d)$", re.MULTILINE)
@@ -60,7 +61,7 @@ def test_every_command_of_the_tutorial_works(shell):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if page.stem not in ("tutorial", "glossary")],
+    "page", [page for page in PAGES + CHIP_PAGES if page.stem not in ("tutorial", "glossary")],
     ids=lambda page: page.stem)
 def test_a_page_opens_with_a_command_that_works(page, shell):
     assert "\n```sh\n" in page.read_text().split("\n## ")[0]
