@@ -17,9 +17,12 @@ namespace {
 Names split_cells(std::string_view line, char separator) {
   Names cells(1);
   bool quoted = false;
+  bool just_closed = false;  // Two quotes within quotes stand for one.
   for (const char letter : separator == ' ' ? trimmed(line) : line) {
+    const bool doubled = std::exchange(just_closed, letter == '"' && quoted);
     if (letter == '"') {
       quoted = !quoted;
+      cells.back() += doubled ? "\"" : "";
     } else if (quoted || (letter != separator && (separator != ' ' || letter != '\t'))) {
       cells.back() += letter;
     } else if (separator != ' ' || !cells.back().empty()) {

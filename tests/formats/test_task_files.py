@@ -56,7 +56,7 @@ def test_nothing_is_ignored_in_silence(tasks):
 
 def test_a_log_does_not_replace_its_tasks(tasks):
     mesh, given, _ = tasks.case([",0,fence"])
-    assert "t.csv" in refusal(mesh, given, f"traffic.task_log={tasks.file}")
+    assert "a file other than" in refusal(mesh, given, f"traffic.task_log={tasks.file}")
     assert tasks.file.read_text().startswith("id,node,operation,peers")
 
 

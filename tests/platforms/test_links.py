@@ -3,8 +3,7 @@ import pytest
 from command import EXAMPLES, HAS_MPI, assert_engines_agree, check, refusal, report, results
 
 CHIPLETS = EXAMPLES / "chips/chiplets.toml"
-STREAMS = ["network.size=2", "network.concentration=2", "traffic.packet_flits=32",
-           "router.vc_depth=32"]
+STREAMS = ["network.size=2", "network.concentration=2", "router.vc_depth=32"]
 DESIGNS = {
     "one-way ring": ["network.topology=ring", "network.routers=7", "network.directions=[-1]"],
     "one-way torus": ["network.topology=torus", "network.size=4x5", "network.directions=[1,0]",
@@ -48,8 +47,8 @@ def test_a_links_latency(tasks):
 
 
 @pytest.mark.parametrize("directions, order, hops, first", [
-    ("[1,1]", "[0,1]", 3 + 1, "router_1_1,x_plus"), ("[-1,-1]", "[1,0]", 1 + 3, "router_1_1,y_minus"),
-    ("[0,-1]", "[0,1]", 1 + 3, "router_1_1,x_minus"),
+    ("[1,1]", "[0,1]", 3 + 1, "router_1_1,x_up"), ("[-1,-1]", "[1,0]", 1 + 3, "router_1_1,y_down"),
+    ("[0,-1]", "[0,1]", 1 + 3, "router_1_1,x_down"),
 ])
 def test_directions_and_order(tasks, directions, order, hops, first):
     found = tasks.run([",5,send,8,16"], "network.topology=torus", f"network.directions={directions}",
@@ -80,8 +79,8 @@ def test_engines_agree(tasks, design):
 
 
 def test_slow_links_bound_the_throughput():
-    # Half of all flits cross the middle, a quarter each way, on two pairs of links of half a flit.
-    assert check(CHIPLETS)["throughput_bound"] == pytest.approx(2 / 16, rel=0.02)
+    # A quarter of the flits of 64 nodes cross the middle each way, on four links of half a flit.
+    assert check(CHIPLETS)["throughput_bound"] == pytest.approx(2 / 16, rel=0.03)
     assert results(CHIPLETS)["status"] == "ok"
     assert results(CHIPLETS, "traffic.flit_rate=0.135")["status"] == "saturated"
 

@@ -114,24 +114,39 @@ Chiplets::Chiplets(std::shared_ptr<const Topology> die, std::shared_ptr<const La
   find_nearest_gateways();
 }
 
-// Of equally near ones, the first in the list wins.
+// Of equally near ones, a router takes the one that has the fewest routers so far.
 void Chiplets::find_nearest_gateways() {
-  nearest_gateway_ = gateway_at_;
+  std::vector<std::uint64_t> nearest(die_routers_);  // A bit for each gateway.
+  std::vector<unsigned> distances(die_routers_);
   std::vector<RouterId> reached;
   for (const NodeId node : gateways_) {
-    reached.push_back(die_->entry(node).router);
+    const RouterId router = reached.emplace_back(die_->entry(node).router);
+    nearest[router] = bit(gateway_at_[router]);
   }
   for (std::size_t next = 0; next < reached.size(); ++next) {
     const RouterId router = reached[next];
     for (unsigned port = 0; port < die_->ports(router); ++port) {
-      if (const Channel link = die_->channel({router, port});
-          link.to == Channel::To::router && nearest_gateway_[link.id] == no_gateway) {
-        nearest_gateway_[link.id] = nearest_gateway_[router];
+      const Channel link = die_->channel({router, port});
+      if (link.to != Channel::To::router) {
+        continue;
+      }
+      if (nearest[link.id] == 0) {
+        distances[link.id] = distances[router] + 1;
         reached.push_back(link.id);
       }
+      nearest[link.id] |= distances[link.id] > distances[router] ? nearest[router] : 0;
     }
   }
-  std::ranges::replace(nearest_gateway_, no_gateway, 0U);
+  std::ranges::stable_sort(reached, {},
+                           [&](RouterId router) { return std::popcount(nearest[router]); });
+  std::vector<unsigned> served(gateways_.size());
+  nearest_gateway_.assign(die_routers_, 0);
+  for (const RouterId router : reached) {
+    unsigned& own = nearest_gateway_[router] = lowest_bit(nearest[router]);
+    for_each_bit(nearest[router],
+                 [&](unsigned other) { own = served[other] < served[own] ? other : own; });
+    ++served[own];
+  }
 }
 
 unsigned Chiplets::ports(RouterId router) const {

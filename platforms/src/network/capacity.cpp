@@ -10,6 +10,7 @@
 #include <numeric>
 
 #include "network/bisections.hpp"
+#include "network/link_bundles.hpp"
 #include "network/unavoidable_outputs.hpp"
 
 namespace flitloom::detail {
@@ -76,11 +77,10 @@ VcRange all_vcs(const NetworkConfig& config) {
   return VcRange::of(0, router_model(config)->traits().vcs);
 }
 
-/// The share of a cycle for which a flit keeps each output busy.
-std::vector<double> flit_cycles(const Topology& topology, const OutputNumbers& outputs) {
+std::vector<double> flit_cycles(const LinkBundles& bundles, const OutputNumbers& outputs) {
   std::vector<double> cycles;
   for (std::uint32_t output = 0; output < outputs.size(); ++output) {
-    cycles.push_back(1 / topology.link_flit_rate(outputs.output(output)));
+    cycles.push_back(bundles.flit_cycles(outputs.output(output)));
   }
   return cycles;
 }
@@ -104,9 +104,10 @@ ForcedLoad find_forced_load(const NetworkConfig& config, unsigned subnetwork,
                             const OutputNumbers& outputs, std::uint64_t most_rounds,
                             double allowed_calls) {
   const Topology& topology = config.topology();
-  UnavoidableOutputs unavoidable(topology, config.routing(), outputs, all_vcs(config));
+  const LinkBundles bundles(config);
+  UnavoidableOutputs unavoidable(topology, bundles, outputs, all_vcs(config));
   RandomStream random(config.seed, "choices");
-  const std::vector<double> costs = flit_cycles(topology, outputs);
+  const std::vector<double> costs = flit_cycles(bundles, outputs);
   std::array loads = {std::vector<double>(outputs.size()), std::vector<double>(outputs.size())};
   const auto calls = [&] { return static_cast<double>(unavoidable.calls()); };
   std::uint64_t round = 0;
@@ -135,7 +136,8 @@ Capacity capacity_of(const NetworkConfig& config, unsigned subnetwork, std::uint
   const Topology& topology = config.topology();
   const OutputNumbers outputs(topology);
   const VcRange vcs = all_vcs(config);
-  const LoadSpy routing(config.routing());
+  const LinkBundles bundles(config);
+  const LoadSpy routing(bundles);
   const std::uint64_t rounds = divide_up(samples / 2, topology.nodes());
 
   std::array loads = {std::vector<double>(outputs.size()), std::vector<double>(outputs.size())};
@@ -150,7 +152,7 @@ Capacity capacity_of(const NetworkConfig& config, unsigned subnetwork, std::uint
         const auto path =
             sample_path(topology, routing, {.source = from, .destination = to}, vcs, random);
         for (const RouterPort& output : path) {
-          loads[round % 2][outputs.of(output)] += flits / topology.link_flit_rate(output);
+          loads[round % 2][outputs.of(output)] += flits * bundles.flit_cycles(output);
         }
         sent[round % 2][from] += flits;
         bisections.add(path.front().router, path.back().router, flits / 2);
@@ -216,11 +218,12 @@ Overload overload_of(const NetworkConfig& config, unsigned subnetwork, double no
     return {};
   }
   const OutputNumbers outputs(topology);
-  UnavoidableOutputs unavoidable(topology, config.routing(), outputs, all_vcs(config));
+  const LinkBundles bundles(config);
+  UnavoidableOutputs unavoidable(topology, bundles, outputs, all_vcs(config));
   Bisections bisections(topology, outputs);
   RandomStream random(0, "overload");
   // Of the outputs, and then of the links from the nodes.
-  const std::vector<double> costs = flit_cycles(topology, outputs);
+  const std::vector<double> costs = flit_cycles(bundles, outputs);
   std::vector<double> counts(outputs.size() + topology.nodes());
   const double alarm = 2.5 + std::sqrt(2 * std::log(outputs.size()));
   // A step that shares no factor with the number of nodes spreads any few sources over all of them.
