@@ -178,7 +178,13 @@ bool CsvReader::next() {
       return false;
     }
     const std::size_t end = line->find('"') == std::string::npos ? line->find(" # ") : line->size();
-    cells_ = is_comment(*line) ? Names() : split_cells(line->substr(0, end), separator_);
+    cells_ = split_cells(line->substr(0, end), separator_);
+    if (is_comment(*line)) {
+      const bool like_a_row = cells_.size() == header_.size() && cells_[0].size() > 1 &&
+                              cells_[0][0] == '#' && cells_[0][1] != ' ';
+      commented_row_ = like_a_row && commented_row_ == 0 ? origin().line : commented_row_;
+      cells_.clear();
+    }
   }
   const std::size_t width = header_.size();
   for (std::size_t place = width; place < cells_.size(); ++place) {
@@ -216,6 +222,10 @@ Names CsvReader::notices() const {
     found.push_back(fmt::format("{}: line{} {} above the header {} skipped", path,
                                 title_lines_.size() > 1 ? "s" : "", joined(title_lines_, ", "),
                                 title_lines_.size() > 1 ? "were" : "was"));
+  }
+  if (commented_row_ > 0) {
+    found.push_back(fmt::format("{}:{}: this row and any others that start with # were skipped",
+                                path, commented_row_));
   }
   Names ignored;
   for (std::size_t place = 0; place < header_.size(); ++place) {

@@ -4,6 +4,7 @@
 #include <flitloom/config/names.hpp>
 #include <flitloom/config/settings.hpp>
 #include <flitloom/config/values.hpp>
+#include <flitloom/kernel/detail/joined.hpp>
 
 namespace flitloom {
 namespace {
@@ -41,6 +42,19 @@ Key Settings::key(std::string_view typed, const Origin& origin) const {
   std::vector<std::string> names;
   std::ranges::transform(schema_, std::back_inserter(names), &Key::name);
   const std::string nearest = nearest_name(typed, names);
+  // Where the user names the table, a key of another kind of table is seldom what was meant.
+  const std::string_view table = typed.substr(0, typed.rfind('.'));
+  Names siblings;
+  for (const std::string& name : names) {
+    const std::size_t dot = name.rfind('.');
+    if (name.find(".*.") != std::string::npos && match_pattern(table, name.substr(0, dot))) {
+      siblings.push_back(name.substr(dot + 1));
+    }
+  }
+  if (!siblings.empty() && !match_pattern(table, nearest.substr(0, nearest.rfind('.')))) {
+    throw InputError(origin, fmt::format("unknown key {}; such a table has the keys {}",
+                                         in_quotes(typed), detail::joined(siblings, ", ")));
+  }
   throw InputError(
       origin, fmt::format("unknown key {}; did you mean '{}'{}?", in_quotes(typed), nearest,
                           nearest.find('*') == std::string::npos

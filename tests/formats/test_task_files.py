@@ -19,10 +19,14 @@ from tasks import record, write_chakra
     ([",0,send,1 1,1"], "among the peers twice"), ([",0,send,x,1"], "peers are node numbers"),
     ([",0,sned,1,1"], "did you mean 'send'"), ([",0,send,1"], "needs a value in the column bytes"),
     ([",0,compute"], "needs a value in the column cycles"), ([",0,send,1,-5"], "t.csv:2"),
-    ([",0,send,1,1,,,1"], "there is no network '1'"), ([",0,send,1,1,,,0,1"], "there is no class '1'"),
-    ([",0,send,1,1", ",1,receive,0", ",1,receive,0"], "t.csv:4: node 1 receives from node 0, but no send"),
+    ([",0,send,1,1,,,1"], "there is no network '1'"),
+    ([",0,send,1,1,,,0,1"], "there is no class '1'"),
+    ([",0,send,1,1", ",1,receive,0", ",1,receive,0"],
+     "t.csv:4: node 1 receives from node 0, but no send"),
     ([",0,all-reduce,0 1,8"], "node 1 has no task that takes part"),
     ([",0,all-reduce,0 1,8", ",1,all-gather,0 1,8"], "in the same order"),
+    ([",0,all-reduce,0 1,8", ",1,all-reduce,0 1,9"], "has 9 bytes, but that of node 0 has 8"),
+    ([",0,send,1,8", ",1,receive,0,4"], "t.csv:3: this receive has 4 bytes, but its send has 8"),
     ([",2,all-reduce,0 1,8"], "not among them"), ([f",0,send,1,{2**40 + 1}"], "t.csv:2"),
     ([f",0,compute,,,{10**16}"] * 2, "t.csv:3: the computations together"), ([], "holds no tasks"),
 ])
@@ -52,6 +56,16 @@ def test_nothing_is_ignored_in_silence(tasks):
     assert "colour" in said and "the column bytes has no effect on the operation compute" in said
     tasks.file.write_text("# flitloom tasks format 2\nnode,operation\n0,fence\n")
     assert "format 1" in refusal(*case)
+
+
+def test_a_row_that_is_taken_for_a_comment_gets_a_notice(tasks):
+    assert "t.csv:2: this row" in notices(*tasks.case(["#1,0,fence", "x,0,fence"]), verb="run")
+
+
+def test_chakra_takes_the_chosen_subnetwork(tasks):
+    case = [tasks.mesh, write_chakra(tasks.folder, PIPELINE), "subnetwork.1.flit_bytes=160"]
+    assert "only subnetwork 0" in notices(*case, verb="run")
+    assert [results(*case, f"traffic.chakra_network={n}")["flit_hops"] for n in (0, 1)] == [10, 1]
 
 
 def test_a_log_does_not_replace_its_tasks(tasks):
@@ -94,7 +108,8 @@ def test_chakra_collectives_span_their_group(tasks):
     ([[record(1, "collective", comm_type=0, comm_size=-1)]], "comm_size must be"),
     ([[], PIPELINE[1]], "job.1.et: record 2: node 1 receives from node 0 with tag 7"),
     ([[record(1, "collective", comm_type=0, comm_size=1)], []], "node 1 has no task"),
-    ([[]], "hold no records"), ([[]] * 17, "17 ranks, but the network has 16 nodes"), ([], "no Chakra traces"),
+    ([[]], "hold no records"), ([[]] * 17, "17 ranks, but the network has 16 nodes"),
+    ([], "no Chakra traces"),
 ])
 def test_a_faulty_chakra_trace_is_refused(tasks, ranks, words):
     assert words in refusal(tasks.mesh, write_chakra(tasks.folder, ranks))

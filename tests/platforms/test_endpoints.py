@@ -1,6 +1,7 @@
 """What an endpoint costs, and synthetic requests between groups."""
 import pytest
-from command import EXAMPLES, HAS_MPI, assert_engines_agree, check, refusal, report, results
+from command import (EXAMPLES, HAS_MPI, assert_engines_agree, check, flitloom, refusal, report,
+                     results)
 from tasks import WORMHOLE
 
 CHIP = EXAMPLES / "chips/wide-narrow.toml"
@@ -29,14 +30,16 @@ def test_a_bandwidth_holds(tasks, rows, key):
 def test_limits_on_requests_follow_littles_law(tasks):
     rows = [",0,read,15,16"] * 400
     one = tasks.cycles(rows[:1], "endpoint.service_cycles=200") - 2
-    assert tasks.cycles(rows, "endpoint.service_cycles=200", "endpoint.outstanding=4") == pytest.approx(
+    assert tasks.cycles(rows, "endpoint.service_cycles=200",
+                        "endpoint.outstanding=4") == pytest.approx(
         100 * one, rel=0.01)
     assert tasks.cycles(rows, "endpoint.service_cycles=200", "endpoint.queue=4") == pytest.approx(
         100 * 200, rel=0.01)
 
 
 def test_a_group_has_endpoints_of_its_own(tasks):
-    tasks.run(["near,5,read,4,16", "slow,9,read,8,16"], "group.g.nodes=[8]", "group.g.service_cycles=50")
+    tasks.run(["near,5,read,4,16", "slow,9,read,8,16"], "group.g.nodes=[8]",
+              "group.g.service_cycles=50")
     assert tasks.times()["slow"][1] == tasks.times()["near"][1] + 50
 
 
@@ -48,7 +51,8 @@ def test_requests_go_from_one_group_to_the_other(tmp_path):
     assert requests == {(core, memory) for core in range(16) for memory in range(16, 20)}
     assert found["status"] == "ok"
     assert found["transfers"]["bytes_per_cycle"] == pytest.approx(16 * 0.01 * 512, rel=0.05)
-    assert found["transfers"]["gb_per_s"] == pytest.approx(1.2 * found["transfers"]["bytes_per_cycle"])
+    assert found["transfers"]["gb_per_s"] == pytest.approx(
+        1.2 * found["transfers"]["bytes_per_cycle"])
     assert found["offered_flit_rate"] == pytest.approx(0.01 * 9, rel=0.05)
     assert found["round_trip"]["min"] > 60 + 512 / 48 - 2
 
@@ -64,6 +68,28 @@ def test_the_bound_counts_only_initiators(tasks):
     found = check(tasks.mesh, *MEMORIES, "traffic.write_fraction=0")
     # Each memory sends the four flits of data, of five in all, for seven initiators.
     assert found["throughput_bound"] == pytest.approx(5 / 4 / 7, rel=0.02)
+
+
+def test_the_bound_knows_the_memories():
+    found = check(CHIP, "group.memory.bytes_per_cycle=4")
+    # Four memories serve sixteen initiators, and 512 bytes are nine flits in all.
+    assert found["throughput_bound"] == pytest.approx(4 * 4 / 16 / 512 * 9, rel=0.02)
+    assert found["bound_kind"] == "endpoint"
+
+
+@pytest.mark.parametrize("axes, best", [
+    (["subnetwork.2.flit_bytes=16,64"], "flit_bytes=64"),
+    (["traffic.packet_rate=0.002,0.004", "group.memory.service_cycles=50,20,90"], "cycles=20"),
+    (["traffic.packet_rate=0.002", "network.clock_ghz=1,2"], "clock_ghz=2"),
+])
+def test_a_sweep_ranks_by_bytes_and_round_trips(tmp_path, axes, best):
+    done = flitloom("sweep", CHIP, "run.cycles=4000", *axes, "--out", tmp_path)
+    assert done.stdout.splitlines()[1].endswith(best)
+
+
+def test_buffers_count_by_their_width():
+    found = results(CHIP, "statistics.details=true", "run.cycles=100")
+    assert found["buffer_bits"] == (48 + 20) * 8 * 8 * (8 + 8 + 64)
 
 
 def test_a_batch_of_requests_ends(tasks):

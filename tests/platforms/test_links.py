@@ -29,7 +29,8 @@ def rate(tasks, *overrides):
 
 @pytest.mark.parametrize("overrides, expected", [
     ([], 1), (["link.a.bytes=8"], 0.5), (["link.a.clock_ratio=0.5"], 0.5),
-    (["link.a.bytes=8", "link.a.clock_ratio=2"], 1), (["link.a.bytes=5", "link.a.clock_ratio=0.7"], 3.5 / 16),
+    (["link.a.bytes=8", "link.a.clock_ratio=2"], 1),
+    (["link.a.bytes=5", "link.a.clock_ratio=0.7"], 3.5 / 16),
     (["link.a.parallel=2"], 2), (["link.a.parallel=2", "link.a.bytes=8"], 1),
     (["link.a.between=[[1,0]]", "link.a.bytes=8"], 0.5),
     (["link.a.between=[[1,0]]", "link.a.one_way=true", "link.a.bytes=8"], 1),
@@ -51,7 +52,8 @@ def test_a_links_latency(tasks):
     ("[0,-1]", "[0,1]", 1 + 3, "router_1_1,x_down"),
 ])
 def test_directions_and_order(tasks, directions, order, hops, first):
-    found = tasks.run([",5,send,8,16"], "network.topology=torus", f"network.directions={directions}",
+    found = tasks.run([",5,send,8,16"], "network.topology=torus",
+                      f"network.directions={directions}",
                       f"router.dimension_order={order}", f"statistics.csv={tasks.folder}")
     assert found["flit_hops"] == hops
     links = (tasks.folder / "links.csv").read_text().splitlines()
@@ -70,7 +72,8 @@ def test_no_deadlock_past_saturation_and_the_bound_holds(tasks, design):
 
 @pytest.mark.parametrize("design", DESIGNS)
 def test_engines_agree(tasks, design):
-    case = [tasks.mesh, *DESIGNS[design], "traffic.flit_rate=0.15", "run.warmup=100", "run.cycles=300"]
+    case = [tasks.mesh, *DESIGNS[design], "traffic.flit_rate=0.15", "run.warmup=100",
+            "run.cycles=300"]
     expected = assert_engines_agree(*case, "engine.routers=modules")
     if design not in ("slow rows", "chiplets", "mesh beside ring"):
         assert results(*case, "engine.routers=tiles") == expected
@@ -86,7 +89,8 @@ def test_slow_links_bound_the_throughput():
 
 
 def test_each_subnetwork_has_its_own_way_and_width(tasks):
-    found = tasks.run(["mesh,0,send,15,640,,,0", "ring,0,send,15,640,,,1"], *DESIGNS["mesh beside ring"],
+    found = tasks.run(["mesh,0,send,15,640,,,0", "ring,0,send,15,640,,,1"],
+                      *DESIGNS["mesh beside ring"],
                       "subnetwork.1.flit_bytes=64", f"statistics.csv={tasks.folder}")
     assert found["flit_hops"] == 6 * 40 + 1 * 10
     assert "subnetwork_1.router_0," in (tasks.folder / "routers.csv").read_text()
@@ -101,13 +105,16 @@ def test_check_names_the_subnetwork_that_can_deadlock(tasks):
     (["link.a.between=[[0,5]]", "link.a.cycles=2"], "selects no link from router 0 to router 5"),
     (["link.a.dimension=2", "link.a.cycles=2"], "selects no link"),
     (["link.a.dies=true", "link.a.cycles=2"], "selects no link"),
+    (["link.a.latency=3"], "such a table has the keys between"),
     (["link.a.dimension=0"], "changes nothing"), (["link.a.bytes=32"], "raise traffic.flit_bytes"),
-    (["link.a.clock_ratio=0"], "0.001 to 1"), (["link.a.cycles=2", "link.b.cycles=3"], "another value"),
+    (["link.a.clock_ratio=0"], "0.001 to 1"),
+    (["link.a.cycles=2", "link.b.cycles=3"], "another value"),
     (["link.a.parallel=40"], "more than 64 ports"),
     (["link.a.subnetwork=[1]", "link.a.cycles=2"], "the subnetworks are 0 to 0"),
     (["link.a.bytes=8", "router.kind=cut-through"], "less than a flit in a cycle"),
     (["network.topology=torus", "network.directions=[1]"], "each of the 2 dimensions"),
-    (["network.topology=torus", "network.directions=[1,1]", "router.routing=o1turn"], "does not fit"),
+    (["network.topology=torus", "network.directions=[1,1]", "router.routing=o1turn"],
+     "does not fit"),
     (["router.dimension_order=[0,0]"], "router.dimension_order: the order must name each"),
     (["network.dies=2", "network.gateways=[16]"], "no node 16 for a gateway"),
     (["network.dies=2", "router.vcs=1"], "at least 2 virtual channels"),

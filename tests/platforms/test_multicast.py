@@ -12,7 +12,8 @@ def hops(one, other):
 
 
 @pytest.mark.parametrize("source, peers, links", [
-    (0, range(1, 16), 15), (5, range(16), 15), (0, [10, 11, 14, 15], 9), (6, [4, 7], 3), (2, [2], 0),
+    (0, range(1, 16), 15), (5, range(16), 15), (0, [10, 11, 14, 15], 9), (6, [4, 7], 3),
+    (2, [2], 0),
 ])
 def test_a_link_carries_a_multicast_once(tasks, source, peers, links):
     flits = 40
@@ -27,7 +28,11 @@ def test_a_link_carries_a_multicast_once(tasks, source, peers, links):
 
 
 def test_a_rectangle_is_its_nodes(tasks):
-    assert tasks.run([",0,multicast,15..10,99"]) == tasks.run([",0,multicast,10 11 14 15,99"])
+    assert tasks.run([",0,multicast,box:15..10,99"]) == tasks.run([",0,multicast,10 11 14 15,99"])
+
+
+def test_a_range_is_its_numbers(tasks):
+    assert tasks.run([",0,multicast,3..5,99"]) == tasks.run([",0,multicast,3 4 5,99"])
 
 
 def test_a_multicast_to_one_peer_takes_as_long_as_a_write(tasks):
@@ -44,7 +49,8 @@ def test_a_link_carries_a_reduction_once(tasks):
     flits = 2000
     found = tasks.run([f",0,reduce,0..15,{16 * flits}"])
     assert found["flit_hops"] == 15 * (flits + found["transfers"]["count"])
-    assert found["completion_cycles"] < 1.4 * flits < tasks.cycles([f",0,read,0..15,{16 * flits}"]) / 10
+    reads = tasks.cycles([f",0,read,0..15,{16 * flits}"])
+    assert found["completion_cycles"] < 1.4 * flits < reads / 10
 
 
 NETWORKS = [
@@ -77,9 +83,11 @@ def storm(tasks, seed):
         "router.vc_allocation_cycles": draw.choice([1, 1, 2]),
         "router.switch_allocator": draw.choice(["input-first", "islip", "wavefront"]),
         "router.reduction_flits": draw.choice([4, 256]), "endpoint.queue": draw.choice([0, 1, 3]),
-        "endpoint.outstanding": draw.choice([0, 0, 2]), "endpoint.service_cycles": draw.choice([0, 9]),
+        "endpoint.outstanding": draw.choice([0, 0, 2]),
+        "endpoint.service_cycles": draw.choice([0, 9]),
         "endpoint.bytes_per_cycle": draw.choice([0, 5.5]),
-        "traffic.packet_flits": draw.choice([2, 5, 30]), "traffic.header_flits": draw.choice([0, 1]),
+        "traffic.packet_flits": draw.choice([2, 5, 30]),
+        "traffic.header_flits": draw.choice([0, 1]),
     }
     network = NETWORKS[seed % len(NETWORKS)]
     return rows, [*network, *(f"{key}={value}" for key, value in keys.items())], moved
@@ -108,7 +116,8 @@ def test_trees_that_deadlock_are_found(tasks):
 
 
 @pytest.mark.parametrize("override, words", [
-    ("router.kind=cut-through", "t.csv:2: the operation multicast needs router.kind=virtual-channel"),
+    ("router.kind=cut-through",
+     "t.csv:2: the operation multicast needs router.kind=virtual-channel"),
     ("router.input_speedup=2", "a speed-up"), ("router.vc_depth=1", "buffers of one flit"),
     ("router.reserved_vcs=4", "router.reserved_vcs takes 4"),
 ])

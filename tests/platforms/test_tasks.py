@@ -128,7 +128,8 @@ def test_a_sweep_ranks_by_the_time_to_finish(tasks):
     done = flitloom("sweep", mesh, overrides[0], "--out", tasks.folder / "sweep")
     assert done.returncode == 0, done.stderr
     assert "completion" in done.stdout
-    assert [line.split("=")[-1] for line in done.stdout.splitlines() if "vc_depth=" in line][-3:] == [
+    assert [line.split("=")[-1] for line in done.stdout.splitlines()
+            if "vc_depth=" in line][-3:] == [
         "8", "2", "1"]
 
 

@@ -12,7 +12,8 @@ class Tasks:
 
     def __init__(self, folder):
         self.folder = folder
-        self.file, self.log_file, self.mesh = (folder / name for name in ("t.csv", "log.csv", "m.toml"))
+        self.file, self.log_file, self.mesh = (folder / name
+                                               for name in ("t.csv", "log.csv", "m.toml"))
         self.mesh.write_text('[network]\ntopology = "mesh"\nsize = [4, 4]\n'
                              '[router]\nkind = "virtual-channel"\n')
 

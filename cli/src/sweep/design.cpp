@@ -129,11 +129,11 @@ std::vector<std::string> Design::next_loads() {
   return texts;
 }
 
-std::optional<double> Design::saturation() const {
+std::optional<double> Design::saturation(const char* pointer) const {
   const Replicas loads = replicas();
   const std::size_t stable = stable_count(loads);
   const auto found =
-      stable > 0 && is_steady() ? estimate(loads[stable - 1], "/accepted_flit_rate") : std::nullopt;
+      stable > 0 && is_steady() ? estimate(loads[stable - 1], pointer) : std::nullopt;
   return found ? std::optional(found->mean) : std::nullopt;
 }
 

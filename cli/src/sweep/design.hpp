@@ -41,8 +41,8 @@ struct Design {
   /// The flit rates to try next; none when the curve is complete.
   [[nodiscard]] std::vector<std::string> next_loads();
 
-  /// The accepted flit rate at the highest load that is stable.
-  [[nodiscard]] std::optional<double> saturation() const;
+  /// That figure at the highest load that is stable.
+  [[nodiscard]] std::optional<double> saturation(const char* pointer = "/accepted_flit_rate") const;
 
   /// Whether some load is not stable.
   [[nodiscard]] bool saturates() const;

@@ -4,17 +4,31 @@
 
 #include <algorithm>
 #include <array>
+#include <span>
 
 namespace flitloom::cli {
 namespace {
 
-constexpr Merit latency = {"/latency/mean", "latency (cycles)", false};
+constexpr std::array curve_merits = {
+    Merit{"/round_trip/mean_ns", "round trip (ns)", false},
+    Merit{"/round_trip/mean", "round trip (cycles)", false},
+    Merit{"/latency/mean", "latency (cycles)", false},
+};
+
+/// Flits can differ in width and cycles in length, so bytes and seconds come first.
+constexpr std::array throughputs = {
+    Merit{"/transfers/gb_per_s", "GB/s", true},
+    Merit{"/transfers/bytes_per_cycle", "bytes a cycle", true},
+    Merit{"/accepted_flit_rate", "flits per node and cycle", true},
+};
 
 /// The first of these that a sweep has ranks it.
 constexpr std::array merits = {
+    Merit{"/completion_ns", "completion (ns)", false},
     Merit{"/completion_cycles", "completion (cycles)", false},
-    Merit{"/round_trip/mean", "round trip (cycles)", false},
-    latency,
+    curve_merits[0],
+    curve_merits[1],
+    curve_merits[2],
     Merit{"/steps", "steps", false},
     Merit{"/runoff_m3", "runoff (m^3)", false},
     Merit{"/time_us", "time (us)", false},
@@ -27,13 +41,35 @@ constexpr std::array merits = {
 
 using Class = Rank::Class;
 
+/// The first that some design has, or else `otherwise`.
+const Merit& first_of(std::span<const Merit> list, const std::vector<Design>& designs,
+                      const Merit& otherwise) {
+  const auto found = std::ranges::find_if(list, [&](const Merit& merit) {
+    return std::ranges::any_of(designs, [&](const Design& design) {
+      return estimate(design.replicas().front(), merit.pointer).has_value();
+    });
+  });
+  return found == list.end() ? otherwise : *found;
+}
+
+const Merit& throughput_of(const std::vector<Design>& designs) {
+  return first_of(throughputs, designs, throughputs.back());
+}
+
+std::string figure_text(double value) {
+  return value >= 1e4 && value < 1e15 ? fmt::format("{:.0f}", value) : fmt::format("{:.5g}", value);
+}
+
 class Ranker {
  public:
   explicit Ranker(const std::vector<Design>& designs)
-      : merit_(merit_of(designs)), curves_(has_curves(designs)) {
+      : merit_(merit_of(designs)),
+        throughput_(throughput_of(designs).pointer),
+        curves_(has_curves(designs)) {
     for (const Design& design : designs) {
-      highest_ = std::max(
-          highest_, design.fault() || design.can_deadlock() ? 0 : design.saturation().value_or(0));
+      highest_ = std::max(highest_, design.fault() || design.can_deadlock()
+                                        ? 0
+                                        : design.saturation(throughput_).value_or(0));
     }
   }
 
@@ -44,8 +80,8 @@ class Ranker {
       standing.figure = estimate(loads[load], merit_.pointer);
     }
     const std::string status = worst_status(loads.front());
-    const auto accepted = estimate(loads.front(), "/accepted_flit_rate");
-    if (const auto saturation = curves_ ? design.saturation() : std::nullopt) {
+    const auto accepted = estimate(loads.front(), throughput_);
+    if (const auto saturation = curves_ ? design.saturation(throughput_) : std::nullopt) {
       const bool reached = design.searches || design.saturates();
       // One load can be different flit rates. For the same one, accepted rates differ by chance.
       const bool unbeaten = !reached && *saturation > 0.95 * highest_;
@@ -79,6 +115,7 @@ class Ranker {
   }
 
   const Merit& merit_;
+  const char* throughput_;
   bool curves_;
   double highest_ = 0;  // Of all saturations.
 };
@@ -92,12 +129,8 @@ bool has_curves(const std::vector<Design>& designs) {
 }
 
 const Merit& merit_of(const std::vector<Design>& designs) {
-  const auto* const found = std::ranges::find_if(merits, [&](const Merit& merit) {
-    return std::ranges::any_of(designs, [&](const Design& design) {
-      return estimate(design.replicas().front(), merit.pointer).has_value();
-    });
-  });
-  return found == merits.end() || has_curves(designs) ? latency : *found;
+  return has_curves(designs) ? first_of(curve_merits, designs, curve_merits.back())
+                             : first_of(merits, designs, curve_merits.back());
 }
 
 std::vector<Rank> ranked(const std::vector<Design>& designs) {
@@ -125,12 +158,13 @@ std::string ranking(const std::vector<Design>& designs) {
     const Design& design = *standing.design;
     const auto& figure = standing.figure;
     const auto bits = design.points.front().figure("/buffer_bits");
-    text += row(rank + 1, standing.saturation,
-                !figure        ? "-"
-                : figure->ci95 ? fmt::format("{:.5g} +/- {:.2g}", figure->mean, *figure->ci95)
-                               : fmt::format("{:.5g}", figure->mean),
-                bits ? fmt::format("{:.0f}", *bits) : "-",
-                design.label + (standing.remark.empty() ? "" : " (" + standing.remark + ")"));
+    text +=
+        row(rank + 1, standing.saturation,
+            !figure        ? "-"
+            : figure->ci95 ? fmt::format("{} +/- {:.2g}", figure_text(figure->mean), *figure->ci95)
+                           : figure_text(figure->mean),
+            bits ? fmt::format("{:.0f}", *bits) : "-",
+            design.label + (standing.remark.empty() ? "" : " (" + standing.remark + ")"));
   }
   if (order.size() > most_rows) {
     text +=
@@ -140,9 +174,9 @@ std::string ranking(const std::vector<Design>& designs) {
     text +=
         "Do not choose a design that can deadlock; 'flitloom check' shows its cycle of channels.\n";
   }
-  return curves
-             ? text + "Saturation is in flits per node and cycle; latency is at the lowest load.\n"
-             : text;
+  return curves ? text + fmt::format("Saturation is in {}; latency is at the lowest load.\n",
+                                     throughput_of(designs).name)
+                : text;
 }
 
 }  // namespace flitloom::cli

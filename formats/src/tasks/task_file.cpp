@@ -89,6 +89,9 @@ class TaskFile {
       task.amount = computes ? table_.number(cycles, 0, TaskGraphBuilder::max_cycles)
                              : table_.number(bytes, 0, TaskGraphBuilder::max_bytes);
     }
+    if (task.operation == Operation::receive && !table_.cell(bytes).empty()) {
+      task.amount = table_.number(bytes, 0, TaskGraphBuilder::max_bytes);
+    }
     if (has_peers) {
       require(peers, task);
       task.peers = read_peers(task);
@@ -203,7 +206,8 @@ class TaskFile {
     const auto number = to_whole_number(text);
     if (!number) {
       table_.refuse(fmt::format(
-          "peers are node numbers, or rectangles such as 0..9, with blanks between them; not {}",
+          "peers are node numbers, ranges such as 0..9 or rectangles such as box:0..9, with blanks "
+          "between them; not {}",
           in_quotes(text)));
     }
     if (*number >= network_.nodes) {
@@ -214,10 +218,11 @@ class TaskFile {
   }
 
   /// In the order of their numbers.
-  [[nodiscard]] std::vector<NodeId> rectangle(NodeId corner, NodeId other) const {
+  static std::vector<NodeId> rectangle(std::span<const std::uint32_t> sides, NodeId corner,
+                                       NodeId other) {
     std::vector<NodeId> nodes = {0};
     NodeId stride = 1;
-    for (const std::uint32_t side : network_.node_sides) {
+    for (const std::uint32_t side : sides) {
       const NodeId one = corner / stride % side;
       const NodeId two = other / stride % side;
       std::vector<NodeId> wider;
@@ -243,8 +248,11 @@ class TaskFile {
       if (dots == std::string_view::npos) {
         nodes.push_back(read_node(word));
       } else if (nodes.size() <= network_.nodes) {
+        const std::size_t first = word.starts_with("box:") ? 4 : 0;
         std::ranges::copy(
-            rectangle(read_node(word.substr(0, dots)), read_node(word.substr(dots + 2))),
+            rectangle(first > 0 ? std::span(network_.node_sides) : std::span(&network_.nodes, 1),
+                      read_node(word.substr(first, dots - first)),
+                      read_node(word.substr(dots + 2))),
             std::back_inserter(nodes));
       }
     }

@@ -119,6 +119,8 @@ Schema task_keys() {
           "Chakra execution traces to run as tasks. Give one rank's file, their folder, or the "
           "path up to the rank's number.")
           .in_group("source"),
+      integer_key("traffic.chakra_network", 0, 0, Subnetworks::max_count - 1,
+                  "The subnetwork that carries all transfers of Chakra traces."),
       choice_key("traffic.algorithm", {"ring", "tree", "direct"},
                  "The algorithm of all-reduce, all-gather and reduce-scatter among tasks."),
       output_key("traffic.task_log",

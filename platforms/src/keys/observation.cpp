@@ -18,7 +18,8 @@ Schema detail_keys() {
                  "source are written, as four CSV files. It implies statistics.details."),
       integer_key("energy.flit_bits", 64, 1, 65'536,
                   "The width of a flit in bits. It scales the default energies and the count of "
-                  "buffer bits, and changes no timing."),
+                  "buffer bits, and changes no timing. With endpoints the default is the width of "
+                  "subnetwork 0, and other subnetworks count in proportion."),
       energy("energy.buffer_write_pj",
              "The picojoules that it takes to write one flit into a buffer. The default follows "
              "from energy.flit_bits and the buffer's depth."),

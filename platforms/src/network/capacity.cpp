@@ -7,6 +7,7 @@
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/platforms/network/detail/router_model.hpp>
 #include <flitloom/platforms/network/detail/subnetworks.hpp>
+#include <flitloom/testbench/tasks/detail/traffic.hpp>
 #include <numeric>
 
 #include "network/bisections.hpp"
@@ -283,6 +284,9 @@ Capacity estimate_capacity(const NetworkConfig& config, std::uint64_t samples) {
     least.mean_hops = mean_hops;
   }
   least.busiest = in_subnetwork({least.busiest}, limiting, config.parts.size())[0];
+  if (config.endpoints && !config.endpoints->tasks) {
+    limit_by_endpoints(least, config, samples);
+  }
   return least;
 }
 

@@ -9,6 +9,7 @@
 #include <flitloom/platforms/network/detail/output_numbers.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/platforms/network/detail/router_model.hpp>
+#include <flitloom/testbench/tasks/detail/traffic.hpp>
 
 #include "network/all_subnetworks.hpp"
 #include "network/drawing.hpp"
@@ -136,24 +137,30 @@ class Details {
     const RouterTraits routers = router_model(config_)->traits();
     std::uint64_t link_flits = 0;
     std::uint64_t switch_flits = 0;
-    std::uint64_t buffers = 0;
+    double wide_link_flits = 0;  // These three count a flit by its width.
+    double wide_switch_flits = 0;
+    double buffers = 0;
     for (std::uint32_t index = 0; index < outputs_.size(); ++index) {
       const Channel::To to = outputs_.channel(index).to;
       switch_flits += results_.activity.output_flits[index];
       link_flits += to == Channel::To::router ? results_.activity.output_flits[index] : 0;
-      buffers += routers.buffers_inputs ? (to != Channel::To::nothing ? routers.vcs : 0)
-                                        : (to == Channel::To::router ? 1 : 0);
+      const double width = relative_width(outputs_.output(index).router);
+      const double wide_flits = width * static_cast<double>(results_.activity.output_flits[index]);
+      wide_switch_flits += wide_flits;
+      wide_link_flits += to == Channel::To::router ? wide_flits : 0;
+      buffers += width * (routers.buffers_inputs ? (to != Channel::To::nothing ? routers.vcs : 0)
+                                                 : (to == Channel::To::router ? 1 : 0));
     }
     const std::uint64_t buffered = routers.buffers_inputs ? switch_flits : link_flits;
     const std::uint64_t routed = results_.times.hops.sum() + results_.times.hops.count();
-    const double pj = static_cast<double>(buffered) * (request_.write_pj + request_.read_pj) +
-                      static_cast<double>(switch_flits) * request_.switch_pj +
-                      static_cast<double>(link_flits) * request_.link_pj +
+    const double pj = (routers.buffers_inputs ? wide_switch_flits : wide_link_flits) *
+                          (request_.write_pj + request_.read_pj) +
+                      wide_switch_flits * request_.switch_pj + wide_link_flits * request_.link_pj +
                       static_cast<double>(routed) * request_.routing_pj;
     const std::uint64_t delivered = switch_flits - link_flits;
     const double per_flit = delivered > 0 ? pj / static_cast<double>(delivered) : 0;
-    const auto bits = static_cast<std::uint64_t>(static_cast<double>(buffers * copies_) *
-                                                 routers.buffer_flits * request_.flit_bits);
+    const auto bits =
+        static_cast<std::uint64_t>(buffers * copies_ * routers.buffer_flits * request_.flit_bits);
     outcome_.add("activity.buffer_writes", buffered);
     outcome_.add("activity.buffer_reads", buffered);
     outcome_.add("activity.switch_flits", switch_flits);
@@ -190,6 +197,19 @@ class Details {
  private:
   [[nodiscard]] double rate(std::uint64_t total) const {
     return static_cast<double>(total) / cycles_;
+  }
+
+  /// Of its flits, over those of subnetwork 0.
+  [[nodiscard]] double relative_width(RouterId router) const {
+    if (!config_.endpoints || config_.parts.empty()) {
+      return 1;
+    }
+    std::size_t part = 0;
+    for (; router >= config_.parts[part].topology->routers(); ++part) {
+      router -= config_.parts[part].topology->routers();
+    }
+    const std::vector<unsigned>& bytes = config_.endpoints->plan.flit_bytes;
+    return static_cast<double>(bytes[part]) / bytes[0];
   }
 
   /// The share of what an output can carry.
@@ -245,6 +265,9 @@ std::optional<DetailRequest> read_details(Settings& settings, const NetworkConfi
       settings.given("statistics.csv") ? settings.get<std::string>("statistics.csv") : "";
   if (!settings.get<bool>("statistics.details") && folder.empty()) {
     return std::nullopt;
+  }
+  if (config.endpoints) {
+    settings.default_to("energy.flit_bits", std::int64_t{8} * config.endpoints->plan.flit_bytes[0]);
   }
   const auto bits = settings.get<unsigned>("energy.flit_bits");
   const auto energy = [&](const char* name, double pj) {

@@ -38,8 +38,9 @@ void share_out_vcs(const Settings& settings, const EndpointTraffic& traffic, uns
     settings.refuse(
         "router.vcs",
         fmt::format(
-            "{} virtual channels are too few: the routing needs {}{}{}", design.vcs, least,
-            parts > 1 ? " for requests and as many for replies, since a target's queue is limited"
+            "too few virtual channels: the routing needs {}{}{}", least,
+            parts > 1 ? " for requests and as many for replies, since they share a subnetwork and "
+                        "a target's queue is limited"
                       : "",
             reserved > 0 ? fmt::format(", and router.reserved_vcs takes {}", reserved) : ""));
   }
@@ -85,12 +86,28 @@ std::string why_no_trees(const VcDesign* design, const EndpointPlan& plan) {
                                   : fmt::format("does not work in routers with {}", found->second);
 }
 
+std::uint8_t read_chakra_network(const Settings& settings, unsigned subnetworks) {
+  constexpr const char* key = "traffic.chakra_network";
+  if (settings.get<unsigned>(key) >= subnetworks) {
+    settings.refuse(key, fmt::format("the subnetworks are 0 to {}", subnetworks - 1));
+  }
+  if (subnetworks > 1 && !settings.given(key)) {
+    settings.add_notice(fmt::format("the traces use only subnetwork 0; {} chooses another", key));
+  }
+  return settings.get<std::uint8_t>(key);
+}
+
 TaskGraph read_tasks(const Settings& settings, const NetworkConfig& config,
                      const EndpointPlan& plan) {
   const Topology& topology = config.topology();
   if (settings.given("traffic.chakra")) {
-    return read_chakra(settings.get<std::string>("traffic.chakra"), topology.nodes(),
-                       config.clock_ghz.value_or(1), notices_of(settings));
+    TaskGraph graph = read_chakra(settings.get<std::string>("traffic.chakra"), topology.nodes(),
+                                  config.clock_ghz.value_or(1), notices_of(settings));
+    const std::uint8_t subnetwork = read_chakra_network(settings, config.subnetworks.count);
+    for (Task& task : graph.tasks) {
+      task.subnetwork = subnetwork;
+    }
+    return graph;
   }
   Names classes;
   std::ranges::transform(config.workload.classes, std::back_inserter(classes),
@@ -163,6 +180,12 @@ void fit_endpoints(Settings& settings, EndpointTraffic traffic, NetworkConfig& c
     };
     if (uses({Operation::all_reduce, Operation::all_gather, Operation::reduce_scatter})) {
       traffic.algorithm = settings.get<Algorithm>("traffic.algorithm");
+    }
+    if (!uses({Operation::write, Operation::read, Operation::multicast, Operation::reduce})) {
+      for (const char* key : {"endpoint.outstanding", "endpoint.service_cycles", "endpoint.queue",
+                              "endpoint.read_bytes_per_cycle"}) {
+        settings.disregard(key);
+      }
     }
     if (uses({Operation::reduce})) {
       plan.reduction_flits = settings.get<std::uint32_t>("router.reduction_flits");

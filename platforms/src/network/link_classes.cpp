@@ -125,8 +125,13 @@ class LinkClasses {
           givers[blamed]->key(LinkClass::property_names[blamed]),
           fmt::format(
               "such a link would carry {:.4g} flits in a cycle, but the range is 0.001 to 1; "
-              "{} traffic.flit_bytes{}",
-              rate, rate > 1 ? "raise" : "lower", rate > 1 ? ", or use parallel links" : ""));
+              "{} {}",
+              rate, rate > 1 ? "raise" : "lower",
+              count_subnetworks(settings_) > 1
+                  ? fmt::format(
+                        "subnetwork.{}.flit_bytes, or let the table select other subnetworks",
+                        places_.subnetwork)
+                  : "traffic.flit_bytes"));
     }
     // A flit has arrived once its last part has.
     return {static_cast<std::uint32_t>(value(LinkClass::cycles, link.latency_cycles) +

@@ -4,6 +4,15 @@
 #include <numeric>
 
 namespace flitloom::detail {
+namespace {
+
+/// The members of these send data of their own, which nobody passes on.
+bool may_differ_in_size(Operation operation) {
+  return operation == Operation::all_to_all || operation == Operation::gather ||
+         operation == Operation::scatter;
+}
+
+}  // namespace
 
 std::uint32_t TaskGraphBuilder::peer_list(std::vector<NodeId> peers, const Task& user) {
   const auto [found, fresh] = lists_.try_emplace(peers, graph_.peer_lists.size());
@@ -96,7 +105,8 @@ void TaskGraphBuilder::check_calls() const {
     for (std::size_t member = 0; member < call.size(); ++member) {
       if (call[member] == no_task) {
         throw TaskError(first,
-                        fmt::format("node {} has no task that takes part in this {}",
+                        fmt::format("node {} has no task that takes part in this {}; each member "
+                                    "needs one, with the same peers in the same order",
                                     graph_.peers_of(first)[member], name_of(first.operation)));
       }
       if (const Task& own = graph_.tasks[call[member]]; own.operation != first.operation) {
@@ -104,6 +114,10 @@ void TaskGraphBuilder::check_calls() const {
                         fmt::format("this {} meets the {} of node {}; all nodes must call "
                                     "their collectives in the same order",
                                     name_of(own.operation), name_of(first.operation), first.node));
+      } else if (own.amount != first.amount && !may_differ_in_size(own.operation)) {
+        throw TaskError(own,
+                        fmt::format("this {} has {} bytes, but that of node {} has {}",
+                                    name_of(own.operation), own.amount, first.node, first.amount));
       }
     }
   }
@@ -125,6 +139,11 @@ void TaskGraphBuilder::match_receives() {
         if (wanted == Operation::send) {
           sends[{task.node, peer, tag}].tasks.push_back(id);
         } else if (Sends& own = sends[{peer, task.node, tag}]; own.received < own.tasks.size()) {
+          if (const std::uint64_t sent = graph_.tasks[own.tasks[own.received]].amount;
+              task.amount > 0 && task.amount != sent) {
+            throw TaskError(task, fmt::format("this receive has {} bytes, but its send has {}",
+                                              task.amount, sent));
+          }
           add_dependency(own.tasks[own.received++], id);
         } else {
           throw TaskError(

@@ -58,6 +58,7 @@ class CsvReader {
   std::vector<bool> filled_;  // By place: whether any row has something there.
   Names cells_;
   std::vector<std::uint32_t> title_lines_;
+  std::uint32_t commented_row_ = 0;        // The first line of a comment that looks like a row.
   std::optional<std::string> ahead_;       // A line that was read, and is the next row's.
   std::optional<std::uint32_t> row_line_;  // Where the row starts, once the header is behind.
 };

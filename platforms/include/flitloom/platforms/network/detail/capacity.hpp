@@ -17,6 +17,9 @@ struct Capacity {
 /// From so many packets, or one for each node if that is more. Throws ModelError if one is lost.
 Capacity estimate_capacity(const NetworkConfig& config, std::uint64_t samples);
 
+/// The last step of that for synthetic requests.
+void limit_by_endpoints(Capacity& capacity, const NetworkConfig& config, std::uint64_t samples);
+
 /// Whether the configured load asks more of some channel than it can carry.
 struct Overload {
   enum class Verdict : std::uint8_t { none, possible, certain };
