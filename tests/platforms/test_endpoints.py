@@ -70,6 +70,18 @@ def test_the_bound_counts_only_initiators(tasks):
     assert found["throughput_bound"] == pytest.approx(5 / 4 / 7, rel=0.02)
 
 
+def test_an_overloaded_memory_shows_even_in_a_short_run():
+    found = results(CHIP, "group.memory.bytes_per_cycle=2", "traffic.packet_rate=0.0014")
+    assert found["status"] == "saturated"
+    assert found["offered_flit_rate"] == pytest.approx(0.0014 * 9, rel=0.1)
+
+
+@pytest.mark.parametrize("operation", ["read", "send"])
+def test_a_bandwidth_delays_a_single_flit(tasks, operation):
+    rows = [f",0,{operation},5,16"]
+    assert tasks.cycles(rows, "endpoint.bytes_per_cycle=0.1") == tasks.cycles(rows) + 159
+
+
 def test_the_bound_knows_the_memories():
     found = check(CHIP, "group.memory.bytes_per_cycle=4")
     # Four memories serve sixteen initiators, and 512 bytes are nine flits in all.

@@ -96,6 +96,11 @@ def test_each_subnetwork_has_its_own_way_and_width(tasks):
     assert "subnetwork_1.router_0," in (tasks.folder / "routers.csv").read_text()
 
 
+def test_two_way_directions_change_nothing(tasks):
+    case = [tasks.mesh, "network.topology=torus", "network.failed_links=[[5,6]]"]
+    assert check(*case, "network.directions=[0,0]") == check(*case)
+
+
 def test_check_names_the_subnetwork_that_can_deadlock(tasks):
     found = check(tasks.mesh, "subnetwork.1.routing=unrestricted-adaptive", status=3)
     assert found["cycle"][0].startswith("subnetwork_1.")

@@ -31,6 +31,11 @@ def test_a_rectangle_is_its_nodes(tasks):
     assert tasks.run([",0,multicast,box:15..10,99"]) == tasks.run([",0,multicast,10 11 14 15,99"])
 
 
+def test_a_rectangle_keeps_its_shape_beside_extra_nodes(tasks):
+    assert tasks.run([",0,multicast,box:5..10,1"],
+                     "network.extra_nodes=[0]")["transfers"]["bytes"] == 4
+
+
 def test_a_range_is_its_numbers(tasks):
     assert tasks.run([",0,multicast,3..5,99"]) == tasks.run([",0,multicast,3 4 5,99"])
 

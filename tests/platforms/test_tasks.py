@@ -95,6 +95,19 @@ def test_nobody_leaves_a_barrier_before_the_last_has_come(tasks):
     assert found["critical_path"]["tasks"][0] == "slow"
 
 
+def test_the_critical_path_leaves_out_a_member_that_nobody_waited_for(tasks):
+    found = tasks.run(["b0,0,broadcast,0 15 1,64000", "b15,15,broadcast,0 15 1,64000",
+                       "idle,1,compute,,,3000", "b1,1,broadcast,0 15 1,64000,,idle",
+                       "z,15,compute,,,10,b15"])
+    assert found["critical_path"]["tasks"] == ["b15", "z"]
+
+
+def test_a_task_with_many_peers_takes_them_in_turn(tasks):
+    large = ["network.size=12x12", "endpoint.transfer_cycles=3"]
+    assert tasks.cycles([",0,write,1..143,16"], *large) == tasks.cycles(
+        [f",0,write,{peer},16" for peer in range(1, 144)], *large)
+
+
 def test_the_higher_class_overtakes(tasks):
     rows = ["bulk,0,send,3,16000,,,0,low", "urgent,0,send,3,1600,,,0,high"]
     tasks.run(rows, "class.low.priority=0", "class.high.priority=1", "router.priority=class")

@@ -218,8 +218,8 @@ class TaskFile {
   }
 
   /// In the order of their numbers.
-  static std::vector<NodeId> rectangle(std::span<const std::uint32_t> sides, NodeId corner,
-                                       NodeId other) {
+  [[nodiscard]] std::vector<NodeId> rectangle(std::span<const std::uint32_t> sides, NodeId corner,
+                                              NodeId other) const {
     std::vector<NodeId> nodes = {0};
     NodeId stride = 1;
     for (const std::uint32_t side : sides) {
@@ -233,6 +233,9 @@ class TaskFile {
       }
       nodes = std::move(wider);
       stride *= side;
+    }
+    if (std::max(corner, other) >= stride) {
+      table_.refuse("an extra node has no place in the grid, so it cannot be the corner of a box");
     }
     return nodes;
   }

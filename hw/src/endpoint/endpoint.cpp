@@ -117,7 +117,12 @@ void Endpoint::take_up(LaneState& lane, Cycle now) {
   for (const NodeId target : peers) {
     events.manifests.emplace_back(target, manifest);
   }
-  lane.streams.push_back({manifest, issuer_free_, fetches(order.access) ? 0 : data_flits(order), 0,
+  // A throttle charges a flit once it has passed, so the time to gather the first is added here.
+  const Cycle gathering =
+      fetches(order.access) ? 0
+                            : Throttle::further_cycles(flit_cost(design_->bytes_per_cycle, order));
+  lane.streams.push_back({manifest, issuer_free_ + gathering,
+                          fetches(order.access) ? 0 : data_flits(order), 0,
                           tree ? plan_->groups[order.peer].first_vertex : 0});
   ++unsent_;
   reductions_ += order.access == Access::reduce ? 1 : 0;
@@ -208,9 +213,11 @@ void Endpoint::take_request(const Packet& packet, Cycle now) {
     return;
   }
   const bool fetch = fetches(order.access);
+  const Cycle last_flit = Throttle::further_cycles(
+      flit_cost(fetch ? design_->read_bytes_per_cycle : design_->bytes_per_cycle, order));
   lane_of(order.reply_subnetwork, order, fetch ? read_data : acknowledgements)
-      .streams.push_back({manifest, now + design_->service_cycles, fetch ? data_flits(order) : 0, 0,
-                          packet.destination});
+      .streams.push_back({manifest, now + design_->service_cycles + last_flit,
+                          fetch ? data_flits(order) : 0, 0, packet.destination});
   ++unanswered_;
 }
 

@@ -299,6 +299,16 @@ Overload find_overload(const NetworkConfig& config, double noticed, double allow
       return {Overload::Verdict::certain, "each node's link", flit_rate};
     }
   }
+  if (config.endpoints && !config.endpoints->tasks) {
+    constexpr std::uint64_t samples = 400'000;
+    constexpr double chance = 1.03;
+    Capacity own{most_node_flits(config), "", 0, 0, "", ""};
+    limit_by_endpoints(own, config, samples);
+    if (const double share = workload.packet_rate * workload.mean_flits() / own.bound;
+        share > chance) {
+      return {Overload::Verdict::certain, own.bound_text, share, 0};
+    }
+  }
   Overload worst;
   for (unsigned subnetwork = 0; subnetwork < config.subnetworks.count; ++subnetwork) {
     const Overload own =

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <flitloom/formats/detail/tasks.hpp>
+#include <flitloom/hw/composite/detail/amended.hpp>
 #include <flitloom/hw/routing/detail/trees.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
 
@@ -109,11 +110,13 @@ TaskGraph read_tasks(const Settings& settings, const NetworkConfig& config,
     }
     return graph;
   }
+  const auto* const amended = dynamic_cast<const AmendedTopology*>(&topology);
+  const Topology& grid = amended != nullptr ? amended->original() : topology;
   Names classes;
   std::ranges::transform(config.workload.classes, std::back_inserter(classes),
                          &Workload::class_name);
   return read_task_file(settings.get<std::string>("traffic.tasks"),
-                        {topology.nodes(), topology.node_sides(), config.subnetworks.count,
+                        {topology.nodes(), grid.node_sides(), config.subnetworks.count,
                          classes.empty() ? settings.members("class") : classes,
                          why_no_trees(std::get_if<VcDesign>(&config.design), plan)},
                         notices_of(settings));

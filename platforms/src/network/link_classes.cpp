@@ -198,6 +198,10 @@ std::shared_ptr<const Topology> read_amendments(const Settings& settings,
   if (classes.empty() && hosts.empty()) {
     return topology;
   }
+  if (!hosts.empty() && settings.given("traffic.pattern") &&
+      settings.peek<std::string>("traffic.pattern") != "uniform") {
+    settings.add_notice("with network.extra_nodes, a traffic pattern sees all nodes as one row");
+  }
   auto amended =
       settings.blaming(hosts.empty() ? first_key_in(settings, "link") : "network.extra_nodes", [&] {
         return std::make_shared<AmendedTopology>(

@@ -209,7 +209,11 @@ void SaturationJudge::judge_load(NetworkResults& found) {
     allowed_calls_ = calls;
     overload_ = find_overload(config_, 1 + noticed_excess, calls);
   }
-  if (overload_.verdict == Overload::Verdict::certain) {
+  if (overload_.verdict == Overload::Verdict::certain && overload_.link_flit_rate == 0) {
+    found.status = NetworkResults::Status::saturated;
+    found.reason = fmt::format("{} is asked for {:.3g} times what it can do", overload_.place,
+                               overload_.flits);
+  } else if (overload_.verdict == Overload::Verdict::certain) {
     found.status = NetworkResults::Status::saturated;
     found.reason = fmt::format("{} would have to carry {:.3g} flits in a cycle{}", overload_.place,
                                overload_.flits * overload_.link_flit_rate,

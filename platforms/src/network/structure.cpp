@@ -141,8 +141,10 @@ std::string read_routing_name(Settings& settings, const Catalogue& catalogue,
   const bool own_structure =
       is_own("topology") || is_own("failed_links") || is_own("directions") || is_own("table");
   const InSubnetwork scope(settings, subnetwork);
-  const bool one_way =
-      topology.exit(0).router != topology.entry(0).router || settings.given("network.directions");
+  const bool one_way = topology.exit(0).router != topology.entry(0).router ||
+                       (settings.given("network.directions") &&
+                        std::ranges::any_of(settings.peek<Integers>("network.directions"),
+                                            [](std::int64_t way) { return way != 0; }));
   std::string suited =
       settings.given("router.table") ? "table"
       : settings.get<Pairs>("network.failed_links").empty()

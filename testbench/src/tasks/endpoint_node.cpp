@@ -39,9 +39,13 @@ void EndpointAgent::count_generation(Reaction& reaction, Cycle cycle, const Pack
                                        packet.sequence % endpoint.plan().classes});
 }
 
+// The reply counts from now too, or a target that cannot keep up would hide its own load.
 void EndpointAgent::count_offer(Reaction& reaction, const Offers& offer, Cycle cycle) {
   ++offered_;
   count_generation(reaction, cycle, {.flits = offer.flits()});
+  const RequestReply messages = setting_->workload.request_reply.value_or(RequestReply());
+  count_generation(reaction, cycle,
+                   {.flits = messages.flits[offer.kind() == PacketKind::read_request ? 2 : 3]});
 }
 
 void EndpointAgent::order_oldest(Reaction& reaction) {
@@ -87,8 +91,7 @@ void EndpointAgent::issue(Reaction& reaction) {
 
 void EndpointAgent::record_packets(Reaction& reaction) {
   for (const auto& [packet, copies] : endpoint.events.departures) {
-    const bool was_offered = !setting_->traffic->tasks && packet.kind() < PacketKind::read_reply;
-    for (std::size_t copy = 0; !was_offered && copy < copies; ++copy) {
+    for (std::size_t copy = 0; setting_->traffic->tasks && copy < copies; ++copy) {
       count_generation(reaction, packet.generated, packet);
     }
   }

@@ -6,6 +6,9 @@ namespace {
 /// So many of a member's messages wait at its endpoint, which then never idles for want of one.
 constexpr std::uint32_t queued_messages = 4;
 
+/// The same for a task with many peers, which would otherwise take memory for every pair.
+constexpr std::size_t queued_peers = 64;
+
 }  // namespace
 
 TaskScheduler::TaskScheduler(const TaskGraph& graph, const EndpointPlan& plan, Algorithm algorithm,
@@ -44,12 +47,32 @@ void TaskScheduler::give_order(Flight flight, Access access, std::uint32_t peer,
   orders.emplace_back(task.node, order);
 }
 
+void TaskScheduler::order_next_peer(TaskId id) {
+  const Task& task = graph_.tasks[id];
+  const std::vector<NodeId>& peers = graph_.peers_of(task);
+  if (const auto next = next_peers_.find(id); next != next_peers_.end()) {
+    give_order({0, id, 0, 0}, static_cast<Access>(task.operation), peers[next->second], task.amount,
+               times_[id].ready);
+    if (++next->second == peers.size()) {
+      next_peers_.erase(next);
+    }
+  }
+}
+
+void TaskScheduler::hear_of(Call::Member& member, TaskId other) const {
+  if (member.latest == no_task || times_[other].ready > times_[member.latest].ready) {
+    member.latest = other;
+  }
+}
+
 void TaskScheduler::note_begun(std::uint32_t order, Cycle cycle) {
   const TaskId id = flights_[order].task;
   times_[id].started = std::min(times_[id].started, cycle);
   if (const Task& task = graph_.tasks[id]; is_collective(task.operation)) {
     --call_of(task).members[task.member].not_begun;
     stirred_members_.push_back(id);
+  } else {
+    order_next_peer(id);
   }
 }
 
@@ -63,6 +86,7 @@ void TaskScheduler::note_transfer(std::uint32_t order) {
   if (const Task& task = graph_.tasks[flight.task]; is_collective(task.operation)) {
     Call& call = call_of(task);
     ++call.members[flight.receiver].arrived;
+    hear_of(call.members[flight.receiver], flight.latest);
     ++call.arrived[std::size_t{flight.receiver} * call.schedule.rounds() + flight.round];
     stirred_members_.push_back(flight.task);
     stirred_members_.push_back(graph_.calls[task.subject][flight.receiver]);
@@ -101,12 +125,12 @@ void TaskScheduler::go_on_with_call(TaskId id, Cycle now) {
         call.arrived[rounds + next->awaited_round] < next->awaited) {
       return;
     }
-    give_order({0, id, next->to, next->round}, Access::send, graph_.peers_of(task)[next->to],
-               next->bytes, now);
+    give_order({0, id, next->to, next->round, own.latest}, Access::send,
+               graph_.peers_of(task)[next->to], next->bytes, now);
   }
   if (needs_[id] == 0 && own.arrived == call.schedule.arrivals(task.member)) {
-    if (own.arrived > 0 && times_[call.latest].ready > times.ready) {
-      times.cause = times_[call.latest].cause;
+    if (times_[own.latest].ready > times.ready) {
+      times.cause = times_[own.latest].cause;
     }
     times.finished = now;
     finishing_.push_back(id);
@@ -125,13 +149,17 @@ void TaskScheduler::make_ready(TaskId id, Cycle now) {
   } else if (needs_tree(task.operation)) {
     give_order({0, id, 0, 0}, static_cast<Access>(task.operation), task.subject, task.amount, now);
   } else if (is_transfer(task.operation)) {
-    for (const NodeId peer : graph_.peers_of(task)) {
+    const std::span<const NodeId> peers = graph_.peers_of(task);
+    for (const NodeId peer : peers.first(std::min(peers.size(), queued_peers))) {
       give_order({0, id, 0, 0}, static_cast<Access>(task.operation), peer, task.amount, now);
+    }
+    if (peers.size() > queued_peers) {
+      next_peers_[id] = queued_peers;
     }
   } else {
     times_[id].started = now;
     if (is_collective(task.operation)) {
-      call_of(task).latest = id;
+      hear_of(call_of(task).members[task.member], id);
     }
     (is_collective(task.operation) ? stirred_members_ : finishing_).push_back(id);
   }

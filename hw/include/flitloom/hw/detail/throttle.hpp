@@ -17,6 +17,11 @@ class Throttle {
     return static_cast<Cost>(std::llround(cycles * parts_of_a_cycle));
   }
 
+  /// What that takes beyond the one cycle of any flit.
+  static Cycle further_cycles(Cost cost) {
+    return cost > parts_of_a_cycle ? cost / parts_of_a_cycle - 1 : 0;
+  }
+
   [[nodiscard]] bool is_free(Cycle now) const { return cycle_ <= now; }
   [[nodiscard]] Cycle free_cycle() const { return cycle_; }
 

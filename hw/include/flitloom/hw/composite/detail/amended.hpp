@@ -51,6 +51,8 @@ class AmendedTopology final : public Composite {
   [[nodiscard]] std::string port_name(RouterPort port) const override;
   [[nodiscard]] std::shared_ptr<const Routing> routing(const MakeRouting& make) const override;
 
+  [[nodiscard]] const Topology& original() const { return *original_; }
+
   /// The further outputs beside one of the original's, as a bit for each port.
   [[nodiscard]] std::uint64_t parallel_outputs(RouterPort output) const {
     return at(output).parallel_outputs;

@@ -26,8 +26,8 @@ struct Overload {
 
   Verdict verdict = Verdict::none;
   std::string place{};
-  double flits = 0;  ///< In a cycle of the link.
-  double link_flit_rate = 1;
+  double flits = 0;           ///< In a cycle of the link.
+  double link_flit_rate = 1;  ///< 0 for an endpoint, of whose capacity `flits` is a multiple.
 };
 
 /// It samples packets until it has found an overload or ruled out one of `noticed` flits a cycle.

@@ -57,6 +57,7 @@ class TaskScheduler {
     TaskId task;
     std::uint32_t receiver;  ///< In a collective, the member and its round.
     unsigned round;
+    TaskId latest = no_task;  ///< That of its sender.
   };
 
   struct Call {
@@ -64,13 +65,13 @@ class TaskScheduler {
       std::uint32_t sent = 0;
       std::uint32_t not_begun = 0;
       std::uint32_t arrived = 0;
+      TaskId latest = no_task;  ///< Of itself and all whose data it has had, the last to come.
     };
 
     CollectiveSchedule schedule;
     std::vector<Member> members;
     std::vector<std::uint32_t> arrived;  ///< By member and round.
     std::size_t unfinished;
-    TaskId latest = no_task;  ///< The member that was the last to come.
   };
 
   [[nodiscard]] std::size_t processor_of(const Task& task) const {
@@ -80,6 +81,9 @@ class TaskScheduler {
   void finish(TaskId id, Cycle now);
   void start_computation(Processor& processor, Cycle now);
   void give_order(Flight flight, Access access, std::uint32_t peer, std::uint64_t bytes, Cycle now);
+  /// Of a send, a write or a read.
+  void order_next_peer(TaskId id);
+  void hear_of(Call::Member& member, TaskId other) const;
   Call& call_of(const Task& task);
   void go_on_with_call(TaskId id, Cycle now);
 
@@ -96,6 +100,7 @@ class TaskScheduler {
   std::vector<Flight> flights_;
   std::vector<std::uint32_t> free_flights_;
   std::unordered_map<std::uint32_t, Call> calls_;
+  std::unordered_map<TaskId, std::size_t> next_peers_;  // Of the tasks that have orders to give.
   // What advance() has yet to do.
   std::vector<TaskId> finishing_;
   std::vector<TaskId> stirred_members_;
