@@ -69,7 +69,7 @@ struct Choices {
 
   // As two words it stays in registers. Built member by member it is read back from the stack,
   // which stalls the processor for longer than the rest of a hop takes.
-  static constexpr Choices only(unsigned port, VcRange vcs) {
+  [[gnu::always_inline]] static constexpr Choices only(unsigned port, VcRange vcs) {
     return std::bit_cast<Choices>(std::array{detail::bit(port % detail::word_bits),
                                              std::uint64_t{vcs.first} |
                                                  std::uint64_t{vcs.count} << 8U |
