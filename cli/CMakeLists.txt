@@ -66,7 +66,8 @@ if(FLITLOOM_BUILD_COMMAND OR FLITLOOM_BUILD_TESTS)
   file(MAKE_DIRECTORY ${prebuilt})
   if(FLITLOOM_VERILATOR AND PROJECT_IS_TOP_LEVEL)
     set(verilate ${CMAKE_COMMAND} -E env FLITLOOM_CACHE=${prebuilt} $<TARGET_FILE:flitloom> verilate)
-    file(GLOB rtl_sources ../rtl/sv/* ../rtl/shim/* ../rtl/src/* ../rtl/include/flitloom/rtl/*.hpp)
+    file(GLOB rtl_sources ../rtl/sv/* ../rtl/shim/* ../rtl/src/*.cpp ../rtl/src/verilator/*
+      ../rtl/include/flitloom/rtl/*.hpp)
     add_custom_command(OUTPUT prebuilt.log VERBATIM DEPENDS ${rtl_sources}
       COMMAND ${verilate} ${PROJECT_SOURCE_DIR}/examples/torus16.toml > prebuilt.log
       COMMAND ${verilate} ${PROJECT_SOURCE_DIR}/examples/mesh8-vc.toml >> prebuilt.log

@@ -1,9 +1,12 @@
 flitloom_add_library(rtl)
 target_link_libraries(flitloom_rtl PUBLIC flitloom::hw PRIVATE fmt::fmt ${CMAKE_DL_LIBS})
 
+flitloom_batch(flitloom_rtl wires src/described/wired_routers.cpp src/described/expression.cpp)
+flitloom_batch(flitloom_rtl building COLD src/verilator/* src/described/* src/verilate.cpp)
 flitloom_batch(flitloom_rtl rtl src/*)
 
-file(GLOB sources CONFIGURE_DEPENDS sv/*.sv shim/* include/flitloom/rtl/pins.hpp)
+file(GLOB sources CONFIGURE_DEPENDS sv/*.sv shim/* include/flitloom/rtl/pins.hpp
+  include/flitloom/rtl/detail/described_calls.hpp)
 flitloom_embed(flitloom_rtl src/embedded.cpp.in ${sources})
 
 if(FLITLOOM_INSTALL)

@@ -9,6 +9,7 @@
 #include <flitloom/formats/detail/tasks.hpp>
 #include <flitloom/platforms/detail/model_kind.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
+#include <flitloom/platforms/network/detail/verilog.hpp>
 #include <flitloom/programs/detail/models.hpp>
 
 #include "models.hpp"
@@ -86,7 +87,7 @@ std::string ConfigurationRequest::read_text() const { return text ? *text : read
 
 std::vector<std::string> input_files(const ConfigurationRequest& request, const Context& context) {
   std::vector<std::string> paths;
-  if (const auto settings = try_settings(request, context)) {
+  if (auto settings = try_settings(request, context)) {
     for (const Key& key : settings->schema()) {
       const std::size_t star = key.name.find(".*.");
       const std::string table = key.name.substr(0, star);
@@ -94,12 +95,15 @@ std::vector<std::string> input_files(const ConfigurationRequest& request, const 
            star == std::string::npos ? Names{""} : settings->members(table)) {
         const std::string name =
             member.empty() ? key.name : std::string(key.name).replace(star + 1, 1, member);
-        if (key.type == Key::Type::path && settings->given(name) && !key.is_output) {
+        if (key.type == Key::Type::path && settings->given(name) && !key.is_output &&
+            table != "verilog") {
           paths.push_back(settings->get<std::string>(name));
         }
       }
     }
     try {
+      std::ranges::copy(detail::verilog_inputs(*settings, context.catalogue),
+                        std::back_inserter(paths));
       if (settings->given("traffic.chakra")) {
         const auto given = settings->get<std::string>("traffic.chakra");
         std::erase(paths, given);

@@ -219,6 +219,11 @@ std::vector<std::string> Settings::unused() const {
   std::map<std::string, bool> has_effect;
   for (const auto& [name, given] : given_) {
     const Origin& origin = given.origin;
+    if (std::ranges::any_of(set_aside_, [&, &name = name](const std::string& start) {
+          return name == start || name.starts_with(start + ".");
+        })) {
+      continue;
+    }
     if (origin.spelling.empty() || origin.line > 0 || origin.source == Origin::command_line) {
       has_effect[origin.spelling.empty() ? name : origin.spelling] |=
           used_.contains(name) && !disregarded_.contains(name);

@@ -77,11 +77,55 @@ unsigned usable_cores() {
   return static_cast<unsigned>(std::max<std::uint64_t>(std::min(cores, quota), 1));
 }
 
+namespace {
+
+std::string_view variable(const char* name) {
+  const char* value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): nothing sets it.
+  return value == nullptr ? "" : value;
+}
+
+/// The innermost launcher's comes first. A batch script of Slurm has SLURM_NTASKS, though it is one
+/// process, so only the size of a step counts.
+const char* size_variable() {
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE",
+                           "JSM_NAMESPACE_SIZE", "FLUX_JOB_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+    if (!variable(name).empty()) {
+      return name;
+    }
+  }
+  return nullptr;
+}
+
+/// Launchers that speak PMIx tell a process only its rank.
+const char* rank_variable() {
+  for (const char* name : {"PMIX_RANK", "PMI_RANK", "PALS_RANKID", "ALPS_APP_PE"}) {
+    if (!variable(name).empty()) {
+      return name;
+    }
+  }
+  return nullptr;
+}
+
+}  // namespace
+
+const char* detail::sign_of_other_ranks() {
+  if (variable("FLITLOOM_ALONE") == "1") {
+    return nullptr;
+  }
+  if (const char* size = size_variable()) {
+    return variable(size) != "1" ? size : nullptr;
+  }
+  if (const char* rank = rank_variable()) {
+    return variable(rank) != "0" ? rank : nullptr;
+  }
+  return variable("SLURM_PROCID").empty() || variable("SLURM_PROCID") == "0" ? nullptr
+                                                                             : "SLURM_PROCID";
+}
+
 bool detail::launched_with_others() {
-  return std::ranges::any_of(std::array{"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}, [](const char* name) {
-    const char* size = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): nothing sets it.
-    return size != nullptr && std::string_view(size) != "1";
-  });
+  return sign_of_other_ranks() != nullptr ||
+         (variable("FLITLOOM_ALONE") != "1" && size_variable() == nullptr &&
+          rank_variable() != nullptr);
 }
 
 std::uint64_t usable_memory_bytes() {

@@ -1,4 +1,4 @@
-// Included before every file of a verilated library, to catch what the RTL prints.
+// verilated.h includes this first, so that messages.cpp catches what the RTL prints.
 #pragma once
 
 int flitloom_print(const char* format, ...);

@@ -4,12 +4,12 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <cstdarg>
 #include <cstring>
-#include <mutex>
 #include <stdexcept>
 #include <string>
-#include <utility>
+#include <tuple>
+
+#include "messages.hpp"
 
 #if __has_include("pins.hpp")
 #include "pins.hpp"
@@ -30,11 +30,6 @@ using flitloom::detail::rtl_ports;
 
 constexpr unsigned flit_bits = FLITLOOM_FLIT_BITS;
 constexpr unsigned lanes = std::max(FLITLOOM_VCS, 1);
-
-std::string& printed() {
-  thread_local std::string text;
-  return text;
-}
 
 constexpr std::uint64_t ones(unsigned bits) { return ~std::uint64_t{0} >> (64 - bits); }
 
@@ -112,14 +107,10 @@ PacketLabel unpack(std::uint64_t header, const Straps& straps) {
   return {node(0), node(16), static_cast<std::uint32_t>(header >> 40U), field(32)};
 }
 
-struct Context : VerilatedContext {
-  Context() { threads(1); }
-};
-
 struct Router {
-  Context context;
+  shim::Context context;
   Vrouter top{&context, "router"};
-  std::string fault;
+  std::uint64_t cycle = 0;
 
   void clock(const Straps& straps, bool reset, const PortPins* in, PortPins* out) {
 #if FLITLOOM_VCS == 0
@@ -156,27 +147,17 @@ struct Router {
 };
 
 void* create() {
-  // Verilator's constructors share some static data.
-  static std::mutex mutex;
-  const std::lock_guard lock(mutex);
+  const auto lock = shim::lock_constructors();
   return new Router;
 }
 
 const char* clock_router(void* handle, const Straps* straps, bool reset, const PortPins* in,
                          PortPins* out) {
   Router& router = *static_cast<Router*>(handle);
-  Verilated::threadContextp(&router.context);
-  try {
-    router.clock(*straps, reset, in, out);
-  } catch (const std::exception& error) {
-    const std::string text = std::exchange(printed(), {});
-    router.fault = text.empty() ? error.what() : text.substr(0, text.find_last_not_of('\n') + 1);
-    return router.fault.c_str();
-  }
-  if (!printed().empty()) {
-    static_cast<void>(std::fputs(std::exchange(printed(), {}).c_str(), stderr));
-  }
-  return nullptr;
+  router.context.enter(router.cycle++);
+  const char* fault = shim::attempt([&] { router.clock(*straps, reset, in, out); });
+  shim::flush_output(true);
+  return fault;
 }
 
 void write_coverage([[maybe_unused]] void* handle, [[maybe_unused]] const char* path) {
@@ -190,29 +171,17 @@ void write_coverage([[maybe_unused]] void* handle, [[maybe_unused]] const char* 
 }
 
 void destroy(void* handle) {
-  Verilated::threadContextp(&static_cast<Router*>(handle)->context);
-  delete static_cast<Router*>(handle);
+  auto* router = static_cast<Router*>(handle);
+  router->context.enter(router->cycle);
+  const char* fault = shim::attempt([&] { router->top.final(); });
+  shim::flush_output(true);
+  if (fault != nullptr) {
+    static_cast<void>(std::fprintf(stderr, "%s\n", fault));
+  }
+  delete router;
 }
 
 }  // namespace
-
-int flitloom_print(const char* format, ...) {
-  std::array<char, 1024> line{};
-  va_list arguments;
-  va_start(arguments, format);
-  const int length = std::vsnprintf(line.data(), line.size(), format, arguments);
-  va_end(arguments);
-  printed() += line.data();
-  return length;
-}
-
-void vl_fatal(const char* filename, int linenum, const char* /*hier*/, const char* msg) {
-  throw std::runtime_error(std::string(filename) + ":" + std::to_string(linenum) + ": " + msg);
-}
-
-void vl_finish(const char* filename, int linenum, const char* hier) {
-  vl_fatal(filename, linenum, hier, "$finish");
-}
 
 extern "C" [[gnu::visibility("default")]] const flitloom::detail::RtlInterface flitloom_rtl_1 = {
     create, clock_router, write_coverage, destroy};

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <flitloom/kernel/errors.hpp>
+#include <flitloom/testbench/described/detail/network.hpp>
 #include <flitloom/testbench/traffic_node.hpp>
 #include <utility>
 
@@ -54,5 +55,6 @@ TrafficNodeState<Interface> TrafficNode<Interface>::initial_state(Setup& setup) 
 template class TrafficNode<MessageInterface>;
 template class TrafficNode<VcInterface>;
 template class TrafficNode<FlitInterface>;
+template class TrafficNode<detail::DescribedPort>;
 
 }  // namespace flitloom

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "message_transport.hpp"
+#include "stand_in.hpp"
 
 namespace flitloom::detail {
 
@@ -16,16 +17,43 @@ using sc_core::sc_time;
 class InitiatorSide;
 class TargetSide;
 
+/// One range of addresses of a target.
+struct Window {
+  AddressRange range;
+  std::uint64_t first_local;  ///< What the target sees for the range's base.
+  TargetSide* target;
+
+  [[nodiscard]] std::uint64_t to_local(std::uint64_t address) const {
+    return address - range.base + first_local;
+  }
+
+  /// The addresses here of the target's own from `first` to `last`, if it has any of them.
+  [[nodiscard]] std::optional<std::pair<std::uint64_t, std::uint64_t>> from_local(
+      std::uint64_t first, std::uint64_t last) const {
+    first = std::max(first, first_local);
+    last = std::min(last, first_local + (range.bytes - 1));
+    if (first > last) {
+      return std::nullopt;
+    }
+    return std::pair(first - first_local + range.base, last - first_local + range.base);
+  }
+};
+
 struct Transfer {
   std::uint32_t id = 0;
-  Payload* payload = nullptr;
+  Payload* payload = nullptr;  ///< Null once it has gone back to an initiator that gave up.
   InitiatorSide* initiator = nullptr;
-  TargetSide* target = nullptr;
-  std::uint32_t number = 0;  ///< Among those between that pair.
-  std::uint64_t order = 0;   ///< See TlmMessage.
+  const Window* window = nullptr;  ///< Null for an address error.
+  std::uint64_t address = 0;       ///< As the initiator gave it.
+  std::uint32_t number = 0;        ///< Among those between that pair.
+  std::uint64_t order = 0;         ///< See TlmMessage.
   bool answered = false;
+  bool returned = false;  ///< The response has reached the initiator's node.
   bool blocking = false;
-  bool held = false;  ///< The payload has a memory manager, and counts this as a user.
+  bool held = false;      ///< The payload has a memory manager, and counts this as a user.
+  bool unwanted = false;  ///< The initiator takes no response.
+  std::unique_ptr<StandIn> stand_in;
+  sc_core::sc_process_handle server;  ///< The thread that is in the target's b_transport.
   sc_core::sc_event done;
 };
 
@@ -36,12 +64,17 @@ class TlmCore {
   TlmCore& operator=(const TlmCore&) = delete;
   ~TlmCore();
 
-  /// Null unless one target holds all bytes that the payload names.
-  [[nodiscard]] TargetSide* decode(std::uint64_t address, std::uint64_t bytes) const;
+  /// Null unless one range holds all those bytes.
+  [[nodiscard]] const Window* decode(std::uint64_t address, std::uint64_t bytes) const;
 
-  Transfer& open(Payload& payload, InitiatorSide& initiator, TargetSide& target, bool blocking);
+  Transfer& open(Payload& payload, InitiatorSide& initiator, const Window* window, bool blocking);
+  /// Ends the use of the payload, which gets its address back.
+  static void let_go(Transfer& transfer);
   void close(Transfer& transfer);
   [[nodiscard]] TlmMessage message_of(const Transfer& transfer) const;
+  /// Of a read or a write that succeeds in an empty network.
+  [[nodiscard]] sc_time round_trip(NodeId initiator, NodeId target, bool reads,
+                                   std::uint64_t bytes) const;
   void send_request(Transfer& transfer, const sc_time& delay);
   void send_response(Transfer& transfer, const sc_time& delay);
 
@@ -52,9 +85,11 @@ class TlmCore {
   const NodeId nodes;
   const std::unique_ptr<MessageTransport> transport;
   std::vector<std::unique_ptr<InitiatorSide>> initiators;
-  std::map<std::uint64_t, std::unique_ptr<TargetSide>> targets;  ///< By base address.
+  std::vector<std::unique_ptr<TargetSide>> targets;
+  std::map<std::uint64_t, Window> windows;  ///< By base address.
 
  private:
+  [[nodiscard]] std::uint64_t flits_for(std::uint64_t bytes) const;
   void run_actions();
 
   std::deque<Transfer> transfers_;
@@ -85,7 +120,10 @@ class InitiatorSide final : public TlmForward {
   std::uint64_t next_order;
 
  private:
-  TargetSide* target_for(Payload& payload) const;
+  const Window* window_for(Payload& payload) const;
+  void call_directly(Payload& payload, const Window& window, sc_time& delay);
+  void give_up(Transfer& transfer);
+  tlm::tlm_sync_enum refuse(Payload& payload, tlm::tlm_phase& phase, const sc_time& delay);
   void admit();
   void offer_response();
   void end_response(const sc_time& delay);
@@ -100,11 +138,11 @@ class InitiatorSide final : public TlmForward {
 /// What a target is bound to. It is also the memory manager of payloads that have none.
 class TargetSide final : public TlmBackward, private tlm::tlm_mm_interface {
  public:
-  TargetSide(TlmCore& core, NodeId at, std::string socket_name, AddressRange addresses,
-             TlmStyle how, std::function<TlmForward*()> socket)
+  TargetSide(TlmCore& core, NodeId at, const sc_core::sc_object& own_socket, TlmStyle how,
+             std::function<TlmForward*()> socket)
       : node(at),
-        name(std::move(socket_name)),
-        range(addresses),
+        port(own_socket),
+        name(own_socket.name()),
         style(how),
         target(std::move(socket)),
         core_(core) {}
@@ -117,10 +155,12 @@ class TargetSide final : public TlmBackward, private tlm::tlm_mm_interface {
     return pairs_[&initiator].sent++;
   }
   void on_request(Transfer& transfer);
+  /// Whether a non-blocking target has it.
+  [[nodiscard]] bool holds(const Payload* payload) const { return open_.contains(payload); }
 
   const NodeId node;
+  const sc_core::sc_object& port;
   const std::string name;
-  const AddressRange range;
   const TlmStyle style;
   const std::function<TlmForward*()> target;
 

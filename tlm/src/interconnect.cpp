@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 #include <sysc/kernel/sc_spawn.h>
 
+#include <algorithm>
 #include <flitloom/hw/detail/require_node.hpp>
 
 #include "core.hpp"
@@ -10,11 +11,12 @@ namespace detail {
 namespace {
 
 const TlmOptions& checked(const TlmOptions& options) {
-  if (options.flit_bytes == 0 || options.max_outstanding == 0 || options.packet_flits < 2 ||
+  if (options.flit_bytes == 0 || options.max_outstanding == 0 || options.dmi_access_bytes == 0 ||
+      options.packet_flits < 2 ||
       options.packet_flits > std::numeric_limits<std::uint16_t>::max()) {
     throw ModelError(
-        "TlmOptions needs flit_bytes and max_outstanding of at least 1, and packet_flits from 2 to "
-        "65,535");
+        "TlmOptions needs flit_bytes, max_outstanding and dmi_access_bytes of at least 1, and "
+        "packet_flits from 2 to 65,535");
   }
   if (options.simulation.tick.value() < 2 || options.simulation.ranks.size() > 1) {
     throw ModelError(
@@ -31,7 +33,7 @@ TlmCore::TlmCore(const TlmInterconnect::Design& design, const TlmOptions& chosen
       transport(make_transport(design, options, [this](std::uint32_t id) {
         Transfer& transfer = transfers_[id];
         transfer.answered ? transfer.initiator->on_response(transfer)
-                          : transfer.target->on_request(transfer);
+                          : transfer.window->target->on_request(transfer);
       })) {
   sc_core::sc_spawn_options method;
   method.spawn_method();
@@ -42,17 +44,17 @@ TlmCore::TlmCore(const TlmInterconnect::Design& design, const TlmOptions& chosen
 
 TlmCore::~TlmCore() = default;
 
-TargetSide* TlmCore::decode(std::uint64_t address, std::uint64_t bytes) const {
-  const auto above = targets.upper_bound(address);
-  if (above == targets.begin()) {
+const Window* TlmCore::decode(std::uint64_t address, std::uint64_t bytes) const {
+  const auto above = windows.upper_bound(address);
+  if (above == windows.begin()) {
     return nullptr;
   }
-  TargetSide& target = *std::prev(above)->second;
-  const std::uint64_t offset = address - target.range.base;
-  return offset < target.range.bytes && bytes <= target.range.bytes - offset ? &target : nullptr;
+  const Window& window = std::prev(above)->second;
+  const std::uint64_t offset = address - window.range.base;
+  return offset < window.range.bytes && bytes <= window.range.bytes - offset ? &window : nullptr;
 }
 
-Transfer& TlmCore::open(Payload& payload, InitiatorSide& initiator, TargetSide& target,
+Transfer& TlmCore::open(Payload& payload, InitiatorSide& initiator, const Window* window,
                         bool blocking) {
   if (spare_.empty()) {
     spare_.push_back(&transfers_.emplace_back());
@@ -62,9 +64,10 @@ Transfer& TlmCore::open(Payload& payload, InitiatorSide& initiator, TargetSide& 
   spare_.pop_back();
   transfer.payload = &payload;
   transfer.initiator = &initiator;
-  transfer.target = &target;
+  transfer.window = window;
+  transfer.address = payload.get_address();
   transfer.order = initiator.next_order++;
-  transfer.answered = false;
+  transfer.answered = transfer.returned = transfer.unwanted = false;
   transfer.blocking = blocking;
   transfer.held = payload.has_mm();
   if (transfer.held) {
@@ -73,11 +76,34 @@ Transfer& TlmCore::open(Payload& payload, InitiatorSide& initiator, TargetSide& 
   return transfer;
 }
 
-void TlmCore::close(Transfer& transfer) {
-  spare_.push_back(&transfer);
-  if (transfer.held) {
-    transfer.payload->release();
+void TlmCore::let_go(Transfer& transfer) {
+  if (Payload* const payload = std::exchange(transfer.payload, nullptr)) {
+    payload->set_address(transfer.address);
+    if (transfer.held) {
+      payload->release();
+    }
   }
+}
+
+void TlmCore::close(Transfer& transfer) {
+  let_go(transfer);
+  transfer.stand_in.reset();
+  spare_.push_back(&transfer);
+}
+
+std::uint64_t TlmCore::flits_for(std::uint64_t bytes) const {
+  const std::size_t data_flits = divide_up(bytes, options.flit_bytes);
+  return data_flits + std::max<std::size_t>(divide_up(data_flits, options.packet_flits - 1), 1);
+}
+
+sc_time TlmCore::round_trip(NodeId initiator, NodeId target, bool reads,
+                            std::uint64_t bytes) const {
+  return transport->zero_load_time(
+             {{.source = initiator, .destination = target, .bytes = flits_for(reads ? 0 : bytes)},
+              0}) +
+         transport->zero_load_time(
+             {{.source = target, .destination = initiator, .bytes = flits_for(reads ? bytes : 0)},
+              0});
 }
 
 // Data goes with a write's request and with a read's response, and byte enables with the request.
@@ -90,21 +116,18 @@ TlmMessage TlmCore::message_of(const Transfer& transfer) const {
   if (!back && payload.get_byte_enable_ptr() != nullptr) {
     bytes += divide_up(payload.get_byte_enable_length(), 8);
   }
-  const std::size_t data_flits = divide_up(bytes, options.flit_bytes);
-  const std::size_t headers =
-      std::max<std::size_t>(divide_up(data_flits, options.packet_flits - 1), 1);
   const NodeId near = transfer.initiator->node;
-  const NodeId far = transfer.target->node;
+  const NodeId far = transfer.window->target->node;
   return {{.source = back ? far : near,
            .destination = back ? near : far,
-           .bytes = data_flits + headers,
+           .bytes = flits_for(bytes),
            .traffic_class = back ? TlmMessage::response_class : TlmMessage::request_class,
            .id = transfer.id},
           transfer.order};
 }
 
 void TlmCore::send_request(Transfer& transfer, const sc_time& delay) {
-  transfer.number = transfer.target->next_number(*transfer.initiator);
+  transfer.number = transfer.window->target->next_number(*transfer.initiator);
   transport->post(message_of(transfer), delay);
 }
 
@@ -130,8 +153,6 @@ void TlmCore::run_actions() {
 
 }  // namespace detail
 
-namespace {}  // namespace
-
 TlmInterconnect::TlmInterconnect(const sc_core::sc_module_name& name, const Design& design,
                                  const TlmOptions& options)
     : sc_module(name), core_(std::make_unique<detail::TlmCore>(design, options)) {}
@@ -145,26 +166,47 @@ detail::TlmForward& TlmInterconnect::add_initiator(
       std::make_unique<detail::InitiatorSide>(*core_, node, std::move(initiator)));
 }
 
-void TlmInterconnect::check_target(NodeId node, const std::string& name, AddressRange range) const {
+void TlmInterconnect::check_target(NodeId node, const std::string& name, AddressRange range,
+                                   std::uint64_t first_address) const {
   detail::require_node(node, core_->nodes);
   const auto last = [](AddressRange one) { return one.base + (one.bytes - 1); };
-  if (range.bytes == 0 || last(range) < range.base) {
+  if (range.bytes == 0 || last(range) < range.base ||
+      last({first_address, range.bytes}) < first_address) {
     throw ModelError(
         fmt::format("the range of '{}' is empty, or passes the end of the addresses", name));
   }
-  for (const auto& [base, other] : core_->targets) {
-    if (range.base <= last(other->range) && base <= last(range)) {
+  for (const auto& [base, other] : core_->windows) {
+    if (range.base <= last(other.range) && base <= last(range)) {
       throw ModelError(fmt::format("'{}' at {:#x} to {:#x} overlaps '{}' at {:#x} to {:#x}", name,
-                                   range.base, last(range), other->name, base, last(other->range)));
+                                   range.base, last(range), other.target->name, base,
+                                   last(other.range)));
     }
   }
 }
 
-detail::TlmBackward& TlmInterconnect::add_target(NodeId node, const std::string& name,
+bool TlmInterconnect::add_range(NodeId node, const sc_core::sc_object& socket, AddressRange range,
+                                TlmStyle style, std::uint64_t first_address) {
+  const auto known =
+      std::ranges::find(core_->targets, &socket, [](const auto& one) { return &one->port; });
+  if (known == core_->targets.end()) {
+    return false;
+  }
+  if ((*known)->node != node || (*known)->style != style) {
+    throw ModelError(
+        fmt::format("all ranges of '{}' must have the same node and style", socket.name()));
+  }
+  core_->windows[range.base] = {range, first_address, known->get()};
+  return true;
+}
+
+detail::TlmBackward& TlmInterconnect::add_target(NodeId node, const sc_core::sc_object& socket,
                                                  AddressRange range, TlmStyle style,
+                                                 std::uint64_t first_address,
                                                  std::function<detail::TlmForward*()> target) {
-  return *(core_->targets[range.base] = std::make_unique<detail::TargetSide>(
-               *core_, node, name, range, style, std::move(target)));
+  detail::TargetSide& side = *core_->targets.emplace_back(
+      std::make_unique<detail::TargetSide>(*core_, node, socket, style, std::move(target)));
+  core_->windows[range.base] = {range, first_address, &side};
+  return side;
 }
 
 std::uint64_t TlmInterconnect::flit_hops() const { return core_->transport->flit_hops; }

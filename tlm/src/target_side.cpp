@@ -18,7 +18,6 @@ void TargetSide::on_request(Transfer& transfer) {
 }
 
 void TargetSide::pass_on(Transfer& transfer) {
-  transfer.payload->set_address(transfer.payload->get_address() - range.base);
   requests_.push_back(&transfer);
   if (style == TlmStyle::non_blocking) {
     offer_request();
@@ -35,19 +34,30 @@ void TargetSide::serve() {
   while (true) {
     Transfer& transfer = *requests_.front();
     requests_.pop_front();
-    sc_time delay;
-    target()->b_transport(*transfer.payload, delay);
-    core_.send_response(transfer, delay);
+    if (transfer.payload == nullptr) {
+      core_.close(transfer);
+    } else {
+      sc_time delay;
+      transfer.payload->set_address(transfer.window->to_local(transfer.address));
+      transfer.server = sc_core::sc_get_current_process_handle();
+      target()->b_transport(*transfer.payload, delay);
+      transfer.server = {};
+      core_.send_response(transfer, delay);
+    }
     idle_threads_.push_back(&wake_up);
     sc_core::wait(wake_up);
   }
 }
 
 void TargetSide::offer_request() {
+  for (; !requests_.empty() && requests_.front()->payload == nullptr; requests_.pop_front()) {
+    core_.close(*requests_.front());
+  }
   if (!may_request_ || requests_.empty()) {
     return;
   }
   Payload& payload = *requests_.front()->payload;
+  payload.set_address(requests_.front()->window->to_local(requests_.front()->address));
   open_[&payload] = {requests_.front()};
   if (!requests_.front()->held) {
     payload.set_mm(this);
@@ -111,6 +121,9 @@ void TargetSide::finish(Payload& payload, const sc_time& delay) {
 }
 
 void TargetSide::free(Payload* payload) {
+  const tlm::tlm_gp_option option = payload->get_gp_option();
+  payload->reset();  // It frees the automatic extensions.
+  payload->set_gp_option(option);
   payload->set_mm(nullptr);
   const Open open = open_.extract(payload).mapped();
   const sc_time& now = sc_core::sc_time_stamp();
@@ -118,10 +131,13 @@ void TargetSide::free(Payload* payload) {
 }
 
 void TargetSide::invalidate_direct_mem_ptr(sc_dt::uint64 first, sc_dt::uint64 last) {
-  for (const auto& initiator : core_.initiators) {
-    if (core_.options.allow_dmi && first < range.bytes) {
-      initiator->initiator()->invalidate_direct_mem_ptr(
-          range.base + first, range.base + std::min<std::uint64_t>(last, range.bytes - 1));
+  for (const auto& [base, window] : core_.windows) {
+    const auto region = window.from_local(first, last);
+    if (window.target != this || !region || !core_.options.allow_dmi) {
+      continue;
+    }
+    for (const auto& initiator : core_.initiators) {
+      initiator->initiator()->invalidate_direct_mem_ptr(region->first, region->second);
     }
   }
 }

@@ -7,6 +7,7 @@
 #include <flitloom/platforms/network/detail/capacity.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/platforms/network/detail/router_graph.hpp>
+#include <flitloom/platforms/network/detail/verilog.hpp>
 
 #include "check/dependencies.hpp"
 
@@ -131,14 +132,15 @@ class Check final : public Model {
 
 class Screen final : public Model {
  public:
-  explicit Screen(NetworkConfig config) : config_(std::move(config)) {}
+  /// RTL has no configuration, since its routing is not known.
+  explicit Screen(std::optional<NetworkConfig> config) : config_(std::move(config)) {}
 
   [[nodiscard]] SimulationOptions options() const override { return {}; }
   [[nodiscard]] bool simulates() const override { return false; }
 
   [[nodiscard]] Outcome run(Simulation& /*simulation*/,
                             const ProgressWatcher& /*watcher*/) const override {
-    const Verdict verdict = check_deadlock(config_, true);
+    const Verdict verdict = config_ ? check_deadlock(*config_, true) : Verdict();
     Outcome outcome;
     outcome.add("status", std::string(verdict.cycle.empty() ? "ok" : "deadlock"));
     outcome.add("cycle", verdict.cycle);
@@ -146,12 +148,15 @@ class Screen final : public Model {
   }
 
  private:
-  NetworkConfig config_;
+  std::optional<NetworkConfig> config_;
 };
 
 }  // namespace
 
 Blueprint read_screen(const ModelInputs& inputs) {
+  if (!chosen_verilog(inputs.settings).empty()) {
+    return [] { return std::make_unique<Screen>(std::nullopt); };
+  }
   return [config = read_network_config(inputs.settings, inputs.catalogue,
                                        read_topology(inputs.settings, inputs.catalogue),
                                        inputs.ranks)] { return std::make_unique<Screen>(config); };
@@ -159,6 +164,11 @@ Blueprint read_screen(const ModelInputs& inputs) {
 
 Blueprint read_check(const ModelInputs& inputs) {
   Settings& settings = inputs.settings;
+  if (const std::string table = chosen_verilog(settings); !table.empty()) {
+    settings.refuse(table + ".top",
+                    "check cannot see into RTL; verify tests it, and rtl.router=model checks the "
+                    "design of the [router] table");
+  }
   const auto topology = read_topology(settings, inputs.catalogue);
   if (topology->nodes() > max_checked_nodes) {
     settings.refuse("network.size",

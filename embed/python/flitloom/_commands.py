@@ -34,8 +34,7 @@ def _call(verb: str, file: File, words: list[str], **options: object) -> tuple[i
              for name, value in options.items() if value is not None and value is not False]
     name = path_of(file)
     # Under mpirun, the command would otherwise take itself for one of the ranks.
-    environment = {key: value for key, value in os.environ.items()
-                   if key not in ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE")}
+    environment = {**os.environ, "FLITLOOM_ALONE": "1"}
     with subprocess.Popen([_program(), verb, *flags, "./" * name.startswith("-") + name, *words],
                           stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
                           encoding="utf-8", errors="replace", env=environment) as process:

@@ -1,7 +1,9 @@
 // All that touches MPI. Its default handler ends every rank on an error, so none is checked here.
 #include <mpi.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <deque>
 #include <flitloom/kernel/host.hpp>
 #include <flitloom/kernel/ranks.hpp>
@@ -10,17 +12,40 @@
 #include "transport/rank_wire.hpp"
 
 namespace flitloom {
+namespace {
+
+pid_t starting_process = 0;
+
+// MPI cannot start again once it has ended, so it ends only with the process that started it.
+void end_mpi() {
+  int ended = 0;
+  MPI_Finalized(&ended);
+  if (ended == 0 && getpid() == starting_process) {
+    MPI_Finalize();
+  }
+}
+
+}  // namespace
 
 MpiSession::MpiSession() {
   int running = 0;
+  int ended = 0;
   MPI_Initialized(&running);
+  MPI_Finalized(&ended);
   if (running == 0 && !detail::launched_with_others()) {
     return;
   }
+  if (ended != 0) {
+    throw ModelError("this program has finalised MPI, which cannot start again");
+  }
   int threading = 0;
-  started_mpi_ = running == 0;
-  started_mpi_ ? MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &threading)
-               : MPI_Query_thread(&threading);
+  if (running == 0) {
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &threading);
+    starting_process = getpid();
+    static_cast<void>(std::atexit(end_mpi));
+  } else {
+    MPI_Query_thread(&threading);
+  }
   if (threading < MPI_THREAD_SERIALIZED) {
     throw ModelError("MPI must be initialised with at least MPI_THREAD_SERIALIZED");
   }
@@ -28,15 +53,17 @@ MpiSession::MpiSession() {
   int size = 0;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &size);
+  if (const char* sign = detail::sign_of_other_ranks(); sign != nullptr && size == 1) {
+    throw ModelError(
+        std::string(sign) +
+        " says that this process is one of several, but MPI finds no others; start it with mpirun "
+        "or srun --mpi=pmix, or set FLITLOOM_ALONE=1 for separate runs");
+  }
   ranks_.rank_ = static_cast<unsigned>(rank);
   ranks_.size_ = static_cast<unsigned>(size);
 }
 
-MpiSession::~MpiSession() {
-  if (started_mpi_) {
-    MPI_Finalize();
-  }
-}
+MpiSession::~MpiSession() = default;
 
 void MpiSession::abort(int exit_status) const {
   if (ranks_.size() > 1) {

@@ -13,7 +13,7 @@ MpiSession::MpiSession() {
   }
 }
 
-MpiSession::~MpiSession() { static_cast<void>(started_mpi_); }
+MpiSession::~MpiSession() = default;
 void MpiSession::abort(int /*exit_status*/) const {}
 
 std::vector<std::vector<std::byte>> Ranks::gather_bytes(std::span<const std::byte> own) const {

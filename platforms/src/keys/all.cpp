@@ -82,10 +82,11 @@ Schema all_keys(const CatalogueNames& names) {
   };
   const Schema network = network_keys(names);
   for (const Schema& part :
-       {network, class_keys(network), chip_keys(network), host_keys(), queueing_keys(),
-        server_torus_keys(), phold_keys(), machine_keys(), prediction_keys(), program_keys(),
-        frame_keys(), banyan_keys(), watershed_keys(), schedule_keys(), trace_keys(), run_keys(),
-        detail_keys(), verification_keys(), engine_keys()}) {
+       {network,           class_keys(network), chip_keys(network), host_keys(),
+        queueing_keys(),   server_torus_keys(), phold_keys(),       machine_keys(),
+        prediction_keys(), program_keys(),      frame_keys(),       banyan_keys(),
+        watershed_keys(),  schedule_keys(),     trace_keys(),       run_keys(),
+        detail_keys(),     verification_keys(), verilog_keys(),     engine_keys()}) {
     all.insert(all.end(), part.begin(), part.end());
   }
   return all;

@@ -33,6 +33,7 @@ Schema watershed_keys();
 Schema schedule_keys();
 Schema detail_keys();
 Schema verification_keys();
+Schema verilog_keys();
 Schema engine_keys();
 
 }  // namespace flitloom::detail

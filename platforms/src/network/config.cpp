@@ -63,6 +63,10 @@ std::shared_ptr<const Routing> read_routing(const Settings& settings, const Cata
 
 void read_routers(const Settings& settings, const Catalogue& catalogue,
                   const TopologyPointer& topology, NetworkConfig& config) {
+  if (config.described) {
+    config.design = CutThroughDesign{topology, nullptr};
+    return;
+  }
   const auto keep = [&]<class Design>(Design design) {
     design.topology = topology;
     if constexpr (std::is_same_v<Design, FlitDesign>) {
@@ -85,7 +89,7 @@ void set_routing(const Settings& settings, const std::shared_ptr<const Routing>&
   std::visit(
       [&](auto& design) {
         design.routing = routing;
-        if (routing->adaptive() && !config.own_routers) {
+        if (routing->adaptive() && !config.own_routers && !config.described) {
           design.selection = settings.get<Selection>("router.selection");
         }
       },
@@ -234,8 +238,10 @@ NetworkConfig detail::read_network_config(Settings& settings, const Catalogue& c
 
 NetworkConfig detail::read_network_config(Settings& settings, const Catalogue& catalogue,
                                           const TopologyPointer& topology, const Ranks& ranks,
-                                          double (*least_bytes)(const NetworkConfig&)) {
+                                          double (*least_bytes)(const NetworkConfig&),
+                                          std::shared_ptr<const DescribedSetting> described) {
   NetworkConfig config;
+  config.described = std::move(described);
   config.ranks = ranks;
   std::optional<EndpointTraffic> endpoints;
   if (has_endpoints(settings)) {
@@ -265,7 +271,9 @@ void detail::read_design(Settings& settings, const Catalogue& catalogue,
   read_routers(settings, catalogue, topology, config);
   read_subnetworks(settings, config);
   if (!std::holds_alternative<VcDesign>(config.design)) {
-    require_plain_routers(settings, config, "routers other than router.kind=virtual-channel");
+    require_plain_routers(settings, config,
+                          config.described ? "the RTL of a [verilog] table"
+                                           : "routers other than router.kind=virtual-channel");
   }
   check_network_memory(settings, catalogue, *topology, least_bytes(config) / ranks);
   const SubnetworkDesign first = read_part(settings, catalogue, topology, 0, config);

@@ -29,6 +29,11 @@ std::vector<std::string> blocked_queues(const FlitNetwork& network, const Simula
   return channel_names(network.topology(), network.find_deadlock(simulation));
 }
 
+std::vector<std::string> blocked_queues(const DescribedRtl& /*network*/,
+                                        const Simulation& /*simulation*/) {
+  return {};
+}
+
 std::vector<std::string> channel_names(const Topology& topology,
                                        const std::vector<InputChannel>& channels) {
   std::vector<std::string> names;

@@ -266,6 +266,9 @@ std::optional<DetailRequest> read_details(Settings& settings, const NetworkConfi
   if (!settings.get<bool>("statistics.details") && folder.empty()) {
     return std::nullopt;
   }
+  if (config.described) {
+    return DetailRequest{folder, 0, 0, 0, 0, 0, 0};
+  }
   if (config.endpoints) {
     settings.default_to("energy.flit_bits", std::int64_t{8} * config.endpoints->plan.flit_bytes[0]);
   }
@@ -290,13 +293,15 @@ void add_details(Outcome& outcome, const DetailRequest& request, const NetworkCo
   constexpr std::uint64_t samples = 40'000;
   Details details(outcome, request, config, results);
   outcome.say("", "");
-  if (config.workload.pattern) {
+  if (config.workload.pattern && follows_routing(config)) {
     outcome.add("throughput_bound", estimate_capacity(config, samples).bound);
   }
   details.add_links();
   details.add_routers();
   details.add_sources();
-  details.add_costs();
+  if (!config.described) {
+    details.add_costs();
+  }
   details.add_curves();
 }
 

@@ -3,6 +3,7 @@
 
 #include <flitloom/hw/endpoint/detail/plain_port.hpp>
 #include <flitloom/kernel/permanent.hpp>
+#include <flitloom/testbench/described/detail/network.hpp>
 #include <flitloom/testbench/tasks/detail/dispatcher.hpp>
 #include <flitloom/testbench/tasks/detail/endpoint_node.hpp>
 #include <numeric>
@@ -34,6 +35,9 @@ class EndpointFabric final : public Fabric {
         setting_{config.endpoints, config.workload, config.topology().nodes(), statistics,
                  config.logs_deliveries ? std::make_shared<Tally<DeliveryLog>>() : nullptr} {
     deliveries = setting_.deliveries;
+    if constexpr (std::is_same_v<Network, DescribedRtl>) {
+      rtl = &parts_.networks[0];
+    }
     for (NodeId id = 0; id < setting_.nodes; ++id) {
       auto& node = make_permanent<Node>(fmt::format("node_{}", id).c_str(), setting_,
                                         *parts_.networks[0].design(), id);
@@ -190,6 +194,10 @@ using PlainEndpointFabric = EndpointFabric<Network, PlainEndpointPort<typename N
 
 std::unique_ptr<const Fabric> make_endpoint_fabric(const NetworkConfig& config,
                                                    const Fabric::Statistics& statistics) {
+  if (config.described) {
+    return std::make_unique<PlainEndpointFabric<DescribedRtl>>(*config.described, config,
+                                                               statistics);
+  }
   if (config.own_routers) {
     return std::make_unique<PlainEndpointFabric<FlitNetwork>>(*config.own_routers, config,
                                                               statistics);

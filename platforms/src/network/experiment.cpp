@@ -6,6 +6,7 @@
 #include <flitloom/platforms/network/detail/outcome.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/platforms/network/experiment.hpp>
+#include <flitloom/testbench/described/detail/network.hpp>
 
 #include "network/convergence.hpp"
 #include "network/endpoint_results.hpp"
@@ -59,6 +60,8 @@ class NetworkExperiment::Run {
       : experiment_(experiment),
         phases_(experiment.config_.phases),
         simulation_(simulation),
+        rtl_(experiment.fabric_->rtl != nullptr ? experiment.fabric_->rtl->bench(simulation)
+                                                : nullptr),
         pacer_(simulation, watcher),
         judge_(experiment.config_, 3 * experiment.longest_trip_cycles_),
         next_flush_(experiment.config_.packet_files ? 1 : never) {}
@@ -94,6 +97,7 @@ class NetworkExperiment::Run {
     PacketStatistics so_far = statistics();
     // A node that has packets left sends one no later than a cycle after the last delivery.
     while (running() && (trace_goes_on(so_far) || experiment_.fabric_->has_work(simulation_) ||
+                         (rtl_ && rtl_->scoreboard().owes_credits()) ||
                          so_far.counts.delivered < so_far.counts.generated ||
                          simulation_.now() < so_far.last_delivery + 2)) {
       const auto now = static_cast<double>(simulation_.now());
@@ -179,7 +183,7 @@ class NetworkExperiment::Run {
 
   void advance_to(Cycle end) {
     while (running() && simulation_.now() < end) {
-      const Cycle fault_check = experiment_.fabric_->verification
+      const Cycle fault_check = experiment_.fabric_->verification || rtl_
                                     ? (simulation_.now() / fault_gap_cycles + 1) * fault_gap_cycles
                                     : never;
       stopped_ = !pacer_.run_until(
@@ -188,7 +192,7 @@ class NetworkExperiment::Run {
       if (simulation_.now() == next_flush_) {
         flush_logs();
       }
-      faulty_ = findings().faults > 0;
+      faulty_ = findings().faults > 0 || (rtl_ && rtl_->failure);
       if (simulation_.now() == deadlock_check_ && !faulty_) {
         blocked_ = experiment_.fabric_->find_deadlock(simulation_);
         if (blocked_.empty()) {
@@ -397,6 +401,13 @@ class NetworkExperiment::Run {
       found.waves = verification->waves(simulation_);
       found.status = faulty_ ? Status::failed : found.status;
     }
+    if (rtl_) {
+      rtl_->finish();
+      found.rtl = rtl_;
+      if (const auto& failure = rtl_->failure) {
+        found.status = failure->stuck.empty() ? Status::failed : Status::deadlock;
+      }
+    }
     // Only the model shows how full a router is.
     if (const auto& plan = experiment_.config_.verification;
         plan && plan->rtl && !plan->lock_step) {
@@ -408,6 +419,7 @@ class NetworkExperiment::Run {
   const NetworkExperiment& experiment_;
   const Phases& phases_;
   Simulation& simulation_;
+  std::shared_ptr<detail::DescribedBench> rtl_;
   detail::Pacer pacer_;
   detail::SaturationJudge judge_;
   detail::Convergence convergence_;

@@ -16,6 +16,8 @@
 
 namespace flitloom::detail {
 
+class DescribedRtl;
+
 struct QueueCensus {
   const char* kind;
   const char* unit;
@@ -101,6 +103,7 @@ class Fabric {
   }
 
   std::optional<Verification> verification;
+  const DescribedRtl* rtl = nullptr;  ///< If the routers are a user's RTL.
   std::shared_ptr<const Tally<PacketLog>> log;
   std::shared_ptr<const Tally<DeliveryLog>> deliveries;
   const TraceDispatcher* dispatcher = nullptr;

@@ -6,10 +6,11 @@
 namespace flitloom::detail {
 
 /// As network_config, for a caller that may not need the memory of router modules. `least_bytes`
-/// is called before the routing is made.
+/// is called before the routing is made. `described` takes the place of the [router] table.
 NetworkConfig read_network_config(Settings& settings, const Catalogue& catalogue,
                                   const std::shared_ptr<const Topology>& topology,
-                                  const Ranks& ranks, double (*least_bytes)(const NetworkConfig&));
+                                  const Ranks& ranks, double (*least_bytes)(const NetworkConfig&),
+                                  std::shared_ptr<const DescribedSetting> described = nullptr);
 
 /// The rest of that, for a `config` that has its workload.
 void read_design(Settings& settings, const Catalogue& catalogue,

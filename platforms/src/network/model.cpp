@@ -6,7 +6,9 @@
 #include <flitloom/platforms/detail/models.hpp>
 #include <flitloom/platforms/network/detail/outcome.hpp>
 #include <flitloom/platforms/network/detail/router_model.hpp>
+#include <flitloom/platforms/network/detail/verilog.hpp>
 #include <flitloom/platforms/network/experiment.hpp>
+#include <flitloom/testbench/described/detail/setting.hpp>
 
 #include "network/details.hpp"
 #include "network/endpoints.hpp"
@@ -16,6 +18,7 @@
 #include "network/tile_choice.hpp"
 #include "network/trace_source.hpp"
 #include "network/verification.hpp"
+#include "network/verilog_run.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -44,6 +47,10 @@ std::string endpoints_text(const NetworkConfig& config) {
 void say_network(Outcome& outcome, const Settings& settings, const NetworkConfig& config) {
   const unsigned count = config.subnetworks.count;
   const std::string routers = router_model(config)->traits().description;
+  if (!follows_routing(config)) {
+    outcome.say("Network", fmt::format("{}, {}", config.topology().description(), routers));
+    return;
+  }
   if (config.parts.empty()) {
     outcome.say("Network",
                 fmt::format("{}{}, {}, {} routing",
@@ -61,8 +68,9 @@ void say_network(Outcome& outcome, const Settings& settings, const NetworkConfig
 
 /// All that is reported beside the results.
 struct Extras {
-  Outcome heading;
-  std::optional<VerificationRequest> verification;
+  Outcome heading{};
+  std::optional<VerificationRequest> verification{};
+  std::optional<VerilogRun> verilog{};
   std::optional<DetailRequest> details{};
   unsigned repeats = 1;
   EngineChoice engine{};
@@ -82,6 +90,9 @@ class NetworkModel final : public Model {
     add_network_results(outcome, results, config_, extras_.task_log);
     if (extras_.verification) {
       extras_.verification->report(outcome, config_.design, results.findings, results.waves);
+    }
+    if (extras_.verilog) {
+      extras_.verilog->report(outcome, config_, results, watcher);
     }
     if (extras_.details) {
       add_details(outcome, *extras_.details, config_, results);
@@ -126,16 +137,23 @@ class NetworkModel final : public Model {
   Extras extras_;
 };
 
+/// The details come from the model's routers, or from the wires between a user's.
+bool shows_routers(const NetworkConfig& config, const Extras& extras) {
+  return config.described ? !config.described->network->description.whole_network
+                          : !extras.verification || extras.verification->plan.lock_step;
+}
+
 unsigned read_repeats(const ModelInputs& inputs, const NetworkConfig& config,
                       const Extras& extras) {
   const Settings& settings = inputs.settings;
   const unsigned repeats = settings.has("run.repeats") ? settings.get<unsigned>("run.repeats") : 1;
   if (repeats > 1 && (config.workload.trace || config.endpoints || config.logs_packets ||
-                      config.logs_deliveries || extras.verification ||
+                      config.logs_deliveries || extras.verification || extras.verilog ||
                       inputs.engine.name == "systemc" || !inputs.engine.needs_modules.empty())) {
-    settings.refuse("run.repeats",
-                    "a trace, endpoints, a log, a monitor, a prediction and the systemc engine "
-                    "allow only one run");
+    settings.refuse(
+        "run.repeats",
+        "a trace, endpoints, a log, a monitor, RTL, a prediction and the systemc engine "
+        "allow only one run");
   }
   return repeats;
 }
@@ -179,18 +197,26 @@ bool has_open_load(const Settings& settings) {
 
 Blueprint read_network(const ModelInputs& inputs) {
   Settings& settings = inputs.settings;
-  NetworkConfig config =
-      read_network_config(settings, inputs.catalogue, read_topology(settings, inputs.catalogue),
-                          inputs.ranks, least_bytes);
-  Extras extras{network_heading(settings, config), read_verification(inputs, config)};
+  const auto topology = read_topology(settings, inputs.catalogue);
+  NetworkConfig config;
+  Extras extras;
+  if (const std::string table = chosen_verilog(settings); table.empty()) {
+    config = read_network_config(settings, inputs.catalogue, topology, inputs.ranks, least_bytes);
+    extras.verification = read_verification(inputs, config);
+  } else {
+    extras.verilog.emplace(inputs, table, topology, config);
+  }
+  extras.heading = network_heading(settings, config);
   if (extras.verification) {
     require_plain_network(settings, config, "RTL, monitors and waveforms");
   }
   if (extras.verification && inputs.purpose >= Purpose::verify) {
     return read_router_job(inputs, config, *extras.verification);
   }
-  // The details come from the model's routers, so RTL on its own has none.
-  if (!extras.verification || extras.verification->plan.lock_step) {
+  if (extras.verilog && inputs.purpose == Purpose::verilate) {
+    return extras.verilog->build_only(config);
+  }
+  if (shows_routers(config, extras)) {
     extras.details = read_details(settings, config);
   }
   config.details = extras.details.has_value();
@@ -223,6 +249,10 @@ Blueprint read_network(const ModelInputs& inputs) {
     NetworkConfig ready = config;
     if (config.logs_packets || config.logs_deliveries) {
       ready.packet_files = std::make_shared<PacketFiles>(record_path, deliveries_path, first_rank);
+    }
+    if (extras.verilog) {
+      extras.verilog->build(config);
+      ready.logs_deliveries = config.logs_deliveries || extras.verilog->comparison;
     }
     if (extras.verification) {
       ready.verification = extras.verification->ready_plan(config.design);

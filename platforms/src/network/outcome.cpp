@@ -61,7 +61,7 @@ void add_status(Outcome& outcome, const NetworkResults& results) {
   outcome.say("", "");
 }
 
-void add_latency(Outcome& outcome, const PacketTimes& times) {
+void add_latency(Outcome& outcome, const PacketTimes& times, bool knows_zero_load) {
   const Summary& latency = times.latency.summary();
   const auto interval = times.latency_batches.half_width();
   outcome.add("latency.mean", latency.mean());
@@ -72,8 +72,8 @@ void add_latency(Outcome& outcome, const PacketTimes& times) {
   outcome.add("latency.max", latency.max());
   outcome.add("network_latency.mean", times.network_latency.mean());
   outcome.add("network_latency.max", times.network_latency.max());
-  outcome.add("delay.mean", times.delay.mean());
-  outcome.add("delay.max", times.delay.max());
+  outcome.add("delay.mean", knows_zero_load ? times.delay.mean() : std::nullopt);
+  outcome.add("delay.max", knows_zero_load ? times.delay.max() : std::nullopt);
   outcome.add("hops", times.hops.mean());
   if (latency.count() == 0) {
     outcome.say("Latency", "no packet was delivered after the warm-up");
@@ -89,7 +89,9 @@ void add_latency(Outcome& outcome, const PacketTimes& times) {
                               latency.min().value_or(0), times.latency.percentile(50).value_or(0),
                               times.latency.percentile(99).value_or(0), latency.max().value_or(0)));
   outcome.say("  in the network", mean_and_max(times.network_latency));
-  outcome.say("  above zero load", mean_and_max(times.delay));
+  if (knows_zero_load) {
+    outcome.say("  above zero load", mean_and_max(times.delay));
+  }
   outcome.say("Hops", fmt::format("mean {:.2f}", times.hops.mean().value_or(0)));
 }
 
@@ -166,7 +168,7 @@ void add_network_results(Outcome& outcome, const NetworkResults& results,
   if (results.endpoints) {
     add_endpoint_results(outcome, config, results, task_log);
   }
-  add_latency(outcome, results.times);
+  add_latency(outcome, results.times, !config.described);
   add_traffic(outcome, results, offering_nodes(config) < nodes ? "initiator" : "node");
   for (const ClassResults& own : results.classes) {
     add_class(outcome, own, static_cast<double>(results.measured_cycles) * nodes);

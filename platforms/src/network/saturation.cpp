@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <flitloom/platforms/network/detail/reading.hpp>
 
 namespace flitloom::detail {
 namespace {
@@ -202,6 +203,9 @@ void SaturationJudge::judge(const Backlogs& last, NetworkResults& found) {
 // The search may take as many routing decisions as the run has, and is repeated when those have
 // doubled.
 void SaturationJudge::judge_load(NetworkResults& found) {
+  if (!follows_routing(config_)) {
+    return;
+  }
   constexpr double least_calls = 4e6;
   const double calls =
       least_calls + static_cast<double>(found.flit_hops) / config_.workload.mean_flits();

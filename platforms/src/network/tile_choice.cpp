@@ -226,9 +226,9 @@ void choose_tiles(const ModelInputs& inputs, bool watches_signals, NetworkConfig
   const EngineChoice& engine = inputs.engine;
   auto* const design = std::get_if<VcDesign>(&config.design);
   const double as_modules = filled_module_bytes(inputs.settings, config) / inputs.ranks.size();
-  std::string why_not = engine.routers == Routers::modules
-                            ? "engine.routers asks for modules"
-                            : obstacle(inputs, watches_signals, design);
+  std::string why_not = engine.routers == Routers::modules ? "engine.routers asks for modules"
+                        : config.described                 ? "the routers are RTL"
+                                           : obstacle(inputs, watches_signals, design);
   if (why_not.empty() && config.endpoints) {
     why_not = "tiles do not model endpoints";
   }

@@ -83,18 +83,10 @@ void read_wave(const Settings& settings, const Topology& topology, VerificationR
     return;
   }
   plan.flit_bits = settings.get<unsigned>("rtl.flit_bits");
-  plan.traced_routers = read_routers(settings, "wave.nodes", topology);
-  plan.first_traced_cycle = settings.get<Cycle>("wave.from");
-  plan.traced_cycles = settings.get<Cycle>("wave.cycles");
-  double samples = 0;
-  for (const RouterId router : plan.traced_routers) {
-    samples += static_cast<double>(plan.traced_cycles) * topology.ports(router);
-  }
-  if (samples > max_wave_samples) {
-    settings.refuse("wave.cycles",
-                    "a waveform holds up to 5 million ports times cycles; "
-                    "choose fewer wave.nodes or cycles");
-  }
+  WaveChoice choice = read_wave_choice(settings, topology);
+  plan.traced_routers = std::move(choice.routers);
+  plan.first_traced_cycle = choice.first_cycle;
+  plan.traced_cycles = choice.cycles;
 }
 
 /// A model that simulates no network.
@@ -145,6 +137,21 @@ class RouterJob final : public Model {
 };
 
 }  // namespace
+
+WaveChoice read_wave_choice(const Settings& settings, const Topology& topology) {
+  WaveChoice choice{read_routers(settings, "wave.nodes", topology),
+                    settings.get<Cycle>("wave.from"), settings.get<Cycle>("wave.cycles")};
+  double samples = 0;
+  for (const RouterId router : choice.routers) {
+    samples += static_cast<double>(choice.cycles) * topology.ports(router);
+  }
+  if (samples > max_wave_samples) {
+    settings.refuse("wave.cycles",
+                    "a waveform holds up to 5 million ports times cycles; "
+                    "choose fewer wave.nodes or cycles");
+  }
+  return choice;
+}
 
 std::optional<VerificationRequest> read_verification(const ModelInputs& inputs,
                                                      const NetworkConfig& config) {

@@ -24,6 +24,15 @@ struct VerificationRequest {
               const std::vector<WaveSample>& waves) const;
 };
 
+struct WaveChoice {
+  std::set<RouterId> routers;
+  Cycle first_cycle;
+  Cycle cycles;
+};
+
+/// The [wave] table, but for its file.
+WaveChoice read_wave_choice(const Settings& settings, const Topology& topology);
+
 /// Empty for a plain run of the model. Throws InputError.
 std::optional<VerificationRequest> read_verification(const ModelInputs& inputs,
                                                      const NetworkConfig& config);

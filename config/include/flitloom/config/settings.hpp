@@ -83,6 +83,9 @@ class Settings {
   /// Counts a key among the unused even if it was read.
   void disregard(std::string_view name) { disregarded_.emplace(name); }
 
+  /// Keeps a key, or all under a table, from the unused: they are for a choice that was not made.
+  void set_aside(const std::string& name) const { set_aside_.insert(name); }
+
   /// Tells the user of something in the input that has no effect, or another than it seems.
   void add_notice(const std::string& notice) const;
   [[nodiscard]] const std::vector<std::string>& notices() const { return notices_; }
@@ -127,6 +130,7 @@ class Settings {
   std::string overlay_;
   mutable std::set<std::string, std::less<>> used_ = {"format"};
   std::set<std::string, std::less<>> disregarded_;
+  mutable std::set<std::string> set_aside_;
   mutable std::vector<std::string> notices_;
 };
 

@@ -13,8 +13,12 @@ std::uint64_t usable_memory_bytes();
 
 namespace detail {
 
-/// Whether mpirun started this process as one of several.
+/// Whether a launcher such as mpirun or srun started this process, and does not say that it is the
+/// only one. FLITLOOM_ALONE=1 makes it false.
 bool launched_with_others();
+
+/// The variable by which a launcher says that there are other processes. Null if none does.
+const char* sign_of_other_ranks();
 
 }  // namespace detail
 

@@ -62,8 +62,9 @@ class Ranks {
   unsigned size_ = 1;
 };
 
-/// Joins MPI for as long as it lives, if mpirun started the process or the program has joined
-/// already. Throws ModelError if that needs MPI and Flitloom was built without.
+/// Joins MPI, if a launcher started the process or the program has joined already. A program may
+/// make any number of them; MPI ends when the process exits. Throws ModelError if Flitloom was
+/// built without MPI, or if MPI does not find the launcher's other processes.
 class MpiSession {
  public:
   MpiSession();
@@ -78,7 +79,6 @@ class MpiSession {
 
  private:
   Ranks ranks_;
-  bool started_mpi_ = false;
 };
 
 }  // namespace flitloom

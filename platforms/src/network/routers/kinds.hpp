@@ -14,5 +14,6 @@ std::unique_ptr<const RouterModel> model_of(const CutThroughDesign& design,
                                             const NetworkConfig& config);
 std::unique_ptr<const RouterModel> model_of(const VcDesign& design, const NetworkConfig& config);
 std::unique_ptr<const RouterModel> model_of(const FlitDesign& design, const NetworkConfig& config);
+std::unique_ptr<const RouterModel> described_model(const NetworkConfig& config);
 
 }  // namespace flitloom::detail

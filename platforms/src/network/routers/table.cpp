@@ -10,6 +10,9 @@ void add_routers(Catalogue& catalogue) {
 }
 
 std::unique_ptr<const RouterModel> router_model(const NetworkConfig& config) {
+  if (config.described) {
+    return described_model(config);
+  }
   if (config.own_routers) {
     return model_of(*config.own_routers, config);
   }

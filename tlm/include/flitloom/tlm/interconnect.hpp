@@ -18,12 +18,12 @@ struct TlmOptions {
   unsigned max_outstanding = 8;  ///< Of one initiator, which then gets no END_REQ.
   bool loosely_timed = false;    ///< Every transfer takes its time in an empty network.
   bool allow_dmi = false;
+  unsigned dmi_access_bytes = 1;  ///< DMI latencies are for each byte of an access of this size.
 };
 
 /// The interface through which a target is called, whichever the initiator used.
 enum class TlmStyle : std::uint8_t { blocking, non_blocking };
 
-/// The target sees addresses from 0.
 struct AddressRange {
   std::uint64_t base;
   std::uint64_t bytes;
@@ -63,14 +63,20 @@ class TlmInterconnect final : public sc_core::sc_module {
     initiator.bind(own);
   }
 
+  /// The target sees `first_address` for the range's base. Connect it again for each further range.
   template <unsigned Width, int N, sc_core::sc_port_policy Policy>
   void connect(NodeId node,
                tlm::tlm_base_target_socket<Width, detail::TlmForward, detail::TlmBackward, N,
                                            Policy>& target,
-               AddressRange range, TlmStyle style = TlmStyle::blocking) {
-    check_target(node, target.name(), range);
+               AddressRange range, TlmStyle style = TlmStyle::blocking,
+               std::uint64_t first_address = 0) {
+    check_target(node, target.name(), range, first_address);
+    if (N == 1 && add_range(node, target, range, style, first_address)) {
+      return;
+    }
     auto& own = hold<tlm::tlm_initiator_socket<Width>>();
-    own.bind(add_target(node, target.name(), range, style, [&own] { return own.operator->(); }));
+    own.bind(
+        add_target(node, target, range, style, first_address, [&own] { return own.operator->(); }));
     own.bind(target);
   }
 
@@ -90,9 +96,14 @@ class TlmInterconnect final : public sc_core::sc_module {
   }
 
   detail::TlmForward& add_initiator(NodeId node, std::function<detail::TlmBackward*()> initiator);
-  void check_target(NodeId node, const std::string& name, AddressRange range) const;
-  detail::TlmBackward& add_target(NodeId node, const std::string& name, AddressRange range,
-                                  TlmStyle style, std::function<detail::TlmForward*()> target);
+  void check_target(NodeId node, const std::string& name, AddressRange range,
+                    std::uint64_t first_address) const;
+  /// False if that socket has not been connected yet.
+  bool add_range(NodeId node, const sc_core::sc_object& socket, AddressRange range, TlmStyle style,
+                 std::uint64_t first_address);
+  detail::TlmBackward& add_target(NodeId node, const sc_core::sc_object& socket, AddressRange range,
+                                  TlmStyle style, std::uint64_t first_address,
+                                  std::function<detail::TlmForward*()> target);
 
   std::unique_ptr<detail::TlmCore> core_;
   std::vector<std::shared_ptr<sc_core::sc_module>> holders_;

@@ -18,6 +18,7 @@ namespace flitloom {
 namespace detail {
 
 class PacketFiles;
+struct DescribedSetting;
 struct EndpointTraffic;
 
 /// What one subnetwork has of its own. Its routers are like those of the others.
@@ -77,12 +78,14 @@ struct NetworkConfig {
 
   detail::Subnetworks subnetworks{};  ///< Several need virtual-channel routers.
 
-  // Nor are these four.
+  // Nor are these five.
   /// One for each subnetwork, or none if all are equal. `design` is that of the first.
   std::vector<detail::SubnetworkDesign> parts{};
   std::vector<std::shared_ptr<const detail::Trees>> trees{};   ///< By subnetwork, if there are any.
   std::shared_ptr<const detail::EndpointTraffic> endpoints{};  ///< If the nodes are endpoints.
   std::optional<double> clock_ghz{};
+  /// If the routers are a user's RTL. `design` then holds only the topology and the routing.
+  std::shared_ptr<const detail::DescribedSetting> described{};
 
   [[nodiscard]] const Topology& topology() const;
   [[nodiscard]] const Routing& routing() const;

@@ -14,6 +14,7 @@
 namespace flitloom {
 
 namespace detail {
+class DescribedBench;
 struct EndpointResults;
 }  // namespace detail
 
@@ -85,6 +86,7 @@ struct NetworkResults {
   std::vector<ClassResults> classes{};  ///< If there are several.
 
   std::shared_ptr<const detail::EndpointResults> endpoints{};  ///< No public interface.
+  std::shared_ptr<const detail::DescribedBench> rtl{};         ///< Nor is this.
 
   /// Whether ci95 is within that share of the mean latency.
   [[nodiscard]] bool precise_to(double share) const {

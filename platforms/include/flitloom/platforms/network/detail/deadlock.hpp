@@ -10,11 +10,15 @@
 
 namespace flitloom::detail {
 
+class DescribedRtl;
+
 /// A cycle in which each waits for the next; empty if there is none. Every rank must call it.
 std::vector<std::string> blocked_queues(const CutThroughNetwork& network,
                                         const Simulation& simulation);
 std::vector<std::string> blocked_queues(const VcNetwork& network, const Simulation& simulation);
 std::vector<std::string> blocked_queues(const FlitNetwork& network, const Simulation& simulation);
+/// Always empty, since RTL does not show its queues. Its monitors find a deadlock.
+std::vector<std::string> blocked_queues(const DescribedRtl& network, const Simulation& simulation);
 
 std::vector<std::string> channel_names(const Topology& topology,
                                        const std::vector<InputChannel>& channels);

@@ -24,6 +24,9 @@ void require_plain_network(const Settings& settings, const NetworkConfig& config
 /// With the topology, the routing and the trees of that subnetwork as its design's.
 NetworkConfig subnetwork_config(NetworkConfig config, unsigned index);
 
+/// False for a user's RTL, unless its monitors hold it to the configuration's routing.
+bool follows_routing(const NetworkConfig& config);
+
 /// Whether a node makes synthetic traffic, and how many do.
 bool offers_load(const NetworkConfig& config, NodeId node);
 NodeId offering_nodes(const NetworkConfig& config);

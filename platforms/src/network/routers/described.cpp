@@ -1,0 +1,72 @@
+// The model of routers that are a user's RTL.
+#include <fmt/core.h>
+
+#include <flitloom/testbench/described/detail/network.hpp>
+
+#include "network/nodes_on.hpp"
+#include "network/routers/kinds.hpp"
+
+namespace flitloom::detail {
+namespace {
+
+class DescribedFabric final : public NodesOn<DescribedRtl> {
+ public:
+  DescribedFabric(const NetworkConfig& config, const Statistics& statistics)
+      : NodesOn(*config.described, config, statistics) {
+    rtl = &network_;
+  }
+
+  [[nodiscard]] Census census(const Simulation& simulation) const override {
+    Census census = census_of(network_, simulation);
+    const QueueCensus sources = visit_nodes(simulation, census, [](const Interface& /*port*/) {});
+    census.queues.push_back(sources);
+    return census;
+  }
+};
+
+class DescribedModel final : public RouterModel {
+ public:
+  explicit DescribedModel(const NetworkConfig& config)
+      : config_(config), description_(config.described->network->description) {}
+
+  [[nodiscard]] RouterTraits traits() const override {
+    constexpr double bytes_per_port = 4000;
+    return {.description = fmt::format("the RTL {} of [verilog.{}]", description_.sources.top,
+                                       description_.name),
+            .buffers_inputs = true,
+            .vcs = config_.described->routing_vcs,
+            .buffer_flits = 1.0 * description_.rules.credits,
+            .bytes_per_port = bytes_per_port};
+  }
+
+  void check(const Settings& /*settings*/) const override {}
+
+  // RTL does not tell its latency. This is that of a slow router, since too short a trip would
+  // make a network that still fills look saturated.
+  [[nodiscard]] Trip trip(const Packet& packet,
+                          const std::vector<RouterPort>& path) const override {
+    constexpr Cycle router_cycles = 5;
+    return {path.size() * router_cycles + Cycle{2} * packet.flits, 1, path.size()};
+  }
+
+  [[nodiscard]] std::unique_ptr<const Fabric> make_fabric(
+      const Fabric::Statistics& statistics) const override {
+    return std::make_unique<DescribedFabric>(config_, statistics);
+  }
+
+  [[nodiscard]] RouterParameters for_messages() const override {
+    throw ModelError("the RTL of a [verilog] table carries only the packets of run and sweep");
+  }
+
+ private:
+  const NetworkConfig& config_;
+  const RtlDescription& description_;
+};
+
+}  // namespace
+
+std::unique_ptr<const RouterModel> described_model(const NetworkConfig& config) {
+  return std::make_unique<DescribedModel>(config);
+}
+
+}  // namespace flitloom::detail

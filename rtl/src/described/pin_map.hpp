@@ -1,0 +1,39 @@
+// Which bit of Flitloom's words each bit of a described module's pins is wired to.
+#pragma once
+
+#include <flitloom/rtl/detail/flit_layout.hpp>
+
+#include "described/selection.hpp"
+
+namespace flitloom::detail {
+
+/// A port of the module: what stands for {port}, and the facts for other braces.
+struct PortName {
+  std::string text;
+  Facts place;
+};
+
+struct PinMap {
+  /// One bit of a vector.
+  struct Wire {
+    enum class Vector : std::uint8_t { none, zero, clock, in, straps, pin };
+
+    Vector vector = Vector::none;
+    bool inverted = false;
+    std::uint32_t pin = 0;
+    std::uint32_t bit = 0;
+  };
+
+  /// Checks that every input has one driver. Throws DescriptionError.
+  static PinMap of(const RtlDescription& description, std::vector<Pin> pins,
+                   const std::vector<PortName>& ports);
+
+  std::vector<Pin> pins;
+  std::vector<std::vector<Wire>> drivers{};  ///< By pin and bit.
+  std::vector<Wire> outputs{};               ///< By bit of the ports' words.
+  std::vector<FlitField> straps{};           ///< The ties that depend on the place.
+  unsigned strap_bits = bits_of_a_word;      ///< The first word says that the reset is over.
+  FlitLayout layout{};
+};
+
+}  // namespace flitloom::detail

@@ -1,0 +1,199 @@
+#include "described/wrapper.hpp"
+
+#include <fmt/core.h>
+#include <glob.h>
+
+#include <algorithm>
+
+#include "verilator/inputs.hpp"
+#include "verilator/tools.hpp"
+
+namespace flitloom::detail {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path existing(const RtlSources& sources, const std::string& name, const char* key) {
+  fs::path path = sources.folder / with_variables(name);
+  if (std::error_code ignored; !fs::exists(path, ignored)) {
+    throw DescriptionError(key, fmt::format("{} does not exist", path.string()));
+  }
+  return path;
+}
+
+/// Those that declare a package come first.
+Texts files_matching(const RtlSources& sources, const std::string& pattern) {
+  if (pattern.find_first_of("*?") == std::string::npos) {
+    const fs::path path = existing(sources, pattern, "files");
+    return {is_verilog(path) && !pattern.starts_with('-') && !pattern.starts_with('+')
+                ? pattern
+                : path.string()};
+  }
+  std::string escaped;
+  for (const char letter : sources.folder.string()) {
+    escaped += letter == '/' ? "/" : std::string{'\\', letter};
+  }
+  glob_t found{};
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): only the pattern "~" would make it unsafe.
+  glob((fs::path(escaped) / with_variables(pattern)).c_str(), 0, nullptr, &found);
+  Texts files(found.gl_pathv, found.gl_pathv + found.gl_pathc);
+  globfree(&found);
+  if (files.empty()) {
+    throw DescriptionError(
+        "files", fmt::format("no file in {} matches {}", sources.folder.string(), pattern));
+  }
+  std::ranges::stable_partition(files, [](const std::string& file) {
+    return text_of(file).find("endpackage") != std::string::npos;
+  });
+  return files;
+}
+
+/// Projects write the paths in a list from the list's own folder, or from their root.
+const char* option_for_list(const RtlSources& sources, const fs::path& list) {
+  std::error_code ignored;
+  int votes = 0;
+  for (const std::string& word : words_of_list(list)) {
+    const std::string name = word.substr(word.starts_with("+incdir+") ? 8 : 0);
+    votes += (fs::exists(list.parent_path() / name, ignored) ? 1 : 0) -
+             (fs::exists(sources.folder / name, ignored) ? 1 : 0);
+  }
+  return votes > 0 ? "-F" : "-f";
+}
+
+VerilatorJob job_for(const RtlSources& sources, const std::string& verilog) {
+  VerilatorJob job{
+      .files = {{"flitloom_top.sv", verilog}},
+      .own_sources = {"flitloom_top.sv"},
+      .arguments = {"--top-module", wrapper_name, "--relative-includes", "-Wno-lint", "-Wno-style"},
+      .folder = existing(sources, "", "folder")};
+  Texts& words = job.arguments;
+  for (const std::string& folder : sources.include_folders) {
+    words.push_back("-I" + existing(sources, folder, "include_folders").string());
+  }
+  for (const std::string& folder : sources.library_folders) {
+    words.insert(words.end(), {"-y", existing(sources, folder, "library_folders").string()});
+  }
+  for (const std::string& define : sources.defines) {
+    const auto [name, value] = define.find('=') != std::string::npos
+                                   ? sides_of(define, "defines")
+                                   : std::pair(define, std::string());
+    words.push_back(value.empty() ? "-D" + name : fmt::format("-D{}={}", name, value));
+  }
+  words.insert(words.end(), sources.arguments.begin(), sources.arguments.end());
+  // The files go first, since they may hold what a list leaves to the project's own scripts.
+  for (const std::string& pattern : sources.files) {
+    std::ranges::copy(files_matching(sources, pattern), std::back_inserter(words));
+  }
+  for (const std::string& name : sources.file_lists) {
+    const fs::path list = existing(sources, name, "file_lists");
+    words.insert(words.end(), {option_for_list(sources, list), list.string()});
+  }
+  return job;
+}
+
+/// An assignment for each run of bits that lies within one word on the side of Flitloom.
+std::string assignments(const std::string& target, std::span<const PinMap::Wire> wires) {
+  using enum PinMap::Wire::Vector;
+  std::string text;
+  for (std::size_t first = 0, count = 0; first < wires.size(); first += count) {
+    const PinMap::Wire& start = wires[first];
+    const bool repeats = start.vector == zero || start.vector == clock;
+    for (count = 1; first + count < wires.size(); ++count) {
+      const PinMap::Wire& next = wires[first + count];
+      if (next.vector != start.vector || next.inverted != start.inverted || next.pin != start.pin ||
+          (!repeats && next.bit != start.bit + count) ||
+          (repeats || start.vector == pin ? first + count : next.bit) % bits_of_a_word == 0) {
+        break;
+      }
+    }
+    const std::string vector = start.vector == pin  ? fmt::format("pin_{}", start.pin)
+                               : start.vector == in ? "held_in"
+                                                    : "held_straps";
+    text += fmt::format(
+        "  assign {}[{} +: {}] = {}{};\n", target, first, count, start.inverted ? "~" : "",
+        repeats ? fmt::format("{{{}{{{}}}}}", count, start.vector == zero ? "1'b0" : "clock")
+                : fmt::format("{}[{} +: {}]", vector, start.bit, count));
+  }
+  return text;
+}
+
+/// Declares an unpacked array, and joins its elements to the pin's flat vector.
+std::string unpacked_twin(const Pin& pin, std::size_t number) {
+  std::vector<std::string> indices = {""};  // From the leftmost element on.
+  std::string ranges;
+  const PinType* type = pin.type.get();
+  for (; type->unpacked; type = type->element.get()) {
+    ranges += fmt::format("[{}:{}]", type->left, type->right);
+    std::vector<std::string> longer;
+    for (const std::string& start : indices) {
+      for (std::int64_t step = 0; step <= std::abs(type->left - type->right); ++step) {
+        longer.push_back(
+            fmt::format("{}[{}]", start, type->left + (type->left < type->right ? step : -step)));
+      }
+    }
+    indices = std::move(longer);
+  }
+  std::string text = fmt::format("  wire [{}:0] array_{} {};\n", type->bits - 1, number, ranges);
+  for (std::uint32_t offset = pin.type->bits; const std::string& index : indices) {
+    const std::string element = fmt::format("array_{}{}", number, index);
+    const std::string bits =
+        fmt::format("pin_{}[{} +: {}]", number, offset -= type->bits, type->bits);
+    const bool is_input = pin.direction == Pin::Direction::input;
+    text +=
+        fmt::format("  assign {} = {};\n", is_input ? element : bits, is_input ? bits : element);
+  }
+  return text;
+}
+
+// Verilator works through all logic behind a top module's inputs in every evaluation. Behind a
+// register that is loaded on demand, it does so only when they have changed.
+std::string wrapper_text(const std::string& module, const PinMap& map) {
+  constexpr unsigned least_wide_bits = 96;
+  std::string text = fmt::format(
+      "module {0} (input wire clock, load, strap, input wire [{1}:0] in,\n"
+      "    input wire [{2}:0] straps, output wire [{1}:0] out);\n"
+      "  logic [{1}:0] held_in = '0;\n  logic [{2}:0] held_straps = '0;\n"
+      "  always @(edge load) held_in <= in;\n  always @(edge strap) held_straps <= straps;\n",
+      wrapper_name, map.outputs.size() - 1, std::max(map.strap_bits, least_wide_bits) - 1);
+  std::string connections;
+  for (std::size_t number = 0; number < map.pins.size(); ++number) {
+    const Pin& pin = map.pins[number];
+    text += fmt::format("  wire [{}:0] pin_{};\n", pin.type->bits - 1, number) +
+            assignments(fmt::format("pin_{}", number), map.drivers[number]) +
+            (pin.type->unpacked ? unpacked_twin(pin, number) : "");
+    connections += fmt::format("{}\n      .\\{} ({}_{})", number > 0 ? "," : "", pin.name,
+                               pin.type->unpacked ? "array" : "pin", number);
+  }
+  return fmt::format("{}{}  {} rtl ({});\nendmodule\n", text, assignments("out", map.outputs),
+                     module, connections);
+}
+
+}  // namespace
+
+std::string module_with_parameters(const RtlSources& sources, const Facts& place) {
+  std::string list;
+  for (const std::string& parameter : sources.parameters) {
+    const auto [name, value] = sides_of(parameter, "parameters");
+    list += fmt::format("{}.{}({})", list.empty() ? "" : ", ", name, fill_braces(value, "", place));
+  }
+  return list.empty() ? sources.top : fmt::format("{} #({})", sources.top, list);
+}
+
+VerilatorJob netlist_job(const RtlSources& sources, const std::string& module) {
+  return job_for(sources,
+                 fmt::format("module {};\n  {} rtl ();\nendmodule\n", wrapper_name, module));
+}
+
+VerilatorJob library_job(const RtlSources& sources, const std::string& module, const PinMap& map) {
+  VerilatorJob job = job_for(sources, wrapper_text(module, map));
+  for (const EmbeddedFile& file : embedded_files()) {
+    if (!is_verilog(file.name)) {
+      job.files.emplace(file.name, file.text);
+    }
+  }
+  job.shim = "described.cpp";
+  job.optimisation = "-O2";
+  return job;
+}
+
+}  // namespace flitloom::detail

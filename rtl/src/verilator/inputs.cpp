@@ -1,0 +1,144 @@
+#include "verilator/inputs.hpp"
+
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <array>
+#include <flitloom/kernel/detail/bits.hpp>
+#include <iomanip>
+#include <sstream>
+
+#include "verilator/tools.hpp"
+
+namespace flitloom::detail {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool is_source(const fs::path& path) {
+  return is_verilog(path) || path.extension() == ".svh" || path.extension() == ".vh" ||
+         path.extension() == ".h";
+}
+
+/// The version stands for these.
+bool is_part_of_verilator(const fs::path& path) {
+  const std::string name = path.filename().string();
+  return name.starts_with("verilator_bin") || name.starts_with("verilated_std");
+}
+
+void add_named_folders(const std::string& word, const fs::path& base, std::set<fs::path>& paths) {
+  std::istringstream parts(word.substr(word.starts_with("-I") ? 2 : 0));
+  std::error_code ignored;
+  for (std::string part; std::getline(parts, part, word.starts_with('+') ? '+' : '\n');) {
+    if (!part.empty() && fs::is_directory(base / part, ignored)) {
+      paths.insert(base / part);
+    }
+  }
+}
+
+}  // namespace
+
+bool is_verilog(const fs::path& path) {
+  return path.extension() == ".sv" || path.extension() == ".v";
+}
+
+std::uint64_t hash_text(std::string_view text, std::uint64_t hash) {
+  for (const char letter : text) {
+    hash = mix(hash ^ static_cast<unsigned char>(letter));
+  }
+  return mix(hash + text.size() + 1);
+}
+
+std::string with_variables(const std::string& text) {
+  std::string whole;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if (text[at] != '$' || at + 1 == text.size()) {
+      whole += text[at];
+      continue;
+    }
+    const std::size_t brackets = text[at + 1] == '{' || text[at + 1] == '(' ? 1 : 0;
+    const std::size_t first = at + 1 + brackets;
+    std::size_t end = first;
+    while (end < text.size() &&
+           (std::isalnum(static_cast<unsigned char>(text[end])) != 0 || text[end] == '_')) {
+      ++end;
+    }
+    const std::string value = environment(text.substr(first, end - first));
+    whole += value.empty() ? "$" : value;
+    at = value.empty() ? at : end + brackets - 1;
+  }
+  return whole;
+}
+
+std::vector<std::string> words_of_list(const fs::path& list) {
+  std::istringstream text(text_of(list));
+  std::vector<std::string> words;
+  for (std::string word; text >> std::quoted(word);) {
+    if (word.starts_with("//") || word.starts_with('#')) {
+      std::getline(text, word);
+    } else {
+      words.push_back(with_variables(word));
+    }
+  }
+  return words;
+}
+
+// A source's line has its size, its inode, its times of change and of modification, and its name.
+VerilatorInputs VerilatorInputs::of_run(const fs::path& scratch, const fs::path& folder,
+                                        const std::vector<std::string>& arguments) {
+  VerilatorInputs inputs;
+  bool changed = false;
+  std::vector<std::string> words = arguments;
+  std::istringstream lines(text_of(scratch / "Vrouter__verFiles.dat"));
+  for (std::string line; std::getline(lines, line);) {
+    const std::size_t end = line.rfind('"');
+    const std::size_t start = line.starts_with("S ") ? line.rfind('"', end - 1) + 1 : 0;
+    const fs::path path = folder / line.substr(start, end - start);
+    struct stat now {};
+    if (start == 0 || path.parent_path().lexically_normal() / "" == scratch / "" ||
+        is_part_of_verilator(path) || stat(path.c_str(), &now) != 0 || !S_ISREG(now.st_mode)) {
+      continue;
+    }
+    std::array<std::int64_t, 6> then{};
+    std::istringstream numbers(line.substr(1));
+    for (std::int64_t& number : then) {
+      numbers >> number;
+    }
+    changed = changed || then[4] != now.st_mtim.tv_sec || then[5] != now.st_mtim.tv_nsec;
+    inputs.paths.insert({path, path.parent_path()});
+    for (const std::string& word :
+         is_source(path) ? std::vector<std::string>() : words_of_list(path)) {
+      add_named_folders(word, path.parent_path(), inputs.paths);
+      words.push_back(word);
+    }
+  }
+  for (const std::string& word : folder != scratch ? words : std::vector<std::string>()) {
+    add_named_folders(word, folder, inputs.paths);
+    // Verilator only names these to the compiler.
+    if (word.ends_with(".c") || word.ends_with(".cc") || word.ends_with(".cpp")) {
+      inputs.paths.insert(folder / word);
+    }
+  }
+  if (folder != scratch) {
+    inputs.paths.insert(folder);
+  }
+  inputs.built_hash = changed ? hash_text(scratch.string(), 0) : inputs.hash();
+  return inputs;
+}
+
+std::uint64_t VerilatorInputs::hash() const {
+  std::uint64_t hash = 0;
+  std::error_code ignored;
+  for (const fs::path& path : paths) {
+    hash = hash_text(path.string(), hash);
+    if (fs::is_regular_file(path, ignored)) {
+      hash = hash_text(is_source(path) ? text_of(path) : with_variables(text_of(path)), hash);
+    }
+    for (const auto& entry : fs::directory_iterator(path, ignored)) {
+      hash += is_source(entry.path()) ? hash_text(entry.path().filename().string(), 0) : 0;
+    }
+  }
+  return hash;
+}
+
+}  // namespace flitloom::detail

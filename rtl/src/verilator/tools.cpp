@@ -1,0 +1,123 @@
+#include "verilator/tools.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <flitloom/kernel/errors.hpp>
+#include <fstream>
+#include <sstream>
+
+namespace flitloom::detail {
+namespace {
+
+/// Each of Verilator's messages starts with "%", and the compiler's have their kind after a colon.
+std::string without_warnings(const std::string& log) {
+  constexpr std::size_t longest_message = 6000;
+  std::istringstream lines(log);
+  std::string errors;
+  bool in_error = false;
+  for (std::string line; std::getline(lines, line) && errors.size() < longest_message;) {
+    const auto says = [&](const char* word) { return line.find(word) != std::string::npos; };
+    if (!line.starts_with(' ')) {
+      in_error = line.starts_with("%Error") || says("error:") || says("undefined reference");
+    }
+    errors += in_error ? line + '\n' : "";
+  }
+  return errors.empty() ? log.substr(0, longest_message) : errors.substr(0, errors.size() - 1);
+}
+
+}  // namespace
+
+std::string environment(const std::string& name) {
+  const char* value = std::getenv(name.c_str());  // NOLINT(concurrency-mt-unsafe): nothing sets it.
+  return value == nullptr ? "" : value;
+}
+
+std::string text_of(const std::filesystem::path& path) {
+  const std::ifstream file(path, std::ios::binary);
+  if (!file) {
+    throw ModelError("cannot read " + path.string());
+  }
+  return (std::ostringstream() << file.rdbuf()).str();
+}
+
+void write_text(const std::filesystem::path& path, const std::string& text) {
+  if (!(std::ofstream(path, std::ios::binary) << text << std::flush)) {
+    throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
+  }
+}
+
+TemporaryFolder::TemporaryFolder(const std::filesystem::path& parent) {
+  std::string name = std::filesystem::absolute(parent / "flitloom-XXXXXX").string();
+  if (mkdtemp(name.data()) == nullptr) {
+    throw std::system_error(errno, std::generic_category(), "cannot write " + parent.string());
+  }
+  folder = name;
+}
+
+TemporaryFolder::~TemporaryFolder() {
+  std::error_code ignored;
+  std::filesystem::remove_all(folder, ignored);
+}
+
+std::optional<ToolOutput> try_tool(const std::filesystem::path& folder,
+                                   std::vector<std::string> words) {
+  std::vector<char*> arguments;
+  arguments.reserve(words.size() + 1);
+  for (std::string& word : words) {
+    arguments.push_back(word.data());
+  }
+  arguments.push_back(nullptr);
+  std::array<int, 2> ends{};
+  if (pipe2(ends.data(), O_CLOEXEC) != 0) {
+    throw std::system_error(errno, std::generic_category(), "cannot start " + words[0]);
+  }
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
+  posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, ends[1], STDERR_FILENO);
+  pid_t child = 0;
+  const int error =
+      posix_spawnp(&child, arguments[0], &actions, nullptr, arguments.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  close(ends[1]);
+  std::string text;
+  std::array<char, 4096> block{};
+  for (ssize_t bytes = 0; (bytes = read(ends[0], block.data(), block.size())) > 0;) {
+    text.append(block.data(), static_cast<std::size_t>(bytes));
+  }
+  close(ends[0]);
+  if (error != 0) {
+    return std::nullopt;
+  }
+  int status = 1;
+  return ToolOutput{waitpid(child, &status, 0) == child && status == 0, text};
+}
+
+std::string run_tool(const std::filesystem::path& folder, const std::vector<std::string>& words,
+                     const std::string& failure) {
+  const std::optional<ToolOutput> done = try_tool(folder, words);
+  if (!done) {
+    throw ModelError(
+        fmt::format("this RTL must be built, but {} is not installed; on Debian, "
+                    "install verilator, make and g++",
+                    words[0]));
+  }
+  if (!done->succeeded) {
+    throw ModelError(fmt::format("{}:\n{}", failure, without_warnings(done->text)));
+  }
+  return done->text;
+}
+
+const std::string& verilator_version() {
+  static const std::string version =
+      try_tool("/", {"verilator", "--version"}).value_or(ToolOutput{false, ""}).text;
+  return version;
+}
+
+}  // namespace flitloom::detail

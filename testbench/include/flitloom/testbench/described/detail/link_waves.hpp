@@ -1,0 +1,36 @@
+// A waveform of the links of some routers of a user's RTL.
+#pragma once
+
+#include <flitloom/testbench/described/detail/setting.hpp>
+
+namespace flitloom::detail {
+
+class LinkWaves {
+ public:
+  explicit LinkWaves(const DescribedSetting& setting);
+
+  /// Call it in every cycle, once the wires have settled.
+  void sample(Cycle now, const WiredRouters& wires);
+
+  /// A Value Change Dump with a cycle of 1 ns.
+  [[nodiscard]] std::string text() const;
+
+ private:
+  struct Signal {
+    std::size_t link;
+    unsigned first_bit;  ///< In the words of a port.
+    unsigned bits;
+    bool inverted;
+    std::string code;
+    std::string value{};
+  };
+
+  void declare_link(std::size_t link, const std::string& prefix);
+
+  const DescribedSetting& setting_;
+  std::vector<Signal> signals_;
+  std::string text_ = "$timescale 1ns $end\n";
+  Cycle end_ = 0;
+};
+
+}  // namespace flitloom::detail

@@ -1,0 +1,19 @@
+// Cuts the stimulus of a failure down to a few packets that still cause it.
+#pragma once
+
+#include <flitloom/testbench/described/detail/bench.hpp>
+
+namespace flitloom::detail {
+
+struct ShortStimulus {
+  std::vector<Stimulus> packets;
+  Cycle failing_cycle;
+  std::string waves;  ///< Of the last cycles at the router that fails.
+};
+
+/// Empty if the stimulus does not repeat the failure. It simulates a bounded number of cycles, so
+/// that the answer does not depend on the machine.
+std::optional<ShortStimulus> shorten(DescribedSetting setting, const std::deque<Stimulus>& stimuli,
+                                     const DescribedFailure& failure);
+
+}  // namespace flitloom::detail

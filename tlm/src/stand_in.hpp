@@ -1,0 +1,29 @@
+// A payload that travels in place of an initiator's own.
+#pragma once
+
+#include <tlm>
+#include <vector>
+
+namespace flitloom::detail {
+
+/// It has a copy of the data, and borrows the extensions themselves.
+class StandIn {
+ public:
+  /// For the first `length` bytes.
+  StandIn(tlm::tlm_generic_payload& original, unsigned length);
+
+  /// Hands the answer and the extensions to the original.
+  void give_back();
+  /// For an original that is about to die: it gets its extensions back, and this keeps clones.
+  void break_away();
+
+  tlm::tlm_generic_payload payload;
+
+ private:
+  tlm::tlm_generic_payload& original_;
+  std::vector<unsigned char> data_;
+  std::vector<unsigned char> enables_;
+  std::vector<tlm::tlm_extension_base*> borrowed_;
+};
+
+}  // namespace flitloom::detail
