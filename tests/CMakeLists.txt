@@ -42,6 +42,7 @@ target_include_directories(model_tests PRIVATE ../examples)
 flitloom_batch(model_tests model hw/* testbench/* platforms/* programs/*)
 
 flitloom_add_suite(tlm LIBRARY tlm LABEL coroutines FOLDERS tlm)
+flitloom_batch(tlm_tests tlm tlm/*)
 
 # This suite is a host: it has an ordinary main, is in C++17, and sees no other header of Flitloom.
 add_executable(embed_tests embed/network_test.cpp embed/adapters_test.cpp)
@@ -82,8 +83,8 @@ endforeach()
 set_tests_properties(formats/test_traces.py PROPERTIES RUN_SERIAL ON)
 
 # The tests that compile something start first, so that no core waits for them at the end.
-foreach(test rtl/test_faults.py rtl/test_cosim.py rtl/test_tools.py package/test_package.py
-    package/test_embedding.py)
+foreach(test rtl/test_faults.py rtl/test_cosim.py rtl/test_tools.py rtl/test_own_pins.py
+    package/test_package.py package/test_embedding.py)
   if(TEST ${test})
     set_tests_properties(${test} PROPERTIES COST 100)
   endif()
@@ -120,7 +121,12 @@ target_compile_options(released_devs_user PRIVATE -O0)
 target_link_libraries(released_devs_user PRIVATE flitloom::hw)
 add_test(NAME released/devs_user COMMAND released_devs_user)
 
-# The linter also covers the shim, which is otherwise compiled only together with a verilated router.
+add_executable(two_sessions kernel/two_sessions.cpp)
+flitloom_set_options(two_sessions)
+target_compile_options(two_sessions PRIVATE -O0)
+target_link_libraries(two_sessions PRIVATE flitloom::kernel)
+
+# The linter also covers the shims, which are otherwise compiled only together with a verilated router.
 if(FLITLOOM_VERILATOR)
   file(GLOB routers ../rtl/sv/ct_*.sv ../rtl/sv/dor_route.sv ../rtl/sv/onehot_mux.sv ../rtl/sv/rr_*.sv)
   execute_process(COMMAND ${FLITLOOM_VERILATOR} --getenv VERILATOR_ROOT
@@ -128,13 +134,27 @@ if(FLITLOOM_VERILATOR)
   add_custom_command(OUTPUT verilated/Vrouter.h DEPENDS ${routers} VERBATIM
     COMMAND ${FLITLOOM_VERILATOR} --cc --no-skip-identical --prefix Vrouter --top-module ct_router
       --Mdir verilated ${PROJECT_SOURCE_DIR}/rtl/sv/flitloom_pkg.sv ${routers})
-  add_library(flitloom_shim OBJECT ../rtl/shim/shim.cpp verilated/Vrouter.h)
+  add_library(flitloom_shim OBJECT ../rtl/shim/shim.cpp ../rtl/shim/messages.cpp
+    verilated/Vrouter.h)
   flitloom_set_options(flitloom_shim)
   target_include_directories(flitloom_shim PRIVATE ../rtl/include)
   target_include_directories(flitloom_shim SYSTEM
     PRIVATE ${verilator_root}/include ${CMAKE_CURRENT_BINARY_DIR}/verilated)
   target_compile_features(flitloom_shim PRIVATE cxx_std_20)
   target_compile_definitions(flitloom_shim PRIVATE FLITLOOM_FLIT_BITS=32 FLITLOOM_VCS=0)
+
+  file(CONFIGURE OUTPUT wrapper/top.sv CONTENT
+    "module top(input clock, load, strap, input [95:0] in, straps, output [95:0] out); endmodule\n")
+  file(CONFIGURE OUTPUT wrapper/design_facts.h CONTENT
+    "#define FLITLOOM_FALLING_EDGES false\n#define FLITLOOM_LOOPS \"\"\n")
+  add_custom_command(OUTPUT wrapper/Vrouter.h VERBATIM
+    COMMAND ${FLITLOOM_VERILATOR} --cc --prefix Vrouter --Mdir wrapper wrapper/top.sv)
+  add_library(flitloom_described_shim OBJECT ../rtl/shim/described.cpp wrapper/Vrouter.h)
+  flitloom_set_options(flitloom_described_shim)
+  target_include_directories(flitloom_described_shim PRIVATE ../rtl/include/flitloom/rtl/detail)
+  target_include_directories(flitloom_described_shim SYSTEM
+    PRIVATE ${verilator_root}/include ${CMAKE_CURRENT_BINARY_DIR}/wrapper)
+  target_compile_features(flitloom_described_shim PRIVATE cxx_std_20)
 endif()
 
 add_executable(devstone ../bench/devstone.cpp)

@@ -1,4 +1,5 @@
 """Runs under mpirun, on this machine only."""
+import json
 import os
 import signal
 import subprocess
@@ -6,7 +7,7 @@ import time
 from pathlib import Path
 
 import pytest
-from command import EXAMPLES, FLITLOOM, HAS_MPI, TORUS, flitloom, launcher, report
+from command import BUILD, EXAMPLES, FLITLOOM, HAS_MPI, TORUS, flitloom, launcher, report
 
 pytestmark = pytest.mark.skipif(not HAS_MPI, reason="this build has no MPI")
 
@@ -49,6 +50,35 @@ def test_a_file_that_one_rank_lacks_ends_all(tmp_path):
          ":", "-np", "1", FLITLOOM, "run", tmp_path / "absent.toml"],
         capture_output=True, text=True, timeout=100)
     assert done.returncode == 2 and "absent.toml" in done.stderr
+
+
+SMALL = [TORUS, "network.size=4x4", "run.cycles=100", "--json"]
+
+
+def test_a_launcher_that_speaks_only_pmix_is_recognised():
+    done = subprocess.run([*launcher(2), "env", "-u", "OMPI_COMM_WORLD_SIZE", FLITLOOM, "run", *SMALL],
+                          capture_output=True, text=True, timeout=100)
+    assert json.loads(done.stdout)["engine"]["ranks"] == 2
+
+
+@pytest.mark.parametrize("variable", ["SLURM_STEP_NUM_TASKS", "SLURM_PROCID", "PMI_SIZE", "PMI_RANK"])
+def test_ranks_that_mpi_cannot_join_do_not_run_as_copies(variable):
+    launched = os.environ | {variable: "2", "OMPI_MCA_ess_singleton_isolated": "1",
+                             "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self"}
+    done = flitloom("run", *SMALL, env=launched)
+    assert (done.returncode, done.stdout) == (2, "") and variable in done.stderr
+    assert flitloom("run", *SMALL, env=launched | {"FLITLOOM_ALONE": "1"}).returncode == 0
+
+
+def test_a_batch_script_is_one_process():
+    done = flitloom("run", *SMALL, env=os.environ | {"SLURM_NTASKS": "8", "SLURM_PROCID": "0"})
+    assert json.loads(done.stdout)["engine"].get("ranks", 1) == 1
+
+
+def test_a_program_makes_a_second_session():
+    done = subprocess.run([*launcher(2), BUILD / "bin/two_sessions"], capture_output=True,
+                          text=True, timeout=100)
+    assert (done.returncode, done.stdout) == (0, "2 ranks\n" * 4), done.stderr
 
 
 def test_a_dead_rank_ends_all():

@@ -20,6 +20,7 @@ class Checker final : public sc_core::sc_module,
   tlm::tlm_initiator_socket<> out{"out"};
   unsigned held_requests = 0;  ///< Those whose END_REQ came later than their BEGIN_REQ.
   unsigned held_responses = 0;
+  bool expects_answers = true;  ///< An initiator that completes early has had none.
 
   explicit Checker(const sc_core::sc_module_name& name) : sc_module(name) {
     in.bind(*this);
@@ -65,7 +66,7 @@ class Checker final : public sc_core::sc_module,
       request_ended_ = time;
     }
     EXPECT_EQ(attributes_of(payload), open.attributes);
-    if (phase >= tlm::BEGIN_RESP) {
+    if (phase >= tlm::BEGIN_RESP && expects_answers) {
       EXPECT_NE(payload.get_response_status(), tlm::TLM_INCOMPLETE_RESPONSE);
     }
     if (phase == tlm::BEGIN_RESP) {
@@ -97,6 +98,9 @@ class Checker final : public sc_core::sc_module,
     if (status == tlm::TLM_ACCEPTED) {
       EXPECT_TRUE(phase == sent && delay.value() == sent_delay) << "TLM_ACCEPTED changes nothing";
     } else if (sent != tlm::END_RESP) {
+      if (sent == tlm::BEGIN_REQ && status == tlm::TLM_COMPLETED) {
+        EXPECT_EQ(responding_, nullptr) << "the response exclusion rule, for an implied response";
+      }
       see(payload, status == tlm::TLM_COMPLETED ? unsigned{tlm::END_RESP} : unsigned{phase}, delay);
     }
     return status;

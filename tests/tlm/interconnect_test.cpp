@@ -2,25 +2,15 @@
 
 #include <algorithm>
 #include <deque>
-#include <flitloom/hw/routing/algorithms.hpp>
-#include <flitloom/hw/topology/grid.hpp>
 #include <flitloom/tlm/interconnect.hpp>
 #include <utility>
 
-#include "tlm/devices.hpp"
+#include "tlm/pair.hpp"
 
 namespace flitloom::test {
 namespace {
 
 using testing::HasSubstr;
-
-TlmInterconnect::Design mesh(bool channels) {
-  const auto grid = std::make_shared<Grid>(Grid::Shape::mesh, std::vector<std::uint32_t>{4, 4});
-  if (channels) {
-    return VcDesign{.topology = grid, .routing = make_dimension_order(grid, {}), .depth_flits = 3};
-  }
-  return CutThroughDesign{grid, make_dimension_order(grid, {.virtual_channels = false}), 2};
-}
 
 struct Platform : sc_core::sc_module {
   static constexpr unsigned count = 60;
@@ -87,51 +77,6 @@ TEST_P(RandomPlatform, KeepsItWhenLooselyTimed) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Routers, RandomPlatform, testing::Bool());
-
-/// One initiator at node 0, and a memory three hops away at 0x1000.
-struct Pair : sc_core::sc_module {
-  TlmInterconnect noc;
-  Memory memory{"memory"};
-  tlm_utils::simple_initiator_socket<Pair> socket{"socket"};
-  std::array<unsigned char, 16> data{};
-  Payload payload;
-
-  Pair(const sc_core::sc_module_name& name, const TlmInterconnect::Design& design,
-       const TlmOptions& options = {})
-      : sc_module(name), noc("noc", design, options) {
-    memory.dawdles = false;
-    noc.connect(0, socket);
-    noc.connect(3, memory.socket, {0x1000, memory_bytes});
-  }
-
-  Payload& read(std::uint64_t address) {
-    payload.set_read();
-    payload.set_address(address);
-    payload.set_data_ptr(data.data());
-    payload.set_data_length(16);
-    payload.set_streaming_width(16);
-    payload.set_response_status(tlm::TLM_INCOMPLETE_RESPONSE);
-    return payload;
-  }
-
-  sc_time timed_read(std::uint64_t address) {
-    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): the clock moves on.
-    const sc_time start = sc_core::sc_time_stamp();
-    sc_time delay;
-    socket->b_transport(read(address), delay);
-    return sc_core::sc_time_stamp() + delay - start;
-  }
-};
-
-void in_a_thread(const std::function<void()>& body) {
-  bool ended = false;
-  sc_core::sc_spawn([&] {
-    body();
-    ended = true;
-  });
-  sc_core::sc_start();
-  EXPECT_TRUE(ended);
-}
 
 // A request of 1 flit and a response of 3, each with a cycle to enter and one to leave.
 TEST(Tlm, AReadTakesTheZeroLoadLatencyOfBothPackets) {

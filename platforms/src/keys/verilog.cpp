@@ -37,7 +37,9 @@ Schema pin_keys() {
       names_key("verilog.*.clock", "The clock pin, or a list of pins that all get the one clock."),
       names_key("verilog.*.reset", "The reset pin or pins. A ! before a name makes it active low."),
       integer_key("verilog.*.reset_cycles", 8, 1, 1'000'000,
-                  "The rising edges for which the reset is held, before cycle 0."),
+                  "The rising edges for which the reset is held."),
+      integer_key("verilog.*.idle_cycles", 8, 0, 1'000'000,
+                  "The cycles between the reset and cycle 0, in which the RTL can wake up."),
       names_key("verilog.*.ties",
                 R"(Inputs with a fixed value, each as "PIN = EXPRESSION". "* = 0" ties all )"
                 "inputs that nothing else drives."),

@@ -97,7 +97,6 @@ class NetworkExperiment::Run {
     PacketStatistics so_far = statistics();
     // A node that has packets left sends one no later than a cycle after the last delivery.
     while (running() && (trace_goes_on(so_far) || experiment_.fabric_->has_work(simulation_) ||
-                         (rtl_ && rtl_->scoreboard().owes_credits()) ||
                          so_far.counts.delivered < so_far.counts.generated ||
                          simulation_.now() < so_far.last_delivery + 2)) {
       const auto now = static_cast<double>(simulation_.now());
@@ -402,6 +401,9 @@ class NetworkExperiment::Run {
       found.status = faulty_ ? Status::failed : found.status;
     }
     if (rtl_) {
+      if (!stopped_) {
+        rtl_->drain();
+      }
       rtl_->finish();
       found.rtl = rtl_;
       if (const auto& failure = rtl_->failure) {

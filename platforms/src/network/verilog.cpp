@@ -23,6 +23,7 @@ class VerilogTable {
                         .clock = required("clock", "the clock pin"),
                         .reset = texts("reset"),
                         .reset_cycles = get<Cycle>("reset_cycles"),
+                        .idle_cycles = get<Cycle>("idle_cycles"),
                         .ties = texts("ties"),
                         .valid = required("valid", "the input and the output that mark a flit"),
                         .vc = texts("vc"),

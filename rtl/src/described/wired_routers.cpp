@@ -191,6 +191,10 @@ void WiredRouters::reset() {
     rise();
   }
   set_straps(1);
+  while (cycle_ < network_.description.reset_cycles + network_.description.idle_cycles) {
+    settle();
+    rise();
+  }
 }
 
 void WiredRouters::run_final_blocks() {

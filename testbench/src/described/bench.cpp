@@ -146,11 +146,9 @@ void DescribedBench::simulate_cycle() {
 void DescribedBench::patrol() {
   std::vector<Packet> blocked;
   for (const Node& node : nodes_) {
-    blocked.resize(
-        blocked.size() +
-            (node.busy && (rules_.loops_back || node.packet.source != node.packet.destination) ? 1
-                                                                                               : 0),
-        node.packet);
+    if (node.busy && (rules_.loops_back || node.packet.source != node.packet.destination)) {
+      blocked.push_back(node.packet);
+    }
   }
   failure = scoreboard_.patrol(now_, blocked);
 }
@@ -167,6 +165,19 @@ void DescribedBench::step() {
   }
   held_packets -= delivered.size();
   ++now_;
+}
+
+// While traffic flows, later credits hide one that has leaked.
+void DescribedBench::drain() {
+  for (const Cycle start = now_; !failure && (held_packets > 0 || scoreboard_.owes_credits());) {
+    step();
+    if (!failure && now_ - start > setting_.starvation_cycles + 4 * rules_.patience_cycles) {
+      failure = {now_,
+                 {"livelock", 0,
+                  fmt::format("{} packets still move, though none has been sent since cycle {}",
+                              held_packets, start)}};
+    }
+  }
 }
 
 void DescribedBench::finish() {

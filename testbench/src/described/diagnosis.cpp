@@ -77,9 +77,9 @@ void LinkScoreboard::check_credits_return(Cycle now) {
     Lane& own = lanes_[index];
     if (own.credits < std::exchange(own.due_credits, own.departed)) {
       fail("leak", network_.links[index / rules_.vcs].to,
-           fmt::format("a credit of virtual channel {} has leaked: its flit left by cycle {}, and "
-                       "it has not been returned",
-                       index % rules_.vcs, credits_checked_));
+           fmt::format(
+               "a credit of virtual channel {} has leaked; all had last been returned in cycle {}",
+               index % rules_.vcs, own.even));
     }
   }
   credits_checked_ = now;

@@ -98,6 +98,8 @@ void LinkScoreboard::take_credits(std::uint32_t link, Cycle now) {
            fmt::format(
                "it returns a credit for virtual channel {}, in which no flit was sent for it", vc));
     }
+    Lane& own = lane(link, vc);
+    own.even = own.credits >= own.departed ? now : own.even;
   });
 }
 

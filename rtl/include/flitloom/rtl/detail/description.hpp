@@ -48,6 +48,7 @@ struct RtlDescription {
   Texts clock{};
   Texts reset{};
   Cycle reset_cycles = 1;
+  Cycle idle_cycles = 0;
   Texts ties{};
   Texts ports{};
   // Each of these five has pairs of an input and an output.

@@ -20,6 +20,8 @@ class DescribedBench {
 
   /// Simulates the next cycle, unless there has been a failure. Throws DescriptionError.
   void step();
+  /// Steps until all packets have arrived and all credits are back, or something fails.
+  void drain();
   /// Runs the RTL's final blocks.
   void finish();
 

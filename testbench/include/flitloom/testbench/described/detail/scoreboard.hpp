@@ -22,6 +22,7 @@ class LinkScoreboard {
     std::uint64_t credits = 0;
     std::uint64_t departed = 0;  ///< Of its flits, those that have left the next router.
     std::uint64_t due_credits = 0;
+    Cycle even = 0;  ///< The last cycle in which a credit left nothing owed.
   };
 
   LinkScoreboard(const DescribedSetting& setting, PacketsUnderWay& packets,
