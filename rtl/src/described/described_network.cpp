@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/rtl/detail/described_network.hpp>
 
 #include "described/wrapper.hpp"
@@ -50,10 +51,14 @@ void DescribedNetwork::add_links(const Texts& port_names) {
   const auto end_at = [&](RouterPort place) -> RtlLink::End {
     if (port_of(place) == port_texts_.size()) {
       const std::string name = topology->port_name(place);
-      throw DescriptionError("ports",
-                             fmt::format("the {} has a port '{}', which is missing here",
-                                         topology->description(), name),
-                             name, port_names);
+      Texts all;
+      for (unsigned port = 0; port < topology->ports(place.router); ++port) {
+        all.push_back(topology->port_name({place.router, port}));
+      }
+      throw DescriptionError(
+          "ports", fmt::format("the {} has a port '{}', which is missing here; the ports of {} are {}",
+                               topology->description(), name, topology->router_name(place.router),
+                               joined(all, ", ")));
     }
     return {place, place.router, port_of(place)};
   };
