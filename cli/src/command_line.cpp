@@ -51,8 +51,8 @@ constexpr std::array verbs = {
     Verb{"check", detail::Purpose::check, "Prove a network free of deadlock, and give its bounds"},
     Verb{"schedule", detail::Purpose::run, "Find the shortest schedule of a collective operation"},
     Verb{"predict", detail::Purpose::predict, "Predict the speed-up of a run on another machine"},
-    Verb{"cosim", detail::Purpose::cosim, "Run RTL and model side by side, and compare every pin"},
-    Verb{"verify", detail::Purpose::verify, "Test one RTL router under random stimulus"},
+    Verb{"cosim", detail::Purpose::cosim, "Run RTL and the model, and find their first difference"},
+    Verb{"verify", detail::Purpose::verify, "Test RTL under random stimulus and back-pressure"},
     Verb{"verilate", detail::Purpose::verilate, "Build a configuration's RTL ahead of its use"},
 };
 

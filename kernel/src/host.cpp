@@ -112,20 +112,24 @@ const char* detail::sign_of_other_ranks() {
   if (variable("FLITLOOM_ALONE") == "1") {
     return nullptr;
   }
-  if (const char* size = size_variable()) {
-    return variable(size) != "1" ? size : nullptr;
+  const char* const size = size_variable();
+  const char* const rank = rank_variable();
+  if (size != nullptr && variable(size) != "1") {
+    return size;
   }
-  if (const char* rank = rank_variable()) {
-    return variable(rank) != "0" ? rank : nullptr;
+  if (size != nullptr || rank != nullptr) {
+    return rank != nullptr && variable(rank) != "0" ? rank : nullptr;
   }
   return variable("SLURM_PROCID").empty() || variable("SLURM_PROCID") == "0" ? nullptr
                                                                              : "SLURM_PROCID";
 }
 
+// A step of one task may hold a further launcher, whose rank 0 must then join the others.
 bool detail::launched_with_others() {
+  const char* const size = size_variable();
   return sign_of_other_ranks() != nullptr ||
-         (variable("FLITLOOM_ALONE") != "1" && size_variable() == nullptr &&
-          rank_variable() != nullptr);
+         (variable("FLITLOOM_ALONE") != "1" && rank_variable() != nullptr &&
+          (size == nullptr || std::string_view(size).starts_with("SLURM")));
 }
 
 std::uint64_t usable_memory_bytes() {

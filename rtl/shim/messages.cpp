@@ -47,8 +47,13 @@ int flitloom_print(const char* format, ...) {
   const int length = vasprintf(&text, format, arguments);
   va_end(arguments);
   if (length >= 0) {
-    printed() += text;
+    const std::string line = text;
     std::free(text);
+    if (line.find("$readmem file not found") != std::string::npos) {
+      throw std::runtime_error(line.substr(0, line.find('\n')) +
+                               "; its path starts from the current folder");
+    }
+    printed() += line;
   }
   return length;
 }

@@ -63,7 +63,8 @@ def test_a_launcher_that_speaks_only_pmix_is_recognised():
 
 @pytest.mark.parametrize("variable", ["SLURM_STEP_NUM_TASKS", "SLURM_PROCID", "PMI_SIZE", "PMI_RANK"])
 def test_ranks_that_mpi_cannot_join_do_not_run_as_copies(variable):
-    launched = os.environ | {variable: "2", "OMPI_MCA_ess_singleton_isolated": "1",
+    outer = {"SLURM_STEP_NUM_TASKS": "1"} if variable.startswith("PMI") else {}
+    launched = os.environ | outer | {variable: "2", "OMPI_MCA_ess_singleton_isolated": "1",
                              "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self"}
     done = flitloom("run", *SMALL, env=launched)
     assert (done.returncode, done.stdout) == (2, "") and variable in done.stderr
@@ -79,6 +80,12 @@ def test_a_program_makes_a_second_session():
     done = subprocess.run([*launcher(2), BUILD / "bin/two_sessions"], capture_output=True,
                           text=True, timeout=100)
     assert (done.returncode, done.stdout) == (0, "2 ranks\n" * 4), done.stderr
+
+
+def test_an_exit_within_a_session_ends_all():
+    done = subprocess.run([*launcher(2), BUILD / "bin/two_sessions", "exit"], capture_output=True,
+                          timeout=100)
+    assert done.returncode == 1
 
 
 def test_a_dead_rank_ends_all():

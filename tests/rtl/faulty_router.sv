@@ -12,27 +12,28 @@ module faulty_router (
 );
   typedef enum logic [3:0] {
     NONE, LOSE, CORRUPT, REPEAT, MISROUTE, LEAK, INVENT, HANG, FINISH, ASSERT, TALK, INVERT, ECHO,
-    SPIN, FAIL_AT_END
+    SPIN, FAIL_AT_END, FORGET
   } fault_t;
 
   logic [5*34-1:0] flits;
   logic [5*2-1:0] credits;
   logic [33:0] last_flit;
-  logic spinning;
+  logic spinning, forgot;
+  wire forgets = fault == FORGET && credits_in[1] && !forgot;
   int cycle, sent, returned;
 
   channel_router router (
       .x(fault == MISROUTE && cycle > 300 ? x + 3'd1 : x),
       .flits_out(flits),
       .credits_out(credits),
-      .credits_in(fault == HANG && cycle > 300 ? '0 : credits_in),
+      .credits_in(fault == HANG && cycle > 300 ? '0 : credits_in & ~{8'b0, forgets, 1'b0}),
       .*
   );
 
   always_comb begin
     flits_out = flits;
     if (fault == LOSE && sent == 41) flits_out[33] = 0;
-    if (fault == CORRUPT && sent == 41) flits_out[20] = !flits[20];
+    if (fault == CORRUPT && sent >= 41) flits_out[30] = 0;
     if (fault == REPEAT && sent == 42 && last_flit[33]) flits_out[33:0] = last_flit;
   end
 
@@ -50,6 +51,7 @@ module faulty_router (
     cycle <= reset ? 0 : cycle + 1;
     sent <= reset ? 0 : sent + int'(flits[33]);
     returned <= reset ? 0 : returned + int'(credits[1]);
+    forgot <= !reset && (forgot || forgets);
     last_flit <= flits[33:0];
     if (fault == FINISH && cycle == 100) $finish;
     if (fault == TALK && cycle == 100) $display("the time is %0d", $time);

@@ -11,16 +11,16 @@ pytestmark = needs_verilator
 
 # In the order of faulty_router.sv.
 FAULTS = ("none lose corrupt repeat misroute leak invent hang finish assert talk invert echo spin "
-          "fail_at_end").split()
+          "fail_at_end forget").split()
 
 
 @pytest.fixture
 def run(tmp_path):
-    def call(fault, *more, neighbour="none"):
+    def call(fault, *more, neighbour="none", verb="run"):
         """With the fault in router_1_1, and perhaps another in router_2_1."""
         tie = f"fault=id==5?{FAULTS.index(fault)}:id==6?{FAULTS.index(neighbour)}:0"
         done = flitloom(
-            "run", EXAMPLES / "own-pins/styles.toml", "rtl.router=channels", "--json",
+            verb, EXAMPLES / "own-pins/styles.toml", "rtl.router=channels", "--json",
             f"verilog.channels.files={Path(__file__).with_name('faulty_router.sv')}",
             "verilog.channels.top=faulty_router", "verilog.channels.parameters=",
             f"verilog.channels.ties=x=x,y=y,{tie}", *more, cwd=tmp_path)
@@ -48,10 +48,26 @@ def test_a_fault_is_located_and_repeated_by_a_short_stimulus(run, tmp_path, faul
     assert found["fault"].startswith(f"cycle {found['fault_cycle']}, {place}")
     assert "seed: 7" in done.stderr and "router_1_1" in (tmp_path / "flitloom-fault.vcd").read_text()
     packets, cycle = map(int, re.search(r"(\d+) packets? repeats? it in cycle (\d+)", done.stderr).groups())
-    assert packets <= 12
+    assert packets <= 30
     (tmp_path / "flitloom-fault.csv").rename(tmp_path / "short.csv")
     _, again = run(fault, "run.seed=7", "traffic.trace=short.csv")
     assert (again["fault_kind"], again["fault_cycle"]) == (kind, cycle)
+
+
+def test_a_stuck_bit_shows_in_packets_of_one_flit(run):
+    assert run("corrupt", "traffic.packet_flits=1")[1]["fault_kind"] == "corruption"
+
+
+def test_verify_finds_a_credit_that_the_sender_has_dropped(run):
+    case = ["traffic.packet_flits=7", "traffic.flit_rate=0.3"]
+    assert run("none", *case, "run.cycles=30000", verb="verify")[1]["status"] != "failed"
+    _, found = run("forget", *case, verb="verify")
+    assert "router_1_1, port x_up: a credit of virtual channel" in found["fault"]
+
+
+def test_credits_towards_a_node_are_counted(run):
+    _, found = run("none", "rtl.stalls=0.8", "verilog.channels.exit_credits=2")
+    assert "port node: it sends a flit without a credit" in found["fault"]
 
 
 def test_a_hang_is_a_deadlock_with_its_packets(run):

@@ -104,6 +104,8 @@ def test_cosim_finds_the_first_difference(saved):
     ("head_fields=my_x=dest_x", "lies outside the flit"),
     ("head_fields=[[0]=dest_x]", "the value 2 does not fit 1 bit"),
     ("head_fields=[[2:0]=dest_xx]", "'dest_x'"),
+    ("head_fields=[[9:6]=flits-5]", "the value -1 does not fit"),
+    ("ties=my_x={x},my_y={y}", "only {port} may have braces"),
     ("ports=x_up=E", "has a port 'node'"),
     ("credits=", "verilog.credit.credits: this key is missing"),
     ("ready=a,b", "only one of ready, credit and stop"),
@@ -139,6 +141,12 @@ def test_sources_are_read_as_projects_keep_them(tmp_path, monkeypatch, saved):
 
     assert latency_with("`define START `PLENTY\n") == 11
     assert latency_with("`define START 1\n") > 20
+    (project / "first").mkdir()
+    case[1] = "verilog.credit.include_folders=first,head ers"
+    (project / "first/depth.svh").write_text("`define START `PLENTY\n")
+    assert latency_with("`define START 1\n") == 11
+    (project / "first/depth.svh").unlink()
+    case[1] = "verilog.credit.include_folders=head ers"
     assert "verilating" not in flitloom("run", *case).stderr
     (project / "head ers/depth.svh").write_text("`define START 1\n" + "wire [1:0] a = 7;\n" * 50 + "(")
     assert refusal(*case).splitlines()[1].startswith("%Error")

@@ -207,6 +207,28 @@ TEST(TlmRules, AnAddressErrorWaitsForTheResponseInProgress) {
   EXPECT_EQ(patient.payloads[1].get_ref_count(), 1);
 }
 
+TEST(TlmRules, APayloadIsLeftAloneAfterItsEnd) {
+  Patient patient("patient", {});
+  in_a_thread([&] {
+    patient.request(0x1010);
+    sc_core::wait(ns(100));
+    patient.send(patient.payloads[0], tlm::END_RESP);
+    patient.payloads[0].set_address(0x1020);
+  });
+  EXPECT_EQ(patient.payloads[0].get_address(), 0x1020U);
+}
+
+TEST(TlmRules, AReadLeavesDisabledBytesAlone) {
+  WithSlow pair("pair", TlmStyle::non_blocking);
+  std::array<unsigned char, 2> enables = {TLM_BYTE_ENABLED, TLM_BYTE_DISABLED};
+  pair.payload.set_byte_enable_ptr(enables.data());
+  pair.payload.set_byte_enable_length(2);
+  pair.slow.on_request = [&](Payload& /*payload*/) { pair.data[1] = 5; };
+  in_a_thread([&] { pair.timed_read(0x8000); });
+  EXPECT_EQ(pair.data[0], 9);
+  EXPECT_EQ(pair.data[1], 5);
+}
+
 TEST(TlmRules, AnInitiatorThatCompletesEarlyGetsNoResponse) {
   Patient patient("patient", {.max_outstanding = 1});
   patient.at_end_of_request = tlm::TLM_COMPLETED;

@@ -68,7 +68,7 @@ class TlmCore {
   [[nodiscard]] const Window* decode(std::uint64_t address, std::uint64_t bytes) const;
 
   Transfer& open(Payload& payload, InitiatorSide& initiator, const Window* window, bool blocking);
-  /// Ends the use of the payload, which gets its address back.
+  /// Ends the use of the payload, which gets its address back unless it has returned with it.
   static void let_go(Transfer& transfer);
   void close(Transfer& transfer);
   [[nodiscard]] TlmMessage message_of(const Transfer& transfer) const;
@@ -133,6 +133,7 @@ class InitiatorSide final : public TlmForward {
   std::deque<Transfer*> waiting_;
   std::deque<Transfer*> responses_;
   Transfer* responding_ = nullptr;
+  bool response_ends_ = false;
 };
 
 /// What a target is bound to. It is also the memory manager of payloads that have none.

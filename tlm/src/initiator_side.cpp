@@ -64,6 +64,7 @@ void InitiatorSide::b_transport(Payload& payload, sc_time& delay) {
   Transfer& transfer = core_.open(payload, *this, window, true);
   if (!blocks && !transfer.held && typeid(payload) == typeid(Payload)) {
     transfer.stand_in = std::make_unique<StandIn>(payload, payload.get_data_length());
+    transfer.stand_in->copy_data();
     transfer.payload = &transfer.stand_in->payload;
   }
   core_.send_request(transfer, std::exchange(delay, sc_core::SC_ZERO_TIME));
@@ -116,7 +117,8 @@ tlm::tlm_sync_enum InitiatorSide::refuse(Payload& payload, tlm::tlm_phase& phase
 
 tlm::tlm_sync_enum InitiatorSide::nb_transport_fw(Payload& payload, tlm::tlm_phase& phase,
                                                   sc_time& delay) {
-  if (phase == tlm::END_RESP && responding_ != nullptr && responding_->payload == &payload) {
+  if (phase == tlm::END_RESP && responding_ != nullptr && !response_ends_ &&
+      responding_->payload == &payload) {
     end_response(delay);
     return tlm::TLM_COMPLETED;
   }
@@ -191,7 +193,9 @@ void InitiatorSide::offer_response() {
 }
 
 void InitiatorSide::end_response(const sc_time& delay) {
+  response_ends_ = true;
   core_.later(delay, [this] {
+    response_ends_ = false;
     core_.close(*std::exchange(responding_, nullptr));
     --outstanding_;
     admit();

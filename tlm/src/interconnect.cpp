@@ -78,7 +78,9 @@ Transfer& TlmCore::open(Payload& payload, InitiatorSide& initiator, const Window
 
 void TlmCore::let_go(Transfer& transfer) {
   if (Payload* const payload = std::exchange(transfer.payload, nullptr)) {
-    payload->set_address(transfer.address);
+    if (!transfer.returned) {
+      payload->set_address(transfer.address);
+    }
     if (transfer.held) {
       payload->release();
     }

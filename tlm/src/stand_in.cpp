@@ -1,18 +1,10 @@
 #include "stand_in.hpp"
 
-#include <algorithm>
-
 namespace flitloom::detail {
 
 StandIn::StandIn(tlm::tlm_generic_payload& original, unsigned length) : original_(original) {
-  if (const unsigned char* data = original.get_data_ptr()) {
-    data_.assign(data, data + length);
-    payload.set_data_ptr(data_.data());
-  }
-  if (const unsigned char* enables = original.get_byte_enable_ptr()) {
-    enables_.assign(enables, enables + original.get_byte_enable_length());
-    payload.set_byte_enable_ptr(enables_.data());
-  }
+  payload.set_data_ptr(original.get_data_ptr());
+  payload.set_byte_enable_ptr(original.get_byte_enable_ptr());
   payload.set_command(original.get_command());
   payload.set_address(original.get_address());
   payload.set_data_length(length);
@@ -28,9 +20,23 @@ StandIn::StandIn(tlm::tlm_generic_payload& original, unsigned length) : original
   }
 }
 
+void StandIn::copy_data() {
+  if (const unsigned char* data = payload.get_data_ptr()) {
+    data_.assign(data, data + payload.get_data_length());
+    payload.set_data_ptr(data_.data());
+  }
+  if (const unsigned char* enables = payload.get_byte_enable_ptr()) {
+    enables_.assign(enables, enables + payload.get_byte_enable_length());
+    payload.set_byte_enable_ptr(enables_.data());
+  }
+}
+
 void StandIn::give_back() {
-  if (!payload.is_write()) {
-    std::ranges::copy(data_, original_.get_data_ptr());
+  for (std::size_t at = 0; payload.is_read() && payload.is_response_ok() && at < data_.size();
+       ++at) {
+    if (enables_.empty() || enables_[at % enables_.size()] == TLM_BYTE_ENABLED) {
+      original_.get_data_ptr()[at] = data_[at];
+    }
   }
   original_.set_response_status(payload.get_response_status());
   original_.set_dmi_allowed(payload.is_dmi_allowed());

@@ -6,11 +6,14 @@
 
 namespace flitloom::detail {
 
-/// It has a copy of the data, and borrows the extensions themselves.
+/// It borrows the data and the extensions.
 class StandIn {
  public:
   /// For the first `length` bytes.
   StandIn(tlm::tlm_generic_payload& original, unsigned length);
+
+  /// For one that may outlive the original.
+  void copy_data();
 
   /// Hands the answer and the extensions to the original.
   void give_back();

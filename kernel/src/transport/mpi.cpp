@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cstdlib>
 #include <deque>
 #include <flitloom/kernel/host.hpp>
@@ -15,12 +16,15 @@ namespace flitloom {
 namespace {
 
 pid_t starting_process = 0;
+std::atomic<unsigned> living_sessions = 0;
 
-// MPI cannot start again once it has ended, so it ends only with the process that started it.
+// MPI cannot start again once it has ended, so it ends only with the process that started it. An
+// exit in the middle of a session must not wait for the other ranks, so it leaves them to the
+// launcher.
 void end_mpi() {
   int ended = 0;
   MPI_Finalized(&ended);
-  if (ended == 0 && getpid() == starting_process) {
+  if (ended == 0 && living_sessions == 0 && getpid() == starting_process) {
     MPI_Finalize();
   }
 }
@@ -33,6 +37,7 @@ MpiSession::MpiSession() {
   MPI_Initialized(&running);
   MPI_Finalized(&ended);
   if (running == 0 && !detail::launched_with_others()) {
+    ++living_sessions;
     return;
   }
   if (ended != 0) {
@@ -61,9 +66,10 @@ MpiSession::MpiSession() {
   }
   ranks_.rank_ = static_cast<unsigned>(rank);
   ranks_.size_ = static_cast<unsigned>(size);
+  ++living_sessions;
 }
 
-MpiSession::~MpiSession() = default;
+MpiSession::~MpiSession() { --living_sessions; }
 
 void MpiSession::abort(int exit_status) const {
   if (ranks_.size() > 1) {

@@ -83,8 +83,12 @@ Schema rule_keys() {
       integer_key("verilog.*.node_credits", 1, 1, max_credits,
                   "The credits with which a node starts in each virtual channel, if they differ.")
           .without_default(),
-      integers_key("verilog.*.node_vcs", {}, 0, FlitLayout::max_vcs - 1,
-                   "The virtual channels on which nodes send, in turn. The default is all.")
+      integer_key("verilog.*.exit_credits", 1, 1, max_credits,
+                  "The credits with which a router starts towards its node, if they differ.")
+          .without_default(),
+      integers_key(
+          "verilog.*.node_vcs", {}, 0, FlitLayout::max_vcs - 1,
+          "A list of the virtual channels on which nodes send, in turn. The default is all.")
           .without_default(),
       flag_key("verilog.*.needs_empty_vc", false,
                "If true, a node begins a packet only on a channel whose credits are all back."),

@@ -47,7 +47,7 @@ std::string fate_of(const ShiftedDelivery& wanted, const std::vector<ShiftedDeli
     return identity_of(*other.delivery) == identity_of(*wanted.delivery);
   });
   return same == others.end() ? "does not deliver it"
-                              : fmt::format("delivers it in cycle {}", same->cycle);
+                              : fmt::format("delivers it in cycle {}", same->delivery->cycle);
 }
 
 }  // namespace
@@ -104,14 +104,19 @@ void ModelComparison::report(Outcome& outcome, const NetworkResults& rtl,
     return;
   }
   const std::string text =
-      fmt::format("cycle {}: the {} delivers {}, but the {} {}{}", first->cycle,
+      fmt::format("cycle {}: the {} delivers {}, but the {} {}{}", first->delivery->cycle,
                   rtl_is_first ? "RTL" : "model", PacketsUnderWay::name(first->delivery->packet),
                   rtl_is_first ? "model" : "RTL", fate_of(*first, rtl_is_first ? expected : own),
-                  equal == 0 ? "; rtl.model_offset allows for a constant difference" : "");
+                  equal == 0 || offset_cycles_ != 0
+                      ? fmt::format("; the model is expected {} cycles later (rtl.model_offset)",
+                                    offset_cycles_)
+                      : "");
   outcome.add("fault", text);
   outcome.say("Difference", text);
   outcome.failure = text;
   std::ranges::find(outcome.fields, "status", &Outcome::Field::name)->value = "failed";
+  std::ranges::find(outcome.rows, "Status", &Outcome::Row::label)->text =
+      "failed: the RTL differs from the model";
 }
 
 }  // namespace flitloom::detail

@@ -117,6 +117,7 @@ class VerilogTable {
       read.credit_vc = texts("credit_vc");
       rules.credits = get<unsigned>("credits");
       rules.node_credits = given("node_credits") ? get<unsigned>("node_credits") : rules.credits;
+      rules.exit_credits = given("exit_credits") ? get<unsigned>("exit_credits") : rules.credits;
       rules.needs_empty_vc = get<bool>("needs_empty_vc");
     }
     rules.node_vcs = given("node_vcs") ? 0 : static_cast<std::uint32_t>(low_bits(rules.vcs));

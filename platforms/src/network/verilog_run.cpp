@@ -25,12 +25,37 @@ void try_fields(const DescribedNetwork& network, const Workload& workload) {
   PacketsUnderWay packets(network);
   const NodeId nodes = network.topology->nodes();
   const auto [shortest, longest] = std::ranges::minmax(workload.all_flits());
+  if (shortest < 2 && !network.description.second_fields.empty()) {
+    throw DescriptionError("second_fields",
+                           "a packet of one flit has no second; lengthen the packets");
+  }
   for (NodeId node = 0; node < nodes; ++node) {
     packets.remove(
         packets.add({.source = nodes - 1 - node,
                      .destination = node,
                      .flits = static_cast<std::uint16_t>(node == 0 ? longest : shortest)},
                     0));
+  }
+}
+
+void note_missing_fields(const Settings& settings, const DescribedNetwork& network,
+                         const Workload& workload) {
+  const auto mentions = [&](std::initializer_list<const char*> words) {
+    return std::ranges::any_of(network.layout.fields, [&](const std::vector<FlitField>& fields) {
+      return std::ranges::any_of(fields, [&](const FlitField& field) {
+        return std::ranges::any_of(words, [&](const char* word) {
+          return field.text.find(word, field.text.find('=')) != std::string::npos;
+        });
+      });
+    });
+  };
+  if (!mentions({"dest"})) {
+    settings.add_notice("no field of a flit holds the destination, so the routers cannot know it");
+  }
+  if (std::ranges::max(workload.all_flits()) > 1 && !mentions({"flits", "tail", "head", "index"})) {
+    settings.add_notice(
+        "no field of a flit holds the length or marks the tail, so the routers cannot know where a "
+        "packet ends");
   }
 }
 
@@ -45,7 +70,8 @@ void note_latencies(const Settings& settings, const DescribedNetwork& network) {
 }
 
 void report_failure(Outcome& outcome, const DescribedSetting& setting, const DescribedBench& bench,
-                    const DescribedFailure& failure, const std::string& wave_file) {
+                    const DescribedFailure& failure, bool is_early) {
+  constexpr const char* wave_file = "flitloom-fault.vcd";
   constexpr const char* list_file = "flitloom-fault.csv";
   const std::string text = fmt::format("cycle {}, {}", failure.cycle, failure.fault.what());
   outcome.add("fault", text);
@@ -58,6 +84,11 @@ void report_failure(Outcome& outcome, const DescribedSetting& setting, const Des
   }
   outcome.failure = fmt::format("{}{}\n  seed: {}", failure.stuck.empty() ? "" : "deadlock: ", text,
                                 setting.seed);
+  if (is_early) {
+    outcome.failure +=
+        "\n  hint: hardly a packet had arrived, so check the description too: the clock, the reset "
+        "and its polarity, the ports, and the fields of a flit";
+  }
   outcome.repeatable = true;
   const std::optional<ShortStimulus> shortened = shorten(setting, bench.stimuli, failure);
   if (!shortened) {
@@ -131,7 +162,10 @@ VerilogRun::VerilogRun(const ModelInputs& inputs, const std::string& table,
   if (setting->stalls > 0.9) {
     settings.refuse("rtl.stalls", "give at most 0.9, or the nodes would seem to hang");
   }
-  setting->starvation_cycles = settings.get<Cycle>("monitor.starvation_cycles");
+  setting->pauses = verifies = inputs.purpose == Purpose::verify;
+  setting->starvation_cycles = verifies || settings.given("monitor.starvation_cycles")
+                                   ? settings.get<Cycle>("monitor.starvation_cycles")
+                                   : never / 2;
   if (settings.given("wave.file")) {
     wave_file = settings.get<std::string>("wave.file");
     const WaveChoice choice = read_wave_choice(settings, *topology);
@@ -145,6 +179,7 @@ VerilogRun::VerilogRun(const ModelInputs& inputs, const std::string& table,
     refuse_description(settings, table, error);
   }
   note_latencies(settings, *setting->network);
+  note_missing_fields(settings, *setting->network, config.workload);
   if (inputs.purpose == Purpose::cosim) {
     comparison.emplace(inputs, topology);
   } else if (settings.given("rtl.router")) {
@@ -168,12 +203,19 @@ Blueprint VerilogRun::build_only(const NetworkConfig& config) const {
 void VerilogRun::report(Outcome& outcome, const NetworkConfig& config,
                         const NetworkResults& results, const ProgressWatcher& watcher) const {
   const DescribedBench& bench = *results.rtl;
+  if (verifies) {
+    outcome.say(
+        "Checked",
+        fmt::format("every flit on every link, while the nodes stalled in {:.0f}% of the cycles",
+                    100 * config.described->stalls));
+  }
   if (!wave_file.empty()) {
     outcome.files.push_back({wave_file, bench.waves().text()});
     outcome.say("Waveform", wave_file);
   }
   if (bench.failure) {
-    report_failure(outcome, *config.described, bench, *bench.failure, "flitloom-fault.vcd");
+    report_failure(outcome, *config.described, bench, *bench.failure,
+                   results.packets.delivered < config.topology().nodes());
   } else if (comparison) {
     comparison->report(outcome, results, watcher);
   }

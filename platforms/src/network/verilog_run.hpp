@@ -13,6 +13,7 @@ struct VerilogRun {
   std::string wave_file{};
   std::function<void(const std::string&)> notify{};
   std::optional<ModelComparison> comparison{};  ///< For cosim.
+  bool verifies = false;
 
   /// Fills in `config`. Throws InputError.
   VerilogRun(const ModelInputs& inputs, const std::string& table,

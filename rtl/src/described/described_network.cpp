@@ -8,6 +8,24 @@
 #include "verilator/tools.hpp"
 
 namespace flitloom::detail {
+namespace {
+
+VerilatorProduct read_netlist(const RtlSources& sources, const std::string& module) {
+  try {
+    return build_or_find(netlist_job(sources, module), {});
+  } catch (const DescriptionError&) {
+    throw;
+  } catch (const ModelError& error) {
+    if (std::string_view(error.what()).find("interface is not found") != std::string::npos) {
+      throw DescriptionError("top",
+                             "its ports are SystemVerilog interfaces, which cannot be described; "
+                             "give a top module that brings their signals out as pins");
+    }
+    throw;
+  }
+}
+
+}  // namespace
 
 DescribedNetwork::DescribedNetwork(RtlDescription own_description,
                                    std::shared_ptr<const Topology> own_topology)
@@ -56,9 +74,10 @@ void DescribedNetwork::add_links(const Texts& port_names) {
         all.push_back(topology->port_name({place.router, port}));
       }
       throw DescriptionError(
-          "ports", fmt::format("the {} has a port '{}', which is missing here; the ports of {} are {}",
-                               topology->description(), name, topology->router_name(place.router),
-                               joined(all, ", ")));
+          "ports",
+          fmt::format("the {} has a port '{}', which is missing here; the ports of {} are {}",
+                      topology->description(), name, topology->router_name(place.router),
+                      joined(all, ", ")));
     }
     return {place, place.router, port_of(place)};
   };
@@ -95,7 +114,7 @@ void DescribedNetwork::add_copy(const std::string& name, const Facts& place) {
     throw DescriptionError("parameters", "at most 256 routers can have parameters of their own");
   }
   if (variant == variants_.size()) {
-    const VerilatorProduct netlist = build_or_find(netlist_job(description.sources, module), {});
+    const VerilatorProduct netlist = read_netlist(description.sources, module);
     inputs.insert(netlist.inputs.begin(), netlist.inputs.end());
     std::vector<PortName> ports;
     for (NodeId port = 0; port < port_texts_.size(); ++port) {

@@ -41,8 +41,23 @@ class PinMapper {
  private:
   [[nodiscard]] PinSelection find(const std::string& text, std::size_t port, Pin::Direction way,
                                   const std::string& key) const {
-    return select_bits(map_.pins, fill_braces(text, ports_[port].text, ports_[port].place), way,
-                       key);
+    return select_bits(map_.pins, filled(text, port, key), way, key);
+  }
+
+  /// Routers share one wrapper, so braces cannot stand for what differs between them.
+  [[nodiscard]] std::string filled(const std::string& text, std::size_t port,
+                                   const std::string& key) const {
+    Facts elsewhere;
+    elsewhere.values.fill(3);
+    const std::string& name = ports_[port].text;
+    if (!description_.whole_network &&
+        fill_braces(text, name, {}) != fill_braces(text, name, elsewhere)) {
+      throw DescriptionError(
+          key,
+          fmt::format("in '{}', only {{port}} may have braces; write a name such as x without them",
+                      text));
+    }
+    return fill_braces(text, name, ports_[port].place);
   }
 
   [[nodiscard]] PinSelection input(const std::string& text, std::size_t port,
@@ -226,9 +241,8 @@ class PinMapper {
          ++port) {
       const PinSelection bits = input(name, port, "ties");
       const FlitField field{map_.strap_bits, bits.bits,
-                            Expression(fill_braces(value, ports_[port].text, ports_[port].place),
-                                       "ties", Fact::source),
-                            "ties", text};
+                            Expression(filled(value, port, "ties"), "ties", Fact::source), "ties",
+                            text};
       const bool constant = field.value.is_constant();
       const std::int64_t number = constant ? field.value({}) : 0;
       require_fit(field, number);
@@ -278,8 +292,8 @@ class PinMapper {
 }  // namespace
 
 void require_fit(const FlitField& field, std::int64_t value) {
-  if (field.bits < 63 &&
-      (value >= 0 ? value >> field.bits != 0 : value >> (field.bits - 1) != -1)) {
+  if (field.bits < 63 && (value >= 0 ? value >> field.bits != 0
+                                     : field.key != "ties" || value >> (field.bits - 1) != -1)) {
     throw DescriptionError(
         field.key, fmt::format("in '{}', the value {} does not fit {} bit{}", field.text, value,
                                field.bits, field.bits > 1 ? "s" : ""));

@@ -132,9 +132,12 @@ PinSelection select_bits(std::span<const Pin> pins, const std::string& text,
     const char* const wanted = direction == Pin::Direction::input ? "input" : "output";
     throw DescriptionError(
         key,
-        pin == pins.end() ? fmt::format("there is no {} '{}'", wanted, name)
-                          : fmt::format("an {} is needed here, which '{}' is not", wanted, name),
-        name, known);
+        pin == pins.end()
+            ? fmt::format("there is no {} '{}'", wanted, name)
+            : fmt::format(
+                  "an {} is needed here, which '{}' is not; a pair has the router's input first",
+                  wanted, name),
+        name, pin == pins.end() ? known : Texts());
   }
   const PinType& type = *pin->type;
   Selector selector({whole, static_cast<std::size_t>(pin - pins.begin()), 0, type.bits,

@@ -86,16 +86,13 @@ void WiredRouters::answer(std::size_t link, Word word) {
 
 void WiredRouters::pass_on(const Copy& copy) {
   for (const Joint& joint : copy.joints) {
+    Word changed = 0;
     for (std::uint32_t word = 0; word < joint.words; ++word) {
-      if (joint.to[word] != joint.from[word]) {
-        changed_word_ = word;
-        for (; word < joint.words; ++word) {
-          joint.to[word] = joint.from[word];
-        }
-        copies_[joint.copy].stale = any_stale_ = true;
-        last_change_ = &joint;
-      }
+      changed |= std::exchange(joint.to[word], joint.from[word]) ^ joint.from[word];
     }
+    copies_[joint.copy].stale |= changed != 0;
+    last_change_ = changed != 0 ? &joint : last_change_;
+    any_stale_ |= changed != 0;
   }
 }
 
@@ -123,9 +120,11 @@ void WiredRouters::evaluate_stale() {
       const RtlLink::End& end = back ? link.to : link.from;
       throw RtlFault(
           "loop", end.copy,
-          fmt::format("{}: {} is on a combinational loop between routers that never settles",
-                      network_.name_of(end),
-                      network_.output_at(end.port, back ? 0 : changed_word_ + 1)));
+          fmt::format(
+              "{}: {} is on a combinational loop between routers that never settles",
+              network_.name_of(end),
+              back ? network_.output_at(end.port, 0)
+                   : network_.output_at(end.port, 1) + " or " + network_.output_at(end.port, 2)));
     }
     for (std::uint32_t index = 0; index < copies_.size(); ++index) {
       if (Copy& copy = copies_[index]; std::exchange(copy.stale, false)) {

@@ -191,6 +191,12 @@ VerilatorJob library_job(const RtlSources& sources, const std::string& module, c
       job.files.emplace(file.name, file.text);
     }
   }
+  for (std::size_t pin = 0; pin < map.pins.size(); ++pin) {
+    if (map.drivers[pin].size() == 1 &&
+        map.drivers[pin][0].vector == PinMap::Wire::Vector::straps) {
+      job.resets.insert({map.pins[pin].name, fmt::format("pin_{}", pin)});
+    }
+  }
   job.shim = "described.cpp";
   job.optimisation = "-O2";
   return job;

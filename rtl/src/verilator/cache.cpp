@@ -51,10 +51,12 @@ std::vector<std::string> command_of(const VerilatorJob& job) {
 std::string makefile_of(const VerilatorJob& job) {
   return fmt::format(
       "include Vrouter.mk\n"
+      "VPATH += {}\n"
       "CPPFLAGS += -fPIC -fvisibility=hidden -std=gnu++20 -DVL_TIME_CONTEXT {} "
       "'-DVL_VERILATED_INCLUDE=\"flitloom_shim.h\"'\n"
       "product: {} messages.o $(VK_USER_OBJS) $(VK_GLOBAL_OBJS) Vrouter__ALL.a\n"
       "\t$(LINK) -shared -Wl,-z,defs $(LDFLAGS) $^ $(LDLIBS) $(LIBS) -o $@\n",
+      job.folder.string().find_first_of(" \n$#:") == std::string::npos ? job.folder.string() : "",
       job.compiler_flags, fs::path(job.shim).replace_extension(".o").string());
 }
 
@@ -102,7 +104,8 @@ std::optional<VerilatorProduct> find_of_any_version(const fs::path& folder, cons
 
 /// What the shim must know of the design: whether a falling edge other than that of a reset moves
 /// it, and which signals Verilator found on combinational loops.
-std::string facts_of_design(const fs::path& scratch, const std::string& log) {
+std::string facts_of_design(const fs::path& scratch, const std::string& log,
+                            const std::set<std::string>& resets) {
   const auto after_each = [](const std::string& text, std::string_view start, const char* ends) {
     std::set<std::string> found;
     for (std::size_t at = 0; (at = text.find(start, at)) != std::string::npos;) {
@@ -118,11 +121,8 @@ std::string facts_of_design(const fs::path& scratch, const std::string& log) {
     const std::string code = generated ? text_of(entry.path()) : "";
     lists_edges = lists_edges || code.find("@(posedge ") != std::string::npos;
     for (const std::string& signal : after_each(code, "negedge ", " \n")) {
-      falling_edges =
-          falling_edges ||
-          std::ranges::none_of(std::array{"rst", "reset", "straps"}, [&](const char* word) {
-            return signal.find(word, signal.rfind('.') + 1) != std::string::npos;
-          });
+      const std::string name = signal.substr(signal.rfind('.') + 1);
+      falling_edges = falling_edges || !resets.contains(name.substr(0, name.find(')')));
     }
   }
   std::string loops;
@@ -153,7 +153,7 @@ VerilatorInputs build_in(const fs::path& scratch, const VerilatorJob& job) {
         scratch / "product");
     return inputs;
   }
-  write_text(scratch / "design_facts.h", facts_of_design(scratch, log));
+  write_text(scratch / "design_facts.h", facts_of_design(scratch, log, job.resets));
   write_text(scratch / "Makefile", makefile_of(job));
   const bool has_ccache = try_tool(scratch, {"ccache", "--version"}).has_value();
   // Verilator's rules refuse a CURDIR with a blank, though they work in such a folder.
@@ -162,6 +162,7 @@ VerilatorInputs build_in(const fs::path& scratch, const VerilatorJob& job) {
             fmt::format("OPT_FAST={}", job.optimisation), "OPT_GLOBAL=-O1",
             has_ccache ? "OBJCACHE=ccache" : "OBJCACHE="},
            job.compiler_failure);
+  inputs.add_headers(scratch, folder);
   return inputs;
 }
 

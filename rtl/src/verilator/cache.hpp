@@ -31,6 +31,7 @@ struct VerilatorJob {
   const char* optimisation = "-O1";
   const char* compiler_failure = "the compiler failed";
   bool may_be_prebuilt = false;
+  std::set<std::string> resets{};  ///< The pins whose falling edges are not those of a clock.
 };
 
 struct VerilatorProduct {

@@ -36,6 +36,30 @@ void add_named_folders(const std::string& word, const fs::path& base, std::set<f
   }
 }
 
+/// A file that was found as "sub/name" in one folder could appear under that name in another.
+void add_shadowing_folders(std::set<fs::path>& paths) {
+  std::set<fs::path> folders;
+  std::error_code ignored;
+  for (const fs::path& path : paths) {
+    if (fs::is_directory(path, ignored)) {
+      folders.insert((path / "").lexically_normal());
+    }
+  }
+  std::set<fs::path> tails;
+  for (const fs::path& outer : folders) {
+    for (const fs::path& inner : folders) {
+      if (inner != outer && inner.string().starts_with(outer.string())) {
+        tails.insert(inner.lexically_relative(outer));
+      }
+    }
+  }
+  for (const fs::path& outer : folders) {
+    for (const fs::path& tail : tails) {
+      paths.insert(outer / tail);
+    }
+  }
+}
+
 }  // namespace
 
 bool is_verilog(const fs::path& path) {
@@ -121,9 +145,33 @@ VerilatorInputs VerilatorInputs::of_run(const fs::path& scratch, const fs::path&
   }
   if (folder != scratch) {
     inputs.paths.insert(folder);
+    add_shadowing_folders(inputs.paths);
   }
   inputs.built_hash = changed ? hash_text(scratch.string(), 0) : inputs.hash();
   return inputs;
+}
+
+void VerilatorInputs::add_headers(const fs::path& scratch, const fs::path& folder) {
+  const bool is_current = built_hash == hash();
+  std::error_code ignored;
+  for (const auto& entry : fs::directory_iterator(scratch)) {
+    const std::string name = entry.path().stem().string();
+    const bool is_users = std::ranges::any_of(paths, [&](const fs::path& path) {
+      return path.stem() == name && path.extension().string().starts_with(".c");
+    });
+    if (entry.path().extension() != ".d" || !is_users || folder == scratch) {
+      continue;
+    }
+    std::istringstream words(text_of(entry.path()));
+    for (std::string word; words >> word;) {
+      if (word.starts_with('/') && fs::is_regular_file(word, ignored)) {
+        paths.insert(word);
+      } else if (word.starts_with("../") && fs::is_regular_file(scratch / word, ignored)) {
+        paths.insert((scratch / word).lexically_normal());  // As ccache writes them.
+      }
+    }
+  }
+  built_hash = is_current ? hash() : built_hash;
 }
 
 std::uint64_t VerilatorInputs::hash() const {

@@ -30,6 +30,9 @@ struct VerilatorInputs {
                                 const std::filesystem::path& folder,
                                 const std::vector<std::string>& arguments);
 
+  /// Adds what the user's own C or C++ included, as the compiler has recorded it.
+  void add_headers(const std::filesystem::path& scratch, const std::filesystem::path& folder);
+
   /// Of the files' contents, the folders' sources, and the variables in file lists.
   [[nodiscard]] std::uint64_t hash() const;
 };

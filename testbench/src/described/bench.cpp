@@ -76,7 +76,8 @@ void DescribedBench::drive(NodeId id) {
 
 void DescribedBench::answer(NodeId id) {
   const bool stalls =
-      stall_threshold_ > 0 && mix(mix(setting_.seed + now_) + id) >> 32U < stall_threshold_;
+      scoreboard_.is_paused(now_) ||
+      (stall_threshold_ > 0 && mix(mix(setting_.seed + now_) + id) >> 32U < stall_threshold_);
   const FlitLayout::Encoding& encoding = network_.layout.backward;
   std::deque<unsigned>& owed = nodes_[id].owed_credits;
   Word word = 0;
@@ -169,13 +170,15 @@ void DescribedBench::step() {
 
 // While traffic flows, later credits hide one that has leaked.
 void DescribedBench::drain() {
-  for (const Cycle start = now_; !failure && (held_packets > 0 || scoreboard_.owes_credits());) {
+  const Cycle allowed_cycles = 100'000 + 8 * rules_.patience_cycles;
+  for (Cycle last = now_; !failure && (held_packets > 0 || scoreboard_.owes_credits());) {
     step();
-    if (!failure && now_ - start > setting_.starvation_cycles + 4 * rules_.patience_cycles) {
+    last = delivered.empty() ? last : now_;
+    if (!failure && now_ - last > allowed_cycles) {
       failure = {now_,
                  {"livelock", 0,
-                  fmt::format("{} packets still move, though none has been sent since cycle {}",
-                              held_packets, start)}};
+                  fmt::format("{} packets still move, but none has arrived since cycle {}",
+                              held_packets, last)}};
     }
   }
 }

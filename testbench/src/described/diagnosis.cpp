@@ -6,6 +6,12 @@
 
 namespace flitloom::detail {
 
+std::string LinkScoreboard::entry_of(const Visit& visit) const {
+  return whole_ ? ""
+                : fmt::format(", which came in at port {},",
+                              setting_.topology->port_name(network_.links[visit.input].to.place));
+}
+
 void LinkScoreboard::diagnose(Crossing crossing) {
   const RtlLink& link = network_.links[crossing.link];
   const Word* const seen = wires_.forward(crossing.link) + 1;
@@ -14,7 +20,7 @@ void LinkScoreboard::diagnose(Crossing crossing) {
     diagnose_head(link, seen);
   }
   const auto found = packets_.find(seen);
-  const std::string name = packets_.name(own.packet);
+  const std::string name = packets_.name(own.packet) + entry_of(visits_[own.leaving]);
   if (const auto same = std::ranges::find(found, own.packet, &PacketsUnderWay::Flit::packet);
       same != found.end() && same->index < own.next_flit) {
     fail("duplicate", link.from, fmt::format("flit {} of {} is sent twice", same->index, name));
@@ -85,6 +91,27 @@ void LinkScoreboard::check_credits_return(Cycle now) {
   credits_checked_ = now;
 }
 
+// In a pause, every sender that has a flit to send runs out of credits. Some designs keep one back,
+// so a channel is compared with the others that are blocked.
+void LinkScoreboard::check_credits_spent(Cycle now) {
+  std::vector<std::pair<std::uint64_t, std::size_t>> spent;
+  for (std::size_t index = 2 * std::size_t{setting_.topology->nodes()} * rules_.vcs;
+       index < lanes_.size(); ++index) {
+    const Lane& own = lanes_[index];
+    if (own.packet != none && visits_[own.leaving].entered > visits_[own.leaving].left &&
+        last_moves_[index / rules_.vcs] + rules_.patience_cycles < now) {
+      spent.emplace_back(own.flits - own.credits, index);
+    }
+  }
+  std::ranges::sort(spent);
+  if (!spent.empty() && spent[0].first < spent[spent.size() / 2].first) {
+    fail("leak", network_.links[spent[0].second / rules_.vcs].from,
+         fmt::format("a credit of virtual channel {} has leaked: it stops after {} flits without "
+                     "an answer, and others after {}",
+                     spent[0].second % rules_.vcs, spent[0].first, spent[spent.size() / 2].first));
+  }
+}
+
 bool LinkScoreboard::owes_credits() const {
   return counts_credits_ &&
          std::ranges::any_of(lanes_, [](const Lane& one) { return one.credits < one.departed; });
@@ -124,6 +151,10 @@ bool LinkScoreboard::is_unhindered(const std::vector<std::uint32_t>& stay, std::
 std::optional<DescribedFailure> LinkScoreboard::patrol(Cycle now,
                                                        const std::vector<Packet>& blocked) {
   check_credits_return(now);
+  if (is_paused(now)) {
+    check_credits_spent(now);
+    blocked_since_ = never;
+  }
   std::uint32_t suspect = none;
   bool holds_packets = !blocked.empty();
   for (const std::vector<std::uint32_t>& stay : stays_) {
@@ -138,7 +169,8 @@ std::optional<DescribedFailure> LinkScoreboard::patrol(Cycle now,
       }
       if (visit.last_move + setting_.starvation_cycles < now) {
         fail("starvation", network_.links[visit.input].to,
-             fmt::format("{} is lost or starves: it has not moved since cycle {}",
+             fmt::format("{} starves: it has not moved since cycle {}; monitor.starvation_cycles "
+                         "sets that limit",
                          packets_.name(visit.packet), visit.last_move));
       }
     }

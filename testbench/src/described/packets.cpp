@@ -86,7 +86,8 @@ std::uint32_t PacketsUnderWay::add(const Packet& packet, unsigned vc) {
   }
   for (std::uint64_t tried = 0; tried < bit(tag_bits_); ++tried) {
     fill(record.words.data(), facts, 0, count_ << 24U);
-    put_tag(record.words.data(), static_cast<std::uint32_t>(count_++));
+    // Any odd factor keeps the tags apart, and this one makes all of their bits change.
+    put_tag(record.words.data(), static_cast<std::uint32_t>(count_++ * 0x9e3779b1U));
     if (tag_bits_ == bits_of_a_word || heads_.insert(key_of(record.words.data())).second) {
       return id;
     }

@@ -20,7 +20,8 @@ LinkScoreboard::LinkScoreboard(const DescribedSetting& setting, PacketsUnderWay&
       last_moves_(network_.links.size()),
       outputs_(network_.copies.size()),
       offers_(rules_.holds_flits ? network_.links.size() : 0),
-      stays_(whole_ ? setting.topology->nodes() : network_.copies.size()) {
+      stays_(whole_ ? setting.topology->nodes() : network_.copies.size()),
+      active_(network_.links.size()) {
   for (std::uint32_t link = setting.topology->nodes(); link < network_.links.size(); ++link) {
     outputs_[network_.links[link].from.copy].push_back(link);
   }
@@ -37,20 +38,32 @@ void LinkScoreboard::observe(Cycle now) {
   ejected.clear();
   arrived.clear();
   const auto links = static_cast<std::uint32_t>(network_.links.size());
-  for (std::uint32_t link = 0; link < links; ++link) {
-    if ((wires_.forward(link)[0] & FlitLayout::strobe_mask) != 0) {
-      look_at(link, now);
-    } else if (!offers_.empty()) {
+  // Which links carry something cannot be foreseen, so they are listed without a branch.
+  const auto links_with = [&](auto word) {
+    std::size_t count = 0;
+    for (std::uint32_t link = 0; link < links; ++link) {
+      active_[count] = link;
+      count += (word(link) & FlitLayout::strobe_mask) != 0 ? 1U : 0U;
+    }
+    return std::span(active_).first(count);
+  };
+  for (std::uint32_t link = 0; link < offers_.size(); ++link) {
+    if ((wires_.forward(link)[0] & FlitLayout::strobe_mask) == 0) {
       check_held_flit(link, false);
     }
+  }
+  for (const std::uint32_t link :
+       links_with([&](std::uint32_t one) { return wires_.forward(one)[0]; })) {
+    look_at(link, now);
   }
   while (!deferred_.empty()) {
     if (std::erase_if(deferred_, [&](Crossing crossing) { return cross(crossing, now); }) == 0) {
       diagnose(deferred_.front());
     }
   }
-  for (std::uint32_t link = 0; counts_credits_ && link < links; ++link) {
-    if ((wires_.backward(link) & FlitLayout::strobe_mask) != 0) {
+  if (counts_credits_) {
+    for (const std::uint32_t link :
+         links_with([&](std::uint32_t one) { return wires_.backward(one); })) {
       take_credits(link, now);
     }
   }
@@ -113,14 +126,14 @@ bool LinkScoreboard::cross(Crossing crossing, Cycle now) {
     return false;
   }
   last_moves_[crossing.link] = now;
-  if (++own.flits - own.credits > rules_.credits && counts_credits_ &&
-      link.kind == between_routers &&
+  const unsigned credits = link.kind == to_node ? rules_.exit_credits : rules_.credits;
+  if (++own.flits - own.credits > credits && counts_credits_ && link.kind != from_node &&
       // A credit may be spent in the cycle in which it comes.
-      (own.flits - own.credits > rules_.credits + 1 ||
+      (own.flits - own.credits > credits + 1 ||
        (wires_.backward(crossing.link) & FlitLayout::strobe_mask) == 0)) {
     fail("credit", link.from,
-         fmt::format("it sends a flit without a credit, if a channel starts with {}",
-                     rules_.credits));
+         fmt::format("it sends a flit without a credit, if a channel starts with {} ({})", credits,
+                     link.kind == to_node ? "exit_credits" : "credits"));
   }
   Packet& packet = packets_[own.packet].packet;
   if (link.kind == to_node) {

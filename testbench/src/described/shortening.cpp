@@ -118,7 +118,11 @@ std::optional<ShortStimulus> shorten(DescribedSetting setting, const std::deque<
     return std::nullopt;
   }
   shortener.keep_the_end();
-  shortener.remove_parts();
+  // Fewer packets have other payloads, so a further round may drop what the last one needed.
+  for (std::size_t before = 0;
+       std::exchange(before, shortener.best.packets.size()) != shortener.best.packets.size();) {
+    shortener.remove_parts();
+  }
 
   setting.traced_routers = {failure.fault.copy};
   const bool has_no_place =

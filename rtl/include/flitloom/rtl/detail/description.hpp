@@ -30,6 +30,7 @@ struct RtlRules {
   unsigned vcs = 1;
   unsigned credits = 0;
   unsigned node_credits = 0;
+  unsigned exit_credits = 0;
   std::uint32_t node_vcs = 1;  ///< A bit for each.
   bool needs_empty_vc = false;
   bool loops_back = true;

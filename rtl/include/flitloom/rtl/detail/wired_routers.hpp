@@ -84,7 +84,6 @@ class WiredRouters {
   std::vector<Word> nothing_;
   bool any_stale_ = true;
   const Joint* last_change_ = nullptr;
-  unsigned changed_word_ = 0;
   Cycle cycle_ = 0;  // From the start of the reset.
   std::unique_ptr<Watch> watch_;
 };

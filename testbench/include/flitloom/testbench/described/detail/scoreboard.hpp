@@ -35,6 +35,12 @@ class LinkScoreboard {
   /// `blocked` has the packets that nodes are trying to send.
   std::optional<DescribedFailure> patrol(Cycle now, const std::vector<Packet>& blocked);
 
+  /// Whether the nodes keep their credits in this cycle, so that senders show how many they have.
+  [[nodiscard]] bool is_paused(Cycle now) const {
+    return setting_.pauses && counts_credits_ &&
+           now / (2 * rules_.patience_cycles + 128) % 16 == 15;
+  }
+
   /// Whether a router has yet to return a credit.
   [[nodiscard]] bool owes_credits() const;
 
@@ -93,6 +99,8 @@ class LinkScoreboard {
   [[nodiscard]] bool is_unhindered(const std::vector<std::uint32_t>& stay, std::uint32_t visit,
                                    Cycle now) const;
   void check_credits_return(Cycle now);
+  void check_credits_spent(Cycle now);
+  [[nodiscard]] std::string entry_of(const Visit& visit) const;
   [[nodiscard]] DescribedFailure deadlock(Cycle now, std::uint32_t culprit,
                                           const std::vector<Packet>& blocked) const;
 
@@ -111,6 +119,7 @@ class LinkScoreboard {
   std::vector<Visit> visits_;
   std::vector<std::uint32_t> spare_visits_;
   std::vector<std::vector<std::uint32_t>> stays_;  // By router, the visits in their order.
+  std::vector<std::uint32_t> active_;              // Room for every link.
   std::vector<Crossing> deferred_;
   Cycle credits_checked_ = 0;
   Cycle blocked_since_ = never;

@@ -18,6 +18,7 @@ struct DescribedSetting {
   std::set<RouterId> traced_routers{};
   Cycle first_traced_cycle = 0;
   Cycle traced_cycles = 0;
+  bool pauses = false;  ///< Now and then, all nodes keep their credits until the network is full.
 };
 
 /// A packet, and the cycle from which its node offered it.
