@@ -1,11 +1,14 @@
+find_package(nlohmann_json 3.11 REQUIRED)
+
 flitloom_add_library(platforms)
 target_link_libraries(flitloom_platforms
   PUBLIC flitloom::formats
-  PRIVATE fmt::fmt $<BUILD_INTERFACE:Boost::headers>)
+  PRIVATE fmt::fmt $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 flitloom_batch(flitloom_platforms experiment
   src/network/capacity.cpp src/network/experiment.cpp src/network/*fabric.cpp
   src/network/router_graph.cpp src/network/routers/* src/network/packet_files.cpp
   src/network/saturation.cpp src/network/unavoidable_outputs.cpp)
+flitloom_batch(flitloom_platforms explain src/network/explain/*)
 flitloom_batch(flitloom_platforms network COLD src/network/*)
 flitloom_batch(flitloom_platforms studies COLD src/*.cpp src/keys/* src/machine/* src/queueing/*)

@@ -1,5 +1,5 @@
 // Figures that carry all their styles, so that each can be saved as it is.
-/* exported linePlot, heatMap, timelinePlot, depthMap */
+/* exported addFigure, addColourKey, linePlot, timelinePlot, depthMap */
 "use strict";
 
 const WIDTH = 570;
@@ -10,13 +10,14 @@ const MARGIN = { left: 62, right: 18, top: 32, bottom: 44 };
  * @param {string} parent
  * @param {string} title
  * @param {number} height
+ * @param {number} [width]
  */
-function addFigure(parent, title, height) {
+function addFigure(parent, title, height, width = WIDTH) {
   const figure = d3.select(parent).append("figure");
-  const svg = figure.append("svg").attr("width", WIDTH).attr("height", height)
-    .attr("viewBox", `0 0 ${WIDTH} ${height}`).attr("font-family", "sans-serif")
+  const svg = figure.append("svg").attr("width", width).attr("height", height)
+    .attr("viewBox", `0 0 ${width} ${height}`).attr("font-family", "sans-serif")
     .attr("font-size", 12).attr("role", "img").attr("aria-label", title);
-  svg.append("rect").attr("width", WIDTH).attr("height", height).attr("fill", "white");
+  svg.append("rect").attr("width", width).attr("height", height).attr("fill", "white");
   svg.append("text").attr("x", 10).attr("y", 19).attr("font-weight", "bold").text(title);
   figure.append("button").text("Save SVG").on("click", () => {
     const text = new XMLSerializer().serializeToString(svg.node());
@@ -55,7 +56,7 @@ function addAxes(svg, labels, x, y) {
  */
 function linePlot(parent, labels, series, top) {
   const dots = series.flatMap((one) => one.dots);
-  if (dots.length === 0) return;
+  if (dots.length === 0 || (dots.length === 1 && series[0].bare)) return;
   const named = [...new Map(series.filter((one) => one.label && one.dots.length > 0)
     .map((one) => [one.legend || one.label, one.colour]))];
   const svg = addFigure(parent, labels[0], HEIGHT + 16 * named.length + 4);
@@ -90,63 +91,24 @@ function linePlot(parent, labels, series, top) {
 }
 
 /**
+ * A scale at the figure's right edge, and a caption at its foot.
  * @param {any} svg
  * @param {any} colour A sequential scale.
  * @param {string} caption
+ * @param {string} unit
  */
-function addColourKey(svg, colour, caption) {
+function addColourKey(svg, colour, caption, unit) {
   const [low, high] = colour.domain();
+  const right = Number(svg.attr("width"));
   for (let step = 0; step < 40; ++step) {
-    svg.append("rect").attr("x", WIDTH - 60).attr("y", 290 - 6 * step).attr("width", 12)
+    svg.append("rect").attr("x", right - 66).attr("y", 290 - 6 * step).attr("width", 12)
       .attr("height", 6.5).attr("fill", colour(low + (high - low) * step / 39));
   }
-  svg.append("g").attr("transform", `translate(${WIDTH - 48},0)`)
+  svg.append("g").attr("transform", `translate(${right - 54},0)`)
     .call(d3.axisRight(d3.scaleLinear([low, high], [296, 56])).ticks(5));
-  svg.append("text").attr("x", 10).attr("y", HEIGHT - 10).text(caption);
-}
-
-/**
- * The topology, with its links or its routers in colour. Each direction of a link has a line of
- * its own, and one that passes other routers is an arc.
- * @param {Details} details
- * @param {boolean} ofLinks
- * @param {string} caption
- */
-function heatMap(details, ofLinks, caption) {
-  const { links, routers } = details;
-  if (!links || !routers) return;
-  const svg = addFigure("#details", ofLinks ? "Link load" : "Queue occupancy", HEIGHT);
-  const step = Math.min(460 / (d3.max(routers.x) + 1), 296 / (d3.max(routers.y) + 1));
-  const left = 250 - step * d3.max(routers.x) / 2;
-  const bottom = 178 + step * d3.max(routers.y) / 2;
-  const place = (/** @type {number} */ id) =>
-    [left + step * routers.x[id], bottom - step * routers.y[id]];
-  const colour = d3.scaleSequential(d3.interpolateYlOrRd)
-    .domain([0, d3.max(ofLinks ? links.load : routers.occupancy) || 1]);
-  const length = (/** @type {number} */ index) => {
-    const [a, b] = [place(links.from[index]), place(links.to[index])];
-    return Math.hypot(b[0] - a[0], b[1] - a[1]) || 1;
-  };
-  const order = links.load.map((_, index) => index).sort((a, b) => length(b) - length(a));
-  for (const index of order) {
-    const [a, b] = [place(links.from[index]), place(links.to[index])];
-    const side = [(a[1] - b[1]) / length(index) * step, (b[0] - a[0]) / length(index) * step];
-    const far = length(index) > 1.01 * step;
-    const at = (/** @type {number} */ share, /** @type {number} */ aside) =>
-      [0, 1].map((axis) => a[axis] + (b[axis] - a[axis]) * share + side[axis] * aside);
-    svg.append("path").attr("d", `M${at(0, 0.09)}Q${at(0.5, far ? 0.7 : 0.09)} ${at(1, 0.09)}`)
-      .attr("fill", "none").attr("stroke", ofLinks ? colour(links.load[index]) : "#ddd")
-      .attr("stroke-width", Math.min(6, step * (far ? 0.04 : 0.14)))
-      .append("title").text(`${links.from[index]} to ${links.to[index]}: ${links.load[index]}`);
-  }
-  const size = Math.min(step * (ofLinks ? 0.36 : 0.7), 40);
-  routers.occupancy.forEach((level, id) => {
-    const [x, y] = place(id);
-    svg.append("rect").attr("x", x - size / 2).attr("y", y - size / 2).attr("width", size)
-      .attr("height", size).attr("fill", ofLinks ? "#555" : colour(level))
-      .append("title").text(`router ${id}: ${level} ${details.unit}`);
-  });
-  addColourKey(svg, colour, caption);
+  svg.append("text").attr("transform", `translate(${right - 8},176) rotate(-90)`)
+    .attr("text-anchor", "middle").text(unit);
+  svg.append("text").attr("x", 10).attr("y", Number(svg.attr("height")) - 8).text(caption);
 }
 
 /**
@@ -192,5 +154,5 @@ function depthMap(columns, depths) {
       .attr("y", MARGIN.top + step * Math.floor(index / columns)).attr("width", step + 0.5)
       .attr("height", step + 0.5).attr("fill", depth < 0 ? "#ccc" : colour(depth));
   });
-  addColourKey(svg, colour, "In millimetres, at the end of the run");
+  addColourKey(svg, colour, "At the end of the run", "millimetres");
 }

@@ -1,5 +1,5 @@
 // Builds the page from the data that types.d.ts describes.
-/* global linePlot, heatMap, timelinePlot, depthMap */
+/* global addFigure, linePlot, heatMaps, timelinePlot, depthMap */
 "use strict";
 
 /** @type {Data} */
@@ -30,6 +30,29 @@ function shown(value) {
   return Number.isInteger(value) || value >= 1e4 ? Math.round(value) : +value.toPrecision(4);
 }
 
+/** @param {Record<string, number>} latency */
+function splitPlot(latency) {
+  const parts = Object.entries({
+    source: "waiting at the source",
+    pipeline: "router pipelines",
+    links: "links",
+    serialisation: "serialisation",
+    channel: "waiting for a channel",
+    credit: "waiting for a credit",
+    switch: "waiting for the switch",
+  }).map(([key, name]) => ({ name, cycles: latency[key + "_cycles"] / latency.packets }));
+  const svg = addFigure("#details", "Where the mean latency goes", 364);
+  const width = d3.scaleLinear([0, d3.max(parts.map((part) => part.cycles))], [0, 300]);
+  parts.forEach(({ name, cycles }, index) => {
+    const level = 52 + 42 * index;
+    svg.append("text").attr("x", 150).attr("y", level + 18).attr("text-anchor", "end").text(name);
+    svg.append("rect").attr("x", 158).attr("y", level).attr("width", width(cycles))
+      .attr("height", 28).attr("fill", COLOURS[name.startsWith("waiting") ? 1 : 0]);
+    svg.append("text").attr("x", 164 + width(cycles)).attr("y", level + 18)
+      .text(`${shown(cycles)} cycles`);
+  });
+}
+
 /**
  * @param {Design} design
  * @param {Point} point
@@ -38,13 +61,15 @@ function choose(design, point) {
   d3.select("#point").text(`${design.label}${point.load ? " at load " + point.load : ""}: ` +
     `${point.status} ${point.message}`);
   d3.select("#command").text(point.command);
-  d3.selectAll("tbody tr")
+  d3.selectAll("#points tbody tr")
     .classed("chosen", (/** @type {{point: Point}} */ row) => row.point === point);
   d3.select("#details").selectAll("*").remove();
   const details = point.details || {};
-  heatMap(details, true, `Bottleneck: ${point.figures["/bottleneck/channel"]}, at ` +
+  const { limit, latency } = point.explanation || {};
+  d3.select("#limit").text(limit ? `Limit: ${limit.text}. Advice: ${limit.advice}.` : "");
+  heatMaps(details, `Bottleneck: ${point.figures["/bottleneck/channel"]}, at ` +
     `${shown(point.figures["/bottleneck/load"])} flits a cycle`);
-  heatMap(details, false, `The mean number of ${details.unit} in each router`);
+  if (latency && latency.packets > 0) splitPlot(latency);
   if (details.timeline) timelinePlot(details.timeline);
   if (details.depths) depthMap(details.depths.columns, details.depths.mm);
   for (const curve of Object.values(details.curves || {})) {
@@ -93,6 +118,7 @@ function pareto(labels, cost, ofThroughput) {
   for (const dot of dots) {
     if (front.length === 0 || sign * dot.y > sign * front[front.length - 1].y) front.push(dot);
   }
+  if (dots.length < 2) return;
   linePlot("#overview", labels, [...series, { label: "", colour: "#999", dots: front, bare: true }]);
 }
 
@@ -142,12 +168,12 @@ function table() {
       value: (/** @type {{point: Point}} */ { point }) => point.figures[pointer],
     })),
   ];
-  const body = d3.select("tbody");
+  const body = d3.select("#points tbody");
   for (const row of rows) {
     const line = body.append("tr").datum(row).on("click", () => choose(row.design, row.point));
     for (const column of columns) line.append("td").text(shown(column.value(row)));
   }
-  const heading = d3.select("thead").append("tr");
+  const heading = d3.select("#points thead").append("tr");
   for (const column of columns) {
     const cell = heading.append("th").text(column.name);
     cell.on("click", () => {
@@ -162,7 +188,22 @@ function table() {
   }
 }
 
+/** The ten best designs. A click shows a design's first unstable point, which has its limit. */
+function ranking() {
+  d3.select("#verdict").text(data.verdict);
+  if (rows.length === 1) return;
+  const heading = d3.select("#ranking").append("thead").append("tr");
+  for (const name of data.headings) heading.append("th").text(name);
+  const body = d3.select("#ranking").append("tbody");
+  for (const design of data.designs.slice(0, COLOURS.length)) {
+    const limited = design.points.find((point) => point.status !== "ok");
+    const line = body.append("tr").on("click", () => choose(design, limited || design.points[0]));
+    for (const cell of design.cells) line.append("td").text(cell);
+  }
+}
+
 d3.select("h1").text(`Flitloom: ${data.title}`);
+ranking();
 overview();
 table();
 const stable = rows.filter(({ design, point }) => point.figures[ACCEPTED] === design.saturation);

@@ -14,11 +14,29 @@ interface Timeline {
   to: number[];
 }
 
-interface Details {
+interface Labels { x: number[]; y: number[]; text: string[] }
+
+/** A network for heat maps. `links.port` is an index into `ports`; names may be left out. */
+interface Drawn {
+  links: { from: number[]; to: number[]; load: number[]; port: number[] };
+  routers: { x: number[]; y: number[]; name: string[]; occupancy: number[] };
+  layout: { kind: string; columns: Labels; rows: Labels; planes: Labels };
+  ports: string[];
+  /** The equal subnetworks whose loads are added up. */
+  copies: number;
+  unit: string;
+}
+
+/** `cycles` bounds the periods, each of which has a text with a letter for each link. */
+interface Frames { cycles: number[]; loads: string[] }
+
+interface Box { left: number; top: number; width: number; height: number }
+interface Frame { step: number; place: (router: number) => number[] }
+type Painter = (values: number[], colour: any) => void;
+
+interface Details extends Partial<Drawn> {
   curves?: Record<string, Curve>;
-  links?: { from: number[]; to: number[]; load: number[] };
-  routers?: { x: number[]; y: number[]; occupancy: number[] };
-  unit?: string;
+  frames?: Frames;
   timeline?: Timeline;
   /** Row by row; -1 is outside the watershed. */
   depths?: { columns: number; mm: number[] };
@@ -33,16 +51,27 @@ interface Point {
   figures: Record<string, any>;
   intervals: Record<string, number>;
   details?: Details | null;
+  explanation?: { limit?: { text: string; advice: string }; latency?: Record<string, number> } | null;
 }
 
 /** `fault` is empty unless the design can deadlock, or a point deadlocked or failed. */
-interface Design { label: string; fault: string; saturation: number | null; points: Point[] }
+interface Design {
+  label: string;
+  fault: string;
+  saturation: number | null;
+  /** Its row in the ranking. */
+  cells: string[];
+  points: Point[];
+}
 
 interface Data {
   title: string;
   merit: string;
   meritName: string;
   curves: boolean;
+  verdict: string;
+  /** Of the ranking. */
+  headings: string[];
   /** The best first. */
   designs: Design[];
 }

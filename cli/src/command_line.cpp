@@ -44,19 +44,37 @@ struct Verb {
   const char* name;
   detail::Purpose purpose;
   const char* help;
+  const char* examples;
 };
 
 constexpr std::array verbs = {
-    Verb{"run", detail::Purpose::run, "Simulate a configuration"},
-    Verb{"check", detail::Purpose::check, "Prove a network free of deadlock, and give its bounds"},
-    Verb{"schedule", detail::Purpose::run, "Find the shortest schedule of a collective operation"},
-    Verb{"predict", detail::Purpose::predict, "Predict the speed-up of a run on another machine"},
-    Verb{"cosim", detail::Purpose::cosim, "Run RTL and the model, and find their first difference"},
-    Verb{"verify", detail::Purpose::verify, "Test RTL under random stimulus and back-pressure"},
-    Verb{"verilate", detail::Purpose::verilate, "Build a configuration's RTL ahead of its use"},
+    Verb{"run", detail::Purpose::run, "Simulate a configuration",
+         "  flitloom run examples/mesh8-vc.toml\n"
+         "  flitloom run examples/mesh8-vc.toml traffic.flit_rate=0.5 router.vcs=2\n"
+         "  flitloom run examples/mesh8-vc.toml statistics.split=true --report run.html\n"
+         "  flitloom run examples/mesh8.booksim injection_rate=0.3 --json\n"},
+    Verb{"check", detail::Purpose::check, "Prove a network free of deadlock, and give its bounds",
+         "  flitloom check examples/three-routers.toml router.routing=o1turn\n"},
+    Verb{"schedule", detail::Purpose::run, "Find the shortest schedule of a collective operation",
+         "  flitloom schedule examples/graph.toml --collective broadcast\n"},
+    Verb{"predict", detail::Purpose::predict, "Predict the speed-up of a run on another machine",
+         "  flitloom predict examples/torus16.toml\n"},
+    Verb{"cosim", detail::Purpose::cosim, "Run RTL and the model, and find their first difference",
+         "  flitloom cosim examples/torus16.toml rtl.nodes=17,18\n"},
+    Verb{"verify", detail::Purpose::verify, "Test RTL under random stimulus and back-pressure",
+         "  flitloom verify examples/own-pins/credit.toml\n"},
+    Verb{"verilate", detail::Purpose::verilate, "Build a configuration's RTL ahead of its use",
+         "  flitloom verilate examples/own-pins/credit.toml\n"},
 };
 
-void add_run(CLI::App& app, const Verb& verb, RunRequest& request, const Catalogue& catalogue) {
+constexpr const char* help_on_keys =
+    "Keys:\n"
+    "  flitloom keys router    lists the keys of one table, such as network, router,\n"
+    "                          traffic, run, statistics or engine\n"
+    "  flitloom keys credit    lists the keys that match a word\n"
+    "  flitloom keys           lists them all";
+
+void add_run(CLI::App& app, const Verb& verb, RunRequest& request) {
   CLI::App* run = app.add_subcommand(verb.name, verb.help);
   add_configuration(*run, request.configuration);
   run->add_option("--engine", request.configuration.engine,
@@ -79,7 +97,9 @@ void add_run(CLI::App& app, const Verb& verb, RunRequest& request, const Catalog
         ->required()
         ->type_name("NAME");
   }
-  run->footer([&] { return engine_help() + "\nKeys:\n" + key_reference_text(catalogue.schema()); });
+  run->footer([&] {
+    return fmt::format("Examples:\n{}\n{}\n{}", verb.examples, engine_help(), help_on_keys);
+  });
 }
 
 CLI::App* add_sweep(CLI::App& app, SweepRequest& request) {
@@ -105,6 +125,11 @@ CLI::App* add_sweep(CLI::App& app, SweepRequest& request) {
                    "The threads that run each point; the default is 1")
       ->type_name("N");
   add_strict(*sweep, request.configuration);
+  sweep->footer(
+      std::string(
+          "Examples:\n  flitloom sweep examples/mesh8-vc.toml router.vcs=2,4,8 --out vcs\n"
+          "  flitloom sweep examples/mesh8-vc.toml traffic.flit_rate=0.1:0.4:0.1 --out loads\n\n") +
+      help_on_keys);
   return sweep;
 }
 
@@ -145,7 +170,7 @@ int dispatch(const Context& context) {
   app.footer("Example:\n  flitloom run examples/torus16.toml traffic.load_percent=70");
   RunRequest request;
   for (const Verb& verb : verbs) {
-    add_run(app, verb, request, catalogue);
+    add_run(app, verb, request);
   }
   SweepRequest sweep_request;
   const CLI::App* sweep = add_sweep(app, sweep_request);
@@ -154,8 +179,13 @@ int dispatch(const Context& context) {
   bool booksim = false;
   bool markdown = false;
   CLI::App* keys = app.add_subcommand("keys", "List the configuration keys");
+  bool names_only = false;
+  std::string word;
+  keys->add_option("WORD", word, "A table, such as router, or a word to look for");
+  keys->add_flag("--names", names_only, "Print only their names");
   keys->add_flag("--markdown", markdown, "Print them as the table in the manual");
-  keys->add_flag("--booksim", booksim, "Say what becomes of each of BookSim's keys");
+  keys->add_flag("--booksim", booksim, "Say what becomes of each of BookSim's keys")
+      ->excludes("WORD");
 
   try {
     app.parse(static_cast<int>(context.arguments.size()), context.arguments.data());
@@ -192,7 +222,10 @@ int dispatch(const Context& context) {
   }
   if (keys->parsed()) {
     print(booksim ? booksim_keys_markdown()
-                  : (markdown ? key_reference_markdown : key_reference_text)(catalogue.schema()));
+                  : (names_only ? key_names
+                     : markdown ? key_reference_markdown
+                                : key_reference_text)(
+                        word.empty() ? catalogue.schema() : keys_for(catalogue.schema(), word)));
     return exit_finished;
   }
   std::cerr << app.help();

@@ -38,7 +38,8 @@ std::vector<std::pair<std::string, std::string>> destinations(const RunRequest& 
     }
     fs::create_directories(path);
     for (const char* name :
-         {detail::links_csv, detail::channels_csv, detail::routers_csv, detail::sources_csv}) {
+         {detail::links_csv, detail::channels_csv, detail::routers_csv, detail::sources_csv,
+          detail::flows_csv, detail::router_latency_csv, detail::time_csv}) {
       found.emplace_back(key, path + "/" + name);
     }
   }

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <flitloom/config/input_error.hpp>
+#include <flitloom/config/names.hpp>
 #include <string_view>
 
 namespace flitloom::cli {
@@ -25,6 +27,41 @@ std::string indented_paragraph(std::string_view text) {
 }
 
 }  // namespace
+
+Schema keys_for(const Schema& schema, const std::string& word) {
+  const std::string wanted = plain_name(word);
+  const auto has_word = [&](const std::string& text) {
+    return plain_name(text).find(wanted) != std::string::npos;
+  };
+  Schema found;
+  std::ranges::copy_if(schema, std::back_inserter(found), [&](const Key& key) {
+    return same_name(word, key.name) ||
+           plain_name(key.name).starts_with(wanted.ends_with('.') ? wanted : wanted + ".");
+  });
+  if (found.empty()) {
+    std::ranges::copy_if(schema, std::back_inserter(found), [&](const Key& key) {
+      return has_word(key.name) || has_word(key.help) || std::ranges::any_of(key.choices, has_word);
+    });
+  }
+  if (found.empty()) {
+    Names names;
+    for (const Key& key : schema) {
+      names.insert(names.end(), {key.name.substr(0, key.name.find('.')), key.name});
+    }
+    throw InputError({Origin::command_line},
+                     fmt::format("no key matches {}; did you mean '{}'?", in_quotes(word),
+                                 nearest_name(word, names)));
+  }
+  return found;
+}
+
+std::string key_names(const Schema& schema) {
+  std::string text;
+  for (const Key& key : schema) {
+    text += key.name + "\n";
+  }
+  return text;
+}
 
 std::string key_reference_text(const Schema& schema) {
   std::string text;

@@ -9,4 +9,11 @@ namespace flitloom::cli {
 std::string key_reference_text(const Schema& schema);
 std::string key_reference_markdown(const Schema& schema);
 
+/// The keys of the table of that name or, if there is none, those that have the word in their name
+/// or help. Throws InputError if there are none.
+Schema keys_for(const Schema& schema, const std::string& word);
+
+/// A line for each.
+std::string key_names(const Schema& schema);
+
 }  // namespace flitloom::cli

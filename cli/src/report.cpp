@@ -30,6 +30,9 @@ std::string to_json(const Report& report, const RelativePaths& paths, bool with_
   for (const auto& [name, value] : report.outcome.fields) {
     detail::put_field(document["results"], name, value);
   }
+  for (const auto& [name, value] : report.outcome.explanation) {
+    detail::put_field(document["explanation"], name, value);
+  }
   Json& engine = document["engine"] = {{"name", report.engine.name},
                                        {"threads", report.engine.threads},
                                        {"setup_seconds", report.setup_seconds},

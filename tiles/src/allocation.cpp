@@ -21,7 +21,8 @@ class TileChannels::Allocation {
         pool_(context.pool),
         transit_(context.transit),
         bids_(context.bids),
-        spare_(context.spare) {}
+        spare_(context.spare),
+        context_(context) {}
 
   /// Returns the flit-hops that it allotted.
   std::uint64_t run(EventList waiting) {
@@ -366,12 +367,16 @@ class TileChannels::Allocation {
     const PacketId packet = pool_.pop(input.packets);
     Header& header = pool_[packet].header;
     const unsigned flits = header.packet.flits;
+    channel.flits += flits;
+    if (own_.channel_flits_ != nullptr) [[unlikely]] {
+      own_.channel_flits_[&channel - own_.output_vcs_] += flits;
+      if (context_.hops != nullptr) {
+        context_.hops->grant(head, port * map_.vcs + vc, header.packet, context_.now);
+      }
+    }
     header.link_cycles += output.link_cycles;
     header.packet.hops = static_cast<std::uint16_t>(header.packet.hops + output.hops);
     flit_hops_ += flits * output.hops;
-    if (own_.channel_flits_ != nullptr) {
-      own_.channel_flits_[&channel - own_.output_vcs_] += flits;
-    }
 
     // The tail of the packet before has cleared these planes, which lie in a row.
     const std::size_t stride = plane_words_;
@@ -405,6 +410,7 @@ class TileChannels::Allocation {
   Transit& transit_;
   Bid* bids_;
   Event* spare_;
+  const Context& context_;
   const std::uint64_t longest_flits_ = bit(map_.length_digits);  // What all ones stand for.
   const std::size_t plane_words_ = plan_.plane_words;
   const bool exceeds_cache_ = plan_.exceeds_cache;

@@ -18,7 +18,7 @@ TileChannels::TileChannels(Setup& setup, const TilePlan& plan)
   const TileMap& network = plan.network;
   const Topology& topology = *network.design.topology;
   const unsigned vcs = plan.planes.vcs;
-  if (network.design.counts_channels) {
+  if (network.design.counts_channels || network.design.hop_logging.log) {
     channel_flits_ = setup.array<std::uint64_t>(plan.lanes * channels_).data();
   }
   if (fixed_routing_ == nullptr) {

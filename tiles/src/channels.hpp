@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "hops.hpp"
 #include "logic.hpp"
 #include "packet_queues.hpp"
 #include "transit.hpp"
@@ -46,6 +47,7 @@ class TileChannels {
   struct OutputVc {
     std::uint16_t holder;      ///< The input channel that got it last.
     std::uint16_t next_input;  ///< The VC allocator's arbiter.
+    std::uint32_t flits;       ///< Of all packets that got it, modulo 2^32.
   };
 
   /// An input channel's request, in a list of those for one output.
@@ -63,8 +65,10 @@ class TileChannels {
     const TileState& state;
     PacketPool& pool;
     Transit& transit;
-    Bid* bids;     ///< Room for every input channel.
-    Event* spare;  ///< Room for twice as many, and two more.
+    Bid* bids;             ///< Room for every input channel.
+    Event* spare;          ///< Room for twice as many, and two more.
+    const TileHops* hops;  ///< It may be null.
+    Cycle now;
   };
 
   TileChannels(Setup& setup, const TilePlan& plan);
@@ -98,6 +102,10 @@ class TileChannels {
       return std::nullopt;
     }
     return output_vcs_[lane * channels_ + port * vcs_ + vc].holder;
+  }
+
+  [[nodiscard]] const OutputVc& output_vc(unsigned lane, unsigned channel) const {
+    return output_vcs_[lane * channels_ + channel];
   }
 
   /// The flits of all packets that got a channel to another router.

@@ -72,6 +72,35 @@ class TileBuffers final : public BufferView {
     return {entry.choices, entry.header.packet.flits};
   }
 
+  [[nodiscard]] unsigned credits(RouterId router, unsigned output) const override {
+    const TileState& state = tile(router)->state;
+    const PlaneMap& map = state.plan->planes;
+    return static_cast<unsigned>(
+               state.lane(lane(router))
+                   .number(map.output(output) + PlaneMap::credits, map.level_digits)) -
+           state.just_sent(output, lane(router));
+  }
+
+  void count_sent_flits(RouterId router, std::span<std::uint32_t> flits) const override {
+    const TileParts& own = *tile(router);
+    const PlaneMap& map = own.plan->planes;
+    const unsigned index = lane(router);
+    for (unsigned port = 0; port < flits.size(); ++port) {
+      std::uint64_t sent = 0;
+      for (unsigned vc = 0; vc < map.vcs; ++vc) {
+        sent += own.channels.output_vc(index, port * map.vcs + vc).flits;
+      }
+      for_each_bit(
+          low_bits(map.vcs) & ~own.channels.output(index, port).free_vcs, [&](unsigned vc) {
+            const unsigned input = own.channels.output_vc(index, port * map.vcs + vc).holder;
+            sent -=
+                own.state.lane(index).number(map.input(input) + map.remaining, map.length_digits) +
+                1;
+          });
+      flits[port] = static_cast<std::uint32_t>(sent);
+    }
+  }
+
  private:
   [[nodiscard]] const TileParts* tile(RouterId router) const {
     return tiles_[map_.of_router[router].tile];
@@ -147,12 +176,20 @@ Activity TiledNetwork::activity(States states) const {
   return found;
 }
 
-std::vector<InputChannel> TiledNetwork::find_deadlock(States states, const Ranks& ranks) const {
+void TiledNetwork::view_buffers(States states,
+                                const std::function<void(const BufferView&)>& visit) const {
   std::vector<const TileParts*> tiles;
   for (const Tile* state : states) {
     tiles.push_back(state != nullptr ? &*state->parts_ : nullptr);
   }
-  return find_stuck_cycle(design(), TileBuffers(*map_, std::move(tiles)), ranks);
+  visit(TileBuffers(*map_, std::move(tiles)));
+}
+
+std::vector<InputChannel> TiledNetwork::find_deadlock(States states, const Ranks& ranks) const {
+  std::vector<InputChannel> cycle;
+  view_buffers(states,
+               [&](const BufferView& view) { cycle = find_stuck_cycle(design(), view, ranks); });
+  return cycle;
 }
 
 }  // namespace flitloom::detail

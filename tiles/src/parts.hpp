@@ -19,6 +19,7 @@ struct TileParts {
   Senders senders;
   Transit transit;
   LimitedReceivers receivers;  ///< It has no nodes unless their room is limited.
+  std::optional<TileHops> hops;
   Cycle pipeline_cycles;
   std::uint64_t buffered_flits = 0;
   std::uint64_t buffered_flit_cycles = 0;

@@ -68,7 +68,7 @@ TileState empty_board(Setup& setup, const TilePlan& plan) {
   return state;
 }
 
-void step_routers(TileParts& tile) {
+void step_routers(TileParts& tile, Reaction& reaction) {
   const TilePlan& plan = *tile.plan;
   const PlaneMap& map = plan.planes;
   const std::size_t most = std::size_t{plan.lanes} * map.channels + GateOutputs::spare_events;
@@ -79,8 +79,10 @@ void step_routers(TileParts& tile) {
                     {events + most},
                     {events + 2 * most},
                     {events + 3 * most}};
-  const TileChannels::Context context{tile.state, tile.pool, tile.transit,
-                                      workspace.bids.with_room_for(most), events + 5 * most};
+  const TileChannels::Context context{tile.state,        tile.pool,
+                                      tile.transit,      workspace.bids.with_room_for(most),
+                                      events + 5 * most, tile.hops ? &*tile.hops : nullptr,
+                                      reaction.now()};
 
   tile.buffered_flits += plan.logic.receive(tile.state, gates);
   tile.channels.note_credits(tile.state, gates.turned);
@@ -92,6 +94,9 @@ void step_routers(TileParts& tile) {
     tile.channels.prefetch_inputs(gates.tails);
     tile.channels.prefetch_heads(tile.pool, gates.waiting);
     tile.channels.prefetch_held_outputs(gates.tails);
+  }
+  if (tile.hops) [[unlikely]] {
+    tile.hops->follow(reaction, tile.state, gates);
   }
   tile.channels.allocate(context, gates.waiting);
   tile.channels.release(context, gates.tails);
@@ -138,7 +143,11 @@ TileParts::TileParts(Setup& setup, const TilePorts& ports, const TileMap& map, s
       senders(setup, map.design, plan->extent.nodes),
       transit(setup, ports, *plan),
       receivers(plan->node_credits.size(), map.design.vcs),
-      pipeline_cycles(map.design.pipeline_cycles()) {}
+      pipeline_cycles(map.design.pipeline_cycles()) {
+  if (map.design.hop_logging.log) {
+    hops.emplace(setup, *plan);
+  }
+}
 
 Tile::Tile(Setup& setup, const TilePorts& ports, const TileMap& map, std::uint32_t index)
     : parts_(std::make_shared<TileParts>(setup, ports, map, index)) {}
@@ -209,7 +218,7 @@ GroupCycleEnd Tile::end_cycle(Reaction& reaction) {
       },
       [&](unsigned node, unsigned vc) { tile.transit.send_signal(entries[node].flits, vc); });
   if (routers_are_busy()) {
-    step_routers(tile);
+    step_routers(tile, reaction);
   }
   tile.transit.close();
   const bool busy = routers_are_busy() || tile.senders.busy() || tile.receivers.holds_flits();

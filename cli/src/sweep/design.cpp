@@ -17,15 +17,24 @@ bool is_fault(const std::string& status) { return status == "deadlock" || status
 
 /// The loads below the first that saturates, fills a channel, or has four times the lowest's 99th
 /// percentile of latency. Under a permutation too few flows may be held back to show in the mean.
-std::size_t stable_count(const Replicas& loads) {
+/// With `all_seeds`, a load counts only if that holds for each.
+std::size_t stable_count(const Replicas& loads, bool all_seeds = false) {
   std::optional<Estimate> lowest;
   for (std::size_t index = 0; index < loads.size(); ++index) {
     const auto latency = estimate(loads[index], "/latency/p99");
     lowest = lowest ? lowest : latency;
-    if ((latency && lowest && latency->mean > 4 * lowest->mean) ||
-        std::ranges::any_of(loads[index], [](const Point* point) {
-          return point->status() != "ok" || point->figure("/bottleneck/load") >= 0.98;
-        })) {
+    const auto is_slow = [&](std::optional<double> p99) {
+      return p99 && lowest && *p99 > 4 * lowest->mean;
+    };
+    const auto is_full = [](const Point* point) {
+      return point->status() != "ok" || point->figure("/bottleneck/load") >= 0.98;
+    };
+    if (all_seeds
+            ? std::ranges::all_of(loads[index],
+                                  [&](const Point* point) {
+                                    return is_full(point) || is_slow(point->figure("/latency/p99"));
+                                  })
+            : (latency && is_slow(latency->mean)) || std::ranges::any_of(loads[index], is_full)) {
       return index;
     }
   }
@@ -135,6 +144,35 @@ std::optional<double> Design::saturation(const char* pointer) const {
   const auto found =
       stable > 0 && is_steady() ? estimate(loads[stable - 1], pointer) : std::nullopt;
   return found ? std::optional(found->mean) : std::nullopt;
+}
+
+// The loads bracket it, and chance widens the bracket. With one seed, chance is that of counting
+// so many packets.
+std::optional<Interval> Design::saturation_interval(const char* pointer) const {
+  const Replicas loads = replicas();
+  const std::size_t stable = stable_count(loads);
+  const auto found =
+      stable > 0 && is_steady() ? estimate(loads[stable - 1], pointer) : std::nullopt;
+  if (!found) {
+    return std::nullopt;
+  }
+  const Point& last = *loads[stable - 1].front();
+  const double packets = last.figure("/packets/delivered").value_or(1) *
+                         last.figure("/measured_cycles").value_or(1) /
+                         last.figure("/cycles").value_or(1);
+  const double chance =
+      found->ci95.value_or(1.96 * found->mean / std::sqrt(std::max(packets, 1.0)));
+  const std::size_t unstable = std::max(stable, stable_count(loads, true));
+  const double growth = unstable < loads.size() && last.load_value() > 0
+                            ? loads[unstable].front()->load_value() / last.load_value()
+                            : HUGE_VAL;
+  return Interval{std::max(0.0, found->mean - chance),
+                  std::isinf(growth) ? growth : (found->mean + chance) * growth};
+}
+
+const Point& Design::limited_point() const {
+  const Replicas loads = replicas();
+  return *loads[std::min(stable_count(loads), loads.size() - 1)].front();
 }
 
 bool Design::saturates() const {

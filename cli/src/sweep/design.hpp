@@ -25,6 +25,11 @@ struct Point {
   [[nodiscard]] double load_value() const;  ///< 0 without a load.
 };
 
+struct Interval {
+  double low;
+  double high;
+};
+
 /// The points that differ only in load and seed.
 struct Design {
   std::vector<std::string> overrides;
@@ -43,6 +48,13 @@ struct Design {
 
   /// That figure at the highest load that is stable.
   [[nodiscard]] std::optional<double> saturation(const char* pointer = "/accepted_flit_rate") const;
+
+  /// Where that lies, at 95% confidence. It is open upwards if no load is unstable with every seed.
+  [[nodiscard]] std::optional<Interval> saturation_interval(
+      const char* pointer = "/accepted_flit_rate") const;
+
+  /// The point at the lowest load that is not stable, or else at the highest.
+  [[nodiscard]] const Point& limited_point() const;
 
   /// Whether some load is not stable.
   [[nodiscard]] bool saturates() const;

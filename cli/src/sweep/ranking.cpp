@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <span>
 
 namespace flitloom::cli {
@@ -88,9 +89,16 @@ class Ranker {
       standing.kind = unbeaten ? Class::unbeaten : Class::measured;
       standing.cost = unbeaten ? cost_of(estimate(loads.back(), merit_.pointer)) : -*saturation;
       standing.saturation = fmt::format("{}{:.4g}", reached ? "" : "> ", *saturation);
+      const auto [low, high] =
+          design.saturation_interval(throughput_).value_or(Interval{0, HUGE_VAL});
+      standing.interval = std::isinf(high) ? fmt::format("above {:.3g}", low)
+                                           : fmt::format("{:.3g} to {:.3g}", low, high);
+      standing.costs = unbeaten ? costs_of(loads.back()) : Interval{-high, -low};
     } else if (accepted && (curves_ || status == "saturated" || status == "undecided")) {
       standing.kind = Class::overloaded;
       standing.cost = -accepted->mean;
+      standing.costs = {standing.cost - accepted->ci95.value_or(0),
+                        standing.cost + accepted->ci95.value_or(0)};
       standing.remark =
           fmt::format("{}accepts {:.4g}", status == "ok" ? "" : status + ", ", accepted->mean);
     } else {
@@ -98,6 +106,7 @@ class Ranker {
                       : status == "ok" ? Class::measured
                                        : Class::overloaded;
       standing.cost = cost_of(standing.figure);
+      standing.costs = costs_of(loads.front());
       standing.remark = status == "ok" ? "" : status;
     }
     if (const auto fault = design.fault()) {
@@ -112,6 +121,19 @@ class Ranker {
  private:
   [[nodiscard]] double cost_of(const std::optional<Estimate>& figure) const {
     return !figure ? HUGE_VAL : merit_.more_is_better ? -figure->mean : figure->mean;
+  }
+
+  /// With one seed, only a mean latency has an interval of its own.
+  [[nodiscard]] std::optional<Interval> costs_of(const std::vector<const Point*>& replicas) const {
+    const auto figure = estimate(replicas, merit_.pointer);
+    if (!figure) {
+      return std::nullopt;
+    }
+    const double own = merit_.pointer == std::string_view("/latency/mean")
+                           ? replicas.front()->figure("/latency/ci95").value_or(0)
+                           : 0;
+    const double half = figure->ci95.value_or(own);
+    return Interval{cost_of(figure) - half, cost_of(figure) + half};
   }
 
   const Merit& merit_;
@@ -140,31 +162,60 @@ std::vector<Rank> ranked(const std::vector<Design>& designs) {
     return std::tuple(rank.kind >= Class::without_figures, rank.design->can_deadlock(), rank.kind,
                       rank.cost);
   });
+  for (std::size_t index = 1, leader = 0; index < ranks.size(); ++index) {
+    Rank& first = ranks[leader];
+    Rank& own = ranks[index];
+    own.is_tied = own.kind == first.kind && own.kind < Class::without_figures &&
+                  own.design->can_deadlock() == first.design->can_deadlock() && own.costs &&
+                  first.costs && own.costs->low <= first.costs->high;
+    first.is_tied = first.is_tied || own.is_tied;
+    leader = own.is_tied ? leader : index;
+    own.place = leader + 1;
+  }
   return ranks;
+}
+
+std::vector<std::string> headings(const std::vector<Design>& designs) {
+  std::vector<std::string> names = {"rank", merit_of(designs).name, "buffer bits", "design"};
+  if (has_curves(designs)) {
+    names.insert(names.begin() + 1, {"saturation", "95% interval"});
+  }
+  return names;
+}
+
+std::vector<std::string> cells_of(const Rank& rank, bool curves) {
+  const auto& figure = rank.figure;
+  const auto bits = rank.design->points.front().figure("/buffer_bits");
+  std::vector<std::string> cells = {
+      fmt::format("{}{}", rank.is_tied ? "=" : "", rank.place),
+      !figure        ? "-"
+      : figure->ci95 ? fmt::format("{} +/- {:.2g}", figure_text(figure->mean), *figure->ci95)
+                     : figure_text(figure->mean),
+      bits ? fmt::format("{:.0f}", *bits) : "-",
+      rank.design->label + (rank.remark.empty() ? "" : " (" + rank.remark + ")")};
+  if (curves) {
+    cells.insert(cells.begin() + 1, {rank.saturation, rank.interval});
+  }
+  return cells;
 }
 
 std::string ranking(const std::vector<Design>& designs) {
   constexpr std::size_t most_rows = 20;
   const bool curves = has_curves(designs);
-  const auto row = [&](const auto& rank, const std::string& saturation, const std::string& figure,
-                       const std::string& bits, const std::string& label) {
-    return fmt::format("{:>4}{:>{}}{:>22}{:>13}  {}\n", rank, curves ? saturation : "",
-                       curves ? 12 : 0, figure, bits, label);
+  const auto row = [&](const std::vector<std::string>& cells) {
+    const auto end = cells.rbegin();
+    return fmt::format("{:>4}{}{:>22}{:>13}  {}\n", cells[0],
+                       curves ? fmt::format("{:>12}{:>18}", cells[1], cells[2]) : "", end[2],
+                       end[1], end[0]);
   };
-  std::string text = row("rank", "saturation", merit_of(designs).name, "buffer bits", "design");
+  std::string text = row(headings(designs));
   const std::vector<Rank> order = ranked(designs);
-  for (std::size_t rank = 0; rank < std::min(order.size(), most_rows); ++rank) {
-    const Rank& standing = order[rank];
-    const Design& design = *standing.design;
-    const auto& figure = standing.figure;
-    const auto bits = design.points.front().figure("/buffer_bits");
-    text +=
-        row(rank + 1, standing.saturation,
-            !figure        ? "-"
-            : figure->ci95 ? fmt::format("{} +/- {:.2g}", figure_text(figure->mean), *figure->ci95)
-                           : figure_text(figure->mean),
-            bits ? fmt::format("{:.0f}", *bits) : "-",
-            design.label + (standing.remark.empty() ? "" : " (" + standing.remark + ")"));
+  const auto shown = std::span(order).first(std::min(order.size(), most_rows));
+  for (const Rank& rank : shown) {
+    text += row(cells_of(rank, curves));
+  }
+  if (std::ranges::any_of(shown, &Rank::is_tied)) {
+    text += "A rank with = is a tie: the sweep cannot tell those designs apart.\n";
   }
   if (order.size() > most_rows) {
     text +=

@@ -31,10 +31,18 @@ struct Rank {
   std::optional<Estimate> figure{};
   std::string saturation = "-";
   std::string remark{};
+  std::optional<Interval> costs{};  ///< Where its cost lies, at 95% confidence.
+  std::size_t place = 1;            ///< Designs that cannot be told apart share one.
+  bool is_tied = false;
+  std::string interval = "-";  ///< Of its saturation.
 };
 
 /// The best first. docs/sweeps.md gives the rules.
 std::vector<Rank> ranked(const std::vector<Design>& designs);
+
+/// The headings of the ranking's columns, and a design's row. The last is the design.
+std::vector<std::string> headings(const std::vector<Design>& designs);
+std::vector<std::string> cells_of(const Rank& rank, bool curves);
 
 /// That order as a table.
 std::string ranking(const std::vector<Design>& designs);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <flitloom/config/detail/csv.hpp>
 #include <map>
 #include <set>
@@ -10,6 +11,7 @@
 
 #include "html_report.hpp"
 #include "sweep/ranking.hpp"
+#include "sweep/verdict.hpp"
 
 namespace flitloom::cli {
 namespace {
@@ -99,6 +101,8 @@ std::string results_csv(const std::vector<Design>& designs) {
 std::string summary_csv(const std::vector<Design>& designs) {
   std::vector<Cells> rows;
   for (const Design& design : designs) {
+    const auto saturation = design.replicas().size() > 1 ? design.saturation() : std::nullopt;
+    const auto interval = design.saturation_interval();
     for (const auto& replicas : design.replicas()) {
       Cells& cells = rows.emplace_back(cells_of(design.stored_overrides));
       cells.emplace_back("load", replicas.front()->load);
@@ -113,6 +117,12 @@ std::string summary_csv(const std::vector<Design>& designs) {
             }
           });
       add_deadlock_mark(cells, design);
+      if (saturation && interval) {
+        cells.emplace_back("saturation", fmt::format("{}", *saturation));
+        cells.emplace_back("saturation.low", fmt::format("{}", interval->low));
+        cells.emplace_back("saturation.high",
+                           std::isinf(interval->high) ? "" : fmt::format("{}", interval->high));
+      }
     }
   }
   return to_csv(rows, {"status"});
@@ -126,6 +136,8 @@ std::string report_html(const std::string& title, const std::vector<Design>& des
                {"merit", merit_of(designs).pointer},
                {"meritName", merit_of(designs).name},
                {"curves", has_curves(designs)},
+               {"verdict", verdict(designs)},
+               {"headings", headings(designs)},
                {"designs", Json::array()}};
   for (const Rank& rank : ranked(designs)) {
     const Design& design = *rank.design;
@@ -136,6 +148,7 @@ std::string report_html(const std::string& title, const std::vector<Design>& des
                     {"status", worst_status(replicas)},
                     {"message", first.report.value("message", "")},
                     {"command", first.command},
+                    {"explanation", first.report.value("explanation", Json())},
                     {"figures", Json::object()},
                     {"intervals", Json::object()}};
       for_each_leaf(
@@ -157,6 +170,7 @@ std::string report_html(const std::string& title, const std::vector<Design>& des
         {{"label", design.label},
          {"fault", design.fault().value_or(design.can_deadlock() ? "can deadlock" : "")},
          {"saturation", saturation ? Json(*saturation) : Json()},
+         {"cells", cells_of(rank, data["curves"].get<bool>())},
          {"points", loads}});
   }
   return html_page(data.dump(-1, ' ', false, Json::error_handler_t::replace));

@@ -42,18 +42,19 @@ inline void CutThroughRouterState::raise_step(Reaction& reaction, unsigned outpu
 // The packet goes into its input port at once, since the algorithm may write to it.
 [[gnu::noinline]] unsigned CutThroughRouterState::route_and_hold(Cycle now, unsigned input,
                                                                  Packet packet) {
+  const CutThroughDesign& design = *rarely_->design;
   const QueueLoads loads(exits(), now);
   const Choices choices =
-      design_->routing->route({id_, input, 0, VcRange::of(0, 1), random_, loads}, packet);
+      design.routing->route({id_, input, 0, VcRange::of(0, 1), random_, loads}, packet);
   inputs_[input].hold(packet);
   holding_ |= bit(input);
   unsigned chosen = max_ports;
   unsigned least = ~0U;
   unsigned equals = 0;
   detail::for_each_bit(choices.ports, [&](unsigned output) {
-    const unsigned cost = design_->selection == Selection::credits ? loads.backlog(output)
-                          : design_->selection == Selection::first ? output
-                                                                   : 0;
+    const unsigned cost = design.selection == Selection::credits ? loads.backlog(output)
+                          : design.selection == Selection::first ? output
+                                                                 : 0;
     equals = cost < least ? 0 : equals;
     if (cost <= least && (++equals == 1 || random_.below(equals) == 0)) {
       least = cost;
@@ -83,6 +84,22 @@ inline void CutThroughRouterState::request(Cycle now, Arrivals& arrivals, unsign
   contested_ |= bit(output);
 }
 
+[[gnu::noinline]] void CutThroughRouterState::log_hop(Reaction& reaction, unsigned input,
+                                                      const Exit& exit, Packet packet) const {
+  if (rarely_->hops) {
+    reaction.record(*rarely_->hops,
+                    detail::HopRecord{.granted = reaction.now(),
+                                      .tail_cycles = packet.flits - 1U,
+                                      .router = id_,
+                                      .source = packet.source,
+                                      .sequence = packet.sequence,
+                                      .input = static_cast<std::uint16_t>(input),
+                                      .output = static_cast<std::uint16_t>(&exit - exits_),
+                                      .packet_mark = detail::mark_of(packet),
+                                      .is_first = packet.hops == 0});
+  }
+}
+
 inline Packet CutThroughRouterState::grant(Reaction& reaction, Arrivals& arrivals, Exit& exit,
                                            std::uint64_t candidates) {
   const unsigned input = exit.arbiter.pick(candidates);
@@ -101,6 +118,9 @@ inline Packet CutThroughRouterState::grant(Reaction& reaction, Arrivals& arrival
   const auto waited = static_cast<std::uint32_t>(std::min<Cycle>(
       reaction.now() - packet.generated - 1, std::numeric_limits<std::uint32_t>::max()));
   packet.queued_cycles = packet.hops == 0 ? waited : packet.queued_cycles;
+  if (held) [[unlikely]] {
+    log_hop(reaction, input, exit, packet);
+  }
   return packet;
 }
 
@@ -187,9 +207,15 @@ CutThroughRouterState::CutThroughRouterState(Setup& setup, const CutThroughRoute
       fixed_routing_(dynamic_cast<const FixedRouting*>(router.design_->routing.get())),
       id_(router.id_),
       inputs_(setup.cold_array<InputPortState>(ports()).data()),
-      design_(router.design_.get()),
       random_(setup.random()) {
   const CutThroughDesign& design = *router.design_;
+  Rarely& rarely = setup.cold_array<Rarely>(1)[0];
+  rarely_ = &rarely;
+  rarely.design = &design;
+  if (design.hop_logging.log) {
+    rarely.hops = setup.recorder(*design.hop_logging.log);
+    fixed_routing_ = nullptr;  // Every packet is then held, which is where hops are logged.
+  }
   for (unsigned port = 0; port < ports(); ++port) {
     Exit& exit = exits_[port];
     exit.to = design.topology->channel({id_, port}).to;

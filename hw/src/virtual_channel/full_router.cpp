@@ -43,7 +43,7 @@ class FullVcRouterState<SimpleStages>::Step {
       with_trees([&](TreeSwitch& trees) { trees.before_allocation(tree_context()); });
       bid_for_vcs();
     }
-    if (SimpleStages && router_.vcs_ == 1) {
+    if (SimpleStages && has_single_channels()) {
       run_without_switch_allocation(true);
       return;
     }
@@ -77,6 +77,10 @@ class FullVcRouterState<SimpleStages>::Step {
     return router_.sets_[word].filled & ~router_.sets_[word].active;
   }
 
+  /// Such a router has a shorter way through the switch, on which no hops are tracked.
+  [[nodiscard]] bool has_single_channels() const {
+    return router_.vcs_ == 1 && !router_.tracks_hops_;
+  }
   [[nodiscard]] bool slow_routing() const { return !SimpleStages && design_.routing_cycles > 1; }
   [[nodiscard]] bool slow_vc_allocation() const {
     return !SimpleStages && design_.vc_allocation_cycles > 1;
@@ -165,7 +169,7 @@ class FullVcRouterState<SimpleStages>::Step {
 
   /// For a step in which no packet needs a route or a channel.
   void run_switch_alone() {
-    if (router_.vcs_ == 1) {
+    if (has_single_channels()) {
       run_without_switch_allocation(false);
       return;
     }

@@ -60,16 +60,17 @@ struct AnswerBundle : detail::AnswerChannel {
 
 class ModuleBuffers final : public detail::BufferView {
  public:
-  /// By router; null for those of other ranks.
-  explicit ModuleBuffers(std::vector<const detail::VcRouterState*> states)
-      : states_(std::move(states)) {}
+  ModuleBuffers(std::span<detail::AnyVcRouter* const> routers, const Simulation& simulation)
+      : routers_(routers), simulation_(simulation) {}
 
-  [[nodiscard]] bool shows(RouterId router) const override { return states_[router] != nullptr; }
+  [[nodiscard]] bool shows(RouterId router) const override {
+    return routers_[router] != nullptr && simulation_.holds(routers_[router]->component());
+  }
 
   void for_each_filled(const std::function<void(RouterId, unsigned)>& visit) const override {
-    for (RouterId id = 0; id < states_.size(); ++id) {
-      const bool any = shows(id) && !states_[id]->empty();
-      for (unsigned input = 0; any && input < states_[id]->inputs().size(); ++input) {
+    for (RouterId id = 0; id < routers_.size(); ++id) {
+      const bool any = shows(id) && !state(id).empty();
+      for (unsigned input = 0; any && input < state(id).inputs().size(); ++input) {
         if (flits(id, input) > 0) {
           visit(id, input);
         }
@@ -78,18 +79,18 @@ class ModuleBuffers final : public detail::BufferView {
   }
 
   [[nodiscard]] unsigned flits(RouterId router, unsigned input) const override {
-    return states_[router]->flits(input);
+    return state(router).flits(input);
   }
 
   [[nodiscard]] std::optional<unsigned> held_by(RouterId router, unsigned input) const override {
-    if (!states_[router]->active(input)) {
+    if (!state(router).active(input)) {
       return std::nullopt;
     }
-    return states_[router]->inputs()[input].output_channel;
+    return state(router).inputs()[input].output_channel;
   }
 
   [[nodiscard]] std::optional<unsigned> holder(RouterId router, unsigned output) const override {
-    for (unsigned input = 0; input < states_[router]->inputs().size(); ++input) {
+    for (unsigned input = 0; input < state(router).inputs().size(); ++input) {
       if (held_by(router, input) == output) {
         return input;
       }
@@ -98,14 +99,40 @@ class ModuleBuffers final : public detail::BufferView {
   }
 
   [[nodiscard]] Head head(RouterId router, unsigned input) const override {
-    const auto& slot = states_[router]->slot(states_[router]->inputs()[input].first);
+    const auto& slot = state(router).slot(state(router).inputs()[input].first);
     // A packet on a tree has no choices, and so counts as one that will move.
     return {detail::is_on_tree(slot.header.packet) ? Choices() : slot.choices,
             slot.header.packet.flits};
   }
 
+  [[nodiscard]] unsigned credits(RouterId router, unsigned output) const override {
+    return state(router).credits(output);
+  }
+
+  void count_sent_flits(RouterId router, std::span<std::uint32_t> flits) const override {
+    const detail::VcRouterState& own = state(router);
+    std::ranges::transform(own.outputs(), flits.begin(), [](const auto& port) {
+      return static_cast<std::uint32_t>(port.allotted_flits);
+    });
+    for (const auto& input : own.inputs()) {
+      flits[input.output] -= input.remaining_flits;
+    }
+  }
+
  private:
-  std::vector<const detail::VcRouterState*> states_;
+  /// Most calls in a row are for one router.
+  [[nodiscard]] const detail::VcRouterState& state(RouterId router) const {
+    if (last_ == nullptr || last_router_ != router) {
+      last_ = &routers_[router]->state_in(simulation_);
+      last_router_ = router;
+    }
+    return *last_;
+  }
+
+  std::span<detail::AnyVcRouter* const> routers_;
+  const Simulation& simulation_;
+  mutable const detail::VcRouterState* last_ = nullptr;
+  mutable RouterId last_router_ = 0;
 };
 
 std::shared_ptr<const VcDesign> checked(const VcDesign& design) {
@@ -237,11 +264,12 @@ Activity VcNetwork::activity(const Simulation& simulation) const {
 }
 
 std::vector<InputChannel> VcNetwork::find_deadlock(const Simulation& simulation) const {
-  std::vector<const detail::VcRouterState*> states(routers_.size());
-  for (RouterId id = 0; id < routers_.size(); ++id) {
-    states[id] = shows(simulation, id) ? &state(simulation, id) : nullptr;
-  }
-  return find_stuck_cycle(*design_, ModuleBuffers(std::move(states)), simulation.ranks());
+  return find_stuck_cycle(*design_, ModuleBuffers(routers_, simulation), simulation.ranks());
+}
+
+void VcNetwork::view_buffers(const Simulation& simulation,
+                             const std::function<void(const detail::BufferView&)>& visit) const {
+  visit(ModuleBuffers(routers_, simulation));
 }
 
 VcCensus VcNetwork::census(const Simulation& simulation) const {

@@ -20,6 +20,7 @@ VcRouterState::VcRouterState(Setup& setup, const VcPorts& ports, const VcDesign&
       vcs_(design.vcs),
       words_(static_cast<unsigned>(std::max(1UL, divide_up(this->ports() * vcs_, word_bits)))),
       groups_(static_cast<unsigned>(divide_up(this->ports() * vcs_, 8))),
+      tracks_hops_(design.hop_logging.log != nullptr),
       sets_(setup.array<Sets>(words_).data()),
       flits_(setup.array<Group>(2 * groups_).data()->counts.data()),
       credits_(flits_ + 8 * groups_),
@@ -31,9 +32,12 @@ VcRouterState::VcRouterState(Setup& setup, const VcPorts& ports, const VcDesign&
       fixed_routing_(dynamic_cast<const FixedRouting*>(design.routing.get())),
       id_(id),
       random_(setup.random()),
-      channel_flits_(design.counts_channels
+      channel_flits_(design.counts_channels || tracks_hops_
                          ? setup.cold_array<std::uint64_t>(this->ports() * vcs_).data()
                          : nullptr) {
+  if (tracks_hops_) {
+    tracker_.emplace(setup, design.hop_logging, this->ports() * vcs_);
+  }
   for (unsigned port = 0; port < this->ports(); ++port) {
     const Channel channel = design.topology->channel({id, port});
     ports_[port].leads_to_router = channel.to == Channel::To::router;
@@ -59,6 +63,38 @@ void VcRouterState::add_slots() {
   for (std::size_t slot = slots_.size(); slot-- > before;) {
     slots_[slot].next = std::exchange(free_slot_, static_cast<std::uint32_t>(slot));
   }
+}
+
+void VcRouterState::count_grant(Cycle now, unsigned input, const Packet& packet) const {
+  const unsigned output = inputs_[input].output_channel;
+  channel_flits_[output] += packet.flits;
+  if (tracker_) {
+    tracker_->grant({id_, 0, input, output}, packet, now);
+  }
+}
+
+void VcRouterState::track_flit(Reaction& reaction, unsigned input, Cycle delay) const {
+  if (!tracker_) {
+    return;
+  }
+  if (tracker_->awaits_head(input)) {
+    tracker_->head_leaves(input, reaction.now(), delay);
+  }
+  if (inputs_[input].remaining_flits == 0) {
+    tracker_->tail_leaves(reaction, input, delay);
+  }
+  if (const unsigned output = inputs_[input].output_channel; credits_[output] == 0) {
+    tracker_->turn(output, reaction.now() + 1);
+  }
+}
+
+void VcRouterState::track_credits(const Reaction& reaction) const {
+  for_each_input([&](unsigned word) { return reaction.pulses(credit_in_, word); },
+                 [&](unsigned output) {
+                   if (tracker_ && tracker_->is_starved(output)) {
+                     tracker_->turn(output, reaction.now());
+                   }
+                 });
 }
 
 unsigned VcRouterState::peak_flits() const {

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <flitloom/hw/virtual_channel/design.hpp>
+#include <flitloom/hw/virtual_channel/detail/hop_tracker.hpp>
 #include <flitloom/hw/virtual_channel/detail/vc_choice.hpp>
 #include <flitloom/hw/virtual_channel/signals.hpp>
 #include <flitloom/kernel/setup.hpp>
@@ -121,6 +122,11 @@ class VcRouterState {
   template <bool Narrow = false>
   bool traverse(Reaction& reaction, unsigned input, Cycle flit_delay, Cycle credit_delay);
 
+  /// With `tracks_hops_`, after a flit has been counted out, and after credits have been counted
+  /// in.
+  [[gnu::noinline]] void track_flit(Reaction& reaction, unsigned input, Cycle delay) const;
+  [[gnu::noinline]] void track_credits(const Reaction& reaction) const;
+
   /// A router that holds flits reacts in every cycle.
   Tick end_cycle(Cycle now) {
     buffered_flit_cycles_ += buffered_flits_;
@@ -144,6 +150,7 @@ class VcRouterState {
   unsigned words_;
   unsigned groups_;  // Of eight channels.
   unsigned buffered_flits_ = 0;
+  bool tracks_hops_;
   std::uint64_t buffered_flit_cycles_ = 0;
   Sets* sets_;
   std::uint16_t* flits_;    // By input channel.
@@ -161,6 +168,7 @@ class VcRouterState {
   /// Takes an input's first packet off its list. The header stays valid until the next arrives.
   const Header& take_first(InputVc& channel);
   [[gnu::noinline]] void add_slots();
+  [[gnu::noinline]] void count_grant(Cycle now, unsigned input, const Packet& packet) const;
   void route_freely(const InputVc& channel, Slot& slot);
   VcWish select_output(const Slot& slot);
 
@@ -172,6 +180,7 @@ class VcRouterState {
   std::uint64_t connected_ = 0;  // Among the first 64 ports.
   RandomStream random_;
   std::uint64_t* channel_flits_;  // As Port::allotted_flits, by output channel; may be null.
+  std::optional<HopTracker> tracker_;
 };
 
 }  // namespace flitloom::detail

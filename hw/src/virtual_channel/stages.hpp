@@ -106,6 +106,9 @@ inline void VcRouterState::receive(Reaction& reaction) {
     for_each_input([&](unsigned word) { return reaction.pulses(credit_in_, word); },
                    [&](unsigned output) { ++credits_[output]; });
   }
+  if (tracks_hops_) [[unlikely]] {
+    track_credits(reaction);
+  }
   reaction.for_each_received(header_in_,
                              [&](unsigned port, const Header& header) { store(port, header); });
 }
@@ -174,7 +177,7 @@ inline void VcRouterState::take_vc(Reaction& reaction, unsigned input, unsigned 
   ports_[output].free_vcs &= ~bit(vc);
   ports_[output].allotted_flits += header.packet.flits;
   if (channel_flits_ != nullptr) [[unlikely]] {
-    channel_flits_[channel.output_channel] += header.packet.flits;
+    count_grant(reaction.now(), input, header.packet);
   }
   sets_of<Narrow>(input).active |= bit(input % word_bits);
 
@@ -197,6 +200,9 @@ inline bool VcRouterState::traverse(Reaction& reaction, unsigned input, Cycle fl
   ports_[channel.output].free_vcs |= tail << channel.output_vc;
   reaction.send_on(flit_out_, channel.output, {channel.output_vc}, flit_delay);
   reaction.send_on(credit_out_, channel.port, {channel.vc}, credit_delay);
+  if (tracks_hops_) [[unlikely]] {
+    track_flit(reaction, input, flit_delay);
+  }
   return tail != 0;
 }
 

@@ -6,6 +6,7 @@
 namespace flitloom::detail {
 
 Schema detail_keys() {
+  constexpr std::int64_t max_cycle = std::int64_t{1} << 56;
   const auto energy = [](const char* name, const char* help) {
     return number_key(name, 0, 0, 1'000'000, help).without_default();
   };
@@ -15,7 +16,31 @@ Schema detail_keys() {
                "the output holds the data for a report. Sweeps and --report turn it on."),
       output_key("statistics.csv",
                  "The folder to which the statistics of each link, virtual channel, router and "
-                 "source are written, as four CSV files. It implies statistics.details."),
+                 "source are written, as CSV files, with those of each flow and over time. It "
+                 "implies statistics.details and statistics.split."),
+      flag_key("statistics.diagnosis", true,
+               "If true, a saturated, nearly saturated or closed-loop run says what limits it and "
+               "which key would help."),
+      flag_key("statistics.split", false,
+               "If true, the latency is split into waiting at the source, pipeline, links, "
+               "serialisation, and waiting for a channel, a credit or the switch."),
+      output_key("statistics.timeline",
+                 "The file to which packets, their hops and tasks are written, as a trace for "
+                 "Perfetto. Its limit is 500 MB."),
+      integer_key("statistics.timeline_from", 0, 0, max_cycle,
+                  "The timeline shows the packets that are generated from this cycle on. The "
+                  "default is the end of the warm-up.")
+          .without_default(),
+      integer_key("statistics.timeline_cycles", 1, 1, max_cycle,
+                  "The length of that window. By default it ends with the measurement.")
+          .without_default(),
+      integers_key("statistics.timeline_nodes", {}, 0, 4'194'303,
+                   "The timeline shows only the packets from or to these nodes, and their tasks.")
+          .without_default(),
+      integer_key(
+          "statistics.timeline_slowest", 1, 1, 100'000,
+          "The timeline shows only so many of those packets: the ones with the longest latency.")
+          .without_default(),
       integer_key("energy.flit_bits", 64, 1, 65'536,
                   "The width of a flit in bits. It scales the default energies and the count of "
                   "buffer bits, and changes no timing. With endpoints the default is the width of "

@@ -10,9 +10,17 @@ namespace flitloom::detail {
 /// The routers count subnetwork by subnetwork. Only the first has entries for the nodes.
 class AllSubnetworks final : public Topology {
  public:
-  /// The parts must outlive it.
-  explicit AllSubnetworks(const std::vector<SubnetworkDesign>& parts) : parts_(parts) {
-    for (const SubnetworkDesign& part : parts) {
+  /// Equal subnetworks count one by one here too, and a lone network is the only part.
+  explicit AllSubnetworks(const NetworkConfig& config) : parts_(config.parts) {
+    if (parts_.empty()) {
+      parts_.assign(config.subnetworks.count,
+                    std::visit(
+                        [](const auto& design) {
+                          return SubnetworkDesign{design.topology, design.routing, ""};
+                        },
+                        config.design));
+    }
+    for (const SubnetworkDesign& part : parts_) {
       firsts_.push_back(firsts_.back() + part.topology->routers());
     }
   }
@@ -40,6 +48,17 @@ class AllSubnetworks final : public Topology {
     return of(port.router).port_name({own(port.router), port.port});
   }
 
+  [[nodiscard]] bool has_slow_links() const override {
+    return std::ranges::any_of(parts_,
+                               [](const auto& part) { return part.topology->has_slow_links(); });
+  }
+
+  [[nodiscard]] const SubnetworkDesign& part_with(RouterId router) const {
+    return parts_[part_of(router)];
+  }
+  /// Its number within its subnetwork.
+  [[nodiscard]] RouterId own(RouterId router) const { return router - firsts_[part_of(router)]; }
+
  private:
   [[nodiscard]] std::size_t part_of(RouterId router) const {
     return static_cast<std::size_t>(std::ranges::upper_bound(firsts_, router) - firsts_.begin()) -
@@ -48,9 +67,8 @@ class AllSubnetworks final : public Topology {
   [[nodiscard]] const Topology& of(RouterId router) const {
     return *parts_[part_of(router)].topology;
   }
-  [[nodiscard]] RouterId own(RouterId router) const { return router - firsts_[part_of(router)]; }
 
-  const std::vector<SubnetworkDesign>& parts_;
+  std::vector<SubnetworkDesign> parts_;
   std::vector<RouterId> firsts_ = {0};
 };
 

@@ -17,8 +17,6 @@
 namespace flitloom::detail {
 namespace {
 
-constexpr RouterId most_drawn_routers = 8192;
-
 template <class... T>
 std::string row(const T&... cells) {
   return csv_row({fmt::format("{}", cells)...});
@@ -31,7 +29,7 @@ class Details {
       : outcome_(outcome),
         request_(request),
         config_(config),
-        parts_(config.parts),
+        parts_(config),
         topology_(config.parts.empty() ? config.topology() : parts_),
         copies_(config.parts.empty() ? config.subnetworks.count : 1),
         outputs_(topology_),
@@ -43,14 +41,19 @@ class Details {
     std::string links = row("router", "port", "leads_to", "flits", "load");
     std::string channels = row("router", "port", "vc", "flits", "load");
     const std::size_t vcs = activity.channel_flits.size() / outputs_.size();
-    std::array<std::vector<double>, 3> drawn;
+    std::array<std::vector<double>, 4> drawn;
+    std::vector<std::string> port_names;
     std::uint32_t busiest = 0;
     for (std::uint32_t index = 0; index < outputs_.size(); ++index) {
       const RouterPort output = outputs_.output(index);
       const Channel& channel = outputs_.channel(index);
       const std::uint64_t flits = activity.output_flits[index];
       busiest = use_of(index) > use_of(busiest) ? index : busiest;
-      if (channel.to == Channel::To::router) {
+      if (channel.to == Channel::To::router && topology_.routers() <= most_drawn_routers) {
+        const std::string port = topology_.port_name(output);
+        const auto known = std::ranges::find(port_names, port) - port_names.begin();
+        port_names.resize(std::max(port_names.size(), static_cast<std::size_t>(known) + 1), port);
+        drawn[3].push_back(static_cast<double>(known));
         drawn[0].push_back(output.router);
         drawn[1].push_back(channel.id);
         drawn[2].push_back(use_of(index));
@@ -84,6 +87,9 @@ class Details {
     draw("links.from", drawn[0]);
     draw("links.to", drawn[1]);
     draw("links.load", drawn[2]);
+    draw("links.port", drawn[3]);
+    outcome_.details.push_back({"ports", port_names});
+    outcome_.details.push_back({"copies", std::uint64_t{copies_}});
   }
 
   void add_routers() {
@@ -100,9 +106,7 @@ class Details {
     }
     write(routers_csv, text);
     if (topology_.routers() <= most_drawn_routers) {
-      Drawing drawing = config_.parts.empty() ? drawing_of(topology_) : drawing_of_parts();
-      draw("routers.x", std::move(drawing.x));
-      draw("routers.y", std::move(drawing.y));
+      add_drawing(outcome_, config_, topology_);
       draw("routers.occupancy", std::move(occupancies));
     }
     outcome_.details.push_back({"unit", results_.queues[0].unit});
@@ -216,18 +220,6 @@ class Details {
   [[nodiscard]] double use_of(std::uint32_t output) const {
     return rate(results_.activity.output_flits[output]) /
            topology_.link_flit_rate(outputs_.output(output));
-  }
-
-  /// From left to right.
-  [[nodiscard]] Drawing drawing_of_parts() const {
-    Drawing all;
-    for (const SubnetworkDesign& part : config_.parts) {
-      const double left = all.x.empty() ? 0 : std::ranges::max(all.x) + 2;
-      const Drawing own = drawing_of(*part.topology);
-      std::ranges::transform(own.x, std::back_inserter(all.x), [&](double x) { return left + x; });
-      std::ranges::copy(own.y, std::back_inserter(all.y));
-    }
-    return all;
   }
 
   void write(const char* name, const std::string& text) {

@@ -2,17 +2,16 @@
 #pragma once
 
 #include <flitloom/hw/topology/topology.hpp>
+#include <flitloom/platforms/detail/outcome.hpp>
+#include <flitloom/platforms/network/config.hpp>
 #include <vector>
 
 namespace flitloom::detail {
 
-/// By router. Neighbours on the page are 1 apart, and no coordinate is negative.
-struct Drawing {
-  std::vector<double> x;
-  std::vector<double> y;
-};
+inline constexpr RouterId most_drawn_routers = 20'000;
 
-/// A grid plane by plane, a network of stages row by row, and any other round a circle.
-Drawing drawing_of(const Topology& topology);
+/// Adds the places and names of the routers to the details: a grid plane by plane, a network of
+/// stages row by row, and any other round a circle. Subnetworks that differ go from left to right.
+void add_drawing(Outcome& outcome, const NetworkConfig& config, const Topology& all);
 
 }  // namespace flitloom::detail

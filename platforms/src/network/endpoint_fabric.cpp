@@ -94,6 +94,11 @@ class EndpointFabric final : public Fabric {
     return parts_.activity(simulation);
   }
 
+  void view_buffers(const Simulation& simulation,
+                    const Fabric::BufferVisitor& visit) const override {
+    parts_.view_buffers(simulation, visit);
+  }
+
   [[nodiscard]] bool has_work(const Simulation& simulation) const override {
     bool found = false;
     if (tasks_ == nullptr) {

@@ -12,12 +12,14 @@
 #include "network/endpoint_results.hpp"
 #include "network/fabric.hpp"
 #include "network/packet_files.hpp"
+#include "network/run_observer.hpp"
 #include "network/saturation.hpp"
 
 namespace flitloom {
 namespace {
 
 using detail::Census;
+using detail::RunObserver;
 using Status = NetworkResults::Status;
 
 /// Checks depend on the cycle alone, so every engine stops in the same one. The gaps grow so that a
@@ -64,7 +66,9 @@ class NetworkExperiment::Run {
                                                 : nullptr),
         pacer_(simulation, watcher),
         judge_(experiment.config_, 3 * experiment.longest_trip_cycles_),
-        next_flush_(experiment.config_.packet_files ? 1 : never) {}
+        next_flush_(experiment.config_.packet_files ? 1 : never) {
+    tell(&RunObserver::start);
+  }
 
   NetworkResults in_phases() {
     const Cycle latest_end = phases_.warmup_cycles + phases_.measured_cycles;
@@ -77,10 +81,12 @@ class NetworkExperiment::Run {
     }
     judge_.mark(backlogs());
     experiment_.fabric_->begin_measuring(simulation_);
+    tell(&RunObserver::begin_measuring);
     warm_activity_ = activity();
     NetworkResults found = phases_.stopping_rule
                                ? measure_in_samples(*phases_.stopping_rule, warm, latest_end)
                                : measure_to_precision(warm);
+    tell(&RunObserver::end_measuring);
     found.warmup_cycles = warm.cycle;
     if (phases_.drain_cycles > 0 && found.status != Status::saturated) {
       drain(found);
@@ -92,6 +98,7 @@ class NetworkExperiment::Run {
     const NetworkConfig& config = experiment_.config_;
     const double packets =
         static_cast<double>(config.workload.batch_packets) * detail::offering_nodes(config);
+    tell(&RunObserver::begin_measuring);
     const Census start = census();
     warm_activity_ = activity();
     PacketStatistics so_far = statistics();
@@ -108,6 +115,7 @@ class NetworkExperiment::Run {
       advance_to(next_check(simulation_.now(), completion_gap_cycles));
       so_far = statistics();
     }
+    tell(&RunObserver::end_measuring);
     Census last = census();
     const auto endpoints = experiment_.fabric_->endpoint_results(simulation_);
     const Cycle end = std::max(so_far.last_delivery, endpoints ? endpoints->last_finish : 0);
@@ -120,6 +128,28 @@ class NetworkExperiment::Run {
 
  private:
   [[nodiscard]] bool running() const { return !stopped_ && blocked_.empty() && !faulty_; }
+
+  [[nodiscard]] detail::RunView view() const {
+    return {simulation_, *experiment_.fabric_, *experiment_.statistics_};
+  }
+
+  void tell(void (RunObserver::*call)(const detail::RunView&)) const {
+    for (const auto& observer : experiment_.config_.observers) {
+      (*observer.*call)(view());
+    }
+  }
+
+  /// Lets those look whose time it is, and returns the next such cycle.
+  [[nodiscard]] Cycle observe() const {
+    Cycle next = never;
+    for (const auto& observer : experiment_.config_.observers) {
+      if (observer->next_look == simulation_.now()) {
+        observer->look(view());
+      }
+      next = std::min(next, observer->next_look);
+    }
+    return next;
+  }
 
   [[nodiscard]] bool trace_goes_on(const PacketStatistics& so_far) const {
     if (const TraceDispatcher* dispatcher = experiment_.fabric_->dispatcher) {
@@ -186,7 +216,7 @@ class NetworkExperiment::Run {
                                     ? (simulation_.now() / fault_gap_cycles + 1) * fault_gap_cycles
                                     : never;
       stopped_ = !pacer_.run_until(
-          std::min({deadlock_check_, fault_check, next_sample(), next_flush_, end}));
+          std::min({deadlock_check_, fault_check, next_sample(), next_flush_, observe(), end}));
       sample();
       if (simulation_.now() == next_flush_) {
         flush_logs();
@@ -218,6 +248,9 @@ class NetworkExperiment::Run {
       const detail::DeliveryLog found = simulation_.total(*log);
       simulation_.update(*log, [](detail::DeliveryLog& own) { own = {}; });
       packets += found.deliveries.size();
+      for (const auto& observer : experiment_.config_.observers) {
+        observer->add(view(), found);
+      }
       files.add(found);
     }
     // A trace may idle for 2^56 cycles, so the longest gap grows slowly with the time.
@@ -329,6 +362,7 @@ class NetworkExperiment::Run {
           times && times->hops.count() == so_far.measured_packets) {
         found.times = *times;
         found.classes = detail::class_results(experiment_.config_.workload, so_far, true);
+        std::ranges::for_each(experiment_.config_.observers, &RunObserver::note_drained);
         return;
       }
       if (running() && waited >= phases_.drain_cycles) {
@@ -380,6 +414,7 @@ class NetworkExperiment::Run {
     if (experiment_.config_.packet_files) {
       flush_logs();
     }
+    tell(&RunObserver::finish);
     if (const auto& log = experiment_.fabric_->log) {
       found.packet_log = simulation_.total(*log).packets;
     }

@@ -87,6 +87,12 @@ class Fabric {
 
   [[nodiscard]] virtual Activity activity(const Simulation& simulation) const = 0;
 
+  /// Calls `visit(view, first_router)` for each subnetwork, if its routers are the virtual-channel
+  /// model. The routers count subnetwork by subnetwork.
+  using BufferVisitor = std::function<void(const BufferView&, RouterId)>;
+  virtual void view_buffers(const Simulation& /*simulation*/,
+                            const BufferVisitor& /*visit*/) const {}
+
   // Only endpoints have a use for these four. All ranks call them together.
 
   /// Whether a finite workload goes on, even if no packet is under way.

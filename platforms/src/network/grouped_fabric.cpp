@@ -118,6 +118,11 @@ class TiledFabric final : public GroupedFabric<Tile> {
     return network_.activity(states(simulation));
   }
 
+  void view_buffers(const Simulation& simulation,
+                    const Fabric::BufferVisitor& visit) const override {
+    network_.view_buffers(states(simulation), [&](const BufferView& view) { visit(view, 0); });
+  }
+
  private:
   TiledNetwork network_;
 };
@@ -162,6 +167,11 @@ class BankedFabric final : public GroupedFabric<Bank> {
 
   [[nodiscard]] Activity activity(const Simulation& simulation) const override {
     return parts_.activity(simulation);
+  }
+
+  void view_buffers(const Simulation& simulation,
+                    const Fabric::BufferVisitor& visit) const override {
+    parts_.view_buffers(simulation, visit);
   }
 
  private:

@@ -4,6 +4,7 @@
 #include <flitloom/formats/detail/traces.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/detail/models.hpp>
+#include <flitloom/platforms/network/detail/explanation.hpp>
 #include <flitloom/platforms/network/detail/outcome.hpp>
 #include <flitloom/platforms/network/detail/router_model.hpp>
 #include <flitloom/platforms/network/detail/verilog.hpp>
@@ -72,6 +73,7 @@ struct Extras {
   std::optional<VerificationRequest> verification{};
   std::optional<VerilogRun> verilog{};
   std::optional<DetailRequest> details{};
+  std::optional<Explanation> explanation{};
   unsigned repeats = 1;
   EngineChoice engine{};
   std::string task_log{};
@@ -96,6 +98,9 @@ class NetworkModel final : public Model {
     }
     if (extras_.details) {
       add_details(outcome, *extras_.details, config_, results);
+    }
+    if (extras_.explanation) {
+      extras_.explanation->report(outcome, config_, results);
     }
     const Phases& phases = config_.phases;
     if (config_.packet_files) {
@@ -243,21 +248,28 @@ Blueprint read_network(const ModelInputs& inputs) {
   }
   extras.task_log = has_tasks(settings) ? path_of("traffic.task_log") : "";
   extras.repeats = read_repeats(inputs, config, extras);
+  if (inputs.purpose != Purpose::cosim) {
+    extras.explanation.emplace(settings, config, shows_routers(config, extras), extras.repeats > 1);
+  }
   extras.engine = inputs.engine;
   choose_tiles(inputs, extras.verification.has_value(), config, extras.heading);
   return [=, first_rank = inputs.ranks.rank() == 0] {
     NetworkConfig ready = config;
-    if (config.logs_packets || config.logs_deliveries) {
+    Extras own = extras;
+    if (own.explanation) {
+      own.explanation->watch(ready, first_rank);
+    }
+    if (ready.logs_packets || ready.logs_deliveries) {
       ready.packet_files = std::make_shared<PacketFiles>(record_path, deliveries_path, first_rank);
     }
     if (extras.verilog) {
       extras.verilog->build(config);
-      ready.logs_deliveries = config.logs_deliveries || extras.verilog->comparison;
+      ready.logs_deliveries = ready.logs_deliveries || extras.verilog->comparison;
     }
     if (extras.verification) {
       ready.verification = extras.verification->ready_plan(config.design);
     }
-    return std::make_unique<NetworkModel>(ready, extras);
+    return std::make_unique<NetworkModel>(ready, own);
   };
 }
 

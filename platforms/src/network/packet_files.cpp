@@ -68,7 +68,7 @@ void PacketFiles::add(const PacketLog& log) {
 }
 
 void PacketFiles::add(const DeliveryLog& log) {
-  if (!keeps_) {
+  if (!keeps_ || deliveries_path_.empty()) {
     return;
   }
   for (const DeliveryLog::Name& name : log.names) {

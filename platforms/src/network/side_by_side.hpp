@@ -22,6 +22,7 @@ class SideBySide {
         design.topology = own.topology;
         design.routing = own.routing;
         design.trees = own.trees;
+        design.hop_logging.first_router += index > 0 ? networks.back().topology().routers() : 0;
       }
       networks.emplace_back(subnetwork_module(index).c_str(), design, config.ranks);
     }
@@ -52,6 +53,16 @@ class SideBySide {
       differ_ ? append_activity(all, own) : add_activity(all, own, 1);
     }
     return all;
+  }
+
+  void view_buffers(const Simulation& simulation, const Fabric::BufferVisitor& visit) const {
+    if constexpr (std::is_same_v<Network, VcNetwork>) {
+      for (const VcNetwork& network : networks) {
+        network.view_buffers(simulation, [&](const BufferView& view) {
+          visit(view, network.design()->hop_logging.first_router);
+        });
+      }
+    }
   }
 
   std::deque<Network> networks;

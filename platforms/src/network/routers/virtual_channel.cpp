@@ -102,6 +102,11 @@ class VcFabric final : public NodesOn<VcNetwork> {
  public:
   using NodesOn::NodesOn;
 
+  void view_buffers(const Simulation& simulation,
+                    const Fabric::BufferVisitor& visit) const override {
+    network_.view_buffers(simulation, [&](const BufferView& view) { visit(view, 0); });
+  }
+
   [[nodiscard]] Census census(const Simulation& simulation) const override {
     Census census = census_of(network_, simulation);
     const QueueCensus sources = visit_nodes(simulation, census, [&](const Interface& interface) {

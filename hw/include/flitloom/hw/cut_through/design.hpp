@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <flitloom/hw/detail/hop_log.hpp>
 #include <flitloom/hw/routing/routing.hpp>
 #include <flitloom/hw/topology/topology.hpp>
 #include <memory>
@@ -16,6 +17,7 @@ struct CutThroughDesign {
   bool bubble = true;
   std::uint32_t injection_queue_packets = 4;
   Selection selection = Selection::credits;  ///< Free buffers stand for credits.
+  detail::HopLogging hop_logging{};          ///< No public interface.
 };
 
 }  // namespace flitloom

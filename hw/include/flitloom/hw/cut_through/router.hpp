@@ -67,6 +67,13 @@ class CutThroughRouterState {
     std::array<const Packet*, max_ports> packets;
   };
 
+  /// What only the slower way through the router needs.
+  struct Rarely {
+    const CutThroughDesign* design = nullptr;
+    std::optional<Recorder<detail::HopLog>> hops{};
+  };
+
+  void log_hop(Reaction& reaction, unsigned input, const Exit& exit, Packet packet) const;
   void request(Cycle now, Arrivals& arrivals, unsigned input, const Packet& packet);
   unsigned route_and_hold(Cycle now, unsigned input, Packet packet);
   Cycle arbitrate(Reaction& reaction, Arrivals& arrivals, unsigned output);
@@ -85,7 +92,7 @@ class CutThroughRouterState {
   std::uint64_t holding_ = 0;    // The input ports that hold a STEP.
   Cycle last_reaction_ = 0;
   InputPortState* inputs_ = nullptr;
-  const CutThroughDesign* design_;
+  const Rarely* rarely_ = nullptr;
   RandomStream random_;
   // Of the latest grant. Keeping this for every input would take another cache line.
   Cycle granted_until_ = 0;

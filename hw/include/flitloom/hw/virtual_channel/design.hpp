@@ -5,6 +5,7 @@
 #include <array>
 #include <cstdint>
 #include <flitloom/hw/allocator/allocator.hpp>
+#include <flitloom/hw/detail/hop_log.hpp>
 #include <flitloom/hw/routing/routing.hpp>
 #include <flitloom/hw/topology/topology.hpp>
 #include <flitloom/kernel/errors.hpp>
@@ -98,9 +99,10 @@ struct VcDesign {
   /// No flit bids for the switch while so many wait for its output's link. 0 is no limit.
   unsigned output_buffer_flits = 0;
 
-  // These two are no public interface.
+  // These three are no public interface.
   std::shared_ptr<const detail::Trees> trees{};  ///< Of the multicasts and reductions, if any.
   VcRange reserved_vcs{};  ///< If there are any, a multicast reserves its tree on them first.
+  detail::HopLogging hop_logging{};
 
   [[nodiscard]] unsigned classes() const { return static_cast<unsigned>(class_priorities.size()); }
 

@@ -7,6 +7,7 @@
 #include <flitloom/hw/virtual_channel/interface.hpp>
 #include <flitloom/hw/virtual_channel/parts.hpp>
 #include <flitloom/kernel/simulation.hpp>
+#include <functional>
 #include <memory>
 #include <systemc>
 #include <vector>
@@ -15,6 +16,7 @@ namespace flitloom {
 
 namespace detail {
 class AnyVcRouter;
+class BufferView;
 class VcRouterState;
 struct AnswerPorts;
 }  // namespace detail
@@ -87,6 +89,10 @@ class VcNetwork final : public sc_core::sc_module {
   /// A cycle of channels that can never move again, each waiting for the next. Empty if there is
   /// none. This is a proof, not a time-out, and finds a stuck part while the rest still moves.
   [[nodiscard]] std::vector<InputChannel> find_deadlock(const Simulation& simulation) const;
+
+  /// No public interface.
+  void view_buffers(const Simulation& simulation,
+                    const std::function<void(const detail::BufferView&)>& visit) const;
 
  private:
   struct Links;

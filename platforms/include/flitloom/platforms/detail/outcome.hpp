@@ -42,6 +42,7 @@ struct Outcome {
   std::vector<File> files{};
   bool partial = false;
   Tick ticks = 0;
+  std::vector<Field> explanation{};  ///< Why the results are as they are.
 
   void add(std::string name, Figure value) {
     fields.push_back({std::move(name), std::move(value)});
@@ -50,6 +51,10 @@ struct Outcome {
   template <class T>
   void add(std::string name, const std::optional<T>& value) {
     add(std::move(name), value ? Figure(*value) : Figure());
+  }
+
+  void explain(std::string name, Figure value) {
+    explanation.push_back({std::move(name), std::move(value)});
   }
 
   void say(std::string label, std::string text) {

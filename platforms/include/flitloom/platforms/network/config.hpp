@@ -18,6 +18,7 @@ namespace flitloom {
 namespace detail {
 
 class PacketFiles;
+class RunObserver;
 struct DescribedSetting;
 struct EndpointTraffic;
 
@@ -78,7 +79,7 @@ struct NetworkConfig {
 
   detail::Subnetworks subnetworks{};  ///< Several need virtual-channel routers.
 
-  // Nor are these five.
+  // Nor are these six.
   /// One for each subnetwork, or none if all are equal. `design` is that of the first.
   std::vector<detail::SubnetworkDesign> parts{};
   std::vector<std::shared_ptr<const detail::Trees>> trees{};   ///< By subnetwork, if there are any.
@@ -86,6 +87,7 @@ struct NetworkConfig {
   std::optional<double> clock_ghz{};
   /// If the routers are a user's RTL. `design` then holds only the topology and the routing.
   std::shared_ptr<const detail::DescribedSetting> described{};
+  std::vector<std::shared_ptr<detail::RunObserver>> observers{};
 
   [[nodiscard]] const Topology& topology() const;
   [[nodiscard]] const Routing& routing() const;

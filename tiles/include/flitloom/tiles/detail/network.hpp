@@ -70,6 +70,7 @@ class TiledNetwork final : public sc_core::sc_module {
   [[nodiscard]] VcCensus census(States states) const;
   [[nodiscard]] Activity activity(States states) const;
   [[nodiscard]] std::vector<InputChannel> find_deadlock(States states, const Ranks& ranks) const;
+  void view_buffers(States states, const std::function<void(const BufferView&)>& visit) const;
 
  private:
   struct Links;

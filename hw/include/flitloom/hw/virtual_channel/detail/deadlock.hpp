@@ -8,7 +8,8 @@
 
 namespace flitloom::detail {
 
-/// What the search reads of this rank's routers. Channels are numbered port by port.
+/// What the search and the diagnosis read of this rank's routers. Channels are numbered port by
+/// port.
 class BufferView {
  public:
   /// The first packet of an input channel that has no output channel yet.
@@ -29,6 +30,11 @@ class BufferView {
   [[nodiscard]] virtual std::optional<unsigned> holder(RouterId router, unsigned output) const = 0;
 
   [[nodiscard]] virtual Head head(RouterId router, unsigned input) const = 0;
+
+  [[nodiscard]] virtual unsigned credits(RouterId router, unsigned output) const = 0;
+
+  /// For each of its ports, modulo 2^32.
+  virtual void count_sent_flits(RouterId router, std::span<std::uint32_t> flits) const = 0;
 
  protected:
   ~BufferView() = default;

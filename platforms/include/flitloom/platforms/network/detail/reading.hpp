@@ -36,6 +36,9 @@ inline constexpr const char* links_csv = "links.csv";
 inline constexpr const char* channels_csv = "channels.csv";
 inline constexpr const char* routers_csv = "routers.csv";
 inline constexpr const char* sources_csv = "sources.csv";
+inline constexpr const char* flows_csv = "flows.csv";
+inline constexpr const char* router_latency_csv = "router_latency.csv";
+inline constexpr const char* time_csv = "time.csv";
 
 /// The rows that describe a network and its traffic.
 Outcome network_heading(const Settings& settings, const NetworkConfig& config);

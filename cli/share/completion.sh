@@ -1,0 +1,18 @@
+# shellcheck shell=bash
+# Completes the commands, options and keys of flitloom in bash. It asks the command for them.
+_flitloom() {
+  local program=${COMP_WORDS[0]} word=${COMP_WORDS[COMP_CWORD]} choices=""
+  if ((COMP_CWORD == 1)); then
+    choices=$("$program" --help | sed -n '/^Subcommands:/,/^$/s/^  \([a-z]*\) .*/\1/p')
+  elif [[ $word == -* ]]; then
+    choices=$("$program" "${COMP_WORDS[1]}" --help 2>/dev/null | sed -n '/^Options:/,/^$/p' |
+      grep -o -- '--[a-z]*')
+  elif [[ ${COMP_WORDS[1]} == keys ]]; then
+    choices=$("$program" keys --names | cut -d . -f 1 | sort -u)
+  elif ((COMP_CWORD > 2)) && [[ ! ${COMP_WORDS[COMP_CWORD - 1]} =~ ^(=|--(out|output|report))$ ]]; then
+    choices=$("$program" keys --names | sed '/\*/d; s/$/=/')
+    compopt -o nospace 2>/dev/null
+  fi
+  mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$word")
+}
+complete -o default -F _flitloom flitloom

@@ -1,0 +1,77 @@
+#include "sweep/verdict.hpp"
+
+#include <fmt/core.h>
+
+#include <flitloom/kernel/detail/joined.hpp>
+#include <span>
+
+#include "sweep/ranking.hpp"
+
+namespace flitloom::cli {
+namespace {
+
+std::string text_at(const Point& point, const char* pointer) {
+  return point.report.value(Json::json_pointer(pointer), "");
+}
+
+std::string of_one_run(const Point& point, const Merit& merit) {
+  const auto figure = point.figure(merit.pointer);
+  return fmt::format("The run ended with the status {}{}.", point.status(),
+                     figure ? fmt::format(", and its {} is {:.5g}", merit.name, *figure) : "");
+}
+
+std::string of_ranking(const std::vector<Rank>& order, const Merit& merit) {
+  constexpr std::size_t most_named = 3;
+  const Rank& best = order[0];
+  if (best.kind >= Rank::Class::without_figures || best.design->can_deadlock()) {
+    return "No design can be recommended, since each has no results, has failed or can deadlock.";
+  }
+  const auto tied = static_cast<std::size_t>(std::ranges::count(order, 1, &Rank::place));
+  std::vector<std::string> names;
+  for (const Rank& rank : std::span(order).first(std::min(tied, most_named))) {
+    names.push_back(rank.design->label);
+  }
+  const std::string figure =
+      best.saturation != "-"
+          ? fmt::format("a saturation throughput of {} ({})", best.saturation, best.interval)
+      : best.kind == Rank::Class::overloaded || !best.figure
+          ? "no stable load (" + best.remark + ")"
+          : fmt::format("a {} of {:.5g}", merit.name, best.figure->mean);
+  if (tied > 1) {
+    return fmt::format(
+        "The sweep cannot tell the best {} designs apart ({}{}), and the first has {}.", tied,
+        detail::joined(names, "; "), tied > most_named ? "; ..." : "", figure);
+  }
+  return order.size() > 1
+             ? fmt::format("The best of {} designs is {}, with {}.", order.size(), names[0], figure)
+             : fmt::format("This design has {}.", figure);
+}
+
+std::string of_limit(const Point& point) {
+  if (const std::string limit = text_at(point, "/explanation/limit/text"); !limit.empty()) {
+    return fmt::format("Its limit is {}; {}.", limit, text_at(point, "/explanation/limit/advice"));
+  }
+  if (const auto load = point.figure("/bottleneck/load"); load && point.status() == "ok") {
+    return fmt::format(
+        "Nothing holds it back at this load, where its busiest channel carries {:.2g} flits in a "
+        "cycle.",
+        *load);
+  }
+  const std::string message = text_at(point, "/message");
+  return message.empty()
+             ? "The figures below give the details."
+             : fmt::format("It failed with: {}.", message.substr(0, message.find('\n')));
+}
+
+}  // namespace
+
+std::string verdict(const std::vector<Design>& designs) {
+  const std::vector<Rank> order = ranked(designs);
+  const Design& best = *order[0].design;
+  const bool alone = designs.size() == 1 && best.points.size() == 1;
+  return (alone ? of_one_run(best.points[0], merit_of(designs))
+                : of_ranking(order, merit_of(designs))) +
+         " " + of_limit(best.limited_point());
+}
+
+}  // namespace flitloom::cli

@@ -1,0 +1,225 @@
+#include "network/explain/journeys.hpp"
+
+#include <cmath>
+#include <flitloom/hw/virtual_channel/detail/timing.hpp>
+
+namespace flitloom::detail {
+namespace {
+
+using enum LatencyParts::Part;
+
+/// Takes up to `wanted` of what is left.
+Cycle take(Cycle& left, Cycle wanted) {
+  const Cycle taken = std::min(left, wanted);
+  left -= taken;
+  return taken;
+}
+
+Cycle excess(Cycle value, Cycle least) { return value - std::min(value, least); }
+
+}  // namespace
+
+JourneyReader::JourneyReader(const NetworkConfig& config, std::shared_ptr<const Tally<HopLog>> log)
+    : all_(config), log_(std::move(log)), vcs_(1), pipeline_cycles_(0) {
+  if (!log_) {
+    return;
+  }
+  if (const auto* design = std::get_if<VcDesign>(&config.design)) {
+    design_ = *design;
+    vcs_ = design->vcs;
+    pipeline_cycles_ = design->pipeline_cycles();
+  }
+  for (unsigned index = 0; index < Topology::max_wide_ports * vcs_; ++index) {
+    port_of_.push_back(static_cast<std::uint8_t>(index / vcs_));
+  }
+  first_ports_ = {0};
+  for (RouterId router = 0; router < all_.routers(); ++router) {
+    first_ports_.push_back(first_ports_.back() + all_.ports(router));
+  }
+  const std::uint32_t channels = first_ports_.back() * vcs_;
+  for (RouterId router = 0; router < all_.routers(); ++router) {
+    for (unsigned port = 0; port < all_.ports(router); ++port) {
+      const Channel next = all_.channel({router, port});
+      const bool onward = next.to == Channel::To::router;
+      outputs_.push_back({onward ? (first_ports_[next.id] + next.input) * vcs_ : channels + next.id,
+                          next.latency_cycles, !onward, 1 / all_.link_flit_rate({router, port})});
+    }
+  }
+  queues_.resize(std::size_t{channels} + all_.nodes());
+  link_free_.resize(design_ ? 0 : channels);
+}
+
+void JourneyReader::take_hops(Simulation& simulation) {
+  if (!log_) {
+    return;
+  }
+  hops_.clear();
+  simulation.update(*log_, [&](HopLog& own) {
+    const auto earlier = [](const HopRecord& one, const HopRecord& other) {
+      return one.logged() < other.logged();
+    };
+    if (!std::ranges::is_sorted(own.hops, earlier)) {
+      std::ranges::stable_sort(own.hops, earlier);
+    }
+    const auto middle = static_cast<std::ptrdiff_t>(hops_.size());
+    middle == 0 ? hops_.swap(own.hops)
+                : void(hops_.insert(hops_.end(), own.hops.begin(), own.hops.end()));
+    own.hops.clear();
+    if (middle > 0) {
+      std::ranges::inplace_merge(hops_, hops_.begin() + middle, earlier);
+    }
+  });
+  if (simulation.ranks().size() > 1) {
+    hops_ = simulation.ranks().join(std::move(hops_));
+    std::ranges::stable_sort(hops_, {}, &HopRecord::logged);
+  }
+  for (const HopRecord& hop : hops_) {
+    add(hop);
+  }
+}
+
+void JourneyReader::add(const HopRecord& hop) {
+  if (spare_ == none) {
+    spare_ = static_cast<std::uint32_t>(steps_.size());
+    steps_.push_back({{}, none, none, 0});
+  }
+  const std::uint32_t index = std::exchange(spare_, steps_[spare_].next);
+  Step& step = steps_[index] = {hop, none, none, 0};
+  if (!hop.is_first) {
+    const std::size_t input = std::size_t{first_ports_[hop.router]} * vcs_ + hop.input;
+    Queue& waiting = queues_[input];
+    if (waiting.first == none) {
+      throw std::logic_error("a packet has left a router that it was not seen to enter");
+    }
+    step.before = std::exchange(waiting.first, steps_[waiting.first].next);
+    step.link_free =
+        design_ ? 0 : std::exchange(link_free_[input], hop.granted + hop.tail_cycles + 1);
+  }
+  const Output& output = output_of(hop);
+  Queue& next =
+      queues_[output.queue + (output.leads_to_node ? 0 : hop.output - port_of_[hop.output] * vcs_)];
+  (next.first == none ? next.first : steps_[next.last].next) = index;
+  next.last = index;
+}
+
+std::uint32_t JourneyReader::take_last_step(const Delivery& delivery) {
+  Queue& arrived = queues_[queues_.size() - all_.nodes() + delivery.packet.destination];
+  std::uint32_t earlier = none;
+  for (std::uint32_t index = arrived.first; index != none;
+       earlier = std::exchange(index, steps_[index].next)) {
+    const HopRecord& hop = steps_[index].hop;
+    if (hop.source == delivery.packet.source && hop.sequence == delivery.packet.sequence &&
+        hop.packet_mark == mark_of(delivery.packet)) {
+      (earlier == none ? arrived.first : steps_[earlier].next) = steps_[index].next;
+      arrived.last = arrived.last == index ? earlier : arrived.last;
+      return index;
+    }
+  }
+  throw std::logic_error("a packet has been delivered that no router has logged");
+}
+
+Journey JourneyReader::read(const Delivery& delivery, bool wanted) {
+  path_.clear();
+  stays_.clear();
+  for (std::uint32_t index = log_ ? take_last_step(delivery) : none; index != none;
+       index = steps_[index].before) {
+    path_.push_back(&steps_[index]);
+    steps_[index].next = std::exchange(spare_, index);
+  }
+  Journey journey{delivery, {}, {}};
+  if (!wanted || path_.empty()) {
+    journey.parts.cycles[source] = delivery.packet.queued_cycles;
+    return journey;
+  }
+  std::ranges::reverse(path_);
+  stays_.resize(path_.size());
+  design_ ? split_virtual_channel(delivery, *design_) : split_cut_through(delivery);
+  for (const Stay& stay : stays_) {
+    journey.parts.add(stay.parts);
+  }
+  journey.stays = stays_;
+  return journey;
+}
+
+// It follows the head. Each stretch of time is shared out in full, so the parts add up.
+void JourneyReader::split_virtual_channel(const Delivery& delivery, const VcDesign& design) {
+  const Packet& packet = delivery.packet;
+  const Topology& first = *all_.part_with(path_[0]->hop.router).topology;
+  const std::uint32_t entry_cycles = first.channel(first.exit(packet.source)).latency_cycles;
+  const Cycle body_flits =
+      design.flow_control == FlowControl::store_and_forward ? packet.flits - 1U : 0;
+  const Cycle before_grant = design.routing_cycles + design.vc_allocation_cycles - 1;
+  Cycle arrival = packet.generated + packet.queued_cycles + node_signal_cycles(entry_cycles);
+  stays_[0].parts.cycles = {packet.queued_cycles, 1, entry_cycles};
+  for (std::size_t index = 0; index < path_.size(); ++index) {
+    const HopRecord& hop = path_[index]->hop;
+    const std::uint32_t link_cycles = output_of(hop).latency_cycles;
+    const Cycle next = hop.granted + hop.head_cycles + router_flit_cycles(design, link_cycles);
+    Stay& stay = stays_[index];
+    auto& cycles = stay.parts.cycles;
+    Cycle left = next - arrival;
+    stay.output = {hop.router, port_of_[hop.output]};
+    stay.arrival = arrival;
+    cycles[links] += take(left, link_cycles);
+    cycles[pipeline] += take(left, pipeline_cycles_ + 1);
+    cycles[serialisation] = take(left, body_flits);
+    cycles[channel] = take(left, excess(hop.granted - arrival, before_grant + body_flits));
+    cycles[credit] = take(left, hop.head_starved_cycles);
+    cycles[switching] = left;
+    arrival = next;
+  }
+  Cycle left = delivery.cycle - arrival;
+  auto& last = stays_.back().parts.cycles;
+  last[serialisation] += take(left, packet.flits - 1U);
+  last[credit] += excess(left, excess(path_.back()->hop.tail_cycles - path_.back()->hop.head_cycles,
+                                      packet.flits - 1U));
+  split_stretch(delivery);
+}
+
+// A tail that falls behind in one router may catch up while the head waits in a later one. So a
+// router answers only for the gap that it opens and that is still there at the end.
+void JourneyReader::split_stretch(const Delivery& delivery) {
+  const Cycle body_flits = delivery.packet.flits - 1U;
+  const auto gap_after = [&](std::size_t index) {
+    return excess(path_[index]->hop.tail_cycles - path_[index]->hop.head_cycles, body_flits);
+  };
+  Cycle lasting = gap_after(path_.size() - 1);
+  for (std::size_t index = path_.size(); lasting > 0 && index-- > 0;) {
+    const HopRecord& hop = path_[index]->hop;
+    Cycle left = excess(lasting, index > 0 ? gap_after(index - 1) : 0);
+    lasting -= left;
+    auto& cycles = stays_[index].parts.cycles;
+    cycles[serialisation] +=
+        take(left, static_cast<Cycle>(std::ceil(static_cast<double>(body_flits) *
+                                                (output_of(hop).flit_cycles - 1))));
+    cycles[credit] += take(left, hop.body_starved_cycles);
+    cycles[switching] += left;
+  }
+}
+
+// A packet waits for its link until the one before has crossed, and then for PERMISSION. That
+// stands for a credit, unless it is the node's link that is taken.
+void JourneyReader::split_cut_through(const Delivery& delivery) {
+  const Packet& packet = delivery.packet;
+  stays_[0].parts.cycles = {path_[0]->hop.granted - packet.generated - 1, 0, 1};
+  stays_[0].arrival = path_[0]->hop.granted;
+  for (std::size_t index = 0; index < path_.size(); ++index) {
+    const HopRecord& hop = path_[index]->hop;
+    const Step* const next = index + 1 < path_.size() ? path_[index + 1] : nullptr;
+    auto& cycles = stays_[index].parts.cycles;
+    Cycle left = (next != nullptr ? next->hop.granted : delivery.cycle) - hop.granted;
+    stays_[index].output = {hop.router, hop.output};
+    cycles[links] += take(left, 1);
+    if (next == nullptr) {
+      cycles[serialisation] = take(left, packet.flits - 1U);
+      cycles[pipeline] = left;
+      return;
+    }
+    cycles[pipeline] = take(left, 1);
+    cycles[channel] += take(left, excess(next->link_free, hop.granted + 2));
+    stays_[index + 1].arrival = next->hop.granted - left;
+    stays_[index + 1].parts.cycles[index + 2 == path_.size() ? channel : credit] = left;
+  }
+}
+
+}  // namespace flitloom::detail

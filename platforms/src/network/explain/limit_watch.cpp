@@ -1,0 +1,219 @@
+#include "network/explain/limit_watch.hpp"
+
+#include <flitloom/hw/virtual_channel/detail/timing.hpp>
+
+#include "network/explain/sent_flits.hpp"
+
+namespace flitloom::detail {
+
+LimitWatch::LimitWatch(const NetworkConfig& config)
+    : all_(config),
+      planned_cycles_(config.workload.is_finite() ? 0 : config.phases.measured_cycles) {
+  if (const auto* design = std::get_if<VcDesign>(&config.design)) {
+    design_ = *design;
+  }
+}
+
+void LimitWatch::start(const RunView& /*run*/) {
+  next_look = never;
+  marked_flits_.clear();
+  marked_cycle_ = 0;
+  watched_.clear();
+  glances_.clear();
+  idle_ = {};
+}
+
+void LimitWatch::begin_measuring(const RunView& run) {
+  flits_ = run.simulation.now() > 0 ? count_sent_flits(run, all_) : std::vector<std::uint32_t>();
+  if (design_) {
+    choose_channels(run, flits_);
+    plan_next_sample(run.simulation.now());
+  }
+}
+
+void LimitWatch::end_measuring(const RunView& run) {
+  std::vector<std::uint32_t> counts = count_sent_flits(run, all_);
+  std::ranges::transform(counts, flits_, counts.begin(), std::minus());
+  flits_ = std::move(counts);
+  marked_flits_ = {};
+  next_look = never;
+  IdleCounts sum;
+  for (const IdleCounts& part : run.simulation.ranks().gather(idle_)) {
+    for (const auto count : {&IdleCounts::samples, &IdleCounts::credits, &IdleCounts::vcs,
+                             &IdleCounts::allocator, &IdleCounts::elsewhere}) {
+      sum.*count += part.*count;
+    }
+  }
+  idle_ = sum;
+}
+
+std::vector<BusyChannel> LimitWatch::busiest(Cycle cycles) const {
+  return cycles == 0 || cycles >> 32U != 0 ? std::vector<BusyChannel>()
+                                           : rank(flits_, cycles, true);
+}
+
+BusyChannel LimitWatch::describe(RouterPort output, double flit_rate) const {
+  BusyChannel found{output, all_.channel(output), flit_rate, all_.link_flit_rate(output)};
+  if (design_) {
+    found.loop_cycles = router_flit_cycles(*design_, found.leads.latency_cycles) +
+                        router_credit_cycles(*design_, found.leads.latency_cycles);
+    const unsigned credits = design_->shared_buffer ? design_->shared_buffer->flits
+                                                    : design_->vcs * design_->depth_flits;
+    found.credit_flit_rate = credits / static_cast<double>(found.loop_cycles);
+  }
+  return found;
+}
+
+// What enters a router from its nodes is what leaves it, less what other routers send it.
+std::vector<BusyChannel> LimitWatch::rank(std::span<const std::uint32_t> flits, Cycle cycles,
+                                          bool with_entries) const {
+  std::vector<BusyChannel> best;
+  std::vector<BusyChannel> full;
+  const auto offer = [&](const BusyChannel& channel) {
+    constexpr std::size_t most_full_channels = 100'000;
+    if (with_entries && channel.pressure() >= 0.97 && full.size() < most_full_channels) {
+      full.push_back(channel);
+    } else if (best.size() < watched_channels || channel.pressure() > best.back().pressure()) {
+      best.insert(std::ranges::upper_bound(best, channel.pressure(), std::greater(),
+                                           &BusyChannel::pressure),
+                  channel);
+      best.resize(std::min(best.size(), watched_channels));
+    }
+  };
+  std::vector<double> entering(with_entries ? all_.routers() : 0);
+  const auto add_entering = [&](RouterId router, double rate) {
+    if (with_entries) {
+      entering[router] += rate;
+    }
+  };
+  for (RouterId router = 0; !flits.empty(); ++router) {
+    const unsigned ports = all_.ports(router);
+    for (unsigned port = 0; port < ports; ++port) {
+      if (flits[port] > 0) {
+        const BusyChannel channel =
+            describe({router, port}, flits[port] / static_cast<double>(cycles));
+        offer(channel);
+        add_entering(router, channel.flit_rate);
+        add_entering(channel.leads.to == Channel::To::router ? channel.leads.id : router,
+                     channel.leads.to == Channel::To::router ? -channel.flit_rate : 0);
+      }
+    }
+    flits = flits.subspan(ports);
+  }
+  constexpr double noticed_rate = 0.8;
+  for (RouterId router = 0; router < entering.size(); ++router) {
+    std::vector<unsigned> nodes;
+    for (unsigned port = 0; entering[router] > noticed_rate && port < all_.ports(router); ++port) {
+      nodes.resize(nodes.size() + (all_.channel({router, port}).to == Channel::To::node ? 1 : 0),
+                   port);
+    }
+    if (nodes.size() == 1 &&
+        all_.entry(all_.channel({router, nodes[0]}).id).router == all_.own(router)) {
+      BusyChannel channel = describe({router, nodes[0]}, std::min(entering[router], 1.0));
+      channel.enters = true;
+      channel.credit_flit_rate = 1;
+      offer(channel);
+    }
+  }
+  best.insert(best.end(), full.begin(), full.end());
+  std::ranges::stable_sort(best, std::greater(), &BusyChannel::pressure);
+  return best;
+}
+
+// The choice is made again each time that the run has grown eightfold, so that it costs little.
+void LimitWatch::choose_channels(const RunView& run, const std::vector<std::uint32_t>& counts) {
+  constexpr Cycle first_stretch = 32;
+  constexpr Cycle samples_of_a_stretch = 48;
+  const Cycle now = run.simulation.now();
+  std::vector<std::uint32_t> recent = counts;
+  std::ranges::transform(recent, marked_flits_, recent.begin(), std::minus());
+  watched_ = rank(recent, std::max<Cycle>(now - marked_cycle_, 1), false);
+  std::erase_if(watched_,
+                [&, most = watched_.empty() ? 0 : watched_[0].pressure()](
+                    const BusyChannel& channel) { return channel.pressure() < 0.75 * most; });
+  marked_flits_ = counts;
+  marked_cycle_ = now;
+  next_choice_ = std::max(8 * now, first_stretch);
+  const Cycle stretch =
+      std::min(next_choice_ - now, planned_cycles_ > 0 ? std::max(planned_cycles_, now) : never);
+  sample_gap_ = std::max<Cycle>(stretch / samples_of_a_stretch, 2);
+}
+
+// Irregular gaps keep the samples from falling into step with a credit loop.
+void LimitWatch::plan_next_sample(Cycle now) {
+  next_look = watched_.empty() ? next_choice_ : now + 1 + mix(now) % (2 * sample_gap_);
+}
+
+LimitWatch::Glance LimitWatch::glance(const BufferView& view, RouterPort output) const {
+  const VcDesign& design = design_.value();
+  const RouterId router = all_.own(output.router);
+  std::vector<std::uint32_t> sent(all_.ports(output.router));
+  view.count_sent_flits(router, sent);
+  Glance found{sent[output.port]};
+  for (unsigned input = 0; input < sent.size() * design.vcs; ++input) {
+    const bool filled = view.flits(router, input) > 0;
+    if (const auto held = view.held_by(router, input)) {
+      const std::uint64_t own = *held / design.vcs == output.port ? bit(*held % design.vcs) : 0;
+      found.held |= own;
+      found.filled |= filled ? own : 0;
+      found.credited |= own != 0 && view.credits(router, *held) > 0 ? own : 0;
+    } else if (filled) {
+      const Choices choices = view.head(router, input).choices;
+      const bool wants = output.port / word_bits == choices.port_word &&
+                         (choices.ports & bit(output.port % word_bits)) != 0;
+      found.wanted |= wants ? choices.vcs.mask() : 0;
+    }
+  }
+  return found;
+}
+
+void LimitWatch::judge(const BusyChannel& channel, const Glance& before, const Glance& after) {
+  ++idle_.samples;
+  if (after.sent_flits != before.sent_flits) {
+    return;
+  }
+  const VcDesign& design = design_.value();
+  const bool short_buffers = design.depth_flits < channel.loop_cycles;
+  const std::uint64_t bidders = before.held & after.filled;
+  const bool lacks_vcs = (before.wanted | after.wanted) != 0 || after.held == low_bits(design.vcs);
+  if ((bidders & after.credited) != 0) {
+    ++(channel.link_flit_rate < 1 ? idle_.elsewhere : idle_.allocator);
+  } else if (short_buffers && (before.held & ~after.credited) != 0) {
+    ++idle_.credits;
+  } else {
+    ++(lacks_vcs ? idle_.vcs : bidders != 0 ? idle_.credits : idle_.elsewhere);
+  }
+}
+
+// A sample is two glances, before and after one cycle.
+void LimitWatch::look(const RunView& run) {
+  const Cycle now = run.simulation.now();
+  if (glances_.empty() && now >= next_choice_) {
+    choose_channels(run, count_sent_flits(run, all_));
+    plan_next_sample(now);
+    return;
+  }
+  std::vector<std::optional<Glance>> seen(watched_.size());
+  run.fabric.view_buffers(run.simulation, [&](const BufferView& view, RouterId first) {
+    for (std::size_t index = 0; index < watched_.size(); ++index) {
+      const RouterPort output = watched_[index].output;
+      if (output.router - all_.own(output.router) == first && view.shows(output.router - first)) {
+        seen[index] = glance(view, output);
+      }
+    }
+  });
+  if (glances_.empty()) {
+    glances_ = std::move(seen);
+    next_look = now + 1;
+    return;
+  }
+  for (std::size_t index = 0; index < watched_.size(); ++index) {
+    if (const auto& before = glances_[index], &after = seen[index]; before && after) {
+      judge(watched_[index], *before, *after);
+    }
+  }
+  glances_.clear();
+  plan_next_sample(now);
+}
+
+}  // namespace flitloom::detail

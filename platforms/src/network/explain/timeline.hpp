@@ -1,0 +1,67 @@
+// Packets, hops and tasks in the Trace Event format of Chrome, which Perfetto opens.
+#pragma once
+
+#include <flitloom/platforms/detail/outcome.hpp>
+#include <map>
+#include <set>
+
+#include "network/explain/journeys.hpp"
+#include "network/spool.hpp"
+
+namespace flitloom::detail {
+
+struct TimelineRequest {
+  static constexpr std::uint64_t max_bytes = 500'000'000;
+  static constexpr double bytes_per_event = 190;
+
+  std::string path;
+  Cycle first_cycle = 0;  ///< Of the packets' generation.
+  Cycle cycles = never;
+  std::set<NodeId> nodes{};  ///< Empty for all.
+  std::size_t slowest = 0;   ///< 0 for all.
+
+  [[nodiscard]] bool shows(NodeId node) const { return nodes.empty() || nodes.contains(node); }
+  [[nodiscard]] bool shows(const Packet& packet) const {
+    return packet.generated >= first_cycle && packet.generated - first_cycle < cycles &&
+           (shows(packet.source) || shows(packet.destination));
+  }
+};
+
+/// A node is a process, and each slice goes on the first of its rows that is free.
+class Timeline {
+ public:
+  /// The topology must outlive it.
+  Timeline(TimelineRequest request, const Topology& topology);
+
+  /// In the order of delivery.
+  void add(const Journey& journey);
+
+  /// Adds the tasks, and the file.
+  void hand_over(Outcome& outcome, const NetworkConfig& config, const NetworkResults& results);
+
+  const TimelineRequest request;
+
+ private:
+  struct Kept {
+    Delivery delivery;
+    std::vector<Stay> stays;
+    LatencyParts parts;
+  };
+
+  void write(const Journey& journey);
+  void write_tasks(const NetworkConfig& config, const NetworkResults& results);
+  /// The start of a slice's JSON, up to its name.
+  std::string place(NodeId node, bool is_task, Cycle start, Cycle end);
+  void append(const std::string& text);
+
+  const Topology& topology_;
+  std::shared_ptr<TemporaryFile> file_;
+  std::string pending_;
+  std::uint64_t bytes_ = 0;
+  std::uint64_t packets_ = 0;
+  std::uint64_t tasks_ = 0;
+  std::map<std::pair<NodeId, bool>, std::vector<Cycle>> row_ends_;
+  std::vector<Kept> slowest_;  // A heap, with the quickest on top.
+};
+
+}  // namespace flitloom::detail

@@ -1,0 +1,56 @@
+// Tells a HopTracker what the gates of a tile have done.
+#pragma once
+
+#include <flitloom/hw/virtual_channel/detail/hop_tracker.hpp>
+
+#include "logic.hpp"
+
+namespace flitloom::detail {
+
+class TileHops {
+ public:
+  TileHops(Setup& setup, const TilePlan& plan)
+      : plan_(&plan),
+        tracker_(setup, plan.network.design.hop_logging,
+                 std::size_t{plan.lanes} * plan.planes.channels),
+        awaited_(setup.cold_array<std::uint64_t>(plan.planes.channels * plan.row_words).data()) {}
+
+  [[gnu::noinline]] void grant(Event head, unsigned output, const Packet& packet, Cycle now) const {
+    const unsigned lane = lane_of(head);
+    tracker_.grant(
+        {plan_->extent.routers[lane], lane * plan_->planes.channels, row_of(head), output}, packet,
+        now);
+    awaited_[row_of(head) * plan_->row_words + lane / word_bits] |= bit(lane % word_bits);
+  }
+
+  /// After the crossing, and before the grants of the same cycle.
+  [[gnu::noinline]] void follow(Reaction& reaction, const TileState& state,
+                                const GateOutputs& gates) const {
+    const unsigned channels = plan_->planes.channels;
+    const std::size_t words = plan_->row_words;
+    const auto index = [&](Event event) { return lane_of(event) * channels + row_of(event); };
+    for (const Event output : gates.turned) {
+      tracker_.turn(index(output), reaction.now());
+    }
+    const std::uint64_t* const left = state.frame_before(0) + channels * words;
+    for (std::size_t input = 0, at = 0; input < channels; ++input) {
+      for (std::size_t word = 0; word < words; ++word, ++at) {
+        const std::uint64_t heads = awaited_[at] & left[at];
+        awaited_[at] ^= heads;
+        for_each_bit(heads, [&](unsigned place) {
+          tracker_.head_leaves((word * word_bits + place) * channels + input, reaction.now(), 0);
+        });
+      }
+    }
+    for (const Event tail : gates.tails) {
+      tracker_.tail_leaves(reaction, index(tail), 0);
+    }
+  }
+
+ private:
+  const TilePlan* plan_;
+  HopTracker tracker_;
+  std::uint64_t* awaited_;  // As a frame's rows: the input channels whose head has yet to leave.
+};
+
+}  // namespace flitloom::detail
