@@ -7,6 +7,7 @@ from pathlib import Path
 import cut_through
 import devs
 import embedding
+import explanation
 import exploration
 import platforms
 import programs
@@ -49,6 +50,7 @@ GROUPS = {
     "sweeps": exploration.sweeps,
     "logs": exploration.logs,
     "trace": exploration.trace,
+    "explanation": explanation.costs,
     "tasks": tasks.scaling,
     "all-to-all": tasks.all_to_all,
     "programs": programs.programs,

@@ -234,7 +234,10 @@ class NetworkExperiment::Run {
 
   /// Hands the logs on to their files, and aims the next time at some thousands of packets.
   void flush_logs() {
-    constexpr std::size_t aimed_packets = 4096;
+    // The hops of more packets would not stay in the cache.
+    const std::size_t aimed_packets =
+        std::visit([](const auto& design) { return design.hop_logging.log ? 256U : 4096U; },
+                   experiment_.config_.design);
     constexpr Cycle longest_busy_gap = 1024;
     detail::PacketFiles& files = *experiment_.config_.packet_files;
     std::size_t packets = 0;

@@ -20,7 +20,7 @@ Cycle excess(Cycle value, Cycle least) { return value - std::min(value, least); 
 }  // namespace
 
 JourneyReader::JourneyReader(const NetworkConfig& config, std::shared_ptr<const Tally<HopLog>> log)
-    : all_(config), log_(std::move(log)), vcs_(1), pipeline_cycles_(0) {
+    : all_(config), log_(std::move(log)) {
   if (!log_) {
     return;
   }
@@ -42,7 +42,8 @@ JourneyReader::JourneyReader(const NetworkConfig& config, std::shared_ptr<const 
       const Channel next = all_.channel({router, port});
       const bool onward = next.to == Channel::To::router;
       outputs_.push_back({onward ? (first_ports_[next.id] + next.input) * vcs_ : channels + next.id,
-                          next.latency_cycles, !onward, 1 / all_.link_flit_rate({router, port})});
+                          next.latency_cycles, !onward,
+                          static_cast<float>(1 / all_.link_flit_rate({router, port}))});
     }
   }
   queues_.resize(std::size_t{channels} + all_.nodes());
@@ -73,44 +74,64 @@ void JourneyReader::take_hops(Simulation& simulation) {
     hops_ = simulation.ranks().join(std::move(hops_));
     std::ranges::stable_sort(hops_, {}, &HopRecord::logged);
   }
-  for (const HopRecord& hop : hops_) {
-    add(hop);
+  constexpr std::size_t ahead = 8;
+  for (std::size_t index = 0; index < hops_.size(); ++index) {
+    const HopRecord& coming = hops_[std::min(index + ahead, hops_.size() - 1)];
+    __builtin_prefetch(&queues_[std::size_t{first_ports_[coming.router]} * vcs_ + coming.input]);
+    add(hops_[index]);
   }
 }
 
 void JourneyReader::add(const HopRecord& hop) {
-  if (spare_ == none) {
-    spare_ = static_cast<std::uint32_t>(steps_.size());
-    steps_.push_back({{}, none, none, 0});
-  }
-  const std::uint32_t index = std::exchange(spare_, steps_[spare_].next);
-  Step& step = steps_[index] = {hop, none, none, 0};
-  if (!hop.is_first) {
+  const unsigned port = port_of_[hop.output];
+  Step step{hop.granted,
+            hop.head_cycles,
+            hop.tail_cycles - hop.head_cycles,
+            hop.head_starved_cycles,
+            hop.body_starved_cycles,
+            hop.router,
+            first_ports_[hop.router] + port};
+  std::uint32_t index = 0;
+  if (hop.is_first) {
+    if (spare_flights_.empty()) {
+      spare_flights_.push_back(static_cast<std::uint32_t>(flights_.size()));
+      flights_.emplace_back();
+    }
+    Flight& flight = flights_[index = spare_flights_.back()];
+    spare_flights_.pop_back();
+    flight.steps.clear();
+    flight.source = hop.source;
+    flight.sequence = hop.sequence;
+    flight.mark = hop.packet_mark;
+  } else {
     const std::size_t input = std::size_t{first_ports_[hop.router]} * vcs_ + hop.input;
-    Queue& waiting = queues_[input];
-    if (waiting.first == none) {
+    if (index = queues_[input].first; index == none) {
       throw std::logic_error("a packet has left a router that it was not seen to enter");
     }
-    step.before = std::exchange(waiting.first, steps_[waiting.first].next);
-    step.link_free =
-        design_ ? 0 : std::exchange(link_free_[input], hop.granted + hop.tail_cycles + 1);
+    queues_[input].first = flights_[index].next;
+    if (!design_) {
+      const Cycle free = std::exchange(link_free_[input], hop.granted + hop.tail_cycles + 1);
+      step.head_starved_cycles =
+          static_cast<std::uint32_t>(std::min<Cycle>(excess(hop.granted, free), ~0U));
+    }
   }
-  const Output& output = output_of(hop);
-  Queue& next =
-      queues_[output.queue + (output.leads_to_node ? 0 : hop.output - port_of_[hop.output] * vcs_)];
-  (next.first == none ? next.first : steps_[next.last].next) = index;
+  flights_[index].steps.push_back(step);
+  flights_[index].next = none;
+  const Output& output = outputs_[step.output];
+  Queue& next = queues_[output.queue + (output.leads_to_node ? 0 : hop.output - port * vcs_)];
+  (next.first == none ? next.first : flights_[next.last].next) = index;
   next.last = index;
 }
 
-std::uint32_t JourneyReader::take_last_step(const Delivery& delivery) {
+std::uint32_t JourneyReader::take_flight(const Delivery& delivery) {
   Queue& arrived = queues_[queues_.size() - all_.nodes() + delivery.packet.destination];
   std::uint32_t earlier = none;
   for (std::uint32_t index = arrived.first; index != none;
-       earlier = std::exchange(index, steps_[index].next)) {
-    const HopRecord& hop = steps_[index].hop;
-    if (hop.source == delivery.packet.source && hop.sequence == delivery.packet.sequence &&
-        hop.packet_mark == mark_of(delivery.packet)) {
-      (earlier == none ? arrived.first : steps_[earlier].next) = steps_[index].next;
+       earlier = std::exchange(index, flights_[index].next)) {
+    const Flight& flight = flights_[index];
+    if (flight.source == delivery.packet.source && flight.sequence == delivery.packet.sequence &&
+        flight.mark == mark_of(delivery.packet)) {
+      (earlier == none ? arrived.first : flights_[earlier].next) = flight.next;
       arrived.last = arrived.last == index ? earlier : arrived.last;
       return index;
     }
@@ -119,20 +140,15 @@ std::uint32_t JourneyReader::take_last_step(const Delivery& delivery) {
 }
 
 Journey JourneyReader::read(const Delivery& delivery, bool wanted) {
-  path_.clear();
-  stays_.clear();
-  for (std::uint32_t index = log_ ? take_last_step(delivery) : none; index != none;
-       index = steps_[index].before) {
-    path_.push_back(&steps_[index]);
-    steps_[index].next = std::exchange(spare_, index);
+  if (log_) {
+    path_ = flights_[spare_flights_.emplace_back(take_flight(delivery))].steps;
   }
   Journey journey{delivery, {}, {}};
   if (!wanted || path_.empty()) {
     journey.parts.cycles[source] = delivery.packet.queued_cycles;
     return journey;
   }
-  std::ranges::reverse(path_);
-  stays_.resize(path_.size());
+  stays_.assign(path_.size(), {});
   design_ ? split_virtual_channel(delivery, *design_) : split_cut_through(delivery);
   for (const Stay& stay : stays_) {
     journey.parts.add(stay.parts);
@@ -144,7 +160,7 @@ Journey JourneyReader::read(const Delivery& delivery, bool wanted) {
 // It follows the head. Each stretch of time is shared out in full, so the parts add up.
 void JourneyReader::split_virtual_channel(const Delivery& delivery, const VcDesign& design) {
   const Packet& packet = delivery.packet;
-  const Topology& first = *all_.part_with(path_[0]->hop.router).topology;
+  const Topology& first = *all_.part_with(path_[0].router).topology;
   const std::uint32_t entry_cycles = first.channel(first.exit(packet.source)).latency_cycles;
   const Cycle body_flits =
       design.flow_control == FlowControl::store_and_forward ? packet.flits - 1U : 0;
@@ -152,13 +168,13 @@ void JourneyReader::split_virtual_channel(const Delivery& delivery, const VcDesi
   Cycle arrival = packet.generated + packet.queued_cycles + node_signal_cycles(entry_cycles);
   stays_[0].parts.cycles = {packet.queued_cycles, 1, entry_cycles};
   for (std::size_t index = 0; index < path_.size(); ++index) {
-    const HopRecord& hop = path_[index]->hop;
-    const std::uint32_t link_cycles = output_of(hop).latency_cycles;
+    const Step& hop = path_[index];
+    const std::uint32_t link_cycles = outputs_[hop.output].latency_cycles;
     const Cycle next = hop.granted + hop.head_cycles + router_flit_cycles(design, link_cycles);
     Stay& stay = stays_[index];
     auto& cycles = stay.parts.cycles;
     Cycle left = next - arrival;
-    stay.output = {hop.router, port_of_[hop.output]};
+    stay.output = place_of(hop);
     stay.arrival = arrival;
     cycles[links] += take(left, link_cycles);
     cycles[pipeline] += take(left, pipeline_cycles_ + 1);
@@ -171,8 +187,7 @@ void JourneyReader::split_virtual_channel(const Delivery& delivery, const VcDesi
   Cycle left = delivery.cycle - arrival;
   auto& last = stays_.back().parts.cycles;
   last[serialisation] += take(left, packet.flits - 1U);
-  last[credit] += excess(left, excess(path_.back()->hop.tail_cycles - path_.back()->hop.head_cycles,
-                                      packet.flits - 1U));
+  last[credit] += excess(left, excess(path_.back().gap_cycles, packet.flits - 1U));
   split_stretch(delivery);
 }
 
@@ -181,17 +196,18 @@ void JourneyReader::split_virtual_channel(const Delivery& delivery, const VcDesi
 void JourneyReader::split_stretch(const Delivery& delivery) {
   const Cycle body_flits = delivery.packet.flits - 1U;
   const auto gap_after = [&](std::size_t index) {
-    return excess(path_[index]->hop.tail_cycles - path_[index]->hop.head_cycles, body_flits);
+    return excess(path_[index].gap_cycles, body_flits);
   };
   Cycle lasting = gap_after(path_.size() - 1);
   for (std::size_t index = path_.size(); lasting > 0 && index-- > 0;) {
-    const HopRecord& hop = path_[index]->hop;
+    const Step& hop = path_[index];
     Cycle left = excess(lasting, index > 0 ? gap_after(index - 1) : 0);
     lasting -= left;
     auto& cycles = stays_[index].parts.cycles;
-    cycles[serialisation] +=
-        take(left, static_cast<Cycle>(std::ceil(static_cast<double>(body_flits) *
-                                                (output_of(hop).flit_cycles - 1))));
+    cycles[serialisation] += take(
+        left,
+        static_cast<Cycle>(std::ceil(static_cast<double>(body_flits) *
+                                     (static_cast<double>(outputs_[hop.output].flit_cycles) - 1))));
     cycles[credit] += take(left, hop.body_starved_cycles);
     cycles[switching] += left;
   }
@@ -201,14 +217,14 @@ void JourneyReader::split_stretch(const Delivery& delivery) {
 // stands for a credit, unless it is the node's link that is taken.
 void JourneyReader::split_cut_through(const Delivery& delivery) {
   const Packet& packet = delivery.packet;
-  stays_[0].parts.cycles = {path_[0]->hop.granted - packet.generated - 1, 0, 1};
-  stays_[0].arrival = path_[0]->hop.granted;
+  stays_[0].parts.cycles = {path_[0].granted - packet.generated - 1, 0, 1};
+  stays_[0].arrival = path_[0].granted;
   for (std::size_t index = 0; index < path_.size(); ++index) {
-    const HopRecord& hop = path_[index]->hop;
-    const Step* const next = index + 1 < path_.size() ? path_[index + 1] : nullptr;
+    const Step& hop = path_[index];
+    const Step* const next = index + 1 < path_.size() ? &path_[index + 1] : nullptr;
     auto& cycles = stays_[index].parts.cycles;
-    Cycle left = (next != nullptr ? next->hop.granted : delivery.cycle) - hop.granted;
-    stays_[index].output = {hop.router, hop.output};
+    Cycle left = (next != nullptr ? next->granted : delivery.cycle) - hop.granted;
+    stays_[index].output = place_of(hop);
     cycles[links] += take(left, 1);
     if (next == nullptr) {
       cycles[serialisation] = take(left, packet.flits - 1U);
@@ -216,8 +232,8 @@ void JourneyReader::split_cut_through(const Delivery& delivery) {
       return;
     }
     cycles[pipeline] = take(left, 1);
-    cycles[channel] += take(left, excess(next->link_free, hop.granted + 2));
-    stays_[index + 1].arrival = next->hop.granted - left;
+    cycles[channel] += take(left, excess(left, next->head_starved_cycles));
+    stays_[index + 1].arrival = next->granted - left;
     stays_[index + 1].parts.cycles[index + 2 == path_.size() ? channel : credit] = left;
   }
 }

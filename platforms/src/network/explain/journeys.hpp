@@ -53,12 +53,25 @@ class JourneyReader {
  private:
   static constexpr std::uint32_t none = ~0U;
 
-  /// A hop of a packet that is under way.
+  /// What is kept of a hop. Cycles count from the grant, as in a HopRecord.
   struct Step {
-    HopRecord hop;
-    std::uint32_t before;  ///< The same packet's.
-    std::uint32_t next;    ///< The packet behind it on the same channel, or a spare one.
-    Cycle link_free;       ///< In cut-through routers: when the link into the router was.
+    Cycle granted;
+    std::uint32_t head_cycles;
+    std::uint32_t gap_cycles;  ///< From head to tail.
+    std::uint32_t
+        head_starved_cycles;  ///< In cut-through routers: since the link into it was free.
+    std::uint32_t body_starved_cycles;
+    RouterId router;
+    std::uint32_t output;  ///< Among those of all routers.
+  };
+
+  /// A packet that is under way.
+  struct Flight {
+    std::vector<Step> steps;
+    std::uint32_t next = none;  ///< The packet behind it on the same channel.
+    NodeId source = 0;
+    std::uint32_t sequence = 0;
+    std::uint16_t mark = 0;
   };
 
   struct Queue {
@@ -70,14 +83,14 @@ class JourneyReader {
     std::uint32_t queue;  ///< Of the first channel that it feeds.
     std::uint32_t latency_cycles;
     bool leads_to_node;
-    double flit_cycles;
+    float flit_cycles;
   };
 
   void add(const HopRecord& hop);
-  [[nodiscard]] const Output& output_of(const HopRecord& hop) const {
-    return outputs_[first_ports_[hop.router] + port_of_[hop.output]];
+  [[nodiscard]] RouterPort place_of(const Step& step) const {
+    return {step.router, step.output - first_ports_[step.router]};
   }
-  [[nodiscard]] std::uint32_t take_last_step(const Delivery& delivery);
+  [[nodiscard]] std::uint32_t take_flight(const Delivery& delivery);
   void split_virtual_channel(const Delivery& delivery, const VcDesign& design);
   void split_stretch(const Delivery& delivery);
   void split_cut_through(const Delivery& delivery);
@@ -85,17 +98,17 @@ class JourneyReader {
   AllSubnetworks all_;
   std::optional<VcDesign> design_;
   std::shared_ptr<const Tally<HopLog>> log_;
-  unsigned vcs_;
-  Cycle pipeline_cycles_;
+  unsigned vcs_ = 1;
+  Cycle pipeline_cycles_ = 0;
   std::vector<std::uint8_t> port_of_;  // By a router's channel.
   std::vector<std::uint32_t> first_ports_;
   std::vector<Output> outputs_;
   std::vector<Queue> queues_;  // By input channel, and then by node.
   std::vector<Cycle> link_free_;
-  std::vector<Step> steps_;
-  std::uint32_t spare_ = none;
+  std::vector<Flight> flights_;
+  std::vector<std::uint32_t> spare_flights_;
   std::vector<HopRecord> hops_;
-  std::vector<const Step*> path_;
+  std::span<const Step> path_;
   std::vector<Stay> stays_;
 };
 
