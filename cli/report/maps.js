@@ -144,11 +144,16 @@ function linkFigure(drawn) {
     addFigure("#details", "Link load", height, width);
   const box = { left: 50, top: 44, width: 430, height: 430 };
   const grid = layout.kind === "grid";
-  if (grid && Math.max(columns, rows) <= 16 && far <= Math.min(16, 0.15 * links.from.length)) {
-    const svg = add(530, 570);
-    return [svg, arrows(svg, drawn, gridFrame(svg, drawn, box))];
+  const directed = drawn.ports.length <= 8 && drawn.ports.every((port) => /^\D/.test(port));
+  const span = Math.max(columns, rows);
+  if (grid && (directed && rows > 1 ? span <= 16 && far <= Math.min(16, 0.15 * links.from.length)
+    : span <= 48 && far <= 0.25 * links.from.length)) {
+    const side = span <= 16 ? box.width : 900;
+    const height = Math.max(260, Math.min(side, side * rows / columns));
+    const svg = add(height + 100, side + 140);
+    return [svg, arrows(svg, drawn, gridFrame(svg, drawn, { ...box, width: side, height }))];
   }
-  if (grid && drawn.ports.length <= 8 && rows > 1) {
+  if (grid && directed && rows > 1) {
     const across = columns > 40 || drawn.ports.length <= 2 ? 2 : drawn.ports.length <= 4 ? 4 : 3;
     const height = 68 + Math.min(440, ((MAP_WIDTH - 80) / across - 48) * rows / columns);
     const svg = add(Math.max(340, 54 + height * Math.ceil(drawn.ports.length / across)), MAP_WIDTH);

@@ -66,7 +66,7 @@ function choose(design, point) {
   d3.select("#details").selectAll("*").remove();
   const details = point.details || {};
   const { limit, latency } = point.explanation || {};
-  d3.select("#limit").text(limit ? `Limit: ${limit.text}. Advice: ${limit.advice}.` : "");
+  d3.select("#limit").text(limit && rows.length > 1 ? `Limit: ${limit.text}. Advice: ${limit.advice}.` : "");
   heatMaps(details, `Bottleneck: ${point.figures["/bottleneck/channel"]}, at ` +
     `${shown(point.figures["/bottleneck/load"])} flits a cycle`);
   if (latency && latency.packets > 0) splitPlot(latency);
@@ -118,7 +118,8 @@ function pareto(labels, cost, ofThroughput) {
   for (const dot of dots) {
     if (front.length === 0 || sign * dot.y > sign * front[front.length - 1].y) front.push(dot);
   }
-  if (dots.length < 2) return;
+  // Designs that all cost the same have no front.
+  if (dots.length < 2 || dots[dots.length - 1].x < 1.02 * dots[0].x) return;
   linePlot("#overview", labels, [...series, { label: "", colour: "#999", dots: front, bare: true }]);
 }
 

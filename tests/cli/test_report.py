@@ -9,6 +9,7 @@ from command import EXAMPLES, TORUS, flitloom
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
 
 
 @pytest.fixture(scope="module")
@@ -46,15 +47,19 @@ def test_a_sweep(browser, tmp_path):
     for words in ["Latency against load", "Accepted against", "throughput and buffer bits",
                   "latency and pJ", "Link load", "Queue occupancy", "distribution", "over time"]:
         assert words in titles
+    verdict = texts(browser, "#verdict")[0]
+    assert "router.vcs=4" in verdict and " Its limit is " in verdict
+    assert [row.split()[-1] for row in texts(browser, "#ranking tbody tr")] == [
+        f"router.vcs={vcs}" for vcs in (4, 2, 1)]
     assert "Bottleneck: router_" in texts(browser, "#details")[0]
 
-    latency = texts(browser, "th").index("latency mean")
+    latency = texts(browser, "#points th").index("latency mean")
     for falling in (False, True):
-        browser.find_elements(By.CSS_SELECTOR, "th")[latency].click()
-        column = [float(text) for text in texts(browser, f"td:nth-child({latency + 1})")]
+        browser.find_elements(By.CSS_SELECTOR, "#points th")[latency].click()
+        column = [float(text) for text in texts(browser, f"#points td:nth-child({latency + 1})")]
         assert len(column) == 36 and column == sorted(column, reverse=falling)
-    browser.find_element(By.CSS_SELECTOR, "td").click()
-    assert texts(browser, "td")[0] in texts(browser, "#command")[0]
+    browser.find_element(By.CSS_SELECTOR, "#points td").click()
+    assert texts(browser, "#points td")[0] in texts(browser, "#command")[0]
 
     browser.execute_cdp_cmd("Browser.setDownloadBehavior",
                             {"behavior": "allow", "downloadPath": str(tmp_path)})
@@ -82,6 +87,26 @@ def test_the_best_of_many_designs_are_named(browser, tmp_path):
 def test_a_run(browser, file, title, tmp_path):
     assert flitloom("run", EXAMPLES / file, "--report", tmp_path / "run.html").returncode == 0
     assert title in load(browser, tmp_path / "run.html")
+
+
+@pytest.mark.parametrize("case, words", [
+    (["mesh8-vc.toml", "network.topology=torus", "network.size=4x4x3"], ["leaving by z_up", "z = 2"]),
+    (["dragonfly.toml"], ["from router", "to router"]),
+    (["chips/chiplets.toml"], ["x", "y"]),
+    (["graph.toml"], ["0", "9"]),
+    (["mesh8-vc.toml", "network.size=64x64", "traffic.flit_rate=0.01"], ["\u2190 leaving by x_down"]),
+])
+def test_heat_maps_are_labelled_and_play(browser, case, words, tmp_path):
+    done = flitloom("run", EXAMPLES / case[0], *case[1:], "run.precision=0", "run.warmup=200",
+                    "run.cycles=400", "--report", tmp_path / "run.html")
+    assert done.returncode == 0, done.stderr
+    assert load(browser, tmp_path / "run.html")[0] == "Link load"
+    assert {*words, "busy cycles (%)"} <= set(texts(browser, "#details figure:first-child text"))
+    drawing = browser.find_element(By.CSS_SELECTOR, "#details svg")
+    before = drawing.get_attribute("outerHTML")
+    browser.find_element(By.CSS_SELECTOR, "input[type=range]").send_keys(Keys.ARROW_RIGHT)
+    assert texts(browser, "output")[0].startswith("cycles 0 to ")
+    assert drawing.get_attribute("outerHTML") != before and browser.get_log("browser") == []
 
 
 def test_names_stay_text(browser, tmp_path):

@@ -14,10 +14,20 @@ std::string text_at(const Point& point, const char* pointer) {
   return point.report.value(Json::json_pointer(pointer), "");
 }
 
+/// Such as "a latency of 31 cycles".
+std::string amount_of(const Merit& merit, double value) {
+  const std::string_view name = merit.name;
+  const std::size_t bracket = name.find(" (");
+  return bracket == std::string_view::npos
+             ? fmt::format("{} at {:.5g}", name, value)
+             : fmt::format("a {} of {:.5g} {}", name.substr(0, bracket), value,
+                           name.substr(bracket + 2, name.size() - bracket - 3));
+}
+
 std::string of_one_run(const Point& point, const Merit& merit) {
   const auto figure = point.figure(merit.pointer);
   return fmt::format("The run ended with the status {}{}.", point.status(),
-                     figure ? fmt::format(", and its {} is {:.5g}", merit.name, *figure) : "");
+                     figure ? " and " + amount_of(merit, *figure) : "");
 }
 
 std::string of_ranking(const std::vector<Rank>& order, const Merit& merit) {
@@ -36,7 +46,7 @@ std::string of_ranking(const std::vector<Rank>& order, const Merit& merit) {
           ? fmt::format("a saturation throughput of {} ({})", best.saturation, best.interval)
       : best.kind == Rank::Class::overloaded || !best.figure
           ? "no stable load (" + best.remark + ")"
-          : fmt::format("a {} of {:.5g}", merit.name, best.figure->mean);
+          : amount_of(merit, best.figure->mean);
   if (tied > 1) {
     return fmt::format(
         "The sweep cannot tell the best {} designs apart ({}{}), and the first has {}.", tied,

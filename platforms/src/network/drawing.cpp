@@ -47,8 +47,13 @@ Drawing as_grid(const Topology& topology) {
   Drawing drawing;
   for (RouterId router = 0; router < topology.routers(); ++router) {
     const Position place = topology.position(router).value_or(Position());
-    const auto [x, y, z] = place;
-    const std::uint32_t layer = sharers[place]++;
+    const std::uint32_t x = place[0];
+    const std::uint32_t z = place[2];
+    // In a single row of places, such as a dragonfly's groups, the sharers take the place of y.
+    const bool is_row = far[1] == 0 && far[2] == 0;
+    const std::uint32_t sharer = sharers[place]++;
+    const std::uint32_t layer = is_row ? 0 : sharer;
+    const std::uint32_t y = is_row ? sharer : place[1];
     const double left = z % columns * (far[0] + 2);
     const double bottom = (z / columns + rows * layer) * (far[1] + 2);
     column_names[drawing.x.emplace_back(left + x)] = x;

@@ -70,7 +70,8 @@ class Diagnosis {
     if (fullest.use() >= (congested ? full_use : high_use)) {
       return full(fullest);
     }
-    if (top.credit_flit_rate < top.link_flit_rate && top.pressure() >= high_use) {
+    if (top.credit_flit_rate < top.link_flit_rate &&
+        top.pressure() >= (top.has_short_buffers ? high_use : full_use)) {
       return credits(top);
     }
     return congested ? shortage(top) : not_the_network(top);
@@ -212,7 +213,7 @@ class Diagnosis {
     }
     // A channel that has no flit at hand is starved by the same shortage further upstream.
     const IdleCounts& idle = watch_.idle();
-    const bool short_buffers = design_->depth_flits < top.loop_cycles;
+    const bool short_buffers = top.has_short_buffers;
     const bool few_vcs = design_->vcs < 4 * std::max(config_.routing().least_vcs(), 1U);
     const std::uint64_t for_credits = idle.credits + (short_buffers ? idle.elsewhere : 0);
     const std::uint64_t for_vcs = idle.vcs + (few_vcs && !short_buffers ? idle.elsewhere : 0);

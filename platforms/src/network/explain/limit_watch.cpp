@@ -8,7 +8,8 @@ namespace flitloom::detail {
 
 LimitWatch::LimitWatch(const NetworkConfig& config)
     : all_(config),
-      planned_cycles_(config.workload.is_finite() ? 0 : config.phases.measured_cycles) {
+      planned_cycles_(config.workload.is_finite() ? 0 : config.phases.measured_cycles),
+      packet_flits_(std::ranges::max(config.workload.all_flits())) {
   if (const auto* design = std::get_if<VcDesign>(&config.design)) {
     design_ = *design;
   }
@@ -60,6 +61,10 @@ BusyChannel LimitWatch::describe(RouterPort output, double flit_rate) const {
     const unsigned credits = design_->shared_buffer ? design_->shared_buffer->flits
                                                     : design_->vcs * design_->depth_flits;
     found.credit_flit_rate = credits / static_cast<double>(found.loop_cycles);
+    // A virtual channel also loses a cycle between two packets, which deeper buffers cannot win
+    // back.
+    found.has_short_buffers = design_->depth_flits / static_cast<double>(found.loop_cycles) <
+                              0.8 * packet_flits_ / (packet_flits_ + 1);
   }
   return found;
 }
@@ -173,12 +178,11 @@ void LimitWatch::judge(const BusyChannel& channel, const Glance& before, const G
     return;
   }
   const VcDesign& design = design_.value();
-  const bool short_buffers = design.depth_flits < channel.loop_cycles;
   const std::uint64_t bidders = before.held & after.filled;
   const bool lacks_vcs = (before.wanted | after.wanted) != 0 || after.held == low_bits(design.vcs);
   if ((bidders & after.credited) != 0) {
     ++(channel.link_flit_rate < 1 ? idle_.elsewhere : idle_.allocator);
-  } else if (short_buffers && (before.held & ~after.credited) != 0) {
+  } else if (channel.has_short_buffers && (before.held & ~after.credited) != 0) {
     ++idle_.credits;
   } else {
     ++(lacks_vcs ? idle_.vcs : bidders != 0 ? idle_.credits : idle_.elsewhere);

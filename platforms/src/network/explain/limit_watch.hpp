@@ -11,9 +11,10 @@ struct BusyChannel {
   Channel leads{};
   double flit_rate = 0;
   double link_flit_rate = 1;
-  double credit_flit_rate = 1;  ///< What the credits of all its virtual channels allow.
-  Cycle loop_cycles = 0;        ///< Until a credit that it spends is back.
-  bool enters = false;          ///< It is the link from the node to which `output` leads.
+  double credit_flit_rate = 1;     ///< What the credits of all its virtual channels allow.
+  Cycle loop_cycles = 0;           ///< Until a credit that it spends is back.
+  bool has_short_buffers = false;  ///< They hold back even a virtual channel that is alone.
+  bool enters = false;             ///< It is the link from the node to which `output` leads.
 
   [[nodiscard]] double use() const { return flit_rate / link_flit_rate; }
   [[nodiscard]] double most_flit_rate() const { return std::min(link_flit_rate, credit_flit_rate); }
@@ -68,6 +69,7 @@ class LimitWatch final : public RunObserver {
   AllSubnetworks all_;
   std::optional<VcDesign> design_;
   Cycle planned_cycles_;
+  double packet_flits_;
   std::vector<std::uint32_t> flits_;  // At the start of the measurement, and after it those within.
   std::vector<std::uint32_t> marked_flits_;
   Cycle marked_cycle_ = 0;
