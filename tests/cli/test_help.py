@@ -47,5 +47,6 @@ def test_keys_lists_a_table_or_what_matches_a_word():
 def test_completion(words, expected):
     script = (f'source {shlex.quote(str(ROOT / "cli/share/completion.sh"))}; COMP_WORDS=("$@"); '
               'COMP_CWORD=$(($# - 1)); _flitloom; echo "${COMPREPLY[@]}"')
-    done = subprocess.run(["bash", "-c", script, "-", FLITLOOM, *words], capture_output=True, text=True)
+    done = subprocess.run(["bash", "-c", script, "-", FLITLOOM, *words], capture_output=True,
+                          text=True)
     assert done.stdout.split() == expected

@@ -8,12 +8,22 @@ ROUTERS = [EXAMPLES / "three-routers.toml", "run.warmup=500", "run.cycles=1500"]
 
 def table(folder, *arguments):
     lines = sweep(folder, *arguments)[1].splitlines()
-    return [line for line in lines if line[:4].strip().isdigit() and " points (" not in line]
+    return [line for line in lines if line[:4].strip(" =").isdigit() and " points (" not in line]
 
 
 def test_a_design_that_deadlocks_at_any_load_comes_last(tmp_path):
     best, worst = table(tmp_path, EXAMPLES / "deadlock.toml", "router.bubble=false,true")
     assert best.endswith("=true") and worst.endswith("=false (deadlock)")
+
+
+def test_designs_that_cannot_be_told_apart_are_a_tie(tmp_path):
+    """Beyond the credit loop, a deeper buffer gains nothing against a full channel."""
+    ranks = table(tmp_path, *ROUTERS, "router.routing=dor", "router.vc_depth=1,8,9", "--seeds", 2)
+    assert [line.split()[0] for line in ranks] == ["=1", "=1", "3"]
+    row = next(row for row in rows_of(tmp_path, "summary.csv") if row["router.vc_depth"] == "8")
+    low, middle, high = (float(row["saturation" + end]) for end in (".low", "", ".high"))
+    assert 0.11 < low < middle < high < 0.16
+    assert "cannot tell the best 2 designs apart" in (tmp_path / "report.html").read_text()
 
 
 def test_a_deadlock_with_any_seed_counts(tmp_path):

@@ -90,11 +90,13 @@ def test_a_run(browser, file, title, tmp_path):
 
 
 @pytest.mark.parametrize("case, words", [
-    (["mesh8-vc.toml", "network.topology=torus", "network.size=4x4x3"], ["leaving by z_up", "z = 2"]),
+    (["mesh8-vc.toml", "network.topology=torus", "network.size=4x4x3"],
+     ["leaving by z_up", "z = 2"]),
     (["dragonfly.toml"], ["from router", "to router"]),
     (["chips/chiplets.toml"], ["x", "y"]),
     (["graph.toml"], ["0", "9"]),
-    (["mesh8-vc.toml", "network.size=64x64", "traffic.flit_rate=0.01"], ["\u2190 leaving by x_down"]),
+    (["mesh8-vc.toml", "network.size=64x64", "traffic.flit_rate=0.01"],
+     ["\u2190 leaving by x_down"]),
 ])
 def test_heat_maps_are_labelled_and_play(browser, case, words, tmp_path):
     done = flitloom("run", EXAMPLES / case[0], *case[1:], "run.precision=0", "run.warmup=200",

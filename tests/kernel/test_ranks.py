@@ -56,16 +56,17 @@ SMALL = [TORUS, "network.size=4x4", "run.cycles=100", "--json"]
 
 
 def test_a_launcher_that_speaks_only_pmix_is_recognised():
-    done = subprocess.run([*launcher(2), "env", "-u", "OMPI_COMM_WORLD_SIZE", FLITLOOM, "run", *SMALL],
-                          capture_output=True, text=True, timeout=100)
+    done = subprocess.run([*launcher(2), "env", "-u", "OMPI_COMM_WORLD_SIZE", FLITLOOM, "run",
+                           *SMALL], capture_output=True, text=True, timeout=100)
     assert json.loads(done.stdout)["engine"]["ranks"] == 2
 
 
-@pytest.mark.parametrize("variable", ["SLURM_STEP_NUM_TASKS", "SLURM_PROCID", "PMI_SIZE", "PMI_RANK"])
+@pytest.mark.parametrize("variable",
+                         ["SLURM_STEP_NUM_TASKS", "SLURM_PROCID", "PMI_SIZE", "PMI_RANK"])
 def test_ranks_that_mpi_cannot_join_do_not_run_as_copies(variable):
     outer = {"SLURM_STEP_NUM_TASKS": "1"} if variable.startswith("PMI") else {}
     launched = os.environ | outer | {variable: "2", "OMPI_MCA_ess_singleton_isolated": "1",
-                             "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self"}
+                                     "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self"}
     done = flitloom("run", *SMALL, env=launched)
     assert (done.returncode, done.stdout) == (2, "") and variable in done.stderr
     assert flitloom("run", *SMALL, env=launched | {"FLITLOOM_ALONE": "1"}).returncode == 0

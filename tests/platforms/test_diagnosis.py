@@ -38,8 +38,10 @@ def test_a_planted_cause_is_named_and_its_advice_helps(planted, cause, key, reme
 
 @pytest.mark.parametrize("rate", [0.13, 0.2, 1])
 def test_transpose_is_held_to_a_seventh(rate):
-    summary = flitloom("run", *MESH, "traffic.pattern=transpose", f"traffic.flit_rate={rate}").stdout
-    assert re.search(r"busiest +router_\d_\d\.output_\w+: \d+% busy, allows a flit rate of 0.143", summary)
+    summary = flitloom("run", *MESH, "traffic.pattern=transpose",
+                       f"traffic.flit_rate={rate}").stdout
+    assert re.search(r"busiest +router_\d_\d\.output_\w+: \d+% busy, allows a flit rate of 0.143",
+                     summary)
     flows = re.search(r"7 cross the first: (.*)", summary)[1].split()
     assert all(int(b) == int(a) % 8 * 8 + int(a) // 8 for a, b in (one.split(">") for one in flows))
 

@@ -16,7 +16,8 @@ DESIGNS = [
     ["router.switch_allocation_cycles=2", "router.vc_allocation_cycles=3"],
     ["network.subnetworks=2", "traffic.request_reply=true"],
     ["link.slow.dimension=0", "link.slow.clock_ratio=0.5", "link.slow.cycles=3"],
-    ["network.topology=torus", "router.routing=valiant"], ["network.topology=butterfly", "router.routing="],
+    ["network.topology=torus", "router.routing=valiant"],
+    ["network.topology=butterfly", "router.routing="],
 ]
 
 
@@ -52,7 +53,8 @@ def test_the_parts_add_up_and_change_no_result(design, tmp_path):
 
 
 def test_they_add_up_with_endpoints(tmp_path):
-    assert_adds_up([EXAMPLES / "chips/wide-narrow.toml", "run.warmup=100", "run.cycles=500"], tmp_path)
+    assert_adds_up([EXAMPLES / "chips/wide-narrow.toml", "run.warmup=100", "run.cycles=500"],
+                   tmp_path)
 
 
 @pytest.mark.parametrize("design, expected", [
@@ -115,7 +117,8 @@ def test_a_timeline_holds_the_chosen_packets_and_their_hops(kind, tmp_path):
             "statistics.timeline_cycles=100", "statistics.timeline_nodes=5,6"]
     found = slices(tmp_path, *case, f"traffic.deliveries={tmp_path / 'all.csv'}")
     chosen = [row for row in csv.DictReader((tmp_path / "all.csv").read_text().splitlines()[1:])
-              if 300 <= int(row["generated"]) < 400 and {row["source"], row["destination"]} & {"5", "6"}]
+              if 300 <= int(row["generated"]) < 400
+              and {row["source"], row["destination"]} & {"5", "6"}]
     latencies = sorted(int(row["delivered"]) - int(row["generated"]) for row in chosen)
     assert sorted(event["dur"] for event in found["packet"]) == latencies
     assert len(found["hop"]) == sum(int(row["hops"]) + 1 for row in chosen) > 50

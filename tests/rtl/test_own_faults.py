@@ -46,8 +46,10 @@ def test_a_fault_is_located_and_repeated_by_a_short_stimulus(run, tmp_path, faul
     done, found = run(fault, "run.seed=7")
     assert (done.returncode, found["fault_kind"]) == (3, kind), done.stderr
     assert found["fault"].startswith(f"cycle {found['fault_cycle']}, {place}")
-    assert "seed: 7" in done.stderr and "router_1_1" in (tmp_path / "flitloom-fault.vcd").read_text()
-    packets, cycle = map(int, re.search(r"(\d+) packets? repeats? it in cycle (\d+)", done.stderr).groups())
+    assert "seed: 7" in done.stderr
+    assert "router_1_1" in (tmp_path / "flitloom-fault.vcd").read_text()
+    shortened = re.search(r"(\d+) packets? repeats? it in cycle (\d+)", done.stderr)
+    packets, cycle = map(int, shortened.groups())
     assert packets <= 30
     (tmp_path / "flitloom-fault.csv").rename(tmp_path / "short.csv")
     _, again = run(fault, "run.seed=7", "traffic.trace=short.csv")

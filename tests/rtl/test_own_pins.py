@@ -17,7 +17,8 @@ SHORT = ["run.warmup=200", "run.cycles=1000"]
 
 def packets(saved, *rows):
     text = "".join(",".join(map(str, row)) + "\n" for row in rows)
-    return f"traffic.trace={saved('packets.csv', 'cycle,source,destination,flits' + chr(10) + text)}"
+    path = saved("packets.csv", "cycle,source,destination,flits\n" + text)
+    return f"traffic.trace={path}"
 
 
 @pytest.mark.parametrize("design, router_cycles", [
@@ -34,7 +35,8 @@ def test_a_link_adds_no_cycle_and_monitors_pass_under_stalls(design, router_cycl
     assert json.loads(done.stdout)["results"]["packets"]["delivered"] > 2000
 
 
-@pytest.mark.parametrize("load", [["traffic.flit_rate=0.1"], ["traffic.flit_rate=1", "rtl.stalls=0.4"]])
+@pytest.mark.parametrize("load",
+                         [["traffic.flit_rate=0.1"], ["traffic.flit_rate=1", "rtl.stalls=0.4"]])
 def test_wires_equal_those_of_a_top_level_in_verilog(load):
     """Ready runs through several routers in a cycle, so this fails unless the wires settle."""
     case = [STYLES, *SHORT, "network.size=3x2", *load]
@@ -58,7 +60,8 @@ def test_finite_traffic_completes(source):
 
 
 def test_tasks_complete(saved):
-    tasks = saved("tasks.csv", "id,node,operation,peers,bytes,after\na,0,write,15,256,\nb,15,read,3,64,a\n")
+    tasks = saved("tasks.csv",
+                  "id,node,operation,peers,bytes,after\na,0,write,15,256,\nb,15,read,3,64,a\n")
     found = results(CREDIT, f"traffic.tasks={tasks}", "traffic.flit_rate=", "traffic.packet_flits=")
     assert found["completion_cycles"] > 20 and found["packets"]["in_flight"] == 0
 
@@ -148,5 +151,6 @@ def test_sources_are_read_as_projects_keep_them(tmp_path, monkeypatch, saved):
     (project / "first/depth.svh").unlink()
     case[1] = "verilog.credit.include_folders=head ers"
     assert "verilating" not in flitloom("run", *case).stderr
-    (project / "head ers/depth.svh").write_text("`define START 1\n" + "wire [1:0] a = 7;\n" * 50 + "(")
+    (project / "head ers/depth.svh").write_text(
+        "`define START 1\n" + "wire [1:0] a = 7;\n" * 50 + "(")
     assert refusal(*case).splitlines()[1].startswith("%Error")

@@ -156,11 +156,12 @@ VerilatorInputs build_in(const fs::path& scratch, const VerilatorJob& job) {
   write_text(scratch / "design_facts.h", facts_of_design(scratch, log, job.resets));
   write_text(scratch / "Makefile", makefile_of(job));
   const bool has_ccache = try_tool(scratch, {"ccache", "--version"}).has_value();
-  // Verilator's rules refuse a CURDIR with a blank, though they work in such a folder.
+  // Verilator's rules refuse a CURDIR with a blank, though they work in such a folder. They may
+  // also name a compiler of their own, whose library this process would lack.
   run_tool(scratch,
            {"make", "--silent", "product", fmt::format("-j{}", usable_cores()), "CURDIR=.",
-            fmt::format("OPT_FAST={}", job.optimisation), "OPT_GLOBAL=-O1",
-            has_ccache ? "OBJCACHE=ccache" : "OBJCACHE="},
+            "CXX=g++", "LINK=g++", "AR=ar", fmt::format("OPT_FAST={}", job.optimisation),
+            "OPT_GLOBAL=-O1", has_ccache ? "OBJCACHE=ccache" : "OBJCACHE="},
            job.compiler_failure);
   inputs.add_headers(scratch, folder);
   return inputs;

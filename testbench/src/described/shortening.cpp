@@ -71,6 +71,18 @@ class Shortener {
     }
   }
 
+  /// The packets of most nodes never come near the fault.
+  void remove_nodes() {
+    for (const auto end : {&Stimulus::source, &Stimulus::destination}) {
+      for (NodeId node = 0; node < setting_.topology->nodes() && cycles_left_ > 0; ++node) {
+        std::vector<Stimulus> rest = best.packets;
+        if (std::erase_if(rest, [&](const Stimulus& one) { return one.*end == node; }) > 0) {
+          attempt(std::move(rest));
+        }
+      }
+    }
+  }
+
   void remove_parts() {
     for (std::size_t size = divide_up(best.packets.size(), 2); size > 0 && cycles_left_ > 0;
          size = size > 1 ? divide_up(size, 2) : 0) {
@@ -118,6 +130,7 @@ std::optional<ShortStimulus> shorten(DescribedSetting setting, const std::deque<
     return std::nullopt;
   }
   shortener.keep_the_end();
+  shortener.remove_nodes();
   // Fewer packets have other payloads, so a further round may drop what the last one needed.
   for (std::size_t before = 0;
        std::exchange(before, shortener.best.packets.size()) != shortener.best.packets.size();) {
