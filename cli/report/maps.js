@@ -67,6 +67,7 @@ function arrows(svg, drawn, { step, place }) {
   return (values, colour) => {
     const of = (/** @type {any} */ shape) => colour(values[shape.link]);
     groups.attr("stroke", of).attr("fill", of);
+    if (named) groups.sort((/** @type {any} */ a, /** @type {any} */ b) => values[a.link] - values[b.link]);
     titles.text((/** @type {any} */ { link }) =>
       `${linkName(drawn, link)}: ${+values[link].toPrecision(3)}`);
   };

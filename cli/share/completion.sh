@@ -2,14 +2,23 @@
 # Completes the commands, options and keys of flitloom in bash. It asks the command for them.
 _flitloom() {
   local program=${COMP_WORDS[0]} word=${COMP_WORDS[COMP_CWORD]} choices=""
-  if ((COMP_CWORD == 1)); then
+  local valued="engine|threads|out|output|report|seeds|jobs"
+  local previous=${COMP_WORDS[COMP_CWORD - 1]} place has_file=""
+  for ((place = 2; place < COMP_CWORD; ++place)); do
+    [[ ${COMP_WORDS[place]} == -* || ${COMP_WORDS[place - 1]} =~ ^--($valued)$ ]] || has_file=yes
+  done
+  if ((COMP_CWORD == 1)) && [[ $word == -* ]]; then
+    choices="--help --version"
+  elif ((COMP_CWORD == 1)); then
     choices=$("$program" --help | sed -n '/^Subcommands:/,/^$/s/^  \([a-z]*\) .*/\1/p')
   elif [[ $word == -* ]]; then
     choices=$("$program" "${COMP_WORDS[1]}" --help 2>/dev/null | sed -n '/^Options:/,/^$/p' |
       grep -o -- '--[a-z]*')
   elif [[ ${COMP_WORDS[1]} == keys ]]; then
     choices=$("$program" keys --names | cut -d . -f 1 | sort -u)
-  elif ((COMP_CWORD > 2)) && [[ ! ${COMP_WORDS[COMP_CWORD - 1]} =~ ^(=|--(out|output|report))$ ]]; then
+  elif [[ $previous == --engine ]]; then
+    choices=$("$program" run --help | sed -n '/^Engines:/,/^$/s/^  \([a-z]*\) .*/\1/p')
+  elif [[ $has_file && ! $previous =~ ^(=|--($valued))$ ]]; then
     choices=$("$program" keys --names | sed '/\*/d; s/$/=/')
     compopt -o nospace 2>/dev/null
   fi

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <flitloom/config/names.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <map>
 
@@ -36,7 +37,12 @@ std::vector<std::pair<std::string, std::string>> destinations(const RunRequest& 
       found.emplace_back(key, path);
       continue;
     }
-    fs::create_directories(path);
+    if (std::error_code error;
+        !fs::create_directories(path, error) && !fs::is_directory(path, error)) {
+      settings.refuse(key,
+                      fmt::format("it names a folder for the tables, but {} {}", in_quotes(path),
+                                  fs::exists(path, error) ? "is a file" : "cannot be made"));
+    }
     for (const char* name :
          {detail::links_csv, detail::channels_csv, detail::routers_csv, detail::sources_csv,
           detail::flows_csv, detail::router_latency_csv, detail::time_csv}) {

@@ -43,6 +43,8 @@ def test_keys_lists_a_table_or_what_matches_a_word():
 @pytest.mark.parametrize("words, expected", [
     ([""], COMMANDS), (["run", "--re"], ["--report"]), (["keys", "rou"], ["router"]),
     (["run", "a.toml", "router.vc_d"], ["router.vc_depth="]), (["run", "exam"], []),
+    (["--v"], ["--version"]), (["run", "--engine", "cons"], ["conservative"]),
+    (["run", "--json", "ro"], []), (["run", "a.toml", "--threads", "ro"], []),
 ])
 def test_completion(words, expected):
     script = (f'source {shlex.quote(str(ROOT / "cli/share/completion.sh"))}; COMP_WORDS=("$@"); '

@@ -26,6 +26,12 @@ def test_designs_that_cannot_be_told_apart_are_a_tie(tmp_path):
     assert "cannot tell the best 2 designs apart" in (tmp_path / "report.html").read_text()
 
 
+def test_coarse_loads_make_no_tie_of_designs_that_differ(tmp_path):
+    ranks = table(tmp_path, EXAMPLES / "mesh8-vc.toml", "run.precision=0", "run.cycles=2000",
+                  "router.vc_depth=1,8", "traffic.flit_rate=0.05,0.3,0.9")
+    assert [line.split()[0] for line in ranks] == ["1", "2"]
+
+
 def test_a_deadlock_with_any_seed_counts(tmp_path):
     ranks = table(tmp_path, EXAMPLES / "deadlock.toml", "network.size=8x8", "run.cycles=5000",
                   "router.bubble=false,true", "router.transit_queue=2", "traffic.load_percent=35",

@@ -25,6 +25,10 @@ def limit_of(*case):
     (SLOW_LINK, "slow link", "link.*.bytes", "link.slow.clock_ratio=1"),
     (["network.topology=crossbar", "network.radix=16", "router.routing=destination-tag",
       "router.vcs=8", "traffic.flit_rate=0.95"], "allocator", "router.input_speedup", None),
+    (["traffic.pattern=bit-complement"], "channel", "network.subnetworks", None),
+    (["network.topology=dragonfly", "network.router_nodes=2", "network.group_routers=4",
+      "network.global_links=2", "router.routing=dragonfly-minimal", "traffic.pattern=tornado"],
+     "channel", "router.routing", None),
     (CLOSED, "outstanding", "traffic.max_outstanding", "traffic.max_outstanding=4"),
 ])
 def test_a_planted_cause_is_named_and_its_advice_helps(planted, cause, key, remedy):
@@ -46,6 +50,16 @@ def test_transpose_is_held_to_a_seventh(rate):
     assert all(int(b) == int(a) % 8 * 8 + int(a) // 8 for a, b in (one.split(">") for one in flows))
 
 
+def test_a_flow_that_has_its_channels_to_itself_is_not_blamed():
+    limit = limit_of(*MESH, "traffic.pattern=transpose", "router.vcs=1", "traffic.flit_rate=1")
+    assert len(limit["flows"]) == 7
+
+
+def test_equal_subnetworks_share_the_flows():
+    limit = limit_of(*MESH, "traffic.pattern=transpose", "network.subnetworks=2")
+    assert limit["flit_rate"][0] == pytest.approx(2 / 7)
+
+
 def test_the_slow_link_is_the_first_channel():
     limit = limit_of(*MESH, *SLOW_LINK)
     assert limit["channels"][0] in ("router_3_3.output_x_up", "router_4_3.output_x_down")
@@ -63,7 +77,9 @@ def test_it_can_be_turned_off_and_changes_no_result():
 
 
 @pytest.mark.parametrize("case, cause", [
-    ([EXAMPLES / "chips/wormhole.toml"], "workload"),
+    ([EXAMPLES / "chips/wormhole.toml"], "transfers"),
+    ([*MESH, "traffic.collective=ring-all-reduce"], "workload"),
+    ([*MESH, "traffic.pattern=neighbor", "traffic.flit_rate=0.99"], "injection"),
     ([*MESH, "traffic.process=batch", "traffic.batch_packets=50", "traffic.pattern=hot-spot",
       "traffic.hot_spot_fraction=1"], "ejection"),
     ([*MESH, "router.kind=cut-through", "traffic.pattern=transpose"], "channel"),

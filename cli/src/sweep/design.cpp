@@ -7,6 +7,7 @@
 #include <flitloom/config/detail/numbers.hpp>
 #include <flitloom/kernel/statistics/batch_means.hpp>
 #include <numeric>
+#include <span>
 
 namespace flitloom::cli {
 namespace {
@@ -168,6 +169,23 @@ std::optional<Interval> Design::saturation_interval(const char* pointer) const {
                             : HUGE_VAL;
   return Interval{std::max(0.0, found->mean - chance),
                   std::isinf(growth) ? growth : (found->mean + chance) * growth};
+}
+
+bool Design::falls_behind(const Design& other, const char* pointer) const {
+  constexpr double clearly_less = 0.9;
+  const Replicas own = replicas();
+  const Replicas others = other.replicas();
+  for (const auto& load : std::span(own).subspan(stable_count(own, true))) {
+    for (const auto& rival : std::span(others).first(stable_count(others))) {
+      const auto accepted = estimate(load, pointer);
+      const auto more = estimate(rival, pointer);
+      if (load.front()->load == rival.front()->load && accepted && more &&
+          accepted->mean < clearly_less * more->mean) {
+        return true;
+      }
+    }
+  }
+  return false;
 }
 
 const Point& Design::limited_point() const {

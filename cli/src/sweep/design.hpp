@@ -53,6 +53,10 @@ struct Design {
   [[nodiscard]] std::optional<Interval> saturation_interval(
       const char* pointer = "/accepted_flit_rate") const;
 
+  /// Whether it accepts clearly less than `other` at some load that is stable for that design
+  /// alone.
+  [[nodiscard]] bool falls_behind(const Design& other, const char* pointer) const;
+
   /// The point at the lowest load that is not stable, or else at the highest.
   [[nodiscard]] const Point& limited_point() const;
 

@@ -162,12 +162,14 @@ std::vector<Rank> ranked(const std::vector<Design>& designs) {
     return std::tuple(rank.kind >= Class::without_figures, rank.design->can_deadlock(), rank.kind,
                       rank.cost);
   });
+  const char* const throughput = throughput_of(designs).pointer;
   for (std::size_t index = 1, leader = 0; index < ranks.size(); ++index) {
     Rank& first = ranks[leader];
     Rank& own = ranks[index];
     own.is_tied = own.kind == first.kind && own.kind < Class::without_figures &&
                   own.design->can_deadlock() == first.design->can_deadlock() && own.costs &&
-                  first.costs && own.costs->low <= first.costs->high;
+                  first.costs && own.costs->low <= first.costs->high &&
+                  !own.design->falls_behind(*first.design, throughput);
     first.is_tied = first.is_tied || own.is_tied;
     leader = own.is_tied ? leader : index;
     own.place = leader + 1;

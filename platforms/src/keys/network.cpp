@@ -142,7 +142,8 @@ Schema virtual_channel_keys() {
       integer_key("router.vcs", design.vcs, 1, VcDesign::max_vcs,
                   "The number of virtual channels at each port of a virtual-channel router."),
       integer_key("router.vc_depth", design.depth_flits, 1, VcDesign::max_depth_flits,
-                  "The number of flits that the input buffer of each virtual channel holds."),
+                  "The number of flits that the input buffer of each virtual channel holds. "
+                  "Its sender has as many credits."),
       pairs_key("router.message_vcs", 0, VcDesign::max_vcs - 1,
                 "The virtual channels that read requests, write requests, read replies and write "
                 "replies may use under traffic.request_reply, as four pairs [first, last]. If the "

@@ -129,6 +129,12 @@ class Netlist {
     return *known_.at(name);
   }
 
+  /// A type that does not say what it is made of refers to itself.
+  [[nodiscard]] const Element& inner_of(const Element& type) const {
+    const std::string name = type.get({"sub_dtype_id", "refDTypep", "dtype_id", "dtypep"});
+    return find(name != type.get({"id", "addr"}) ? name : "");
+  }
+
   static Type array_of(const Type& element, std::int64_t left, std::int64_t right, bool unpacked,
                        const std::string& pin) {
     constexpr std::int64_t most_bits = 1 << 22;
@@ -181,9 +187,7 @@ class Netlist {
       return std::make_shared<PinType>();
     }
     const Type inner =
-        type.kind == "basicdtype"
-            ? std::make_shared<PinType>()
-            : type_of(find(type.get({"sub_dtype_id", "refDTypep", "dtype_id", "dtypep"})), pin);
+        type.kind == "basicdtype" ? std::make_shared<PinType>() : type_of(inner_of(type), pin);
     if (type.kind != "basicdtype" && !type.kind.ends_with("packarraydtype")) {
       return inner;
     }

@@ -40,8 +40,8 @@ std::vector<std::string> command_of(const VerilatorJob& job) {
                                     "--no-MMD",    "--assert",       "-O3",     "-Wno-fatal",
                                     "--no-timing", "--unroll-count", "4096",    "--timescale",
                                     "1ns/1ns"};
-  // JSON has replaced XML.
-  const bool has_json = job.shim.empty() && verilator_version() >= "Verilator 5.024";
+  // JSON has replaced XML, but gives the types of a structure's members only from this version on.
+  const bool has_json = job.shim.empty() && verilator_version() >= "Verilator 5.034";
   words.emplace_back(!job.shim.empty() ? "--cc" : has_json ? "--json-only" : "--xml-only");
   words.insert(words.end(), job.arguments.begin(), job.arguments.end());
   return words;

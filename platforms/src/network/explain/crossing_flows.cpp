@@ -4,6 +4,8 @@
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <unordered_map>
 
+#include "network/bisections.hpp"
+
 namespace flitloom::detail {
 namespace {
 
@@ -39,17 +41,18 @@ std::vector<CrossingFlows> find_crossing_flows(const NetworkConfig& config,
   const bool permutes = is_permutation(config, random);
   // Only a fixed routing is sure to take one way, so any other is asked twice.
   const bool fixed = dynamic_cast<const FixedRouting*>(&config.routing()) != nullptr;
-  bool are_all = permutes && !config.routing().adaptive() && !workload.request_reply &&
-                 config.subnetworks.count == 1;
+  bool are_all = permutes && !config.routing().adaptive() && !workload.request_reply;
   std::unordered_multimap<RouterId, std::size_t> at_router;
   std::vector<bool> has_channel(topology.routers());
   for (std::size_t index = 0; index < channels.size(); ++index) {
     at_router.emplace(channels[index].output.router % topology.routers(), index);
     has_channel[channels[index].output.router % topology.routers()] = true;
   }
+  Bisections bisections(topology, OutputNumbers(topology));
   const auto follow = [&](NodeId source, NodeId destination) {
     const Packet packet{.source = source, .destination = destination};
     const auto path = sample_path(topology, config.routing(), packet, vcs, random);
+    bisections.add(path.front().router, path.back().router, 1);
     routers -= static_cast<double>(path.size());
     const auto is = [](RouterPort one, RouterPort other) {
       return one.router == other.router && one.port == other.port;
@@ -84,6 +87,8 @@ std::vector<CrossingFlows> find_crossing_flows(const NetworkConfig& config,
     std::ranges::sort(own.flows);
     own.flows.erase(std::unique(own.flows.begin(), own.flows.end()), own.flows.end());
     own.are_all = are_all;
+    own.bisection_flows = bisections.highest_load();
+    own.permutes = permutes && !workload.request_reply;
   }
   return found;
 }

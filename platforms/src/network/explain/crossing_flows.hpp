@@ -9,6 +9,8 @@ struct CrossingFlows {
   std::vector<std::pair<NodeId, NodeId>> flows{};  ///< Sources and destinations, in order.
   /// If every source has one destination and one route, these are all, and each is a node's load.
   bool are_all = false;
+  bool permutes = false;       ///< Every source has one destination.
+  double bisection_flows = 0;  ///< Then: the mean over the links across the middle of the network.
 };
 
 /// For each channel. It follows about `routers` steps of routing, or one packet of each node.

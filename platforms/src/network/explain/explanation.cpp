@@ -142,7 +142,7 @@ class JourneyWatch final : public RunObserver {
 
 struct Explanation::Wishes {
   bool diagnosis = false;
-  bool is_uniform = false;
+  TrafficFacts traffic{};
   bool logs_hops = false;
   bool split = false;
   std::string folder{};
@@ -161,13 +161,16 @@ Explanation::Explanation(const Settings& settings, const NetworkConfig& config, 
   const auto flag = [&](const char* key, bool fallback) {
     return settings.given(key) ? settings.get<bool>(key) : fallback;
   };
-  Wishes wishes{.diagnosis = flag("statistics.diagnosis", true) && shows_routers,
-                .is_uniform = !config.workload.trace && !config.endpoints &&
-                              config.workload.classes.empty() &&
-                              settings.peek<std::string>("traffic.pattern") == "uniform",
-                .folder = config.details && settings.given("statistics.csv")
-                              ? settings.get<std::string>("statistics.csv")
-                              : ""};
+  Wishes wishes{
+      .diagnosis = flag("statistics.diagnosis", true) && shows_routers,
+      .traffic = {!config.workload.trace && !config.endpoints && config.workload.classes.empty() &&
+                      settings.peek<std::string>("traffic.pattern") == "uniform",
+                  settings.peek<std::uint64_t>("traffic.flit_bytes"),
+                  settings.given("router.routing") ? settings.peek<std::string>("router.routing")
+                                                   : ""},
+      .folder = config.details && settings.given("statistics.csv")
+                    ? settings.get<std::string>("statistics.csv")
+                    : ""};
   const std::string obstacle = repeats ? "it follows the packets of only one run (run.repeats)"
                                        : why_no_hops(config, shows_routers);
   wishes.tables = !wishes.folder.empty() && !repeats;
@@ -227,7 +230,7 @@ void Explanation::report(Outcome& outcome, const NetworkConfig& config,
   const Wishes& wishes = *wishes_;
   const auto path = [&](const char* name) { return wishes.folder + "/" + name; };
   if (observers_->limit) {
-    add_diagnosis(outcome, config, results, *observers_->limit, wishes.is_uniform);
+    add_diagnosis(outcome, config, results, *observers_->limit, wishes.traffic);
   }
   if (observers_->progression) {
     observers_->progression->report(outcome, wishes.folder.empty() ? "" : path(time_csv));
@@ -245,10 +248,9 @@ void Explanation::report(Outcome& outcome, const NetworkConfig& config,
   if (wishes.tables) {
     outcome.files.push_back(
         LatencySplit::flows_file(path(flows_csv), split, journeys.reader.has_hops()));
-    if (journeys.reader.has_hops()) {
-      outcome.files.push_back(
-          {path(router_latency_csv), split->routers_text(journeys.reader.topology())});
-    }
+    outcome.files.push_back(
+        {path(router_latency_csv),
+         split->routers_text(journeys.reader.topology(), journeys.reader.has_hops())});
     if (split->lacks_flows()) {
       outcome.notes.emplace_back("flows.csv holds only the first 5 million flows that appeared");
     }

@@ -90,9 +90,9 @@ Outcome::File LatencySplit::flows_file(std::string path,
           }};
 }
 
-std::string LatencySplit::routers_text(const Topology& topology) const {
+std::string LatencySplit::routers_text(const Topology& topology, bool has_hops) const {
   std::string text = "router,packets," + part_columns();
-  for (RouterId router = 0; router < routers_.size(); ++router) {
+  for (RouterId router = 0; has_hops && router < routers_.size(); ++router) {
     std::vector<std::string> cells = {topology.router_name(router),
                                       std::to_string(routers_[router].packets)};
     for (const std::uint64_t cycles : routers_[router].parts.cycles) {

@@ -24,7 +24,7 @@ class LatencySplit {
   [[nodiscard]] static Outcome::File flows_file(std::string path,
                                                 const std::shared_ptr<const LatencySplit>& split,
                                                 bool has_hops);
-  [[nodiscard]] std::string routers_text(const Topology& topology) const;
+  [[nodiscard]] std::string routers_text(const Topology& topology, bool has_hops) const;
   [[nodiscard]] bool lacks_flows() const { return lacks_flows_; }
 
  private:

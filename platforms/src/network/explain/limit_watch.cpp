@@ -74,15 +74,16 @@ std::vector<BusyChannel> LimitWatch::rank(std::span<const std::uint32_t> flits, 
                                           bool with_entries) const {
   std::vector<BusyChannel> best;
   std::vector<BusyChannel> full;
+  const std::size_t kept = with_entries ? 8 * watched_channels : watched_channels;
   const auto offer = [&](const BusyChannel& channel) {
     constexpr std::size_t most_full_channels = 100'000;
     if (with_entries && channel.pressure() >= 0.97 && full.size() < most_full_channels) {
       full.push_back(channel);
-    } else if (best.size() < watched_channels || channel.pressure() > best.back().pressure()) {
+    } else if (best.size() < kept || channel.pressure() > best.back().pressure()) {
       best.insert(std::ranges::upper_bound(best, channel.pressure(), std::greater(),
                                            &BusyChannel::pressure),
                   channel);
-      best.resize(std::min(best.size(), watched_channels));
+      best.resize(std::min(best.size(), kept));
     }
   };
   std::vector<double> entering(with_entries ? all_.routers() : 0);
@@ -105,7 +106,7 @@ std::vector<BusyChannel> LimitWatch::rank(std::span<const std::uint32_t> flits, 
     }
     flits = flits.subspan(ports);
   }
-  constexpr double noticed_rate = 0.8;
+  constexpr double noticed_rate = 0.65;
   for (RouterId router = 0; router < entering.size(); ++router) {
     std::vector<unsigned> nodes;
     for (unsigned port = 0; entering[router] > noticed_rate && port < all_.ports(router); ++port) {

@@ -46,6 +46,8 @@ class LimitWatch final : public RunObserver {
   [[nodiscard]] std::vector<BusyChannel> busiest(Cycle cycles) const;
 
   [[nodiscard]] const Topology& topology() const { return all_; }
+  /// That each output sent while measuring, router by router.
+  [[nodiscard]] std::span<const std::uint32_t> flits() const { return flits_; }
   [[nodiscard]] const IdleCounts& idle() const { return idle_; }
 
  private:

@@ -169,8 +169,10 @@ void Timeline::hand_over(Outcome& outcome, const NetworkConfig& config,
                     "cycles of the run",
                     results.cycles));
   }
-  outcome.say("Timeline", fmt::format("{}, with {} packets{}", request.path, packets_,
-                                      tasks_ > 0 ? fmt::format(" and {} tasks", tasks_) : ""));
+  outcome.say(
+      "Timeline",
+      fmt::format("{}, with {} packet{}{}", request.path, packets_, packets_ == 1 ? "" : "s",
+                  tasks_ > 0 ? fmt::format(" and {} task{}", tasks_, tasks_ == 1 ? "" : "s") : ""));
   outcome.files.push_back(
       {request.path,
        R"({"otherData":{"format":1,"time":"a microsecond stands for a cycle"},"traceEvents":[)"
