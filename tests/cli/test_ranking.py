@@ -22,14 +22,15 @@ def test_designs_that_cannot_be_told_apart_are_a_tie(tmp_path):
     assert [line.split()[0] for line in ranks] == ["=1", "=1", "3"]
     row = next(row for row in rows_of(tmp_path, "summary.csv") if row["router.vc_depth"] == "8")
     low, middle, high = (float(row["saturation" + end]) for end in (".low", "", ".high"))
-    assert 0.11 < low < middle < high < 0.16
+    assert low < middle < high and 0.11 < middle < 0.143
     assert "cannot tell the best 2 designs apart" in (tmp_path / "report.html").read_text()
 
 
-def test_coarse_loads_make_no_tie_of_designs_that_differ(tmp_path):
+@pytest.mark.parametrize("loads", ["0.05,0.3,0.9", "0.05,0.9"])
+def test_coarse_loads_make_no_tie_of_designs_that_differ(loads, tmp_path):
     ranks = table(tmp_path, EXAMPLES / "mesh8-vc.toml", "run.precision=0", "run.cycles=2000",
-                  "router.vc_depth=1,8", "traffic.flit_rate=0.05,0.3,0.9")
-    assert [line.split()[0] for line in ranks] == ["1", "2"]
+                  "router.vc_depth=1,8", f"traffic.flit_rate={loads}")
+    assert [line.split()[0] for line in ranks] == ["1", "2"] and ranks[0].endswith("=8")
 
 
 def test_a_deadlock_with_any_seed_counts(tmp_path):

@@ -45,8 +45,10 @@ def test_a_sweep(browser, tmp_path):
              "router.vcs=1,2,4", "--out", tmp_path)
     titles = " ".join(load(browser, tmp_path / "report.html"))
     for words in ["Latency against load", "Accepted against", "throughput and buffer bits",
-                  "latency and pJ", "Link load", "Queue occupancy", "distribution", "over time"]:
+                  "latency and buffer bits", "Link load", "Queue occupancy", "distribution",
+                  "over time"]:
         assert words in titles
+    assert "pJ" not in titles  # All three spend the same on a flit, so that front would be empty.
     verdict = texts(browser, "#verdict")[0]
     assert "router.vcs=4" in verdict and " Its limit is " in verdict
     assert [row.split()[-1] for row in texts(browser, "#ranking tbody tr")] == [

@@ -29,14 +29,20 @@ def limit_of(*case):
     (["network.topology=dragonfly", "network.router_nodes=2", "network.group_routers=4",
       "network.global_links=2", "router.routing=dragonfly-minimal", "traffic.pattern=tornado"],
      "channel", "router.routing", None),
+    (["router.buffer_flits=4"], "credits", "router.buffer_flits", None),
+    (["router.buffer_policy=shared", "router.max_vc_flits=1"], "credits", "router.max_vc_flits",
+     None),
+    (["group.memory.nodes=[0,1]", "traffic.targets=memory", "traffic.request_bytes=256",
+      "endpoint.bytes_per_cycle=4", "traffic.flit_rate=0.02"], "endpoints",
+     "endpoint.bytes_per_cycle", "endpoint.bytes_per_cycle=16"),
     (CLOSED, "outstanding", "traffic.max_outstanding", "traffic.max_outstanding=4"),
 ])
 def test_a_planted_cause_is_named_and_its_advice_helps(planted, cause, key, remedy):
     before = report(*MESH, *planted)
     limit = before["explanation"]["limit"]
     assert (limit["cause"], limit["key"]) == (cause, key)
-    remedy = remedy or re.search(re.escape(key) + r"=[\w-]+", limit["advice"])[0]
-    after = report(*MESH, *planted, remedy)
+    remedies = [remedy] if remedy else re.findall(r"[\w.]+=[\w-]+", limit["advice"])
+    after = report(*MESH, *planted, *remedies)
     assert after["results"]["accepted_flit_rate"] > 1.1 * before["results"]["accepted_flit_rate"]
 
 

@@ -126,6 +126,20 @@ def test_a_timeline_holds_the_chosen_packets_and_their_hops(kind, tmp_path):
     assert sorted(event["dur"] for event in slowest) == latencies[-3:]
 
 
+def test_a_timeline_follows_a_measurement_that_grows(tmp_path):
+    case = [*MESH, "traffic.flit_rate=0.3", "run.precision=0.005", "run.drain=1000"]
+    found = report(*case, "statistics.split=true")
+    assert found["results"]["measured_cycles"] > 600
+    assert len(slices(tmp_path, *case)["packet"]) == found["explanation"]["latency"]["packets"]
+
+
+def test_storing_a_packet_after_a_slow_link_is_no_waiting(saved):
+    packets = saved("one.csv", "cycle,source,destination,flits\n0,0,3,4\n")
+    parts = split_of(*MESH, f"traffic.trace={packets}", "router.flow_control=store-and-forward",
+                     "link.slow.dimension=0", "link.slow.bytes=4")
+    assert parts["channel"] == parts["credit"] == parts["switch"] == 0
+
+
 def test_names_of_tasks_stay_text(tmp_path, saved):
     name = '</script>"\\ \u00e9'
     tasks = saved("tasks.csv", 'id,node,operation,peers,bytes\n"' + name.replace('"', '""') +

@@ -122,7 +122,7 @@ def test_files_of_statistics_and_packets_are_the_same(tmp_path):
         run(*MESH, way, f"statistics.csv={folder}", f"traffic.record={folder}/packets.csv",
             f"traffic.deliveries={folder}/deliveries.csv")
         written[way] = {path.name: path.read_text() for path in folder.iterdir()}
-    assert len(written[TILES]) == 6
+    assert len(written[TILES]) == 9
     assert written[TILES] == written[MODULES]
     replay = [*MESH, f"traffic.trace={tmp_path / TILES}/packets.csv"]
     found, ran = run(*replay, "engine.tile_routers=20")

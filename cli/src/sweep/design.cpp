@@ -174,9 +174,11 @@ std::optional<Interval> Design::saturation_interval(const char* pointer) const {
 bool Design::falls_behind(const Design& other, const char* pointer) const {
   constexpr double clearly_less = 0.9;
   const Replicas own = replicas();
-  const Replicas others = other.replicas();
+  Replicas others = other.replicas();
+  // A search brackets saturation closely, so what lies past it need not stand in.
+  others.resize(searches ? stable_count(others) : others.size());
   for (const auto& load : std::span(own).subspan(stable_count(own, true))) {
-    for (const auto& rival : std::span(others).first(stable_count(others))) {
+    for (const auto& rival : others) {
       const auto accepted = estimate(load, pointer);
       const auto more = estimate(rival, pointer);
       if (load.front()->load == rival.front()->load && accepted && more &&

@@ -53,8 +53,7 @@ struct Design {
   [[nodiscard]] std::optional<Interval> saturation_interval(
       const char* pointer = "/accepted_flit_rate") const;
 
-  /// Whether it accepts clearly less than `other` at some load that is stable for that design
-  /// alone.
+  /// Whether it accepts clearly less than `other` at a load that is too much for it.
   [[nodiscard]] bool falls_behind(const Design& other, const char* pointer) const;
 
   /// The point at the lowest load that is not stable, or else at the highest.

@@ -53,10 +53,6 @@ const Merit& first_of(std::span<const Merit> list, const std::vector<Design>& de
   return found == list.end() ? otherwise : *found;
 }
 
-const Merit& throughput_of(const std::vector<Design>& designs) {
-  return first_of(throughputs, designs, throughputs.back());
-}
-
 std::string figure_text(double value) {
   return value >= 1e4 && value < 1e15 ? fmt::format("{:.0f}", value) : fmt::format("{:.5g}", value);
 }
@@ -144,6 +140,10 @@ class Ranker {
 
 }  // namespace
 
+const Merit& throughput_of(const std::vector<Design>& designs) {
+  return first_of(throughputs, designs, throughputs.back());
+}
+
 bool has_curves(const std::vector<Design>& designs) {
   return std::ranges::any_of(designs, [](const Design& design) {
     return design.replicas().size() > 1 && design.is_steady();
@@ -163,13 +163,25 @@ std::vector<Rank> ranked(const std::vector<Design>& designs) {
                       rank.cost);
   });
   const char* const throughput = throughput_of(designs).pointer;
+  const auto overlap = [](const Rank& first, const Rank& own) {
+    return own.kind == first.kind && own.kind < Class::without_figures &&
+           own.design->can_deadlock() == first.design->can_deadlock() && own.costs && first.costs &&
+           own.costs->low <= first.costs->high;
+  };
+  // Coarse loads give unlike designs the same saturation, but not the same throughput beyond it.
+  for (std::size_t index = 1; index < ranks.size(); ++index) {
+    for (std::size_t place = index;
+         place > 0 && ranks[place].cost <= 0.95 * ranks[place - 1].cost &&
+         overlap(ranks[place - 1], ranks[place]) &&
+         ranks[place - 1].design->falls_behind(*ranks[place].design, throughput);
+         --place) {
+      std::swap(ranks[place - 1], ranks[place]);
+    }
+  }
   for (std::size_t index = 1, leader = 0; index < ranks.size(); ++index) {
     Rank& first = ranks[leader];
     Rank& own = ranks[index];
-    own.is_tied = own.kind == first.kind && own.kind < Class::without_figures &&
-                  own.design->can_deadlock() == first.design->can_deadlock() && own.costs &&
-                  first.costs && own.costs->low <= first.costs->high &&
-                  !own.design->falls_behind(*first.design, throughput);
+    own.is_tied = overlap(first, own) && !own.design->falls_behind(*first.design, throughput);
     first.is_tied = first.is_tied || own.is_tied;
     leader = own.is_tied ? leader : index;
     own.place = leader + 1;

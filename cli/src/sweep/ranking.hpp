@@ -17,6 +17,9 @@ struct Merit {
 
 const Merit& merit_of(const std::vector<Design>& designs);
 
+/// The measure of saturation.
+const Merit& throughput_of(const std::vector<Design>& designs);
+
 /// Whether some design was run at several loads.
 bool has_curves(const std::vector<Design>& designs);
 

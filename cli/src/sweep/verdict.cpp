@@ -30,7 +30,7 @@ std::string of_one_run(const Point& point, const Merit& merit) {
                      figure ? " and " + amount_of(merit, *figure) : "");
 }
 
-std::string of_ranking(const std::vector<Rank>& order, const Merit& merit) {
+std::string of_ranking(const std::vector<Rank>& order, const Merit& merit, const char* unit) {
   constexpr std::size_t most_named = 3;
   const Rank& best = order[0];
   if (best.kind >= Rank::Class::without_figures || best.design->can_deadlock()) {
@@ -42,8 +42,10 @@ std::string of_ranking(const std::vector<Rank>& order, const Merit& merit) {
     names.push_back(rank.design->label);
   }
   const std::string figure =
-      best.saturation != "-"
-          ? fmt::format("a saturation throughput of {} ({})", best.saturation, best.interval)
+      best.saturation.starts_with("> ")
+          ? fmt::format("a saturation throughput above {} {}", best.saturation.substr(2), unit)
+      : best.saturation != "-" ? fmt::format("a saturation throughput of {} {} ({})",
+                                             best.saturation, unit, best.interval)
       : best.kind == Rank::Class::overloaded || !best.figure
           ? "no stable load (" + best.remark + ")"
           : amount_of(merit, best.figure->mean);
@@ -80,7 +82,7 @@ std::string verdict(const std::vector<Design>& designs) {
   const Design& best = *order[0].design;
   const bool alone = designs.size() == 1 && best.points.size() == 1;
   return (alone ? of_one_run(best.points[0], merit_of(designs))
-                : of_ranking(order, merit_of(designs))) +
+                : of_ranking(order, merit_of(designs), throughput_of(designs).name)) +
          " " + of_limit(best.limited_point());
 }
 

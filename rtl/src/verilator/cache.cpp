@@ -200,6 +200,9 @@ VerilatorProduct build_or_find(const VerilatorJob& job, const std::function<void
                                                      : find_product(list, job)) {
     return *found;
   }
+  if (verilator_version().empty()) {
+    refuse_missing_tool("verilator");
+  }
   fs::create_directories(cache);
   const FileLock lock(fs::path(list).replace_extension(".lock"));
   if (const auto found = find_product(list, job)) {

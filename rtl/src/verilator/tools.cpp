@@ -99,14 +99,17 @@ std::optional<ToolOutput> try_tool(const std::filesystem::path& folder,
   return ToolOutput{waitpid(child, &status, 0) == child && status == 0, text};
 }
 
+void refuse_missing_tool(const std::string& name) {
+  throw ModelError(fmt::format(
+      "this RTL must be built, but {} is not installed; on Debian, install verilator, make and g++",
+      name));
+}
+
 std::string run_tool(const std::filesystem::path& folder, const std::vector<std::string>& words,
                      const std::string& failure) {
   const std::optional<ToolOutput> done = try_tool(folder, words);
   if (!done) {
-    throw ModelError(
-        fmt::format("this RTL must be built, but {} is not installed; on Debian, "
-                    "install verilator, make and g++",
-                    words[0]));
+    refuse_missing_tool(words[0]);
   }
   if (!done->succeeded) {
     throw ModelError(fmt::format("{}:\n{}", failure, without_warnings(done->text)));

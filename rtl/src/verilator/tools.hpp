@@ -41,4 +41,7 @@ std::string run_tool(const std::filesystem::path& folder, const std::vector<std:
 /// Such as "Verilator 5.006 2023-01-22", or empty if it is not installed.
 const std::string& verilator_version();
 
+/// Throws a ModelError that says what to install.
+[[noreturn]] void refuse_missing_tool(const std::string& name);
+
 }  // namespace flitloom::detail

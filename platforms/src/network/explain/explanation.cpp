@@ -21,6 +21,23 @@ std::string why_no_hops(const NetworkConfig& config, bool shows_routers) {
                               : "a multicast or a reduction has no single way through the routers";
 }
 
+TrafficFacts traffic_facts(const Settings& settings, const NetworkConfig& config) {
+  TrafficFacts facts{!config.workload.trace && !config.endpoints &&
+                         config.workload.classes.empty() &&
+                         settings.peek<std::string>("traffic.pattern") == "uniform",
+                     settings.peek<std::uint64_t>("traffic.flit_bytes")};
+  for (unsigned index = 0; index < config.subnetworks.count; ++index) {
+    facts.sets_own_width =
+        facts.sets_own_width || settings.given(fmt::format("subnetwork.{}.flit_bytes", index));
+  }
+  if (settings.given("router.routing")) {
+    facts.routing = settings.peek<std::string>("router.routing");
+  }
+  std::ranges::copy_if(overriding_keys, std::inserter(facts.given, facts.given.end()),
+                       [&](const char* key) { return settings.given(key); });
+  return facts;
+}
+
 /// 0 if it is not known before the run.
 double expected_packets(const NetworkConfig& config, Cycle cycles) {
   const Workload& workload = config.workload;
@@ -52,14 +69,16 @@ TimelineRequest read_timeline(const Settings& settings, const NetworkConfig& con
                     fmt::format("the window lies outside the run, which ends in cycle {}", end));
   }
   const Cycle planned_end = phases.warmup_cycles + phases.measured_cycles;
-  request.cycles =
-      get("statistics.timeline_cycles",
-          is_timed ? (request.first_cycle < planned_end ? planned_end : end) - request.first_cycle
-                   : never);
-  if (is_timed && request.cycles > end - request.first_cycle) {
+  request.starts_with_measurement = is_timed && !settings.given("statistics.timeline_from");
+  request.cycles = get("statistics.timeline_cycles", never);
+  if (is_timed && request.cycles != never && request.cycles > end - request.first_cycle) {
     settings.add_notice(fmt::format("the timeline's window ends with the run, in cycle {}", end));
     request.cycles = end - request.first_cycle;
   }
+  const Cycle expected_cycles = request.cycles != never || !is_timed ? request.cycles
+                                : request.first_cycle < planned_end
+                                    ? planned_end - request.first_cycle
+                                    : phases.measured_cycles;
   const NodeId nodes = config.topology().nodes();
   if (settings.given("statistics.timeline_nodes")) {
     std::ranges::copy(settings.get<std::vector<NodeId>>("statistics.timeline_nodes"),
@@ -69,8 +88,9 @@ TimelineRequest read_timeline(const Settings& settings, const NetworkConfig& con
                       fmt::format("give nodes from 0 to {}", nodes - 1));
     }
   }
+  request.first_cycle = request.starts_with_measurement ? never : request.first_cycle;
   request.slowest = get("statistics.timeline_slowest", 0);
-  double packets = expected_packets(config, request.cycles) *
+  double packets = expected_packets(config, expected_cycles) *
                    (request.nodes.empty()
                         ? 1
                         : std::min(1.0, 2.0 * static_cast<double>(request.nodes.size()) / nodes));
@@ -93,8 +113,18 @@ class JourneyWatch final : public RunObserver {
   JourneyWatch(const NetworkConfig& config, std::shared_ptr<const Tally<HopLog>> log)
       : reader(config, std::move(log)) {}
 
-  void begin_measuring(const RunView& run) override { first_cycle_ = run.simulation.now(); }
-  void end_measuring(const RunView& run) override { end_cycle_ = run.simulation.now(); }
+  void begin_measuring(const RunView& run) override {
+    first_cycle_ = run.simulation.now();
+    if (timeline && timeline->request.starts_with_measurement) {
+      timeline->request.first_cycle = first_cycle_;
+    }
+  }
+  void end_measuring(const RunView& run) override {
+    end_cycle_ = run.simulation.now();
+    if (timeline && timeline->request.cycles == never) {
+      timeline->request.cycles = end_cycle_ - std::min(end_cycle_, timeline->request.first_cycle);
+    }
+  }
   void note_drained() override { drained = true; }
 
   void add(const RunView& run, const DeliveryLog& log) override {
@@ -161,16 +191,11 @@ Explanation::Explanation(const Settings& settings, const NetworkConfig& config, 
   const auto flag = [&](const char* key, bool fallback) {
     return settings.given(key) ? settings.get<bool>(key) : fallback;
   };
-  Wishes wishes{
-      .diagnosis = flag("statistics.diagnosis", true) && shows_routers,
-      .traffic = {!config.workload.trace && !config.endpoints && config.workload.classes.empty() &&
-                      settings.peek<std::string>("traffic.pattern") == "uniform",
-                  settings.peek<std::uint64_t>("traffic.flit_bytes"),
-                  settings.given("router.routing") ? settings.peek<std::string>("router.routing")
-                                                   : ""},
-      .folder = config.details && settings.given("statistics.csv")
-                    ? settings.get<std::string>("statistics.csv")
-                    : ""};
+  Wishes wishes{.diagnosis = flag("statistics.diagnosis", true) && shows_routers,
+                .traffic = traffic_facts(settings, config),
+                .folder = config.details && settings.given("statistics.csv")
+                              ? settings.get<std::string>("statistics.csv")
+                              : ""};
   const std::string obstacle = repeats ? "it follows the packets of only one run (run.repeats)"
                                        : why_no_hops(config, shows_routers);
   wishes.tables = !wishes.folder.empty() && !repeats;

@@ -162,7 +162,7 @@ void JourneyReader::split_virtual_channel(const Delivery& delivery, const VcDesi
   const Packet& packet = delivery.packet;
   const Topology& first = *all_.part_with(path_[0].router).topology;
   const std::uint32_t entry_cycles = first.channel(first.exit(packet.source)).latency_cycles;
-  const Cycle body_flits =
+  const double stored_flits =
       design.flow_control == FlowControl::store_and_forward ? packet.flits - 1U : 0;
   const Cycle before_grant = design.routing_cycles + design.vc_allocation_cycles - 1;
   Cycle arrival = packet.generated + packet.queued_cycles + node_signal_cycles(entry_cycles);
@@ -170,6 +170,9 @@ void JourneyReader::split_virtual_channel(const Delivery& delivery, const VcDesi
   for (std::size_t index = 0; index < path_.size(); ++index) {
     const Step& hop = path_[index];
     const std::uint32_t link_cycles = outputs_[hop.output].latency_cycles;
+    const auto body_cycles = static_cast<Cycle>(std::ceil(
+        stored_flits *
+        (index > 0 ? static_cast<double>(outputs_[path_[index - 1].output].flit_cycles) : 1)));
     const Cycle next = hop.granted + hop.head_cycles + router_flit_cycles(design, link_cycles);
     Stay& stay = stays_[index];
     auto& cycles = stay.parts.cycles;
@@ -178,8 +181,8 @@ void JourneyReader::split_virtual_channel(const Delivery& delivery, const VcDesi
     stay.arrival = arrival;
     cycles[links] += take(left, link_cycles);
     cycles[pipeline] += take(left, pipeline_cycles_ + 1);
-    cycles[serialisation] = take(left, body_flits);
-    cycles[channel] = take(left, excess(hop.granted - arrival, before_grant + body_flits));
+    cycles[serialisation] = take(left, body_cycles);
+    cycles[channel] = take(left, excess(hop.granted - arrival, before_grant + body_cycles));
     cycles[credit] = take(left, hop.head_starved_cycles);
     cycles[switching] = left;
     arrival = next;

@@ -16,6 +16,14 @@ bool limits_outstanding_transfers(const NetworkConfig& config) {
                              [](const EndpointDesign& one) { return one.outstanding > 0; });
 }
 
+/// They leave packets waiting in the network.
+bool has_slow_targets(const NetworkConfig& config) {
+  return config.endpoints &&
+         std::ranges::any_of(config.endpoints->plan.designs, [](const EndpointDesign& one) {
+           return one.bytes_per_cycle > 0 || one.read_bytes_per_cycle > 0 || one.queue > 0;
+         });
+}
+
 bool limits_outstanding_requests(const NetworkConfig& config) {
   return config.workload.request_reply && config.workload.request_reply->max_outstanding > 0;
 }
@@ -44,15 +52,33 @@ class LimitJudge {
         top.pressure() >= (top.has_short_buffers ? high_use : full_use)) {
       return credits(top);
     }
+    // Routers that are short of something still keep their busiest channel half busy.
+    if (overloads_endpoint() || (congested && has_slow_targets(config_) && top.pressure() < 0.5)) {
+      return slow_endpoints(top);
+    }
     return congested ? shortage(top) : not_the_network(top);
   }
 
  private:
+  [[nodiscard]] bool is_given(const char* key) const {
+    return evidence_.traffic.given.contains(key);
+  }
+
+  [[nodiscard]] std::string and_use_them(const char* key) const {
+    return is_given(key) ? fmt::format(", and give the new ones a use in {}", key) : "";
+  }
+
+  [[nodiscard]] bool overloads_endpoint() const {
+    return evidence_.results.reason.find("times what it can do") != std::string::npos;
+  }
+
   [[nodiscard]] LimitVerdict wider_links(const char* cause, std::string text) const {
     if (config_.endpoints) {
-      return {cause, std::move(text), "traffic.flit_bytes",
-              fmt::format("widen the links with traffic.flit_bytes={}",
-                          2 * evidence_.traffic.flit_bytes)};
+      return {
+          cause, std::move(text), "traffic.flit_bytes",
+          fmt::format(
+              "widen the links with traffic.flit_bytes={}{}", 2 * evidence_.traffic.flit_bytes,
+              evidence_.traffic.sets_own_width ? " (or raise a subnetwork's own flit_bytes)" : "")};
     }
     return {cause, std::move(text), "",
             "only wider links would help, on which the same data takes fewer flits"};
@@ -64,12 +90,15 @@ class LimitJudge {
       return {cause, std::move(text), "network.topology",
               "choose a network.topology with more links, or traffic that spreads more evenly"};
     }
-    if (config_.endpoints || (config_.workload.request_reply && config_.subnetworks.count > 1)) {
+    constexpr unsigned most_subnetworks = 16;
+    if (config_.endpoints ||
+        config_.subnetworks.count >= (config_.workload.request_reply ? 2 : most_subnetworks)) {
       return wider_links(cause, std::move(text));
     }
     return {cause, std::move(text), "network.subnetworks",
-            fmt::format("add links with network.subnetworks={}{}", config_.subnetworks.count + 1,
-                        design_ != nullptr ? "" : " and router.kind=virtual-channel")};
+            fmt::format("add links with network.subnetworks={}{}{}", config_.subnetworks.count + 1,
+                        design_ != nullptr ? "" : " and router.kind=virtual-channel",
+                        and_use_them("traffic.message_subnetworks"))};
   }
 
   /// Every shortest way through a grid crosses one of the links that lie side by side with this
@@ -102,7 +131,7 @@ class LimitJudge {
       RouterPort output) const {
     const Topology* topology = &config_.topology();
     if (evidence_.traffic.is_uniform || config_.routing().adaptive() || config_.described ||
-        config_.own_routers || !config_.trees.empty()) {
+        config_.own_routers || !config_.trees.empty() || is_given("router.message_vcs")) {
       return std::nullopt;
     }
     if (const auto* grid = dynamic_cast<const Grid*>(topology)) {
@@ -111,11 +140,16 @@ class LimitJudge {
                  ? std::optional(std::pair("minimal-adaptive", grid->wraps() ? 3U : 2U))
                  : std::nullopt;
     }
-    const bool is_dragonfly = dynamic_cast<const Dragonfly*>(topology) != nullptr;
-    return (is_dragonfly || dynamic_cast<const FlattenedButterfly*>(topology) != nullptr) &&
-                   !evidence_.traffic.routing.starts_with("ugal") &&
-                   evidence_.traffic.routing != "valiant"
-               ? std::optional(std::pair("ugal", is_dragonfly ? 3U : 2U))
+    if (const std::string& routing = evidence_.traffic.routing;
+        !routing.empty() && routing != "dor" && routing != "dragonfly-minimal") {
+      return std::nullopt;
+    }
+    // The default threshold is more than small buffers hold.
+    if (dynamic_cast<const Dragonfly*>(topology) != nullptr) {
+      return std::pair("ugal router.ugal_threshold=2", 3U);
+    }
+    return dynamic_cast<const FlattenedButterfly*>(topology) != nullptr
+               ? std::optional(std::pair("ugal", 2U))
                : std::nullopt;
   }
 
@@ -159,10 +193,16 @@ class LimitJudge {
 
   [[nodiscard]] LimitVerdict credits(const BusyChannel& channel) const {
     const unsigned depth = design_->depth_flits;
-    const bool shared = design_->shared_buffer.has_value();
-    const std::string key = shared ? "router.buffer_flits" : "router.vc_depth";
+    const auto& shared = design_->shared_buffer;
+    const bool is_capped = is_given("router.max_vc_flits") && depth < channel.loop_cycles;
+    const bool by_port = !is_capped && (shared || is_given("router.buffer_flits"));
+    const std::string key = is_capped ? "router.max_vc_flits"
+                            : by_port ? "router.buffer_flits"
+                                      : "router.vc_depth";
     const Cycle wanted =
-        std::max<Cycle>(channel.loop_cycles, 2 * (shared ? design_->shared_buffer->flits : depth));
+        by_port && shared
+            ? std::max<Cycle>(channel.loop_cycles, Cycle{2} * shared->flits)
+            : std::max<Cycle>(channel.loop_cycles, Cycle{2} * depth) * (by_port ? design_->vcs : 1);
     return {"credits",
             depth < channel.loop_cycles
                 ? fmt::format("a shortage of credits: a buffer holds {} flit{}, but a credit takes "
@@ -192,13 +232,16 @@ class LimitJudge {
       return credits(top);
     }
     if (for_vcs >= for_allocator) {
-      return {"virtual channels",
-              fmt::format("a shortage of virtual channels: a link has {}, and packets stand behind "
-                          "blocked ones while it is idle",
-                          design_->vcs),
-              "router.vcs",
-              fmt::format("try more of them, with router.vcs={}",
-                          std::min(2 * design_->vcs, VcDesign::max_vcs))};
+      return {
+          "virtual channels",
+          fmt::format("a shortage of virtual channels: a link has {}, and packets stand behind "
+                      "blocked ones while it is idle",
+                      design_->vcs),
+          "router.vcs",
+          fmt::format("try more of them, with router.vcs={}{}{}",
+                      std::min(2 * design_->vcs, VcDesign::max_vcs),
+                      is_given("router.buffer_flits") ? " and twice the router.buffer_flits" : "",
+                      and_use_them("router.message_vcs"))};
     }
     const std::string text =
         "a shortage of allocator matches: flits have a channel and a credit, but do not get the "
@@ -214,6 +257,21 @@ class LimitJudge {
             std::min(2 * design_->input_speedup, VcDesign::max_speedup))};
   }
 
+  static std::string not_network_text(const BusyChannel& top) {
+    return fmt::format("not the network, whose busiest channel is {:.0f}% busy: ", 100 * top.use());
+  }
+
+  [[nodiscard]] LimitVerdict slow_endpoints(const BusyChannel& top) const {
+    const bool limits = limits_outstanding_transfers(config_) && !evidence_.waits();
+    return {"endpoints",
+            not_network_text(top) +
+                (overloads_endpoint() ? evidence_.results.reason : "the endpoints cannot keep up"),
+            limits ? "endpoint.outstanding" : "endpoint.bytes_per_cycle",
+            fmt::format("raise {}endpoint.bytes_per_cycle or endpoint.queue, or lower their costs; "
+                        "a [group.NAME] table may have its own values",
+                        limits ? "endpoint.outstanding, " : "")};
+  }
+
   [[nodiscard]] LimitVerdict not_the_network(const BusyChannel& top) const {
     if (evidence_.has_tasks() && evidence_.transfer_share > 0.5) {
       LimitVerdict found =
@@ -224,21 +282,14 @@ class LimitJudge {
       found.advice += " if they are long; if they are short, lower the latency or their costs";
       return found;
     }
-    const std::string start =
-        fmt::format("not the network, whose busiest channel is {:.0f}% busy: ", 100 * top.use());
+    const std::string start = not_network_text(top);
     if (config_.workload.trace || evidence_.has_tasks()) {
       return {"workload", start + "the workload's own times and dependencies set the pace", "",
               "only a shorter latency, or a change of the workload, would help much"};
     }
     const bool limits = limits_outstanding_transfers(config_);
     if (config_.endpoints && evidence_.is_saturated()) {
-      const std::string& reason = evidence_.results.reason;
-      return {
-          "endpoints",
-          start + (reason.starts_with("the ") ? reason : "the endpoints cannot keep up"),
-          limits ? "endpoint.outstanding" : "endpoint.bytes_per_cycle",
-          fmt::format("raise {}bytes_per_cycle or queue of those endpoints, or lower their costs",
-                      limits ? "outstanding, " : "")};
+      return slow_endpoints(top);
     }
     if (limits || limits_outstanding_requests(config_)) {
       const std::string key = limits ? "endpoint.outstanding" : "traffic.max_outstanding";

@@ -3,16 +3,23 @@
 #pragma once
 
 #include <flitloom/testbench/tasks/detail/traffic.hpp>
+#include <set>
 
 #include "network/explain/limit_watch.hpp"
 
 namespace flitloom::detail {
 
+/// Each can leave a change of some other key without effect.
+inline constexpr std::array overriding_keys = {"router.buffer_flits", "router.max_vc_flits",
+                                               "router.message_vcs", "traffic.message_subnetworks"};
+
 /// What the advice needs of the settings, beyond the configuration.
 struct TrafficFacts {
   bool is_uniform = false;
   std::uint64_t flit_bytes = 0;
-  std::string routing{};
+  bool sets_own_width = false;    ///< Some subnetwork does.
+  std::string routing{};          ///< Empty for the topology's default.
+  std::set<std::string> given{};  ///< Those of `overriding_keys` that the user gave.
 };
 
 struct LimitEvidence {

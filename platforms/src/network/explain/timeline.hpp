@@ -15,10 +15,11 @@ struct TimelineRequest {
   static constexpr double bytes_per_event = 190;
 
   std::string path;
-  Cycle first_cycle = 0;  ///< Of the packets' generation.
-  Cycle cycles = never;
+  Cycle first_cycle = 0;     ///< Of the packets' generation.
+  Cycle cycles = never;      ///< If never, it ends with the measurement.
   std::set<NodeId> nodes{};  ///< Empty for all.
   std::size_t slowest = 0;   ///< 0 for all.
+  bool starts_with_measurement = false;
 
   [[nodiscard]] bool shows(NodeId node) const { return nodes.empty() || nodes.contains(node); }
   [[nodiscard]] bool shows(const Packet& packet) const {
@@ -39,7 +40,7 @@ class Timeline {
   /// Adds the tasks, and the file.
   void hand_over(Outcome& outcome, const NetworkConfig& config, const NetworkResults& results);
 
-  const TimelineRequest request;
+  TimelineRequest request;
 
  private:
   struct Kept {
