@@ -5,6 +5,7 @@
 #include <flitloom/hw/routing/algorithms.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/kernel/errors.hpp>
+#include <utility>
 
 namespace flitloom::detail {
 

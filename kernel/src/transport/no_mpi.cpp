@@ -13,7 +13,7 @@ MpiSession::MpiSession() {
   }
 }
 
-MpiSession::~MpiSession() = default;
+MpiSession::~MpiSession() {}  // NOLINT(modernize-use-equals-default): with MPI it has work to do.
 void MpiSession::abort(int /*exit_status*/) const {}
 
 std::vector<std::vector<std::byte>> Ranks::gather_bytes(std::span<const std::byte> own) const {

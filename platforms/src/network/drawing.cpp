@@ -55,7 +55,8 @@ Drawing as_grid(const Topology& topology) {
     const std::uint32_t layer = is_row ? 0 : sharer;
     const std::uint32_t y = is_row ? sharer : place[1];
     const double left = z % columns * (far[0] + 2);
-    const double bottom = (z / columns + rows * layer) * (far[1] + 2);
+    const auto row = z / columns + rows * layer;
+    const double bottom = row * (far[1] + 2);
     column_names[drawing.x.emplace_back(left + x)] = x;
     row_names[drawing.y.emplace_back(bottom + y)] = y;
     if (planes.emplace(z, layer).second && (far[2] > 0 || layer > 0)) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/rtl/detail/described_network.hpp>
+#include <utility>
 
 #include "described/wrapper.hpp"
 #include "verilator/tools.hpp"

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <flitloom/kernel/errors.hpp>
 #include <map>
 
@@ -186,7 +187,7 @@ class Netlist {
     if (type.kind == "basicdtype" && type.get({"left", "range"}).empty()) {
       return std::make_shared<PinType>();
     }
-    const Type inner =
+    Type inner =
         type.kind == "basicdtype" ? std::make_shared<PinType>() : type_of(inner_of(type), pin);
     if (type.kind != "basicdtype" && !type.kind.ends_with("packarraydtype")) {
       return inner;

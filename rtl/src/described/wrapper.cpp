@@ -42,7 +42,7 @@ Texts files_matching(const RtlSources& sources, const std::string& pattern) {
     throw DescriptionError(
         "files", fmt::format("no file in {} matches {}", sources.folder.string(), pattern));
   }
-  std::ranges::stable_partition(files, [](const std::string& file) {
+  std::stable_partition(files.begin(), files.end(), [](const std::string& file) {
     return text_of(file).find("endpackage") != std::string::npos;
   });
   return files;

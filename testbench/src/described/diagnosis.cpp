@@ -3,6 +3,8 @@
 
 #include <algorithm>
 #include <flitloom/testbench/described/detail/scoreboard.hpp>
+#include <span>
+#include <utility>
 
 namespace flitloom::detail {
 

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <flitloom/testbench/described/detail/link_waves.hpp>
+#include <utility>
 
 namespace flitloom::detail {
 

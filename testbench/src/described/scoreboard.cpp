@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <flitloom/testbench/described/detail/scoreboard.hpp>
+#include <span>
 
 namespace flitloom::detail {
 

@@ -1,6 +1,7 @@
 // The search is Zeller and Hildebrandt's, from "Simplifying and Isolating Failure-Inducing Input".
 #include <algorithm>
 #include <flitloom/testbench/described/detail/shortening.hpp>
+#include <utility>
 
 namespace flitloom::detail {
 namespace {

@@ -2,6 +2,7 @@
 
 #include <flitloom/testbench/tasks/detail/builder.hpp>
 #include <numeric>
+#include <utility>
 
 namespace flitloom::detail {
 namespace {
@@ -205,7 +206,7 @@ void TaskGraphBuilder::refuse_cycle(const std::vector<std::uint32_t>& needs) con
   while (awaited[cycle.back()] != at) {
     cycle.push_back(awaited[cycle.back()]);
   }
-  std::ranges::rotate(cycle, std::ranges::min_element(cycle));
+  std::rotate(cycle.begin(), std::ranges::min_element(cycle), cycle.end());
   const auto name = [&](TaskId id) {
     const Task& task = graph_.tasks[id];
     return graph_.id(id).empty()

@@ -1,4 +1,5 @@
 #include <flitloom/testbench/tasks/detail/scheduler.hpp>
+#include <utility>
 
 namespace flitloom::detail {
 namespace {
