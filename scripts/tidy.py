@@ -26,9 +26,10 @@ GCC_ONLY = {"-Wno-subobject-linkage", "-fno-version-loops-for-strides"}
 QUOTED_INCLUDE = re.compile(r'^#include "(.+?)"', re.MULTILINE)
 
 # These checks find a declaration that nothing uses, so a use in another source would silence them.
-# Each comes with a pattern that a source must match to hold such a declaration.
+# Each comes with a pattern that a source must match to hold such a declaration. The first
+# check looks only outside classes and functions, where nothing is indented.
 CHECKS_OF_USE = {
-    "misc-unused-using-decls": r"\busing\s+(?!namespace\b)[^=;]*;",
+    "misc-unused-using-decls": r"(?m)^using\s+(?!namespace\b|enum\b)[^=;]*;",
     "bugprone-forward-declaration-namespace": r"\b(class|struct|union)\s+\w+\s*;",
 }
 

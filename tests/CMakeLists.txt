@@ -56,11 +56,12 @@ gtest_discover_tests(embed_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS threa
 list(APPEND thread_suites embed_tests)
 
 # Each pytest file tests the command or the project from outside, and is one test of CTest.
-set(with_threads
-  analysis/test_schedule.py tiles/test_tiles.py kernel/test_engines_agree.py kernel/test_protocols.py
-  platforms/test_contention.py platforms/test_machines.py platforms/test_networks.py programs/test_devs.py
-  platforms/test_endpoints.py platforms/test_links.py platforms/test_multicast.py platforms/test_tasks.py
-  programs/test_programs.py rtl/test_cosim.py)
+# tests/conftest.py explains the markers.
+if(FLITLOOM_SANITIZE STREQUAL thread)
+  set(selection -m threads)
+elseif(FLITLOOM_SANITIZE)
+  set(selection -m "not long")
+endif()
 file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 if(FLITLOOM_SANITIZE)
   list(REMOVE_ITEM files cli/test_report.py rtl/test_faults.py rtl/test_tools.py)
@@ -70,10 +71,11 @@ if(FLITLOOM_SANITIZE OR NOT FLITLOOM_INSTALL)
   list(FILTER files EXCLUDE REGEX ^package/)
 endif()
 foreach(file IN LISTS files)
-  add_test(NAME ${file} COMMAND ${FLITLOOM_PYTEST} -q -rs -p no:cacheprovider
+  add_test(NAME ${file} COMMAND ${FLITLOOM_PYTEST} -q -rs -p no:cacheprovider ${selection}
     ${CMAKE_CURRENT_SOURCE_DIR}/${file})
   set(label command)
-  if(file IN_LIST with_threads)
+  file(STRINGS ${file} marks REGEX "^@pytest.mark.threads")
+  if(marks)
     set(label threads)
   endif()
   set_tests_properties(${file} PROPERTIES LABELS ${label} COST 1 ENVIRONMENT

@@ -8,6 +8,11 @@ import pytest
 sys.path.insert(0, str(Path(__file__).parent / "support"))
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "threads: uses several, so ThreadSanitizer runs it")
+    config.addinivalue_line("markers", "long: runs long, so the sanitizers leave it out")
+
+
 @pytest.fixture
 def saved(tmp_path):
     """Saves text or bytes under a name, and gives the path."""

@@ -51,6 +51,7 @@ def test_every_built_in_design_is_proved_and_keeps_its_bound(design, monkeypatch
     assert 0.3 * found["throughput_bound"] < run["accepted_flit_rate"] <= found["throughput_bound"]
 
 
+@pytest.mark.long
 def test_distances_and_bound_of_a_mesh():
     found = check(EXAMPLES / "mesh8-vc.toml")
     assert (found["diameter"], found["mean_distance"]) == (14, pytest.approx(16 / 3))

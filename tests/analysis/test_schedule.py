@@ -58,6 +58,7 @@ def test_hypercubes_reach_their_optima(nodes, scatter, all_to_all):
         scatter, scatter, nodes.bit_length() - 1, scatter, all_to_all]
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("search", ["repair", "genetic"])
 @pytest.mark.parametrize("ranks", [1, 2] if HAS_MPI else [1])
 def test_the_amp(search, ranks):
@@ -97,6 +98,7 @@ def test_refusals(tmp_path):
         assert done.returncode == 2 and words in done.stderr
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("collective, case", [
     ("all-to-all", [AMP]), ("all-to-all", [AMP, "schedule.search=genetic"]),
     ("all-gather", [CUBE, "network.routers=16"]),

@@ -11,11 +11,13 @@ def table(folder, *arguments):
     return [line for line in lines if line[:4].strip(" =").isdigit() and " points (" not in line]
 
 
+@pytest.mark.long
 def test_a_design_that_deadlocks_at_any_load_comes_last(tmp_path):
     best, worst = table(tmp_path, EXAMPLES / "deadlock.toml", "router.bubble=false,true")
     assert best.endswith("=true") and worst.endswith("=false (deadlock)")
 
 
+@pytest.mark.long
 def test_designs_that_cannot_be_told_apart_are_a_tie(tmp_path):
     """Beyond the credit loop, a deeper buffer gains nothing against a full channel."""
     ranks = table(tmp_path, *ROUTERS, "router.routing=dor", "router.vc_depth=1,8,9", "--seeds", 2)

@@ -32,7 +32,7 @@ def test_each_row_is_what_its_command_gives(tmp_path):
     assert [row["traffic.flit_rate"] for row in rows] == ["0.1", "0.2", "0.3"] * 2
     assert "6 points (6 ok)" in text
     for row in rows[::4]:
-        again = flitloom(*shlex.split(row["command"])[1:], "--json").stdout
+        again = flitloom(*shlex.split(row["command"])[1:], "--json", cwd=tmp_path).stdout
         stored = json.loads((tmp_path / row["file"]).read_text())
         assert json.loads(again)["results"]["digest"] == row["digest"]
         assert stored["results"]["digest"] == row["digest"]
@@ -48,6 +48,7 @@ def test_saturation_is_found_and_ranked(tmp_path):
     assert len(rows) == 24 and len(near) >= 4
 
 
+@pytest.mark.long
 def test_saturation_is_below_the_bound_under_every_pattern(tmp_path):
     rows, text = sweep(tmp_path, EXAMPLES / "three-routers.toml", "network.size=4x4",
                        "run.cycles=4000", "router.routing=dor",
@@ -83,6 +84,7 @@ def test_every_kind_of_model(file, arguments, tmp_path):
     assert all(float(line.split()[1]) > 0 for line in text.splitlines()[1:3])
 
 
+@pytest.mark.long
 def test_a_killed_sweep_resumes(tmp_path):
     case = [*SMALL, "router.transit_queue=2:5:1"]
     expected, _ = sweep(tmp_path / "whole", *case)
@@ -107,6 +109,7 @@ def test_results_of_another_input_are_never_used(tmp_path):
     assert len(digests) == 3 and "0 of them run now" in sweep(tmp_path / "out", file)[1]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("edited, statuses", [
     ("own.toml", {"ok"}), ("list.csv", {"ok", "invalid"}),
 ])

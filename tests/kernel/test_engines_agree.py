@@ -9,6 +9,7 @@ ANY_SIZE = ["uniform", "hot-spot", "local", "tornado"]
 POWER_OF_TWO = ["bit-reversal", "perfect-shuffle", "bit-complement"]
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
 def test_examples(example):
     if example.stem == "deadlock":
@@ -28,6 +29,7 @@ def test_examples(example):
         assert found["packets"]["delivered"] > 0
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("seed", range(10 if SANITIZED else 40))
 def test_random_cut_through_networks(seed):
     draw = random.Random(seed)
@@ -53,6 +55,7 @@ def test_random_cut_through_networks(seed):
     assert found["packets"]["delivered"] > 0
 
 
+@pytest.mark.threads
 def test_the_threads_that_were_asked_for_exchange_messages():
     engine = report(TORUS, "run.cycles=10", "--engine", "synchronous", "--threads", "3")["engine"]
     assert (engine["name"], engine["threads"]) == ("synchronous", 3)

@@ -58,6 +58,7 @@ def draw_engine(draw):
     ]
 
 
+@pytest.mark.threads
 def test_random_cases():
     totals = collections.Counter()
     for seed in range(CASES):
@@ -79,6 +80,7 @@ def engine_of(example, options):
     return report(EXAMPLES / example, *options.split())["engine"]
 
 
+@pytest.mark.threads
 def test_promises_save_null_messages():
     case = "run.warmup=0 run.time=100 engine.grain=1 --engine conservative --threads 1"
     told, silent = (engine_of("cyclic.toml", f"{case} engine.promises={promises}")
@@ -87,6 +89,7 @@ def test_promises_save_null_messages():
     assert told["null_messages"] * 10 < silent["null_messages"]
 
 
+@pytest.mark.threads
 def test_recovery_cuts_a_cycle_without_lookahead_and_avoidance_keeps_it_whole():
     case = "run.time=100 queueing.link_ticks=0 engine.grain=1 --engine conservative --threads 2"
     assert engine_of("central-server.toml", case)["partitions"] == 1
@@ -95,6 +98,7 @@ def test_recovery_cuts_a_cycle_without_lookahead_and_avoidance_keeps_it_whole():
     assert cut["recoveries"] > 0
 
 
+@pytest.mark.threads
 def test_the_memory_limit_throttles_speculation():
     case = "run.cycles=300 servers.least_cycles=1 engine.window_ticks=50 engine.grain=36"
     free, bound = (engine_of("server-torus.toml", f"{case} engine.memory_mib={memory} "
@@ -103,6 +107,7 @@ def test_the_memory_limit_throttles_speculation():
     assert (bound["rollbacks"], bound["efficiency"]) == (0, 1)
 
 
+@pytest.mark.threads
 def test_the_time_of_the_threads_is_split_three_ways():
     found = engine_of("server-torus.toml", "--engine conservative --threads 2")
     parts = [found[f"{doing}_seconds"] for doing in ("simulating", "waiting", "synchronising")]
@@ -121,6 +126,7 @@ def test_an_option_of_another_engine_is_refused(arguments, words):
     assert words in refusal(TORUS, *arguments.split())
 
 
+@pytest.mark.threads
 def test_threads_without_cores_leave_the_work_to_one():
     case = [TORUS, "network.size=8x8", "traffic.flit_rate=0.002", "run.cycles=50000"]
     done = flitloom("run", *case, "--json", "--engine", "synchronous", "--threads", 32,

@@ -13,6 +13,7 @@ REPLIES = ["traffic.request_reply=true", "traffic.write_fraction=0",
            "traffic.message_flits=1,1,3,1"]
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("words", [
     "network.subnetworks=3 traffic.flit_rate=0.9",
     "network.subnetworks=2 traffic.request_reply=true network.concentration=2,1",
@@ -114,6 +115,7 @@ def test_a_crossbar_of_256_ports_with_deep_buffers(vcs):
         assert full["accepted_flit_rate"] == approx(2 - 2**0.5, rel=0.02)
 
 
+@pytest.mark.threads
 def test_repeated_runs_count_together():
     once, four = (results(*SMALL, f"run.repeats={count}") for count in (1, 4))
     assert four["measured_cycles"] == 4 * once["measured_cycles"]

@@ -94,6 +94,7 @@ def test_other_runs_get_a_verdict(case, cause):
     assert limit_of(*case)["cause"] == cause
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("design", [["router.vc_depth=3"], ["router.routing=minimal-adaptive"]])
 def test_engines_tiles_and_ranks_agree(design):
     case = [*MESH, "network.size=6x5", "run.cycles=500", "statistics.split=true", *design]

@@ -82,6 +82,7 @@ def test_a_bandwidth_delays_a_single_flit(tasks, operation):
     assert tasks.cycles(rows, "endpoint.bytes_per_cycle=0.1") == tasks.cycles(rows) + 159
 
 
+@pytest.mark.long
 def test_the_bound_knows_the_memories():
     found = check(CHIP, "group.memory.bytes_per_cycle=4")
     # Four memories serve sixteen initiators, and 512 bytes are nine flits in all.
@@ -89,6 +90,7 @@ def test_the_bound_knows_the_memories():
     assert found["bound_kind"] == "endpoint"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("axes, best", [
     (["subnetwork.2.flit_bytes=16,64"], "flit_bytes=64"),
     (["traffic.packet_rate=0.002,0.004", "group.memory.service_cycles=50,20,90"], "cycles=20"),
@@ -134,6 +136,7 @@ def test_a_long_link_is_no_deadlock(tasks):
     assert tasks.cycles([",0,read,3,16"], "network.link_cycles=10000", "endpoint.queue=1") > 60000
 
 
+@pytest.mark.threads
 def test_engines_agree():
     case = [CHIP, "run.warmup=200", "run.cycles=800", "statistics.details=true"]
     expected = assert_engines_agree(*case)

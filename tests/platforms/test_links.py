@@ -70,6 +70,7 @@ def test_no_deadlock_past_saturation_and_the_bound_holds(tasks, design):
     assert found["accepted_flit_rate"] > verdict["throughput_bound"] / 10
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("design", DESIGNS)
 def test_engines_agree(tasks, design):
     case = [tasks.mesh, *DESIGNS[design], "traffic.flit_rate=0.15", "run.warmup=100",
@@ -81,6 +82,7 @@ def test_engines_agree(tasks, design):
         assert report(*case, ranks=2)["results"] == expected
 
 
+@pytest.mark.long
 def test_slow_links_bound_the_throughput():
     # A quarter of the flits of 64 nodes cross the middle each way, on four links of half a flit.
     assert check(CHIPLETS)["throughput_bound"] == pytest.approx(2 / 16, rel=0.03)

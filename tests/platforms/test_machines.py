@@ -110,6 +110,7 @@ def test_tcp_cuts_a_message_into_segments_and_acknowledges_every_second():
     assert found["frames"] == 2 * (10 + 5)
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("workload", ["ring", "ping-pong", "all-to-all", "random"])
 @pytest.mark.parametrize("machine", ["supernode", "paragon", "ethernet", "switched", "linear"])
 def test_every_engine_agrees(machine, workload):

@@ -106,6 +106,7 @@ def test_what_check_proves_survives_a_storm(tasks, seed):
     assert (found["transfers"]["bytes"], found["packets"]["in_flight"]) == (moved, 0)
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("seed", [2, 4, 7, 9])
 def test_engines_agree(tasks, seed):
     rows, overrides, _ = storm(tasks, seed)

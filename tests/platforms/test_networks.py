@@ -46,6 +46,7 @@ def test_an_overload_drains(network, pattern):
     assert found["packets"]["delivered"] % packets == 0 < found["packets"]["delivered"]
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("network", list(networks())[:: 5 if SANITIZED else 1])
 def test_the_engines_agree(network):
     found = assert_engines_agree(

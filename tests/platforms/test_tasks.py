@@ -118,6 +118,7 @@ MIXED = ["a,0,compute,,,40", "b,0,write,5 9,700,,a", "c,3,read,12,900", "d,5,sen
          *collective("all-reduce", 800, "1 6 11"), ",0,fence"]
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("kind", ["cut-through", "virtual-channel"])
 def test_engines_agree(tasks, kind):
     case = tasks.case(MIXED, f"router.kind={kind}", "statistics.details=true")

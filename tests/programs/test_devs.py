@@ -37,6 +37,7 @@ def test_the_banyan_by_formula():
     assert (found["lost"], found["turnaround"]) == (0, pytest.approx(1 + 0.6 / 1.6, rel=0.03))
 
 
+@pytest.mark.threads
 def test_the_mapping_changes_no_result():
     case = [DEVS / "banyan.toml", "banyan.blocks=5", "run.cycles=200", "--threads", 3]
     found = [results(*case, f"banyan.blocks_per_partition={count}") for count in (1, 2, 5)]
@@ -44,6 +45,7 @@ def test_the_mapping_changes_no_result():
     assert found[0]["generated"] == found[0]["solved"] + found[0]["lost"]
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("case", [
     [DEVS / "frame.toml"], [DEVS / "banyan.toml", "banyan.blocks=4", "run.cycles=100"],
     [WATERSHED, "watershed.step_seconds=10", "watershed.quantum_mm=1", "statistics.details=true"],

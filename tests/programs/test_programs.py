@@ -15,6 +15,7 @@ QUICK = [PROGRAMS / "pipeline.tsm", "items=4", "cycles=20", "bytes=40"]
 MESH = ["network.topology=mesh", "network.size=2x2"]
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("case", [
     QUICK, [*QUICK, *MESH], [*QUICK, *MESH, "router.kind=virtual-channel"],
     [*QUICK, *MESH, "program.channels=circuits"], [*QUICK, "machine.kind=paragon"],
@@ -61,6 +62,7 @@ def test_a_circuit_keeps_its_links(program):
     assert times == pytest.approx([1, 2], rel=0.03)
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("routers", [
     ["router.bubble=false", "router.transit_queue=1"],
     ["router.kind=virtual-channel", "router.vcs=1", "router.datelines=false", "router.vc_depth=2"],
@@ -204,6 +206,7 @@ def test_table_4_2():
     assert 1.5 * single < cluster < hybrid
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("name, size", [("sort", "keys"), ("stencil", "cells")])
 @pytest.mark.parametrize("threads", [1, 3])
 def test_relaxed_gives_the_same_output_and_nearly_the_time(name, size, threads):
@@ -217,6 +220,7 @@ def test_relaxed_gives_the_same_output_and_nearly_the_time(name, size, threads):
         assert found["results"]["time_us"] == pytest.approx(exact["time_us"], rel=0.05)
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("engine", ["sequential", "relaxed"])
 def test_a_lock_moves_the_clock(engine, program):
     path = program("""
@@ -241,6 +245,7 @@ def test_relaxed_refuses_what_is_unsound(name, words):
     assert words in refusal(PROGRAMS / f"{name}.tsm", "--engine", "relaxed")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("work, late", [
     ("SERV(2000000)", True), ("WAIT(1999980); SERV(20)", False),
 ])
@@ -279,6 +284,7 @@ def test_the_apram_pipelines_only_a_next_cell(first, program):
           OUTSTRM ! CLOCK()"""))) == ["101"]
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("engine", ["sequential", "relaxed"])
 def test_a_run_lasts_until_its_limit(engine, program):
     found = results(program("SERV(2000)"), "program.limit_us=50", "--engine", engine)

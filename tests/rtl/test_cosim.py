@@ -30,6 +30,7 @@ def test_every_pin_agrees_from_idle_to_overload(design, shape):
         assert found["compared_flits"] > found["flit_hops"] > 0
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("design", [SMALL_CT, SMALL_VC], ids=["ct", "vc"])
 def test_rtl_at_any_nodes_on_any_engine_gives_the_models_results(design):
     case = [*design, "traffic.flit_rate=0.6", "run.cycles=200"]
@@ -134,6 +135,7 @@ def test_the_starvation_monitor_names_the_packet(tmp_path):
     assert done.returncode == 3 and re.search(r"starvation: packet \d+ from node", done.stderr)
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("design", [SMALL_CT, SMALL_VC], ids=["ct", "vc"])
 def test_a_waveform_is_the_same_from_model_and_rtl_on_every_engine(design, tmp_path):
     def wave(*more):

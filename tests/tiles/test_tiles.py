@@ -71,6 +71,7 @@ def test_modules_of_any_design_match_a_reference():
     assert seen["ok"] > 0
 
 
+@pytest.mark.threads
 def test_random_cases(capsys):
     seen = collections.Counter()
     for seed in range(CASES):
@@ -92,6 +93,7 @@ def test_random_cases(capsys):
         assert seen[what] > 0, what
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("engine", ENGINES, ids=" ".join)
 def test_every_engine_runs_them(engine):
     case = [*MESH, "network.size=9x7", "router.routing=odd-even", "statistics.details=true"]
@@ -100,12 +102,14 @@ def test_every_engine_runs_them(engine):
     assert found == run(*case, MODULES)[0]
 
 
+@pytest.mark.threads
 def test_rolling_back_restores_a_tile():
     case = [*MESH, "network.size=4x4", "run.cycles=40", "router.routing=valiant"]
     found, _ = run(*case, TILES, "--engine", "optimistic", "--threads", "2", "engine.check=true")
     assert found == run(*case, MODULES)[0]
 
 
+@pytest.mark.threads
 def test_a_deadlock_names_the_same_channels():
     case = [*MESH, "router.routing=unrestricted-adaptive", "router.vcs=1", "router.vc_depth=2",
             "traffic.flit_rate=0.9", "run.cycles=3000"]
@@ -193,6 +197,7 @@ def test_a_key_of_tiles_without_effect_gets_a_notice(command, words):
     assert re.search("without effect here: .*" + words[-1].split("=")[0], done.stderr)
 
 
+@pytest.mark.threads
 def test_tiles_have_the_size_that_was_asked_for():
     engine = report(*MESH, "network.size=5x5", "engine.tile_routers=1", TILES, "engine.grain=1",
                     "--engine", "conservative", "--threads", "2")["engine"]
