@@ -6,4 +6,5 @@ target_include_directories(flitloom_formats SYSTEM PRIVATE ${FLITLOOM_PROTOZERO_
 
 flitloom_batch(flitloom_formats tasks src/tasks/*)
 flitloom_batch(flitloom_formats traces src/trace/* src/routing_table.cpp)
-flitloom_batch(flitloom_formats configurations COLD src/*)
+flitloom_batch(flitloom_formats configurations COLD
+  src/*.cpp src/booksim/* src/foreign/* src/noxim/*)

@@ -21,6 +21,8 @@ using Table = std::multimap<std::uint32_t, Departure>;
 }  // namespace
 
 struct Replay::State {
+  static constexpr bool long_reaction = true;
+
   Station<std::uint32_t> station;
   Recorder<Summary> arrivals;
   Recorder<Digest> digest;

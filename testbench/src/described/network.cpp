@@ -7,6 +7,7 @@ namespace flitloom::detail {
 // send after that goes out in the next cycle.
 struct DescribedRtl::State {
   static constexpr bool irreversible = true;
+  static constexpr bool long_reaction = true;
 
   Inlet<Packet> packets;
   Outlet<DescribedPort::Note> notes;

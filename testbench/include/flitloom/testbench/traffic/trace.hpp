@@ -97,6 +97,7 @@ class TraceSurvey {
 
 struct DispatcherState {
   static constexpr bool irreversible = true;
+  static constexpr bool long_reaction = true;
   struct Work;
 
   std::shared_ptr<Work> work;

@@ -20,6 +20,8 @@ struct SignalEdge {
 
 class EthernetStationState {
  public:
+  static constexpr bool long_reaction = true;
+
   /// The design and the segment must outlive the simulation.
   EthernetStationState(const ProcessorSide& side, const Station<SignalEdge>& cable,
                        const EthernetDesign& design, const EthernetSegment& segment,

@@ -9,6 +9,7 @@ namespace flitloom::detail {
 
 struct TaskDispatcherState {
   static constexpr bool irreversible = true;
+  static constexpr bool long_reaction = true;
 
   /// It hears of a cycle's events in the next one, and an order takes one more to its node. Those
   /// two count as a part of the transfer, so that a task starts when the one before it finishes.
