@@ -56,10 +56,14 @@ std::vector<std::pair<std::string, std::string>> destinations(const RunRequest& 
 
 void check_destinations(const RunRequest& request, const Context& context,
                         const Settings& settings) {
+  const auto wanted = destinations(request, settings);
+  if (wanted.empty()) {
+    return;
+  }
   std::vector<std::string> inputs = input_files(request.configuration, context);
   inputs.push_back(request.configuration.file);
   std::map<fs::path, std::string> taken;
-  for (const auto& [what, path] : destinations(request, settings)) {
+  for (const auto& [what, path] : wanted) {
     std::error_code ignored;
     if (std::ranges::any_of(inputs, [&, &path = path](const std::string& input) {
           return fs::equivalent(path, input, ignored);

@@ -38,6 +38,8 @@ class TileChannels::Allocation {
       allocate_slowly(waiting);
     } else if (own_.fixed_routing_ != nullptr && design_.credits_to_allocate(1) == 0) {
       settle_all(collect_fixed_bids(waiting));
+    } else if (own_.layered_routing_ != nullptr && design_.credits_to_allocate(1) == 0) {
+      settle_all(collect_layered_bids(waiting));
     } else {
       settle_all(collect_bids(waiting));
     }
@@ -187,6 +189,34 @@ class TileChannels::Allocation {
       entry.choices.ports = bit(port);
       count = bid(count, head, input, {output_at(lane, port).free_vcs & vcs_of_kind[kind], port},
                   entry.choices);
+    }
+    return count;
+  }
+
+  /// The same if a packet has one output and one layer of its channels.
+  [[nodiscard, gnu::noinline]] std::uint32_t collect_layered_bids(EventList heads) const {
+    const RouterId* const ids = plan_.extent.routers.data();
+    const TilePlan::Row* const rows = plan_.rows.data();
+    std::uint32_t count = 0;
+    for (const Event head : heads) {
+      const unsigned lane = lane_of(head);
+      Input& input = input_at(lane, row_of(head));
+      Entry& entry = first_packet(input);
+      VcWish wish{};
+      if (entry.choices.ports != 0) [[unlikely]] {
+        wish = {entry.choices.vcs.mask(), lowest_bit(entry.choices.ports)};
+      } else {
+        Packet& packet = entry.header.packet;
+        const unsigned kind = packet.kind_bits;
+        const auto way = own_.layered_routing_->way(ids[lane], rows[row_of(head)].side_port, packet,
+                                                    own_.randoms_[lane].stream);
+        const Layer& layer = own_.layers_[kind * LayeredRouting::layers + way.layer];
+        check_port(way.port, layer.vcs, own_.connected_[lane], map_.vcs);
+        store_choices(Choices::only(way.port, layer.vcs), entry.choices);
+        wish = {layer.mask, way.port};
+      }
+      wish.vcs &= output_at(lane, wish.output).free_vcs;
+      count = bid(count, head, input, wish, entry.choices);
     }
     return count;
   }

@@ -10,6 +10,7 @@ TileChannels::TileChannels(Setup& setup, const TilePlan& plan)
       vcs_(plan.planes.vcs),
       channels_(plan.planes.channels),
       fixed_routing_(dynamic_cast<const FixedRouting*>(plan.network.design.routing.get())),
+      layered_routing_(dynamic_cast<const LayeredRouting*>(plan.network.design.routing.get())),
       inputs_(
           setup.array<Input>(plan.lanes * channels_ + plan.exits.size() * plan.planes.vcs).data()),
       outputs_(setup.array<Output>(plan.lanes * ports_).data()),
@@ -23,6 +24,16 @@ TileChannels::TileChannels(Setup& setup, const TilePlan& plan)
   }
   if (fixed_routing_ == nullptr) {
     randoms_ = setup.array<Random>(plan.lanes).data();
+  }
+  if (layered_routing_ != nullptr) {
+    const std::span layers = setup.array<Layer>(std::size_t{packet_kinds} * LayeredRouting::layers);
+    for (unsigned index = 0; index < layers.size(); ++index) {
+      const VcRange range = layered_routing_->layer(
+          network.design.vcs_for(static_cast<PacketKind>(index / LayeredRouting::layers)),
+          index % LayeredRouting::layers);
+      layers[index] = {range.mask(), range};
+    }
+    layers_ = layers.data();
   }
   std::uint32_t exit_queue = plan.lanes * channels_;
   for (unsigned lane = 0; lane < plan.lanes; ++lane) {

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cstdint>
+#include <flitloom/hw/routing/detail/layered.hpp>
 #include <optional>
 #include <span>
 #include <vector>
@@ -121,6 +122,11 @@ class TileChannels {
     RandomStream stream{0, {}};
   };
 
+  struct Layer {
+    std::uint64_t mask = 0;
+    VcRange vcs{};
+  };
+
   class Allocation;
 
   void unpark(const Context& context, unsigned lane, Output& output) const;
@@ -129,6 +135,8 @@ class TileChannels {
   unsigned vcs_;
   unsigned channels_;
   const FixedRouting* fixed_routing_;  // Null unless the routing is of that quicker kind.
+  const LayeredRouting* layered_routing_;  // Likewise.
+  const Layer* layers_ = nullptr;  // With that routing: by kind of packet, and then by layer.
   Input* inputs_;  // Those of the routers, and then a queue for each channel that leads to a node.
   Output* outputs_;
   OutputVc* output_vcs_;

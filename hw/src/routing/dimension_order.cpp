@@ -1,5 +1,6 @@
 // Dimension order: a packet finishes each dimension, the short way round, before the next.
 #include <cstdlib>
+#include <flitloom/hw/routing/detail/layered.hpp>
 
 #include "routing/fit.hpp"
 #include "routing/lattice_steps.hpp"
@@ -62,39 +63,56 @@ class XyOrder final : public FixedRouting {
 };
 
 /// On a torus. Packet::phase says whether the packet crosses the dateline of its current ring.
-class DatelineOrder final : public Routing {
+class DatelineOrder final : public detail::LayeredRouting {
  public:
   DatelineOrder(const Lattice& torus, const RoutingOptions& options)
       : steps_(torus), options_(options) {}
 
   [[nodiscard]] Choices route(const Hop& hop, Packet& packet) const override {
+    const Way found = way(hop.router, hop.input, packet, hop.random);
+    return Choices::only(found.port, layer(hop.vcs, found.layer));
+  }
+
+  // Whether a packet turns or has arrived cannot be foreseen, so neither takes a branch.
+  [[nodiscard, gnu::always_inline]] Way way(RouterId router, unsigned input, Packet& packet,
+                                            RandomStream& random) const override {
     const RouterPort exit = steps_.exit(packet.destination);
-    auto [step, crosses] = steps_.first_on_ring(hop.router, exit.router);
+    auto [step, crosses] = steps_.first_on_ring(router, exit.router);
     unsigned port = step.port;
-    if (port == steps_.arrived()) {
-      return Choices::only(exit.port, hop.vcs);
-    }
-    const unsigned dimension = port / 2;
     if (step.half_way) [[unlikely]] {
-      const unsigned turns_round =
-          options_.random_half_way
-              ? hop.random.below(2)
-              : steps_.parity(steps_.exit(packet.source).router, exit.router, dimension);
+      const unsigned turns_round = break_tie(packet, port / 2, random);
       port += turns_round;
       crosses = crosses != (turns_round == 1);
     }
-    if (!options_.virtual_channels) {
-      return Choices::only(port, hop.vcs);
-    }
-    const auto goes_straight = static_cast<unsigned>(hop.input / 2 == dimension);
-    const unsigned phase = goes_straight * packet.phase + (1 - goes_straight) * (crosses ? 1 : 0);
+    const unsigned arrived = detail::all_ones_if(unsigned{port == steps_.arrived()});
+    const unsigned keeps_phase =
+        arrived | detail::all_ones_if(unsigned{(input ^ port) < 2} | !options_.virtual_channels);
+    const unsigned phase = (packet.phase & keeps_phase) | (unsigned{crosses} & ~keeps_phase);
     packet.set_phase(phase);
-    return Choices::only(port, detail::half(hop.vcs, phase, options_.booksim_vc_split));
+    return {port + ((exit.port - port) & arrived), (phase & ~arrived) | (all_channels & arrived)};
+  }
+
+  [[nodiscard]] VcRange layer(VcRange vcs, unsigned layer) const override {
+    return layer == all_channels || !options_.virtual_channels
+               ? vcs
+               : detail::half(vcs, layer, options_.booksim_vc_split);
   }
 
   [[nodiscard]] unsigned least_vcs() const override { return options_.virtual_channels ? 2 : 1; }
 
  private:
+  /// The last layer. The first two are the halves for the two phases.
+  static constexpr unsigned all_channels = 2;
+
+  /// 1 if a packet that is half-way round a ring takes the other way.
+  [[nodiscard, gnu::noinline]] unsigned break_tie(const Packet& packet, unsigned dimension,
+                                                  RandomStream& random) const {
+    return options_.random_half_way
+               ? random.below(2)
+               : steps_.parity(steps_.exit(packet.source).router,
+                               steps_.exit(packet.destination).router, dimension);
+  }
+
   LatticeSteps steps_;
   RoutingOptions options_;
 };

@@ -13,8 +13,8 @@ class NoLoads final : public OutputLoads {
 };
 
 unsigned draw_bit(std::uint64_t mask, RandomStream& random) {
-  for (auto skipped = random.below(static_cast<unsigned>(std::popcount(mask))); skipped > 0;
-       --skipped) {
+  const auto bits = detail::has_several_bits(mask) ? static_cast<unsigned>(std::popcount(mask)) : 1;
+  for (auto skipped = random.below(bits); skipped > 0; --skipped) {
     mask = detail::without_lowest_bit(mask);
   }
   return detail::lowest_bit(mask);
@@ -29,7 +29,9 @@ std::vector<RouterPort> sample_path(const Topology& topology, const Routing& rou
         fmt::format("a packet from node {} to node {} {}", packet.source, packet.destination, how));
   };
   const NoLoads loads;
+  constexpr std::size_t usual_hops = 64;
   std::vector<RouterPort> path;
+  path.reserve(usual_hops);
   RouterPort input = topology.entry(packet.source);
   for (unsigned vc = vcs.first; packet.hops < std::numeric_limits<std::uint16_t>::max();
        ++packet.hops) {
@@ -46,8 +48,10 @@ std::vector<RouterPort> sample_path(const Topology& topology, const Routing& rou
     }
     path.push_back(output);
     if (next.to == Channel::To::node) {
-      return next.id == packet.destination ? path
-                                           : throw lost(fmt::format("reaches node {}", next.id));
+      if (next.id != packet.destination) {
+        throw lost(fmt::format("reaches node {}", next.id));
+      }
+      return path;
     }
     input = {next.id, next.input};
     vc = choices.vcs.first + random.below(choices.vcs.count);

@@ -24,7 +24,7 @@ class LoadSpy final : public Routing, private OutputLoads {
   [[nodiscard]] Choices route(const Hop& hop, Packet& packet) const override {
     const Choices choices =
         routing_.route({hop.router, hop.input, hop.input_vc, hop.vcs, hop.random, *this}, packet);
-    may_choose = may_choose || choices.escape_vcs.count > 0 || std::popcount(choices.ports) > 1;
+    may_choose = may_choose || choices.escape_vcs.count > 0 || has_several_bits(choices.ports);
     return choices;
   }
 
@@ -106,7 +106,7 @@ ForcedLoad find_forced_load(const NetworkConfig& config, unsigned subnetwork,
                             double allowed_calls) {
   const Topology& topology = config.topology();
   const LinkBundles bundles(config);
-  UnavoidableOutputs unavoidable(topology, bundles, outputs, all_vcs(config));
+  UnavoidableOutputs unavoidable(topology, bundles.routing(), outputs, all_vcs(config));
   RandomStream random(config.seed, "choices");
   const std::vector<double> costs = flit_cycles(bundles, outputs);
   std::array loads = {std::vector<double>(outputs.size()), std::vector<double>(outputs.size())};
@@ -138,7 +138,8 @@ Capacity capacity_of(const NetworkConfig& config, unsigned subnetwork, std::uint
   const OutputNumbers outputs(topology);
   const VcRange vcs = all_vcs(config);
   const LinkBundles bundles(config);
-  const LoadSpy routing(bundles);
+  const LoadSpy routing(bundles.routing());
+  const std::vector<double> costs = flit_cycles(bundles, outputs);
   const std::uint64_t rounds = divide_up(samples / 2, topology.nodes());
 
   std::array loads = {std::vector<double>(outputs.size()), std::vector<double>(outputs.size())};
@@ -153,7 +154,8 @@ Capacity capacity_of(const NetworkConfig& config, unsigned subnetwork, std::uint
         const auto path =
             sample_path(topology, routing, {.source = from, .destination = to}, vcs, random);
         for (const RouterPort& output : path) {
-          loads[round % 2][outputs.of(output)] += flits * bundles.flit_cycles(output);
+          const std::uint32_t number = outputs.of(output);
+          loads[round % 2][number] += flits * costs[number];
         }
         sent[round % 2][from] += flits;
         bisections.add(path.front().router, path.back().router, flits / 2);
@@ -220,7 +222,7 @@ Overload overload_of(const NetworkConfig& config, unsigned subnetwork, double no
   }
   const OutputNumbers outputs(topology);
   const LinkBundles bundles(config);
-  UnavoidableOutputs unavoidable(topology, bundles, outputs, all_vcs(config));
+  UnavoidableOutputs unavoidable(topology, bundles.routing(), outputs, all_vcs(config));
   Bisections bisections(topology, outputs);
   RandomStream random(0, "overload");
   // Of the outputs, and then of the links from the nodes.

@@ -26,6 +26,9 @@ class LinkBundles final : public Routing {
 
   [[nodiscard]] bool adaptive() const override { return routing_.adaptive(); }
 
+  /// Itself, or the network's own routing if that is the same, which may be of a quicker kind.
+  [[nodiscard]] const Routing& routing() const { return amended_ != nullptr ? *this : routing_; }
+
   /// The share of a cycle for which a flit keeps an output's bundle busy.
   [[nodiscard]] double flit_cycles(RouterPort output) const {
     const int others = amended_ != nullptr ? std::popcount(amended_->parallel_outputs(output)) : 0;

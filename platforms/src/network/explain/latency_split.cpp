@@ -1,14 +1,30 @@
 #include "network/explain/latency_split.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
+#include <charconv>
 #include <flitloom/config/detail/csv.hpp>
 
 namespace flitloom::detail {
 namespace {
 
 std::string part_columns() {
-  return fmt::format("{}_cycles\n", fmt::join(LatencyParts::names, "_cycles,"));
+  std::string text;
+  for (const char* name : LatencyParts::names) {
+    text += fmt::format("{}_cycles,", name);
+  }
+  text.back() = '\n';
+  return text;
+}
+
+/// Writes a cell and its comma, and returns their end. A table may have millions of rows, and a
+/// format string would take longer over them than the run.
+template <class Number, class... Format>
+char* put_cell(char* place, Number number, Format... format) {
+  constexpr std::size_t longest_cell = 40;
+  place = std::to_chars(place, place + longest_cell, number, format...).ptr;
+  *place = ',';
+  return place + 1;
 }
 
 }  // namespace
@@ -18,6 +34,20 @@ void LatencySplit::Sum::add(const Journey& journey) {
   flits += journey.delivery.packet.flits;
   latency_cycles += journey.delivery.cycle - journey.delivery.packet.generated;
   parts.add(journey.parts);
+}
+
+char* LatencySplit::Sum::put_cells(char* place, bool has_hops) const {
+  place = put_cell(put_cell(place, packets), flits);
+  place = latency_cycles % packets == 0
+              ? put_cell(place, latency_cycles / packets)
+              : put_cell(place, static_cast<double>(latency_cycles) / static_cast<double>(packets),
+                         std::chars_format::fixed);
+  place = put_cell(place, latency_cycles);
+  const std::size_t known = has_hops ? parts.cycles.size() : 1;
+  for (const std::uint64_t cycles : std::span(parts.cycles).first(known)) {
+    place = put_cell(place, cycles);
+  }
+  return std::fill_n(place, parts.cycles.size() - known, ',');
 }
 
 void LatencySplit::add(const Journey& journey) {
@@ -30,9 +60,8 @@ void LatencySplit::add(const Journey& journey) {
     routers_[stay.output.router].parts.add(stay.parts);
   }
   const Packet& packet = journey.delivery.packet;
-  const std::uint64_t flow = std::uint64_t{packet.source} << 32U | packet.destination;
-  if (flows_.size() < max_flows || flows_.contains(flow)) {
-    flows_[flow].add(journey);
+  if (Sum* const flow = flows_.find_or_add(packet.source, packet.destination)) {
+    flow->add(journey);
   } else {
     lacks_flows_ = true;
   }
@@ -66,27 +95,17 @@ Outcome::File LatencySplit::flows_file(std::string path,
           "source,destination,packets,flits,mean_latency,latency_cycles," + part_columns(),
           [=](const std::function<void(std::string_view)>& write) {
             constexpr std::size_t piece_bytes = 1U << 16U;
-            std::vector<std::pair<std::uint64_t, const Sum*>> rows;
-            for (const auto& [flow, sum] : split->flows_) {
-              rows.emplace_back(flow, &sum);
-            }
-            std::ranges::sort(rows);
-            std::string text;
-            for (const auto& [flow, sum] : rows) {
-              fmt::format_to(
-                  std::back_inserter(text), "{},{},{},{},{},{},{}{}\n", flow >> 32U,
-                  flow & 0xffff'ffffU, sum->packets, sum->flits,
-                  static_cast<double>(sum->latency_cycles) / static_cast<double>(sum->packets),
-                  sum->latency_cycles,
-                  fmt::join(
-                      std::span(sum->parts.cycles).first(has_hops ? LatencyParts::names.size() : 1),
-                      ","),
-                  has_hops ? "" : ",,,,,,");
-              if (text.size() > piece_bytes) {
-                write(std::exchange(text, {}));
+            constexpr std::size_t longest_row = 1024;
+            std::vector<char> piece(piece_bytes + longest_row);
+            char* end = piece.data();
+            split->flows_.for_each([&](NodeId source, NodeId destination, const Sum& sum) {
+              end = sum.put_cells(put_cell(put_cell(end, source), destination), has_hops);
+              end[-1] = '\n';
+              if (end > piece.data() + piece_bytes) {
+                write({piece.data(), std::exchange(end, piece.data())});
               }
-            }
-            write(text);
+            });
+            write({piece.data(), end});
           }};
 }
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <flitloom/platforms/detail/outcome.hpp>
-#include <unordered_map>
 
+#include "network/explain/flow_table.hpp"
 #include "network/explain/journeys.hpp"
 
 namespace flitloom::detail {
@@ -35,11 +35,13 @@ class LatencySplit {
     LatencyParts parts{};
 
     void add(const Journey& journey);
+    /// Writes its columns of flows.csv, each with a comma, and returns their end.
+    char* put_cells(char* place, bool has_hops) const;
   };
 
   Sum all_;
   std::vector<Sum> routers_;
-  std::unordered_map<std::uint64_t, Sum> flows_;
+  FlowTable<Sum> flows_{max_flows};
   bool with_tables_;
   bool lacks_flows_ = false;
 };
