@@ -16,7 +16,7 @@ function(flitloom_export_as name)
   endif()
 endfunction()
 
-# An adapter's target lets the host find the header under the name that it uses already.
+# An adapter's target puts its header on the include path, under the name of the host's own.
 foreach(host gpgpu-sim onnxim)
   string(REPLACE - _ name ${host})
   add_library(flitloom_${name} INTERFACE)

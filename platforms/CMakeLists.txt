@@ -8,7 +8,7 @@ target_link_libraries(flitloom_platforms
 flitloom_batch(flitloom_platforms experiment
   src/network/capacity.cpp src/network/experiment.cpp src/network/*fabric.cpp
   src/network/router_graph.cpp src/network/routers/* src/network/packet_files.cpp
-  src/network/saturation.cpp src/network/unavoidable_outputs.cpp)
+  src/network/saturation.cpp src/network/table_load.cpp src/network/unavoidable_outputs.cpp)
 flitloom_batch(flitloom_platforms explain src/network/explain/*)
 flitloom_batch(flitloom_platforms network COLD src/network/*)
 flitloom_batch(flitloom_platforms studies COLD src/*.cpp src/keys/* src/machine/* src/queueing/*)

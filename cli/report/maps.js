@@ -239,19 +239,34 @@ function occupancyFigure(drawn) {
 }
 
 /**
- * @param {Details} details
- * @param {string} caption
+ * Names the busiest channel, with the number by which a graph or a matrix shows its router.
+ * @param {Drawn} drawn
+ * @param {string} channel
+ * @param {number} load
  */
-function heatMaps(details, caption) {
+function bottleneckCaption(drawn, channel, load) {
+  if (!(load > 0)) return "No link carried a flit while measuring";
+  const id = drawn.routers.name.indexOf(channel.slice(0, channel.lastIndexOf(".")));
+  const where = /\.output_node/.test(channel) ? " (to a node, so not drawn)"
+    : id >= 0 && /_\d+$/.test(channel) ? ` (from router ${id})` : "";
+  return `Bottleneck: ${channel}${where}, at ${+load.toPrecision(4)} flits a cycle`;
+}
+
+/**
+ * @param {Details} details
+ * @param {string} bottleneck
+ * @param {number} load
+ */
+function heatMaps(details, bottleneck, load) {
   if (!details.links || !details.routers || !details.layout) return;
   const drawn = /** @type {Drawn} */ (details);
   if (drawn.links.from.length > 0) {
     const [svg, paint] = linkFigure(drawn);
-    const loads = drawn.links.load.map((load) => 100 * load / drawn.copies);
+    const loads = drawn.links.load.map((own) => 100 * own / drawn.copies);
     const highest = details.frames ? Math.max(d3.max(loads), ...details.frames.loads.map((frame) =>
       (d3.max(frame) || "0").charCodeAt(0) * 100 / 42 - 4800 / 42)) : d3.max(loads);
     const colour = d3.scaleSequential(HEAT).domain([0, Math.min(100, 5 * Math.ceil(highest / 5)) || 5]);
-    addColourKey(svg, colour, caption, "busy cycles (%)");
+    addColourKey(svg, colour, bottleneckCaption(drawn, bottleneck, load), "busy cycles (%)");
     paint(loads, colour);
     if (details.frames && details.frames.loads.length > 1) {
       addSlider(d3.select(svg.node().parentNode), details.frames,

@@ -67,13 +67,17 @@ function choose(design, point) {
   const details = point.details || {};
   const { limit, latency } = point.explanation || {};
   d3.select("#limit").text(limit && rows.length > 1 ? `Limit: ${limit.text}. Advice: ${limit.advice}.` : "");
-  heatMaps(details, `Bottleneck: ${point.figures["/bottleneck/channel"]}, at ` +
-    `${shown(point.figures["/bottleneck/load"])} flits a cycle`);
+  d3.select("#notes").selectAll("li").data([
+    ...point.notes.map((note) => `Note: ${note}.`),
+    ...(details.blocked ? [`Each of these waits for the next: ${details.blocked.join(", ")}.`] : []),
+  ]).join("li").text((/** @type {string} */ line) => line);
+  heatMaps(details, point.figures["/bottleneck/channel"], point.figures["/bottleneck/load"]);
   if (latency && latency.packets > 0) splitPlot(latency);
   if (details.timeline) timelinePlot(details.timeline);
   if (details.depths) depthMap(details.depths.columns, details.depths.mm);
   for (const curve of Object.values(details.curves || {})) {
     const dots = curve.x.map((x, index) => ({ x, y: curve.y[index] }));
+    if (!dots.some((dot) => dot.y > 0)) continue;
     linePlot("#details", [curve.title, curve.xLabel, curve.yLabel],
       [{ label: "", colour: COLOURS[0], dots, bare: true }]);
   }
@@ -189,7 +193,15 @@ function table() {
   }
 }
 
-/** The ten best designs. A click shows a design's first unstable point, which has its limit. */
+/**
+ * Shows the point that has a design's limit.
+ * @param {Design} design
+ */
+function chooseLimited(design) {
+  choose(design, design.points.find((point) => point.limited) || design.points[0]);
+}
+
+/** The ten best designs. */
 function ranking() {
   d3.select("#verdict").text(data.verdict);
   if (rows.length === 1) return;
@@ -197,8 +209,7 @@ function ranking() {
   for (const name of data.headings) heading.append("th").text(name);
   const body = d3.select("#ranking").append("tbody");
   for (const design of data.designs.slice(0, COLOURS.length)) {
-    const limited = design.points.find((point) => point.status !== "ok");
-    const line = body.append("tr").on("click", () => choose(design, limited || design.points[0]));
+    const line = body.append("tr").on("click", () => chooseLimited(design));
     for (const cell of design.cells) line.append("td").text(cell);
   }
 }
@@ -207,6 +218,4 @@ d3.select("h1").text(`Flitloom: ${data.title}`);
 ranking();
 overview();
 table();
-const stable = rows.filter(({ design, point }) => point.figures[ACCEPTED] === design.saturation);
-const first = stable[0] || rows[0];
-choose(first.design, first.point);
+chooseLimited(data.designs[0]);

@@ -35,6 +35,8 @@ interface Frame { step: number; place: (router: number) => number[] }
 type Painter = (values: number[], colour: any) => void;
 
 interface Details extends Partial<Drawn> {
+  /** The queues of a deadlock. */
+  blocked?: string[];
   curves?: Record<string, Curve>;
   frames?: Frames;
   timeline?: Timeline;
@@ -46,6 +48,9 @@ interface Point {
   load: string;
   status: string;
   message: string;
+  notes: string[];
+  /** Whether the design's limit is told from this point. */
+  limited: boolean;
   command: string;
   /** By JSON pointer within `results`; means over the seeds. */
   figures: Record<string, any>;

@@ -167,7 +167,6 @@ int dispatch(const Context& context) {
   app.set_version_flag("--version", "flitloom " FLITLOOM_VERSION);
   app.require_subcommand(0, 1);
   app.ignore_case()->option_defaults()->ignore_case();
-  app.footer("Example:\n  flitloom run examples/torus16.toml traffic.load_percent=70");
   RunRequest request;
   for (const Verb& verb : verbs) {
     add_run(app, verb, request);
@@ -186,6 +185,8 @@ int dispatch(const Context& context) {
   keys->add_flag("--markdown", markdown, "Print them as the table in the manual");
   keys->add_flag("--booksim", booksim, "Say what becomes of each of BookSim's keys")
       ->excludes("WORD");
+  // Subcommands that are added later would inherit it.
+  app.footer("Example:\n  flitloom run examples/torus16.toml traffic.load_percent=70");
 
   try {
     app.parse(static_cast<int>(context.arguments.size()), context.arguments.data());

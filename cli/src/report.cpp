@@ -50,8 +50,11 @@ std::string to_json(const Report& report, const RelativePaths& paths, bool with_
     detail::put_field(document["details"], name, value);
   }
   if (with_notes) {
-    document["notes"] = report.outcome.notes;
-    document["message"] = report.outcome.failure;
+    document["notes"] = Json::array();
+    for (const std::string& note : report.outcome.notes) {
+      document["notes"].push_back(paths.within(note));
+    }
+    document["message"] = paths.within(report.outcome.failure);
   }
   return document.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }

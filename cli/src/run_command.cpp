@@ -47,7 +47,8 @@ std::string report_page(const Report& report, const RunRequest& request,
                         ? stored_override(word, paths, report.settings.schema())
                         : paths.within(word));
   }
-  return single_report_html(paths.of(typed.file), shell_command(words), to_json(report, paths));
+  return single_report_html(paths.of(typed.file), shell_command(words),
+                            to_json(report, paths, true));
 }
 
 /// If one destination fails, the others still get theirs. False if one did.

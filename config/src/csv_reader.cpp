@@ -93,6 +93,7 @@ bool CsvReader::find_header(const std::function<bool(const std::string&)>& knows
                                [&](char separator) { return read_header(line, separator); });
   };
   Names comments;
+  std::string title;  // The line before, if it was one.
   for (auto line = stream_.line(); line && stream_.origin().line <= most_title_lines;
        line = stream_.line()) {
     if (knows && knows(*line)) {
@@ -109,15 +110,22 @@ bool CsvReader::find_header(const std::function<bool(const std::string&)>& knows
       ahead_ = line;
       return true;
     }
+    if (line->find_first_of("0123456789") == 0 && !title.empty() &&
+        read_header(std::exchange(title, {}), ' ', *line)) {
+      title_lines_.pop_back();
+      ahead_ = line;
+      return true;
+    }
     if (line->find_first_not_of(",;\t|\" ") != std::string::npos && !is_comment(*line) &&
         !same_name(line->substr(0, 4), "sep=")) {
+      title = *line;
       title_lines_.push_back(stream_.origin().line);
     }
   }
   return false;
 }
 
-bool CsvReader::read_header(const std::string& line, char separator) {
+bool CsvReader::read_header(const std::string& line, char separator, const std::string& below) {
   header_ = split_cells(line, separator);
   std::ranges::fill(places_, absent);
   std::size_t known = 0;
@@ -130,8 +138,10 @@ bool CsvReader::read_header(const std::string& line, char separator) {
       }
     }
   }
-  // A title may hold the same words, so with spaces between them there must be no others.
-  bool whole = separator != ' ' || known == header_.size();
+  // A title may hold the same words. So with spaces between them there must be no others, or else
+  // as many cells in the row below.
+  bool whole = separator != ' ' || known == header_.size() ||
+               (known > 0 && !below.empty() && split_cells(below, ' ').size() == header_.size());
   for (std::size_t column = 0; column < columns_.size(); ++column) {
     whole = whole && (has(column) || !columns_[column].required);
   }

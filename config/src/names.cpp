@@ -95,7 +95,10 @@ std::string nearest_name(std::string_view typed, std::span<const std::string> na
         same_name(typed, name.substr(0, typed.size()))) {
       return std::pair<std::size_t, std::size_t>(0, 0);  // A key that was cut short.
     }
-    return std::pair(std::min(whole, edits(last_part(typed), last_part(name))), whole);
+    // A slip within the table that was typed is likelier than a like key of another table.
+    const std::size_t last = edits(last_part(typed), last_part(name));
+    const bool is_guess = last > 0 && typed.find('.') != std::string_view::npos;
+    return std::pair(std::min(whole, last + (is_guess ? 1 : 0)), whole);
   });
 }
 

@@ -113,7 +113,9 @@ class AnynetReader {
     const bool numbered = word().find_first_of("0123456789") == 0;
     const bool goes_on = match_name(word(), Names{"router", "node"}).has_value();
     rest_ = line;
-    return !keyword && !(numbered && goes_on);
+    return keyword
+               ? !numbered && !goes_on && line.find_first_of("0123456789") == std::string_view::npos
+               : !(numbered && goes_on);
   }
 
   bool has_word() { return !(rest_ = detail::trimmed(rest_)).empty(); }

@@ -31,7 +31,12 @@ const char* attempt(Step step) {
 std::unique_lock<std::mutex> lock_constructors();
 
 struct Context : VerilatedContext {
-  Context() { threads(1); }
+  Context() {
+    threads(1);
+    // Without any arguments, $test$plusargs would end the run.
+    const char* name = "flitloom";
+    commandArgs(1, &name);
+  }
 
   /// Makes it this thread's context. A cycle lasts a nanosecond.
   void enter(std::uint64_t cycle) {

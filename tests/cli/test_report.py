@@ -50,7 +50,8 @@ def test_a_sweep(browser, tmp_path):
         assert words in titles
     assert "pJ" not in titles  # All three spend the same on a flit, so that front would be empty.
     verdict = texts(browser, "#verdict")[0]
-    assert "router.vcs=4" in verdict and " Its limit is " in verdict
+    assert "router.vcs=4" in verdict and " its limit is " in verdict
+    assert texts(browser, "#limit")[0].split(". Advice")[0].removeprefix("Limit: ") in verdict
     assert [row.split()[-1] for row in texts(browser, "#ranking tbody tr")] == [
         f"router.vcs={vcs}" for vcs in (4, 2, 1)]
     assert "Bottleneck: router_" in texts(browser, "#details")[0]
@@ -122,3 +123,18 @@ def test_names_stay_text(browser, tmp_path):
     assert name in texts(browser, "h1")[0]
     assert "traffic.pattern=</script><b>" in texts(browser, "td")
     assert not browser.find_elements(By.CSS_SELECTOR, "img, td b")
+
+
+def test_a_page_keeps_the_warnings_of_its_run(browser, tmp_path):
+    page = tmp_path / "page.html"
+    mesh = [EXAMPLES / "mesh8-vc.toml", "run.precision=0", "run.drain=0", "--report", page]
+    flitloom("run", *mesh, "network.size=32x32", "traffic.flit_rate=0.02", "run.warmup=10",
+             "run.cycles=20")
+    load(browser, page)
+    assert "may be saturated" in texts(browser, "#notes")[0]
+    assert "Nothing holds it back" not in texts(browser, "#verdict")[0]
+
+    flitloom("run", *mesh, "traffic.flit_rate=0.9", "router.routing=unrestricted-adaptive",
+             "router.vcs=1", "router.vc_depth=2", "run.warmup=500")
+    assert not [title for title in load(browser, page) if "distribution" in title]
+    assert "waits for the next: " in texts(browser, "#notes")[0]

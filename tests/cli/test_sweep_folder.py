@@ -2,7 +2,8 @@
 import json
 import shlex
 
-from command import TORUS, flitloom
+import pytest
+from command import EXAMPLES, SANITIZED, TORUS, flitloom
 from sweeps import rows_of, sweep
 
 SMALL = [TORUS, "network.size=3x3", "run.cycles=200", "traffic.flit_rate=0.1"]
@@ -54,3 +55,11 @@ def test_a_design_that_can_deadlock_is_marked_and_never_first(tmp_path):
     best, worst = text.splitlines()[1:3]
     assert best.endswith("=valiant") and worst.endswith("=unrestricted-adaptive (can deadlock)")
     assert '"fault":"can deadlock"' in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.skipif(SANITIZED, reason="it takes millions of routing decisions")
+def test_a_search_for_deadlock_that_is_cut_short_says_so(tmp_path):
+    done = flitloom("sweep", EXAMPLES / "mesh8-vc.toml", "network.size=32x32", "run.cycles=100",
+                    "run.precision=0", "traffic.flit_rate=0.01,0.02", "--out", tmp_path)
+    assert "run 'flitloom check' on the design" in done.stderr
+    assert [row.get("can_deadlock", "") for row in rows_of(tmp_path)] == ["", ""]

@@ -12,6 +12,7 @@ SHORT = ["run.warmup=0", "run.cycles=50", "network.size=[4,4]"]
     [
         ("[network]\ntopolgy = 'mesh'", 2, "did you mean 'network.topology'"),
         ("[netwrk]\nsize = [4, 4]", 2, "did you mean 'network.size'"),
+        ("[router]\nvsc = 3", 2, "did you mean 'router.vcs'"),
         ("\nseed = 3", 2, "did you mean 'run.seed'"),
         ("[network]\ntopology = 'tours'", 2, "did you mean 'torus'"),
         ("[network]\n\nsize = [0, 4]", 3, "network.size must be a list of whole numbers from 1"),

@@ -1,7 +1,9 @@
 """The Python package, from the build folder."""
+import copy
 import csv
 import itertools
 import os
+import pickle
 import random
 import signal
 import subprocess
@@ -176,3 +178,14 @@ def test_the_examples(tmp_path):
     os.environ["MPLCONFIGDIR"] = str(tmp_path)
     run(sys.executable, EXAMPLES / "python/curve.py", tmp_path / "curve.svg")
     assert "latency (cycles)" in (tmp_path / "curve.svg").read_text()
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda one: pickle.dumps(one, 0)])
+def test_a_network_cannot_be_copied(duplicate):
+    with pytest.raises(TypeError, match="cannot be copied"):
+        duplicate(flitloom.Network(MESH, SMALL))
+
+
+def test_an_option_that_needs_a_value_does_not_take_the_file_for_it():
+    with pytest.raises(TypeError, match="engine takes a value"):
+        flitloom.run(MESH, SHORT, engine=True)

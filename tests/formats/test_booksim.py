@@ -189,7 +189,8 @@ def test_the_keys_of_a_fork_get_a_notice(saved):
     assert ", ".join(map(repr, own)) in notices(file)
     assert "unknown BookSim key 'link_lanes'" in refusal(file, "--strict")
     assert "unknown BookSim key 'link_lanes'" in refusal(MESH, "link_lanes=2")
-    assert "only for a program that embeds the network: flit_size" in notices(MESH, "flit_size=2")
+    assert "embeds the network, so run and convert leave them out: flit_size" in notices(
+        MESH, "flit_size=2")
 
 
 # The figures of these two tests are BookSim 2's.
@@ -319,3 +320,8 @@ def test_damaged_files_are_converted_or_refused(tmp_path, victim):
 def test_the_manual_lists_every_key():
     table = flitloom("keys", "--booksim").stdout
     assert "`num_vcs=16`" in table and table in (ROOT / "docs" / "booksim.md").read_text()
+
+
+def test_a_list_by_class_is_checked_for_every_class():
+    assert "is not modelled" in refusal(MESH, "classes=2", "measure_stats={1,0}")
+    assert "counts, for all classes" in notices(MESH, "classes=2", "stopping_thres={0.05,0.001}")

@@ -115,7 +115,7 @@ def test_the_clock_of_a_table_includes_the_reset(saved, tmp_path):
     assert [row[0] for row in rows if row[1] != 2] == [10, 11, 12]
     assert len(rows) == approx(0.01 * 10000, rel=0.3)
     said = notices(*case)
-    assert "line 2: a probability above 1" in said and "line 3: the flow is off" in said
+    assert "line 2: a probability below 0 or above 1" in said and "line 3: the flow is off" in said
 
 
 @pytest.mark.parametrize("content", [

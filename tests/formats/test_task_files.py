@@ -125,3 +125,21 @@ def test_a_damaged_chakra_file_is_refused(tasks):
         assert words in refusal(tasks.mesh, chakra)
     first.unlink()
     assert "rank 0 is missing" in refusal(tasks.mesh, chakra)
+
+
+def test_chakra_ranks_that_are_missing_get_a_notice(tasks):
+    whole = [record(1, "compute", us=1),
+             record(2, "collective", [1], comm_type=0, comm_size=64, pg_name="0")]
+
+    def said(*ranks):
+        return notices(tasks.mesh, write_chakra(tasks.folder, ranks), verb="run")
+
+    assert "only 3 of the 4 ranks use the group '0'" in said(whole, whole, whole[:1], whole)
+    assert "rank 2 has no records" in said(whole, whole, [], whole)
+    assert "4 ranks, so only so many of the 16 nodes" in said(*[whole] * 4)
+    assert said(*[whole] * 16) == ""
+
+
+def test_peers_with_a_comma_between_them_are_not_one_number(tasks):
+    tasks.file.write_text('node,operation,peers,bytes\n2,multicast,"1,0",8\n')
+    assert "with blanks between them" in refusal(tasks.mesh, f"traffic.tasks={tasks.file}")

@@ -10,8 +10,9 @@ STATEMENTS = "topology = mesh;\nk = 3;\nrouting_function = dor;\n"
 @pytest.mark.parametrize("text", [
     "# My mesh\n" + STATEMENTS + "# k = 5;\n", STATEMENTS.replace("3;", "3; # the radix"),
     "/* k = 5;\n n = 3; */" + STATEMENTS, "My 3x3 mesh\n\n" + STATEMENTS,
-    STATEMENTS.replace("mesh", '"mesh"'),
-], ids=range(5))
+    STATEMENTS.replace("mesh", '"mesh"'), "Topology study\n" + STATEMENTS,
+    "Mesh, k=3\n" + STATEMENTS,
+], ids=range(7))
 def test_a_booksim_file(text, saved):
     assert results(saved("typed", text), *SHORT) == results(saved("plain", STATEMENTS), *SHORT)
 
@@ -19,6 +20,8 @@ def test_a_booksim_file(text, saved):
 def test_a_title_above_a_graph_or_a_noxim_file(saved, small_mesh):
     graph = saved("net", "Chip 2, as built\nrouter 0 node 0 node 1\n")
     case = [small_mesh, "topology=anynet", "routing_function=min", f"network_file={graph}"]
+    assert "net:1: this text was skipped" in notices(*case)
+    saved("net", "Router graph of my chip\nrouter 0 node 0 node 1\n")
     assert "net:1: this text was skipped" in notices(*case)
     saved("net", "routr 0 node 0\nrouter 0 node 0 node 1\n")
     assert "not 'routr'" in refusal(*case)
@@ -28,7 +31,9 @@ def test_a_title_above_a_graph_or_a_noxim_file(saved, small_mesh):
 @pytest.mark.parametrize("text", [
     "# cycle,source,destination\n3,0,9\n", "cycle,source,destination\n#first\n3,0,9 # one\n",
     "| cycle | source | destination |\n|---|---|---|\n| 3 | 0 | 9 |\n",
-], ids=range(3))
+    "cycle source destination remark\n3 0 9 7\n",
+    "cycle source destination list\ncycle,source,destination\n3,0,9\n",
+], ids=range(5))
 def test_a_packet_list(text, saved):
     plain = saved("plain.csv", "cycle,source,destination\n3,0,9\n")
     assert results(MESH, f"traffic.trace={saved('typed.csv', text)}") == results(
@@ -38,6 +43,11 @@ def test_a_packet_list(text, saved):
 @pytest.mark.parametrize("key, text, words", [
     ("table", "0 1 0.5%\n", "write a rate as a fraction"),
     ("table", "dst src pir\n0 1 0.1\n", "must be in the order source, destination, pir"),
+    ("table", "dst,src,rate\n0,1,0.1\n", "must be in the order source, destination, pir"),
+    ("table", "0,5,#DIV/0!,0.03\n", "the spreadsheet's error #DIV/0!"),
+    ("table", "#REF!,5,0.02\n0,5,0.02\n", "the spreadsheet's error #REF!"),
+    ("table", "0 5 0.02 0.02 0 2,000 4,000\n", "t_off must be a whole number"),
+    ("trace", "0 1\n-1 2 3\n", "a source and a destination, or -1"),
     ("trace", "destination,source\n1,0\n", "must be in the order source, destination"),
 ])
 def test_rows_that_would_be_misread(key, text, words, saved):
@@ -59,3 +69,11 @@ def test_one_row_for_all_routers_and_a_pasted_size(saved):
     assert found["hops"] == 1
     assert results(MESH, "network.size=3\u00d73", *SHORT) == results(
         MESH, "network.size=3x3", *SHORT)
+
+
+def test_a_rate_in_quotes_or_below_zero(saved):
+    def table(text):
+        return [MESH, f"traffic.table={saved('rows', text)}", *SHORT]
+
+    assert results(*table('0,5,"0,1"\n')) == results(*table("0 5 0.1\n"))
+    assert "below 0 or above 1" in notices(*table("0 5 -0.02\n"))

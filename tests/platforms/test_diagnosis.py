@@ -22,7 +22,7 @@ def limit_of(*case):
     (["router.vcs=1"], "virtual channels", "router.vcs", None),
     (["traffic.pattern=hot-spot", "traffic.hot_spot_nodes=27", "traffic.hot_spot_fraction=0.2"],
      "ejection", "network.subnetworks", None),
-    (SLOW_LINK, "slow link", "link.*.bytes", "link.slow.clock_ratio=1"),
+    (SLOW_LINK, "slow link", "link.*.bytes", None),
     (["network.topology=crossbar", "network.radix=16", "router.routing=destination-tag",
       "router.vcs=8", "traffic.flit_rate=0.95"], "allocator", "router.input_speedup", None),
     (["traffic.pattern=bit-complement"], "channel", "network.subnetworks", None),
@@ -35,13 +35,19 @@ def limit_of(*case):
     (["group.memory.nodes=[0,1]", "traffic.targets=memory", "traffic.request_bytes=256",
       "endpoint.bytes_per_cycle=4", "traffic.flit_rate=0.02"], "endpoints",
      "endpoint.bytes_per_cycle", "endpoint.bytes_per_cycle=16"),
+    (["router.buffer_policy=shared", "router.buffer_flits=6"], "credits", "router.buffer_flits",
+     None),
+    (["traffic.pattern=bit-complement", "traffic.request_reply=true"], "channel",
+     "network.subnetworks", None),
+    (["router.kind=cut-through", "router.injection_queue=1", "traffic.flit_rate=0.4"],
+     "injection queue", "router.injection_queue", "router.injection_queue=8"),
     (CLOSED, "outstanding", "traffic.max_outstanding", "traffic.max_outstanding=4"),
 ])
 def test_a_planted_cause_is_named_and_its_advice_helps(planted, cause, key, remedy):
     before = report(*MESH, *planted)
     limit = before["explanation"]["limit"]
     assert (limit["cause"], limit["key"]) == (cause, key)
-    remedies = [remedy] if remedy else re.findall(r"[\w.]+=[\w-]+", limit["advice"])
+    remedies = [remedy] if remedy else re.findall(r"[\w.]+=[\w.-]*\w", limit["advice"])
     after = report(*MESH, *planted, *remedies)
     assert after["results"]["accepted_flit_rate"] > 1.1 * before["results"]["accepted_flit_rate"]
 
@@ -105,3 +111,25 @@ def test_engines_tiles_and_ranks_agree(design):
             assert report(*case, *engine, f"engine.routers={routers}")["explanation"] == expected
     for routers in ("modules", "tiles") if HAS_MPI else ():
         assert report(*case, f"engine.routers={routers}", ranks=2)["explanation"] == expected
+
+
+def test_repeats_leave_a_full_channel_full():
+    limit = limit_of(*MESH, "traffic.pattern=transpose", "traffic.flit_rate=0.2", "run.repeats=3")
+    assert (limit["cause"], limit["use"][0]) == ("channel", pytest.approx(1, abs=0.02))
+
+
+def test_sources_that_avoid_a_slow_link_do_not_raise_the_rate_that_it_allows():
+    # Four sources of the row each send 32 of 63 packets over it, and it carries 0.25 flits a cycle.
+    limit = limit_of(*MESH, "link.thin.between=3-4", "link.thin.bytes=4", "traffic.flit_rate=0.3")
+    assert limit["flit_rate"][0] == pytest.approx(0.25 / (4 * 32 / 63), rel=0.25)
+
+
+def test_slow_links_between_dies_are_named_before_they_are_quite_full():
+    case = [EXAMPLES / "chips/chiplets.toml", "traffic.flit_rate=0.15", "run.cycles=2000"]
+    limit = limit_of(*case)
+    assert limit["cause"] == "slow link" and "link.between_dies.bytes=" in limit["advice"]
+
+
+def test_copies_of_a_multicast_are_not_taken_for_what_nodes_send(tasks):
+    limit = limit_of(*tasks.case([",0,multicast,1..15,16000"]))
+    assert not [name for name in limit["channels"] if name.startswith("the link from node")]

@@ -164,3 +164,10 @@ def test_the_chip_has_its_published_hop(tasks):
 ])
 def test_bad_endpoints_are_refused(overrides, words):
     assert words in refusal(CHIP, *overrides)
+
+
+@pytest.mark.parametrize("size", [16, 64, 65, 1000])
+def test_writes_that_arrive_side_by_side_keep_to_the_queue(tasks, size):
+    rows = [f",{node},write,0,{size}" for node in range(1, 9)]
+    assert tasks.cycles(rows, "endpoint.queue=1", "endpoint.service_cycles=10000") == pytest.approx(
+        8 * 10000, rel=0.01)

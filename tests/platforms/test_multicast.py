@@ -129,3 +129,27 @@ def test_trees_that_deadlock_are_found(tasks):
 ])
 def test_routers_that_cannot_copy_are_refused(tasks, override, words):
     assert words in refusal(*tasks.case([",0,multicast,1 2,64"], override))
+
+
+DIES = ["network.dies=[2]", "network.gateways=[5,10]"]
+
+
+def test_a_tree_enters_a_die_by_one_gateway(tasks):
+    def links(flits):
+        return tasks.run([f",5,multicast,16..31,{16 * flits}"], *DIES)["flit_hops"]
+
+    # To the bridge, to the other bridge, to its gateway, and to the other 15 routers.
+    assert links(80) - links(40) == 40 * (3 + 15)
+    assert check(*tasks.case([",5,multicast,16..31,999"], *DIES))["status"] == "ok"
+
+
+def test_a_range_may_count_down(tasks):
+    assert tasks.run([f",{node},broadcast,3..0,999" for node in range(4)]) == tasks.run(
+        [f",{node},broadcast,3 2 1 0,999" for node in range(4)])
+
+
+def test_a_rectangle_lies_on_one_die_and_in_its_own_subnetwork(tasks):
+    assert "on one die" in refusal(*tasks.case([",0,multicast,box:3..16,1"], *DIES))
+    found = tasks.run([",0,multicast,box:0..5,1,,,1"], "subnetwork.0.size=[8,2]",
+                      "subnetwork.1.size=[4,4]")
+    assert found["transfers"]["bytes"] == 4

@@ -3,7 +3,7 @@ import collections
 import random
 
 import pytest
-from command import EXAMPLES, SANITIZED, TORUS, assert_engines_agree, flitloom, results
+from command import EXAMPLES, SANITIZED, TORUS, assert_engines_agree, check, flitloom, results
 
 TRANSPOSED = [EXAMPLES / "three-routers.toml", "router.routing=dor"]
 
@@ -112,3 +112,18 @@ def test_a_run_that_is_too_short_says_what_to_lengthen(overrides, words):
 ])
 def test_an_overload_is_not_ok_while_the_network_fills_or_rejects(overrides, small_mesh):
     assert results(small_mesh, *overrides.split())["status"] != "ok"
+
+
+@pytest.mark.parametrize("rows, busiest", [
+    ("0 3 {0}\n1 3 {0}\n", 2 * 4), ("".join(f"{node} 0 {{0}}\n" for node in range(1, 16)), 15 * 4),
+    ("0 3 {0} {0} 0 51 100\n1 3 {0} {0} 49 100 100\n", 4),
+], ids=["two flows", "hot spot", "in turns"])
+@pytest.mark.parametrize("routing", ["dor", "o1turn"])
+def test_a_table_is_judged_by_its_rates(rows, busiest, routing, saved):
+    def case(use):
+        return [EXAMPLES / "mesh8-vc.toml", "network.size=4x4", f"router.routing={routing}",
+                f"traffic.table={saved('flows', rows.format(use / busiest))}", "run.cycles=1000"]
+
+    assert results(*case(1.05), "run.seed=2")["status"] == "saturated"
+    assert results(*case(0.3))["status"] == "ok"
+    assert check(*case(0.3))["busiest_use"] == pytest.approx(0.3)

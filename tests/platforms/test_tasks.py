@@ -155,7 +155,7 @@ def test_ids_stay_text(tasks):
 
 @pytest.mark.parametrize("override, words", [
     ("traffic.record=r.csv", "traffic.deliveries lists them"), ("run.repeats=2", "only one run"),
-    ("engine.routers=tiles", "tiles do not model endpoints"),
+    ("engine.routers=tiles", "tasks need (traffic.tasks"),
     ("traffic.header_flits=4", "raise traffic.packet_flits"),
     ("wave.file=w.vcd", "cannot have endpoints or tasks"),
 ])

@@ -133,24 +133,54 @@ def test_sources_are_read_as_projects_keep_them(tmp_path, monkeypatch, saved):
     shutil.copy(PINS / "wormhole_switch.sv", project)
     shutil.copy(CREDIT, project)
     (project / "credit_router.sv").write_text(
-        '`include "depth.svh"\n' +
+        '`include "depth.inc"\n' +
         (PINS / "credit_router.sv").read_text().replace("credits <= DEPTH", "credits <= `START"))
     case = [project / "credit.toml", "verilog.credit.include_folders=head ers",
             "verilog.credit.defines=PLENTY=4", packets(saved, (0, 0, 3, 8))]
 
     def latency_with(text):
-        (project / "head ers/depth.svh").write_text(text)
+        (project / "head ers/depth.inc").write_text(text)
         return report(*case)["results"]["latency"]["max"]
 
     assert latency_with("`define START `PLENTY\n") == 11
     assert latency_with("`define START 1\n") > 20
     (project / "first").mkdir()
     case[1] = "verilog.credit.include_folders=first,head ers"
-    (project / "first/depth.svh").write_text("`define START `PLENTY\n")
+    (project / "first/depth.inc").write_text("`define START `PLENTY\n")
     assert latency_with("`define START 1\n") == 11
-    (project / "first/depth.svh").unlink()
+    (project / "first/depth.inc").unlink()
     case[1] = "verilog.credit.include_folders=head ers"
     assert "verilating" not in flitloom("run", *case).stderr
-    (project / "head ers/depth.svh").write_text(
+    (project / "head ers/depth.inc").write_text(
         "`define START 1\n" + "wire [1:0] a = 7;\n" * 50 + "(")
     assert refusal(*case).splitlines()[1].startswith("%Error")
+
+
+def edited_example(folder, old, new):
+    for name in ("credit.toml", "wormhole_switch.sv"):
+        shutil.copy(PINS / name, folder)
+    text = (PINS / "credit_router.sv").read_text()
+    assert text.count(old) == 1
+    (folder / "credit_router.sv").write_text(text.replace(old, new))
+    return folder / "credit.toml"
+
+
+def test_a_gated_falling_edge_is_seen_and_plusargs_may_be_tested(tmp_path):
+    # Credits that are caught half a cycle later are still there for the next rising edge.
+    case = ["verilog.credit.parameters=DEPTH=2", "verilog.credit.credits=2", *SHORT,
+            "traffic.flit_rate=0.25"]
+    gated = edited_example(
+        tmp_path, "assign credit_in =",
+        'initial if ($test$plusargs("debug")) $fatal;\n'
+        "wire clk_n = ~clk & rst_n;\nalways_ff @(posedge clk_n) credit_in <=")
+    assert results(gated, *case) == results(CREDIT, *case)
+
+
+def test_another_version_of_verilator_builds_again(tmp_path, monkeypatch):
+    stand_in = tmp_path / "verilator"
+    stand_in.write_text('#!/bin/sh\n[ "$1" = --version ] && exec echo Verilator 5.007\n'
+                        'echo "%Error: the other version was asked" >&2; exit 1\n')
+    stand_in.chmod(0o755)
+    assert results(CREDIT, *SHORT)["status"] == "ok"
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
+    assert "the other version was asked" in refusal(CREDIT, *SHORT)

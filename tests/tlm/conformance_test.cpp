@@ -266,8 +266,8 @@ TEST(TlmRules, DebugTransportKeepsTheLengthAndCountsOnlyBytesInRange) {
 
 TEST(TlmRules, ATargetMayHaveTwoRanges) {
   Pair pair("pair", mesh(false), {.allow_dmi = true});
-  pair.noc.connect(3, pair.memory.socket, {0x9000, 0x100}, TlmStyle::blocking, 0x200);
-  EXPECT_THROW(pair.noc.connect(4, pair.memory.socket, {0xa000, 1}), ModelError);
+  pair.noc.connect(3, pair.far_checker.in, {0x9000, 0x100}, TlmStyle::blocking, 0x200);
+  EXPECT_THROW(pair.noc.connect(4, pair.far_checker.in, {0xa000, 1}), ModelError);
   pair.memory.bytes[0x204] = 7;
   in_a_thread([&] {
     for (const std::uint64_t address : {0x1204U, 0x9004U}) {

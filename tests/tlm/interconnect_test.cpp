@@ -143,7 +143,7 @@ TEST(Tlm, OverlappingRangesAreRefusedByName) {
         pair.noc.connect(1, other.socket, {0x1fff, 16});
       },
       testing::ThrowsMessage<ModelError>(testing::AllOf(
-          HasSubstr("'other.socket' at 0x1fff"), HasSubstr("overlaps 'pair.memory.socket'"))));
+          HasSubstr("'other.socket' at 0x1fff"), HasSubstr("overlaps 'pair.far_checker.in'"))));
   EXPECT_THROW(pair.noc.connect(16, other.socket, {0x2000, 16}), ModelError);
 }
 

@@ -5,6 +5,7 @@
 #include <flitloom/hw/topology/grid.hpp>
 #include <flitloom/tlm/interconnect.hpp>
 
+#include "tlm/checker.hpp"
 #include "tlm/devices.hpp"
 
 namespace flitloom::test {
@@ -22,6 +23,8 @@ struct Pair : sc_core::sc_module {
   TlmInterconnect noc;
   Memory memory{"memory"};
   tlm_utils::simple_initiator_socket<Pair> socket{"socket"};
+  Checker near_checker{"near_checker"};
+  Checker far_checker{"far_checker"};
   std::array<unsigned char, 16> data{};
   Payload payload;
   std::vector<std::pair<std::uint64_t, std::uint64_t>> invalidated;
@@ -31,8 +34,10 @@ struct Pair : sc_core::sc_module {
       : sc_module(name), noc("noc", design, options) {
     memory.dawdles = false;
     socket.register_invalidate_direct_mem_ptr(this, &Pair::invalidate);
-    noc.connect(0, socket);
-    noc.connect(3, memory.socket, {0x1000, memory_bytes});
+    socket.bind(near_checker.in);
+    noc.connect(0, near_checker.out);
+    noc.connect(3, far_checker.in, {0x1000, memory_bytes});
+    far_checker.out.bind(memory.socket);
   }
 
   void invalidate(sc_dt::uint64 first, sc_dt::uint64 last) {

@@ -75,7 +75,9 @@ std::vector<TileLack> what_tiles_lack(const VcDesign& design) {
        "switch_allocation_cycles");
   const std::string too_long = fmt::format(" of more than {} cycles", max_link_cycles);
   lack(design.credit_cycles > max_link_cycles, "a credit delay" + too_long, "credit_cycles");
-  lack(longest_link_cycles(*design.topology) > max_link_cycles, "links" + too_long, "");
+  lack(longest_link_cycles(*design.topology) > max_link_cycles,
+       "links" + too_long + " (network.link_cycles, network.node_link_cycles, link.NAME.cycles)",
+       "");
   return lacks;
 }
 

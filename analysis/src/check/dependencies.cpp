@@ -87,6 +87,7 @@ Verdict check_subnetwork(const NetworkConfig& config, bool quick) {
     cycle = among_escapes.find_cycle();
     verdict.proof = cycle.empty() ? "escape channels" : "";
   }
+  verdict.cut_short = explorer.cut_short();
   for (std::size_t index = 0; verdict.proof.empty() && index < cycle.size(); ++index) {
     const unsigned vcs = all.size() / outputs.size();
     verdict.cycle.push_back(
@@ -116,6 +117,7 @@ Verdict check_deadlock(const NetworkConfig& config, bool quick) {
       return own;
     }
     all.sampled = all.sampled || own.sampled;
+    all.cut_short = all.cut_short || own.cut_short;
     all.proof = all.proof.empty() || all.proof == "acyclic" ? own.proof : all.proof;
   }
   if (config.endpoints) {

@@ -12,6 +12,7 @@ struct Verdict {
   std::vector<std::string> cycle;  ///< Then, channels of which each may wait for the next.
   std::string replies;             ///< With endpoints, why no reply can be stuck behind requests.
   bool sampled = false;            ///< The routing draws numbers or reads loads.
+  bool cut_short = false;          ///< A quick search has left out some pairs of nodes.
   std::uint64_t unreachable_pairs = 0;
   std::vector<std::string> unreachable;  ///< The first few.
 

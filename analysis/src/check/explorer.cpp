@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cstring>
+#include <flitloom/hw/routing/detail/table_routing.hpp>
 #include <flitloom/hw/routing/detail/trees.hpp>
 #include <set>
 
@@ -10,7 +11,9 @@ namespace flitloom::detail {
 namespace {
 
 constexpr double max_calls = 1e9;
-constexpr std::uint64_t least_quick_calls = 200'000;
+constexpr std::uint64_t least_quick_calls = 2'000'000;
+// One entry of a table can close a cycle, whereas an algorithm does the same everywhere.
+constexpr std::uint64_t least_quick_calls_of_a_table = 100'000'000;
 constexpr std::uint64_t quick_calls_per_channel = 50;
 
 }  // namespace
@@ -46,6 +49,10 @@ void Explorer::explore(const std::vector<bool>* anchors, const Step& step, const
   calls_ = 0;
   const NodeId nodes = topology_.nodes();
   double pairs = 0;
+  const std::uint64_t quick_calls =
+      quick_calls_per_channel * channels() +
+      (dynamic_cast<const TableRouting*>(&routing_) != nullptr ? least_quick_calls_of_a_table
+                                                               : least_quick_calls);
   // Sources go in the inner loop, so that the first pairs are typical of all.
   for (NodeId shift = 0; shift < nodes; ++shift) {
     for (NodeId source = 0; source < nodes; ++source) {
@@ -59,7 +66,8 @@ void Explorer::explore(const std::vector<bool>* anchors, const Step& step, const
       if (!reached) {
         loss(source, destination);
       }
-      if (quick_ && calls_ > least_quick_calls + quick_calls_per_channel * channels()) {
+      if (quick_ && calls_ > quick_calls) {
+        cut_short_ = true;
         return;
       }
       if (!quick_ && ++pairs >= 32 &&

@@ -36,6 +36,8 @@ class Explorer final : private OutputLoads {
 
   [[nodiscard]] std::uint32_t channels() const { return outputs_.size() * vcs_; }
   [[nodiscard]] bool sampled() const { return sampled_; }
+  /// Whether a quick search has left out some pairs of nodes.
+  [[nodiscard]] bool cut_short() const { return cut_short_; }
   [[nodiscard]] bool has_sound_escapes() const { return has_escapes_ && !takes_occupied_; }
 
  private:
@@ -63,6 +65,7 @@ class Explorer final : private OutputLoads {
   const OutputNumbers& outputs_;
   const VcDesign* design_;  // Null for other routers.
   bool quick_;
+  bool cut_short_ = false;
   unsigned vcs_ = 1;
   std::vector<std::pair<PacketKind, VcRange>> classes_;
   mutable RandomStream random_{1, "check"};

@@ -98,6 +98,16 @@ void add_capacity(Outcome& outcome, const NetworkConfig& config) {
   outcome.say("  bounded by", capacity.bound_text);
 }
 
+void add_table_load(Outcome& outcome, const Overload& busiest) {
+  if (busiest.place.empty()) {
+    return;
+  }
+  outcome.add("busiest_channel", busiest.place);
+  outcome.add("busiest_use", busiest.flits);
+  outcome.say("Busiest channel", fmt::format("{}, of which the table's steady flows ask {:.3g}%",
+                                             busiest.place, 100 * busiest.flits));
+}
+
 class Check final : public Model {
  public:
   /// A disconnected network has no configuration.
@@ -120,6 +130,8 @@ class Check final : public Model {
     add_distances(outcome, distances_.hops);
     if (config_ && verdict.unreachable_pairs == 0 && config_->workload.pattern) {
       add_capacity(outcome, *config_);
+    } else if (config_ && verdict.unreachable_pairs == 0 && has_table_of_flows(*config_)) {
+      add_table_load(outcome, busiest_under_table(*config_));
     }
     return outcome;
   }
@@ -142,7 +154,9 @@ class Screen final : public Model {
                             const ProgressWatcher& /*watcher*/) const override {
     const Verdict verdict = config_ ? check_deadlock(*config_, true) : Verdict();
     Outcome outcome;
-    outcome.add("status", std::string(verdict.cycle.empty() ? "ok" : "deadlock"));
+    outcome.add("status", std::string(!verdict.cycle.empty() ? "deadlock"
+                                      : verdict.cut_short    ? "undecided"
+                                                             : "ok"));
     outcome.add("cycle", verdict.cycle);
     return outcome;
   }

@@ -211,6 +211,10 @@ class Sweep {
       if (design.screen && !design.screen->report.contains("engine")) {
         note("a design could not be searched for deadlock: " +
              design.screen->report.value("message", ""));
+      } else if (design.screen && design.screen->status() == "undecided") {
+        note(
+            "the search for deadlock took only a sample of a large network's routes; run "
+            "'flitloom check' on the design that you choose");
       }
     }
     if (seen.size() > most_notes + 1) {

@@ -147,6 +147,8 @@ std::string report_html(const std::string& title, const std::vector<Design>& des
       Json entry = {{"load", first.load},
                     {"status", worst_status(replicas)},
                     {"message", first.report.value("message", "")},
+                    {"notes", first.report.value("notes", Json::array())},
+                    {"limited", &first == &design.limited_point()},
                     {"command", first.command},
                     {"explanation", first.report.value("explanation", Json())},
                     {"figures", Json::object()},

@@ -61,7 +61,13 @@ std::string of_ranking(const std::vector<Rank>& order, const Merit& merit, const
 
 std::string of_limit(const Point& point) {
   if (const std::string limit = text_at(point, "/explanation/limit/text"); !limit.empty()) {
-    return fmt::format("Its limit is {}; {}.", limit, text_at(point, "/explanation/limit/advice"));
+    return fmt::format("{} limit is {}; {}.",
+                       point.load.empty() ? "Its" : "At a load of " + point.load + " its", limit,
+                       text_at(point, "/explanation/limit/advice"));
+  }
+  if (!point.report.value("notes", Json::array()).empty() &&
+      point.report.value("message", "").empty()) {
+    return "The notes below say what to keep in mind.";
   }
   if (const auto load = point.figure("/bottleneck/load"); load && point.status() == "ok") {
     return fmt::format(

@@ -30,6 +30,9 @@ def _program() -> Path:
 
 def _call(verb: str, file: File, words: list[str], **options: object) -> tuple[int, str, str]:
     """Returns the exit status, the output and the complaint. Notes become warnings."""
+    for name, value in options.items():
+        if isinstance(value, bool) and name not in ("json", "strict"):
+            raise TypeError(f"{name} takes a value, not {value}")
     flags = [f"--{name}" + ("" if value is True else f"={text_of(name, value)}")
              for name, value in options.items() if value is not None and value is not False]
     name = path_of(file)

@@ -3,7 +3,7 @@ import enum
 import json
 import os
 import warnings
-from typing import Any, NamedTuple, Optional
+from typing import Any, NamedTuple, NoReturn, Optional
 
 from . import _core
 from ._errors import Notice
@@ -49,6 +49,9 @@ class Network:
                                    [os.fsencode(word) for word in assignments(overrides)])
         for notice in self.notices:
             warnings.warn(notice, Notice, stacklevel=2)
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Network cannot be copied or pickled; make another from the same file")
 
     @property
     def nodes(self) -> int:

@@ -14,8 +14,7 @@ namespace {
 
 void refuse_what_is_not_modelled(detail::Assignments& from) {
   for (const auto& [name, given] : from.given()) {
-    if (given.key.status == detail::ForeignKey::Status::only_default &&
-        !same_name(from.text(name), given.key.fallback)) {
+    if (given.key.status == detail::ForeignKey::Status::only_default && !from.is_default(name)) {
       from.refuse(name, fmt::format("{} would change the result and is not modelled; only {} is",
                                     in_quotes(given.text), given.key.fallback));
     }

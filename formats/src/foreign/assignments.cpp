@@ -53,6 +53,20 @@ bool Assignments::knows(std::string_view name) const {
                              [&](const ForeignKey& key) { return same_name(name, key.name); });
 }
 
+// A line that starts with a key is a faulty statement, unless it reads as a sentence does.
+bool Assignments::is_title(std::string_view line, char sign) const {
+  if (line.find(';') != std::string_view::npos || line.find_first_of("-%[{/") == 0) {
+    return false;
+  }
+  if (const std::size_t place = line.find(sign); place != std::string_view::npos) {
+    return sign == '=' && line.find(", ") < place;
+  }
+  const std::size_t gap = line.find_first_of(" \t=:");
+  return !knows(line.substr(0, gap)) ||
+         (gap != std::string_view::npos && line[gap] == ' ' && line[0] >= 'A' && line[0] <= 'Z' &&
+          line.find_first_of("0123456789", gap) != gap + 1);
+}
+
 std::string Assignments::without_titles(std::string_view text, char sign) {
   std::string rest(text);
   std::vector<unsigned> titles;
@@ -64,8 +78,7 @@ std::string Assignments::without_titles(std::string_view text, char sign) {
       start += whole.size() + 1;
       continue;
     }
-    if (line.find_first_of(std::string{sign, ';'}) != std::string_view::npos ||
-        line.find_first_of("-%[{/") == 0 || knows(line.substr(0, line.find_first_of(" \t=:")))) {
+    if (!is_title(line, sign)) {
       if (!titles.empty()) {
         notices_.push_back(fmt::format("{}: the text in line{} {} was skipped", source_,
                                        titles.size() > 1 ? "s" : "", joined(titles, ", ")));
@@ -146,13 +159,15 @@ std::vector<std::string> Assignments::notices() const {
   for (const auto& [name, given] : given_) {
     if (!given.used) {
       const Status status = given.key.status;
-      by_reason[status == Status::output         ? fmt::format("only for {}'s own output", tool_)
-                : status == Status::host         ? "only for a program that embeds the network"
-                : status == Status::not_modelled ? "not modelled, and so without effect"
-                : hosted_ && status == Status::modelled
-                    ? "without effect here, where the host makes the traffic"
-                    : fmt::format("without effect here, as in {}", tool_)]
-          .push_back(name);
+      by_reason
+          [status == Status::output ? fmt::format("only for {}'s own output", tool_)
+           : status == Status::host
+               ? "only for a program that embeds the network, so run and convert leave them out"
+           : status == Status::not_modelled ? "not modelled, and so without effect"
+           : hosted_ && status == Status::modelled
+               ? "without effect here, where the host makes the traffic"
+               : fmt::format("without effect here, as in {}", tool_)]
+              .push_back(name);
     }
   }
   std::vector<std::string> found = notices_;
@@ -169,6 +184,19 @@ std::vector<std::string> Assignments::notices() const {
   return found;
 }
 
+bool Assignments::has_classes() const {
+  const auto found = given_.find("classes");
+  return found != given_.end() && to_number<double>(found->second.text).value_or(1) > 1;
+}
+
+bool Assignments::is_default(std::string_view name) {
+  Given& given = given_.find(name)->second;
+  given.used = true;
+  return std::ranges::all_of(elements(given.text), [&](const std::string& one) {
+    return same_name(one, given.key.fallback);
+  });
+}
+
 std::string Assignments::text(std::string_view name) {
   const auto found = given_.find(name);
   if (found == given_.end()) {
@@ -178,9 +206,9 @@ std::string Assignments::text(std::string_view name) {
   if (!std::exchange(found->second.used, true) && by_class.size() > classes_) {
     notices_.push_back(
         classes_ == 1
-            ? fmt::format(
-                  "{}: only the first value of {} counts, since there is one class of traffic",
-                  name, in_quotes(found->second.text))
+            ? fmt::format("{}: only the first value of {} counts, {}", name,
+                          in_quotes(found->second.text),
+                          has_classes() ? "for all classes" : "since there is one class of traffic")
             : fmt::format("{}: only the first {} values of {} count", name, classes_,
                           in_quotes(found->second.text)));
   }

@@ -65,6 +65,9 @@ class Assignments {
 
   [[nodiscard]] bool is_given(std::string_view name) const { return given_.contains(name); }
 
+  /// Whether a key that is given has its default for every class.
+  bool is_default(std::string_view name);
+
   /// All values of a list that is not one by class.
   std::vector<std::int64_t> list(std::string_view name, std::int64_t least, std::int64_t most);
 
@@ -93,6 +96,8 @@ class Assignments {
   [[nodiscard]] std::vector<std::string> notices() const;
 
  private:
+  [[nodiscard]] bool is_title(std::string_view line, char sign) const;
+  [[nodiscard]] bool has_classes() const;
   void assign_unknown(std::string_view name, const Origin& origin);
 
   const char* tool_;

@@ -51,6 +51,7 @@ class ChakraTasks {
   }
 
   TaskGraph read(const Notify& notify) {
+    note_absent_ranks(notify);
     for (NodeId rank = 0; rank < ranks_.size(); ++rank) {
       add_rank(rank);
       ranks_[rank] = {};
@@ -73,6 +74,28 @@ class ChakraTasks {
     std::optional<std::uint32_t> peers;
     std::uint64_t tag = 0;
   };
+
+  /// A trace that is cut between two records looks whole, but for the ranks that are then missing.
+  void note_absent_ranks(const Notify& notify) const {
+    if (const auto empty = std::ranges::find_if(ranks_, &std::vector<ChakraRecord>::empty);
+        empty != ranks_.end()) {
+      notify(fmt::format("the trace of rank {} has no records", empty - ranks_.begin()));
+    }
+    // Groups of one kind have one size, and together have every rank once.
+    std::map<std::size_t, std::size_t> members_by_size;
+    for (const auto& [name, group] : groups_) {
+      members_by_size[group.members.size()] += group.members.size();
+    }
+    for (const auto& [name, group] : groups_) {
+      if (members_by_size[group.members.size()] % ranks_.size() != 0) {
+        notify(
+            fmt::format("only {} of the {} ranks use the group {}, so its collectives have only "
+                        "those members; if it should have more, a trace is cut short",
+                        group.members.size(), ranks_.size(), in_quotes(name)));
+        return;
+      }
+    }
+  }
 
   void add_rank(NodeId rank) {
     const auto first = static_cast<TaskId>(builder_.so_far().tasks.size());
@@ -210,6 +233,10 @@ TaskGraph read_chakra(const std::string& path, NodeId nodes, double clock_ghz,
   if (files.size() > nodes) {
     throw InputError({path}, fmt::format("the traces are of {} ranks, but the network has {} nodes",
                                          files.size(), nodes));
+  }
+  if (files.size() < nodes) {
+    notify(fmt::format("the traces are of {} rank{}, so only so many of the {} nodes take part",
+                       files.size(), files.size() == 1 ? "" : "s", nodes));
   }
   try {
     TaskGraph graph = ChakraTasks(files, nodes, clock_ghz).read(notify);

@@ -92,12 +92,12 @@ class TaskFile {
     if (task.operation == Operation::receive && !table_.cell(bytes).empty()) {
       task.amount = table_.number(bytes, 0, TaskGraphBuilder::max_bytes);
     }
+    if (moves) {
+      read_channels(task);
+    }
     if (has_peers) {
       require(peers, task);
       task.peers = read_peers(task);
-    }
-    if (moves) {
-      read_channels(task);
     }
     note_idle(cycles, !computes, task);
     note_idle(bytes, !has_bytes && task.operation != Operation::receive, task);
@@ -179,10 +179,10 @@ class TaskFile {
 
   void read_channels(Task& task) const {
     if (const std::string_view text = table_.cell(subnetwork); !text.empty()) {
-      const std::uint64_t number = to_whole_number(text).value_or(network_.subnetworks);
-      if (number >= network_.subnetworks) {
+      const std::uint64_t number = to_whole_number(text).value_or(network_.subnetworks.size());
+      if (number >= network_.subnetworks.size()) {
         table_.refuse(fmt::format("there is no network {}, since network.subnetworks is {}",
-                                  in_quotes(text), network_.subnetworks));
+                                  in_quotes(text), network_.subnetworks.size()));
       }
       task.subnetwork = static_cast<std::uint8_t>(number);
     }
@@ -204,7 +204,7 @@ class TaskFile {
 
   [[nodiscard]] NodeId read_node(std::string_view text) const {
     const auto number = to_whole_number(text);
-    if (!number) {
+    if (!number || text.ends_with(",0")) {
       table_.refuse(fmt::format(
           "peers are node numbers, ranges such as 0..9 or rectangles such as box:0..9, with blanks "
           "between them; not {}",
@@ -218,11 +218,11 @@ class TaskFile {
   }
 
   /// In the order of their numbers.
-  [[nodiscard]] std::vector<NodeId> rectangle(std::span<const std::uint32_t> sides, NodeId corner,
+  [[nodiscard]] std::vector<NodeId> rectangle(const TaskNetwork::Grid& grid, NodeId corner,
                                               NodeId other) const {
     std::vector<NodeId> nodes = {0};
     NodeId stride = 1;
-    for (const std::uint32_t side : sides) {
+    for (const std::uint32_t side : grid.sides) {
       const NodeId one = corner / stride % side;
       const NodeId two = other / stride % side;
       std::vector<NodeId> wider;
@@ -237,12 +237,25 @@ class TaskFile {
     if (std::max(corner, other) >= stride) {
       table_.refuse("an extra node has no place in the grid, so it cannot be the corner of a box");
     }
+    if (grid.die_nodes > 0 && corner / grid.die_nodes != other / grid.die_nodes) {
+      table_.refuse("the corners of a box must be on one die; give a box for each die");
+    }
+    return nodes;
+  }
+
+  /// It may also count down.
+  static std::vector<NodeId> range(NodeId first, NodeId last) {
+    std::vector<NodeId> nodes = {first};
+    while (nodes.back() != last) {
+      nodes.push_back(first < last ? nodes.back() + 1 : nodes.back() - 1);
+    }
     return nodes;
   }
 
   std::uint32_t read_peers(const Task& task) {
-    const std::string text(table_.cell(peers));
-    if (const auto found = lists_.find(text); found != lists_.end()) {
+    const std::string_view text = table_.cell(peers);
+    const std::string key = static_cast<char>(task.subnetwork) + std::string(text);
+    if (const auto found = lists_.find(key); found != lists_.end()) {
       return found->second;
     }
     std::vector<NodeId> nodes;
@@ -252,11 +265,11 @@ class TaskFile {
         nodes.push_back(read_node(word));
       } else if (nodes.size() <= network_.nodes) {
         const std::size_t first = word.starts_with("box:") ? 4 : 0;
-        std::ranges::copy(
-            rectangle(first > 0 ? std::span(network_.node_sides) : std::span(&network_.nodes, 1),
-                      read_node(word.substr(first, dots - first)),
-                      read_node(word.substr(dots + 2))),
-            std::back_inserter(nodes));
+        const NodeId one = read_node(word.substr(first, dots - first));
+        const NodeId other = read_node(word.substr(dots + 2));
+        std::ranges::copy(first > 0 ? rectangle(network_.subnetworks[task.subnetwork], one, other)
+                                    : range(one, other),
+                          std::back_inserter(nodes));
       }
     }
     std::vector<NodeId> sorted = nodes;
@@ -264,7 +277,7 @@ class TaskFile {
     if (const auto twice = std::ranges::adjacent_find(sorted); twice != sorted.end()) {
       table_.refuse(fmt::format("node {} is among the peers twice", *twice));
     }
-    return lists_[text] = builder_.peer_list(std::move(nodes), task);
+    return lists_[key] = builder_.peer_list(std::move(nodes), task);
   }
 
   CsvReader table_;

@@ -1,6 +1,7 @@
 // Noxim's fixed traffic, which it calls hardcoded: the packets of each cycle, and then "-1".
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <flitloom/config/detail/csv_reader.hpp>
 #include <flitloom/config/names.hpp>
 #include <utility>
@@ -9,6 +10,11 @@
 
 namespace flitloom::detail {
 namespace {
+
+bool ends_cycle(const Names& words) {
+  return !words.empty() &&
+         std::ranges::all_of(words, [](const std::string& word) { return word == "-1"; });
+}
 
 class NoximList {
  public:
@@ -21,7 +27,7 @@ class NoximList {
 
   bool read(TraceRecord& record) {
     Names words = rows_.next();
-    for (; !words.empty() && words[0] == "-1"; words = rows_.next()) {
+    for (; ends_cycle(words); words = rows_.next()) {
       ++cycle_;
     }
     if (words.empty()) {

@@ -31,6 +31,16 @@ struct Flow {
     const Cycle wait = active(start) ? 0 : (on + 1 + period - start % period) % period;
     return wait < cycles && active(start + wait);
   }
+
+  /// The share of a run in which it is on, if that is spread over the run, and otherwise 0.
+  [[nodiscard]] double steady_share(Cycle start, Cycle cycles) const {
+    constexpr Cycle least_periods = 4;
+    const Cycle end = std::min(off, period);
+    if (least_periods * period <= cycles) {
+      return static_cast<double>(end - std::min(end, on + 1)) / static_cast<double>(period);
+    }
+    return on <= start && start + cycles <= end ? 1 : 0;
+  }
 };
 
 using Table = std::vector<std::vector<Flow>>;
@@ -53,7 +63,7 @@ struct Oddity {
 
 /// As in Noxim, a value out of range leaves the default, and so does a period of 0.
 std::pair<NodeId, Flow> read_flow(const NumberRows& rows, const Names& words, NodeId nodes,
-                                  double packet_rate, Oddity& above_one) {
+                                  double packet_rate, Oddity& out_of_range) {
   const double last_node = nodes - 1;
   const std::array most = {last_node, last_node, 1.0, 1.0, 1e15, 1e15, 1e15};
   std::array values = {0.0, 0.0, packet_rate, -1.0, 0.0, 1e15, 1e15};
@@ -63,20 +73,22 @@ std::pair<NodeId, Flow> read_flow(const NumberRows& rows, const Names& words, No
   if (words.size() < 2 || words.size() > values.size()) {
     rows.refuse("a row has a source, a destination, and up to five more numbers");
   }
-  bool too_high = false;
+  bool is_odd = false;
   for (std::size_t at = 0; at < words.size(); ++at) {
     const double value = words[at].empty() ? -1 : to_number<double>(words[at]).value_or(HUGE_VAL);
     const bool chance = at == 2 || at == 3;
+    // "2,000" and "2.000" may be thousands, so they are no whole numbers.
     if (!std::isfinite(value) || (value < 0 && at < 2) ||
-        (!chance && (value > most[at] || value != std::floor(value)))) {
+        (!chance && (value > most[at] || value != std::floor(value) ||
+                     (value > 0 && words[at].ends_with(".000"))))) {
       rows.refuse(fmt::format("{} must be a {}number from 0 to {}, not {}", flow_columns[at],
                               chance ? "" : "whole ", most[at], in_quotes(words[at])));
     }
-    too_high = too_high || value > most[at];
+    is_odd = is_odd || value > most[at] || (chance && value < 0 && !words[at].empty());
     values[at] = value < 0 || value > most[at] || (at == 6 && value == 0) ? values[at] : value;
   }
-  if (too_high) {
-    above_one.add(rows.origin().line);
+  if (is_odd) {
+    out_of_range.add(rows.origin().line);
   }
   if (values[5] <= values[4]) {
     rows.refuse("t_off must be above t_on");
@@ -104,6 +116,31 @@ double dispersion_of(const std::vector<Flow>& flows, Cycle run_cycles) {
   }
   persistence = std::clamp(persistence, 0.0, 0.999);
   return std::max((1 + persistence) / (1 - persistence), std::sqrt(periodic_packets));
+}
+
+// A cycle follows a packet with the chance p / (1 - q + p), where p and q are the sums of the two
+// kinds of rate. If flows come and go, only the lesser rate of each is sure.
+void add_steady_flows(std::vector<SteadyFlow>& steady, NodeId source,
+                      const std::vector<Flow>& flows, const NoximDefaults& defaults, double flits) {
+  std::array<double, 2> sums{};
+  bool always = true;
+  for (const Flow& flow : flows) {
+    sums = {sums[0] + flow.chances[0], sums[1] + flow.chances[1]};
+    always = always && flow.steady_share(defaults.start, defaults.end) == 1;
+  }
+  sums = {std::min(sums[0], 1.0), std::min(sums[1], 1.0)};
+  const double follows = sums[0] > 0 ? sums[0] / (1 - sums[1] + sums[0]) : 0;
+  std::array left = {1.0, 1.0};
+  for (const Flow& flow : flows) {
+    const std::array own = {std::min(flow.chances[0], left[0]), std::min(flow.chances[1], left[1])};
+    left = {left[0] - own[0], left[1] - own[1]};
+    if (const double rate =
+            always ? std::lerp(own[0], own[1], follows)
+                   : std::min(own[0], own[1]) * flow.steady_share(defaults.start, defaults.end);
+        rate > 0) {
+      steady.push_back({source, flow.destination, rate * flits});
+    }
+  }
 }
 
 /// Candidates come at a source's highest rate, and one counts if it falls on an active flow.
@@ -163,7 +200,7 @@ class Generator {
 
 Trace read_noxim_table(const std::string& path, NodeId nodes, const NoximDefaults& defaults,
                        const Notify& notify) {
-  Oddity above_one{"a probability above 1 is replaced by the default, as in Noxim"};
+  Oddity out_of_range{"a probability below 0 or above 1 is replaced by the default, as in Noxim"};
   Oddity never_on{"the flow is off during the whole run"};
   Oddity overfull{
       "the rates add up to more than 1; as in Noxim, a source makes at most one packet in a cycle, "
@@ -175,7 +212,7 @@ Trace read_noxim_table(const std::string& path, NodeId nodes, const NoximDefault
     if (rows.origin().line > max_rows) {
       rows.refuse("the table is past the limit of a million lines");
     }
-    const auto [source, flow] = read_flow(rows, words, nodes, defaults.packet_rate, above_one);
+    const auto [source, flow] = read_flow(rows, words, nodes, defaults.packet_rate, out_of_range);
     (*table)[source].push_back(flow);
     takes_rate = takes_rate || (defaults.packet_rate == flow.chances[0]);
     if (!flow.ever_active(defaults.start, defaults.end)) {
@@ -187,6 +224,8 @@ Trace read_noxim_table(const std::string& path, NodeId nodes, const NoximDefault
   }
   double packet_rate = 0;
   double dispersion = 1;
+  const Workload lengths{.pattern = nullptr, .lengths = defaults.lengths.lengths};
+  const auto steady = std::make_shared<std::vector<SteadyFlow>>();
   for (NodeId source = 0; source < nodes; ++source) {
     double own = 0;
     for (const Flow& flow : (*table)[source]) {
@@ -196,23 +235,24 @@ Trace read_noxim_table(const std::string& path, NodeId nodes, const NoximDefault
       overfull.add(source);
     }
     packet_rate += std::min(own, 1.0);
+    add_steady_flows(*steady, source, (*table)[source], defaults, lengths.mean_flits());
     dispersion = std::max(dispersion, dispersion_of((*table)[source], defaults.end));
   }
   rows.report_titles(notify);
   if (defaults.rate_was_given && !takes_rate && notify) {
     notify(path + ": every row has a rate of its own, so the load that was given has no effect");
   }
-  above_one.report(notify, path, "line");
+  out_of_range.report(notify, path, "line");
   never_on.report(notify, path, "line");
   overfull.report(notify, path, "source");
-  const Workload lengths{.pattern = nullptr, .lengths = defaults.lengths.lengths};
   return {.open = [table, defaults] { return Generator(table, defaults); },
           .shortest_flits = std::ranges::min(lengths.all_flits()),
           .longest_flits = std::ranges::max(lengths.all_flits()),
           .runs_to_its_end = false,
           .packet_rate = packet_rate,
           .flit_rate = packet_rate * lengths.mean_flits(),
-          .dispersion = dispersion};
+          .dispersion = dispersion,
+          .flows = steady};
 }
 
 }  // namespace flitloom::detail

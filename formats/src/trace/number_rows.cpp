@@ -12,10 +12,36 @@
 namespace flitloom::detail {
 namespace {
 
+/// The comma of a later cell such as "0,1" is a decimal mark, which is why it has quotes.
+void mark_quoted_decimals(std::string& text) {
+  for (std::size_t open = text.find('"', 1); open != std::string::npos;
+       open = text.find('"', open + 1)) {
+    const std::size_t comma = text.find_first_not_of("0123456789", open + 1);
+    if (comma != std::string::npos && comma > open + 1 && text[comma] == ',') {
+      const std::size_t end = text.find_first_not_of("0123456789eE+-", comma + 1);
+      text[comma] = end != std::string::npos && text[end] == '"' ? '.' : ',';
+    }
+  }
+}
+
+/// What a spreadsheet writes into a cell that it cannot work out, if the line has that before any
+/// comment.
+std::string_view spreadsheet_error(std::string_view line) {
+  const std::string_view rest = line.substr(std::min(line.find_first_of("%#"), line.size()));
+  for (const std::string_view error :
+       {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}) {
+    if (rest.starts_with(error)) {
+      return error;
+    }
+  }
+  return {};
+}
+
 /// The first number is whole, so a comma that follows it separates; any other is a decimal mark.
 /// Only a separator that is no space can enclose an empty word.
 Names words_of(std::string_view line) {
   std::string text(trimmed(line.substr(0, std::min(line.find_first_of("%#"), line.find("//")))));
+  mark_quoted_decimals(text);
   std::erase(text, '"');
   const std::size_t gap = text.find_first_not_of(' ', text.find_first_of(",;|\t "));
   const bool commas = gap != std::string::npos && text[gap] == ',';
@@ -46,6 +72,9 @@ Names NumberRows::next() {
       refuse(
           "write a rate as a fraction, such as 0.05 for 5%; a space before % makes it a comment");
     }
+    if (const std::string_view error = spreadsheet_error(*line); !error.empty()) {
+      refuse(fmt::format("a cell holds the spreadsheet's error {} in place of a number", error));
+    }
     Names words = words_of(*line);
     if (words.empty()) {
       continue;
@@ -73,7 +102,7 @@ void NumberRows::check_header(const Names& words) const {
                                                                      : match_name(word, columns_);
     const auto column = std::ranges::find(columns_, name.value_or(""));
     if (column == columns_.end()) {
-      return;
+      break;
     }
     places.push_back(static_cast<std::size_t>(column - columns_.begin()));
   }

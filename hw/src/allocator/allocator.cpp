@@ -2,6 +2,7 @@
 #include <array>
 #include <flitloom/hw/allocator/allocator.hpp>
 #include <limits>
+#include <stdexcept>
 
 namespace flitloom {
 namespace {
@@ -213,12 +214,19 @@ void allocate_by(Allocator& allocator, Priorities priorities, std::span<Request>
   for (Request& request : requests) {
     request.grant = Request::refused;
   }
-  if (kind == AllocatorKind::wavefront) {
-    wavefront(allocator, priorities, requests);
-  } else {
-    output_first(allocator, priorities, requests,
-                 kind == AllocatorKind::output_first ? 1 : allocator.iterations);
+  switch (kind) {
+    case AllocatorKind::input_first:  // It is settled above.
+    case AllocatorKind::output_first:
+    case AllocatorKind::islip:
+    case AllocatorKind::select:
+      output_first(allocator, priorities, requests,
+                   kind == AllocatorKind::output_first ? 1 : allocator.iterations);
+      return;
+    case AllocatorKind::wavefront:
+      wavefront(allocator, priorities, requests);
+      return;
   }
+  throw std::logic_error("allocate_by has no case for this allocator");
 }
 
 }  // namespace

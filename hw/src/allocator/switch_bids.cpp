@@ -4,6 +4,7 @@
 #include <array>
 #include <bitset>
 #include <numeric>
+#include <stdexcept>
 #include <vector>
 
 namespace flitloom::detail {
@@ -148,19 +149,30 @@ void match_by_wavefront(Allocator& allocator, std::span<SwitchBid> bids, Contend
   allocator.diagonal = static_cast<std::uint16_t>((allocator.diagonal + 1U) % size);
 }
 
+void match(Allocator& allocator, std::span<SwitchBid> bids, Contenders open) {
+  switch (allocator.kind) {
+    case AllocatorKind::input_first:
+    case AllocatorKind::output_first:
+    case AllocatorKind::islip:
+      match_separably(allocator, bids, open);
+      return;
+    case AllocatorKind::wavefront:
+      match_by_wavefront(allocator, bids, open);
+      return;
+    case AllocatorKind::select:
+      match_by_select(allocator, bids, open);
+      return;
+  }
+  throw std::logic_error("match has no case for this allocator");
+}
+
 }  // namespace
 
 std::size_t settle_switch_bids(Allocator& allocator, std::span<SwitchBid> bids) {
   ContenderList all;
   const Contenders open(all.data(), bids.size());
   std::iota(open.begin(), open.end(), 0);
-  if (allocator.kind == AllocatorKind::wavefront) {
-    match_by_wavefront(allocator, bids, open);
-  } else if (allocator.kind == AllocatorKind::select) {
-    match_by_select(allocator, bids, open);
-  } else {
-    match_separably(allocator, bids, open);
-  }
+  match(allocator, bids, open);
   std::size_t count = 0;
   for (const SwitchBid bid : bids) {
     bids[count] = bid;

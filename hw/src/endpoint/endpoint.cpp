@@ -1,3 +1,4 @@
+#include <flitloom/hw/detail/stray.hpp>
 #include <flitloom/hw/endpoint/detail/endpoint.hpp>
 #include <flitloom/hw/routing/detail/trees.hpp>
 #include <flitloom/hw/virtual_channel/detail/priority.hpp>
@@ -12,6 +13,10 @@ bool has_tree(Access access) { return access == Access::multicast || access == A
 bool fetches(Access access) { return access == Access::read || access == Access::reduce; }
 
 bool is_answer(const Packet& packet) { return plain_kind(packet) >= PacketKind::read_reply; }
+
+bool is_reserved(const Packet& packet) {
+  return is_on_tree(packet) && tree_role(packet) == TreeRole::reserved;
+}
 
 std::uint64_t transfer_key(NodeId initiator, std::uint32_t sequence) {
   return std::uint64_t{initiator} << 32U | sequence;
@@ -62,8 +67,9 @@ void Endpoint::order(const Order& order) {
 
 void Endpoint::expect(const Manifest& manifest) {
   const Order& order = manifest.order;
+  const std::uint32_t packets = fetches(order.access) ? 1 : data_packets(order);
   expected_.emplace(transfer_key(manifest.initiator, manifest.sequence),
-                    Open{manifest, fetches(order.access) ? 1 : data_packets(order)});
+                    Open{manifest, packets, packets});
 }
 
 bool Endpoint::may_take_up(const LaneState& lane) const {
@@ -178,13 +184,27 @@ void Endpoint::sent(unsigned lane) {
     own.streams.erase(own.streams.begin(), own.streams.begin() + static_cast<std::ptrdiff_t>(
                                                                      std::exchange(own.first, 0)));
   }
-  --(lane % lanes_of_a_class == requests ? unsent_ : unanswered_);
+  if (lane % lanes_of_a_class == requests) {
+    --unsent_;
+  } else if (design_->queue > 0) {
+    --unanswered_;
+  }
   idle_ = waiting_orders_ == 0 && unsent_ == 0 && outstanding_.empty();
 }
 
 // A request is held back only before its head, so none that has begun waits for a place.
 bool Endpoint::admits(const Packet& packet) const {
   return !queue_is_full() || is_answer(packet) || packet.kind_bits == 0;
+}
+
+// A request takes its place with the head of its last packet. Nothing can stop it then, so no place
+// is held by one that waits for another. A packet on a reserved tree can still be stopped by
+// another of its peers, so it takes its place only when it is whole.
+void Endpoint::begin_to_take(const Packet& packet) {
+  if (design_->queue > 0 && !is_answer(packet) && packet.kind_bits != 0 && !is_reserved(packet) &&
+      --expected_.at(transfer_key(packet.source, packet.sequence)).unbegun_packets == 0) {
+    ++unanswered_;
+  }
 }
 
 Throttle::Cost Endpoint::cost_to_take(const Packet& packet) const {
@@ -196,6 +216,9 @@ Throttle::Cost Endpoint::cost_to_take(const Packet& packet) const {
 }
 
 void Endpoint::arrive(const Packet& packet, Cycle now) {
+  if (packet.destination != id_ && !is_on_tree(packet)) {
+    refuse_stray(packet, id_);
+  }
   is_answer(packet) ? take_answer(packet) : take_request(packet, now);
 }
 
@@ -218,7 +241,7 @@ void Endpoint::take_request(const Packet& packet, Cycle now) {
   lane_of(order.reply_subnetwork, order, fetch ? read_data : acknowledgements)
       .streams.push_back({manifest, now + design_->service_cycles + last_flit,
                           fetch ? data_flits(order) : 0, 0, packet.destination});
-  ++unanswered_;
+  unanswered_ += design_->queue > 0 && is_reserved(packet) ? 1U : 0U;
 }
 
 void Endpoint::take_answer(const Packet& packet) {

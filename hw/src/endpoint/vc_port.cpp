@@ -64,6 +64,9 @@ Cycle VcEndpointPort::take_flit(Reaction& reaction, Endpoint& endpoint, unsigned
     }
     throttle.spend(now, receiver.flit_cost);
   }
+  if (receiver.taken_flits == 0) {
+    endpoint.begin_to_take(header.packet);
+  }
   last_move_ = now;
   --receiver.held_flits;
   reaction.send_on(credit_out_, channel / design_->vcs,

@@ -42,7 +42,7 @@ class LatticeSteps {
 
   /// Along the first dimension in which they differ. Ports rise with the dimension, so that is the
   /// least of the moves, and takes no branch.
-  [[nodiscard]] Step first(RouterId from, RouterId to) const {
+  [[nodiscard, gnu::always_inline]] Step first(RouterId from, RouterId to) const {
     return step_of(first_move(from, to));
   }
 

@@ -19,14 +19,17 @@ class EmptyOutputs final : public OutputLoads {
 }  // namespace
 
 // Every route draws the same random numbers, so that those of one tree share what links they can.
-std::vector<Trees::Step> Trees::route(NodeId source, NodeId destination, VcRange vcs) const {
+std::vector<Trees::Step> Trees::route(NodeId source, NodeId destination, VcRange vcs,
+                                      std::optional<NodeId> guide) const {
   RandomStream random(source, "tree");
   const EmptyOutputs loads;
   Packet packet{.source = source, .destination = destination};
   std::vector<Step> steps;
   std::vector<unsigned> inputs;
+  const RouterId last_die = die_of(topology_.exit(destination).router);
   Channel next{Channel::To::router, topology_.entry(source).router, topology_.entry(source).port};
   for (; next.to == Channel::To::router && packet.hops < max_tree_hops; ++packet.hops) {
+    packet.destination = die_of(next.id) == last_die ? destination : guide.value_or(destination);
     const unsigned vc = steps.empty() ? vcs.first : steps.back().vcs.first;
     const Choices choices = routing_.route({next.id, next.input, vc, vcs, random, loads}, packet);
     const bool escapes = choices.escape_vcs.count > 0;
@@ -76,8 +79,11 @@ Trees::Id Trees::add_union(NodeId source, std::span<const NodeId> peers, VcRange
                            std::span<const Id> starts) {
   const Id root = add_vertex(topology_.entry(source).router);
   std::vector<unsigned> longest;  // By the vertex that a branch leads to, less the root.
+  std::unordered_map<RouterId, NodeId> guides;  // The first peer on each die.
   for (std::size_t peer = 0; peer < peers.size(); ++peer) {
-    const std::vector<Step> steps = route(source, peers[peer], vcs);
+    const NodeId guide =
+        guides.try_emplace(die_of(topology_.exit(peers[peer]).router), peers[peer]).first->second;
+    const std::vector<Step> steps = route(source, peers[peer], vcs, guide);
     Id vertex = root;
     for (const Step& step : std::span(steps).first(steps.size() - 1)) {
       const bool merges = merges_classes_ && step.straight_hops > 0;

@@ -199,7 +199,7 @@ Capacity capacity_of(const NetworkConfig& config, unsigned subnetwork, std::uint
              "a bisection, since packets can avoid the busiest channel");
   } else {
     consider(std::max(loads[1][busiest], bisections.highest_load()), "busiest channel",
-             "the busiest channel, since no packet has a choice of way");
+             "the busiest channel, since no way depends on the load");
   }
   // A node that answers many requests sends more than others. Less than the margin is chance.
   if (const NodeId sender = highest(sent[0]); sent[1][sender] > 1.05 * limit) {
@@ -293,6 +293,9 @@ Capacity estimate_capacity(const NetworkConfig& config, std::uint64_t samples) {
 }
 
 Overload find_overload(const NetworkConfig& config, double noticed, double allowed_calls) {
+  if (has_table_of_flows(config)) {
+    return busiest_under_table(config);
+  }
   const Workload& workload = config.workload;
   for (unsigned index = 0; index == 0 || index < workload.classes.size(); ++index) {
     const Workload& own = workload.of_class(index);

@@ -50,6 +50,7 @@ void say_blocked_queues(Outcome& outcome, const std::vector<std::string>& cycle)
   }
   if (!cycle.empty()) {
     outcome.say("  waits for", cycle.front() + " (the first again)");
+    outcome.details.push_back({"blocked", cycle});
     outcome.failure = fmt::format("deadlock: {} queues wait for each other, starting with {}",
                                   cycle.size(), cycle.front());
   }

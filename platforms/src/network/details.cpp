@@ -258,6 +258,10 @@ std::optional<DetailRequest> read_details(Settings& settings, const NetworkConfi
   if (!settings.get<bool>("statistics.details") && folder.empty()) {
     return std::nullopt;
   }
+  if (settings.get<bool>("statistics.details") &&
+      config.topology().routers() > most_drawn_routers) {
+    settings.add_notice("a report draws no maps of a network of more than 20,000 routers");
+  }
   if (config.described) {
     return DetailRequest{folder, 0, 0, 0, 0, 0, 0};
   }

@@ -10,6 +10,8 @@
 #include <numbers>
 #include <set>
 
+#include "network/dies.hpp"
+
 namespace flitloom::detail {
 namespace {
 
@@ -63,6 +65,13 @@ Drawing as_grid(const Topology& topology) {
       drawing.planes.push_back(
           {left, bottom + far[1],
            layer > 0 ? topology.router_name(router) + " and its like" : fmt::format("z = {}", z)});
+    }
+  }
+  if (const Chiplets* const dies = as_chiplets(topology); dies != nullptr && far[2] == 0) {
+    for (RouterId first = 0; first < dies->first_bridge(); first += dies->die_routers()) {
+      const RouterId die = first / dies->die_routers();
+      drawing.planes.push_back({drawing.x[first], drawing.y[dies->first_bridge() + die] - 0.5,
+                                fmt::format("die {}", die)});
     }
   }
   for (const auto& [at, name] : column_names) {

@@ -2,10 +2,10 @@
 #include <fmt/core.h>
 
 #include <flitloom/formats/detail/tasks.hpp>
-#include <flitloom/hw/composite/detail/amended.hpp>
 #include <flitloom/hw/routing/detail/trees.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
 
+#include "network/dies.hpp"
 #include "network/endpoints.hpp"
 #include "network/trace_source.hpp"
 
@@ -110,16 +110,20 @@ TaskGraph read_tasks(const Settings& settings, const NetworkConfig& config,
     }
     return graph;
   }
-  const auto* const amended = dynamic_cast<const AmendedTopology*>(&topology);
-  const Topology& grid = amended != nullptr ? amended->original() : topology;
+  std::vector<TaskNetwork::Grid> grids;
+  for (unsigned index = 0; index < config.subnetworks.count; ++index) {
+    const Topology& own = config.parts.empty() ? topology : *config.parts[index].topology;
+    const Chiplets* const dies = as_chiplets(own);
+    grids.push_back({unamended(own).node_sides(), dies != nullptr ? dies->die_nodes() : 0});
+  }
   Names classes;
   std::ranges::transform(config.workload.classes, std::back_inserter(classes),
                          &Workload::class_name);
-  return read_task_file(settings.get<std::string>("traffic.tasks"),
-                        {topology.nodes(), grid.node_sides(), config.subnetworks.count,
-                         classes.empty() ? settings.members("class") : classes,
-                         why_no_trees(std::get_if<VcDesign>(&config.design), plan)},
-                        notices_of(settings));
+  return read_task_file(
+      settings.get<std::string>("traffic.tasks"),
+      {topology.nodes(), grids, classes.empty() ? settings.members("class") : classes,
+       why_no_trees(std::get_if<VcDesign>(&config.design), plan)},
+      notices_of(settings));
 }
 
 void plant_trees(const Settings& settings, const TaskGraph& tasks, EndpointPlan& plan,
@@ -130,7 +134,9 @@ void plant_trees(const Settings& settings, const TaskGraph& tasks, EndpointPlan&
     const NetworkConfig own = subnetwork_config(config, index);
     const std::string routing = config.parts.empty() ? settings.get<std::string>("router.routing")
                                                      : config.parts[index].routing_name;
-    trees.push_back(std::make_shared<Trees>(own.topology(), own.routing(), routing == "dor"));
+    const Chiplets* const dies = as_chiplets(own.topology());
+    trees.push_back(std::make_shared<Trees>(own.topology(), own.routing(), routing == "dor",
+                                            dies != nullptr ? dies->die_routers() : 0));
   }
   const VcRange requests = design.vcs_for(PacketKind::write_request);
   for (const TaskId id : tasks.trees) {

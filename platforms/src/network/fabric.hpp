@@ -124,8 +124,8 @@ class Fabric {
       const Statistics& statistics) {
     log = config.logs_packets ? std::make_shared<Tally<PacketLog>>() : nullptr;
     deliveries = config.logs_deliveries ? std::make_shared<Tally<DeliveryLog>>() : nullptr;
-    TrafficSetting<Interface> setting{std::move(design), config.workload, statistics, log, {},
-                                      deliveries};
+    TrafficSetting<Interface> setting{std::move(design), config.workload,     statistics, log, {},
+                                      deliveries,        !config.verification};
     if (const std::shared_ptr<const Trace>& trace = config.workload.trace) {
       for (const ListedPacket& packet : TraceDispatcher::first_packets(*trace)) {
         setting.first_packets.emplace(packet.source, packet);

@@ -152,7 +152,7 @@ std::string obstacle(const ModelInputs& inputs, bool watches_signals, const VcDe
     return "tiles model only virtual-channel routers (router.kind)";
   }
   if (watches_signals) {
-    return "waveforms, monitors and RTL need each router's signals";
+    return "waveforms, monitors and RTL need each router's signals ([wave], [monitor], [rtl])";
   }
   std::vector<std::string> lacks;
   for (const auto& [what, parameter] : what_tiles_lack(*design)) {
@@ -230,7 +230,10 @@ void choose_tiles(const ModelInputs& inputs, bool watches_signals, NetworkConfig
                         : config.described                 ? "the routers are RTL"
                                            : obstacle(inputs, watches_signals, design);
   if (why_not.empty() && config.endpoints) {
-    why_not = "tiles do not model endpoints";
+    why_not =
+        config.endpoints->tasks
+            ? "tiles do not model the endpoints that tasks need (traffic.tasks, traffic.chakra)"
+            : "tiles do not model endpoints ([endpoint], [group.NAME], traffic.targets)";
   }
   if (why_not.empty() && config.subnetworks.count > 1 && !config.hosted) {
     why_not = "tiles do not model sources that share subnetworks (network.subnetworks)";

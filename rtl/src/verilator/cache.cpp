@@ -119,6 +119,10 @@ std::string facts_of_design(const fs::path& scratch, const std::string& log,
   for (const auto& entry : fs::directory_iterator(scratch)) {
     const bool generated = entry.path().filename().string().starts_with("Vrouter_");
     const std::string code = generated ? text_of(entry.path()) : "";
+    // The wrapper holds all other inputs in registers. So logic behind an input is behind the
+    // clock, and may be a latch or make a clock of its own.
+    falling_edges = falling_edges || code.find("_eval_ico") != std::string::npos ||
+                    code.find("@(posedge (") != std::string::npos;
     lists_edges = lists_edges || code.find("@(posedge ") != std::string::npos;
     for (const std::string& signal : after_each(code, "negedge ", " \n")) {
       const std::string name = signal.substr(signal.rfind('.') + 1);

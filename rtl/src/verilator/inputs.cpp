@@ -177,13 +177,19 @@ void VerilatorInputs::add_headers(const fs::path& scratch, const fs::path& folde
 std::uint64_t VerilatorInputs::hash() const {
   std::uint64_t hash = 0;
   std::error_code ignored;
+  // A new file in a folder matters if it is a source, or has the name of one that it could hide.
+  std::set<fs::path> names;
+  for (const fs::path& path : paths) {
+    names.insert(path.filename());
+  }
   for (const fs::path& path : paths) {
     hash = hash_text(path.string(), hash);
     if (fs::is_regular_file(path, ignored)) {
       hash = hash_text(is_source(path) ? text_of(path) : with_variables(text_of(path)), hash);
     }
     for (const auto& entry : fs::directory_iterator(path, ignored)) {
-      hash += is_source(entry.path()) ? hash_text(entry.path().filename().string(), 0) : 0;
+      const fs::path name = entry.path().filename();
+      hash += is_source(name) || names.contains(name) ? hash_text(name.string(), 0) : 0;
     }
   }
   return hash;

@@ -27,7 +27,7 @@ bool is_permutation(const NetworkConfig& config, RandomStream& random) {
 
 std::vector<CrossingFlows> find_crossing_flows(const NetworkConfig& config,
                                                std::span<const BusyChannel> channels,
-                                               double routers) {
+                                               double routers, bool weighs) {
   constexpr std::size_t enough_flows = 8;
   const Workload& workload = config.workload;
   const Topology& topology = config.topology();
@@ -41,7 +41,8 @@ std::vector<CrossingFlows> find_crossing_flows(const NetworkConfig& config,
   const bool permutes = is_permutation(config, random);
   // Only a fixed routing is sure to take one way, so any other is asked twice.
   const bool fixed = dynamic_cast<const FixedRouting*>(&config.routing()) != nullptr;
-  bool are_all = permutes && !config.routing().adaptive() && !workload.request_reply;
+  bool is_whole = permutes && !config.routing().adaptive();
+  weighs = weighs && !config.routing().adaptive() && !workload.request_reply;
   std::unordered_multimap<RouterId, std::size_t> at_router;
   std::vector<bool> has_channel(topology.routers());
   for (std::size_t index = 0; index < channels.size(); ++index) {
@@ -57,8 +58,8 @@ std::vector<CrossingFlows> find_crossing_flows(const NetworkConfig& config,
     const auto is = [](RouterPort one, RouterPort other) {
       return one.router == other.router && one.port == other.port;
     };
-    are_all =
-        are_all &&
+    is_whole =
+        is_whole &&
         (fixed || std::ranges::equal(
                       path, sample_path(topology, config.routing(), packet, vcs, random), is));
     for (const RouterPort& step : path) {
@@ -68,13 +69,18 @@ std::vector<CrossingFlows> find_crossing_flows(const NetworkConfig& config,
       for (auto [one, end] = at_router.equal_range(step.router); one != end; ++one) {
         const BusyChannel& channel = channels[one->second];
         if (channel.enters ? source == channel.leads.id : step.port == channel.output.port) {
-          found[one->second].flows.emplace_back(source, destination);
+          CrossingFlows& own = found[one->second];
+          ++own.crossings;
+          if (permutes || own.flows.size() < enough_flows) {
+            own.flows.emplace_back(source, destination);
+          }
         }
       }
     }
   };
-  for (NodeId drawn = 0;
-       permutes ? drawn < topology.nodes() : routers > 0 && found[0].flows.size() < enough_flows;
+  NodeId drawn = 0;
+  for (; permutes ? drawn < topology.nodes()
+                  : routers > 0 && (weighs || found[0].flows.size() < enough_flows);
        ++drawn) {
     const NodeId source = permutes ? drawn : random.below(topology.nodes());
     const NodeId destination = workload.destination(source, topology.nodes(), random);
@@ -86,8 +92,10 @@ std::vector<CrossingFlows> find_crossing_flows(const NetworkConfig& config,
   for (CrossingFlows& own : found) {
     std::ranges::sort(own.flows);
     own.flows.erase(std::unique(own.flows.begin(), own.flows.end()), own.flows.end());
-    own.are_all = are_all;
-    own.bisection_flows = bisections.highest_load();
+    own.is_whole = is_whole;
+    own.are_all = is_whole && !workload.request_reply;
+    own.bisection_crossings = bisections.highest_load();
+    own.packets_per_node = weighs && !permutes ? 1.0 * drawn / topology.nodes() : 0;
     own.permutes = permutes && !workload.request_reply;
   }
   return found;

@@ -25,12 +25,12 @@ double transfer_share_in(const Outcome& outcome) {
 
 /// Keeps the three most suspect channels, and returns the flows that cross them.
 std::vector<CrossingFlows> choose_suspects(LimitEvidence& evidence) {
-  constexpr double routing_steps_per_flit_hop = 0.002;
+  const bool weighs = evidence.is_saturated();
+  const double routing_steps =
+      (weighs ? 20'000 : 200) + 0.002 * static_cast<double>(evidence.results.flit_hops);
   constexpr std::size_t shown_channels = 3;
   const std::vector<BusyChannel> all = std::exchange(evidence.channels, {});
-  const auto crossing = find_crossing_flows(
-      evidence.config, all,
-      200 + routing_steps_per_flit_hop * static_cast<double>(evidence.results.flit_hops));
+  const auto crossing = find_crossing_flows(evidence.config, all, routing_steps, weighs);
   // A channel that one flow has to itself is as busy as that flow's source makes it. It is the last
   // suspect if other packets wait; if none do, the source is the first.
   const bool waits = evidence.waits();
@@ -54,7 +54,7 @@ std::vector<CrossingFlows> choose_suspects(LimitEvidence& evidence) {
     kept.push_back(crossing[index]);
   }
   evidence.fills_bisection =
-      kept[0].are_all && kept[0].bisection_flows > 0.75 * static_cast<double>(kept[0].flows.size());
+      kept[0].is_whole && kept[0].bisection_crossings > 0.75 * kept[0].crossings;
   return kept;
 }
 
@@ -76,6 +76,20 @@ void add_flows(Outcome& outcome, const CrossingFlows& crossing) {
   }
 }
 
+// Past saturation, the sources that seldom need the channel are served best, and raise the mean.
+// The routes of sampled packets show that, where they differ from it by more than chance.
+double estimated_flit_rate(const LimitEvidence& evidence, const BusyChannel& channel,
+                           const CrossingFlows& crossing) {
+  const double from_mean = evidence.results.accepted_flit_rate.value_or(0) / channel.pressure();
+  if (crossing.packets_per_node == 0 || crossing.crossings == 0) {
+    return evidence.is_saturated() && channel.link_flit_rate < 1 ? NAN : from_mean;
+  }
+  const double from_routes = evidence.config.subnetworks.count * channel.most_flit_rate() *
+                             crossing.packets_per_node / crossing.crossings;
+  return from_mean > from_routes * (1 + 2 / std::sqrt(crossing.crossings)) ? from_routes
+                                                                           : from_mean;
+}
+
 void add_channels(Outcome& outcome, const LimitEvidence& evidence,
                   const std::vector<CrossingFlows>& crossing) {
   const NetworkConfig& config = evidence.config;
@@ -88,11 +102,10 @@ void add_channels(Outcome& outcome, const LimitEvidence& evidence,
     // Past saturation, some flows of a permutation go on unhindered, so the mean rate says nothing.
     const bool unknown =
         config.workload.trace || evidence.has_tasks() || (own.permutes && evidence.is_saturated());
-    const double estimate = evidence.results.accepted_flit_rate.value_or(0) / channel.pressure();
     rates.push_back(exact     ? std::min(1.0, config.subnetworks.count * channel.most_flit_rate() /
                                                   static_cast<double>(own.flows.size()))
                     : unknown ? NAN
-                              : estimate);
+                              : estimated_flit_rate(evidence, channel, own));
     outcome.say(
         names.empty() ? "  busiest" : "",
         fmt::format("{}: {:.0f}% busy{}", evidence.name_of(channel), 100 * channel.use(),

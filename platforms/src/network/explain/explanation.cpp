@@ -30,6 +30,15 @@ TrafficFacts traffic_facts(const Settings& settings, const NetworkConfig& config
     facts.sets_own_width =
         facts.sets_own_width || settings.given(fmt::format("subnetwork.{}.flit_bytes", index));
   }
+  for (const std::string& table : settings.members("link")) {
+    for (const auto& [name, full] :
+         {std::pair("bytes", facts.flit_bytes), std::pair("clock_ratio", std::uint64_t{1})}) {
+      if (const std::string key = fmt::format("link.{}.{}", table, name);
+          settings.given(key) && settings.peek<double>(key) < static_cast<double>(full)) {
+        facts.faster_links.push_back(fmt::format("{}={}", key, full));
+      }
+    }
+  }
   if (settings.given("router.routing")) {
     facts.routing = settings.peek<std::string>("router.routing");
   }

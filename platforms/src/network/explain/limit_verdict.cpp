@@ -5,6 +5,7 @@
 #include <flitloom/hw/topology/dragonfly.hpp>
 #include <flitloom/hw/topology/flattened_butterfly.hpp>
 #include <flitloom/hw/topology/grid.hpp>
+#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/network/detail/output_numbers.hpp>
 
 namespace flitloom::detail {
@@ -45,7 +46,7 @@ class LimitJudge {
             : *std::ranges::max_element(evidence_.channels, {}, &BusyChannel::use);
     const bool congested = evidence_.waits() || (evidence_.is_saturated() && !config_.endpoints &&
                                                  !evidence_.is_closed());
-    if (fullest.use() >= (congested ? full_use : high_use)) {
+    if (fullest.use() >= (congested && fullest.link_flit_rate >= 1 ? full_use : high_use)) {
       return full(fullest);
     }
     if (top.credit_flit_rate < top.link_flit_rate &&
@@ -153,6 +154,19 @@ class LimitJudge {
                : std::nullopt;
   }
 
+  [[nodiscard]] LimitVerdict slow_link(const BusyChannel& channel) const {
+    const auto& remedies = evidence_.traffic.faster_links;
+    return {"slow link",
+            fmt::format("a slow link: {} carries at most {:.3g} flits in a cycle",
+                        evidence_.name_of(channel), channel.link_flit_rate),
+            "link.*.bytes",
+            remedies.empty() ? "raise link.NAME.bytes or link.NAME.clock_ratio, where NAME is the "
+                               "table that slows it"
+                             : fmt::format("speed it up with {}{}, or give it parallel links",
+                                           joined(remedies, " or "),
+                                           remedies.size() > 1 ? ", whichever applies to it" : "")};
+  }
+
   [[nodiscard]] LimitVerdict full(const BusyChannel& channel) const {
     const std::string name = evidence_.name_of(channel);
     const char* const nearly = channel.use() < LimitEvidence::full_use ? "nearly " : "";
@@ -170,12 +184,7 @@ class LimitJudge {
                                     channel.leads.id));
     }
     if (channel.link_flit_rate < 1) {
-      return {"slow link",
-              fmt::format("a slow link: {} carries at most {:.3g} flits in a cycle", name,
-                          channel.link_flit_rate),
-              "link.*.bytes",
-              "raise link.NAME.bytes or link.NAME.clock_ratio, where NAME is the table that slows "
-              "it, or set link.NAME.parallel"};
+      return slow_link(channel);
     }
     std::string text = fmt::format("a {}full channel: {}", nearly, name);
     const auto routing = spreading_routing(channel.output);
@@ -215,6 +224,11 @@ class LimitJudge {
   [[nodiscard]] LimitVerdict shortage(const BusyChannel& top) const {
     if (design_ == nullptr) {
       const bool queues = !config_.own_routers && !config_.described;
+      if (queues && evidence_.results.packets.rejected > 0 && !evidence_.waits()) {
+        return {"injection queue",
+                "packets are rejected at their nodes, although those in the network hardly wait",
+                "router.injection_queue", "try a longer router.injection_queue"};
+      }
       return {"buffers", "packets block each other in the routers before any channel is full",
               queues ? "router.transit_queue" : "",
               queues ? "try a longer router.transit_queue"

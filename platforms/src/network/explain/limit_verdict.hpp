@@ -17,9 +17,10 @@ inline constexpr std::array overriding_keys = {"router.buffer_flits", "router.ma
 struct TrafficFacts {
   bool is_uniform = false;
   std::uint64_t flit_bytes = 0;
-  bool sets_own_width = false;    ///< Some subnetwork does.
-  std::string routing{};          ///< Empty for the topology's default.
-  std::set<std::string> given{};  ///< Those of `overriding_keys` that the user gave.
+  bool sets_own_width = false;              ///< Some subnetwork does.
+  std::string routing{};                    ///< Empty for the topology's default.
+  std::set<std::string> given{};            ///< Those of `overriding_keys` that the user gave.
+  std::vector<std::string> faster_links{};  ///< An assignment for each key that may slow a link.
 };
 
 struct LimitEvidence {

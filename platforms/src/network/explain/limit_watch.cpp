@@ -9,7 +9,8 @@ namespace flitloom::detail {
 LimitWatch::LimitWatch(const NetworkConfig& config)
     : all_(config),
       planned_cycles_(config.workload.is_finite() ? 0 : config.phases.measured_cycles),
-      packet_flits_(std::ranges::max(config.workload.all_flits())) {
+      packet_flits_(std::ranges::max(config.workload.all_flits())),
+      conserves_flits_(config.trees.empty()) {
   if (const auto* design = std::get_if<VcDesign>(&config.design)) {
     design_ = *design;
   }
@@ -25,18 +26,20 @@ void LimitWatch::start(const RunView& /*run*/) {
 }
 
 void LimitWatch::begin_measuring(const RunView& run) {
-  flits_ = run.simulation.now() > 0 ? count_sent_flits(run, all_) : std::vector<std::uint32_t>();
+  first_flits_ =
+      run.simulation.now() > 0 ? count_sent_flits(run, all_) : std::vector<std::uint32_t>();
   if (design_) {
-    choose_channels(run, flits_);
+    choose_channels(run, first_flits_);
     plan_next_sample(run.simulation.now());
   }
 }
 
 void LimitWatch::end_measuring(const RunView& run) {
   std::vector<std::uint32_t> counts = count_sent_flits(run, all_);
-  std::ranges::transform(counts, flits_, counts.begin(), std::minus());
+  std::ranges::transform(counts, first_flits_, counts.begin(), std::minus());
+  std::ranges::transform(counts, flits_, counts.begin(), std::plus());
   flits_ = std::move(counts);
-  marked_flits_ = {};
+  first_flits_ = marked_flits_ = {};
   next_look = never;
   IdleCounts sum;
   for (const IdleCounts& part : run.simulation.ranks().gather(idle_)) {
@@ -63,8 +66,10 @@ BusyChannel LimitWatch::describe(RouterPort output, double flit_rate) const {
     found.credit_flit_rate = credits / static_cast<double>(found.loop_cycles);
     // A virtual channel also loses a cycle between two packets, which deeper buffers cannot win
     // back.
-    found.has_short_buffers = design_->depth_flits / static_cast<double>(found.loop_cycles) <
-                              0.8 * packet_flits_ / (packet_flits_ + 1);
+    found.has_short_pool = design_->shared_buffer && credits < 2 * found.loop_cycles;
+    found.has_short_buffers =
+        found.has_short_pool || design_->depth_flits / static_cast<double>(found.loop_cycles) <
+                                    0.8 * packet_flits_ / (packet_flits_ + 1);
   }
   return found;
 }
@@ -107,7 +112,7 @@ std::vector<BusyChannel> LimitWatch::rank(std::span<const std::uint32_t> flits, 
     flits = flits.subspan(ports);
   }
   constexpr double noticed_rate = 0.65;
-  for (RouterId router = 0; router < entering.size(); ++router) {
+  for (RouterId router = 0; conserves_flits_ && router < entering.size(); ++router) {
     std::vector<unsigned> nodes;
     for (unsigned port = 0; entering[router] > noticed_rate && port < all_.ports(router); ++port) {
       nodes.resize(nodes.size() + (all_.channel({router, port}).to == Channel::To::node ? 1 : 0),
@@ -182,7 +187,9 @@ void LimitWatch::judge(const BusyChannel& channel, const Glance& before, const G
   const std::uint64_t bidders = before.held & after.filled;
   const bool lacks_vcs = (before.wanted | after.wanted) != 0 || after.held == low_bits(design.vcs);
   if ((bidders & after.credited) != 0) {
-    ++(channel.link_flit_rate < 1 ? idle_.elsewhere : idle_.allocator);
+    ++(channel.link_flit_rate < 1 ? idle_.elsewhere
+       : channel.has_short_pool   ? idle_.credits
+                                  : idle_.allocator);
   } else if (channel.has_short_buffers && (before.held & ~after.credited) != 0) {
     ++idle_.credits;
   } else {

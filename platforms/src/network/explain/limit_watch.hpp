@@ -14,6 +14,7 @@ struct BusyChannel {
   double credit_flit_rate = 1;     ///< What the credits of all its virtual channels allow.
   Cycle loop_cycles = 0;           ///< Until a credit that it spends is back.
   bool has_short_buffers = false;  ///< They hold back even a virtual channel that is alone.
+  bool has_short_pool = false;     ///< A shared buffer that one blocked packet nearly fills.
   bool enters = false;             ///< It is the link from the node to which `output` leads.
 
   [[nodiscard]] double use() const { return flit_rate / link_flit_rate; }
@@ -72,7 +73,9 @@ class LimitWatch final : public RunObserver {
   std::optional<VcDesign> design_;
   Cycle planned_cycles_;
   double packet_flits_;
-  std::vector<std::uint32_t> flits_;  // At the start of the measurement, and after it those within.
+  bool conserves_flits_;                    // Routers that copy or add flits do not.
+  std::vector<std::uint32_t> first_flits_;  // At the start of the measurement.
+  std::vector<std::uint32_t> flits_;        // Within the measurements of all runs so far.
   std::vector<std::uint32_t> marked_flits_;
   Cycle marked_cycle_ = 0;
   Cycle next_choice_ = never;

@@ -46,7 +46,7 @@ class CsvReader {
  private:
   static constexpr std::size_t absent = ~std::size_t{0};
 
-  bool read_header(const std::string& line, char separator);
+  bool read_header(const std::string& line, char separator, const std::string& below = {});
   std::optional<std::string> row();
   [[nodiscard]] bool looks_like_a_row(const Names& cells) const;
 

@@ -16,8 +16,9 @@ class InterconnectInterface {
   /// Gives the mf_type of a packet: 0 and 1 are requests to read and write, 2 and 3 their replies.
   using TypeReader = int (*)(const void* data);
 
-  /// The caller owns the result.
-  static InterconnectInterface* New(const char* config_file);
+  /// The caller owns the result. The tag keeps code that saw the host's own header, whose class has
+  /// another layout, from linking.
+  [[gnu::abi_tag("flitloom")]] static InterconnectInterface* New(const char* config_file);
   InterconnectInterface(const InterconnectInterface&) = delete;
   InterconnectInterface& operator=(const InterconnectInterface&) = delete;
   ~InterconnectInterface();

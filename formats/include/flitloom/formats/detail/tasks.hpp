@@ -9,9 +9,14 @@ namespace flitloom::detail {
 
 /// What a file's tasks may name.
 struct TaskNetwork {
+  /// How a subnetwork's nodes lie.
+  struct Grid {
+    std::vector<std::uint32_t> sides;
+    NodeId die_nodes = 0;  ///< 0 without dies.
+  };
+
   NodeId nodes;
-  std::vector<std::uint32_t> node_sides;
-  unsigned subnetworks = 1;
+  std::vector<Grid> subnetworks;
   Names classes{};            ///< Empty if there is one without a name.
   std::string lacks_trees{};  ///< Why there can be no multicast or reduction, if that is so.
 };

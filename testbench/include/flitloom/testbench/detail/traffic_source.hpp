@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <flitloom/hw/detail/stray.hpp>
 #include <flitloom/hw/occupancy.hpp>
 #include <flitloom/kernel/setup.hpp>
 #include <flitloom/testbench/traffic/offers.hpp>
@@ -35,6 +36,7 @@ class TrafficSource {
                       setting.log.get(), setting.deliveries.get(), id,
                       setting.design->topology->nodes(), traced, Interface::has_queue) {
     class_ = static_cast<std::uint8_t>(traffic_class);
+    checks_arrivals_ = setting.checks_arrivals;
     for (auto [packet, end] = setting.first_packets.equal_range(id); traced_ && packet != end;
          ++packet) {
       list(packet->second);
@@ -43,6 +45,9 @@ class TrafficSource {
 
   /// A packet has arrived. True if it is one that act() must hear of in this cycle.
   bool receive(Reaction& reaction, const Packet& packet, Cycle zero_load_cycles) {
+    if (packet.destination != id_ && checks_arrivals_) [[unlikely]] {
+      refuse_stray(packet, id_);
+    }
     const Delivery delivery{packet, reaction.now(), zero_load_cycles};
     reaction.record(statistics_, delivery);
     if (logs_deliveries_) [[unlikely]] {
@@ -186,6 +191,7 @@ class TrafficSource {
   NodeId id_;
   NodeId nodes_;
   std::uint8_t class_ = 0;
+  bool checks_arrivals_ = true;
   bool rejects_;
   bool traced_;  // These three save a look at the far end of the state.
   bool logs_;

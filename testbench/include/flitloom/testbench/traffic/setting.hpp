@@ -17,6 +17,8 @@ struct TrafficSetting {
   std::shared_ptr<const Tally<PacketLog>> log{};
   std::multimap<NodeId, ListedPacket> first_packets{};  ///< See TraceDispatcher.
   std::shared_ptr<const Tally<detail::DeliveryLog>> deliveries{};
+  /// A packet at the wrong node ends the run. Turn it off where monitors report that better.
+  bool checks_arrivals = true;
 };
 
 }  // namespace flitloom

@@ -38,6 +38,13 @@ struct Burst {
   std::function<ListedPacket(NodeId source, std::uint64_t index)> packet;
 };
 
+/// Packets that come at no less than a known mean rate for the whole run.
+struct SteadyFlow {
+  NodeId source;
+  NodeId destination;
+  double flit_rate;
+};
+
 }  // namespace detail
 
 struct Trace {
@@ -55,6 +62,8 @@ struct Trace {
   double dispersion = 1;
   /// No public interface. The same packets as `open` gives, for sources that need no list.
   std::shared_ptr<const detail::Burst> burst{};
+  /// No public interface. If the packets come from a table, its steady flows.
+  std::shared_ptr<const std::vector<detail::SteadyFlow>> flows{};
 };
 
 /// The packets that nodes generated, without replies, in no order.

@@ -18,6 +18,8 @@ class Chiplets final : public Composite {
   Chiplets(std::shared_ptr<const Topology> die, std::shared_ptr<const Lattice> bridges,
            std::vector<NodeId> gateways);
 
+  [[nodiscard]] NodeId die_nodes() const { return die_nodes_; }
+  [[nodiscard]] RouterId die_routers() const { return die_routers_; }
   [[nodiscard]] RouterId first_bridge() const { return dies_ * die_routers_; }
 
   [[nodiscard]] NodeId nodes() const override { return dies_ * die_nodes_; }

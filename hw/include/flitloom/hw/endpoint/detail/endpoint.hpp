@@ -78,6 +78,8 @@ class Endpoint {
 
   /// Whether the port may begin to take a packet.
   [[nodiscard]] bool admits(const Packet& packet) const;
+  /// The port takes the head of a packet that it may take.
+  void begin_to_take(const Packet& packet);
   /// What each of its flits behind the header costs the target's throttle.
   [[nodiscard]] Throttle::Cost cost_to_take(const Packet& packet) const;
   Throttle& target_throttle() { return target_throttle_; }
@@ -120,6 +122,7 @@ class Endpoint {
   struct Open {
     Manifest manifest;
     std::uint64_t missing_packets;
+    std::uint32_t unbegun_packets = 0;  ///< At a target with a limited queue.
   };
 
   [[nodiscard]] LaneState& lane_of(unsigned subnetwork, const Order& order, Lane lane) {
@@ -151,7 +154,7 @@ class Endpoint {
   std::unordered_map<std::uint32_t, Open> outstanding_;  // By sequence.
 
   // As a target.
-  std::uint32_t unanswered_ = 0;
+  std::uint32_t unanswered_ = 0;  // Counted only if the queue is limited.
   Throttle target_throttle_;
   std::unordered_map<std::uint64_t, Open> expected_;  // By initiator and sequence.
 };

@@ -45,9 +45,14 @@ class Trees {
   };
 
   /// With `merges_classes`, branches along a ring are one even if the routing gives them different
-  /// virtual channels. That is safe under dimension order.
-  Trees(const Topology& topology, const Routing& routing, bool merges_classes)
-      : topology_(topology), routing_(routing), merges_classes_(merges_classes) {}
+  /// virtual channels, and a tree enters each die by one gateway. Both are safe under dimension
+  /// order. `die_routers` is 0 unless the network is a system of chiplets.
+  Trees(const Topology& topology, const Routing& routing, bool merges_classes,
+        RouterId die_routers = 0)
+      : topology_(topology),
+        routing_(routing),
+        merges_classes_(merges_classes),
+        die_routers_(merges_classes ? die_routers : 0) {}
 
   /// Each returns the vertex at which the node's packets start. The peers must differ.
   ///
@@ -71,7 +76,12 @@ class Trees {
   };
 
   /// Where the routing offers a choice, this takes the escape or else the lowest output.
-  [[nodiscard]] std::vector<Step> route(NodeId source, NodeId destination, VcRange vcs) const;
+  /// Until it is on the destination's die, it goes as a packet for `guide` does.
+  [[nodiscard]] std::vector<Step> route(NodeId source, NodeId destination, VcRange vcs,
+                                        std::optional<NodeId> guide = {}) const;
+  [[nodiscard]] RouterId die_of(RouterId router) const {
+    return die_routers_ > 0 ? router / die_routers_ : 0;
+  }
   Id add_vertex(RouterId router);
   /// Adds a branch for each step, and returns the vertex of the last.
   Id add_chain(Id from, std::span<const Step> steps);
@@ -82,6 +92,7 @@ class Trees {
   const Topology& topology_;
   const Routing& routing_;
   bool merges_classes_;
+  RouterId die_routers_;
   std::vector<Vertex> vertices_;
 };
 

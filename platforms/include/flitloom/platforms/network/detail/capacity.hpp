@@ -34,4 +34,12 @@ struct Overload {
 /// If `allowed_calls` of the routing do neither, an overload is possible.
 Overload find_overload(const NetworkConfig& config, double noticed, double allowed_calls);
 
+/// Whether the traffic is a table of flows whose routes can be followed.
+inline bool has_table_of_flows(const NetworkConfig& config) {
+  return config.workload.trace && config.workload.trace->flows && config.parts.empty();
+}
+
+/// The channel of which that table asks the most, whether or not it is too much.
+Overload busiest_under_table(const NetworkConfig& config);
+
 }  // namespace flitloom::detail
