@@ -1,4 +1,5 @@
 // Routing and VC allocation in a tile, packet by packet.
+#include <algorithm>
 #include <array>
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
 #include <flitloom/hw/virtual_channel/detail/vc_choice.hpp>
@@ -161,10 +162,23 @@ class TileChannels::Allocation {
     bids_[count] = {&input, &output, wish.vcs, head, wish.output, output.last_bid};
     output.last_bid = count + 1;
     prefetch(own_.inputs_ + output.next_queue);
-    if (exceeds_cache_) {
-      prefetch(own_.output_vcs_ + (&output - own_.outputs_) * map_.vcs);
+    prefetch(own_.output_vcs_ + (lane_of(head) * map_.channels + wish.output * map_.vcs));
+    if (hops_ != nullptr) [[unlikely]] {
+      hops_->prefetch_grant(head, wish.output * map_.vcs);
     }
     return count + 1;
+  }
+
+  /// Which output a packet will take is not known yet, so this fetches those of a small router.
+  [[gnu::always_inline]] void fetch_ahead(const EventList& heads, const Event& head) const {
+    const Event far = heads.ahead_of(head, 2 * prefetch_events);
+    const Event near = heads.ahead_of(head, prefetch_events);
+    prefetch(&input_at(lane_of(far), row_of(far)));
+    prefetch(&pool_[input_at(lane_of(near), row_of(near)).packets.first]);
+    const Output* const outputs = &output_at(lane_of(near), 0);
+    prefetch(outputs);
+    prefetch(outputs + last_fetched_port_ / 2);
+    prefetch(outputs + last_fetched_port_);
   }
 
   /// What collect_bids comes to if a packet has one way, and needs no credit to take a channel.
@@ -177,7 +191,8 @@ class TileChannels::Allocation {
     }
     const RouterId* const ids = plan_.extent.routers.data();
     std::uint32_t count = 0;
-    for (const Event head : heads) {
+    for (const Event& head : heads) {
+      fetch_ahead(heads, head);
       const unsigned lane = lane_of(head);
       Input& input = input_at(lane, row_of(head));
       Entry& entry = first_packet(input);
@@ -198,7 +213,8 @@ class TileChannels::Allocation {
     const RouterId* const ids = plan_.extent.routers.data();
     const TilePlan::Row* const rows = plan_.rows.data();
     std::uint32_t count = 0;
-    for (const Event head : heads) {
+    for (const Event& head : heads) {
+      fetch_ahead(heads, head);
       const unsigned lane = lane_of(head);
       Input& input = input_at(lane, row_of(head));
       Entry& entry = first_packet(input);
@@ -222,13 +238,10 @@ class TileChannels::Allocation {
   }
 
   [[nodiscard, gnu::noinline]] std::uint32_t collect_bids(EventList heads) const {
-    // Routing takes branches that fail, and each of those would otherwise be followed by a wait.
-    for (const Event head : heads) {
-      prefetch(&pool_[input_at(lane_of(head), row_of(head)).packets.first]);
-    }
     const bool needs_credits = design_.credits_to_allocate(1) > 0;
     std::uint32_t count = 0;
-    for (const Event head : heads) {
+    for (const Event& head : heads) {
+      fetch_ahead(heads, head);
       const unsigned lane = lane_of(head);
       Input& input = input_at(lane, row_of(head));
       Entry& entry = first_packet(input);
@@ -400,9 +413,9 @@ class TileChannels::Allocation {
     channel.flits += flits;
     if (own_.channel_flits_ != nullptr) [[unlikely]] {
       own_.channel_flits_[&channel - own_.output_vcs_] += flits;
-      if (context_.hops != nullptr) {
-        context_.hops->grant(head, port * map_.vcs + vc, header.packet, context_.now);
-      }
+    }
+    if (hops_ != nullptr) [[unlikely]] {
+      hops_->grant(head, port * map_.vcs + vc, header.packet, context_.now);
     }
     header.link_cycles += output.link_cycles;
     header.packet.hops = static_cast<std::uint16_t>(header.packet.hops + output.hops);
@@ -441,9 +454,10 @@ class TileChannels::Allocation {
   Bid* bids_;
   Event* spare_;
   const Context& context_;
+  const TileHops* const hops_ = context_.hops;
   const std::uint64_t longest_flits_ = bit(map_.length_digits);  // What all ones stand for.
   const std::size_t plane_words_ = plan_.plane_words;
-  const bool exceeds_cache_ = plan_.exceeds_cache;
+  const std::size_t last_fetched_port_ = std::min(map_.ports - 1, 4U);
   std::uint64_t flit_hops_ = 0;
 };
 

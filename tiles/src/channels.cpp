@@ -19,7 +19,7 @@ TileChannels::TileChannels(Setup& setup, const TilePlan& plan)
   const TileMap& network = plan.network;
   const Topology& topology = *network.design.topology;
   const unsigned vcs = plan.planes.vcs;
-  if (network.design.counts_channels || network.design.hop_logging.log) {
+  if (network.design.counts_channels) {
     channel_flits_ = setup.array<std::uint64_t>(plan.lanes * channels_).data();
   }
   if (fixed_routing_ == nullptr) {
@@ -82,24 +82,6 @@ void TileChannels::prefetch_inputs(EventList channels) const {
   }
 }
 
-// Which output a packet will take is not known yet, so this takes those of a small router.
-void TileChannels::prefetch_heads(const PacketPool& pool, EventList waiting) const {
-  constexpr unsigned in_a_line = cache_line_bytes / sizeof(Output);
-  const unsigned ports = ports_ <= 4 * in_a_line ? ports_ : 0;
-  for (const Event head : waiting) {
-    prefetch(&pool[input(lane_of(head), row_of(head)).packets.first]);
-    for (unsigned port = 0; port < ports; port += in_a_line) {
-      prefetch(&output(lane_of(head), port));
-    }
-  }
-}
-
-void TileChannels::prefetch_held_outputs(EventList tails) const {
-  for (const Event tail : tails) {
-    prefetch(&output(lane_of(tail), input(lane_of(tail), row_of(tail)).output));
-  }
-}
-
 [[gnu::noinline]] void TileChannels::unpark(const Context& context, unsigned lane,
                                             Output& output) const {
   const TileState& state = context.state;
@@ -113,7 +95,11 @@ void TileChannels::release(const Context& context, EventList tails) const {
   const TilePlan& plan = *context.state.plan;
   const TileChannels own = *this;  // No store through a pointer can be thought to change a copy.
   Event* leaving = context.spare;
-  for (const Event tail : tails) {
+  for (const Event& tail : tails) {
+    const Event far = tails.ahead_of(tail, 2 * prefetch_events);
+    const Event near = tails.ahead_of(tail, prefetch_events);
+    prefetch(&own.input(lane_of(far), row_of(far)));
+    prefetch(&own.output(lane_of(near), own.input(lane_of(near), row_of(near)).output));
     const unsigned lane = lane_of(tail);
     const Input& input = own.input(lane, row_of(tail));
     Output& output = own.outputs_[lane * own.ports_ + input.output];

@@ -22,6 +22,10 @@ inline void prefetch(const void* address) {
   asm volatile("");
 }
 
+/// Each of a packet's loads gives the address of the next. So a loop over packets fetches each link
+/// of that chain so many packets before the next link needs it.
+inline constexpr std::ptrdiff_t prefetch_events = 6;
+
 class TileChannels {
  public:
   static constexpr std::uint16_t none = 0xffff;
@@ -80,11 +84,8 @@ class TileChannels {
   /// Tells the holders of output channels that ran out of credits, or got one again.
   void note_credits(const TileState& state, EventList turned) const;
 
-  /// A large network does not fit the cache, and each of a packet's loads gives the address of the
-  /// next. So these fetch one link of that chain for all packets at once, ahead of its use.
+  /// For a network that does not fit the cache.
   void prefetch_inputs(EventList channels) const;
-  void prefetch_heads(const PacketPool& pool, EventList waiting) const;
-  void prefetch_held_outputs(EventList tails) const;
 
   /// Takes the waiting packets one cycle further through routing and VC allocation.
   void allocate(const Context& context, EventList waiting);
@@ -134,7 +135,7 @@ class TileChannels {
   unsigned ports_;
   unsigned vcs_;
   unsigned channels_;
-  const FixedRouting* fixed_routing_;  // Null unless the routing is of that quicker kind.
+  const FixedRouting* fixed_routing_;      // Null unless the routing is of that quicker kind.
   const LayeredRouting* layered_routing_;  // Likewise.
   const Layer* layers_ = nullptr;  // With that routing: by kind of packet, and then by layer.
   Input* inputs_;  // Those of the routers, and then a queue for each channel that leads to a node.

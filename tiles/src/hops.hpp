@@ -23,6 +23,12 @@ class TileHops {
     awaited_[row_of(head) * plan_->row_words + lane / word_bits] |= bit(lane % word_bits);
   }
 
+  void prefetch_grant(Event head, unsigned output) const {
+    const std::size_t first = std::size_t{lane_of(head)} * plan_->planes.channels;
+    tracker_.prefetch_input(first + row_of(head));
+    tracker_.prefetch_output(first + output);
+  }
+
   /// After the crossing, and before the grants of the same cycle.
   [[gnu::noinline]] void follow(Reaction& reaction, const TileState& state,
                                 const GateOutputs& gates) const {
@@ -42,7 +48,9 @@ class TileHops {
         });
       }
     }
-    for (const Event tail : gates.tails) {
+    for (const Event& tail : gates.tails) {
+      tracker_.prefetch_input(index(gates.tails.ahead_of(tail, 12)));
+      tracker_.prefetch_output_of(index(gates.tails.ahead_of(tail, 6)));
       tracker_.tail_leaves(reaction, index(tail), 0);
     }
   }

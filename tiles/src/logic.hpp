@@ -1,6 +1,7 @@
 // The part of a cycle that all routers of a tile take at once, as gates on planes.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 
@@ -48,6 +49,11 @@ struct EventList {
 
   [[nodiscard]] Event* begin() const { return first; }
   [[nodiscard]] Event* end() const { return last; }
+
+  /// The event so many places after one of its own, or else the last.
+  [[nodiscard]] Event ahead_of(const Event& own, std::ptrdiff_t places) const {
+    return (&own)[std::min(places, last - 1 - &own)];
+  }
 };
 
 /// What the gates report to the code that handles packets.

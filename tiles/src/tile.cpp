@@ -90,11 +90,6 @@ void step_routers(TileParts& tile, Reaction& reaction) {
     tile.channels.prefetch_inputs(gates.waiting);
   }
   const unsigned left = plan.logic.cross(tile.state, gates);
-  if (plan.exceeds_cache) {
-    tile.channels.prefetch_inputs(gates.tails);
-    tile.channels.prefetch_heads(tile.pool, gates.waiting);
-    tile.channels.prefetch_held_outputs(gates.tails);
-  }
   if (tile.hops) [[unlikely]] {
     tile.hops->follow(reaction, tile.state, gates);
   }

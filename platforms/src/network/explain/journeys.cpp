@@ -74,12 +74,35 @@ void JourneyReader::take_hops(Simulation& simulation) {
     hops_ = simulation.ranks().join(std::move(hops_));
     std::ranges::stable_sort(hops_, {}, &HopRecord::logged);
   }
-  constexpr std::size_t ahead = 8;
   for (std::size_t index = 0; index < hops_.size(); ++index) {
-    const HopRecord& coming = hops_[std::min(index + ahead, hops_.size() - 1)];
-    __builtin_prefetch(&queues_[std::size_t{first_ports_[coming.router]} * vcs_ + coming.input]);
+    fetch_ahead(index);
     add(hops_[index]);
   }
+}
+
+// Each of a hop's loads gives the address of the next, so they are fetched in three stages.
+[[gnu::always_inline]] inline void JourneyReader::fetch_ahead(std::size_t index) const {
+  constexpr std::size_t stage_hops = 5;
+  if (index + 3 * stage_hops >= hops_.size() || flights_.empty()) {
+    return;
+  }
+  const auto queue_of = [&](const HopRecord& hop) -> const Queue& {
+    return queues_[std::size_t{first_ports_[hop.router]} * vcs_ + hop.input];
+  };
+  const auto flight_of = [&](const HopRecord& hop) -> const Flight& {
+    return flights_[std::min<std::size_t>(queue_of(hop).first, flights_.size() - 1)];
+  };
+  const auto output_of = [&](const HopRecord& hop) -> const Output& {
+    return outputs_[first_ports_[hop.router] + port_of_[hop.output]];
+  };
+  const HopRecord& far = hops_[index + 3 * stage_hops];
+  const HopRecord& middle = hops_[index + 2 * stage_hops];
+  const std::vector<Step>& steps = flight_of(hops_[index + stage_hops]).steps;
+  __builtin_prefetch(&queue_of(far));
+  __builtin_prefetch(&output_of(far));
+  __builtin_prefetch(&flight_of(middle));
+  __builtin_prefetch(&queues_[output_of(middle).queue]);
+  __builtin_prefetch(steps.data() + steps.size(), 1);
 }
 
 void JourneyReader::add(const HopRecord& hop) {

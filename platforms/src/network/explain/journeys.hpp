@@ -86,6 +86,7 @@ class JourneyReader {
     float flit_cycles;
   };
 
+  void fetch_ahead(std::size_t index) const;
   void add(const HopRecord& hop);
   [[nodiscard]] RouterPort place_of(const Step& step) const {
     return {step.router, step.output - first_ports_[step.router]};

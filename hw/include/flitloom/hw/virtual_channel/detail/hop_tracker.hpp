@@ -39,6 +39,10 @@ class HopTracker {
                                           true};
   }
 
+  void prefetch_input(std::size_t input) const { __builtin_prefetch(&inputs_[input]); }
+  void prefetch_output(std::size_t output) const { __builtin_prefetch(&outputs_[output]); }
+  void prefetch_output_of(std::size_t input) const { prefetch_output(inputs_[input].output); }
+
   [[nodiscard]] bool awaits_head(std::size_t input) const { return inputs_[input].awaits_head; }
 
   /// These two are for the cycle in which the flit wins the switch. It sets out `delay` later.
@@ -68,7 +72,7 @@ class HopTracker {
   }
 
  private:
-  struct Input {
+  struct alignas(cache_line_bytes) Input {
     HopRecord hop;
     std::uint32_t output = 0;
     std::uint32_t starved_mark = 0;
