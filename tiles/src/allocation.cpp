@@ -162,7 +162,9 @@ class TileChannels::Allocation {
     bids_[count] = {&input, &output, wish.vcs, head, wish.output, output.last_bid};
     output.last_bid = count + 1;
     prefetch(own_.inputs_ + output.next_queue);
-    prefetch(own_.output_vcs_ + (lane_of(head) * map_.channels + wish.output * map_.vcs));
+    if (exceeds_cache_) {
+      prefetch(own_.output_vcs_ + (lane_of(head) * map_.channels + wish.output * map_.vcs));
+    }
     if (hops_ != nullptr) [[unlikely]] {
       hops_->prefetch_grant(head, wish.output * map_.vcs);
     }
@@ -192,7 +194,9 @@ class TileChannels::Allocation {
     const RouterId* const ids = plan_.extent.routers.data();
     std::uint32_t count = 0;
     for (const Event& head : heads) {
-      fetch_ahead(heads, head);
+      if (exceeds_cache_) {
+        fetch_ahead(heads, head);
+      }
       const unsigned lane = lane_of(head);
       Input& input = input_at(lane, row_of(head));
       Entry& entry = first_packet(input);
@@ -214,7 +218,9 @@ class TileChannels::Allocation {
     const TilePlan::Row* const rows = plan_.rows.data();
     std::uint32_t count = 0;
     for (const Event& head : heads) {
-      fetch_ahead(heads, head);
+      if (exceeds_cache_) {
+        fetch_ahead(heads, head);
+      }
       const unsigned lane = lane_of(head);
       Input& input = input_at(lane, row_of(head));
       Entry& entry = first_packet(input);
@@ -241,6 +247,7 @@ class TileChannels::Allocation {
     const bool needs_credits = design_.credits_to_allocate(1) > 0;
     std::uint32_t count = 0;
     for (const Event& head : heads) {
+      // Routing takes branches that fail, and each of those would otherwise be followed by a wait.
       fetch_ahead(heads, head);
       const unsigned lane = lane_of(head);
       Input& input = input_at(lane, row_of(head));
@@ -458,6 +465,7 @@ class TileChannels::Allocation {
   const std::uint64_t longest_flits_ = bit(map_.length_digits);  // What all ones stand for.
   const std::size_t plane_words_ = plan_.plane_words;
   const std::size_t last_fetched_port_ = std::min(map_.ports - 1, 4U);
+  const bool exceeds_cache_ = plan_.exceeds_cache;
   std::uint64_t flit_hops_ = 0;
 };
 

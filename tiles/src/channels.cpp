@@ -94,12 +94,15 @@ void TileChannels::prefetch_inputs(EventList channels) const {
 void TileChannels::release(const Context& context, EventList tails) const {
   const TilePlan& plan = *context.state.plan;
   const TileChannels own = *this;  // No store through a pointer can be thought to change a copy.
+  const bool exceeds_cache = plan.exceeds_cache;
   Event* leaving = context.spare;
   for (const Event& tail : tails) {
-    const Event far = tails.ahead_of(tail, 2 * prefetch_events);
-    const Event near = tails.ahead_of(tail, prefetch_events);
-    prefetch(&own.input(lane_of(far), row_of(far)));
-    prefetch(&own.output(lane_of(near), own.input(lane_of(near), row_of(near)).output));
+    if (exceeds_cache) {
+      const Event far = tails.ahead_of(tail, 2 * prefetch_events);
+      const Event near = tails.ahead_of(tail, prefetch_events);
+      prefetch(&own.input(lane_of(far), row_of(far)));
+      prefetch(&own.output(lane_of(near), own.input(lane_of(near), row_of(near)).output));
+    }
     const unsigned lane = lane_of(tail);
     const Input& input = own.input(lane, row_of(tail));
     Output& output = own.outputs_[lane * own.ports_ + input.output];
