@@ -77,3 +77,16 @@ def test_a_rate_in_quotes_or_below_zero(saved):
 
     assert results(*table('0,5,"0,1"\n')) == results(*table("0 5 0.1\n"))
     assert "below 0 or above 1" in notices(*table("0 5 -0.02\n"))
+
+
+@pytest.mark.parametrize("text, words", [
+    ("0.000 5.000 0.100 0.100 0.000 90.000\n", "line 1: the point in a number such as 2.000"),
+    ("0,5,0.1,0.1,0,90.000\n", "is a decimal mark"),
+    ("0 5 0.1 0.1%hot flow\n%", "line 1: the % after the rate starts a comment"),
+    ("0 5 0.1 0.1 0 90%\n", None),
+])
+def test_rows_that_could_be_misread_run_with_a_notice(text, words, saved):
+    typed = [MESH, f"traffic.table={saved('typed', text)}", *SHORT]
+    plain = saved("plain", "0 5 0.1 0.1" + " 0 90" * ("90" in text))
+    assert results(*typed) == results(MESH, f"traffic.table={plain}", *SHORT)
+    assert words in notices(*typed) if words else "line 1" not in notices(*typed)

@@ -31,7 +31,7 @@ class NoximList {
       ++cycle_;
     }
     if (words.empty()) {
-      rows_.report_titles(notify_);
+      rows_.report_skipped(notify_);
       return false;
     }
     if (words.size() != 2) {

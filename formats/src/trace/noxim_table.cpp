@@ -63,7 +63,7 @@ struct Oddity {
 
 /// As in Noxim, a value out of range leaves the default, and so does a period of 0.
 std::pair<NodeId, Flow> read_flow(const NumberRows& rows, const Names& words, NodeId nodes,
-                                  double packet_rate, Oddity& out_of_range) {
+                                  double packet_rate, Oddity& out_of_range, Oddity& thousands) {
   const double last_node = nodes - 1;
   const std::array most = {last_node, last_node, 1.0, 1.0, 1e15, 1e15, 1e15};
   std::array values = {0.0, 0.0, packet_rate, -1.0, 0.0, 1e15, 1e15};
@@ -74,21 +74,28 @@ std::pair<NodeId, Flow> read_flow(const NumberRows& rows, const Names& words, No
     rows.refuse("a row has a source, a destination, and up to five more numbers");
   }
   bool is_odd = false;
+  bool has_grouped = false;
   for (std::size_t at = 0; at < words.size(); ++at) {
     const double value = words[at].empty() ? -1 : to_number<double>(words[at]).value_or(HUGE_VAL);
     const bool chance = at == 2 || at == 3;
-    // "2,000" and "2.000" may be thousands, so they are no whole numbers.
+    // "2,000" is likely to mean two thousand, and "2.000" to mean two.
+    const bool is_grouped = !chance && value > 0 && value < 1000 && 1000 * value <= most[at] &&
+                            words[at].ends_with(".000");
     if (!std::isfinite(value) || (value < 0 && at < 2) ||
         (!chance && (value > most[at] || value != std::floor(value) ||
-                     (value > 0 && words[at].ends_with(".000"))))) {
+                     (is_grouped && rows.has_decimal_comma(words[at]))))) {
       rows.refuse(fmt::format("{} must be a {}number from 0 to {}, not {}", flow_columns[at],
                               chance ? "" : "whole ", most[at], in_quotes(words[at])));
     }
+    has_grouped = has_grouped || is_grouped;
     is_odd = is_odd || value > most[at] || (chance && value < 0 && !words[at].empty());
     values[at] = value < 0 || value > most[at] || (at == 6 && value == 0) ? values[at] : value;
   }
   if (is_odd) {
     out_of_range.add(rows.origin().line);
+  }
+  if (has_grouped) {
+    thousands.add(rows.origin().line);
   }
   if (values[5] <= values[4]) {
     rows.refuse("t_off must be above t_on");
@@ -201,6 +208,7 @@ class Generator {
 Trace read_noxim_table(const std::string& path, NodeId nodes, const NoximDefaults& defaults,
                        const Notify& notify) {
   Oddity out_of_range{"a probability below 0 or above 1 is replaced by the default, as in Noxim"};
+  Oddity thousands{"the point in a number such as 2.000 is a decimal mark, so that is 2"};
   Oddity never_on{"the flow is off during the whole run"};
   Oddity overfull{
       "the rates add up to more than 1; as in Noxim, a source makes at most one packet in a cycle, "
@@ -212,7 +220,8 @@ Trace read_noxim_table(const std::string& path, NodeId nodes, const NoximDefault
     if (rows.origin().line > max_rows) {
       rows.refuse("the table is past the limit of a million lines");
     }
-    const auto [source, flow] = read_flow(rows, words, nodes, defaults.packet_rate, out_of_range);
+    const auto [source, flow] =
+        read_flow(rows, words, nodes, defaults.packet_rate, out_of_range, thousands);
     (*table)[source].push_back(flow);
     takes_rate = takes_rate || (defaults.packet_rate == flow.chances[0]);
     if (!flow.ever_active(defaults.start, defaults.end)) {
@@ -238,11 +247,12 @@ Trace read_noxim_table(const std::string& path, NodeId nodes, const NoximDefault
     add_steady_flows(*steady, source, (*table)[source], defaults, lengths.mean_flits());
     dispersion = std::max(dispersion, dispersion_of((*table)[source], defaults.end));
   }
-  rows.report_titles(notify);
+  rows.report_skipped(notify);
   if (defaults.rate_was_given && !takes_rate && notify) {
     notify(path + ": every row has a rate of its own, so the load that was given has no effect");
   }
   out_of_range.report(notify, path, "line");
+  thousands.report(notify, path, "line");
   never_on.report(notify, path, "line");
   overfull.report(notify, path, "source");
   return {.open = [table, defaults] { return Generator(table, defaults); },

@@ -66,16 +66,12 @@ Names words_of(std::string_view line) {
 Names NumberRows::next() {
   constexpr std::size_t most_title_lines = 100;
   while (const auto line = stream_.line()) {
-    if (const std::size_t sign = line->find('%');
-        sign < line->find('#') && sign > 0 && (*line)[sign - 1] >= '0' &&
-        (*line)[sign - 1] <= '9' && line->find_first_not_of("0123456789.,;| \t\"") == sign) {
-      refuse(
-          "write a rate as a fraction, such as 0.05 for 5%; a space before % makes it a comment");
-    }
+    line_ = *line;
     if (const std::string_view error = spreadsheet_error(*line); !error.empty()) {
       refuse(fmt::format("a cell holds the spreadsheet's error {} in place of a number", error));
     }
     Names words = words_of(*line);
+    check_percent_sign(words);
     if (words.empty()) {
       continue;
     }
@@ -113,7 +109,30 @@ void NumberRows::check_header(const Names& words) const {
   }
 }
 
-void NumberRows::report_titles(const Notify& notify) const {
+// The third and the fourth number are rates. A sign that touches one may mean per cent, unless
+// words follow it.
+void NumberRows::check_percent_sign(const Names& words) {
+  const std::size_t sign = line_.find_first_not_of("0123456789.,;| \t\"");
+  if (words.size() < 3 || words.size() > 4 || sign == std::string::npos || line_[sign] != '%' ||
+      line_[sign - 1] < '0' || line_[sign - 1] > '9') {
+    return;
+  }
+  if (line_.find_first_not_of("0123456789.,;| \t\r\"%", sign) == std::string::npos) {
+    refuse("write a rate as a fraction, such as 0.05 for 5%; a space before % makes it a comment");
+  }
+  percent_line_ = percent_line_ == 0 ? origin().line : percent_line_;
+}
+
+bool NumberRows::has_decimal_comma(std::string word) const {
+  std::ranges::replace(word, '.', ',');
+  return line_.find(word) < line_.find_first_of("%#");
+}
+
+void NumberRows::report_skipped(const Notify& notify) const {
+  if (notify && percent_line_ != 0) {
+    notify(fmt::format("{}: line {}: the % after the rate starts a comment, and is not per cent",
+                       origin().source, percent_line_));
+  }
   if (notify && !title_lines_.empty()) {
     notify(fmt::format("{}: the text in line{} {} was skipped; the columns are taken to be {}",
                        origin().source, title_lines_.size() > 1 ? "s" : "",

@@ -18,18 +18,24 @@ class NumberRows {
   /// blank lines, comments, and text above the first row.
   Names next();
 
-  /// Tells of that text.
-  void report_titles(const Notify& notify) const;
+  /// Whether the last row has a comma where `word` has a point.
+  [[nodiscard]] bool has_decimal_comma(std::string word) const;
+
+  /// Tells of that text, and of a comment that could be a percentage.
+  void report_skipped(const Notify& notify) const;
 
   [[nodiscard]] const Origin& origin() const { return stream_.origin(); }
   [[noreturn]] void refuse(const std::string& why) const { throw InputError(origin(), why); }
 
  private:
   void check_header(const Names& words) const;
+  void check_percent_sign(const Names& words);
 
   InputStream stream_;
   Names columns_;
+  std::string line_;
   std::vector<std::uint32_t> title_lines_;
+  std::uint32_t percent_line_ = 0;
   bool has_started_ = false;
 };
 
