@@ -77,7 +77,6 @@ function choose(design, point) {
   if (details.depths) depthMap(details.depths.columns, details.depths.mm);
   for (const curve of Object.values(details.curves || {})) {
     const dots = curve.x.map((x, index) => ({ x, y: curve.y[index] }));
-    if (!dots.some((dot) => dot.y > 0)) continue;
     linePlot("#details", [curve.title, curve.xLabel, curve.yLabel],
       [{ label: "", colour: COLOURS[0], dots, bare: true }]);
   }

@@ -51,6 +51,7 @@ struct Pair : sc_core::sc_module {
     payload.set_data_length(16);
     payload.set_streaming_width(16);
     payload.set_response_status(tlm::TLM_INCOMPLETE_RESPONSE);
+    payload.set_dmi_allowed(false);
     return payload;
   }
 

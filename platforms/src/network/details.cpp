@@ -189,7 +189,9 @@ class Details {
       cycles.push_back(static_cast<double>(
           results_.times.latency.percentile(std::max(percent, 1e-9)).value_or(0)));
     }
-    outcome_.plot("Latency distribution", "latency (cycles)", "packets (%)", cycles, percents);
+    if (results_.times.latency.percentile(100)) {
+      outcome_.plot("Latency distribution", "latency (cycles)", "packets (%)", cycles, percents);
+    }
     std::array<std::vector<double>, 2> history;
     for (const auto& [cycle, packets] : results_.packets_in_flight) {
       history[0].push_back(static_cast<double>(cycle));
