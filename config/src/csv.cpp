@@ -13,8 +13,8 @@ bool is_plain(std::string_view cell) {
 }
 
 void append_guarded(std::string& row, const std::string& cell) {
-  const bool formula = cell.find_first_of("=+-@\t\r") == cell.find_first_not_of(' ') &&
-                       !to_number<double>(cell);
+  const bool formula =
+      cell.find_first_of("=+-@\t\r") == cell.find_first_not_of(' ') && !to_number<double>(cell);
   const bool quoted = formula || cell.find_first_of(",;\"\n\r") != std::string::npos;
   row += quoted ? "\"" : "";
   row += formula ? "'" : "";
