@@ -9,6 +9,7 @@
 #include <flitloom/kernel/host.hpp>
 #include <flitloom/platforms/detail/memory.hpp>
 #include <flitloom/testbench/detail/traffic_source.hpp>
+#include <flitloom/testbench/tasks/detail/traffic.hpp>
 
 #include "network/fabric.hpp"
 #include "network/memory_check.hpp"
