@@ -13,4 +13,4 @@ sources '*.py' | xargs -0 flake8
 sources '*.py' ':!tests' | xargs -0 mypy --strict
 sources '*.js' | xargs -0 /usr/bin/env NODE_PATH=/usr/share/nodejs eslint --format unix
 sources '*.js' '*.ts' | xargs -0 tsc --noEmit --strict --allowJs --checkJs --target es2019
-sources '*.cpp' | xargs -0 python3 scripts/tidy.py build
+sources '*.cpp' | GLIBC_TUNABLES=glibc.malloc.hugetlb=1 xargs -0 python3 scripts/tidy.py build
