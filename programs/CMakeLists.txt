@@ -7,7 +7,7 @@ flitloom_batch(flitloom_programs compiler
   src/transim/declarations.cpp src/transim/expressions.cpp src/transim/hardware.cpp
   src/transim/linker.cpp src/transim/outcome.cpp src/transim/processes.cpp src/transim/source.cpp
   src/transim/statements.cpp)
-flitloom_batch(flitloom_programs interpreter src/transim/*)
+flitloom_batch(flitloom_programs interpreter HOT src/transim/*)
 flitloom_batch(flitloom_programs devs HOT src/devs/*)
 
 # The command carries the library of Transim procedures.

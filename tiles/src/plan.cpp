@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
+#include <flitloom/kernel/host.hpp>
 #include <map>
 #include <tuple>
 
@@ -10,7 +11,8 @@
 namespace flitloom::detail {
 namespace {
 
-constexpr std::size_t channels_in_cache = 25'000;
+// About what a cycle touches for each virtual channel, with its share of the packets.
+constexpr std::size_t channel_cache_bytes = 40;
 
 /// Sorts a tile's links into shifts and events.
 class LinkSorter {
@@ -123,7 +125,8 @@ TilePlan::TilePlan(const TileMap& whole, std::uint32_t tile)
       plane_words(logic.vector_bits / word_bits),
       columns(static_cast<unsigned>(divide_up(lanes, logic.vector_bits))),
       row_words(columns * plane_words),
-      exceeds_cache(whole.of_router.size() * planes.channels > channels_in_cache),
+      exceeds_cache(whole.of_router.size() * planes.channels * channel_cache_bytes >
+                    core_cache_bytes()),
       targets(std::size_t{lanes} * 2 * planes.ports),
       entries(extent.nodes.size()),
       node_credits(whole.options.limited_room ? extent.nodes.size() : 0) {

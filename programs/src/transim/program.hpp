@@ -80,7 +80,7 @@ struct Instruction {
 };
 
 /// None if it overflows or divides by zero.
-inline std::optional<Word> calculate(Op op, Word x, Word y) {
+[[gnu::always_inline]] inline std::optional<Word> calculate(Op op, Word x, Word y) {
   Word result = 0;
   const auto unless = [&](bool overflows) {
     return overflows ? std::nullopt : std::optional(result);
