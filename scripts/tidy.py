@@ -20,8 +20,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from preambles import Preambles
-
 ROOT = Path(__file__).resolve().parents[1]
 PASSED = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "flitloom-tidy"
 GCC_ONLY = {"-Wno-subobject-linkage", "-fno-version-loops-for-strides"}
@@ -87,7 +85,6 @@ class Unit:
     def fingerprint(self) -> bytes:
         """A hash of all that decides the verdicts."""
         digest = hashlib.sha256(content_hash(Path(__file__)))
-        digest.update(content_hash(Path(__file__).with_name("preambles.py")))
         digest.update(shlex.join([self.compiler, *self.options]).replace(str(ROOT), "").encode())
         digest.update(output_of("clang-tidy", "--version").encode())
         digest.update(content_hash(ROOT / ".clang-tidy"))
@@ -122,11 +119,9 @@ class Unit:
             return re.sub(re.escape(str(joined)) + r":(\d+)",
                           lambda place: origins[int(place[1]) - 1], self.tidy(joined))
 
-    def check_alone(self, source: Path, preambles: Preambles) -> str:
+    def check_alone(self, source: Path) -> str:
         """For a missing #include, the compiler's warnings about main files, and CHECKS_OF_USE."""
-        command = [self.compiler, *self.options]
-        found = self.findings(*command, *preambles.options_for(command, source), "-fsyntax-only",
-                              str(source))
+        found = self.findings(self.compiler, *self.options, "-fsyntax-only", str(source))
         text = source.read_text()
         checks = [name for name, pattern in CHECKS_OF_USE.items() if re.search(pattern, text)]
         return found + (self.tidy(source, "--checks=-*," + ",".join(checks)) if checks else "")
@@ -147,7 +142,7 @@ class Job:
         return True
 
 
-def jobs_of(unit: Unit, wanted: set[Path], preambles: Preambles) -> list[Job]:
+def jobs_of(unit: Unit, wanted: set[Path]) -> list[Job]:
     fingerprint = unit.fingerprint()
 
     def stamp(name: str) -> Path:
@@ -155,8 +150,7 @@ def jobs_of(unit: Unit, wanted: set[Path], preambles: Preambles) -> list[Job]:
 
     jobs = [Job(unit.sources, stamp(""), unit.check_together)]
     if len(unit.sources) > 1:
-        jobs += [Job([source], stamp(str(place)),
-                     functools.partial(unit.check_alone, source, preambles))
+        jobs += [Job([source], stamp(str(place)), functools.partial(unit.check_alone, source))
                  for place, source in enumerate(unit.sources) if source in wanted]
     return jobs
 
@@ -169,13 +163,11 @@ def main() -> int:
     if unbuilt := wanted.difference(*(unit.sources for unit in units)):
         sys.exit(f"tidy.py: no target compiles {', '.join(sorted(map(str, unbuilt)))}")
     PASSED.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory() as folder:
-        preambles = Preambles(Path(folder), [[unit.compiler, *unit.options] for unit in units])
-        # The large jobs start first, so that no core waits for one at the end.
-        jobs = sorted((job for unit in units for job in jobs_of(unit, wanted, preambles)),
-                      key=lambda job: -len(job.sources))
-        with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-            verdicts = list(pool.map(Job.passes, jobs))
+    # The large jobs start first, so that no core waits for one at the end.
+    jobs = sorted((job for unit in units for job in jobs_of(unit, wanted)),
+                  key=lambda job: -len(job.sources))
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        verdicts = list(pool.map(Job.passes, jobs))
     print(f"clang-tidy: {sum(verdicts)} of {len(verdicts)} checks of {len(wanted)} files pass")
     return 0 if all(verdicts) else 1
 
