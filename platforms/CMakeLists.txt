@@ -6,9 +6,8 @@ target_link_libraries(flitloom_platforms
   PRIVATE fmt::fmt $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 flitloom_batch(flitloom_platforms experiment
-  src/network/capacity.cpp src/network/experiment.cpp src/network/*fabric.cpp
-  src/network/router_graph.cpp src/network/routers/* src/network/packet_files.cpp
-  src/network/saturation.cpp src/network/table_load.cpp src/network/unavoidable_outputs.cpp)
+  src/network/capacity/* src/network/run/experiment.cpp src/network/run/*fabric.cpp
+  src/network/run/packet_files.cpp src/network/run/saturation.cpp src/network/routers/*)
 flitloom_batch(flitloom_platforms explain src/network/explain/*)
-flitloom_batch(flitloom_platforms network COLD src/network/*)
+flitloom_batch(flitloom_platforms network COLD src/network/*/*)
 flitloom_batch(flitloom_platforms studies COLD src/*.cpp src/keys/* src/machine/* src/queueing/*)

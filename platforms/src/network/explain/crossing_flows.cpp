@@ -4,7 +4,7 @@
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <unordered_map>
 
-#include "network/bisections.hpp"
+#include "network/capacity/bisections.hpp"
 
 namespace flitloom::detail {
 namespace {

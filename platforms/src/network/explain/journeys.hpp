@@ -3,8 +3,8 @@
 
 #include <flitloom/hw/detail/hop_log.hpp>
 
-#include "network/all_subnetworks.hpp"
-#include "network/run_observer.hpp"
+#include "network/routers/all_subnetworks.hpp"
+#include "network/run/run_observer.hpp"
 
 namespace flitloom::detail {
 

@@ -1,8 +1,8 @@
 // Finds a run's busiest channels, and samples why they stand idle.
 #pragma once
 
-#include "network/all_subnetworks.hpp"
-#include "network/run_observer.hpp"
+#include "network/routers/all_subnetworks.hpp"
+#include "network/run/run_observer.hpp"
 
 namespace flitloom::detail {
 

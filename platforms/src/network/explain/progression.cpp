@@ -6,8 +6,8 @@
 #include <flitloom/platforms/network/detail/output_numbers.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
 
-#include "network/drawing.hpp"
 #include "network/explain/sent_flits.hpp"
+#include "network/report/drawing.hpp"
 
 namespace flitloom::detail {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <flitloom/hw/virtual_channel/detail/deadlock.hpp>
 
-#include "network/run_observer.hpp"
+#include "network/run/run_observer.hpp"
 
 namespace flitloom::detail {
 

@@ -4,7 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "network/endpoint_results.hpp"
+#include "network/report/endpoint_results.hpp"
 
 namespace flitloom::detail {
 namespace {

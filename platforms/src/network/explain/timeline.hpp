@@ -6,7 +6,7 @@
 #include <set>
 
 #include "network/explain/journeys.hpp"
-#include "network/spool.hpp"
+#include "network/run/spool.hpp"
 
 namespace flitloom::detail {
 

@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
-#include "network/nodes_on.hpp"
 #include "network/routers/kinds.hpp"
+#include "network/run/nodes_on.hpp"
 
 namespace flitloom::detail {
 namespace {

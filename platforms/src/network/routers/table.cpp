@@ -1,5 +1,5 @@
 // The kinds of router by name. docs/own-routers.md says how to add one.
-#include "network/built_in.hpp"
+#include "network/reading/built_in.hpp"
 #include "network/routers/kinds.hpp"
 
 namespace flitloom::detail {

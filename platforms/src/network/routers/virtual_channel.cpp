@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "network/memory_check.hpp"
-#include "network/nodes_on.hpp"
+#include "network/reading/memory_check.hpp"
 #include "network/routers/kinds.hpp"
+#include "network/run/nodes_on.hpp"
 
 namespace flitloom::detail {
 namespace {

@@ -1,0 +1,295 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <flitloom/config/names.hpp>
+#include <flitloom/hw/composite/detail/composite.hpp>
+#include <flitloom/hw/routing/detail/parallel_links.hpp>
+#include <flitloom/platforms/detail/memory.hpp>
+#include <flitloom/platforms/network/config.hpp>
+#include <flitloom/platforms/network/detail/router_model.hpp>
+#include <flitloom/testbench/tasks/detail/traffic.hpp>
+
+#include "network/reading/built_in.hpp"
+#include "network/reading/memory_check.hpp"
+#include "network/reading/structure.hpp"
+#include "network/sources/endpoints.hpp"
+#include "network/sources/trace_source.hpp"
+
+namespace flitloom {
+namespace {
+
+using TopologyPointer = std::shared_ptr<const Topology>;
+
+/// An upper estimate. The constants are measured: SystemC's objects make up most of them.
+double needed_bytes(const Topology& topology, double bytes_per_port) {
+  constexpr double bytes_per_module = 2600;
+  double needed = bytes_per_module * topology.nodes();
+  for (RouterId router = 0; router < topology.routers(); ++router) {
+    needed += bytes_per_module + bytes_per_port * topology.ports(router);
+  }
+  return needed;
+}
+
+bool has_wide_routers(const Topology& topology) { return topology.ports(0) > Topology::max_ports; }
+
+std::shared_ptr<const Routing> read_routing(const Settings& settings, const Catalogue& catalogue,
+                                            const TopologyPointer& topology,
+                                            const std::string& name, bool virtual_channels) {
+  if (has_wide_routers(*topology) &&
+      match_name(name, Names{"table", "up-down", "shortest-paths"})) {
+    settings.refuse("router.routing",
+                    "routers of more than 64 ports need destination-tag, and no failed links");
+  }
+  const auto& entry = catalogue.topology(settings.get<std::string>("network.topology"));
+  const bool damaged = !settings.get<Pairs>("network.failed_links").empty();
+  const bool general = name == "up-down" || name == "shortest-paths";
+  try {
+    const auto routing = detail::routing_for(topology, [&](const TopologyPointer& part) {
+      const auto built_in = detail::make_built_in_routing(name, part, settings, virtual_channels);
+      return built_in ? built_in : catalogue.routing(name)(part, settings);
+    });
+    return general && detail::keeps_parallel_links(settings)
+               ? detail::over_parallel_links(routing, *topology)
+               : routing;
+  } catch (const ModelError& error) {
+    if (general && !settings.given("router.routing")) {
+      settings.refuse(damaged ? "network.failed_links" : entry.size_key, error.what());
+    }
+    const std::string remedy = damaged ? "up-down" : entry.default_routing;
+    settings.refuse("router.routing", fmt::format("{} does not fit: {}{}", name, error.what(),
+                                                  remedy == name ? "" : "; try " + remedy));
+  }
+}
+
+void read_routers(const Settings& settings, const Catalogue& catalogue,
+                  const TopologyPointer& topology, NetworkConfig& config) {
+  if (config.described) {
+    config.design = CutThroughDesign{topology, nullptr};
+    return;
+  }
+  const auto keep = [&]<class Design>(Design design) {
+    design.topology = topology;
+    if constexpr (std::is_same_v<Design, FlitDesign>) {
+      config.design = CutThroughDesign{topology, nullptr};
+      config.own_routers = std::move(design);
+    } else {
+      config.design = std::move(design);
+    }
+  };
+  const auto& read = catalogue.router(settings.get<std::string>("router.kind"));
+  std::visit(keep, settings.blaming("router.kind",
+                                    [&] { return read(*topology, config.workload, settings); }));
+}
+
+void set_routing(const Settings& settings, const std::shared_ptr<const Routing>& routing,
+                 NetworkConfig& config) {
+  if (config.own_routers) {
+    config.own_routers->routing = routing;
+  }
+  std::visit(
+      [&](auto& design) {
+        design.routing = routing;
+        if (routing->adaptive() && !config.own_routers && !config.described) {
+          design.selection = settings.get<Selection>("router.selection");
+        }
+      },
+      config.design);
+}
+
+void read_subnetworks(const Settings& settings, NetworkConfig& config) {
+  detail::Subnetworks& subnetworks = config.subnetworks;
+  subnetworks.count = detail::count_subnetworks(settings);
+  if (subnetworks.count > 1 && config.workload.sends(PacketKind::read_request) &&
+      !detail::has_tasks(settings)) {
+    std::ranges::copy(detail::read_message_subnetworks(settings, subnetworks.count),
+                      subnetworks.of_messages.begin());
+  }
+}
+
+/// Reads its routing, and checks that the routers fit it.
+detail::SubnetworkDesign read_part(Settings& settings, const Catalogue& catalogue,
+                                   const TopologyPointer& topology, unsigned index,
+                                   NetworkConfig& config) {
+  const std::string name = detail::read_routing_name(settings, catalogue, *topology, index);
+  const detail::InSubnetwork scope(settings, index);
+  const auto routing = read_routing(settings, catalogue, topology, name,
+                                    detail::router_model(config)->traits().buffers_inputs);
+  std::visit([&](auto& design) { design.topology = topology; }, config.design);
+  set_routing(settings, routing, config);
+  detail::router_model(config)->check(settings);
+  return {topology, routing, name};
+}
+
+void read_other_parts(Settings& settings, const Catalogue& catalogue, NetworkConfig& config) {
+  const NodeId nodes = config.topology().nodes();
+  for (unsigned index = 1; index < config.subnetworks.count; ++index) {
+    const TopologyPointer topology = detail::read_structure(settings, catalogue, index);
+    if (topology->nodes() != nodes) {
+      const std::string key = detail::first_key_in(settings, fmt::format("subnetwork.{}", index));
+      settings.refuse(
+          key.empty() ? detail::first_key_in(settings, "subnetwork") : key,
+          fmt::format("all subnetworks join the same nodes, but subnetwork 0 has {} and "
+                      "subnetwork {} has {}",
+                      nodes, index, topology->nodes()));
+    }
+    config.parts.push_back(read_part(settings, catalogue, topology, index, config));
+  }
+  config = detail::subnetwork_config(config, 0);
+  config.ranks = {};  // A node's routers may lie on different ranks, so every rank builds them all.
+}
+
+/// As require_plain_network, but for the endpoints.
+void require_plain_routers(const Settings& settings, const NetworkConfig& config,
+                           const char* user) {
+  if (config.subnetworks.count > 1) {
+    settings.refuse(settings.given("network.subnetworks")
+                        ? "network.subnetworks"
+                        : detail::first_key_in(settings, "subnetwork"),
+                    fmt::format("{} cannot have several subnetworks", user));
+  }
+  if (const auto& classes = config.workload.classes; !classes.empty()) {
+    settings.refuse("class." + classes[1].class_name,
+                    fmt::format("{} cannot have several classes of traffic", user));
+  }
+  if (has_wide_routers(config.topology())) {
+    settings.refuse("network.radix",
+                    fmt::format("{} cannot have more than {} ports", user, Topology::max_ports));
+  }
+  if (config.topology().has_slow_links()) {
+    const std::string key = detail::first_key_in(settings, "link");
+    settings.refuse(
+        key.empty() ? "network.topology" : key,
+        fmt::format("{} cannot have links that carry less than a flit in a cycle", user));
+  }
+}
+
+Phases read_phases(const Settings& settings) {
+  Phases phases{settings.get<Cycle>("run.warmup"), settings.get<Cycle>("run.cycles"),
+                settings.get<Cycle>("run.drain"), settings.get<double>("run.precision")};
+  if (phases.precision > 0) {
+    phases.max_measured_cycles = settings.get<Cycle>("run.max_cycles");
+  } else if (settings.has("run.sample_cycles")) {
+    const auto change = [&](const std::string& phase) {
+      return StoppingRule::Change{settings.get<double>(phase + "latency_change"),
+                                  settings.get<double>(phase + "throughput_change")};
+    };
+    phases.stopping_rule = {settings.get<Cycle>("run.sample_cycles"), change("run."),
+                            settings.get<double>("run.latency_limit"),
+                            settings.get<bool>("run.find_warmup")
+                                ? std::optional(change("run.warmup_"))
+                                : std::nullopt};
+  }
+  return phases;
+}
+
+}  // namespace
+
+TopologyPointer detail::read_topology(Settings& settings, const Catalogue& catalogue) {
+  return read_structure(settings, catalogue, 0);
+}
+
+NetworkConfig detail::subnetwork_config(NetworkConfig config, unsigned index) {
+  if (auto* const design = std::get_if<VcDesign>(&config.design)) {
+    design->topology = config.parts.empty() ? design->topology : config.parts[index].topology;
+    design->routing = config.parts.empty() ? design->routing : config.parts[index].routing;
+    design->trees = config.trees.empty() ? nullptr : config.trees[index];
+  }
+  return config;
+}
+
+bool detail::offers_load(const NetworkConfig& config, NodeId node) {
+  return !config.endpoints || config.endpoints->tasks || config.endpoints->initiators[node];
+}
+
+NodeId detail::offering_nodes(const NetworkConfig& config) {
+  return !config.endpoints || config.endpoints->tasks
+             ? config.topology().nodes()
+             : static_cast<NodeId>(std::ranges::count(config.endpoints->initiators, true));
+}
+
+const Topology& NetworkConfig::topology() const {
+  return *std::visit([](const auto& chosen) { return chosen.topology.get(); }, design);
+}
+
+const Routing& NetworkConfig::routing() const {
+  return *std::visit([](const auto& chosen) { return chosen.routing.get(); }, design);
+}
+
+double detail::module_bytes(const NetworkConfig& config) {
+  return needed_bytes(config.topology(), router_model(config)->traits().bytes_per_port) *
+         config.subnetworks.count;
+}
+
+void detail::check_network_memory(const Settings& settings, const Catalogue& catalogue,
+                                  const Topology& topology, double bytes) {
+  check_memory(settings, catalogue.topology(settings.get<std::string>("network.topology")).size_key,
+               "a " + topology.description() + " with these buffers", bytes);
+}
+
+NetworkConfig network_config(Settings& settings, const Catalogue& catalogue, const Ranks& ranks) {
+  return detail::read_network_config(settings, catalogue,
+                                     detail::read_topology(settings, catalogue), ranks);
+}
+
+NetworkConfig detail::read_network_config(Settings& settings, const Catalogue& catalogue,
+                                          const TopologyPointer& topology, const Ranks& ranks) {
+  return read_network_config(settings, catalogue, topology, ranks, module_bytes);
+}
+
+NetworkConfig detail::read_network_config(Settings& settings, const Catalogue& catalogue,
+                                          const TopologyPointer& topology, const Ranks& ranks,
+                                          double (*least_bytes)(const NetworkConfig&),
+                                          std::shared_ptr<const DescribedSetting> described) {
+  NetworkConfig config;
+  config.described = std::move(described);
+  config.ranks = ranks;
+  std::optional<EndpointTraffic> endpoints;
+  if (has_endpoints(settings)) {
+    endpoints = read_endpoints(settings, catalogue, *topology, config.workload);
+    config.ranks = {};  // An endpoint reaches every other, so every rank builds them all.
+  } else {
+    config.workload = read_workload(settings, catalogue, *topology);
+  }
+  std::optional<Phases> phases;
+  if (detail::has_trace(settings)) {
+    detail::read_trace(settings, *topology, config.workload, phases);
+    config.ranks = {};  // The dispatcher reaches every node, so every rank builds them all.
+  }
+  read_design(settings, catalogue, topology, ranks.size(), least_bytes, config);
+  if (endpoints) {
+    fit_endpoints(settings, *std::move(endpoints), config);
+  }
+  if (!config.workload.is_finite()) {
+    config.phases = phases ? *phases : read_phases(settings);
+  }
+  return config;
+}
+
+void detail::read_design(Settings& settings, const Catalogue& catalogue,
+                         const TopologyPointer& topology, unsigned ranks,
+                         double (*least_bytes)(const NetworkConfig&), NetworkConfig& config) {
+  read_routers(settings, catalogue, topology, config);
+  read_subnetworks(settings, config);
+  if (!std::holds_alternative<VcDesign>(config.design)) {
+    require_plain_routers(settings, config,
+                          config.described ? "the RTL of a [verilog] table"
+                                           : "routers other than router.kind=virtual-channel");
+  }
+  check_network_memory(settings, catalogue, *topology, least_bytes(config) / ranks);
+  const SubnetworkDesign first = read_part(settings, catalogue, topology, 0, config);
+  if (subnetworks_differ(settings) && std::holds_alternative<VcDesign>(config.design)) {
+    config.parts = {first};
+    read_other_parts(settings, catalogue, config);
+  }
+  config.seed = settings.get<std::uint64_t>("run.seed");
+}
+
+void detail::require_plain_network(const Settings& settings, const NetworkConfig& config,
+                                   const char* user) {
+  require_plain_routers(settings, config, user);
+  if (config.endpoints) {
+    settings.refuse(endpoint_key(settings), fmt::format("{} cannot have endpoints or tasks", user));
+  }
+}
+
+}  // namespace flitloom

@@ -1,0 +1,218 @@
+// The [link.NAME] tables. docs/links.md says how they select links.
+#include <fmt/core.h>
+
+#include <cmath>
+#include <flitloom/hw/composite/detail/amended.hpp>
+#include <flitloom/hw/topology/lattice.hpp>
+#include <set>
+
+#include "network/reading/structure.hpp"
+
+namespace flitloom::detail {
+namespace {
+
+class LinkClass {
+ public:
+  enum Property : std::uint8_t { cycles, bytes, clock_ratio, parallel };
+  static constexpr std::array property_names = {"cycles", "bytes", "clock_ratio", "parallel"};
+
+  LinkClass(const Settings& settings, const std::string& name)
+      : table("link." + name), has_pairs_(settings.given(key("between"))) {
+    for (const Property property : {cycles, bytes, clock_ratio, parallel}) {
+      if (const std::string own = key(property_names[property]); settings.given(own)) {
+        values[property] = property == cycles || property == parallel ? settings.get<unsigned>(own)
+                                                                      : settings.get<double>(own);
+      }
+    }
+    if (std::ranges::none_of(values, &std::optional<double>::has_value)) {
+      settings.refuse(first_key_in(settings, table),
+                      "this table changes nothing; give cycles, bytes, clock_ratio or parallel");
+    }
+    const bool one_way =
+        has_pairs_ && settings.given(key("one_way")) && settings.get<bool>(key("one_way"));
+    for (const auto& [from, to] : has_pairs_ ? settings.get<Pairs>(key("between")) : Pairs()) {
+      pairs_.insert({{from, to}, one_way ? std::pair(from, to) : std::pair(to, from)});
+      unmatched_pairs.emplace(from, to);
+    }
+    if (settings.given(key("dimension"))) {
+      dimension_ = settings.get<unsigned>(key("dimension"));
+    }
+    if (settings.given(key("dies"))) {
+      between_dies_ = settings.get<bool>(key("dies"));
+    }
+    if (settings.given(key("subnetwork"))) {
+      subnetworks = settings.get<Integers>(key("subnetwork"));
+    }
+  }
+
+  [[nodiscard]] std::string key(const char* name) const { return table + "." + name; }
+
+  /// Of two that give a link one property, the higher wins.
+  [[nodiscard]] int rank() const {
+    return (has_pairs_ ? 4 : 0) + (dimension_ ? 1 : 0) + (between_dies_ ? 1 : 0) +
+           (subnetworks.empty() ? 0 : 1);
+  }
+
+  bool selects(RouterId from, RouterId to, const LinkPlaces& places) {
+    if ((has_pairs_ && !pairs_.contains({from, to})) ||
+        (between_dies_ && *between_dies_ != (std::min(from, to) >= places.first_bridge)) ||
+        (dimension_ && !runs_along(*dimension_, from, to, places))) {
+      return false;
+    }
+    unmatched_pairs.erase({from, to});
+    unmatched_pairs.erase({to, from});
+    return used = true;
+  }
+
+  std::string table;
+  std::array<std::optional<double>, 4> values{};  ///< By Property.
+  Integers subnetworks;
+  std::set<std::pair<std::int64_t, std::int64_t>> unmatched_pairs;
+  bool used = false;
+
+ private:
+  static bool runs_along(unsigned dimension, RouterId from, RouterId to, const LinkPlaces& places) {
+    const auto* lattice = dynamic_cast<const Lattice*>(places.die.get());
+    return lattice != nullptr && dimension < lattice->dimensions() &&
+           std::max(from, to) < places.first_bridge &&
+           lattice->coordinate(from, dimension) != lattice->coordinate(to, dimension);
+  }
+
+  bool has_pairs_;
+  std::set<std::pair<std::int64_t, std::int64_t>> pairs_;
+  std::optional<unsigned> dimension_;
+  std::optional<bool> between_dies_;
+};
+
+class LinkClasses {
+ public:
+  LinkClasses(const Settings& settings, const LinkPlaces& places)
+      : settings_(settings), places_(places) {
+    for (const std::string& name : settings.members("link")) {
+      LinkClass one(settings, name);
+      const unsigned count = count_subnetworks(settings);
+      if (!one.subnetworks.empty() && std::ranges::max(one.subnetworks) >= count) {
+        settings.refuse(
+            one.key("subnetwork"),
+            fmt::format("the subnetworks are 0 to {} (network.subnetworks)", count - 1));
+      }
+      if (one.subnetworks.empty() || std::ranges::count(one.subnetworks, places.subnetwork) > 0) {
+        if (one.values[LinkClass::bytes]) {
+          flit_bytes_ = settings.get<unsigned>("traffic.flit_bytes");
+        }
+        classes_.push_back(std::move(one));
+      }
+    }
+    std::ranges::stable_sort(classes_, std::greater(), &LinkClass::rank);
+  }
+
+  [[nodiscard]] bool empty() const { return classes_.empty(); }
+
+  LinkTraits traits_of(RouterId from, const Channel& link) {
+    constexpr double slowest = 0.001;
+    constexpr double rounding = 1e-9;
+    const Givers givers = givers_of(from, link.id);
+    const auto value = [&](LinkClass::Property property, double otherwise) {
+      return givers[property] != nullptr ? givers[property]->values[property].value_or(0)
+                                         : otherwise;
+    };
+    const double rate =
+        value(LinkClass::bytes, flit_bytes_) / flit_bytes_ * value(LinkClass::clock_ratio, 1);
+    if (rate < slowest || rate > 1 + rounding) {
+      const auto blamed =
+          givers[LinkClass::bytes] != nullptr ? LinkClass::bytes : LinkClass::clock_ratio;
+      settings_.refuse(
+          givers[blamed]->key(LinkClass::property_names[blamed]),
+          fmt::format(
+              "such a link would carry {:.4g} flits in a cycle, but the range is 0.001 to 1; "
+              "{} {}",
+              rate, rate > 1 ? "raise" : "lower",
+              count_subnetworks(settings_) > 1
+                  ? fmt::format(
+                        "subnetwork.{}.flit_bytes, or let the table select other subnetworks",
+                        places_.subnetwork)
+                  : "traffic.flit_bytes"));
+    }
+    // A flit has arrived once its last part has.
+    return {static_cast<std::uint32_t>(value(LinkClass::cycles, link.latency_cycles) +
+                                       std::ceil(1 / rate - rounding) - 1),
+            rate > 1 - rounding ? 1 : rate, static_cast<unsigned>(value(LinkClass::parallel, 1))};
+  }
+
+  void refuse_unused() const {
+    const std::string where = count_subnetworks(settings_) > 1
+                                  ? fmt::format(" in subnetwork {}", places_.subnetwork)
+                                  : "";
+    for (const LinkClass& one : classes_) {
+      if (!one.unmatched_pairs.empty()) {
+        const auto [from, to] = *one.unmatched_pairs.begin();
+        settings_.refuse(one.key("between"),
+                         fmt::format("the table selects no link from router {} to router {}{}",
+                                     from, to, where));
+      }
+      if (!one.used) {
+        settings_.refuse(first_key_in(settings_, one.table),
+                         "this table selects no link between routers" + where);
+      }
+    }
+  }
+
+ private:
+  using Givers = std::array<const LinkClass*, 4>;
+
+  Givers givers_of(RouterId from, RouterId to) {
+    Givers givers{};
+    for (LinkClass& one : classes_) {
+      const bool selects = one.selects(from, to, places_);
+      for (std::size_t property = 0; selects && property < givers.size(); ++property) {
+        const LinkClass* const earlier = givers[property];
+        if (one.values[property] && earlier == nullptr) {
+          givers[property] = &one;
+        } else if (one.values[property] && earlier->rank() == one.rank() &&
+                   earlier->values[property] != one.values[property]) {
+          settings_.refuse(one.key(LinkClass::property_names[property]),
+                           fmt::format("[{}] gives the link from router {} to router {} another "
+                                       "value, and neither table is the more specific",
+                                       earlier->table, from, to));
+        }
+      }
+    }
+    return givers;
+  }
+
+  const Settings& settings_;
+  const LinkPlaces& places_;
+  std::vector<LinkClass> classes_;
+  double flit_bytes_ = 1;
+};
+
+}  // namespace
+
+std::shared_ptr<const Topology> read_amendments(const Settings& settings,
+                                                std::shared_ptr<const Topology> topology,
+                                                const LinkPlaces& places) {
+  LinkClasses classes(settings, places);
+  const auto hosts = settings.given("network.extra_nodes")
+                         ? settings.get<std::vector<NodeId>>("network.extra_nodes")
+                         : std::vector<NodeId>();
+  if (classes.empty() && hosts.empty()) {
+    return topology;
+  }
+  if (!hosts.empty() && settings.given("traffic.pattern") &&
+      settings.peek<std::string>("traffic.pattern") != "uniform") {
+    settings.add_notice("with network.extra_nodes, a traffic pattern sees all nodes as one row");
+  }
+  auto amended =
+      settings.blaming(hosts.empty() ? first_key_in(settings, "link") : "network.extra_nodes", [&] {
+        return std::make_shared<AmendedTopology>(
+            topology,
+            [&](RouterPort output, const Channel& link) {
+              return classes.traits_of(output.router, link);
+            },
+            hosts);
+      });
+  classes.refuse_unused();
+  return amended;
+}
+
+}  // namespace flitloom::detail

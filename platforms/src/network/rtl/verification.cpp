@@ -1,0 +1,254 @@
+#include "network/rtl/verification.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <flitloom/config/detail/numbers.hpp>
+#include <flitloom/config/names.hpp>
+#include <flitloom/kernel/detail/joined.hpp>
+#include <set>
+
+namespace flitloom::detail {
+namespace {
+
+constexpr double max_wave_samples = 5e6;
+
+std::set<RouterId> read_routers(const Settings& settings, const char* key,
+                                const Topology& topology) {
+  std::set<RouterId> routers;
+  for (const std::string& word : settings.has(key) ? settings.get<Names>(key) : Names()) {
+    if (same_name(word, "all")) {
+      for (RouterId id = 0; id < topology.routers(); ++id) {
+        routers.insert(routers.end(), id);
+      }
+    } else if (const auto id = to_number<RouterId>(word); id && *id < topology.routers()) {
+      routers.insert(*id);
+    } else if (!same_name(word, "none")) {
+      settings.refuse(key, fmt::format("give all, none, or routers from 0 to {}, not {}",
+                                       topology.routers() - 1, in_quotes(word)));
+    }
+  }
+  return routers;
+}
+
+RtlOptions read_rtl(const Settings& settings, const NetworkConfig& config, VerificationPlan& plan) {
+  plan.flit_bits = settings.get<unsigned>("rtl.flit_bits");
+  plan.lock_step = settings.get<std::string>("rtl.check") == "model";
+  RtlOptions options{plan.flit_bits, plan.longest_packet_flits};
+  if (settings.given("rtl.sources")) {
+    options.sources = settings.get<std::string>("rtl.sources");
+  }
+  if (settings.given("rtl.top")) {
+    const auto names = settings.get<Names>("rtl.top");
+    if (names.size() != 1 || !match_pattern(names[0], "*") ||
+        names[0].find('-') != std::string::npos) {
+      settings.refuse("rtl.top", "give one module's name");
+    }
+    options.top = names[0];
+  }
+  try {
+    rtl_parameters(config.design, options);
+  } catch (const UnsupportedByRtl& error) {
+    const bool damaged =
+        error.key == "network.topology" && !settings.get<Pairs>("network.failed_links").empty();
+    settings.refuse(damaged ? "network.failed_links" : error.key, error.what());
+  }
+  if (settings.get<std::string>("router.routing") != "dor") {
+    settings.refuse("router.routing", "the RTL needs dor");
+  }
+  if (settings.given("router.dimension_order")) {
+    settings.refuse("router.dimension_order", "the RTL takes the dimensions in their usual order");
+  }
+  const auto* channels = std::get_if<VcDesign>(&config.design);
+  if (config.topology().ring_input({0, 0})) {
+    if (channels != nullptr && !settings.get<bool>("router.datelines")) {
+      settings.refuse("router.datelines", "the RTL needs true");
+    }
+    if (settings.get<bool>("router.random_half_way")) {
+      settings.refuse("router.random_half_way", "the RTL needs false");
+    }
+    if (channels != nullptr && channels->vcs % 2 == 1 &&
+        settings.get<bool>("router.booksim_vc_split")) {
+      settings.refuse("router.booksim_vc_split",
+                      "the RTL needs false, or an even number of channels");
+    }
+  }
+  return options;
+}
+
+void read_wave(const Settings& settings, const Topology& topology, VerificationRequest& request) {
+  request.wave_file = settings.get<std::string>("wave.file");
+  VerificationPlan& plan = request.plan;
+  if (request.purpose == Purpose::verify) {
+    return;
+  }
+  plan.flit_bits = settings.get<unsigned>("rtl.flit_bits");
+  WaveChoice choice = read_wave_choice(settings, topology);
+  plan.traced_routers = std::move(choice.routers);
+  plan.first_traced_cycle = choice.first_cycle;
+  plan.traced_cycles = choice.cycles;
+}
+
+/// A model that simulates no network.
+class RouterJob final : public Model {
+ public:
+  RouterJob(const NetworkConfig& config, VerificationRequest request)
+      : config_(config), request_(std::move(request)) {
+    if (request_.purpose == Purpose::verify) {
+      bench_.emplace(config.design, request_.ready_plan(config.design));
+    }
+  }
+
+  [[nodiscard]] SimulationOptions options() const override { return {}; }
+
+  [[nodiscard]] Outcome run(Simulation& /*simulation*/,
+                            const ProgressWatcher& watcher) const override {
+    Outcome outcome;
+    if (!bench_) {
+      const RtlOptions options = request_.rtl.value_or(RtlOptions());
+      const std::vector<std::string> words = rtl_parameters(config_.design, options);
+      outcome.add("top", words[0]);
+      outcome.add("parameters", std::vector(words.begin() + 1, words.end()));
+      outcome.say("RTL", joined(words, " "));
+      if (const auto library = request_.ready_plan(config_.design).rtl) {
+        outcome.add("library", library->path().string());
+        outcome.say("Library", library->path().string());
+      }
+      return outcome;
+    }
+    const Cycle cycles = config_.phases.measured_cycles;
+    const Findings findings = bench_->run(cycles, config_.seed, [&](Cycle now) {
+      outcome.ticks = now;
+      outcome.partial = watcher && !watcher(now, cycles);
+      return !outcome.partial;
+    });
+    const std::string status = findings.faults > 0 ? "failed" : "ok";
+    outcome.add("status", status);
+    outcome.add("partial", outcome.partial);
+    outcome.say("Status", status + " under random stimulus, with back-pressure and resets");
+    request_.report(outcome, config_.design, findings, {});
+    return outcome;
+  }
+
+ private:
+  NetworkConfig config_;
+  VerificationRequest request_;
+  std::optional<RouterBench> bench_;
+};
+
+}  // namespace
+
+WaveChoice read_wave_choice(const Settings& settings, const Topology& topology) {
+  WaveChoice choice{read_routers(settings, "wave.nodes", topology),
+                    settings.get<Cycle>("wave.from"), settings.get<Cycle>("wave.cycles")};
+  double samples = 0;
+  for (const RouterId router : choice.routers) {
+    samples += static_cast<double>(choice.cycles) * topology.ports(router);
+  }
+  if (samples > max_wave_samples) {
+    settings.refuse("wave.cycles",
+                    "a waveform holds up to 5 million ports times cycles; "
+                    "choose fewer wave.nodes or cycles");
+  }
+  return choice;
+}
+
+std::optional<VerificationRequest> read_verification(const ModelInputs& inputs,
+                                                     const NetworkConfig& config) {
+  Settings& settings = inputs.settings;
+  VerificationRequest request{{}, {}, {}, inputs.purpose, inputs.notify};
+  VerificationPlan& plan = request.plan;
+  plan.longest_packet_flits = std::ranges::max(config.workload.all_flits());
+  if (inputs.purpose != Purpose::run) {
+    settings.default_to("rtl.nodes", Names{"all"});
+  }
+  if (config.own_routers) {
+    const bool watched = settings.given("wave.file") ||
+                         !read_routers(settings, "rtl.nodes", config.topology()).empty() ||
+                         !read_routers(settings, "monitor.nodes", config.topology()).empty();
+    if (watched || inputs.purpose != Purpose::run) {
+      settings.refuse("router.kind",
+                      "RTL, monitors and waveforms need a cut-through or a virtual-channel router");
+    }
+  }
+  plan.rtl_routers = read_routers(settings, "rtl.nodes", config.topology());
+  plan.monitored_routers = read_routers(settings, "monitor.nodes", config.topology());
+  if (inputs.purpose != Purpose::run || !plan.rtl_routers.empty()) {
+    RtlOptions options = read_rtl(settings, config, plan);
+    if (inputs.purpose == Purpose::verify && settings.given("rtl.line_coverage")) {
+      options.line_coverage = settings.get<std::string>("rtl.line_coverage");
+    }
+    request.rtl = options;
+  }
+  if (inputs.purpose == Purpose::cosim && plan.rtl_routers.empty()) {
+    settings.refuse("rtl.nodes", "cosim needs RTL at one router or more");
+  }
+  if (settings.given("wave.file")) {
+    read_wave(settings, config.topology(), request);
+  }
+  if (request.rtl || !plan.monitored_routers.empty()) {
+    plan.starvation_cycles = settings.get<Cycle>("monitor.starvation_cycles");
+  } else if (request.wave_file.empty()) {
+    return std::nullopt;
+  }
+  return request;
+}
+
+Blueprint read_router_job(const ModelInputs& inputs, const NetworkConfig& config,
+                          const VerificationRequest& request) {
+  constexpr std::int64_t bench_cycles = 100'000;
+  NetworkConfig job = config;
+  inputs.settings.default_to("run.cycles", bench_cycles);
+  job.phases.measured_cycles = inputs.settings.get<Cycle>("run.cycles");
+  return [job, request] { return std::make_unique<RouterJob>(job, request); };
+}
+
+VerificationPlan VerificationRequest::ready_plan(const RouterDesign& design) const {
+  VerificationPlan ready = plan;
+  if (rtl && !plan.rtl_routers.empty()) {
+    if (!rtl->line_coverage.empty()) {
+      std::filesystem::create_directories(rtl->line_coverage);
+    }
+    ready.rtl.emplace(design, *rtl,
+                      [&] { notify("verilating this RTL, which is then kept in the cache"); });
+  }
+  return ready;
+}
+
+void VerificationRequest::report(Outcome& outcome, const RouterDesign& design,
+                                 const Findings& findings,
+                                 const std::vector<WaveSample>& waves) const {
+  const bool compares = !plan.rtl_routers.empty() && plan.lock_step;
+  if (purpose != Purpose::run) {
+    outcome.add("compared_flits", findings.counts.compared_flits);
+    outcome.add("mismatches", findings.faults);
+    outcome.say("Checked", fmt::format("{} flits compared with the model, {} mismatches",
+                                       findings.counts.compared_flits, findings.faults));
+    std::vector<std::string> missed;
+    const auto points = coverage(design, plan, findings, purpose == Purpose::verify);
+    for (const auto& [name, hits] : points) {
+      outcome.add("coverage." + name, hits);
+      if (hits == 0) {
+        missed.push_back(name);
+      }
+    }
+    outcome.say("Coverage",
+                fmt::format("{} of {} points{}{}", points.size() - missed.size(), points.size(),
+                            missed.empty() ? "" : "; not seen: ", joined(missed, ", ")));
+  }
+  if (findings.faults > 0) {
+    const std::string file = wave_file.empty() ? "flitloom-fault.vcd" : wave_file;
+    outcome.add("fault", findings.first.text);
+    outcome.say("Fault", findings.first.text);
+    outcome.files.push_back(
+        {file, to_vcd(design, findings.first.history,
+                      compares && plan.rtl_routers.contains(findings.first.router))});
+    outcome.failure = fmt::format("{}\n  waveform: {}", findings.first.text, file);
+    outcome.repeatable = true;
+  } else if (!plan.traced_routers.empty()) {
+    outcome.files.push_back({wave_file, to_vcd(design, waves, false)});
+    outcome.say("Waveform", wave_file);
+  }
+}
+
+}  // namespace flitloom::detail

@@ -1,0 +1,202 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <flitloom/config/names.hpp>
+#include <flitloom/kernel/detail/joined.hpp>
+#include <flitloom/platforms/network/detail/reading.hpp>
+#include <flitloom/platforms/network/detail/verilog.hpp>
+
+#include "network/reading/structure.hpp"
+
+namespace flitloom::detail {
+namespace {
+
+class VerilogTable {
+ public:
+  VerilogTable(const Settings& settings, std::string table)
+      : settings_(settings), table_(std::move(table)) {}
+
+  [[nodiscard]] RtlDescription description() const {
+    RtlDescription read{.name = table_.substr(table_.find('.') + 1),
+                        .sources = sources(),
+                        .whole_network = get<bool>("whole_network"),
+                        .clock = required("clock", "the clock pin"),
+                        .reset = texts("reset"),
+                        .reset_cycles = get<Cycle>("reset_cycles"),
+                        .idle_cycles = get<Cycle>("idle_cycles"),
+                        .ties = texts("ties"),
+                        .valid = required("valid", "the input and the output that mark a flit"),
+                        .vc = texts("vc"),
+                        .data = required("data", "the input and the output that carry a flit"),
+                        .head_fields = texts("head_fields"),
+                        .second_fields = texts("second_fields"),
+                        .flit_fields = texts("flit_fields"),
+                        .changed = texts("changed")};
+    read.ports = read.whole_network ? Texts() : texts("ports");
+    read_flow(read);
+    read_rules(read);
+    return read;
+  }
+
+ private:
+  [[nodiscard]] std::string key(const char* name) const { return table_ + "." + name; }
+  [[nodiscard]] bool given(const char* name) const { return settings_.given(key(name)); }
+
+  template <class T>
+  [[nodiscard]] T get(const char* name) const {
+    return settings_.get<T>(key(name));
+  }
+
+  [[nodiscard]] Texts texts(const char* name) const {
+    constexpr std::size_t longest_text = 4096;
+    Texts found = given(name) ? get<Names>(name) : Texts();
+    for (const std::string& text : found) {
+      if (text.empty() || text.size() > longest_text || text.find('\0') != std::string::npos) {
+        settings_.refuse(key(name), "each entry must have from 1 to 4,096 printable characters");
+      }
+    }
+    return found;
+  }
+
+  [[nodiscard]] Texts required(const char* name, const char* what) const {
+    Texts found = texts(name);
+    if (found.empty()) {
+      settings_.refuse(key(name), fmt::format("this key is missing; give {}", what));
+    }
+    return found;
+  }
+
+  [[nodiscard]] RtlSources sources() const {
+    const Texts top = required("top", "the name of the top module");
+    if (top.size() > 1 || std::ranges::any_of(top[0], [](unsigned char letter) {
+          return std::isalnum(letter) == 0 && letter != '_' && letter != '$';
+        })) {
+      settings_.refuse(key("top"), "give one module's name");
+    }
+    if (!given("files") && !given("file_lists") && !given("library_folders") &&
+        !given("arguments")) {
+      settings_.refuse(key("files"), "this key is missing; give the sources, or file_lists");
+    }
+    return {given("folder") ? std::filesystem::path(get<std::string>("folder"))
+                            : std::filesystem::absolute(settings_.source()).parent_path(),
+            top[0],
+            texts("files"),
+            texts("file_lists"),
+            texts("include_folders"),
+            texts("library_folders"),
+            texts("defines"),
+            texts("parameters"),
+            texts("arguments")};
+  }
+
+  void read_flow(RtlDescription& read) const {
+    for (const auto flow :
+         {RtlDescription::Flow::ready, RtlDescription::Flow::credit, RtlDescription::Flow::stop}) {
+      const char* const name = RtlDescription::name_of(flow);
+      if (const Texts pins = texts(name); !pins.empty()) {
+        if (!read.back.empty()) {
+          settings_.refuse(key(name), "give only one of ready, credit and stop");
+        }
+        read.flow = flow;
+        read.back = pins;
+      }
+    }
+    if (read.back.empty()) {
+      settings_.refuse(table_, "give the pins of the flow control as ready, credit or stop");
+    }
+  }
+
+  void read_rules(RtlDescription& read) const {
+    RtlRules& rules = read.rules;
+    rules.vcs = get<unsigned>("vcs");
+    if (read.flow == RtlDescription::Flow::credit) {
+      if (!given("credits")) {
+        settings_.refuse(key("credits"),
+                         "this key is missing; give the depth of a channel's buffer");
+      }
+      read.credit_vc = texts("credit_vc");
+      rules.credits = get<unsigned>("credits");
+      rules.node_credits = given("node_credits") ? get<unsigned>("node_credits") : rules.credits;
+      rules.exit_credits = given("exit_credits") ? get<unsigned>("exit_credits") : rules.credits;
+      rules.needs_empty_vc = get<bool>("needs_empty_vc");
+    }
+    rules.node_vcs = given("node_vcs") ? 0 : static_cast<std::uint32_t>(low_bits(rules.vcs));
+    for (const std::int64_t vc : given("node_vcs") ? get<Integers>("node_vcs") : Integers()) {
+      rules.node_vcs |= 1U << vc;
+    }
+    if (rules.node_vcs == 0 || rules.node_vcs >> rules.vcs != 0) {
+      settings_.refuse(key("node_vcs"), fmt::format("give channels from 0 to {}", rules.vcs - 1));
+    }
+    rules.loops_back = get<bool>("loops_back");
+    rules.keeps_order = get<bool>("keeps_order");
+    rules.holds_flits = read.flow == RtlDescription::Flow::ready && get<bool>("holds_flits");
+    rules.routes = read.whole_network ? RtlRules::Routes::any : get<RtlRules::Routes>("routes");
+    rules.patience_cycles = get<Cycle>("patience_cycles");
+  }
+
+  const Settings& settings_;
+  std::string table_;
+};
+
+}  // namespace
+
+std::string chosen_verilog(const Settings& settings) {
+  Names tables = settings.members("verilog");
+  if (match_name("model", tables)) {
+    settings.refuse(first_key_in(settings, "verilog.model"),
+                    "the name model stands for the [router] table; choose another");
+  }
+  if (!settings.given("rtl.router") && tables.size() <= 1) {
+    return tables.empty() ? "" : "verilog." + tables[0];
+  }
+  tables.emplace_back("model");
+  const Names typed = settings.given("rtl.router") ? settings.get<Names>("rtl.router") : Names();
+  const auto name = typed.size() == 1 ? match_name(typed[0], tables) : std::nullopt;
+  if (!name) {
+    settings.refuse("rtl.router", "choose one of " + joined(tables, ", "));
+  }
+  for (const std::string& other : tables) {
+    settings.set_aside(other == *name ? "" : "verilog." + other);
+  }
+  settings.set_aside(*name == "model" ? "rtl.stalls" : "");
+  return *name == "model" ? "" : "verilog." + *name;
+}
+
+void refuse_description(const Settings& settings, const std::string& table,
+                        const DescriptionError& error) {
+  constexpr std::size_t most_named = 3;
+  Names nearest;
+  for (Names rest = error.known; !rest.empty() && nearest.size() < most_named;) {
+    const std::string name = nearest_name(error.typed, rest);
+    nearest.push_back(in_quotes(name));
+    std::erase(rest, name);
+  }
+  settings.refuse(
+      table + "." + error.key,
+      error.what() + (nearest.empty() ? "" : "; the nearest names are " + joined(nearest, ", ")));
+}
+
+std::shared_ptr<DescribedNetwork> read_verilog(const Settings& settings, const std::string& table,
+                                               const std::shared_ptr<const Topology>& topology) {
+  try {
+    return std::make_shared<DescribedNetwork>(VerilogTable(settings, table).description(),
+                                              topology);
+  } catch (const DescriptionError& error) {
+    refuse_description(settings, table, error);
+  }
+}
+
+std::vector<std::string> verilog_inputs(Settings& settings, const Catalogue& catalogue) {
+  const std::string table = chosen_verilog(settings);
+  try {
+    if (!table.empty()) {
+      const auto network = read_verilog(settings, table, read_topology(settings, catalogue));
+      return {network->inputs.begin(), network->inputs.end()};
+    }
+  } catch (const ModelError&) {
+    return {};
+  }
+  return {};
+}
+
+}  // namespace flitloom::detail

@@ -1,0 +1,276 @@
+// A network under synthetic traffic as a kind of model. docs/results.md describes its fields.
+#include <fmt/core.h>
+
+#include <flitloom/formats/detail/traces.hpp>
+#include <flitloom/kernel/detail/joined.hpp>
+#include <flitloom/platforms/detail/models.hpp>
+#include <flitloom/platforms/network/detail/explanation.hpp>
+#include <flitloom/platforms/network/detail/outcome.hpp>
+#include <flitloom/platforms/network/detail/router_model.hpp>
+#include <flitloom/platforms/network/detail/verilog.hpp>
+#include <flitloom/platforms/network/experiment.hpp>
+#include <flitloom/testbench/described/detail/setting.hpp>
+
+#include "network/reading/memory_check.hpp"
+#include "network/report/details.hpp"
+#include "network/routers/tile_choice.hpp"
+#include "network/rtl/verification.hpp"
+#include "network/rtl/verilog_run.hpp"
+#include "network/run/packet_files.hpp"
+#include "network/run/repeats.hpp"
+#include "network/sources/endpoints.hpp"
+#include "network/sources/trace_source.hpp"
+
+namespace flitloom::detail {
+namespace {
+
+std::string workload_text(const Workload& workload) {
+  const std::string packets =
+      workload.request_reply ? "requests and replies"
+                             : fmt::format("{}-flit packets", joined(workload.all_flits(), "/"));
+  if (workload.process == Process::batch) {
+    return fmt::format("{}, a batch of {} for each node", packets, workload.batch_packets);
+  }
+  return fmt::format("{}, flit rate {:.4g}", packets, workload.packet_rate * workload.mean_flits());
+}
+
+std::string endpoints_text(const NetworkConfig& config) {
+  const EndpointTraffic& traffic = *config.endpoints;
+  const Workload& workload = config.workload;
+  return fmt::format("requests of {} bytes from {} initiators to {} targets, {}",
+                     traffic.request_bytes, offering_nodes(config),
+                     std::ranges::count(traffic.targets, true),
+                     workload.process == Process::batch
+                         ? fmt::format("a batch of {} for each", workload.batch_packets)
+                         : fmt::format("{:.4g} a cycle from each", workload.packet_rate));
+}
+
+void say_network(Outcome& outcome, const Settings& settings, const NetworkConfig& config) {
+  const unsigned count = config.subnetworks.count;
+  const std::string routers = router_model(config)->traits().description;
+  if (!follows_routing(config)) {
+    outcome.say("Network", fmt::format("{}, {}", config.topology().description(), routers));
+    return;
+  }
+  if (config.parts.empty()) {
+    outcome.say("Network",
+                fmt::format("{}{}, {}, {} routing",
+                            count > 1 ? fmt::format("{} subnetworks, each a ", count) : "",
+                            config.topology().description(), routers,
+                            settings.get<std::string>("router.routing")));
+    return;
+  }
+  outcome.say("Network", fmt::format("{} subnetwork{}, {}", count, count == 1 ? "" : "s", routers));
+  for (unsigned index = 0; const SubnetworkDesign& part : config.parts) {
+    outcome.say(fmt::format("  subnetwork {}", index++),
+                fmt::format("{}, {} routing", part.topology->description(), part.routing_name));
+  }
+}
+
+/// All that is reported beside the results.
+struct Extras {
+  Outcome heading{};
+  std::optional<VerificationRequest> verification{};
+  std::optional<VerilogRun> verilog{};
+  std::optional<DetailRequest> details{};
+  std::optional<Explanation> explanation{};
+  unsigned repeats = 1;
+  EngineChoice engine{};
+  std::string task_log{};
+};
+
+class NetworkModel final : public Model {
+ public:
+  NetworkModel(const NetworkConfig& config, Extras extras)
+      : config_(config), experiment_("noc", config), extras_(std::move(extras)) {}
+
+  [[nodiscard]] SimulationOptions options() const override { return experiment_.options(); }
+
+  [[nodiscard]] Outcome run(Simulation& simulation, const ProgressWatcher& watcher) const override {
+    const NetworkResults results = run_repeatedly(simulation, watcher);
+    Outcome outcome = extras_.heading;
+    add_network_results(outcome, results, config_, extras_.task_log);
+    if (extras_.verification) {
+      extras_.verification->report(outcome, config_.design, results.findings, results.waves);
+    }
+    if (extras_.verilog) {
+      extras_.verilog->report(outcome, config_, results, watcher);
+    }
+    if (extras_.details) {
+      add_details(outcome, *extras_.details, config_, results);
+    }
+    if (extras_.explanation) {
+      extras_.explanation->report(outcome, config_, results);
+    }
+    const Phases& phases = config_.phases;
+    if (config_.packet_files) {
+      const Recording::Phases run{results.warmup_cycles, results.measured_cycles,
+                                  phases.drain_cycles, results.batched_cycles};
+      const Recording::Phases planned{phases.warmup_cycles, phases.measured_cycles,
+                                      phases.drain_cycles};
+      const bool cut_short = results.measured_cycles < phases.measured_cycles &&
+                             (!phases.stopping_rule || results.measured_cycles == 0);
+      config_.packet_files->hand_over(
+          outcome,
+          {config_.workload.is_finite() ? std::nullopt : std::optional(cut_short ? planned : run)});
+    }
+    if (phases.precision > 0 && !results.precise_to(phases.precision) && !results.partial &&
+        results.status == NetworkResults::Status::ok) {
+      outcome.notes.emplace_back(
+          "the confidence interval is still wider than run.precision; raise run.max_cycles");
+    }
+    return outcome;
+  }
+
+ private:
+  [[nodiscard]] NetworkResults run_repeatedly(Simulation& first,
+                                              const ProgressWatcher& watcher) const {
+    NetworkResults all = experiment_.run(first, watcher);
+    for (unsigned done = 1; done < extras_.repeats && !all.partial && all.blocked_cycle.empty();
+         ++done) {
+      SimulationOptions own = extras_.engine.applied_to(options());
+      own.ranks = first.ranks();
+      own.seed = mix(mix(own.seed) + done);
+      Simulation simulation(own);
+      add_repeat(all, experiment_.run(simulation, watcher), done);
+    }
+    return all;
+  }
+
+  NetworkConfig config_;
+  NetworkExperiment experiment_;
+  Extras extras_;
+};
+
+/// The details come from the model's routers, or from the wires between a user's.
+bool shows_routers(const NetworkConfig& config, const Extras& extras) {
+  return config.described ? !config.described->network->description.whole_network
+                          : !extras.verification || extras.verification->plan.lock_step;
+}
+
+unsigned read_repeats(const ModelInputs& inputs, const NetworkConfig& config,
+                      const Extras& extras) {
+  const Settings& settings = inputs.settings;
+  const unsigned repeats = settings.has("run.repeats") ? settings.get<unsigned>("run.repeats") : 1;
+  if (repeats > 1 && (config.workload.trace || config.endpoints || config.logs_packets ||
+                      config.logs_deliveries || extras.verification || extras.verilog ||
+                      inputs.engine.name == "systemc" || !inputs.engine.needs_modules.empty())) {
+    settings.refuse(
+        "run.repeats",
+        "a trace, endpoints, a log, a monitor, RTL, a prediction and the systemc engine "
+        "allow only one run");
+  }
+  return repeats;
+}
+
+}  // namespace
+
+Outcome network_heading(const Settings& settings, const NetworkConfig& config) {
+  Outcome outcome;
+  say_network(outcome, settings, config);
+  for (const char* key : {"traffic.trace", "traffic.table", "traffic.collective", "traffic.tasks",
+                          "traffic.chakra"}) {
+    if (settings.given(key)) {
+      outcome.say("Traffic", settings.get<std::string>(key));
+      return outcome;
+    }
+  }
+  if (config.endpoints) {
+    outcome.say("Traffic", endpoints_text(config));
+    return outcome;
+  }
+  for (const Workload& own : config.workload.classes) {
+    outcome.say(&own == config.workload.classes.data() ? "Traffic" : "",
+                fmt::format("class {}: {}", own.class_name, workload_text(own)));
+  }
+  if (config.workload.classes.empty()) {
+    const Names alone = settings.members("class");
+    const std::string own = alone.empty() ? "" : "class." + alone[0] + ".pattern";
+    outcome.say(
+        "Traffic",
+        fmt::format("{}, {}",
+                    settings.get<std::string>(settings.given(own) ? own : "traffic.pattern"),
+                    workload_text(config.workload)));
+  }
+  return outcome;
+}
+
+bool has_open_load(const Settings& settings) {
+  return !has_trace(settings) && !has_tasks(settings) && settings.members("class").empty() &&
+         settings.get<Process>("traffic.process") != Process::batch;
+}
+
+Blueprint read_network(const ModelInputs& inputs) {
+  Settings& settings = inputs.settings;
+  const auto topology = read_topology(settings, inputs.catalogue);
+  NetworkConfig config;
+  Extras extras;
+  if (const std::string table = chosen_verilog(settings); table.empty()) {
+    config = read_network_config(settings, inputs.catalogue, topology, inputs.ranks, least_bytes);
+    extras.verification = read_verification(inputs, config);
+  } else {
+    extras.verilog.emplace(inputs, table, topology, config);
+  }
+  extras.heading = network_heading(settings, config);
+  if (extras.verification) {
+    require_plain_network(settings, config, "RTL, monitors and waveforms");
+  }
+  if (extras.verification && inputs.purpose >= Purpose::verify) {
+    return read_router_job(inputs, config, *extras.verification);
+  }
+  if (extras.verilog && inputs.purpose == Purpose::verilate) {
+    return extras.verilog->build_only(config);
+  }
+  if (shows_routers(config, extras)) {
+    extras.details = read_details(settings, config);
+  }
+  config.details = extras.details.has_value();
+  const auto path_of = [&](const char* key) {
+    return settings.given(key) ? settings.get<std::string>(key) : "";
+  };
+  const std::string record_path = path_of("traffic.record");
+  const std::string deliveries_path = path_of("traffic.deliveries");
+  config.logs_packets = !record_path.empty();
+  config.logs_deliveries = !deliveries_path.empty();
+  if (config.logs_packets && !config.workload.classes.empty()) {
+    settings.refuse("traffic.record", "a recording cannot hold several classes of traffic");
+  }
+  if (config.logs_packets && config.endpoints) {
+    settings.refuse(
+        "traffic.record",
+        "a recording cannot hold the packets of endpoints; traffic.deliveries lists them");
+  }
+  if (const auto& trace = config.workload.trace;
+      config.logs_packets && trace && trace->burst &&
+      trace->burst->packets * trace->burst->nodes > 5'000'000) {
+    settings.refuse("traffic.record",
+                    "a recording of a collective holds at most 5 million packets");
+  }
+  extras.task_log = has_tasks(settings) ? path_of("traffic.task_log") : "";
+  extras.repeats = read_repeats(inputs, config, extras);
+  if (inputs.purpose != Purpose::cosim) {
+    extras.explanation.emplace(settings, config, shows_routers(config, extras), extras.repeats > 1);
+  }
+  extras.engine = inputs.engine;
+  choose_tiles(inputs, extras.verification.has_value(), config, extras.heading);
+  return [=, first_rank = inputs.ranks.rank() == 0] {
+    NetworkConfig ready = config;
+    Extras own = extras;
+    if (own.explanation) {
+      own.explanation->watch(ready, first_rank);
+    }
+    if (ready.logs_packets || ready.logs_deliveries) {
+      ready.packet_files = std::make_shared<PacketFiles>(record_path, deliveries_path, first_rank);
+    }
+    if (extras.verilog) {
+      extras.verilog->build(config);
+      ready.logs_deliveries = ready.logs_deliveries || extras.verilog->comparison;
+    }
+    if (extras.verification) {
+      ready.verification = extras.verification->ready_plan(config.design);
+    }
+    return std::make_unique<NetworkModel>(ready, own);
+  };
+}
+
+}  // namespace flitloom::detail

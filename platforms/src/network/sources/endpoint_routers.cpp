@@ -1,0 +1,209 @@
+// What endpoints need of the routers: virtual channels for each kind of packet, and trees.
+#include <fmt/core.h>
+
+#include <flitloom/formats/detail/tasks.hpp>
+#include <flitloom/hw/routing/detail/trees.hpp>
+#include <flitloom/platforms/network/detail/reading.hpp>
+
+#include "network/reading/dies.hpp"
+#include "network/sources/endpoints.hpp"
+#include "network/sources/trace_source.hpp"
+
+namespace flitloom::detail {
+namespace {
+
+void require_plain_endpoints(const Settings& settings, const EndpointPlan& plan) {
+  for (const EndpointDesign& design : plan.designs) {
+    if (design.bytes_per_cycle > 0 || design.read_bytes_per_cycle > 0 || design.queue > 0) {
+      settings.refuse(
+          "router.kind",
+          "an endpoint with a bandwidth or a limited queue needs virtual-channel routers");
+    }
+  }
+}
+
+/// Whether a reply could be stuck behind a request that waits for a target's queue.
+bool replies_meet_requests(const EndpointTraffic& traffic, bool runs_tasks) {
+  const auto& on = traffic.message_subnetworks;
+  return std::ranges::any_of(traffic.plan.designs,
+                             [](const EndpointDesign& one) { return one.queue > 0; }) &&
+         (runs_tasks || on[0] == on[2] || on[0] == on[3] || on[1] == on[2] || on[1] == on[3]);
+}
+
+void share_out_vcs(const Settings& settings, const EndpointTraffic& traffic, unsigned least,
+                   VcDesign& design) {
+  const unsigned reserved = has_tasks(settings) ? settings.get<unsigned>("router.reserved_vcs") : 0;
+  const bool chosen = design.vcs_by_kind[1].count > 0;
+  const unsigned parts = !chosen && replies_meet_requests(traffic, has_tasks(settings)) ? 2 : 1;
+  if (design.vcs < parts * least + reserved) {
+    settings.refuse(
+        "router.vcs",
+        fmt::format(
+            "too few virtual channels: the routing needs {}{}{}", least,
+            parts > 1 ? " for requests and as many for replies, since they share a subnetwork and "
+                        "a target's queue is limited"
+                      : "",
+            reserved > 0 ? fmt::format(", and router.reserved_vcs takes {}", reserved) : ""));
+  }
+  const VcRange open = VcRange::of(0, design.vcs - reserved);
+  design.reserved_vcs = VcRange::of(open.count, reserved);
+  for (unsigned kind = 1; kind < packet_kinds; ++kind) {
+    VcRange& own = design.vcs_by_kind[kind];
+    own = chosen
+              ? own
+              : open.part(static_cast<PacketKind>(kind) >= PacketKind::read_reply ? parts - 1 : 0,
+                          parts);
+    if (own.first + own.count > open.count) {
+      settings.refuse(
+          "router.message_vcs",
+          fmt::format("the channels from {} on are reserved for multicasts (router.reserved_vcs)",
+                      open.count));
+    }
+  }
+  design.vcs_by_kind[0] = design.vcs_for(PacketKind::write_request);
+}
+
+/// Empty if the routers can copy and combine packets.
+std::string why_no_trees(const VcDesign* design, const EndpointPlan& plan) {
+  if (design == nullptr) {
+    return "needs router.kind=virtual-channel";
+  }
+  const std::array<std::pair<bool, const char*>, 6> obstacles = {{
+      {design->input_speedup > 1 || design->output_speedup > 1 ||
+           design->steps_per_1000_cycles > 1000,
+       "a speed-up"},
+      {design->shared_buffer.has_value(), "a shared buffer"},
+      {design->hold_switch, "router.hold_switch"},
+      {design->switch_allocation_cycles > 1 || design->switch_works_in_batches(),
+       "a switch that does not take a flit in every cycle"},
+      {design->depth_flits < std::max(plan.header_flits + 1, 2U),
+       "buffers of one flit, or no longer than a header"},
+      {design->wait_for_tail_credit && design->reserved_vcs.count > 0,
+       "both router.wait_for_tail_credit and router.reserved_vcs"},
+  }};
+  const auto* const found =
+      std::ranges::find_if(obstacles, [](const auto& one) { return one.first; });
+  return found == obstacles.end() ? ""
+                                  : fmt::format("does not work in routers with {}", found->second);
+}
+
+std::uint8_t read_chakra_network(const Settings& settings, unsigned subnetworks) {
+  constexpr const char* key = "traffic.chakra_network";
+  if (settings.get<unsigned>(key) >= subnetworks) {
+    settings.refuse(key, fmt::format("the subnetworks are 0 to {}", subnetworks - 1));
+  }
+  if (subnetworks > 1 && !settings.given(key)) {
+    settings.add_notice(fmt::format("the traces use only subnetwork 0; {} chooses another", key));
+  }
+  return settings.get<std::uint8_t>(key);
+}
+
+TaskGraph read_tasks(const Settings& settings, const NetworkConfig& config,
+                     const EndpointPlan& plan) {
+  const Topology& topology = config.topology();
+  if (settings.given("traffic.chakra")) {
+    TaskGraph graph = read_chakra(settings.get<std::string>("traffic.chakra"), topology.nodes(),
+                                  config.clock_ghz.value_or(1), notices_of(settings));
+    const std::uint8_t subnetwork = read_chakra_network(settings, config.subnetworks.count);
+    for (Task& task : graph.tasks) {
+      task.subnetwork = subnetwork;
+    }
+    return graph;
+  }
+  std::vector<TaskNetwork::Grid> grids;
+  for (unsigned index = 0; index < config.subnetworks.count; ++index) {
+    const Topology& own = config.parts.empty() ? topology : *config.parts[index].topology;
+    const Chiplets* const dies = as_chiplets(own);
+    grids.push_back({unamended(own).node_sides(), dies != nullptr ? dies->die_nodes() : 0});
+  }
+  Names classes;
+  std::ranges::transform(config.workload.classes, std::back_inserter(classes),
+                         &Workload::class_name);
+  return read_task_file(
+      settings.get<std::string>("traffic.tasks"),
+      {topology.nodes(), grids, classes.empty() ? settings.members("class") : classes,
+       why_no_trees(std::get_if<VcDesign>(&config.design), plan)},
+      notices_of(settings));
+}
+
+void plant_trees(const Settings& settings, const TaskGraph& tasks, EndpointPlan& plan,
+                 NetworkConfig& config) {
+  const auto& design = std::get<VcDesign>(config.design);
+  std::vector<std::shared_ptr<Trees>> trees;
+  for (unsigned index = 0; index < config.subnetworks.count; ++index) {
+    const NetworkConfig own = subnetwork_config(config, index);
+    const std::string routing = config.parts.empty() ? settings.get<std::string>("router.routing")
+                                                     : config.parts[index].routing_name;
+    const Chiplets* const dies = as_chiplets(own.topology());
+    trees.push_back(std::make_shared<Trees>(own.topology(), own.routing(), routing == "dor",
+                                            dies != nullptr ? dies->die_routers() : 0));
+  }
+  const VcRange requests = design.vcs_for(PacketKind::write_request);
+  for (const TaskId id : tasks.trees) {
+    const Task& task = tasks.tasks[id];
+    const std::vector<NodeId>& peers = tasks.peers_of(task);
+    Trees& own = *trees[task.subnetwork];
+    try {
+      plan.groups.push_back({task.operation == Operation::reduce
+                                 ? own.add_reduction(task.node, peers, requests,
+                                                     design.vcs_for(PacketKind::read_reply))
+                             : plan.reserves ? own.add_reserved_multicast(
+                                                   task.node, peers, requests, design.reserved_vcs)
+                                             : own.add_multicast(task.node, peers, requests),
+                             peers});
+    } catch (const ModelError& error) {
+      throw InputError({settings.get<std::string>("traffic.tasks"), task.line}, error.what());
+    }
+  }
+  config.trees.assign(trees.begin(), trees.end());
+  plan.copied_packet_flits = std::min(plan.packet_flits, design.depth_flits);
+}
+
+}  // namespace
+
+void fit_endpoints(Settings& settings, EndpointTraffic traffic, NetworkConfig& config) {
+  EndpointPlan& plan = traffic.plan;
+  if (settings.given("network.clock_ghz")) {
+    config.clock_ghz = settings.get<double>("network.clock_ghz");
+    if (config.clock_ghz < 1e-6) {
+      settings.refuse("network.clock_ghz", "give at least 0.000001");
+    }
+  }
+  if (auto* const design = std::get_if<VcDesign>(&config.design)) {
+    unsigned least = design->routing->least_vcs();
+    for (const SubnetworkDesign& part : config.parts) {
+      least = std::max(least, part.routing->least_vcs());
+    }
+    share_out_vcs(settings, traffic, least, *design);
+    plan.reserves = design->reserved_vcs.count > 0;
+    plan.backoff_cycles = plan.reserves ? settings.get<Cycle>("router.backoff_cycles") : 1;
+  } else {
+    require_plain_endpoints(settings, plan);
+  }
+  if (has_tasks(settings)) {
+    traffic.tasks = std::make_shared<const TaskGraph>(read_tasks(settings, config, plan));
+    const auto uses = [&](std::initializer_list<Operation> operations) {
+      return std::ranges::any_of(traffic.tasks->tasks, [&](const Task& task) {
+        return std::ranges::count(operations, task.operation) > 0;
+      });
+    };
+    if (uses({Operation::all_reduce, Operation::all_gather, Operation::reduce_scatter})) {
+      traffic.algorithm = settings.get<Algorithm>("traffic.algorithm");
+    }
+    if (!uses({Operation::write, Operation::read, Operation::multicast, Operation::reduce})) {
+      for (const char* key : {"endpoint.outstanding", "endpoint.service_cycles", "endpoint.queue",
+                              "endpoint.read_bytes_per_cycle"}) {
+        settings.disregard(key);
+      }
+    }
+    if (uses({Operation::reduce})) {
+      plan.reduction_flits = settings.get<std::uint32_t>("router.reduction_flits");
+    }
+    if (!traffic.tasks->trees.empty()) {
+      plant_trees(settings, *traffic.tasks, plan, config);
+    }
+  }
+  config.endpoints = std::make_shared<const EndpointTraffic>(std::move(traffic));
+}
+
+}  // namespace flitloom::detail
