@@ -11,5 +11,6 @@ flitloom_batch(flitloom_hw network HOT
 flitloom_batch(flitloom_hw machine src/machine/*)
 flitloom_batch(flitloom_hw messages
   src/endpoint/* src/flit/* src/network_interface/* src/virtual_channel/parts.cpp
-  src/virtual_channel/tree_switch.cpp)
+  src/virtual_channel/router_trees.cpp)
+flitloom_batch(flitloom_hw port HOT src/port/*)
 flitloom_batch(flitloom_hw models HOT src/cut_through/* src/queueing/*)

@@ -6,8 +6,9 @@ target_link_libraries(flitloom_platforms
   PRIVATE fmt::fmt $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 flitloom_batch(flitloom_platforms experiment
-  src/network/capacity/* src/network/run/experiment.cpp src/network/run/*fabric.cpp
-  src/network/run/packet_files.cpp src/network/run/saturation.cpp src/network/routers/*)
+  src/network/capacity/* src/network/run/experiment.cpp src/network/run/fabric.cpp
+  src/network/run/packet_files.cpp src/network/run/saturation.cpp src/network/routers/*
+  src/network/sources/*_nodes.cpp)
 flitloom_batch(flitloom_platforms explain src/network/explain/*)
 flitloom_batch(flitloom_platforms network COLD src/network/*/*)
 flitloom_batch(flitloom_platforms studies COLD src/*.cpp src/keys/* src/machine/* src/queueing/*)

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <flitloom/hw/port/detail/routers.hpp>
 #include <flitloom/kernel/permanent.hpp>
 #include <flitloom/platforms/network/detail/deadlock.hpp>
-#include <flitloom/platforms/network/detail/subnetworks.hpp>
 
 #include "host_nodes.hpp"
 

@@ -19,25 +19,25 @@ HostQueues::HostQueues(const flitloom::detail::HostedConfig& config)
       vcs_(vcs_of(config.network)),
       queue_flits_(config.format.queue_flits),
       receive_flits_(config.receive_flits),
-      endpoints_(std::size_t{nodes_} * config.network.subnetworks.count),
+      links_(std::size_t{nodes_} * config.network.subnetworks.count),
       sequences_(nodes_),
       statistics_(0, Cycle{1} << 58U) {
   statistics_.classes.resize(config.network.workload.classes.size());
 }
 
-NodeGroup& HostQueues::add_group(unsigned subnetwork, std::vector<NodeId> nodes) {
-  const std::size_t count = nodes.size();
-  NodeGroup& group = groups_.emplace_back(
-      NodeGroup{subnetwork, std::move(nodes), std::vector<Outbox>(count * classes_),
+HostGroup& HostQueues::add_group(std::span<const NodeId> nodes) {
+  const std::size_t count = links_.size() / nodes_ * nodes.size();
+  HostGroup& group = groups_.emplace_back(
+      HostGroup{std::vector<Outbox>(count * classes_),
                 std::vector(count * vcs_, static_cast<std::int64_t>(receive_flits_)),
                 std::vector<MessageList>(count * vcs_)});
-  for (std::uint32_t place = 0; place < count; ++place) {
-    endpoints_[std::size_t{subnetwork} * nodes_ + group.nodes[place]] = {&group, place};
+  for (std::uint32_t index = 0; index < count; ++index) {
+    links_[index / nodes.size() * nodes_ + nodes[index % nodes.size()]] = {&group, index};
   }
   return group;
 }
 
-NodeGroup& HostQueues::enqueue(const Message& message, unsigned flits) {
+HostGroup& HostQueues::enqueue(const Message& message, unsigned flits) {
   if (free_ == 0) [[unlikely]] {
     if (pool_.size() >= ~0U / classes_) {
       throw Error("too many messages are outstanding");
@@ -51,8 +51,8 @@ NodeGroup& HostQueues::enqueue(const Message& message, unsigned flits) {
   entry.sequence = sequences_[message.source]++;
   entry.flits = static_cast<std::uint16_t>(flits);
 
-  const Endpoint& source = endpoint(message.source, message.subnetwork);
-  const std::uint32_t sender = source.place * classes_ + message.traffic_class;
+  const HostLink& source = link(message.source, message.subnetwork);
+  const std::uint32_t sender = source.index * classes_ + message.traffic_class;
   Outbox& outbox = source.group->outboxes[sender];
   if (outbox.flits == 0) {
     source.group->ready.push_back(sender);
@@ -81,14 +81,14 @@ Packet HostQueues::begin_sending(Outbox& outbox, Cycle now) {
   return packet;
 }
 
-void HostQueues::deliver(NodeGroup& group, std::uint32_t place, unsigned vc, Delivery delivery) {
+void HostQueues::deliver(HostGroup& group, std::uint32_t index, unsigned vc, Delivery delivery) {
   std::uint32_t& sequence = delivery.packet.sequence;
   const MessageId id = classes_ == 1 ? sequence : sequence / classes_;
   Entry& entry = pool_[id];
   entry.message.delivered = delivery.cycle;
   stragglers_ -= entry.epoch != epoch_ ? 1 : 0;
-  push(group.inboxes[place * vcs_ + vc], id);
-  endpoints_[std::size_t{group.subnetwork} * nodes_ + entry.message.destination].filled_vcs |=
+  push(group.inboxes[index * vcs_ + vc], id);
+  links_[std::size_t{entry.message.subnetwork} * nodes_ + entry.message.destination].filled_vcs |=
       flitloom::detail::bit(vc);
   sequence =
       flitloom::detail::sequence_in_class(entry.sequence, entry.message.traffic_class, classes_);
@@ -96,8 +96,8 @@ void HostQueues::deliver(NodeGroup& group, std::uint32_t place, unsigned vc, Del
 }
 
 void HostQueues::take_arrived(NodeId node, unsigned subnetwork, unsigned vc) {
-  Endpoint& at = endpoints_[std::size_t{subnetwork} * nodes_ + node];
-  const std::size_t channel = std::size_t{at.place} * vcs_ + vc;
+  HostLink& at = links_[std::size_t{subnetwork} * nodes_ + node];
+  const std::size_t channel = std::size_t{at.index} * vcs_ + vc;
   MessageList& inbox = at.group->inboxes[channel];
   const MessageId id = pop(inbox);
   at.filled_vcs ^= std::uint64_t{inbox.first == 0} << vc;

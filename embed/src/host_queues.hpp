@@ -8,7 +8,6 @@
 #include <flitloom/kernel/component.hpp>
 #include <flitloom/platforms/network/detail/hosted.hpp>
 #include <flitloom/testbench/packet_statistics.hpp>
-#include <functional>
 #include <vector>
 
 namespace flitloom::embed::detail {
@@ -29,24 +28,22 @@ struct Outbox {
   std::uint64_t flits = 0;          ///< Of all these.
 };
 
-/// The nodes of one component in one subnetwork. Its senders are its nodes' classes, node by node,
-/// and its channels are their virtual channels.
-struct NodeGroup {
-  unsigned subnetwork;
-  std::vector<NodeId> nodes;
+/// The nodes of one component. Links and senders count as in a NodePort, with a sender for each
+/// class, and channels count link by link.
+struct HostGroup {
   std::vector<Outbox> outboxes;        ///< By sender.
   std::vector<std::int64_t> room;      ///< By channel, in flits.
   std::vector<MessageList> inboxes;    ///< By channel.
   std::vector<std::uint32_t> ready{};  ///< The senders that have a message and are not sending.
   Cycle wake = 0;                      ///< The component reacts no later than this.
   const flitloom::detail::ComponentBase* component = nullptr;
-  std::function<unsigned(std::uint32_t sender)> unsent_flits{};  ///< Of those sending.
+  const flitloom::detail::NodePort* port = nullptr;
 };
 
 /// A node's end of one subnetwork.
-struct Endpoint {
-  NodeGroup* group = nullptr;
-  std::uint32_t place = 0;       ///< Among the group's nodes.
+struct HostLink {
+  HostGroup* group = nullptr;
+  std::uint32_t index = 0;       ///< Among the group's links.
   std::uint64_t filled_vcs = 0;  ///< Those whose inbox holds a message.
 };
 
@@ -54,35 +51,36 @@ class HostQueues {
  public:
   explicit HostQueues(const flitloom::detail::HostedConfig& config);
 
-  /// Every node needs one in each subnetwork.
-  NodeGroup& add_group(unsigned subnetwork, std::vector<NodeId> nodes);
+  /// Every node must be in one.
+  HostGroup& add_group(std::span<const NodeId> nodes);
 
   [[nodiscard]] NodeId nodes() const { return nodes_; }
   [[nodiscard]] unsigned classes() const { return classes_; }
   [[nodiscard]] unsigned vcs() const { return vcs_; }
 
-  [[nodiscard]] const Endpoint& endpoint(NodeId node, unsigned subnetwork) const {
-    return endpoints_[std::size_t{subnetwork} * nodes_ + node];
+  [[nodiscard]] const HostLink& link(NodeId node, unsigned subnetwork) const {
+    return links_[std::size_t{subnetwork} * nodes_ + node];
   }
 
   // For the host. The arguments have been checked.
 
-  [[nodiscard]] bool has_room(const Endpoint& source, unsigned traffic_class,
+  [[nodiscard]] bool has_room(const HostLink& source, unsigned traffic_class,
                               unsigned flits) const {
-    const std::uint32_t sender = source.place * classes_ + traffic_class;
+    const std::uint32_t sender = source.index * classes_ + traffic_class;
     const Outbox& outbox = source.group->outboxes[sender];
     const std::uint64_t wanted = outbox.flits + flits;
     return wanted <= queue_flits_ ||
            (outbox.sending_flits > 0 &&
-            wanted - outbox.sending_flits + source.group->unsent_flits(sender) <= queue_flits_);
+            wanted - outbox.sending_flits + source.group->port->unsent_flits(sender) <=
+                queue_flits_);
   }
 
   /// Returns the group, which must react in the cycle `message.sent` if it has a ready sender.
-  NodeGroup& enqueue(const Message& message, unsigned flits);
+  HostGroup& enqueue(const Message& message, unsigned flits);
 
   /// That channel's inbox must hold one.
-  [[nodiscard]] const Message& first_arrived(const Endpoint& at, unsigned vc) const {
-    return pool_[at.group->inboxes[at.place * vcs_ + vc].first].message;
+  [[nodiscard]] const Message& first_arrived(const HostLink& at, unsigned vc) const {
+    return pool_[at.group->inboxes[at.index * vcs_ + vc].first].message;
   }
   void take_arrived(NodeId node, unsigned subnetwork, unsigned vc);
 
@@ -100,7 +98,7 @@ class HostQueues {
     return outbox.messages > 0;
   }
 
-  void deliver(NodeGroup& group, std::uint32_t place, unsigned vc, Delivery delivery);
+  void deliver(HostGroup& group, std::uint32_t index, unsigned vc, Delivery delivery);
 
   // Totals.
 
@@ -138,8 +136,8 @@ class HostQueues {
   unsigned vcs_;
   std::uint64_t queue_flits_;
   std::uint64_t receive_flits_;
-  std::deque<NodeGroup> groups_;
-  std::vector<Endpoint> endpoints_;       // By subnetwork and node.
+  std::deque<HostGroup> groups_;
+  std::vector<HostLink> links_;           // By subnetwork and node.
   std::vector<std::uint32_t> sequences_;  // By node.
   std::vector<Entry> pool_ = std::vector<Entry>(1);
   MessageId free_ = 0;

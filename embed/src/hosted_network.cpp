@@ -5,7 +5,9 @@
 #include <flitloom/config/text_file.hpp>
 #include <flitloom/kernel/permanent.hpp>
 #include <flitloom/platforms/network/detail/outcome.hpp>
-#include <flitloom/platforms/network/detail/subnetworks.hpp>
+#include <flitloom/platforms/network/detail/router_model.hpp>
+
+#include "host_source.hpp"
 
 // SystemC's library refers to this function, but a host has a main of its own and never calls it.
 // A SystemC program's own definition takes its place.
@@ -37,9 +39,8 @@ void with_host_errors(const std::function<void()>& step) {
 }
 
 HostedSettings::HostedSettings(const std::string& file, const std::vector<std::string>& overrides,
-                               flitloom::detail::TrafficFrom from) {
+                               flitloom::detail::TrafficFrom from, const Catalogue& catalogue) {
   with_host_errors([&] {
-    const Catalogue catalogue;
     Settings& own = settings.emplace(catalogue.schema(), file);
     notices =
         read_configuration_text(read_text_file(file), overrides, own, UnknownKeys::notice, from);
@@ -53,26 +54,33 @@ HostedSettings::HostedSettings(const std::string& file, const std::vector<std::s
 HostedNetwork::HostedNetwork(const HostedSettings& read)
     : config_(read.config.value()),
       notices_(read.notices),
-      longest_bytes_(std::uint64_t{config_.format.packet_flits - config_.format.header_flits} *
-                     config_.format.flit_bytes),
+      longest_flits_(config_.format.packet_flits - config_.format.header_flits),
       queues_(config_) {
   std::ranges::copy(flitloom::detail::closing_notices(read.settings.value()),
                     std::back_inserter(notices_));
-  const auto add_fabrics = [&] {
-    for (unsigned subnetwork = 0; subnetwork < subnetworks(); ++subnetwork) {
-      fabrics_.push_back(make_host_fabric(config_.network, subnetwork, queues_));
-    }
+  std::vector<HostGroup*> groups;
+  const auto connect = [&](flitloom::detail::NodeGroup& group) {
+    HostGroup& own = *groups.emplace_back(&queues_.add_group(group.nodes));
+    own.component = &group.component();
+    return [this, &own](Setup& /*setup*/) {
+      return flitloom::detail::Boxed<flitloom::detail::Source>(
+          std::make_shared<HostSource>(queues_, own));
+    };
+  };
+  const auto build = [&] {
+    routers_ = flitloom::detail::router_model(config_.network)->make_routers(config_.port);
+    routers_->populate(connect, false);
   };
   // Random streams follow from the modules' names, which are therefore those of a run.
   with_host_errors([&] {
-    hierarchy_.emplace([&] { make_permanent<Root>("noc", add_fabrics); },
+    hierarchy_.emplace([&] { make_permanent<Root>("noc", build); },
                        [&] {
                          simulation_ = std::make_unique<Simulation>(SimulationOptions{
                              .engine = "sequential", .seed = config_.network.seed});
                        });
   });
-  for (const auto& fabric : fabrics_) {
-    fabric->start(*simulation_);
+  for (const flitloom::detail::NodeGroup* group : routers_->groups()) {
+    groups[group->index]->port = &*group->state(*simulation_)->port;
   }
 }
 
@@ -81,10 +89,10 @@ void HostedNetwork::refuse_number(const char* what, std::int64_t number, std::ui
       fmt::format("{} {} is out of range: this network has 0 to {}", what, number, count - 1));
 }
 
-void HostedNetwork::refuse_length(std::uint64_t bytes) const {
+void HostedNetwork::refuse_length(std::uint64_t bytes, std::uint64_t most_bytes) const {
   throw Error(
       fmt::format("a message of {} bytes could never fit {}, which holds {} flits or {} bytes",
-                  bytes, config_.limited_by, config_.format.packet_flits, longest_bytes_));
+                  bytes, config_.limited_by, config_.format.packet_flits, most_bytes));
 }
 
 void HostedNetwork::catch_up() {
@@ -114,7 +122,7 @@ void HostedNetwork::send(Message message) {
   }
   message.sent = now_;
   message.delivered = 0;
-  if (NodeGroup& group = queues_.enqueue(message, flits_of(message.bytes));
+  if (HostGroup& group = queues_.enqueue(message, flits_of(message.bytes, message.subnetwork));
       group.wake > now_ && !group.ready.empty()) {
     simulation_->wake(*group.component, group.wake = now_);
   }
@@ -144,13 +152,8 @@ void HostedNetwork::advance(std::uint64_t cycles) {
 }
 
 std::vector<std::string> HostedNetwork::find_deadlock() const {
-  std::vector<std::string> cycle;
-  const bool has_links = config_.network.topology().routers() > 1;
-  for (std::size_t index = 0; has_links && index < fabrics_.size() && cycle.empty(); ++index) {
-    cycle = flitloom::detail::in_subnetwork(fabrics_[index]->find_deadlock(*simulation_), index,
-                                            fabrics_.size());
-  }
-  return cycle;
+  const bool has_links = config_.network.topology().routers() > 1 || !config_.network.parts.empty();
+  return has_links ? routers_->find_deadlock(*simulation_) : std::vector<std::string>();
 }
 
 NetworkResults HostedNetwork::results() {
@@ -162,11 +165,8 @@ NetworkResults HostedNetwork::results() {
     }
     return static_cast<double>(total) / (static_cast<double>(among) * static_cast<double>(now_));
   };
-  RouterTotals routers = fabrics_[0]->totals(*simulation_);
-  for (std::size_t index = 1; index < fabrics_.size(); ++index) {
-    routers.census.merge(fabrics_[index]->totals(*simulation_).census);
-  }
-  const VcCensus& census = routers.census;
+  const flitloom::detail::Census census = routers_->census(*simulation_);
+  const flitloom::detail::QueueCensus& buffers = census.queues[0];
   const std::uint64_t outboxes = std::uint64_t{queues_.nodes()} * queues_.classes() * subnetworks();
   NetworkResults found{statistics.delivered_while_measuring, statistics.counts,
                        statistics.digest.value()};
@@ -176,8 +176,8 @@ NetworkResults HostedNetwork::results() {
   found.offered_flit_rate = per_cycle(statistics.counts.generated_flits, queues_.nodes());
   found.accepted_flit_rate = per_cycle(statistics.counts.delivered_flits, queues_.nodes());
   found.queues = {
-      {routers.queue_kind, routers.unit, per_cycle(census.buffered_flit_cycles, census.buffers),
-       census.peak_flits},
+      {buffers.kind, buffers.unit, per_cycle(buffers.occupied_cycles, buffers.queues),
+       buffers.peak},
       {"source", "packets", per_cycle(queues_.waiting().occupied_cycles(now_), outboxes),
        queues_.peak_waiting()}};
   found.classes = flitloom::detail::class_results(config_.network.workload, statistics, false);

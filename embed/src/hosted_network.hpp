@@ -3,9 +3,10 @@
 
 #include <flitloom/formats/detail/configuration_file.hpp>
 #include <flitloom/kernel/detail/private_hierarchy.hpp>
+#include <flitloom/platforms/network/results.hpp>
 #include <optional>
 
-#include "host_fabric.hpp"
+#include "host_queues.hpp"
 
 namespace flitloom::embed::detail {
 
@@ -16,7 +17,7 @@ void with_host_errors(const std::function<void()>& step);
 struct HostedSettings {
   /// Throws Error.
   HostedSettings(const std::string& file, const std::vector<std::string>& overrides,
-                 flitloom::detail::TrafficFrom from);
+                 flitloom::detail::TrafficFrom from, const Catalogue& catalogue = {});
 
   std::optional<Settings> settings;
   std::optional<flitloom::detail::HostedConfig> config;
@@ -38,25 +39,26 @@ class HostedNetwork {
     if (traffic_class >= queues_.classes()) [[unlikely]] {
       refuse_number("traffic class", traffic_class, queues_.classes());
     }
-    return queues_.has_room(endpoint(source, subnetwork), traffic_class, flits_of(bytes));
+    const HostLink& own = link(source, subnetwork);
+    return queues_.has_room(own, traffic_class, flits_of(bytes, subnetwork));
   }
 
   void send(Message message);
   void advance(std::uint64_t cycles);
 
-  [[nodiscard]] const Endpoint& endpoint(NodeId node, unsigned subnetwork) const {
+  [[nodiscard]] const HostLink& link(NodeId node, unsigned subnetwork) const {
     if (node >= queues_.nodes()) [[unlikely]] {
       refuse_number("node", node, queues_.nodes());
     }
     if (subnetwork >= subnetworks()) [[unlikely]] {
       refuse_number("subnetwork", subnetwork, subnetworks());
     }
-    return queues_.endpoint(node, subnetwork);
+    return queues_.link(node, subnetwork);
   }
 
-  /// That channel must be among the endpoint's `filled_vcs`.
+  /// That channel must be among the link's `filled_vcs`.
   Message take(NodeId node, unsigned subnetwork, unsigned vc) {
-    const Message message = queues_.first_arrived(queues_.endpoint(node, subnetwork), vc);
+    const Message message = queues_.first_arrived(queues_.link(node, subnetwork), vc);
     queues_.take_arrived(node, subnetwork, vc);
     return message;
   }
@@ -67,17 +69,17 @@ class HostedNetwork {
                                          std::uint64_t count);
 
  private:
-  [[nodiscard]] unsigned flits_of(std::uint64_t bytes) const {
-    if (bytes > longest_bytes_) [[unlikely]] {
-      refuse_length(bytes);
+  [[nodiscard]] unsigned flits_of(std::uint64_t bytes, unsigned subnetwork) const {
+    const unsigned flit_bytes = config_.flit_bytes[subnetwork];
+    if (bytes > longest_flits_ * flit_bytes) [[unlikely]] {
+      refuse_length(bytes, longest_flits_ * flit_bytes);
     }
     // A division of 32 bits is the quicker.
-    const unsigned flit_bytes = config_.format.flit_bytes;
     const unsigned body = bytes <= flit_bytes ? unsigned{bytes > 0}
                                               : static_cast<unsigned>(bytes - 1) / flit_bytes + 1;
     return std::max(config_.format.header_flits + body, 1U);
   }
-  [[noreturn]] void refuse_length(std::uint64_t bytes) const;
+  [[noreturn]] void refuse_length(std::uint64_t bytes, std::uint64_t most_bytes) const;
 
   /// Simulates the cycles that an empty network has skipped.
   void catch_up();
@@ -85,9 +87,9 @@ class HostedNetwork {
 
   flitloom::detail::HostedConfig config_;
   std::vector<std::string> notices_;
-  std::uint64_t longest_bytes_;
+  std::uint64_t longest_flits_;  // Of data.
   HostQueues queues_;
-  std::vector<std::unique_ptr<const HostFabric>> fabrics_;
+  std::unique_ptr<flitloom::detail::Routers> routers_;
   std::optional<flitloom::detail::PrivateHierarchy> hierarchy_;
   std::unique_ptr<Simulation> simulation_;
   Cycle now_ = 0;

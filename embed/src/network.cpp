@@ -15,7 +15,7 @@ struct Arrived {
 Arrived oldest_at(const detail::HostedNetwork& hosted, NodeId node) {
   Arrived oldest;
   for (unsigned subnetwork = 0; subnetwork < hosted.subnetworks(); ++subnetwork) {
-    const detail::Endpoint& at = hosted.endpoint(node, subnetwork);
+    const detail::HostLink& at = hosted.link(node, subnetwork);
     flitloom::detail::for_each_bit(at.filled_vcs, [&](unsigned vc) {
       const Message& first = hosted.queues().first_arrived(at, vc);
       if (oldest.message == nullptr || first.delivered < oldest.message->delivered) {
@@ -34,8 +34,12 @@ Deadlock::Deadlock(std::vector<std::string> cycle)
       cycle_(std::make_shared<std::vector<std::string>>(std::move(cycle))) {}
 
 Network::Network(const std::string& file, const std::vector<std::string>& overrides)
-    : hosted_(std::make_unique<detail::HostedNetwork>(
-          detail::HostedSettings(file, overrides, flitloom::detail::TrafficFrom::host))) {}
+    : Network(file, overrides, Catalogue()) {}
+
+Network::Network(const std::string& file, const std::vector<std::string>& overrides,
+                 const Catalogue& catalogue)
+    : hosted_(std::make_unique<detail::HostedNetwork>(detail::HostedSettings(
+          file, overrides, flitloom::detail::TrafficFrom::host, catalogue))) {}
 
 Network::Network(Network&& other) noexcept = default;
 Network& Network::operator=(Network&& other) noexcept = default;

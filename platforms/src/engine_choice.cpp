@@ -4,7 +4,7 @@
 #include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/kernel/host.hpp>
 #include <flitloom/platforms/detail/engine_choice.hpp>
-#include <flitloom/tiles/detail/network.hpp>
+#include <flitloom/tiles/detail/tiles.hpp>
 
 namespace flitloom::detail {
 namespace {

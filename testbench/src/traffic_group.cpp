@@ -1,125 +1,155 @@
 #include <algorithm>
+#include <flitloom/hw/virtual_channel/detail/priority.hpp>
 #include <flitloom/testbench/detail/traffic_group.hpp>
+#include <numeric>
 
 namespace flitloom::detail {
 namespace {
 
-/// One node of a group, as a TrafficSource sees it.
-template <class Interfaces>
-struct NodeInterface {
-  Interfaces& all;
-  std::uint32_t node;
+/// A TrafficSource has one packet under way, on whichever subnetwork.
+class TrafficGroup final : public Source {
+ public:
+  TrafficGroup(Setup& setup, std::span<const NodeId> nodes, const Routers& routers,
+               const TrafficSetting<PortSender>& setting, const Terminal<ListedPacket>* dispatcher)
+      : ids_(nodes),
+        subnetworks_(setting.design->subnetworks),
+        classes_(std::max(static_cast<unsigned>(setting.workload.classes.size()), 1U)),
+        count_(static_cast<std::uint32_t>(nodes.size() * classes_)),
+        agenda_(setup, count_),
+        senders_(setup.array<std::uint32_t>(count_).data()),
+        dispatcher_address_(static_cast<Address>(routers.groups().size())) {
+    setting.workload.check();
+    std::iota(senders_, senders_ + count_, 0);
+    sources_.reserve(count_);
+    for (const NodeId id : nodes) {
+      for (unsigned own = 0; own < classes_; ++own) {
+        sources_.emplace_back(setup, source_name(setup, id, own), setting, id,
+                              dispatcher != nullptr, routers.has_injection_queues(), own);
+      }
+    }
+    if (subnetworks_.count > 1) {
+      share_streams(setup, *setting.design->topology);
+    }
+    if (dispatcher != nullptr) {
+      dispatcher_.emplace(setup, *dispatcher);
+    }
+  }
 
-  [[nodiscard]] bool can_inject(Cycle /*now*/) const { return all.can_inject(node); }
-  void inject(Reaction& /*reaction*/, const Packet& packet) const { all.inject(node, packet); }
+  [[nodiscard]] std::span<const TrafficSource> sources() const { return sources_; }
+
+  Cycle react(Reaction& reaction, NodePort& port) override {
+    const Cycle now = reaction.now();
+    port.begin_cycle(reaction, *this);
+    if (dispatcher_) {
+      dispatcher_->for_each_received(reaction, [&](Address /*from*/, const ListedPacket& packet) {
+        const auto index = static_cast<std::uint32_t>(
+            std::ranges::lower_bound(ids_, packet.source) - ids_.begin());
+        sources_[index].list(packet);
+        agenda_.move(index, now);
+      });
+    }
+    agenda_.for_each_due(now, [&](std::uint32_t index) {
+      TrafficSource& source = sources_[index];
+      Interface interface { *this, port, index };
+      source.act(reaction, interface);
+      agenda_.move(
+          index, source.has_waiting() && interface.can_inject(now) ? now + 1 : source.next_offer());
+    });
+    const NodePort::CycleEnd end = port.end_cycle(reaction);
+    for (const std::uint32_t sender : end.freed) {
+      if (const std::uint32_t index = sender < count_ ? sender : sender % count_;
+          sources_[index].has_waiting()) {
+        agenda_.move(index, now + 1);
+      }
+    }
+    return agenda_.next(now, end.wake);
+  }
+
+  void take(Reaction& reaction, const Arrival& arrival) override {
+    const Packet& packet = arrival.packet;
+    const std::uint32_t index = arrival.node * classes_ + class_of(packet, classes_);
+    if (sources_[index].receive(reaction, packet, arrival.zero_load_cycles)) {
+      agenda_.move(index, reaction.now());
+    }
+    if (dispatcher_ && sources_[index].reports_deliveries()) {
+      dispatcher_->send(reaction, dispatcher_address_,
+                        {packet.sequence, packet.source, ids_[arrival.node]});
+    }
+  }
+
+ private:
+  /// What one TrafficSource sees of the port.
+  struct Interface {
+    TrafficGroup& group;
+    NodePort& port;
+    std::uint32_t source;
+
+    [[nodiscard]] bool can_inject(Cycle now) const {
+      return port.can_inject(group.senders_[source], now);
+    }
+    void inject(Reaction& reaction, Packet& packet) const {
+      if (group.classes_ > 1 || group.subnetworks_.count > 1) {
+        group.direct(source, packet);
+      }
+      port.inject(reaction, group.senders_[source], packet);
+    }
+  };
+
+  /// The nodes of a router draw their packets' subnetworks from one stream.
+  void share_streams(const Setup& setup, const Topology& topology) {
+    std::map<RouterId, std::uint32_t> streams;
+    for (const NodeId id : ids_) {
+      const RouterId router = topology.entry(id).router;
+      const auto [stream, is_new] = streams.try_emplace(router, streams.size());
+      if (is_new) {
+        randoms_.push_back(setup.random_of(node_name(setup, router, "nodes_"), "subnetworks"));
+      }
+      random_of_.insert(random_of_.end(), classes_, stream->second);
+    }
+  }
+
+  /// Marks the packet with the source's class, and chooses its subnetwork.
+  void direct(std::uint32_t source, Packet& packet) {
+    packet.sequence = sequence_in_class(packet.sequence, source % classes_, classes_);
+    if (subnetworks_.count > 1) {
+      const unsigned subnetwork = packet.kind() == PacketKind::data
+                                      ? randoms_[random_of_[source]].below(subnetworks_.count)
+                                      : subnetworks_.of_messages[packet.kind_bits - 1U];
+      senders_[source] = subnetwork * count_ + source;
+    }
+  }
+
+  std::span<const NodeId> ids_;
+  Subnetworks subnetworks_;
+  unsigned classes_;
+  std::uint32_t count_;
+  std::vector<TrafficSource> sources_;
+  NodeAgenda agenda_;
+  std::uint32_t* senders_;  // By source: the one that had its latest packet.
+  std::vector<RandomStream> randoms_;
+  std::vector<std::uint32_t> random_of_;  // By source.
+  std::optional<Station<ListedPacket>> dispatcher_;
+  Address dispatcher_address_;
 };
 
 }  // namespace
 
-NodeAgenda::NodeAgenda(Setup& setup, std::size_t nodes)
-    : words_(divide_up(nodes, word_bits)),
-      cycles_(setup.array<Cycle>(nodes)),
-      wheel_(setup.array<std::uint64_t>(wheel_cycles * words_).data()) {
-  for (std::uint32_t node = 0; node < nodes; ++node) {
-    move(node, 0);
+NodeGroup::SourceMaker connect_traffic(NodeGroup& group, const Routers& routers,
+                                       std::shared_ptr<const TrafficSetting<PortSender>> setting,
+                                       TraceExchange& exchange) {
+  std::shared_ptr<Terminal<ListedPacket>> dispatcher;
+  if (setting->workload.trace) {
+    dispatcher = std::make_shared<Terminal<ListedPacket>>("dispatcher");
+    (*dispatcher)(exchange);
   }
+  return [&group, &routers, setting = std::move(setting), dispatcher](Setup& setup) {
+    return Boxed<Source>(
+        std::make_shared<TrafficGroup>(setup, group.nodes, routers, *setting, dispatcher.get()));
+  };
 }
 
-// A bit of a later turn makes the group wake for nothing, so bits are trusted only close by.
-Cycle NodeAgenda::next(Cycle now) const {
-  constexpr Cycle close_cycles = 16;
-  for (Cycle cycle = now + 1; cycle <= now + close_cycles; ++cycle) {
-    for (std::uint32_t first = 0; first < cycles_.size(); first += word_bits) {
-      if (word(first, cycle) != 0) {
-        return cycle;
-      }
-    }
-  }
-  return cycles_.empty() ? never : std::ranges::min(cycles_);
+std::span<const TrafficSource> traffic_sources(const Source& source) {
+  return static_cast<const TrafficGroup&>(source).sources();
 }
-
-template <class Interfaces>
-TrafficGroupState<Interfaces>::TrafficGroupState(Setup& setup,
-                                                 const TrafficGroup<Interfaces>& component)
-    : interfaces_(component.parameters.make_interfaces(setup, component)),
-      ids_(component.parameters.nodes),
-      agenda_(setup, ids_.size() * component.parameters.setting->design->classes()),
-      dispatcher_address_(component.parameters.dispatcher_address) {
-  const std::string_view own = setup.name();
-  const std::string prefix = std::string(own.substr(0, own.rfind('.') + 1)) + "node_";
-  const unsigned classes = component.parameters.setting->design->classes();
-  sources_.reserve(ids_.size() * classes);
-  for (const NodeId id : ids_) {
-    for (unsigned own_class = 0; own_class < classes; ++own_class) {
-      const std::string suffix = own_class > 0 ? ".class_" + std::to_string(own_class) : "";
-      sources_.emplace_back(setup, prefix + std::to_string(id).append(suffix),
-                            *component.parameters.setting, id, component.dispatcher != nullptr,
-                            own_class);
-    }
-  }
-  if (component.dispatcher) {
-    dispatcher_.emplace(setup, *component.dispatcher);
-  }
-}
-
-template <class Interfaces>
-Tick TrafficGroupState<Interfaces>::react(Reaction& reaction) {
-  const Cycle now = reaction.now();
-  for (const auto& [packet, zero_load_cycles, node, vc] : interfaces_.begin_cycle(reaction)) {
-    if (sources_[node].receive(reaction, packet, zero_load_cycles)) {
-      agenda_.move(node, now);
-    }
-    if (dispatcher_ && sources_[node].reports_deliveries()) {
-      dispatcher_->send(reaction, dispatcher_address_,
-                        {packet.sequence, packet.source, ids_[node]});
-    }
-  }
-  if (dispatcher_) {
-    dispatcher_->for_each_received(reaction, [&](Address /*from*/, const ListedPacket& packet) {
-      const auto node =
-          static_cast<std::uint32_t>(std::ranges::lower_bound(ids_, packet.source) - ids_.begin());
-      sources_[node].list(packet);
-      agenda_.move(node, now);
-    });
-  }
-  agenda_.for_each_due(now, [&](std::uint32_t node) {
-    TrafficSource& source = sources_[node];
-    NodeInterface<Interfaces> port{interfaces_, node};
-    source.act(reaction, port);
-    agenda_.move(
-        node, source.has_waiting() && interfaces_.can_inject(node) ? now + 1 : source.next_offer());
-  });
-  const GroupCycleEnd end = interfaces_.end_cycle(reaction);
-  for (const std::uint32_t node : end.freed) {
-    if (sources_[node].has_waiting()) {
-      agenda_.move(node, now + 1);
-    }
-  }
-  return end.wake == now + 1 ? now + 1 : std::min(end.wake, agenda_.next(now));
-}
-
-template <class Interfaces>
-TrafficGroup<Interfaces>::TrafficGroup(const sc_core::sc_module_name& name, Parameters own)
-    : Component<TrafficGroupState<Interfaces>>(name), parameters(std::move(own)) {
-  if (parameters.setting->workload.trace) {
-    dispatcher = std::make_unique<Terminal<ListedPacket>>("dispatcher");
-  }
-}
-
-template <class Interfaces>
-TrafficGroupState<Interfaces> TrafficGroup<Interfaces>::initial_state(Setup& setup) const {
-  parameters.setting->workload.check();
-  return {setup, *this};
-}
-
-template class TrafficGroupState<Tile>;
-template class TrafficGroupState<VcInterfaceBank>;
-template class TrafficGroupState<SubnetworkBank>;
-template class TrafficGroup<SubnetworkBank>;
-template void sweep_states<TrafficGroupState<SubnetworkBank>>(ReactionContext&, const Sweep&);
-template class TrafficGroup<Tile>;
-template class TrafficGroup<VcInterfaceBank>;
-template void sweep_states<TrafficGroupState<Tile>>(ReactionContext&, const Sweep&);
-template void sweep_states<TrafficGroupState<VcInterfaceBank>>(ReactionContext&, const Sweep&);
 
 }  // namespace flitloom::detail

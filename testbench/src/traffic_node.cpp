@@ -11,7 +11,7 @@ TrafficNodeState<Interface>::TrafficNodeState(Setup& setup, const typename Inter
                                               const TrafficSetting<Interface>& setting, NodeId id,
                                               const Terminal<ListedPacket>* dispatcher)
     : interface_(setup, ports, *setting.design, id,
-                 {setup, setup.name(), setting, id, dispatcher != nullptr}),
+                 {setup, setup.name(), setting, id, dispatcher != nullptr, Interface::has_queue}),
       id_(id),
       nodes_(setting.design->topology->nodes()) {
   if (dispatcher != nullptr) {

@@ -1,11 +1,12 @@
 // Routing and VC allocation in a tile, packet by packet.
 #include <algorithm>
 #include <array>
+#include <flitloom/hw/virtual_channel/detail/priority.hpp>
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
 #include <flitloom/hw/virtual_channel/detail/vc_choice.hpp>
 #include <span>
 
-#include "channels.hpp"
+#include "trees.hpp"
 
 namespace flitloom::detail {
 
@@ -13,11 +14,12 @@ namespace flitloom::detail {
 /// its own, and nearly always has a single bid.
 class TileChannels::Allocation {
  public:
-  Allocation(const TileChannels& channels, const Context& context)
+  Allocation(const TileChannels& channels, const Part& part, const Context& context)
       : own_(channels),
+        part_(part),
         state_(context.state),
         plan_(*state_.plan),
-        design_(plan_.network.design),
+        design_(*part.design),
         map_(plan_.planes),
         pool_(context.pool),
         transit_(context.transit),
@@ -25,21 +27,27 @@ class TileChannels::Allocation {
         spare_(context.spare),
         context_(context) {}
 
+  /// Only a plain router routes each packet just before it selects an output.
+  void route_ahead(EventList waiting) const {
+    if (design_.routing_cycles == 0 && part_.fixed_routing == nullptr && !is_plain(design_)) {
+      for (const Event head : waiting) {
+        route_once(head, first_packet(head));
+      }
+    }
+  }
+
   /// Returns the flit-hops that it allotted.
   std::uint64_t run(EventList waiting) {
     EventList routing{spare_, spare_};
     if (design_.routing_cycles > 0) {
       set_unrouted_aside(waiting, routing);
-    } else if (own_.fixed_routing_ == nullptr && !is_plain(design_)) {
-      for (const Event head : waiting) {
-        route_once(head, first_packet(head));
-      }
     }
+    route_ahead(waiting);
     if (design_.vc_allocation_cycles > 1) {
       allocate_slowly(waiting);
-    } else if (own_.fixed_routing_ != nullptr && design_.credits_to_allocate(1) == 0) {
+    } else if (part_.fixed_routing != nullptr && design_.credits_to_allocate(1) == 0) {
       settle_all(collect_fixed_bids(waiting));
-    } else if (own_.layered_routing_ != nullptr && design_.credits_to_allocate(1) == 0) {
+    } else if (part_.layered_routing != nullptr && design_.credits_to_allocate(1) == 0) {
       settle_all(collect_layered_bids(waiting));
     } else {
       settle_all(collect_bids(waiting));
@@ -63,32 +71,21 @@ class TileChannels::Allocation {
     [[nodiscard]] unsigned backlog(unsigned port) const override {
       const unsigned vcs = all_.map_.vcs;
       unsigned flits = vcs * all_.design_.depth_flits;
-      const unsigned ports = all_.design_.topology->ports(all_.plan_.extent.routers[lane_]);
+      const unsigned ports = all_.design_.topology->ports(all_.plan_.ids[lane_]);
       for (unsigned vc = 0; port < ports && vc < vcs; ++vc) {
-        flits -= credits(port * vcs + vc);
+        flits -= all_.state_.credits(lane_, port * vcs + vc);
       }
       return flits;
     }
 
     [[nodiscard]] std::uint64_t available(unsigned output, std::uint64_t vcs,
                                           unsigned needed) const {
-      std::uint64_t found = all_.own_.output(lane_, output).free_vcs & vcs;
-      if (needed > 0) {
-        for_each_bit(found, [&](unsigned vc) {
-          found ^= credits(output * all_.map_.vcs + vc) < needed ? bit(vc) : 0;
-        });
-      }
-      return found;
+      return all_.own_.available(all_.state_, lane_, output, vcs, needed);
     }
 
     [[nodiscard]] RandomStream& random() const { return all_.own_.randoms_[lane_].stream; }
 
    private:
-    [[nodiscard]] unsigned credits(unsigned channel) const {
-      return static_cast<unsigned>(all_.state_.lane(lane_).number(
-          all_.map_.output(channel) + PlaneMap::credits, all_.map_.level_digits));
-    }
-
     const Allocation& all_;
     unsigned lane_;
   };
@@ -135,11 +132,11 @@ class TileChannels::Allocation {
       return;
     }
     const unsigned lane = lane_of(head);
-    const RouterId id = plan_.extent.routers[lane];
+    const RouterId id = plan_.ids[lane];
     const std::uint64_t connected = own_.connected_[lane];
     Packet& packet = entry.header.packet;
-    if (own_.fixed_routing_ != nullptr) {
-      store_choices(route_fixed(design_, *own_.fixed_routing_, id, connected, packet),
+    if (part_.fixed_routing != nullptr) {
+      store_choices(route_fixed(design_, *part_.fixed_routing, id, connected, packet),
                     entry.choices);
       return;
     }
@@ -168,7 +165,27 @@ class TileChannels::Allocation {
     if (hops_ != nullptr) [[unlikely]] {
       hops_->prefetch_grant(head, wish.output * map_.vcs);
     }
+    if (map_.extras.speculation && (wish.vcs & ~output.exhausted_vcs) != 0) {
+      speculate(head, input, wish.output);
+    }
     return count + 1;
+  }
+
+  /// Bids for the switch in the cycle of the bid for a channel.
+  void speculate(Event head, const Input& input, unsigned port) const {
+    const Lane lane = state_.lane(lane_of(head));
+    lane.set(map_.speculating + row_of(head));
+    lane.set(map_.input(row_of(head)) + map_.output_port + port);
+    set_priority(head, first_packet(input).header.packet);
+  }
+
+  void set_priority(Event head, const Packet& packet) const {
+    if (map_.extras.priorities > 1) {
+      const Lane lane = state_.lane(lane_of(head));
+      for_each_bit(low_bits(own_.ranks_[class_of(packet, design_.classes())]), [&](unsigned rank) {
+        lane.set(map_.input(row_of(head)) + map_.priority + rank);
+      });
+    }
   }
 
   /// Which output a packet will take is not known yet, so this fetches those of a small router.
@@ -191,7 +208,7 @@ class TileChannels::Allocation {
       of_kind[kind].vcs = design_.vcs_for(static_cast<PacketKind>(kind));
       vcs_of_kind[kind] = of_kind[kind].vcs.mask();
     }
-    const RouterId* const ids = plan_.extent.routers.data();
+    const RouterId* const ids = plan_.ids.data();
     std::uint32_t count = 0;
     for (const Event& head : heads) {
       if (exceeds_cache_) {
@@ -201,7 +218,7 @@ class TileChannels::Allocation {
       Input& input = input_at(lane, row_of(head));
       Entry& entry = first_packet(input);
       // Routing again gives the same answer, and costs less than a branch that fails now and then.
-      const unsigned port = own_.fixed_routing_->port(ids[lane], entry.header.packet);
+      const unsigned port = part_.fixed_routing->port(ids[lane], entry.header.packet);
       const unsigned kind = entry.header.packet.kind_bits;
       check_port(port, of_kind[kind].vcs, own_.connected_[lane], map_.vcs);
       store_choices(of_kind[kind], entry.choices);
@@ -214,7 +231,7 @@ class TileChannels::Allocation {
 
   /// The same if a packet has one output and one layer of its channels.
   [[nodiscard, gnu::noinline]] std::uint32_t collect_layered_bids(EventList heads) const {
-    const RouterId* const ids = plan_.extent.routers.data();
+    const RouterId* const ids = plan_.ids.data();
     const TilePlan::Row* const rows = plan_.rows.data();
     std::uint32_t count = 0;
     for (const Event& head : heads) {
@@ -230,9 +247,9 @@ class TileChannels::Allocation {
       } else {
         Packet& packet = entry.header.packet;
         const unsigned kind = packet.kind_bits;
-        const auto way = own_.layered_routing_->way(ids[lane], rows[row_of(head)].side_port, packet,
+        const auto way = part_.layered_routing->way(ids[lane], rows[row_of(head)].side_port, packet,
                                                     own_.randoms_[lane].stream);
-        const Layer& layer = own_.layers_[kind * LayeredRouting::layers + way.layer];
+        const Layer& layer = part_.layers[kind * LayeredRouting::layers + way.layer];
         check_port(way.port, layer.vcs, own_.connected_[lane], map_.vcs);
         store_choices(Choices::only(way.port, layer.vcs), entry.choices);
         wish = {layer.mask, way.port};
@@ -331,21 +348,28 @@ class TileChannels::Allocation {
     const auto earlier = [&](const Bid* bid) {
       return bid->earlier != 0 ? &bids_[bid->earlier - 1] : nullptr;
     };
+    std::array<std::uint32_t, Allocator::max_size> lateness;
+    const bool ranks = map_.extras.priorities > 1;
     Request* request = requests.data();
     for (const Bid* bid = &last; bid != nullptr; bid = earlier(bid)) {
       const auto input = static_cast<std::uint16_t>(row_of(bid->head));
       *request++ = {bid->vcs, 0, input, base, Request::refused};
       next_outputs[input] = bid->input->next_output;
+      if (ranks) {
+        lateness[input] = lateness_of(
+            design_, priority_mark(design_, first_packet(*bid->input).header.packet), context_.now);
+      }
     }
     OutputVc* const channels = &output_vc_at(last, 0);
     for (unsigned vc = 0; vc < map_.vcs; ++vc) {
       next_inputs[base + vc] = channels[vc].next_input;
     }
-    Allocator{.next_output = next_outputs.data(),
-              .next_input = next_inputs.data(),
-              .kind = design_.vc_allocator,
-              .iterations = static_cast<std::uint8_t>(design_.vc_allocator_iterations)}
-        .allocate({requests.data(), request});
+    Allocator allocator{.next_output = next_outputs.data(),
+                        .next_input = next_inputs.data(),
+                        .kind = design_.vc_allocator,
+                        .iterations = static_cast<std::uint8_t>(design_.vc_allocator_iterations)};
+    ranks ? allocator.allocate({requests.data(), request}, lateness.data())
+          : allocator.allocate({requests.data(), request});
     request = requests.data();
     for (const Bid* bid = &last; bid != nullptr; bid = earlier(bid), ++request) {
       const unsigned vc = request->grant;
@@ -443,15 +467,20 @@ class TileChannels::Allocation {
     if ((output.exhausted_vcs >> vc & 1U) != 0) [[unlikely]] {
       state_.lane(lane_of(head)).set(map_.input(row_of(head)) + PlaneMap::starved);
     }
-
-    if (output.neighbour == TilePlan::Target::own_tile) [[likely]] {
-      pool_.push(own_.queue(output.next_queue + vc), packet);
-    } else {
-      transit_.export_header(output.neighbour, output.next_queue + vc, pool_, packet);
+    if (has_extras_) {
+      set_priority(head, header.packet);
+      if (map_.extras.allocates_first()) {
+        state_.lane(lane_of(head)).set(map_.fresh + row_of(head));
+      }
+      if (context_.trees != nullptr) {
+        context_.trees->note_switch_vc(lane_of(head), port);
+      }
     }
+    own_.pass_on(pool_, transit_, output, vc, packet);
   }
 
   const TileChannels own_;  // Copies, which no store through a pointer can be thought to change.
+  const Part& part_;
   const TileState state_;
   const TilePlan& plan_;
   const VcDesign& design_;
@@ -466,11 +495,41 @@ class TileChannels::Allocation {
   const std::size_t plane_words_ = plan_.plane_words;
   const std::size_t last_fetched_port_ = std::min(map_.ports - 1, 4U);
   const bool exceeds_cache_ = plan_.exceeds_cache;
+  const bool has_extras_ = map_.extras.allocates_first() || map_.extras.priorities > 1;
   std::uint64_t flit_hops_ = 0;
 };
 
+template <class Visit>
+void TileChannels::for_each_part(const Context& context, EventList waiting, Visit visit) const {
+  if (parts_.size() == 1) {
+    visit(parts_[0], waiting);
+    return;
+  }
+  Event* const third = context.spare + 2 * (context.state.plan->lanes * channels_ + 1);
+  for (const Part& part : parts_) {
+    EventList own{third, third};
+    for (const Event head : waiting) {
+      *own.last = head;
+      own.last += lane_of(head) - part.first_lane < part.lanes ? 1 : 0;
+    }
+    visit(part, own);
+  }
+}
+
+void TileChannels::route_ahead(const Context& context, EventList waiting) const {
+  for_each_part(context, waiting, [&](const Part& part, EventList own) {
+    if (part.fixed_routing == nullptr) {
+      Allocation(*this, part, context).route_ahead(own);
+    }
+  });
+}
+
 void TileChannels::allocate(const Context& context, EventList waiting) {
-  allotted_flit_hops_ += Allocation(*this, context).run(waiting);
+  for_each_part(context, waiting, [&](const Part& part, EventList own) {
+    if (own.first != own.last) {
+      allotted_flit_hops_ += Allocation(*this, part, context).run(own);
+    }
+  });
 }
 
 }  // namespace flitloom::detail

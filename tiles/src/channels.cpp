@@ -1,63 +1,86 @@
 #include "channels.hpp"
 
+#include <algorithm>
+#include <set>
 #include <span>
 #include <utility>
 
 namespace flitloom::detail {
 
+auto TileChannels::find_parts(const TilePlan& plan) -> std::vector<Part> {
+  std::vector<Part> parts;
+  for (unsigned lane = 0; lane < plan.lanes; ++lane) {
+    const VcDesign& design = plan.subnetwork_of(lane).design;
+    if (parts.empty() || parts.back().design->routing != design.routing ||
+        parts.back().design->topology != design.topology) {
+      Part& part =
+          parts.emplace_back(Part{&design, dynamic_cast<const FixedRouting*>(design.routing.get()),
+                                  dynamic_cast<const LayeredRouting*>(design.routing.get())});
+      part.first_lane = lane;
+      for (unsigned index = 0; part.layered_routing != nullptr && index < part.layers.size();
+           ++index) {
+        const VcRange range = part.layered_routing->layer(
+            design.vcs_for(static_cast<PacketKind>(index / LayeredRouting::layers)),
+            index % LayeredRouting::layers);
+        part.layers[index] = {range.mask(), range};
+      }
+    }
+    ++parts.back().lanes;
+  }
+  return parts;
+}
+
 TileChannels::TileChannels(Setup& setup, const TilePlan& plan)
     : ports_(plan.planes.ports),
       vcs_(plan.planes.vcs),
       channels_(plan.planes.channels),
-      fixed_routing_(dynamic_cast<const FixedRouting*>(plan.network.design.routing.get())),
-      layered_routing_(dynamic_cast<const LayeredRouting*>(plan.network.design.routing.get())),
       inputs_(
           setup.array<Input>(plan.lanes * channels_ + plan.exits.size() * plan.planes.vcs).data()),
       outputs_(setup.array<Output>(plan.lanes * ports_).data()),
       output_vcs_(setup.array<OutputVc>(plan.lanes * channels_).data()),
       connected_(setup.array<std::uint64_t>(plan.lanes).data()) {
   const TileMap& network = plan.network;
-  const Topology& topology = *network.design.topology;
-  const unsigned vcs = plan.planes.vcs;
+  const std::vector<Part> parts = find_parts(plan);
+  parts_ = setup.array<Part>(parts.size());
+  std::ranges::copy(parts, parts_.begin());
+  const std::vector<std::uint16_t>& priorities = network.design.class_priorities;
+  const std::set distinct(priorities.begin(), priorities.end());
+  for (std::size_t own = 0; plan.planes.extras.priorities > 1 && own < priorities.size(); ++own) {
+    ranks_[own] =
+        static_cast<std::uint8_t>(std::distance(distinct.begin(), distinct.find(priorities[own])));
+  }
   if (network.design.counts_channels) {
     channel_flits_ = setup.array<std::uint64_t>(plan.lanes * channels_).data();
   }
-  if (fixed_routing_ == nullptr) {
+  if (std::ranges::any_of(parts, [](const Part& part) { return part.fixed_routing == nullptr; })) {
     randoms_ = setup.array<Random>(plan.lanes).data();
-  }
-  if (layered_routing_ != nullptr) {
-    const std::span layers = setup.array<Layer>(std::size_t{packet_kinds} * LayeredRouting::layers);
-    for (unsigned index = 0; index < layers.size(); ++index) {
-      const VcRange range = layered_routing_->layer(
-          network.design.vcs_for(static_cast<PacketKind>(index / LayeredRouting::layers)),
-          index % LayeredRouting::layers);
-      layers[index] = {range.mask(), range};
-    }
-    layers_ = layers.data();
   }
   std::uint32_t exit_queue = plan.lanes * channels_;
   for (unsigned lane = 0; lane < plan.lanes; ++lane) {
-    const RouterId id = plan.extent.routers[lane];
+    const TileMap::Subnetwork& own = plan.subnetwork_of(lane);
+    const RouterId id = plan.ids[lane];
     for (unsigned channel = 0; channel < channels_; ++channel) {
       inputs_[lane * channels_ + channel].active_word =
           plan.first_words[lane / word_bits] +
           (plan.planes.input(channel) + plan.planes.active) * plan.plane_words;
     }
     if (randoms_ != nullptr) {
-      randoms_[lane].stream = setup.random_of(network.name + '.' + topology.router_name(id));
+      randoms_[lane].stream = setup.random_of(own.name + '.' + own.topology.router_name(id));
     }
-    for (unsigned port = 0, ports = topology.ports(id); port < ports; ++port) {
-      const Channel channel = topology.channel({id, port});
+    for (unsigned port = 0, ports = own.topology.ports(id); port < ports; ++port) {
+      const Channel channel = own.topology.channel({id, port});
       Output& output = outputs_[lane * ports_ + port];
       connected_[lane] |= channel.to != Channel::To::nothing ? bit(port) : 0;
-      output.free_vcs = low_bits(vcs);
+      output.free_vcs = low_bits(vcs_);
       output.link_cycles = static_cast<std::uint16_t>(channel.latency_cycles);
       if (channel.to == Channel::To::router) {
-        output.next_queue = network.of_router[channel.id].index * channels_ + channel.input * vcs;
-        output.neighbour = plan.targets[lane * 2 * ports_ + port].neighbour;
+        output.next_queue =
+            network.place_of(own, channel.id).index * channels_ + channel.input * vcs_;
+        output.neighbour = plan.target_of(lane, port).neighbour;
         output.hops = 1;
       } else if (channel.to == Channel::To::node) {
-        output.next_queue = std::exchange(exit_queue, exit_queue + vcs);
+        output.next_queue = std::exchange(exit_queue, exit_queue + vcs_);
+        output.delivers = network.port.holds_back(channel.id) ? 0 : 1;
       }
     }
   }
@@ -108,15 +131,39 @@ void TileChannels::release(const Context& context, EventList tails) const {
     Output& output = own.outputs_[lane * own.ports_ + input.output];
     const unsigned vc = input.output_vc;
     output.free_vcs |= bit(vc);
-    *leaving = output.next_queue + vc;
-    leaving += output.hops ^ 1U;
+    *leaving = tail;
+    leaving += output.delivers;
     if (output.parked != none) [[unlikely]] {
       unpark(context, lane, output);
     }
   }
-  for (const std::uint32_t index : std::span(context.spare, leaving)) {
-    context.transit.deliver(plan.exits[(index - plan.lanes * channels_) / vcs_], context.pool,
-                            context.pool.pop(queue(index)));
+  for (const Event tail : std::span(context.spare, leaving)) {
+    const Input& last = input(lane_of(tail), row_of(tail));
+    deliver(context, output(lane_of(tail), last.output).next_queue + last.output_vc,
+            context.waits != nullptr ? context.waits[&last - inputs_] : 0);
+  }
+}
+
+void TileChannels::hold_for_tree(unsigned lane, unsigned port, unsigned vc) const {
+  outputs_[lane * ports_ + port].free_vcs &= ~bit(vc);
+  output_vcs_[lane * channels_ + port * vcs_ + vc].holder = static_cast<std::uint16_t>(channels_);
+}
+
+void TileChannels::count_tree_flit(unsigned lane, unsigned port, unsigned vc) {
+  const unsigned channel = lane * channels_ + port * vcs_ + vc;
+  ++output_vcs_[channel].flits;
+  allotted_flit_hops_ += output(lane, port).hops;
+  if (channel_flits_ != nullptr) {
+    ++channel_flits_[channel];
+  }
+}
+
+void TileChannels::free_vc(const Context& context, unsigned lane, unsigned port,
+                           unsigned vc) const {
+  Output& output = outputs_[lane * ports_ + port];
+  output.free_vcs |= bit(vc);
+  if (output.parked != none) {
+    unpark(context, lane, output);
   }
 }
 

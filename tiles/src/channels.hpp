@@ -11,7 +11,6 @@
 
 #include "hops.hpp"
 #include "logic.hpp"
-#include "packet_queues.hpp"
 #include "transit.hpp"
 
 namespace flitloom::detail {
@@ -25,6 +24,8 @@ inline void prefetch(const void* address) {
 /// Each of a packet's loads gives the address of the next. So a loop over packets fetches each link
 /// of that chain so many packets before the next link needs it.
 inline constexpr std::ptrdiff_t prefetch_events = 6;
+
+class TileTrees;
 
 class TileChannels {
  public:
@@ -45,12 +46,13 @@ class TileChannels {
     std::uint32_t last_bid = 0;       ///< Within an allocation, counted from 1.
     std::uint16_t link_cycles = 0;
     std::uint16_t neighbour = TilePlan::Target::own_tile;
-    std::uint16_t hops = 0;       ///< 1 if it leads to a router.
+    std::uint8_t hops = 0;        ///< 1 if it leads to a router.
+    std::uint8_t delivers = 0;    ///< 1 if it leads to a node that takes all that comes.
     std::uint16_t parked = none;  ///< The first input channel that waits for it.
   };
 
   struct OutputVc {
-    std::uint16_t holder;      ///< The input channel that got it last.
+    std::uint16_t holder;      ///< The input channel that got it last, or one past them for a tree.
     std::uint16_t next_input;  ///< The VC allocator's arbiter.
     std::uint32_t flits;       ///< Of all packets that got it, modulo 2^32.
   };
@@ -70,9 +72,12 @@ class TileChannels {
     const TileState& state;
     PacketPool& pool;
     Transit& transit;
-    Bid* bids;             ///< Room for every input channel.
-    Event* spare;          ///< Room for twice as many, and two more.
-    const TileHops* hops;  ///< It may be null.
+    Bid* bids;     ///< Room for every input channel.
+    Event* spare;  ///< Room for three times as many, and a few more.
+    // Each of these may be null.
+    const TileHops* hops;
+    TileTrees* trees;
+    const std::uint16_t* waits;  ///< Those of the OutputQueues.
     Cycle now;
   };
 
@@ -87,11 +92,48 @@ class TileChannels {
   /// For a network that does not fit the cache.
   void prefetch_inputs(EventList channels) const;
 
+  /// Does the routing of allocate() early, if that takes no time and depends on the credits.
+  void route_ahead(const Context& context, EventList waiting) const;
+
   /// Takes the waiting packets one cycle further through routing and VC allocation.
   void allocate(const Context& context, EventList waiting);
 
   /// Frees the output channels of tails, for the next cycle.
   void release(const Context& context, EventList tails) const;
+
+  /// The free channels of an output among `vcs` that have so many credits.
+  [[nodiscard]] std::uint64_t available(const TileState& state, unsigned lane, unsigned port,
+                                        std::uint64_t vcs, unsigned credits) const {
+    std::uint64_t found = output(lane, port).free_vcs & vcs;
+    if (credits > 0) {
+      for_each_bit(found, [&](unsigned vc) {
+        found ^= state.credits(lane, port * vcs_ + vc) < credits ? bit(vc) : 0;
+      });
+    }
+    return found;
+  }
+
+  /// Puts a header into the queue that one of an output's channels leads to.
+  [[gnu::always_inline]] void pass_on(PacketPool& pool, Transit& transit, const Output& output,
+                                      unsigned vc, PacketId packet) const {
+    if (output.neighbour == TilePlan::Target::own_tile) [[likely]] {
+      pool.push(queue(output.next_queue + vc), packet);
+    } else {
+      transit.export_header(output.neighbour, output.next_queue + vc, pool, packet);
+    }
+  }
+
+  /// The first packet of a queue that leads to a node has sent its tail.
+  void deliver(const Context& context, std::uint32_t index, unsigned wait_cycles) const {
+    const TilePlan& plan = *context.state.plan;
+    context.transit.deliver(plan.exits[(index - plan.lanes * channels_) / vcs_], context.pool,
+                            context.pool.pop(queue(index)), wait_cycles);
+  }
+
+  // For trees.
+  void hold_for_tree(unsigned lane, unsigned port, unsigned vc) const;
+  void count_tree_flit(unsigned lane, unsigned port, unsigned vc);
+  void free_vc(const Context& context, unsigned lane, unsigned port, unsigned vc) const;
 
   [[nodiscard]] const Input& input(unsigned lane, unsigned channel) const {
     return inputs_[lane * channels_ + channel];
@@ -100,10 +142,11 @@ class TileChannels {
     return outputs_[lane * ports_ + port];
   }
   [[nodiscard]] std::optional<unsigned> holder(unsigned lane, unsigned port, unsigned vc) const {
-    if ((output(lane, port).free_vcs & bit(vc)) != 0) {
+    const unsigned last = output_vcs_[lane * channels_ + port * vcs_ + vc].holder;
+    if ((output(lane, port).free_vcs & bit(vc)) != 0 || last == channels_) {
       return std::nullopt;
     }
-    return output_vcs_[lane * channels_ + port * vcs_ + vc].holder;
+    return last;
   }
 
   [[nodiscard]] const OutputVc& output_vc(unsigned lane, unsigned channel) const {
@@ -128,16 +171,32 @@ class TileChannels {
     VcRange vcs{};
   };
 
+  /// A run of lanes whose routers have one topology and one routing algorithm.
+  struct Part {
+    const VcDesign* design;
+    const FixedRouting* fixed_routing;      ///< Null unless the routing is of that quicker kind.
+    const LayeredRouting* layered_routing;  ///< Likewise.
+    /// With that routing: by kind of packet, and then by layer.
+    std::array<Layer, std::size_t{packet_kinds} * LayeredRouting::layers> layers{};
+    unsigned first_lane = 0;
+    unsigned lanes = 0;
+  };
+
   class Allocation;
+
+  static std::vector<Part> find_parts(const TilePlan& plan);
+  /// Calls `visit(part, its_waiting)` for each part.
+  template <class Visit>
+  void for_each_part(const Context& context, EventList waiting, Visit visit) const;
 
   void unpark(const Context& context, unsigned lane, Output& output) const;
 
   unsigned ports_;
   unsigned vcs_;
   unsigned channels_;
-  const FixedRouting* fixed_routing_;      // Null unless the routing is of that quicker kind.
-  const LayeredRouting* layered_routing_;  // Likewise.
-  const Layer* layers_ = nullptr;  // With that routing: by kind of packet, and then by layer.
+  std::span<Part> parts_;
+  /// By class of traffic, the number of different priorities below its own.
+  std::array<std::uint8_t, VcDesign::max_classes> ranks_{};
   Input* inputs_;  // Those of the routers, and then a queue for each channel that leads to a node.
   Output* outputs_;
   OutputVc* output_vcs_;

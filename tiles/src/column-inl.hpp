@@ -7,7 +7,7 @@
 #endif
 
 #include "logic.hpp"
-#include "switch_allocators-inl.hpp"
+#include "rich_switch-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace flitloom::detail::HWY_NAMESPACE {
@@ -24,6 +24,11 @@ class Column {
         row_words_(plan_.row_words),
         planes_(state.planes + std::size_t{first_word_} * map_.column_planes),
         scratch_(outputs.scratch) {}
+
+  HWY_INLINE void listen() const {
+    list(plan_.credits_to_nodes, outputs_.node_credits);
+    list(plan_.flits_to_nodes, outputs_.node_flits);
+  }
 
   HWY_INLINE void receive(BitCount& flits) const {
     const Planes arrivals = planes_.from(map_.arrivals);
@@ -71,31 +76,60 @@ class Column {
     return !is_empty(any);
   }
 
+  template <bool Rich>
   HWY_INLINE void cross(BitCount& flits) const {
     const unsigned pairs = map_.ports * map_.ports;
-    const Planes ready = scratch_.from(2 * pairs);
-    const Planes spare = ready.from(map_.channels);
-    Decision decision = decision_at(map_.switch_cycles > 1 ? stored(state_.decision) : spare);
-    const Switch crossbar{map_.ports,
-                          planes_.from(map_.output_turns),
-                          planes_.from(map_.input_turns),
-                          {scratch_, map_.ports},
-                          decision.grants,
-                          {scratch_.from(pairs), map_.ports}};
+    const Planes ready = scratch_;
+    const Planes tails = ready.from(map_.channels);
+    const Planes leaving_vcs = tails.from(map_.channels);
+    const Planes unstored = leaving_vcs.from(map_.vc_digits * map_.ports);
+    const Planes spare = unstored.from(map_.decision_planes);
+    Decision decision = decision_at(map_.switch_cycles > 1 ? stored(state_.decision) : unstored);
     find_ready(decision, ready);
-    request_outputs(ready, crossbar.requests);
-    allocate_switch(plan_.network.design, crossbar);
-    choose_channels(ready, decision);
+    if constexpr (Rich) {
+      const RichSwitch crossbar(map_, planes_, spare);
+      crossbar.request(ready);
+      close_outputs(crossbar.requests(), map_.extras.input_speedup, map_.extras.output_speedup);
+      crossbar.allocate(plan_.network.design, ready, decision.winners);
+    } else {
+      const Matrix requests{spare, map_.ports};
+      request_outputs(ready, requests);
+      close_outputs(requests, 1, 1);
+      allocate_switch(plan_.network.design, {map_.ports,
+                                             map_.ports,
+                                             planes_.from(map_.output_turns),
+                                             planes_.from(map_.input_turns),
+                                             0,
+                                             requests,
+                                             decision.grants,
+                                             {spare.from(pairs), map_.ports}});
+      choose_channels(ready, decision);
+    }
     if (map_.switch_cycles > 1) {
       decision = decision_at(stored((state_.decision + 1) % map_.switch_cycles));
       end_bids(decision);
     }
-    const Planes tails = spare.from(map_.decision_planes);
-    const Planes leaving_vcs = tails.from(map_.channels);
-    leave_inputs(decision, tails, leaving_vcs, flits);
-    leave_outputs(decision, leaving_vcs);
+    if constexpr (Rich) {
+      const RichSwitch crossbar(map_, planes_, spare);
+      if (map_.extras.output_speedup > 1) {
+        list_crossings(decision.winners, spare);
+      }
+      crossbar.leave_outputs(decision.winners, frame_before(0));
+      crossbar.end_speculation();
+      leave_inputs(decision, tails, flits);
+    } else {
+      note_leaving_vcs(decision, leaving_vcs);
+      leave_inputs(decision, tails, flits);
+      leave_outputs(decision, leaving_vcs);
+    }
+    if (map_.extras.trees) {
+      join_trees();
+    }
     list(tails, map_.channels, 0, outputs_.tails);
-    list_events();
+    list(plan_.events, outputs_.sent);
+    if (map_.extras.slow_links) {
+      list(plan_.slow_flits, outputs_.slow);
+    }
     if (map_.occupancy_digits > 0) {
       accumulate(planes_.from(map_.occupied_cycles), planes_.from(map_.occupancy),
                  map_.occupancy_digits);
@@ -133,15 +167,21 @@ class Column {
     return hn::LoadU(Tag(), masks.data() + index * row_words_ + first_word_);
   }
 
-  HWY_INLINE static Bits take(Planes planes, unsigned index) {
-    const Bits bits = planes[index];
-    planes.set(index, no_bits());
-    return bits;
-  }
-
   HWY_INLINE void list(Planes planes, unsigned count, unsigned first_row, EventList& events) const {
     events.last = list_bits(planes.words(0), count, event_of(first_row, first_word_ * word_bits),
                             events.last);
+  }
+
+  HWY_INLINE void list(const TilePlan::Taps& taps, EventList& events) const {
+    for (std::size_t index = 0, count = taps.rows.size(); index < count; ++index) {
+      const TilePlan::Tap tap = taps.rows[index];
+      const Planes rows = frame_before(tap.latency_cycles).from(tap.row);
+      const Bits senders = mask(taps.masks, index);
+      for (unsigned vc = 0; vc < map_.vcs; ++vc) {
+        scratch_.set(vc, rows[vc] & senders);
+      }
+      list(scratch_, map_.vcs, tap.row, events);
+    }
   }
 
   /// A receiver's bit is the sender's, some words and some bits further along an earlier frame.
@@ -171,6 +211,9 @@ class Column {
         input.set(PlaneMap::switching, input[PlaneMap::switching] | bids);
         decision.bidders.set(channel, bids);
       }
+      if (map_.extras.allocates_first()) {
+        bids = except(bids, take(planes_, map_.fresh + channel));
+      }
       ready.set(channel, except(bids, input[PlaneMap::starved]));
     }
   }
@@ -192,6 +235,30 @@ class Column {
     }
   }
 
+  /// Drops the requests for an output whose link is busy, or that a tree has in this cycle.
+  HWY_INLINE void close_outputs(const Matrix& requests, unsigned input_speedup,
+                                unsigned output_speedup) const {
+    for (unsigned port = 0; (map_.extras.trees || map_.extras.slow_links) && port < map_.ports;
+         ++port) {
+      const Bits taken = map_.extras.trees ? take(planes_, map_.taken + port) : no_bits();
+      const Bits closed = map_.extras.slow_links ? taken | planes_[map_.paused + port] : taken;
+      if (is_empty(closed)) {
+        continue;
+      }
+      Bits wanted = no_bits();
+      for (unsigned output = 0; output < output_speedup; ++output) {
+        const Planes bids = requests.of_output(port * output_speedup + output);
+        for (unsigned input = 0; input < map_.ports * input_speedup; ++input) {
+          wanted = wanted | bids[input];
+          bids.set(input, except(bids[input], closed));
+        }
+      }
+      if (map_.extras.trees) {
+        planes_.set(map_.owed + port, planes_[map_.owed + port] | (wanted & taken));
+      }
+    }
+  }
+
   /// An input's channels that want the output which it was granted take turns.
   HWY_INLINE void choose_channels(Planes ready, const Decision& decision) const {
     for (unsigned port = 0; port < map_.ports; ++port) {
@@ -208,65 +275,87 @@ class Column {
     }
   }
 
-  /// Sends the credits. `leaving_vcs` gets, for each digit and port, the flit's output channel.
-  HWY_INLINE void leave_inputs(const Decision& decision, Planes tails, Planes leaving_vcs,
-                               BitCount& flits) const {
-    const Planes credits = frame_before(0).from(map_.channels);
+  /// For each digit and input port, that of the output channel of the flit that leaves.
+  HWY_INLINE void note_leaving_vcs(const Decision& decision, Planes leaving_vcs) const {
     for (unsigned port = 0; port < map_.ports; ++port) {
-      const unsigned first = port * map_.vcs;
+      for (unsigned digit = 0; digit < map_.vc_digits; ++digit) {
+        leaving_vcs.set(digit * map_.ports + port,
+                        any_of_both(decision.winners.from(port * map_.vcs),
+                                    of_channels(port, map_.output_vc + digit), map_.vcs));
+      }
+    }
+  }
+
+  HWY_INLINE void count_leaving(Bits left, BitCount& flits) const {
+    flits.add(left);
+    count(planes_.from(map_.occupancy), map_.occupancy_digits, no_bits(), left);
+  }
+
+  /// Sends the credits.
+  HWY_INLINE void leave_inputs(const Decision& decision, Planes tails, BitCount& flits) const {
+    const Planes credits = frame_before(0).from(map_.channels);
+    const bool one_at_a_time = map_.extras.input_speedup == 1;
+    for (unsigned port = 0, channel = 0; port < map_.ports; ++port) {
       Bits any = no_bits();
-      for (unsigned channel = first; channel < first + map_.vcs; ++channel) {
+      for (const unsigned end = channel + map_.vcs; channel < end; ++channel) {
         const Planes input = planes_.from(map_.input(channel));
         const Bits left = decision.winners[channel];
         const Bits tail = count_down(input.from(map_.remaining), map_.length_digits, left);
         tails.set(channel, tail);
         credits.set(channel, left);
-        any = any | left;
-      }
-      for (unsigned digit = 0; digit < map_.vc_digits; ++digit) {
-        leaving_vcs.set(digit * map_.ports + port,
-                        any_of_both(decision.winners.from(first),
-                                    of_channels(port, map_.output_vc + digit), map_.vcs));
-      }
-      for (unsigned channel = first; channel < first + map_.vcs; ++channel) {
-        const Planes input = planes_.from(map_.input(channel));
-        const Bits tail = tails[channel];
         for (unsigned plane = map_.active; plane < map_.input_planes; ++plane) {
           input.set(plane, except(input[plane], tail));
         }
+        any = any | left;
+        if (!one_at_a_time) {
+          count_leaving(left, flits);
+        }
       }
-      flits.add(any);
-      count(planes_.from(map_.occupancy), map_.occupancy_digits, no_bits(), any);
+      if (one_at_a_time) {
+        count_leaving(any, flits);
+      }
     }
   }
 
-  /// Sends the flits. Each digit of the channel's number splits the rows so far in two.
+  /// Sends the flits.
   HWY_INLINE void leave_outputs(const Decision& decision, Planes leaving_vcs) const {
     for (unsigned port = 0; port < map_.ports; ++port) {
       const Planes grants = decision.grants.of_output(port);
       const Planes rows = frame_before(0).from(port * map_.vcs);
       rows.set(0, any_of(grants, map_.ports));
       for (unsigned digit = 0; digit < map_.vc_digits; ++digit) {
-        const Bits set = any_of_both(grants, leaving_vcs.from(digit * map_.ports), map_.ports);
-        const unsigned weight = 1U << digit;
-        for (unsigned vc = 0; vc < weight && vc + weight < map_.vcs; ++vc) {
-          const Bits flits = rows[vc];
-          rows.set(vc, except(flits, set));
-          rows.set(vc + weight, flits & set);
-        }
+        decode(rows, map_.vcs, digit,
+               any_of_both(grants, leaving_vcs.from(digit * map_.ports), map_.ports));
       }
     }
   }
 
-  HWY_INLINE void list_events() const {
+  /// Flits queue for their link in the order of the bids, of which the speculative come first.
+  HWY_INLINE void list_crossings(Planes winners, Planes spare) const {
+    const Planes speculating = planes_.from(map_.speculating);
+    for (unsigned channel = 0; map_.extras.speculation && channel < map_.channels; ++channel) {
+      spare.set(channel, winners[channel] & speculating[channel]);
+      spare.set(map_.channels + channel, except(winners[channel], speculating[channel]));
+    }
+    if (map_.extras.speculation) {
+      list(spare, map_.channels, 0, outputs_.crossings);
+    }
+    list(map_.extras.speculation ? spare.from(map_.channels) : winners, map_.channels, 0,
+         outputs_.crossings);
+  }
+
+  /// Adds what the trees send to the frame.
+  HWY_INLINE void join_trees() const {
     const Planes frame = frame_before(0);
-    for (std::size_t index = 0, count = plan_.event_rows.size(); index < count; ++index) {
-      const unsigned first = plan_.event_rows[index];
-      const Bits senders = mask(plan_.event_masks, index);
-      for (unsigned vc = 0; vc < map_.vcs; ++vc) {
-        scratch_.set(vc, frame[first + vc] & senders);
-      }
-      list(scratch_, map_.vcs, first, outputs_.sent);
+    for (unsigned port = 0; port < map_.ports; ++port) {
+      planes_.set(map_.owed + port,
+                  except(planes_[map_.owed + port], any_of(frame.from(port * map_.vcs), map_.vcs)));
+    }
+    for (unsigned row = 0; row < 2 * map_.channels; ++row) {
+      const Bits sent = take(planes_, map_.tree_signals + row);
+      frame.set(row, frame[row] | sent);
+      count(planes_.from(map_.occupancy), row < map_.channels ? 0 : map_.occupancy_digits,
+            no_bits(), sent);
     }
   }
 

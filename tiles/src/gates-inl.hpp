@@ -69,6 +69,21 @@ HWY_INLINE Bits any_of_both(Planes select, Planes data, unsigned count) {
   return any;
 }
 
+/// Where some candidate is preferred, drops those that are not.
+HWY_INLINE void prefer(Planes candidates, Planes preferred, unsigned count) {
+  const Bits any = any_of_both(candidates, preferred, count);
+  for (unsigned index = 0; index < count; ++index) {
+    candidates.set(index, except(candidates[index], except(any, preferred[index])));
+  }
+}
+
+/// Returns a plane, and clears it.
+HWY_INLINE Bits take(Planes planes, unsigned index) {
+  const Bits bits = planes[index];
+  planes.set(index, no_bits());
+  return bits;
+}
+
 /// Adds 1 to a number where `up` is set and takes 1 where `down` is, and returns where it is above
 /// 0. A carry ripples on past a 1 going up, and past a 0 going down.
 HWY_INLINE Bits count(Planes number, unsigned digits, Bits up, Bits down) {
@@ -102,6 +117,17 @@ HWY_INLINE void accumulate(Planes sum, Planes number, unsigned digits) {
     const Bits added = digit < digits ? number[digit] : no_bits();
     sum.set(digit, old ^ added ^ carry);
     carry = (old & added) | (carry & (old ^ added));
+  }
+}
+
+/// One step of turning a number into a plane for each of its `values`. The digit splits the planes
+/// so far in two.
+HWY_INLINE void decode(Planes planes, unsigned values, unsigned digit, Bits set) {
+  const unsigned weight = 1U << digit;
+  for (unsigned value = 0; value < weight && value + weight < values; ++value) {
+    const Bits both = planes[value];
+    planes.set(value, except(both, set));
+    planes.set(value + weight, both & set);
   }
 }
 

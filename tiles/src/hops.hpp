@@ -29,29 +29,35 @@ class TileHops {
     tracker_.prefetch_output(first + output);
   }
 
-  /// After the crossing, and before the grants of the same cycle.
+  /// Before the grants of the same cycle.
+  [[gnu::noinline]] void note_credits(EventList turned, Cycle now) const {
+    for (const Event output : turned) {
+      tracker_.turn(lane_of(output) * plan_->planes.channels + row_of(output), now);
+    }
+  }
+
+  /// After the crossing. `waits` is null, or OutputQueues::waits().
   [[gnu::noinline]] void follow(Reaction& reaction, const TileState& state,
-                                const GateOutputs& gates) const {
+                                const GateOutputs& gates, const std::uint16_t* waits) const {
     const unsigned channels = plan_->planes.channels;
     const std::size_t words = plan_->row_words;
     const auto index = [&](Event event) { return lane_of(event) * channels + row_of(event); };
-    for (const Event output : gates.turned) {
-      tracker_.turn(index(output), reaction.now());
-    }
+    const auto wait_of = [&](std::size_t input) { return waits != nullptr ? waits[input] : 0U; };
     const std::uint64_t* const left = state.frame_before(0) + channels * words;
     for (std::size_t input = 0, at = 0; input < channels; ++input) {
       for (std::size_t word = 0; word < words; ++word, ++at) {
         const std::uint64_t heads = awaited_[at] & left[at];
         awaited_[at] ^= heads;
         for_each_bit(heads, [&](unsigned place) {
-          tracker_.head_leaves((word * word_bits + place) * channels + input, reaction.now(), 0);
+          const std::size_t own = (word * word_bits + place) * channels + input;
+          tracker_.head_leaves(own, reaction.now(), wait_of(own));
         });
       }
     }
     for (const Event& tail : gates.tails) {
       tracker_.prefetch_input(index(gates.tails.ahead_of(tail, 12)));
       tracker_.prefetch_output_of(index(gates.tails.ahead_of(tail, 6)));
-      tracker_.tail_leaves(reaction, index(tail), 0);
+      tracker_.tail_leaves(reaction, index(tail), wait_of(index(tail)));
     }
   }
 

@@ -21,27 +21,27 @@ HWY_BEFORE_NAMESPACE();
 namespace flitloom::detail::HWY_NAMESPACE {
 namespace {
 
-/// Routers of any shape, and the default one on a plane grid. Its loops are so short that counting
-/// their turns takes longer than their gates, so it has a copy in which they are written out.
-enum class Shape : std::uint8_t { any, usual };
+/// Routers of any shape, the default one on a plane grid, and those with a rich switch. The
+/// default's loops are so short that counting their turns takes longer than their gates, so it has
+/// a copy in which they are written out.
+enum class Shape : std::uint8_t { any, usual, rich };
 
 template <Shape Known>
 HWY_INLINE PlaneMap map_of(const TileState& state) {
   const PlaneMap& map = state.plan->planes;
-  return Known == Shape::usual ? PlaneMap(map, 5, 4, 4) : map;
+  return Known == Shape::usual ? PlaneMap(map, Extras(), 5, 4, 4) : map;
 }
 
 HWY_INLINE bool is_usual(const TileState& state) {
   const PlaneMap& map = state.plan->planes;
   const PlaneMap usual = map_of<Shape::usual>(state);
-  return map.ports == usual.ports && map.vcs == usual.vcs && map.level_digits == usual.level_digits;
+  return map.ports == usual.ports && map.vcs == usual.vcs &&
+         map.level_digits == usual.level_digits && map.extras == usual.extras;
 }
 
 template <Shape Known>
 HWY_NOINLINE unsigned receive_as(TileState& state, GateOutputs& outputs) {
   BitCount flits;
-  outputs.waiting.last = outputs.waiting.first;
-  outputs.turned.last = outputs.turned.first;
   bool new_peak = false;
   for (unsigned index = 0; index < state.plan->columns; ++index) {
     const Column column(state, map_of<Known>(state), outputs, index);
@@ -57,16 +57,20 @@ HWY_NOINLINE unsigned receive_as(TileState& state, GateOutputs& outputs) {
 template <Shape Known>
 HWY_NOINLINE unsigned cross_as(TileState& state, GateOutputs& outputs) {
   BitCount flits;
-  outputs.tails.last = outputs.tails.first;
-  outputs.sent.last = outputs.sent.first;
   for (unsigned index = 0; index < state.plan->columns; ++index) {
-    Column(state, map_of<Known>(state), outputs, index).cross(flits);
+    Column(state, map_of<Known>(state), outputs, index).template cross<Known == Shape::rich>(flits);
   }
   return flits.total();
 }
 
 // Narrow vectors are too seldom used to repay the time that a second copy takes to compile.
 constexpr bool has_usual_copy = plane_words >= 4;
+
+void listen(TileState& state, GateOutputs& outputs) {
+  for (unsigned index = 0; index < state.plan->columns; ++index) {
+    Column(state, state.plan->planes, outputs, index).listen();
+  }
+}
 
 unsigned receive(TileState& state, GateOutputs& outputs) {
   if (has_usual_copy && is_usual(state)) {
@@ -79,10 +83,11 @@ unsigned cross(TileState& state, GateOutputs& outputs) {
   if (has_usual_copy && is_usual(state)) {
     return cross_as<Shape::usual>(state, outputs);
   }
-  return cross_as<Shape::any>(state, outputs);
+  return state.plan->planes.extras.has_rich_switch() ? cross_as<Shape::rich>(state, outputs)
+                                                     : cross_as<Shape::any>(state, outputs);
 }
 
-constexpr TileLogic logic{plane_words * word_bits, receive, cross};
+constexpr TileLogic logic{plane_words * word_bits, listen, receive, cross};
 
 }  // namespace
 }  // namespace flitloom::detail::HWY_NAMESPACE

@@ -14,30 +14,42 @@ struct TileState {
   const TilePlan* plan;
   std::uint64_t* planes;
   std::uint64_t* ring;    ///< A shift reads up to a row and a word beyond either end.
-  unsigned frame = 0;     ///< The one that this cycle writes.
-  unsigned decision = 0;  ///< Likewise, in a switch of several cycles.
+  unsigned frame = 0;     ///< That of the cycle of the latest reaction.
+  unsigned decision = 0;  ///< The one that this cycle writes, in a switch of several cycles.
   unsigned peak_flits = 0;
 
   [[nodiscard]] Lane lane(unsigned index) const {
     return {planes + plan->first_words[index / word_bits], plan->plane_words, index};
   }
 
-  /// The frame of an earlier cycle, or for 0 this one's.
+  /// The place in the ring of an earlier cycle's frame, or for 0 of this one's.
+  [[nodiscard]] unsigned place_before(unsigned cycles) const {
+    return frame + (frame < cycles ? plan->frames : 0) - cycles;
+  }
   [[nodiscard]] std::uint64_t* frame_before(unsigned cycles) const {
-    const unsigned place = frame + (frame < cycles ? plan->frames : 0) - cycles;
-    return ring + std::size_t{place} * 2 * plan->planes.channels * plan->row_words;
+    return ring + place_before(cycles) * plan->frame_words;
   }
 
-  /// Between two cycles, and before a cycle's crossing: 1 if a row was set in the last frame.
+  /// Between two cycles: 1 if a row was set in the last one.
   [[nodiscard]] unsigned just_sent(unsigned row, unsigned index) const {
-    return frame_before(1)[row * plan->row_words + index / word_bits] >> index % word_bits & 1U;
+    return frame_before(0)[row * plan->row_words + index / word_bits] >> index % word_bits & 1U;
   }
 
+  /// Between two cycles.
   [[nodiscard]] unsigned flits(unsigned index, unsigned input) const {
     const PlaneMap& map = plan->planes;
     return static_cast<unsigned>(
                lane(index).number(map.input(input) + PlaneMap::level, map.level_digits)) -
            just_sent(map.channels + input, index);
+  }
+
+  /// Before a cycle's crossing.
+  [[nodiscard]] unsigned credits(unsigned index, unsigned output) const {
+    const PlaneMap& map = plan->planes;
+    const Lane bits = lane(index);
+    return static_cast<unsigned>(
+        bits.number(map.output(output) + PlaneMap::credits, map.level_digits) -
+        (map.extras.trees ? bits.get(map.tree_signals + output) : 0));
   }
 };
 
@@ -64,29 +76,33 @@ struct GateOutputs {
   EventList waiting;                 ///< Input channels whose first packet needs an output channel.
   EventList turned;                  ///< Output channels that ran out of credits, or got one again.
   EventList tails;                   ///< Input channels that a tail has left.
-  EventList sent;  ///< Flits and credits on links that are no shift, by their row in a frame.
+  EventList sent;    ///< Flits and credits on links that are no shift, by their row in a frame.
+  EventList slow{};  ///< Flits on slow links, likewise.
+  EventList crossings{};  ///< With an output speed-up: the input channels that a flit has left.
+  // What reaches the nodes in this cycle, by its row in the frame in which it was sent.
+  EventList node_credits{};
+  EventList node_flits{};
 
   static unsigned scratch_planes(const PlaneMap& map) {
-    return 5 * map.ports * map.ports + 6 * map.channels + 8 * map.ports + 2 * word_bits;
+    const unsigned ranks = map.extras.urgencies() + 1;
+    return (ranks + 4) * map.switch_pairs + (ranks + 6) * map.channels + 8 * map.ports +
+           2 * word_bits;
   }
 };
 
-/// The gates, compiled for one width of vector. Both return a number of flits.
+/// The gates, compiled for one width of vector. The last two return a number of flits.
 struct TileLogic {
   unsigned vector_bits;
+
+  /// Lists `node_credits` and `node_flits`.
+  void (*listen)(TileState& state, GateOutputs& outputs);
 
   /// Counts the flits and credits that arrive, and lists `waiting` and `turned`.
   unsigned (*receive)(TileState& state, GateOutputs& outputs);
 
-  /// Allocates and crosses the switch, writes the frame, and lists `tails` and `sent`.
+  /// Allocates and crosses the switch, writes the frame, and makes the other lists.
   unsigned (*cross)(TileState& state, GateOutputs& outputs);
 };
-
-/// Whether switch_allocators-inl.hpp has that allocator.
-constexpr bool has_gates(AllocatorKind kind) {
-  return kind == AllocatorKind::input_first || kind == AllocatorKind::output_first ||
-         kind == AllocatorKind::islip;
-}
 
 /// Those that this processor can run, the narrowest first.
 std::span<const TileLogic> tile_logics();

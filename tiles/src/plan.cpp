@@ -4,6 +4,7 @@
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
 #include <flitloom/kernel/host.hpp>
 #include <map>
+#include <set>
 #include <tuple>
 
 #include "logic.hpp"
@@ -14,51 +15,53 @@ namespace {
 // About what a cycle touches for each virtual channel, with its share of the packets.
 constexpr std::size_t channel_cache_bytes = 40;
 
-/// Sorts a tile's links into shifts and events.
+/// Sorts a tile's links into shifts and events. Its ports count those of the flits' rows first,
+/// then those of the credits', and then those of the nodes'.
 class LinkSorter {
  public:
   explicit LinkSorter(TilePlan& plan)
       : plan_(plan),
         network_(plan.network),
+        design_(network_.design),
         ports_(plan.planes.ports),
         vcs_(plan.planes.vcs),
-        event_senders_(2 * ports_) {}
+        node_ports_(2 * ports_) {}
 
-  void add_output(unsigned lane, unsigned port, const Channel& channel) {
-    const VcDesign& design = network_.design;
-    const Cycle cycles = router_flit_cycles(design, channel.latency_cycles);
+  void add_output(const TileMap::Subnetwork& own, unsigned lane, unsigned port,
+                  const Channel& channel) {
+    const Cycle cycles = router_flit_cycles(design_, channel.latency_cycles);
     if (channel.to == Channel::To::router) {
-      add_link(lane, port, network_.of_router[channel.id], channel.input, cycles);
+      add_link(lane, port, network_.place_of(own, channel.id), channel.input, cycles);
+      if (plan_.planes.extras.slow_links &&
+          own.topology.link_flit_rate({plan_.ids[lane], port}) < 1) {
+        slow_flits_[{port, 0}].push_back(lane);
+      }
     } else if (channel.to == Channel::To::node) {
-      const TileMap::Place node = network_.of_node[channel.id];
-      const Cycle credit_cycles = router_credit_cycles(design, channel.latency_cycles);
-      if (network_.options.limited_room) {
-        const auto where = static_cast<std::uint32_t>((plan_.entries.size() + node.index) * vcs_);
-        plan_.targets[lane * 2 * ports_ + port] = {where, TilePlan::Target::own_node,
-                                                   static_cast<std::uint16_t>(cycles)};
-        event_senders_[port].push_back(lane);
-        plan_.node_credits[node.index] =
-            plan_.target(plan_.index, event_of((ports_ + port) * vcs_, lane), credit_cycles);
+      const std::uint32_t link = network_.link_of(own, channel.id);
+      const Cycle credit_cycles = router_credit_cycles(design_, channel.latency_cycles);
+      if (network_.port.holds_back(channel.id)) {
+        lead_to_node(lane, port, link, cycles, flits_to_nodes_);
+        plan_.wires[link].credit = lead_from_node(lane, ports_ + port, credit_cycles);
       } else {
-        // A node consumes each flit as it arrives, so the flit comes back as its own credit.
+        // The node consumes each flit as it arrives, so the flit comes back as its own credit.
         add_link(lane, port, {plan_.index, lane}, ports_ + port, cycles + credit_cycles);
       }
-      plan_.exits.push_back(plan_.target(node.tile, node.index, cycles));
+      plan_.exits.push_back(plan_.target(network_.of_node[channel.id].tile, link, cycles));
     }
   }
 
-  void add_input(unsigned lane, unsigned port, const PortTable::Feeder& feeder) {
+  void add_input(const TileMap::Subnetwork& own, unsigned lane, unsigned port,
+                 const PortTable::Feeder& feeder) {
     if (feeder.from == Channel::To::router) {
-      add_link(lane, ports_ + port, network_.of_router[feeder.id], ports_ + feeder.output,
-               router_credit_cycles(network_.design, feeder.latency_cycles));
+      add_link(lane, ports_ + port, network_.place_of(own, feeder.id), ports_ + feeder.output,
+               router_credit_cycles(design_, feeder.latency_cycles));
     } else if (feeder.from == Channel::To::node) {
-      const std::uint32_t node = network_.of_node[feeder.id].index;
-      const auto cycles = static_cast<std::uint16_t>(node_signal_cycles(feeder.latency_cycles));
-      plan_.entries[node] = {plan_.target(plan_.index, event_of(port * vcs_, lane), cycles),
-                             (lane * ports_ + port) * vcs_};
-      plan_.targets[lane * 2 * ports_ + ports_ + port] = {node * vcs_, TilePlan::Target::own_node,
-                                                          cycles};
-      event_senders_[ports_ + port].push_back(lane);
+      const std::uint32_t link = network_.link_of(own, feeder.id);
+      const Cycle cycles = node_signal_cycles(feeder.latency_cycles);
+      lead_to_node(lane, ports_ + port, link, cycles, credits_to_nodes_);
+      plan_.wires[link].cycles = feeder.latency_cycles;
+      plan_.wires[link].flit = lead_from_node(lane, port, cycles);
+      plan_.entry_queues[link] = (lane * ports_ + port) * vcs_;
     }
   }
 
@@ -67,32 +70,69 @@ class LinkSorter {
     const std::size_t least_links = 4 + vcs_ * plan_.columns / 2;
     for (auto& [kind, senders] : alike_) {
       const auto [from, to, cycles, offset] = kind;
-      if (senders.size() < least_links) {
-        event_senders_[from].insert(event_senders_[from].end(), senders.begin(), senders.end());
+      if (senders.size() < least_links && from < 2 * ports_) {
+        std::ranges::copy(senders, std::back_inserter(events_[{from, 0}]));
         continue;
       }
       plan_.shifts.push_back({from * vcs_, to * vcs_, cycles, offset});
-      plan_.frames = std::max(plan_.frames, cycles);
+      latencies_.insert(cycles);
       add_mask(plan_.shift_masks, senders, -offset);
     }
-    for (unsigned side_port = 0; side_port < 2 * ports_; ++side_port) {
-      if (!event_senders_[side_port].empty()) {
-        plan_.event_rows.push_back(side_port * vcs_);
-        add_mask(plan_.event_masks, event_senders_[side_port], 0);
-      }
-    }
+    plan_.events = taps_of(events_);
+    plan_.slow_flits = taps_of(slow_flits_);
+    plan_.credits_to_nodes = taps_of(credits_to_nodes_);
+    plan_.flits_to_nodes = taps_of(flits_to_nodes_);
+    plan_.latencies.assign(latencies_.begin(), latencies_.end());
+    plan_.frames = plan_.latencies.back() + 1;
+    plan_.frame_words = std::size_t{frame_ports_} * vcs_ * plan_.row_words;
   }
 
  private:
-  /// `from` and `to` count the ports of the flits' rows first, and then those of the credits'.
+  /// By port and latency, the lanes.
+  using Senders = std::map<std::pair<unsigned, unsigned>, std::vector<unsigned>>;
+
+  /// Flits that queue for their link take no fixed time, so the code for packets sends them.
+  [[nodiscard]] bool queues(unsigned from) const {
+    return from < ports_ && plan_.planes.extras.output_speedup > 1;
+  }
+
   void add_link(unsigned lane, unsigned from, TileMap::Place receiver, unsigned to, Cycle cycles) {
     plan_.targets[lane * 2 * ports_ + from] =
         plan_.target(receiver.tile, event_of(to * vcs_, receiver.index), cycles);
+    if (queues(from)) {
+      return;
+    }
     if (receiver.tile == plan_.index && cycles <= TilePlan::longest_shift_cycles) {
       alike_[{from, to, cycles, static_cast<int>(lane - receiver.index)}].push_back(lane);
     } else {
-      event_senders_[from].push_back(lane);
+      events_[{from, 0}].push_back(lane);
     }
+  }
+
+  void lead_to_node(unsigned lane, unsigned from, std::uint32_t link, Cycle cycles, Senders& taps) {
+    plan_.targets[lane * 2 * ports_ + from] = {link * vcs_, TilePlan::Target::own_node,
+                                               static_cast<std::uint16_t>(cycles)};
+    if (!queues(from)) {
+      taps[{from, cycles}].push_back(lane);
+      latencies_.insert(static_cast<unsigned>(cycles));
+    }
+  }
+
+  /// Returns the bit in a frame that the node sets for channel 0.
+  std::uint32_t lead_from_node(unsigned lane, unsigned to, Cycle cycles) {
+    unsigned& from = node_ports_[to];
+    from = from > 0 ? from : frame_ports_++;
+    alike_[{from, to, cycles, 0}].push_back(lane);
+    return from * vcs_ * plan_.row_words * word_bits + lane;
+  }
+
+  [[nodiscard]] TilePlan::Taps taps_of(const Senders& all) const {
+    TilePlan::Taps taps;
+    for (const auto& [tap, senders] : all) {
+      taps.rows.push_back({tap.first * vcs_, tap.second});
+      add_mask(taps.masks, senders, 0);
+    }
+    return taps;
   }
 
   void add_mask(std::vector<std::uint64_t>& masks, const std::vector<unsigned>& lanes,
@@ -107,10 +147,17 @@ class LinkSorter {
 
   TilePlan& plan_;
   const TileMap& network_;
+  const VcDesign& design_;
   unsigned ports_;
   unsigned vcs_;
+  unsigned frame_ports_ = 2 * ports_;
+  std::vector<unsigned> node_ports_;  // By port of the arrivals: the nodes' port that leads there.
   std::map<std::tuple<unsigned, unsigned, unsigned, int>, std::vector<unsigned>> alike_;
-  std::vector<std::vector<unsigned>> event_senders_;
+  std::set<unsigned> latencies_ = {1};  // The counters read the last frame.
+  Senders events_;
+  Senders slow_flits_;
+  Senders credits_to_nodes_;
+  Senders flits_to_nodes_;
 };
 
 }  // namespace
@@ -119,7 +166,7 @@ TilePlan::TilePlan(const TileMap& whole, std::uint32_t tile)
     : network(whole),
       extent(whole.tiles[tile]),
       index(tile),
-      planes(whole.design, whole.ports, whole.options.longest_packet_flits),
+      planes(whole.planes),
       logic(tile_logic(whole.options.vector_bits)),
       lanes(static_cast<unsigned>(extent.routers.size())),
       plane_words(logic.vector_bits / word_bits),
@@ -127,9 +174,10 @@ TilePlan::TilePlan(const TileMap& whole, std::uint32_t tile)
       row_words(columns * plane_words),
       exceeds_cache(whole.of_router.size() * planes.channels * channel_cache_bytes >
                     core_cache_bytes()),
+      ids(lanes),
       targets(std::size_t{lanes} * 2 * planes.ports),
-      entries(extent.nodes.size()),
-      node_credits(whole.options.limited_room ? extent.nodes.size() : 0) {
+      wires(extent.nodes.size() * whole.subnetworks.size()),
+      entry_queues(wires.size()) {
   for (unsigned word = 0; word < row_words; ++word) {
     first_words.push_back(word / plane_words * planes.column_planes * plane_words +
                           word % plane_words);
@@ -138,24 +186,23 @@ TilePlan::TilePlan(const TileMap& whole, std::uint32_t tile)
     rows.push_back({static_cast<std::uint16_t>(row / planes.vcs),
                     static_cast<std::uint16_t>(row % planes.vcs)});
   }
-  const Topology& topology = *whole.design.topology;
   LinkSorter sorter(*this);
   std::uint32_t longest_link_cycles = 0;
   for (unsigned lane = 0; lane < lanes; ++lane) {
-    const RouterId router = extent.routers[lane];
-    for (unsigned port = 0, ports = topology.ports(router); port < ports; ++port) {
-      const Channel channel = topology.channel({router, port});
-      const PortTable::Feeder& feeder = whole.port_table.feeder({router, port});
-      sorter.add_output(lane, port, channel);
-      sorter.add_input(lane, port, feeder);
+    const TileMap::Subnetwork& own = subnetwork_of(lane);
+    const RouterId router = ids[lane] = extent.routers[lane] - own.first_router;
+    for (unsigned port = 0, ports = own.topology.ports(router); port < ports; ++port) {
+      const Channel channel = own.topology.channel({router, port});
+      const PortTable::Feeder& feeder = own.port_table.feeder({router, port});
+      sorter.add_output(own, lane, port, channel);
+      sorter.add_input(own, lane, port, feeder);
       longest_link_cycles =
           std::max({longest_link_cycles, feeder.latency_cycles,
                     channel.to == Channel::To::nothing ? 0 : channel.latency_cycles});
     }
   }
   sorter.finish();
-  longest_delay_cycles = router_flit_cycles(whole.design, longest_link_cycles) +
-                         router_credit_cycles(whole.design, longest_link_cycles);
+  longest_delay_cycles = detail::longest_delay_cycles(whole.design, longest_link_cycles);
 }
 
 TilePlan::Target TilePlan::target(std::uint32_t tile, std::uint32_t where, Cycle cycles) const {
@@ -166,6 +213,12 @@ TilePlan::Target TilePlan::target(std::uint32_t tile, std::uint32_t where, Cycle
       std::ranges::lower_bound(extent.neighbours, tile, {}, &TileMap::Neighbour::tile);
   return {where, static_cast<std::uint16_t>(found - extent.neighbours.begin()),
           static_cast<std::uint16_t>(cycles - found->latency_cycles)};
+}
+
+Cycle longest_delay_cycles(const VcDesign& design, std::uint32_t link_cycles) {
+  // Each flit that queues for a link has a credit.
+  return router_flit_cycles(design, link_cycles) + router_credit_cycles(design, link_cycles) +
+         (design.output_speedup > 1 ? design.vcs * design.depth_flits : 0);
 }
 
 }  // namespace flitloom::detail

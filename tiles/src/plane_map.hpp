@@ -6,6 +6,7 @@
 #include <bit>
 #include <cstdint>
 #include <flitloom/hw/virtual_channel/design.hpp>
+#include <set>
 
 namespace flitloom::detail {
 
@@ -19,10 +20,46 @@ constexpr unsigned lane_of(Event event) { return event & 0xffffU; }
 /// The digits that the numbers up to `most` need.
 constexpr unsigned digits_for(unsigned most) { return static_cast<unsigned>(std::bit_width(most)); }
 
+/// What only some designs have. A design with none of it takes the shortest way through the gates.
+struct Extras {
+  Extras() = default;
+  Extras(const VcDesign& design, bool any_trees, bool any_slow_links)
+      : input_speedup(design.input_speedup),
+        output_speedup(design.output_speedup),
+        priorities(design.priority == Priority::none
+                       ? 1
+                       : static_cast<unsigned>(std::set(design.class_priorities.begin(),
+                                                        design.class_priorities.end())
+                                                   .size())),
+        speculation(design.speculative),
+        trees(any_trees),
+        slow_links(any_slow_links) {}
+
+  bool operator==(const Extras&) const = default;
+
+  /// Whether the switch has more than one kind of bid, or more ports than the router.
+  [[nodiscard]] bool has_rich_switch() const {
+    return speculation || priorities > 1 || input_speedup > 1 || output_speedup > 1;
+  }
+  /// Whether the switch depends on what the code for packets decides in the same cycle.
+  [[nodiscard]] bool allocates_first() const { return speculation || trees; }
+  /// The ranks of bids above the lowest.
+  [[nodiscard]] unsigned urgencies() const { return priorities * (speculation ? 2 : 1) - 1; }
+
+  unsigned input_speedup = 1;
+  unsigned output_speedup = 1;
+  unsigned priorities = 1;  ///< The different ones that the classes have.
+  bool speculation = false;
+  bool trees = false;
+  bool slow_links = false;
+};
+
 /// Channels are numbered port by port, at the inputs and at the outputs.
 struct PlaneMap {
-  PlaneMap(const VcDesign& design, unsigned router_ports, unsigned longest_packet_flits)
-      : ports(router_ports),
+  PlaneMap(const VcDesign& design, const Extras& own_extras, unsigned router_ports,
+           unsigned longest_packet_flits)
+      : extras(own_extras),
+        ports(router_ports),
         vcs(design.vcs),
         level_digits(digits_for(design.depth_flits)),
         length_digits(digits_for(longest_packet_flits - 1)),
@@ -30,15 +67,18 @@ struct PlaneMap {
         occupancy_digits(design.counts_channels ? digits_for(channels * design.depth_flits) : 0) {}
 
   /// The same map, made from numbers that the compiler may know.
-  [[gnu::always_inline]] PlaneMap(const PlaneMap& map, unsigned same_ports, unsigned same_vcs,
+  [[gnu::always_inline]] PlaneMap(const PlaneMap& map, const Extras& same_extras,
+                                  unsigned same_ports, unsigned same_vcs,
                                   unsigned same_level_digits)
-      : ports(same_ports),
+      : extras(same_extras),
+        ports(same_ports),
         vcs(same_vcs),
         level_digits(same_level_digits),
         length_digits(map.length_digits),
         switch_cycles(map.switch_cycles),
         occupancy_digits(map.occupancy_digits) {}
 
+  Extras extras;
   unsigned ports;
   unsigned vcs;
   unsigned channels = ports * vcs;
@@ -60,25 +100,38 @@ struct PlaneMap {
   unsigned active = remaining + length_digits;
   unsigned output_vc = active + 1;
   unsigned output_port = output_vc + vc_digits;  ///< A plane for each port.
-  unsigned input_planes = output_port + ports;
+  unsigned priority = output_port + ports;       ///< Plane n is set for a priority above the nth.
+  unsigned input_planes = priority + extras.priorities - 1;
 
   // Among the planes of an output channel.
   static constexpr unsigned exhausted = 0;  ///< It has no credit.
   static constexpr unsigned credits = 1;    ///< With the one that was spent a cycle ago.
   unsigned output_planes = credits + level_digits;
 
-  // In a column, after the inputs.
-  unsigned outputs = channels * input_planes;
+  // In a column, after the inputs. Trees count as the holder of their output channels, and as one
+  // more input channel that has only its first planes.
+  unsigned outputs = channels * input_planes + (extras.trees ? starved + 1 : 0);
   unsigned arrivals = outputs + channels * output_planes;  ///< Flits by input, credits by output.
   // The switch's arbiters. Each has a plane for each requester, set if that follows the last
   // winner.
-  unsigned output_turns = arrivals + 2 * channels;      ///< An input port's, among the outputs.
-  unsigned input_turns = output_turns + ports * ports;  ///< An output's, among the input ports.
-  unsigned vc_turns = input_turns + ports * ports;      ///< An input port's, among its channels.
+  unsigned switch_pairs = ports * extras.input_speedup * ports * extras.output_speedup;
+  unsigned output_turns = arrivals + 2 * channels;     ///< An input's, among the outputs.
+  unsigned input_turns = output_turns + switch_pairs;  ///< An output's, among the inputs.
+  unsigned vc_turns = input_turns + switch_pairs;      ///< An input's, among its channels.
   /// For each cycle of a switch that takes several: the grants, and the channels that won and bid.
   unsigned decisions = vc_turns + channels;
   unsigned decision_planes = ports * ports + 2 * channels;
-  unsigned occupancy = decisions + (switch_cycles > 1 ? switch_cycles * decision_planes : 0);
+  // What the code for packets tells the switch within a cycle, by input channel.
+  /// It has only just got its output channel.
+  unsigned fresh = decisions + (switch_cycles > 1 ? switch_cycles * decision_planes : 0);
+  unsigned speculating = fresh + (extras.allocates_first() ? channels : 0);
+  /// As a frame's rows: the flits and credits that the trees send.
+  unsigned tree_signals = speculating + (extras.speculation ? channels : 0);
+  // By output port.
+  unsigned taken = tree_signals + (extras.trees ? 2 * channels : 0);  ///< By a tree, in this cycle.
+  unsigned owed = taken + (extras.trees ? ports : 0);   ///< The switch was turned away last.
+  unsigned paused = owed + (extras.trees ? ports : 0);  ///< Its slow link is still busy.
+  unsigned occupancy = paused + (extras.slow_links ? ports : 0);
   unsigned occupied_cycles = occupancy + occupancy_digits;  ///< 64 digits.
   unsigned column_planes = occupied_cycles + (occupancy_digits > 0 ? word_bits : 0);
 

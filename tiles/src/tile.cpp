@@ -1,11 +1,10 @@
-// One cycle of a tile. The gates and the code for single packets take turns, in the order of a
-// router module: the switch is allocated before the channels, so a packet cannot use it in the
-// cycle of its VC allocation, and a channel that a tail frees is not allocated before the next.
+// One cycle of a tile. The gates and the code for single packets take turns, to the same effect as
+// in a router module: a packet cannot use the switch in the cycle of its VC allocation unless it
+// speculates, and a channel that a tail frees is not allocated before the next.
+#include "tile.hpp"
+
 #include <algorithm>
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
-#include <flitloom/tiles/detail/tile.hpp>
-
-#include "parts.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -39,17 +38,41 @@ class Buffer {
 struct Workspace {
   Buffer<Line> planes;
   Buffer<Event> events;
+  Buffer<Event> spare_events;
   Buffer<TileChannels::Bid> bids;
   std::vector<Transit::Import> imports;
-  std::vector<GroupArrival> arrivals;
 };
 
 thread_local Workspace workspace;
 
+/// A list has room for every channel.
+std::size_t list_size(const TilePlan& plan) {
+  return std::size_t{plan.lanes} * plan.planes.channels + GateOutputs::spare_events;
+}
+
+/// The nodes' lists are done with before the others are begun.
+GateOutputs empty_outputs(const TilePlan& plan) {
+  Workspace& work = workspace;
+  const std::size_t most = list_size(plan);
+  Event* const events = work.events.with_room_for(7 * most);
+  const auto list = [&](std::size_t index) {
+    return EventList{events + index * most, events + index * most};
+  };
+  return {work.planes.with_room_for(GateOutputs::scratch_planes(plan.planes))->words.data(),
+          list(0),
+          list(1),
+          list(2),
+          list(3),
+          list(5),
+          list(6),
+          list(0),
+          list(1)};
+}
+
 TileState empty_board(Setup& setup, const TilePlan& plan) {
   const PlaneMap& map = plan.planes;
   const std::size_t margin = lines_for(plan.row_words + 1);
-  const std::size_t ring = lines_for(std::size_t{plan.frames} * 2 * map.channels * plan.row_words);
+  const std::size_t ring = lines_for(plan.frames * plan.frame_words);
   const TileState state{
       &plan,
       setup.array<Line>(lines_for(std::size_t{map.column_planes} * plan.row_words))[0].words.data(),
@@ -68,156 +91,273 @@ TileState empty_board(Setup& setup, const TilePlan& plan) {
   return state;
 }
 
-void step_routers(TileParts& tile, Reaction& reaction) {
-  const TilePlan& plan = *tile.plan;
-  const PlaneMap& map = plan.planes;
-  const std::size_t most = std::size_t{plan.lanes} * map.channels + GateOutputs::spare_events;
-  // A list has room for every channel. `sent` and the context's spare list are twice as long.
-  Event* const events = workspace.events.with_room_for(7 * most);
-  GateOutputs gates{workspace.planes.with_room_for(GateOutputs::scratch_planes(map))->words.data(),
-                    {events},
-                    {events + most},
-                    {events + 2 * most},
-                    {events + 3 * most}};
-  const TileChannels::Context context{tile.state,        tile.pool,
-                                      tile.transit,      workspace.bids.with_room_for(most),
-                                      events + 5 * most, tile.hops ? &*tile.hops : nullptr,
-                                      reaction.now()};
-
-  tile.buffered_flits += plan.logic.receive(tile.state, gates);
-  tile.channels.note_credits(tile.state, gates.turned);
-  if (plan.exceeds_cache) {
-    tile.channels.prefetch_inputs(gates.waiting);
-  }
-  const unsigned left = plan.logic.cross(tile.state, gates);
-  if (tile.hops) [[unlikely]] {
-    tile.hops->follow(reaction, tile.state, gates);
-  }
-  tile.channels.allocate(context, gates.waiting);
-  tile.channels.release(context, gates.tails);
-  for (const Event event : gates.sent) {
-    const TilePlan::Row row = plan.rows[row_of(event)];
-    tile.transit.send_signal(plan.targets[lane_of(event) * 2 * map.ports + row.side_port], row.vc);
-  }
-
-  tile.buffered_flits -= left;
-  tile.buffered_flit_cycles += tile.buffered_flits;
-  tile.unsettled_cycles = left > 0 ? plan.frames : std::max(tile.unsettled_cycles, 1U) - 1;
-  tile.state.frame = tile.state.frame + 1 < plan.frames ? tile.state.frame + 1 : 0;
-  tile.state.decision = tile.state.decision + 1 < map.switch_cycles ? tile.state.decision + 1 : 0;
+GroupLinks links_of(const TilePlan& plan) {
+  return {plan.network.design, plan.network.port, plan.extent.nodes, plan.wires,
+          plan.row_words * word_bits};
 }
 
-/// Takes in the headers and the routers' signals, and leaves the rest of what is due to the caller.
-Transit::Due& open_cycle(TileParts& tile, Reaction& reaction) {
-  Workspace& work = workspace;
-  work.imports.clear();
-  tile.transit.open(reaction, tile.pool, work.imports);
-  for (const Transit::Import& header : work.imports) {
-    prefetch(&tile.channels.queue(header.queue));
-  }
-  for (const auto [queue, packet] : work.imports) {
-    tile.pool.push(tile.channels.queue(queue), packet);
-  }
-
-  Transit::Due& due = tile.transit.due();
-  const TileState state = tile.state;
-  const unsigned arrivals = tile.plan->planes.arrivals;
-  for (const Event signal : due.signals) {
-    state.lane(lane_of(signal)).set(arrivals + row_of(signal));
-  }
-  tile.unsettled_cycles = std::max(tile.unsettled_cycles, due.signals.empty() ? 0U : 1U);
-  return due;
+std::size_t router_words(const TilePlan& plan) {
+  return std::size_t{2} * plan.planes.channels * plan.row_words;
 }
 
 }  // namespace
 
-TileParts::TileParts(Setup& setup, const TilePorts& ports, const TileMap& map, std::uint32_t index)
-    : plan(std::make_shared<TilePlan>(map, index)),
+Tile::Tile(Setup& setup, const TilePorts& ports, std::shared_ptr<const TilePlan> own_plan)
+    : VcPort(setup, links_of(*own_plan)),
+      plan(std::move(own_plan)),
       state(empty_board(setup, *plan)),
       channels(setup, *plan),
-      senders(setup, map.design, plan->extent.nodes),
-      transit(setup, ports, *plan),
-      receivers(plan->node_credits.size(), map.design.vcs),
-      pipeline_cycles(map.design.pipeline_cycles()) {
-  if (map.design.hop_logging.log) {
-    hops.emplace(setup, *plan);
+      transit_(setup, ports, *plan),
+      written_(setup.array<bool>(plan->frames).data()),
+      pipeline_cycles_(plan->network.design.pipeline_cycles()) {
+  const TileMap& network = plan->network;
+  const Extras& extras = plan->planes.extras;
+  const std::vector<NodeId>& nodes = plan->extent.nodes;
+  if (std::ranges::any_of(nodes, [&](NodeId node) { return network.port.holds_back(node); })) {
+    receivers_.emplace(setup, links_of(*plan), throttles_, [&](std::uint32_t link, unsigned vc) {
+      const TileMap::Subnetwork& own = network.subnetworks[link / nodes.size()];
+      const NodeId node = nodes[link % nodes.size()];
+      const RouterPort exit = own.topology.exit(node);
+      return network.port.holds_back(node)
+                 ? &channels.queue(
+                       channels.output(network.place_of(own, exit.router).index, exit.port)
+                           .next_queue +
+                       vc)
+                 : nullptr;
+    });
+  }
+  if (extras.trees) {
+    trees.emplace(setup, *plan);
+  }
+  if (extras.slow_links) {
+    slow_links_.emplace(setup, *plan);
+  }
+  if (extras.output_speedup > 1) {
+    output_queues_.emplace(setup, *plan);
+  }
+  if (network.design.hop_logging.log) {
+    hops_.emplace(setup, *plan);
   }
 }
 
-Tile::Tile(Setup& setup, const TilePorts& ports, const TileMap& map, std::uint32_t index)
-    : parts_(std::make_shared<TileParts>(setup, ports, map, index)) {}
-
-std::span<const GroupArrival> Tile::begin_cycle(Reaction& reaction, ReceiveRoom room) {
-  TileParts& tile = *parts_;
+TileChannels::Context Tile::context_at(Cycle now) {
   Workspace& work = workspace;
-  Transit::Due& due = open_cycle(tile, reaction);
-  const TilePlan& plan = *tile.plan;
-  const auto channels = static_cast<std::uint32_t>(plan.entries.size() * plan.planes.vcs);
-  for (const std::uint32_t place : due.node_credits) {
-    place < channels ? tile.senders.add_credit(place) : tile.receivers.add_flit(place - channels);
-  }
-  for (const Transit::Delivery& delivery : due.deliveries) {
-    tile.receivers.add_packet(delivery, tile.pool);
-  }
-  due.clear();
-  work.arrivals.clear();
-  tile.receivers.take_flits(
-      room, tile.pool,
-      [&](unsigned node, unsigned vc) { tile.transit.send_signal(plan.node_credits[node], vc); },
-      [&](unsigned node, unsigned vc, PacketId packet) {
-        note_arrival(work.arrivals, plan.network.design, tile.pipeline_cycles,
-                     tile.pool[packet].header, node, vc);
-        tile.pool.release(packet);
-      });
-  return work.arrivals;
+  const std::size_t most = list_size(*plan);
+  return {state,
+          pool_,
+          transit_,
+          work.bids.with_room_for(most),
+          work.spare_events.with_room_for(3 * most),
+          hops_ ? &*hops_ : nullptr,
+          trees ? &*trees : nullptr,
+          output_queues_ ? output_queues_->waits() : nullptr,
+          now};
 }
 
-std::span<const GroupArrival> Tile::begin_cycle(Reaction& reaction) {
-  TileParts& tile = *parts_;
-  Workspace& work = workspace;
-  Transit::Due& due = open_cycle(tile, reaction);
-  for (const std::uint32_t place : due.node_credits) {
-    tile.senders.add_credit(place);
-  }
-  work.arrivals.clear();
-  for (const auto [node, packet] : due.deliveries) {
-    note_arrival(work.arrivals, tile.plan->network.design, tile.pipeline_cycles,
-                 tile.pool[packet].header, node);
-    tile.pool.release(packet);
-  }
-  due.clear();
-  return work.arrivals;
-}
-
-bool Tile::can_inject(std::uint32_t node) const { return parts_->senders.can_inject(node); }
-
-unsigned Tile::unsent_flits(std::uint32_t node) const { return parts_->senders.unsent_flits(node); }
-
-void Tile::inject(std::uint32_t node, const Packet& packet) {
-  if (packet.flits > parts_->plan->network.options.longest_packet_flits) [[unlikely]] {
-    refuse_packet(packet);
-  }
-  parts_->senders.inject(node, packet, parts_->pool);
-}
-
-GroupCycleEnd Tile::end_cycle(Reaction& reaction) {
-  TileParts& tile = *parts_;
-  const auto routers_are_busy = [&] {
-    return tile.buffered_flits > 0 || tile.unsettled_cycles > 0;
+// The frames of the cycles that it has slept through are empty.
+void Tile::turn_ring(Cycle now) {
+  const auto next = [&] {
+    state.frame = state.frame + 1 < plan->frames ? state.frame + 1 : 0;
+    return std::exchange(written_[state.frame], false);
   };
-  const TilePlan::Entry* const entries = tile.plan->entries.data();
-  const auto freed = tile.senders.transmit(
-      reaction.now(), tile.pool,
-      [&](unsigned node, unsigned vc, PacketId packet) {
-        tile.pool.push(tile.channels.queue(entries[node].queue + vc), packet);
-      },
-      [&](unsigned node, unsigned vc) { tile.transit.send_signal(entries[node].flits, vc); });
-  if (routers_are_busy()) {
-    step_routers(tile, reaction);
+  for (Cycle slept = std::min<Cycle>(now - last_cycle_ - 1, plan->frames); slept > 0; --slept) {
+    if (next()) {
+      std::fill_n(state.frame_before(0), plan->frame_words, 0);
+    }
   }
-  tile.transit.close();
-  const bool busy = routers_are_busy() || tile.senders.busy() || tile.receivers.holds_flits();
-  return {busy ? reaction.now() + 1 : tile.transit.next_due(), freed};
+  last_cycle_ = now;
+  is_stale_ = next();
+  if (is_stale_) {
+    std::fill(state.frame_before(0) + router_words(*plan),
+              state.frame_before(0) + plan->frame_words, 0);
+  }
+}
+
+// A router hears its outputs in their order, and a node its subnetworks.
+void Tile::hear_answers(std::vector<Transit::Heard>& answers, Cycle now) {
+  std::ranges::stable_sort(answers, {}, &Transit::Heard::where);
+  const TileChannels::Context tile = context_at(now);
+  TileTrees::Context context{tile, channels, nullptr, buffered_flits_};
+  for (const auto& [where, by_node, answer] : answers) {
+    by_node ? senders_.hear(where / plan->planes.vcs, answer, now)
+            : trees->hear(context, where, answer);
+  }
+}
+
+inline void Tile::serve_nodes(Reaction& reaction, Consumer& consumer, Transit::Due& due) {
+  GateOutputs gates = empty_outputs(*plan);
+  plan->logic.listen(state, gates);
+  const auto channel_of = [targets = plan->targets.data(), rows = plan->rows.data(),
+                           stride = 2 * plan->planes.ports](Event signal) {
+    const TilePlan::Row row = rows[row_of(signal)];
+    return targets[lane_of(signal) * stride + row.side_port].where + row.vc;
+  };
+  for (const Event credit : gates.node_credits) {
+    senders_.add_credit(channel_of(credit));
+  }
+  node_wake_ = never;
+  if (receivers_) {
+    const Receivers::Context context{reaction, consumer, pool_, state.frame_before(0)};
+    for (const Event flit : gates.node_flits) {
+      receivers_->add_flit(context, channel_of(flit));
+    }
+    for (const std::uint32_t channel : due.node_flits) {
+      receivers_->add_flit(context, channel);
+    }
+    node_wake_ = receivers_->finish_cycle(context);
+    written_[state.frame] = receivers_->last_move() == reaction.now();
+  }
+  const auto nodes = static_cast<std::uint32_t>(plan->extent.nodes.size());
+  if (plan->wires.size() > nodes) {
+    std::ranges::sort(due.deliveries, {}, &Transit::Delivery::link);
+  }
+  for (const auto [link, packet] : due.deliveries) {
+    const Header& header = pool_[packet].header;
+    consumer.take(reaction,
+                  {header.packet, zero_load_cycles(plan->network.design, pipeline_cycles_, header),
+                   link < nodes ? link : link % nodes, link, 0});
+    pool_.release(packet);
+    last_delivery_ = reaction.now();
+  }
+}
+
+void Tile::begin_cycle(Reaction& reaction, Consumer& consumer) {
+  std::vector<Transit::Import>& imports = workspace.imports;
+  turn_ring(reaction.now());
+  imports.clear();
+  transit_.open(reaction, pool_, imports);
+  for (const Transit::Import& header : imports) {
+    prefetch(&channels.queue(header.queue));
+  }
+  for (const auto [queue, packet] : imports) {
+    pool_.push(channels.queue(queue), packet);
+  }
+
+  Transit::Due& due = transit_.due();
+  const TileState own = state;
+  const unsigned arrivals = plan->planes.arrivals;
+  for (const Event signal : due.signals) {
+    own.lane(lane_of(signal)).set(arrivals + row_of(signal));
+  }
+  has_signals_ = !due.signals.empty();
+  if (!due.answers.empty()) [[unlikely]] {
+    hear_answers(due.answers, reaction.now());
+  }
+  serve_nodes(reaction, consumer, due);
+  due.clear();
+}
+
+// The gates then run while the packets' data is being fetched.
+inline unsigned Tile::cross_and_allocate(Reaction& reaction, const TileChannels::Context& context,
+                                         GateOutputs& gates) {
+  if (plan->exceeds_cache) {
+    channels.prefetch_inputs(gates.waiting);
+  }
+  const unsigned left = plan->logic.cross(state, gates);
+  if (output_queues_) [[unlikely]] {
+    output_queues_->send_all(context, channels, gates.crossings);
+  }
+  if (hops_) [[unlikely]] {
+    hops_->follow(reaction, state, gates, context.waits);
+  }
+  channels.allocate(context, gates.waiting);
+  return left;
+}
+
+unsigned Tile::allocate_and_cross(Reaction& reaction, const TileChannels::Context& context,
+                                  GateOutputs& gates) {
+  TileTrees::Context with_trees{context, channels, output_queues_ ? &*output_queues_ : nullptr,
+                                buffered_flits_};
+  if (trees) {
+    trees->admit(with_trees, gates.waiting);
+    channels.route_ahead(context, gates.waiting);
+    trees->before_allocation(with_trees);
+  }
+  channels.allocate(context, gates.waiting);
+  if (trees) {
+    trees->after_allocation(with_trees);
+    written_[state.frame] |= with_trees.sent;
+  }
+  const unsigned left = plan->logic.cross(state, gates);
+  if (output_queues_) {
+    output_queues_->send_all(context, channels, gates.crossings);
+  }
+  if (hops_) {
+    hops_->follow(reaction, state, gates, context.waits);
+  }
+  return left;
+}
+
+inline void Tile::step_routers(Reaction& reaction) {
+  const PlaneMap& map = plan->planes;
+  GateOutputs gates = empty_outputs(*plan);
+  const TileChannels::Context context = context_at(reaction.now());
+
+  buffered_flits_ += plan->logic.receive(state, gates);
+  channels.note_credits(state, gates.turned);
+  if (hops_) [[unlikely]] {
+    hops_->note_credits(gates.turned, context.now);
+  }
+  if (slow_links_) {
+    slow_links_->resume(state, context.now);
+  }
+  const unsigned left = map.extras.allocates_first() ? allocate_and_cross(reaction, context, gates)
+                                                     : cross_and_allocate(reaction, context, gates);
+  channels.release(context, gates.tails);
+  for (const Event event : gates.sent) {
+    const TilePlan::Row row = plan->rows[row_of(event)];
+    transit_.send_signal(plan->target_of(lane_of(event), row.side_port), row.vc);
+  }
+  if (slow_links_) {
+    slow_links_->carry(state, gates.slow, context.now);
+  }
+
+  buffered_flits_ -= left;
+  buffered_flit_cycles += buffered_flits_;
+  written_[state.frame] |= left > 0;
+  state.decision = state.decision + 1 < map.switch_cycles ? state.decision + 1 : 0;
+}
+
+bool Tile::reads_a_frame() const {
+  return std::ranges::any_of(plan->latencies,
+                             [&](unsigned cycles) { return written_[state.place_before(cycles)]; });
+}
+
+/// The next cycle that reads a frame with anything in it, or `latest` if that is earlier.
+Cycle Tile::next_frame_cycle(Cycle latest) const {
+  for (const unsigned cycles : plan->latencies) {
+    for (unsigned ahead = 1; ahead <= cycles && last_cycle_ + ahead < latest; ++ahead) {
+      latest = written_[state.place_before(cycles - ahead)] ? last_cycle_ + ahead : latest;
+    }
+  }
+  return latest;
+}
+
+NodePort::CycleEnd Tile::end_cycle(Reaction& reaction) {
+  const Cycle now = reaction.now();
+  node_wake_ = std::min(node_wake_, senders_.transmit(now, state.frame_before(0)));
+  written_[state.frame] |= senders_.last_move() == now;
+  for (const Senders::Head& head : senders_.heads()) {
+    const PacketId packet = pool_.take();
+    Header& header = pool_[packet].header;
+    header.packet = head.packet;
+    header.link_cycles = head.link_cycles;
+    pool_.push(channels.queue(plan->entry_queues[head.link] + head.vc), packet);
+  }
+  if (buffered_flits_ > 0 || has_signals_ || reads_a_frame()) {
+    step_routers(reaction);
+  } else if (is_stale_) {
+    std::fill_n(state.frame_before(0), router_words(*plan), 0);
+  }
+  transit_.close();
+  return {buffered_flits_ > 0 ? now + 1 : transit_.next_due(next_frame_cycle(node_wake_)),
+          senders_.freed()};
+}
+
+NodePort::Motion Tile::motion(const Consumer& consumer) const {
+  Motion found = VcPort::motion(consumer);
+  found.moves += last_delivery_;
+  return found;
 }
 
 }  // namespace flitloom::detail

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
+#include <flitloom/kernel/errors.hpp>
 #include <map>
+#include <numeric>
 #include <span>
 
 namespace flitloom::detail {
@@ -79,43 +81,106 @@ void bisect(std::span<PlacedRouter> routers, std::size_t count,
 
 }  // namespace
 
-unsigned most_ports(const Topology& topology) {
+PlaneMap plane_map_of(std::span<const VcDesign> subnetworks, unsigned longest_packet_flits) {
   unsigned ports = 1;
-  for (RouterId router = 0, routers = topology.routers(); router < routers; ++router) {
-    ports = std::max(ports, topology.ports(router));
+  bool trees = false;
+  bool slow_links = false;
+  for (const VcDesign& design : subnetworks) {
+    const Topology& topology = *design.topology;
+    for (RouterId router = 0, routers = topology.routers(); router < routers; ++router) {
+      ports = std::max(ports, topology.ports(router));
+    }
+    trees = trees || design.trees;
+    slow_links = slow_links || topology.has_slow_links();
   }
-  return ports;
+  return {subnetworks[0], Extras(subnetworks[0], trees, slow_links), ports, longest_packet_flits};
 }
 
-TileMap::TileMap(std::string network_name, VcDesign checked_design, const TileOptions& tile_options)
-    : name(std::move(network_name)),
-      design(std::move(checked_design)),
+TileMap::TileMap(const std::string& name, std::span<const VcDesign> checked_designs,
+                 PortPlan port_plan, const TileOptions& tile_options)
+    : design(checked_designs[0]),
+      port(std::move(port_plan)),
       options(tile_options),
-      port_table(*design.topology),
-      ports(most_ports(*design.topology)),
-      of_router(design.topology->routers()),
+      planes(plane_map_of(checked_designs, port.longest_packet_flits)),
       of_node(design.topology->nodes()) {
-  const Topology& topology = *design.topology;
-  std::vector<PlacedRouter> routers(of_router.size());
-  for (RouterId id = 0; id < routers.size(); ++id) {
-    routers[id] = {topology.position(id).value_or(std::array{id, 0U, 0U}), id};
+  for (const VcDesign& own : checked_designs) {
+    const auto index = static_cast<unsigned>(subnetworks.size());
+    subnetworks.emplace_back(subnetwork_module(name, index), own, index,
+                             static_cast<RouterId>(of_router.size()));
+    of_router.resize(of_router.size() + own.topology->routers());
   }
-  bisect(routers,
-         std::clamp<std::size_t>(
-             options.tiles, divide_up(routers.size(), TileOptions::full_routers), routers.size()),
-         tiles);
-  for (std::uint32_t tile = 0; tile < tiles.size(); ++tile) {
-    for (std::uint32_t lane = 0; lane < tiles[tile].routers.size(); ++lane) {
-      of_router[tiles[tile].routers[lane]] = {tile, lane};
-    }
-  }
+  cut();
   for (NodeId node = 0; node < of_node.size(); ++node) {
-    const std::uint32_t tile = of_router[topology.entry(node).router].tile;
+    const std::uint32_t tile = of_router[design.topology->entry(node).router].tile;
     of_node[node] = {tile, static_cast<std::uint32_t>(tiles[tile].nodes.size())};
     tiles[tile].nodes.push_back(node);
   }
   for (std::uint32_t tile = 0; tiles.size() > 1 && tile < tiles.size(); ++tile) {
     find_neighbours(tile);
+  }
+}
+
+/// For each router, the lowest of those that must share its tile.
+std::vector<RouterId> TileMap::find_leaders() const {
+  std::vector<RouterId> leaders(of_router.size());
+  std::iota(leaders.begin(), leaders.end(), 0);
+  const auto leader_of = [&](RouterId router) {
+    while (leaders[router] != router) {
+      router = leaders[router] = leaders[leaders[router]];
+    }
+    return router;
+  };
+  const auto join = [&](RouterId one, RouterId other) {
+    const auto [low, high] = std::minmax({leader_of(one), leader_of(other)});
+    leaders[high] = low;
+  };
+  const bool joins_any = subnetworks.size() > 1 || port.intake != PortPlan::Intake::all;
+  for (NodeId node = 0; joins_any && node < of_node.size(); ++node) {
+    const RouterId first = design.topology->entry(node).router;
+    for (const Subnetwork& own : subnetworks) {
+      join(first, own.first_router + own.topology.entry(node).router);
+      if (port.holds_back(node)) {
+        join(first, own.first_router + own.topology.exit(node).router);
+      }
+    }
+  }
+  for (RouterId& leader : leaders) {
+    leader = leaders[leader];
+  }
+  return leaders;
+}
+
+void TileMap::cut() {
+  const std::vector<RouterId> leaders = find_leaders();
+  std::vector<PlacedRouter> placed;
+  placed.reserve(leaders.size());
+  for (const Subnetwork& own : subnetworks) {
+    for (RouterId id = 0, routers = own.topology.routers(); id < routers; ++id) {
+      if (const RouterId router = own.first_router + id; leaders[router] == router) {
+        placed.push_back({own.topology.position(id).value_or(std::array{id, 0U, 0U}), router});
+      }
+    }
+  }
+  bisect(placed,
+         std::min(std::max<std::size_t>(options.tiles,
+                                        divide_up(leaders.size(), TileOptions::full_routers)),
+                  placed.size()),
+         tiles);
+  for (std::uint32_t tile = 0; tile < tiles.size(); ++tile) {
+    for (const RouterId leader : tiles[tile].routers) {
+      of_router[leader].tile = tile;
+    }
+    tiles[tile].routers.clear();
+  }
+  for (RouterId router = 0; router < leaders.size(); ++router) {
+    const std::uint32_t tile = of_router[leaders[router]].tile;
+    of_router[router] = {tile, static_cast<std::uint32_t>(tiles[tile].routers.size())};
+    tiles[tile].routers.push_back(router);
+    if (of_router[router].index > lane_of(~Event{0})) {
+      throw ModelError(
+          "the nodes' links tie more than 65,536 routers into one tile; set "
+          "engine.routers=modules");
+    }
   }
 }
 
@@ -127,15 +192,16 @@ void TileMap::find_neighbours(std::uint32_t tile) {
       least = std::min(least, cycles);
     }
   };
-  const Topology& topology = *design.topology;
-  for (const RouterId router : tiles[tile].routers) {
-    for (unsigned port = 0, own = topology.ports(router); port < own; ++port) {
-      if (const Channel out = topology.channel({router, port}); out.to != Channel::To::nothing) {
-        note((out.to == Channel::To::router ? of_router : of_node)[out.id].tile,
+  for (const RouterId whole : tiles[tile].routers) {
+    const Subnetwork& own = subnetwork_of(whole);
+    const RouterId router = whole - own.first_router;
+    for (unsigned at = 0, ports = own.topology.ports(router); at < ports; ++at) {
+      if (const Channel out = own.topology.channel({router, at}); out.to != Channel::To::nothing) {
+        note((out.to == Channel::To::router ? place_of(own, out.id) : of_node[out.id]).tile,
              router_flit_cycles(design, out.latency_cycles));
       }
-      if (const auto& in = port_table.feeder({router, port}); in.from == Channel::To::router) {
-        note(of_router[in.id].tile, router_credit_cycles(design, in.latency_cycles));
+      if (const auto& in = own.port_table.feeder({router, at}); in.from == Channel::To::router) {
+        note(place_of(own, in.id).tile, router_credit_cycles(design, in.latency_cycles));
       }
     }
   }

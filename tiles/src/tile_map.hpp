@@ -2,16 +2,21 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <flitloom/hw/detail/port_table.hpp>
-#include <flitloom/tiles/detail/network.hpp>
+#include <flitloom/tiles/detail/tiles.hpp>
 #include <string>
 #include <vector>
 
+#include "plane_map.hpp"
+
 namespace flitloom::detail {
 
-/// The most ports of any router. In a tile every router has that many.
-unsigned most_ports(const Topology& topology);
+/// The planes that all subnetworks fit. In a tile every router has the most ports that any has.
+PlaneMap plane_map_of(std::span<const VcDesign> subnetworks, unsigned longest_packet_flits);
 
+/// The routers of all subnetworks are cut together, and count subnetwork by subnetwork. A tile
+/// holds all routers into which its nodes inject, and all from which they may refuse flits.
 class TileMap {
  public:
   /// A router's lane in its tile, or a node's place there.
@@ -32,19 +37,58 @@ class TileMap {
     std::vector<Neighbour> neighbours{};  ///< In rising order.
   };
 
-  /// Throws ModelError if the topology contradicts itself.
-  TileMap(std::string network_name, VcDesign checked_design, const TileOptions& tile_options);
+  struct Subnetwork {
+    Subnetwork(std::string module_name, VcDesign own_design, unsigned own_index, RouterId first)
+        : name(std::move(module_name)),
+          design(std::move(own_design)),
+          topology(*design.topology),
+          port_table(topology),
+          index(own_index),
+          first_router(first) {}
 
-  const std::string name;
-  const VcDesign design;
+    const std::string name;  ///< That of the VcNetwork whose random numbers it draws.
+    const VcDesign design;
+    const Topology& topology;
+    const PortTable port_table;
+    const unsigned index;
+    const RouterId first_router;
+  };
+
+  /// Throws ModelError if a topology contradicts itself.
+  TileMap(const std::string& name, std::span<const VcDesign> checked_designs, PortPlan port_plan,
+          const TileOptions& tile_options);
+
+  [[nodiscard]] const Subnetwork& subnetwork_of(RouterId router) const {
+    auto found = subnetworks.rbegin();
+    while (found->first_router > router) {
+      ++found;
+    }
+    return *found;
+  }
+
+  [[nodiscard]] const Place& place_of(const Subnetwork& subnetwork, RouterId router) const {
+    return of_router[subnetwork.first_router + router];
+  }
+
+  /// Among the links of the node's tile.
+  [[nodiscard]] std::uint32_t link_of(const Subnetwork& subnetwork, NodeId node) const {
+    const Place& place = of_node[node];
+    return static_cast<std::uint32_t>(subnetwork.index * tiles[place.tile].nodes.size() +
+                                      place.index);
+  }
+
+  const VcDesign design;  ///< For all but the topology, the routing and the trees.
+  const PortPlan port;
   const TileOptions options;
-  const PortTable port_table;
-  const unsigned ports;
+  const PlaneMap planes;
+  std::deque<Subnetwork> subnetworks;
   std::vector<Extent> tiles;
   std::vector<Place> of_router;
   std::vector<Place> of_node;
 
  private:
+  [[nodiscard]] std::vector<RouterId> find_leaders() const;
+  void cut();
   void find_neighbours(std::uint32_t tile);
 };
 

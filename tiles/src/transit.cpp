@@ -52,6 +52,12 @@ void Transit::unpack(const Parcel& parcel, PacketPool& pool, std::vector<Import>
       after(item.delay_cycles).signals.push_back(item.where);
       continue;
     }
+    if (item.kind >= Item::grant) {
+      const auto [source, probe] = std::bit_cast<std::array<std::uint32_t, 2>>(parcel.words[at++]);
+      after(item.delay_cycles)
+          .answers.push_back({item.where, false, {source, probe, item.kind == Item::grant}});
+      continue;
+    }
     const PacketId packet = pool.take();
     std::memcpy(static_cast<void*>(&pool[packet].header), &parcel.words[at], sizeof(Header));
     at += header_words;
@@ -87,6 +93,18 @@ void Transit::pack(unsigned neighbour, Item item, PacketPool& pool, PacketId pac
   ++packet_balance_;
 }
 
+void Transit::send_answer(const TilePlan::Target& credit_target, const Answer& answer) {
+  const auto [where, neighbour, delay_cycles] = credit_target;
+  if (neighbour >= TilePlan::Target::own_node) {
+    after(delay_cycles).answers.push_back({where, neighbour == TilePlan::Target::own_node, answer});
+    return;
+  }
+  std::uint64_t* const words = room(neighbour, 2);
+  words[0] = std::bit_cast<std::uint64_t>(
+      Item{where, delay_cycles, answer.granted ? Item::grant : Item::refusal});
+  words[1] = std::bit_cast<std::uint64_t>(std::array{answer.source, answer.probe});
+}
+
 void Transit::post(unsigned neighbour) {
   outgoing.reaction->send_on(out_, neighbour, outgoing.parcels[neighbour]);
   wipe(outgoing.parcels[neighbour]);
@@ -99,13 +117,13 @@ void Transit::close() {
   outgoing.begun.clear();
 }
 
-Cycle Transit::next_due() const {
-  for (Cycle cycle = now_ + 1; cycle <= now_ + wheel_mask_; ++cycle) {
+Cycle Transit::next_due(Cycle latest) const {
+  for (Cycle cycle = now_ + 1; cycle <= now_ + wheel_mask_ && cycle < latest; ++cycle) {
     if (!wheel_[cycle & wheel_mask_].empty()) {
       return cycle;
     }
   }
-  return never;
+  return latest;
 }
 
 }  // namespace flitloom::detail

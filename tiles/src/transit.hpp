@@ -1,35 +1,57 @@
-// Carries what no shift does: flits, credits and packets, one by one, within a tile and to others.
+// Carries what no shift does: flits, credits, answers and packets, one by one, within a tile and to
+// others.
 #pragma once
 
 #include <cstdint>
+#include <flitloom/hw/port/detail/packet_queues.hpp>
 #include <vector>
 
-#include "packet_queues.hpp"
 #include "plan.hpp"
 
 namespace flitloom::detail {
 
+/// All that crosses from one tile to another in one cycle, or a part of that.
+struct Parcel {
+  std::uint64_t used_words = 0;
+  std::array<std::uint64_t, 127> words{};
+};
+
+/// A lane for each tile that this one exchanges parcels with.
+struct TilePorts {
+  Inputs<Parcel> in{"in"};
+  Outputs<Parcel> out{"out"};
+};
+
 class Transit {
  public:
   struct Delivery {
-    std::uint32_t node;
+    std::uint32_t link;
     PacketId packet;
+  };
+
+  /// It goes where a credit would.
+  struct Heard {
+    std::uint32_t where;
+    bool by_node;
+    Answer answer;
   };
 
   /// What arrives in one cycle.
   struct Due {
-    std::vector<Event> signals;               ///< Bits among the routers' arrivals.
-    std::vector<std::uint32_t> node_credits;  ///< Places among the nodes' counts.
+    std::vector<Event> signals;             ///< Bits among the routers' arrivals.
+    std::vector<std::uint32_t> node_flits;  ///< Channels of the nodes' links.
     std::vector<Delivery> deliveries;
+    std::vector<Heard> answers;
 
     [[nodiscard]] bool empty() const {
-      return signals.empty() && node_credits.empty() && deliveries.empty();
+      return signals.empty() && node_flits.empty() && deliveries.empty() && answers.empty();
     }
 
     void clear() {
       signals.clear();
-      node_credits.clear();
+      node_flits.clear();
       deliveries.clear();
+      answers.clear();
     }
   };
 
@@ -47,23 +69,26 @@ class Transit {
   /// The caller empties it.
   Due& due() { return after(0); }
 
-  /// A flit or a credit on one of a link's channels.
-  void send_signal(const TilePlan::Target& target, unsigned vc) {
-    if (target.neighbour == TilePlan::Target::own_node) {
-      after(target.delay_cycles).node_credits.push_back(target.where + vc);
-    } else if (target.neighbour == TilePlan::Target::own_tile) {
-      after(target.delay_cycles).signals.push_back(target.where + event_of(vc, 0));
+  /// A flit or a credit on one of a link's channels. It sets out after `wait_cycles`.
+  void send_signal(const TilePlan::Target& target, unsigned vc, unsigned wait_cycles = 0) {
+    const auto delay = static_cast<std::uint16_t>(target.delay_cycles + wait_cycles);
+    if (target.neighbour == TilePlan::Target::own_tile) {
+      after(delay).signals.push_back(target.where + event_of(vc, 0));
+    } else if (target.neighbour == TilePlan::Target::own_node) {
+      after(delay).node_flits.push_back(target.where + vc);
     } else {
-      pack(target.neighbour, {target.where + event_of(vc, 0), target.delay_cycles, Item::signal});
+      pack(target.neighbour, {target.where + event_of(vc, 0), delay, Item::signal});
     }
   }
 
   /// A packet whose tail has left for a node.
-  void deliver(const TilePlan::Target& target, PacketPool& pool, PacketId packet) {
+  void deliver(const TilePlan::Target& target, PacketPool& pool, PacketId packet,
+               unsigned wait_cycles = 0) {
+    const auto delay = static_cast<std::uint16_t>(target.delay_cycles + wait_cycles);
     if (target.neighbour == TilePlan::Target::own_tile) {
-      after(target.delay_cycles).deliveries.push_back({target.where, packet});
+      after(delay).deliveries.push_back({target.where, packet});
     } else {
-      pack(target.neighbour, {target.where, target.delay_cycles, Item::delivery}, pool, packet);
+      pack(target.neighbour, {target.where, delay, Item::delivery}, pool, packet);
     }
   }
 
@@ -72,19 +97,21 @@ class Transit {
     pack(neighbour, {queue, 0, Item::header}, pool, packet);
   }
 
+  void send_answer(const TilePlan::Target& credit_target, const Answer& answer);
+
   /// Ends the reaction, and sends the parcels.
   void close();
 
-  /// The next cycle in which something arrives.
-  [[nodiscard]] Cycle next_due() const;
+  /// The next cycle in which something arrives, or `latest` if that is earlier.
+  [[nodiscard]] Cycle next_due(Cycle latest) const;
 
   /// Packets sent to other tiles less those received, modulo 2^64.
   [[nodiscard]] std::uint64_t packet_balance() const { return packet_balance_; }
 
  private:
-  /// One word of a parcel. A header follows, except after a signal.
+  /// One word of a parcel. Nothing follows a signal, a word an answer, and a header the others.
   struct Item {
-    enum Kind : std::uint16_t { signal, header, delivery };
+    enum Kind : std::uint16_t { signal, header, delivery, grant, refusal };
 
     std::uint32_t where;
     std::uint16_t delay_cycles;

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <boost/pending/disjoint_sets.hpp>
 #include <boost/property_map/vector_property_map.hpp>
+#include <flitloom/hw/port/detail/routers.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
-#include <flitloom/platforms/network/detail/subnetworks.hpp>
 #include <utility>
 
 #include "check/explorer.hpp"

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include <deque>
+#include <flitloom/hw/port/detail/routers.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
-#include <flitloom/platforms/network/detail/subnetworks.hpp>
 #include <flitloom/testbench/tasks/detail/traffic.hpp>
 
 #include "check/explorer.hpp"
@@ -25,13 +25,18 @@ struct Flow {
 std::vector<Flow> flows_of(const NetworkConfig& config) {
   const EndpointTraffic& traffic = *config.endpoints;
   const RouterTraits routers = router_model(config)->traits();
-  const double writes = config.workload.request_reply.value_or(RequestReply()).write_fraction;
+  std::array<bool, 2> occurs{};  // Reads, and writes.
+  for (unsigned index = 0; index < traffic.requests.size(); ++index) {
+    const double writes =
+        config.workload.of_class(index).request_reply.value_or(RequestReply()).write_fraction;
+    occurs = {occurs[0] || writes < 1, occurs[1] || writes > 0};
+  }
   std::vector<Flow> flows;
   for (unsigned subnetwork = 0; subnetwork < config.subnetworks.count; ++subnetwork) {
     for (unsigned message = 0; message < traffic.message_subnetworks.size(); ++message) {
       const auto kind = static_cast<PacketKind>(message + 1);
-      if (traffic.tasks || (traffic.message_subnetworks[message] == subnetwork &&
-                            (message % 2 == 0 ? writes < 1 : writes > 0))) {
+      if (traffic.tasks ||
+          (traffic.message_subnetworks[message] == subnetwork && occurs[message % 2])) {
         flows.push_back({subnetwork, kind, routers.vcs_for(kind)});
       }
     }
@@ -153,8 +158,10 @@ void check_replies(const NetworkConfig& config, bool quick, Verdict& verdict) {
   const NodeId nodes = config.topology().nodes();
   std::uint64_t pairs = 0;
   for (NodeId target = 0; target < nodes && !(quick && pairs > quick_pairs); ++target) {
-    for (NodeId initiator = 0; (traffic.tasks || traffic.targets[target]) && initiator < nodes;
-         ++initiator) {
+    const bool is_target =
+        traffic.tasks ||
+        std::ranges::any_of(traffic.requests, [&](const auto& own) { return own.targets[target]; });
+    for (NodeId initiator = 0; is_target && initiator < nodes; ++initiator) {
       for (const Flow& flow : offers_load(config, initiator) ? flows : std::vector<Flow>()) {
         graph.add(flow, initiator, target);
       }

@@ -61,7 +61,7 @@ struct Device {
   NodeId node;
   unsigned sends_on;
   unsigned receives_on;
-  const Endpoint* inbox;
+  const HostLink* inbox;
   unsigned next_vc = 0;  ///< Its channels take turns.
 };
 
@@ -140,7 +140,7 @@ void InterconnectInterface::CreateInterconnect(unsigned n_shader, unsigned n_mem
     const bool shader = own.devices.size() < n_shader;
     const unsigned receives_on = shader ? replies : 0;
     own.devices.push_back(
-        {node, shader ? 0 : replies, receives_on, &own.hosted->endpoint(node, receives_on)});
+        {node, shader ? 0 : replies, receives_on, &own.hosted->link(node, receives_on)});
     own.filled_vcs.push_back(&own.devices.back().inbox->filled_vcs);
   }
   filled_vcs_ = own.filled_vcs.data();

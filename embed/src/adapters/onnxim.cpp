@@ -14,7 +14,7 @@ namespace embedded = flitloom::embed::detail;
 struct Interconnect::Parts {
   explicit Parts(const embedded::HostedSettings& read) : hosted(read) {
     for (flitloom::NodeId node = 0; node < hosted.queues().nodes(); ++node) {
-      filled_vcs.push_back(&hosted.endpoint(node, 0).filled_vcs);
+      filled_vcs.push_back(&hosted.link(node, 0).filled_vcs);
     }
   }
 
@@ -65,12 +65,12 @@ void Interconnect::push(void* packet, std::uint32_t subnet, std::uint64_t /*addr
 }
 
 std::uint64_t Interconnect::filled_vcs(std::uint32_t node, std::uint32_t subnet) const {
-  return parts_->hosted.endpoint(node, subnet).filled_vcs;
+  return parts_->hosted.link(node, subnet).filled_vcs;
 }
 
 // As in the fork, the lowest channel that holds a packet goes first.
 const void* Interconnect::top(std::uint32_t node, std::uint32_t subnet) const {
-  const embedded::Endpoint& at = parts_->hosted.endpoint(node, subnet);
+  const embedded::HostLink& at = parts_->hosted.link(node, subnet);
   return at.filled_vcs == 0
              ? nullptr
              : embedded::pointer_of(
@@ -80,7 +80,7 @@ const void* Interconnect::top(std::uint32_t node, std::uint32_t subnet) const {
 }
 
 void Interconnect::pop(std::uint32_t node, std::uint32_t subnet) {
-  if (const std::uint64_t filled = parts_->hosted.endpoint(node, subnet).filled_vcs; filled != 0) {
+  if (const std::uint64_t filled = parts_->hosted.link(node, subnet).filled_vcs; filled != 0) {
     parts_->hosted.take(node, subnet, flitloom::detail::lowest_bit(filled));
   }
 }

@@ -54,8 +54,11 @@ std::uint32_t Endpoint::data_packets(const Order& order) const {
 }
 
 Throttle::Cost Endpoint::flit_cost(double bytes_per_cycle, const Order& order) const {
+  if (bytes_per_cycle == 0) {
+    return 0;
+  }
   const double bytes = static_cast<double>(order.bytes) / data_flits(order);
-  return bytes_per_cycle > 0 ? Throttle::cost_of(bytes / bytes_per_cycle) : 0;
+  return Throttle::cost_of(bytes / bytes_per_cycle);
 }
 
 void Endpoint::order(const Order& order) {
@@ -63,6 +66,7 @@ void Endpoint::order(const Order& order) {
   orders.push_back({order, given_orders_++});
   std::push_heap(orders.begin(), orders.end());
   ++waiting_orders_;
+  ++class_orders_[order.traffic_class];
 }
 
 void Endpoint::expect(const Manifest& manifest) {
@@ -109,6 +113,7 @@ void Endpoint::take_up(LaneState& lane, Cycle now) {
     std::pop_heap(lane.orders.begin(), lane.orders.end());
     lane.orders.pop_back();
     --waiting_orders_;
+    --class_orders_[order.traffic_class];
   }
 
   const bool tree = has_tree(order.access);
@@ -120,16 +125,15 @@ void Endpoint::take_up(LaneState& lane, Cycle now) {
                           sequence_in_class(transfers_++, order.traffic_class, plan_->classes)};
   const std::span<const NodeId> peers =
       tree ? std::span<const NodeId>(plan_->groups[order.peer].peers) : std::span(&order.peer, 1);
-  for (const NodeId target : peers) {
+  for (const NodeId target : peers.first(plan_->requests.empty() ? peers.size() : 0)) {
     events.manifests.emplace_back(target, manifest);
   }
   // A throttle charges a flit once it has passed, so the time to gather the first is added here.
   const Cycle gathering =
       fetches(order.access) ? 0
                             : Throttle::further_cycles(flit_cost(design_->bytes_per_cycle, order));
-  lane.streams.push_back({manifest, issuer_free_ + gathering,
-                          fetches(order.access) ? 0 : data_flits(order), 0,
-                          tree ? plan_->groups[order.peer].first_vertex : 0});
+  lane.add({manifest, issuer_free_ + gathering, fetches(order.access) ? 0 : data_flits(order), 0,
+            tree ? plan_->groups[order.peer].first_vertex : 0});
   ++unsent_;
   reductions_ += order.access == Access::reduce ? 1 : 0;
   if (order.access != Access::send) {
@@ -139,11 +143,8 @@ void Endpoint::take_up(LaneState& lane, Cycle now) {
   }
 }
 
-auto Endpoint::next_packet(unsigned lane, Cycle now) -> std::optional<Outgoing> {
+auto Endpoint::next_packet(unsigned lane, Cycle now) -> Outgoing {
   LaneState& own = lanes_[lane];
-  if (own.size() == 0 || own.streams[own.first].ready > now) {
-    return std::nullopt;
-  }
   Stream& stream = own.streams[own.first];
   const Order& order = stream.manifest.order;
   const unsigned data = std::min(stream.data_flits, plan_->payload_flits(order.access));
@@ -154,25 +155,28 @@ auto Endpoint::next_packet(unsigned lane, Cycle now) -> std::optional<Outgoing> 
   const PacketKind kind = order.access == Access::send ? PacketKind::data
                           : asks ? (fetch ? PacketKind::read_request : PacketKind::write_request)
                                  : (fetch ? PacketKind::read_reply : PacketKind::write_reply);
-  Packet packet{asks && plan_->dates_requests_from_orders ? order.given : now, id_,
+  Packet packet{asks && !plan_->requests.empty() ? order.given : now, id_,
                 asks ? order.peer : stream.manifest.initiator, stream.manifest.sequence};
   packet.flits = static_cast<std::uint16_t>(std::max(plan_->header_flits + data, 1U));
   packet.set_kind(kind);
   const bool reserves = asks && order.access == Access::multicast && plan_->reserves;
-  std::size_t copies = 1;
+  std::span<const NodeId> receivers(asks ? &order.peer : &stream.manifest.initiator, 1);
+  bool counts = true;
   if (asks && has_tree(order.access)) {
     put_on_tree(packet, reserves ? TreeRole::reserved : TreeRole::copied, stream.tree_vertex);
-    copies = plan_->groups[order.peer].peers.size();
+    receivers = plan_->groups[order.peer].peers;
   } else if (order.access == Access::reduce) {
     put_on_tree(packet, TreeRole::combined, stream.tree_vertex);
     packet.set_via(stream.packets);
-    copies = plan_->groups[order.peer].peers.front() == id_ ? 1 : 0;
+    counts = plan_->groups[order.peer].peers.front() == id_;
   }
   ++stream.packets;
-  events.departures.push_back({packet, copies});
-  return Outgoing{
-      packet, kind, reserves, data,
-      flit_cost(asks ? design_->bytes_per_cycle : design_->read_bytes_per_cycle, order)};
+  return {packet,
+          {kind, reserves, asks ? Sending::Pace::initiator : Sending::Pace::target,
+           static_cast<std::uint16_t>(data),
+           flit_cost(asks ? design_->bytes_per_cycle : design_->read_bytes_per_cycle, order)},
+          receivers,
+          counts};
 }
 
 void Endpoint::sent(unsigned lane) {
@@ -184,6 +188,7 @@ void Endpoint::sent(unsigned lane) {
     own.streams.erase(own.streams.begin(), own.streams.begin() + static_cast<std::ptrdiff_t>(
                                                                      std::exchange(own.first, 0)));
   }
+  own.ready = own.size() > 0 ? own.streams[own.first].ready : never;
   if (lane % lanes_of_a_class == requests) {
     --unsent_;
   } else if (design_->queue > 0) {
@@ -194,7 +199,8 @@ void Endpoint::sent(unsigned lane) {
 
 // A request is held back only before its head, so none that has begun waits for a place.
 bool Endpoint::admits(const Packet& packet) const {
-  return !queue_is_full() || is_answer(packet) || packet.kind_bits == 0;
+  return design_->queue == 0 || unanswered_ < design_->queue || is_answer(packet) ||
+         packet.kind_bits == 0;
 }
 
 // A request takes its place with the head of its last packet. Nothing can stop it then, so no place
@@ -202,52 +208,65 @@ bool Endpoint::admits(const Packet& packet) const {
 // another of its peers, so it takes its place only when it is whole.
 void Endpoint::begin_to_take(const Packet& packet) {
   if (design_->queue > 0 && !is_answer(packet) && packet.kind_bits != 0 && !is_reserved(packet) &&
-      --expected_.at(transfer_key(packet.source, packet.sequence)).unbegun_packets == 0) {
+      (!plan_->requests.empty() ||
+       --expected_.at(transfer_key(packet.source, packet.sequence)).unbegun_packets == 0)) {
     ++unanswered_;
   }
+}
+
+const Order& Endpoint::order_of(const Packet& packet) const {
+  return plan_->requests.empty()
+             ? expected_.at(transfer_key(packet.source, packet.sequence)).manifest.order
+             : plan_->request(class_of(packet, plan_->classes), packet.kind());
 }
 
 Throttle::Cost Endpoint::cost_to_take(const Packet& packet) const {
   if (design_->bytes_per_cycle == 0 || is_answer(packet)) {
     return 0;
   }
-  const Order& order = expected_.at(transfer_key(packet.source, packet.sequence)).manifest.order;
+  const Order& order = order_of(packet);
   return fetches(order.access) ? 0 : flit_cost(design_->bytes_per_cycle, order);
 }
 
-void Endpoint::arrive(const Packet& packet, Cycle now) {
+bool Endpoint::arrive(const Packet& packet, Cycle now) {
   if (packet.destination != id_ && !is_on_tree(packet)) {
     refuse_stray(packet, id_);
   }
-  is_answer(packet) ? take_answer(packet) : take_request(packet, now);
+  return is_answer(packet) ? take_answer(packet) : take_request(packet, now);
 }
 
-void Endpoint::take_request(const Packet& packet, Cycle now) {
-  const std::uint64_t key = transfer_key(packet.source, packet.sequence);
-  Open& open = expected_.at(key);
-  if (--open.missing_packets > 0) {
-    return;
+bool Endpoint::take_request(const Packet& packet, Cycle now) {
+  Manifest manifest;
+  if (plan_->requests.empty()) {
+    const std::uint64_t key = transfer_key(packet.source, packet.sequence);
+    Open& open = expected_.at(key);
+    if (--open.missing_packets > 0) {
+      return false;
+    }
+    manifest = open.manifest;
+    expected_.erase(key);
+  } else {
+    manifest = {order_of(packet), 0, packet.source, packet.sequence};
   }
-  const Manifest manifest = open.manifest;
   const Order& order = manifest.order;
-  expected_.erase(key);
   if (order.access == Access::send) {
     events.completions.push_back({order, manifest.begun, 1});
-    return;
+    return true;
   }
   const bool fetch = fetches(order.access);
   const Cycle last_flit = Throttle::further_cycles(
       flit_cost(fetch ? design_->read_bytes_per_cycle : design_->bytes_per_cycle, order));
   lane_of(order.reply_subnetwork, order, fetch ? read_data : acknowledgements)
-      .streams.push_back({manifest, now + design_->service_cycles + last_flit,
-                          fetch ? data_flits(order) : 0, 0, packet.destination});
+      .add({manifest, now + design_->service_cycles + last_flit, fetch ? data_flits(order) : 0, 0,
+            packet.destination});
   unanswered_ += design_->queue > 0 && is_reserved(packet) ? 1U : 0U;
+  return true;
 }
 
-void Endpoint::take_answer(const Packet& packet) {
+bool Endpoint::take_answer(const Packet& packet) {
   Open& open = outstanding_.at(packet.sequence);
   if (--open.missing_packets > 0) {
-    return;
+    return false;
   }
   const Order& order = open.manifest.order;
   const std::size_t peers =
@@ -256,14 +275,13 @@ void Endpoint::take_answer(const Packet& packet) {
   reductions_ -= order.access == Access::reduce ? 1 : 0;
   outstanding_.erase(packet.sequence);
   idle_ = waiting_orders_ == 0 && unsent_ == 0 && outstanding_.empty();
+  return true;
 }
 
 Cycle Endpoint::next_wake(Cycle now) const {
   Cycle wake = waiting_orders_ > 0 && issuer_free_ > now ? issuer_free_ : never;
   for (const LaneState& lane : lanes_) {
-    if (lane.size() > 0 && lane.streams[lane.first].ready > now) {
-      wake = std::min(wake, lane.streams[lane.first].ready);
-    }
+    wake = lane.ready > now ? std::min(wake, lane.ready) : wake;
   }
   return wake;
 }

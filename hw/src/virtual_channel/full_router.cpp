@@ -40,7 +40,7 @@ class FullVcRouterState<SimpleStages>::Step {
       route_and_bid_for_vcs();
     } else {
       start_routing();
-      with_trees([&](TreeSwitch& trees) { trees.before_allocation(tree_context()); });
+      with_trees([&](RouterTrees& trees) { trees.before_allocation(tree_context()); });
       bid_for_vcs();
     }
     if (SimpleStages && has_single_channels()) {
@@ -50,7 +50,7 @@ class FullVcRouterState<SimpleStages>::Step {
     bid_for_switch();
     allocate_switch();
     allocate_vcs();
-    with_trees([&](TreeSwitch& trees) { trees.after_allocation(tree_context()); });
+    with_trees([&](RouterTrees& trees) { trees.after_allocation(tree_context()); });
     if (design_.routing_cycles > 0) {
       finish_routing();
     }
@@ -94,12 +94,12 @@ class FullVcRouterState<SimpleStages>::Step {
 
   template <class Use>
   void with_trees(Use use) const {
-    if (!SimpleStages && router_.tree_switch_) [[unlikely]] {
-      use(*router_.tree_switch_);
+    if (!SimpleStages && router_.trees_) [[unlikely]] {
+      use(*router_.trees_);
     }
   }
-  [[nodiscard]] TreeSwitch::Context tree_context() const {
-    return {router_, router_.slow_links_, reaction_};
+  [[nodiscard]] RouterTrees::Context tree_context() const {
+    return {router_, router_.slow_links_, router_.backlogs_, reaction_};
   }
 
   static std::uint64_t own(unsigned input) { return bit(input % word_bits); }
@@ -122,7 +122,7 @@ class FullVcRouterState<SimpleStages>::Step {
   }
   [[nodiscard]] bool output_takes_more(unsigned output) const {
     bool yielded = true;
-    with_trees([&](TreeSwitch& trees) { yielded = trees.yields(output, now_); });
+    with_trees([&](RouterTrees& trees) { yielded = trees.yields(output, now_); });
     return SimpleStages ||
            (yielded && router_.slow_links_.is_free(output, now_) &&
             (design_.output_buffer_flits == 0 ||
@@ -188,7 +188,7 @@ class FullVcRouterState<SimpleStages>::Step {
     router_.for_each_input(
         [&](unsigned word) {
           std::uint64_t begun = router_.stages_[word].routed | router_.stages_[word].routing;
-          with_trees([&](TreeSwitch& trees) { begun |= trees.inputs(word); });
+          with_trees([&](RouterTrees& trees) { begun |= trees.inputs(word); });
           return waiting(word) & ~begun;
         },
         [&](unsigned input) {
@@ -197,7 +197,7 @@ class FullVcRouterState<SimpleStages>::Step {
             return;
           }
           if (!SimpleStages && is_on_tree(slot.header.packet)) [[unlikely]] {
-            with_trees([&](TreeSwitch& trees) { trees.admit(router_, input, now_); });
+            with_trees([&](RouterTrees& trees) { trees.admit(router_, input, now_); });
           } else if (design_.routing_cycles == 0) {
             router_.route(input);
             stages(input).routed |= own(input);
@@ -333,7 +333,7 @@ class FullVcRouterState<SimpleStages>::Step {
   void take_vc(unsigned input, unsigned vc) {
     router_.take_vc(reaction_, input, router_.inputs_[input].output, vc);
     stages(input).routed &= ~own(input);
-    with_trees([&](TreeSwitch& trees) { trees.note_switch_vc(router_.inputs_[input].output); });
+    with_trees([&](RouterTrees& trees) { trees.note_switch_vc(router_.inputs_[input].output); });
   }
 
   void allocate_vcs() {
@@ -473,7 +473,7 @@ class FullVcRouterState<SimpleStages>::Step {
     Cycle credit_delay = 0;
     if constexpr (!SimpleStages) {
       router_.slow_links_.carry_flit(channel.output, now_);
-      with_trees([&](TreeSwitch& trees) { trees.note_switch_flit(channel.output); });
+      with_trees([&](RouterTrees& trees) { trees.note_switch_flit(channel.output); });
     }
     if (design_.steps_per_1000_cycles > 1000 || (!SimpleStages && design_.output_speedup > 1) ||
         in_batches()) {
@@ -535,7 +535,7 @@ FullVcRouterState<SimpleStages>::FullVcRouterState(Setup& setup, const VcPorts& 
       output_buffers_(design.output_buffer_flits > 0 ? this->ports() : 0),
       slow_links_(setup, *design.topology, id) {
   if (design.trees) {
-    tree_switch_.emplace(setup, *this, answers);
+    trees_.emplace(setup, *this, answers);
   }
 }
 
@@ -546,8 +546,8 @@ Tick FullVcRouterState<SimpleStages>::react(Reaction& reaction) {
   } else {
     receive<false>(reaction);
   }
-  if (!SimpleStages && tree_switch_) [[unlikely]] {
-    tree_switch_->hear_answers(reaction);
+  if (!SimpleStages && trees_) [[unlikely]] {
+    trees_->hear_answers({*this, slow_links_, backlogs_, reaction});
   }
   for (Cycle steps = steps_in(*design_, reaction.now()); steps > 0 && !empty(); --steps) {
     Step(*this, reaction, steps).run();

@@ -8,7 +8,7 @@
 
 #include "virtual_channel/output_buffers.hpp"
 #include "virtual_channel/router_state.hpp"
-#include "virtual_channel/tree_switch.hpp"
+#include "virtual_channel/router_trees.hpp"
 
 namespace flitloom::detail {
 
@@ -77,12 +77,6 @@ struct FullVcRouterState : VcRouterState {
     std::uint64_t holding;
   };
 
-  /// The first cycles in which a port's links are free. With speed-up, flits and credits queue.
-  struct Backlog {
-    Cycle flits;
-    Cycle credits;
-  };
-
   /// In a router with simple stages with one channel a port, sends a flit of each ready input that
   /// has a credit.
   void cross_single_channels(Reaction& reaction, const std::uint64_t* ready, Cycle crossing_cycle);
@@ -100,7 +94,7 @@ struct FullVcRouterState : VcRouterState {
   std::uint64_t batch_start_ = 0;  // In steps, of a switch that is not pipelined.
   std::uint64_t batch_end_ = 0;
   SlowLinks slow_links_;
-  std::optional<TreeSwitch> tree_switch_;
+  std::optional<RouterTrees> trees_;
 };
 
 // Instantiated beside react(), which is then inlined into it.

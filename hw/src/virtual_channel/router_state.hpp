@@ -161,7 +161,7 @@ class VcRouterState {
   const VcDesign* design_;
 
  private:
-  friend class TreeSwitch;
+  friend class RouterTrees;
   class Loads;
 
   void store(unsigned port, const Header& header);

@@ -7,9 +7,6 @@
 namespace flitloom::detail {
 namespace {
 
-// Below this share of work a thread loses more at the barrier than it gains (docs/performance.md).
-constexpr double least_reactions_per_thread_and_window = 125;
-
 unsigned worthwhile_threads(const EngineInputs& inputs) {
   // Whatever the cut, a window is no shorter than the shortest link that can be cut.
   Tick window_ticks = never;
@@ -23,8 +20,7 @@ unsigned worthwhile_threads(const EngineInputs& inputs) {
   }
   const auto components = static_cast<double>(inputs.graph.vertices.size());
   const double per_tick = inputs.reactions_per_tick.value_or(components / 2);
-  const double threads =
-      per_tick * static_cast<double>(window_ticks) / least_reactions_per_thread_and_window;
+  const double threads = per_tick * static_cast<double>(window_ticks) / least_reactions_per_thread;
   const auto cores = static_cast<double>(std::min(usable_cores(), max_threads));
   return threads >= 2 ? static_cast<unsigned>(std::min(threads, cores)) : 1;
 }

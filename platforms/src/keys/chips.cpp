@@ -1,6 +1,6 @@
 // The keys of links, dies, subnetworks that differ, endpoints and tasks.
 #include <flitloom/hw/topology/lattice.hpp>
-#include <flitloom/tiles/detail/subnetwork_bank.hpp>
+#include <flitloom/testbench/detail/traffic_group.hpp>
 
 #include "keys/keys.hpp"
 

@@ -1,6 +1,6 @@
 // The [engine] table.
 #include <flitloom/platforms/detail/engine_choice.hpp>
-#include <flitloom/tiles/detail/network.hpp>
+#include <flitloom/tiles/detail/tiles.hpp>
 
 #include "keys/keys.hpp"
 

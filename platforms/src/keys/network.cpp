@@ -4,8 +4,8 @@
 #include <flitloom/hw/routing/algorithms.hpp>
 #include <flitloom/hw/topology/lattice.hpp>
 #include <flitloom/hw/virtual_channel/design.hpp>
+#include <flitloom/testbench/detail/traffic_group.hpp>
 #include <flitloom/testbench/traffic/workload.hpp>
-#include <flitloom/tiles/detail/subnetwork_bank.hpp>
 #include <limits>
 
 #include "keys/keys.hpp"

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <flitloom/hw/network_interface/network_interface.hpp>
+#include <flitloom/hw/port/detail/modules.hpp>
 #include <flitloom/hw/routing/path.hpp>
 #include <flitloom/kernel/permanent.hpp>
-#include <flitloom/platforms/network/detail/deadlock.hpp>
 #include <map>
 #include <utility>
 

@@ -2,28 +2,36 @@
 
 namespace flitloom::detail {
 
-Tick TaskDispatcherState::react(Reaction& reaction) const {
+Tick TaskDispatcherState::react(Reaction& reaction) {
   if (reaction.now() == 0) {
     return 1;
   }
   const Cycle cycle = reaction.now() - 1;
-  station.for_each_received(reaction, [&](Address /*from*/, const EndpointNote& note) {
+  heard.clear();
+  station.for_each_received(
+      reaction, [&](Address /*from*/, const EndpointNote& note) { heard.push_back(note); });
+  // By node, so that their order does not depend on how the nodes are grouped.
+  if (!std::ranges::is_sorted(heard, {}, &EndpointNote::node)) {
+    std::ranges::stable_sort(heard, {}, &EndpointNote::node);
+  }
+  for (const EndpointNote& note : heard) {
     const std::uint32_t order = note.manifest.order.id;
     note.kind == EndpointNote::Kind::begun ? scheduler->note_begun(order, cycle - hand_over_cycles)
                                            : scheduler->note_transfer(order);
-  });
+  }
   scheduler->advance(cycle);
   for (const auto& [node, order] : scheduler->orders) {
-    station.send(reaction, node, {{order, 0, node, 0}, EndpointNote::Kind::order});
+    station.send(reaction, places[node].group, {{order}, node, EndpointNote::Kind::order});
   }
   scheduler->orders.clear();
   return scheduler->next_cycle() == never ? never : scheduler->next_cycle() + 1;
 }
 
 TaskDispatcherState TaskDispatcher::initial_state(Setup& setup) const {
-  const Station<EndpointNote> station(setup, nodes);
-  return {station, std::make_shared<TaskScheduler>(*traffic_->tasks, traffic_->plan,
-                                                   traffic_->algorithm, station.address())};
+  return {{setup, nodes},
+          std::make_shared<TaskScheduler>(*traffic_->tasks, traffic_->plan, traffic_->algorithm,
+                                          static_cast<NodeId>(places_.size())),
+          places_};
 }
 
 }  // namespace flitloom::detail

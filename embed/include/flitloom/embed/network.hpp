@@ -10,6 +10,10 @@
 #include <string>
 #include <vector>
 
+namespace flitloom {
+class Catalogue;
+}  // namespace flitloom
+
 namespace flitloom::embed {
 
 namespace detail {
@@ -65,6 +69,10 @@ class Network {
  public:
   /// The file is a TOML, BookSim or Noxim configuration, and each override is "KEY=VALUE".
   explicit Network(const std::string& file, const std::vector<std::string>& overrides = {});
+  /// The file may also name what the catalogue adds, such as a kind of router. That needs the
+  /// static libraries flitloom::embed and flitloom::platforms.
+  Network(const std::string& file, const std::vector<std::string>& overrides,
+          const Catalogue& catalogue);
   Network(Network&& other) noexcept;
   Network& operator=(Network&& other) noexcept;
   ~Network();
@@ -72,7 +80,7 @@ class Network {
   [[nodiscard]] std::uint32_t nodes() const;
   [[nodiscard]] unsigned subnetworks() const;
   [[nodiscard]] unsigned classes() const;
-  [[nodiscard]] unsigned flit_bytes() const;
+  [[nodiscard]] unsigned flit_bytes() const;  ///< Of the first subnetwork.
 
   /// What the command would print as notes, such as the keys that have no effect.
   [[nodiscard]] const std::vector<std::string>& notices() const;

@@ -23,6 +23,9 @@ bool launched_with_others();
 /// The variable by which a launcher says that there are other processes. Null if none does.
 const char* sign_of_other_ranks();
 
-}  // namespace detail
+/// Below this many reactions between two meetings, a thread loses more at the barrier than it gains
+/// (docs/performance.md).
+inline constexpr double least_reactions_per_thread = 125;
 
+}  // namespace detail
 }  // namespace flitloom

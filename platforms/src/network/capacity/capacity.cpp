@@ -1,12 +1,12 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <flitloom/hw/port/detail/routers.hpp>
 #include <flitloom/hw/routing/path.hpp>
 #include <flitloom/platforms/network/detail/capacity.hpp>
 #include <flitloom/platforms/network/detail/output_numbers.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/platforms/network/detail/router_model.hpp>
-#include <flitloom/platforms/network/detail/subnetworks.hpp>
 #include <flitloom/testbench/tasks/detail/traffic.hpp>
 #include <numeric>
 
@@ -48,6 +48,12 @@ void send_from(const NetworkConfig& config, unsigned subnetwork, NodeId source,
     return;
   }
   const Workload& workload = config.workload.draw_class(random);
+  if (const std::vector<Workload>& classes = config.workload.classes;
+      config.endpoints && !config.endpoints->tasks && !classes.empty() &&
+      !config.endpoints->requests[static_cast<std::size_t>(&workload - classes.data())]
+           .initiators[source]) {
+    return;
+  }
   const Subnetworks& subnetworks = config.subnetworks;
   const NodeId destination = workload.destination(source, config.topology().nodes(), random);
   const auto& messages = workload.request_reply;

@@ -8,24 +8,15 @@
 
 namespace flitloom::detail {
 
-// One half of the samples finds the busiest target, and the other measures it.
+// Each class counts by its share of the requests. One half of the samples finds the busiest target,
+// and the other measures it.
 void limit_by_endpoints(Capacity& capacity, const NetworkConfig& config, std::uint64_t samples) {
   const EndpointTraffic& traffic = *config.endpoints;
-  const Workload& workload = config.workload;
+  const Workload& all = config.workload;
   const NodeId nodes = config.topology().nodes();
-  const double writes = workload.request_reply.value_or(RequestReply()).write_fraction;
-  const auto moving = [&](double bytes_per_cycle) {
-    return bytes_per_cycle > 0 ? static_cast<double>(traffic.request_bytes) / bytes_per_cycle : 0;
-  };
-  const auto serving = [&](NodeId node) {
-    const EndpointDesign& own = traffic.plan.design(node);
-    return std::max(
-        std::lerp(moving(own.read_bytes_per_cycle), moving(own.bytes_per_cycle), writes),
-        own.queue > 0 ? static_cast<double>(own.service_cycles) / own.queue : 0);
-  };
   const auto consider = [&](double cycles, const char* role, NodeId node) {
-    if (cycles * capacity.bound > workload.mean_flits()) {
-      capacity.bound = workload.mean_flits() / cycles;
+    if (cycles * capacity.bound > all.mean_flits()) {
+      capacity.bound = all.mean_flits() / cycles;
       capacity.bound_kind = "endpoint";
       capacity.bound_text = fmt::format("the {} at node {}", role, node);
     }
@@ -34,17 +25,34 @@ void limit_by_endpoints(Capacity& capacity, const NetworkConfig& config, std::ui
   std::array cycles = {std::vector<double>(nodes), std::vector<double>(nodes)};
   RandomStream random(config.seed, "endpoints");
   for (NodeId node = 0; node < nodes; ++node) {
-    if (!offers_load(config, node)) {
-      continue;
+    double asking = 0;
+    for (unsigned index = 0; index < traffic.requests.size(); ++index) {
+      if (!traffic.requests[index].initiators[node]) {
+        continue;
+      }
+      const Workload& workload = all.of_class(index);
+      const double share =
+          all.classes.empty() || all.packet_rate == 0 ? 1 : workload.packet_rate / all.packet_rate;
+      const double writes = workload.request_reply.value_or(RequestReply()).write_fraction;
+      const auto moving = [&](double bytes_per_cycle) {
+        const auto bytes = static_cast<double>(traffic.requests[index].bytes);
+        return bytes_per_cycle > 0 ? bytes / bytes_per_cycle : 0;
+      };
+      const auto serving = [&](const EndpointDesign& own) {
+        return std::max(
+            std::lerp(moving(own.read_bytes_per_cycle), moving(own.bytes_per_cycle), writes),
+            own.queue > 0 ? static_cast<double>(own.service_cycles) / own.queue : 0);
+      };
+      const EndpointDesign& own = traffic.plan.design(node);
+      asking += share * std::max(static_cast<double>(own.transfer_cycles),
+                                 writes * moving(own.bytes_per_cycle));
+      for (std::uint64_t round = 0; round < 2 * rounds; ++round) {
+        const NodeId target = workload.destination(node, nodes, random);
+        cycles[round % 2][target] +=
+            share * serving(traffic.plan.design(target)) / static_cast<double>(rounds);
+      }
     }
-    const EndpointDesign& own = traffic.plan.design(node);
-    consider(
-        std::max(static_cast<double>(own.transfer_cycles), writes * moving(own.bytes_per_cycle)),
-        "initiator", node);
-    for (std::uint64_t round = 0; round < 2 * rounds; ++round) {
-      const NodeId target = workload.destination(node, nodes, random);
-      cycles[round % 2][target] += serving(target) / static_cast<double>(rounds);
-    }
+    consider(asking, "initiator", node);
   }
   const auto busiest = static_cast<NodeId>(std::ranges::max_element(cycles[0]) - cycles[0].begin());
   consider(cycles[1][busiest], "target", busiest);

@@ -2,19 +2,21 @@
 
 #include <flitloom/platforms/network/detail/explanation.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
+#include <flitloom/platforms/network/detail/support.hpp>
 #include <flitloom/testbench/tasks/detail/traffic.hpp>
 
 #include "network/explain/diagnosis.hpp"
 #include "network/explain/latency_split.hpp"
 #include "network/explain/progression.hpp"
 #include "network/explain/timeline.hpp"
+#include "network/routers/trips.hpp"
 
 namespace flitloom::detail {
 namespace {
 
 /// Empty if the routers log their hops.
 std::string why_no_hops(const NetworkConfig& config, bool shows_routers) {
-  if (config.own_routers || config.described || !shows_routers) {
+  if (!can(kind_of(config), Feature::hop_log) || !shows_routers) {
     return "only the built-in models of routers say where a packet waits";
   }
   return config.trees.empty() ? ""

@@ -206,7 +206,7 @@ void LimitWatch::look(const RunView& run) {
     return;
   }
   std::vector<std::optional<Glance>> seen(watched_.size());
-  run.fabric.view_buffers(run.simulation, [&](const BufferView& view, RouterId first) {
+  run.fabric.routers->view_buffers(run.simulation, [&](const BufferView& view, RouterId first) {
     for (std::size_t index = 0; index < watched_.size(); ++index) {
       const RouterPort output = watched_[index].output;
       if (output.router - all_.own(output.router) == first && view.shows(output.router - first)) {

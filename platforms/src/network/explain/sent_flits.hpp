@@ -12,11 +12,11 @@ namespace flitloom::detail {
 inline std::vector<std::uint32_t> count_sent_flits(const RunView& run, const Topology& all) {
   std::vector<std::uint32_t> flits;
   std::vector<RouterId> firsts;
-  run.fabric.view_buffers(
+  run.fabric.routers->view_buffers(
       run.simulation, [&](const BufferView& /*view*/, RouterId first) { firsts.push_back(first); });
   firsts.push_back(all.routers());
   std::size_t part = 0;
-  run.fabric.view_buffers(run.simulation, [&](const BufferView& view, RouterId first) {
+  run.fabric.routers->view_buffers(run.simulation, [&](const BufferView& view, RouterId first) {
     for (RouterId router = first, end = firsts[++part]; router < end; ++router) {
       const unsigned ports = all.ports(router);
       flits.resize(flits.size() + ports);

@@ -23,6 +23,9 @@ void read_process(const Settings& settings, const Topology& topology, Workload& 
 std::array<std::uint8_t, 4> read_message_subnetworks(const Settings& settings,
                                                      unsigned subnetworks);
 
+/// Calls `read` for each class of traffic, with that class's keys in place of those of [traffic].
+Workload read_classes(Settings& settings, const std::function<Workload()>& read);
+
 Workload read_workload(Settings& settings, const Catalogue& catalogue, const Topology& topology);
 
 /// Null if no built-in algorithm has the name. With `virtual_channels`, the algorithm may count on

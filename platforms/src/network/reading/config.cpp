@@ -7,6 +7,7 @@
 #include <flitloom/platforms/detail/memory.hpp>
 #include <flitloom/platforms/network/config.hpp>
 #include <flitloom/platforms/network/detail/router_model.hpp>
+#include <flitloom/platforms/network/detail/support.hpp>
 #include <flitloom/testbench/tasks/detail/traffic.hpp>
 
 #include "network/reading/built_in.hpp"
@@ -138,31 +139,6 @@ void read_other_parts(Settings& settings, const Catalogue& catalogue, NetworkCon
   config.ranks = {};  // A node's routers may lie on different ranks, so every rank builds them all.
 }
 
-/// As require_plain_network, but for the endpoints.
-void require_plain_routers(const Settings& settings, const NetworkConfig& config,
-                           const char* user) {
-  if (config.subnetworks.count > 1) {
-    settings.refuse(settings.given("network.subnetworks")
-                        ? "network.subnetworks"
-                        : detail::first_key_in(settings, "subnetwork"),
-                    fmt::format("{} cannot have several subnetworks", user));
-  }
-  if (const auto& classes = config.workload.classes; !classes.empty()) {
-    settings.refuse("class." + classes[1].class_name,
-                    fmt::format("{} cannot have several classes of traffic", user));
-  }
-  if (has_wide_routers(config.topology())) {
-    settings.refuse("network.radix",
-                    fmt::format("{} cannot have more than {} ports", user, Topology::max_ports));
-  }
-  if (config.topology().has_slow_links()) {
-    const std::string key = detail::first_key_in(settings, "link");
-    settings.refuse(
-        key.empty() ? "network.topology" : key,
-        fmt::format("{} cannot have links that carry less than a flit in a cycle", user));
-  }
-}
-
 Phases read_phases(const Settings& settings) {
   Phases phases{settings.get<Cycle>("run.warmup"), settings.get<Cycle>("run.cycles"),
                 settings.get<Cycle>("run.drain"), settings.get<double>("run.precision")};
@@ -198,13 +174,16 @@ NetworkConfig detail::subnetwork_config(NetworkConfig config, unsigned index) {
 }
 
 bool detail::offers_load(const NetworkConfig& config, NodeId node) {
-  return !config.endpoints || config.endpoints->tasks || config.endpoints->initiators[node];
+  return !config.endpoints || config.endpoints->initiates(node);
 }
 
 NodeId detail::offering_nodes(const NetworkConfig& config) {
-  return !config.endpoints || config.endpoints->tasks
-             ? config.topology().nodes()
-             : static_cast<NodeId>(std::ranges::count(config.endpoints->initiators, true));
+  const NodeId nodes = config.topology().nodes();
+  NodeId offering = config.endpoints ? 0 : nodes;
+  for (NodeId node = 0; config.endpoints && node < nodes; ++node) {
+    offering += config.endpoints->initiates(node) ? 1U : 0U;
+  }
+  return offering;
 }
 
 const Topology& NetworkConfig::topology() const {
@@ -258,6 +237,7 @@ NetworkConfig detail::read_network_config(Settings& settings, const Catalogue& c
   read_design(settings, catalogue, topology, ranks.size(), least_bytes, config);
   if (endpoints) {
     fit_endpoints(settings, *std::move(endpoints), config);
+    require(settings, kind_of(config), needs_of(settings, config));
   }
   if (!config.workload.is_finite()) {
     config.phases = phases ? *phases : read_phases(settings);
@@ -270,10 +250,8 @@ void detail::read_design(Settings& settings, const Catalogue& catalogue,
                          double (*least_bytes)(const NetworkConfig&), NetworkConfig& config) {
   read_routers(settings, catalogue, topology, config);
   read_subnetworks(settings, config);
-  if (!std::holds_alternative<VcDesign>(config.design)) {
-    require_plain_routers(settings, config,
-                          config.described ? "the RTL of a [verilog] table"
-                                           : "routers other than router.kind=virtual-channel");
+  if (kind_of(config) != NetworkKind::vc_modules) {
+    require(settings, kind_of(config), needs_of(settings, config));
   }
   check_network_memory(settings, catalogue, *topology, least_bytes(config) / ranks);
   const SubnetworkDesign first = read_part(settings, catalogue, topology, 0, config);
@@ -286,10 +264,10 @@ void detail::read_design(Settings& settings, const Catalogue& catalogue,
 
 void detail::require_plain_network(const Settings& settings, const NetworkConfig& config,
                                    const char* user) {
-  require_plain_routers(settings, config, user);
-  if (config.endpoints) {
-    settings.refuse(endpoint_key(settings), fmt::format("{} cannot have endpoints or tasks", user));
-  }
+  forbid(settings, config,
+         {Feature::subnetworks, Feature::classes, Feature::wide_routers, Feature::slow_links,
+          Feature::endpoints},
+         user);
 }
 
 }  // namespace flitloom

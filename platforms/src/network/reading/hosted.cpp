@@ -1,5 +1,6 @@
 #include <flitloom/platforms/detail/model_kind.hpp>
 #include <flitloom/platforms/network/detail/hosted.hpp>
+#include <flitloom/platforms/network/detail/router_model.hpp>
 #include <limits>
 
 #include "network/reading/built_in.hpp"
@@ -39,15 +40,9 @@ HostedConfig read_hosted_network(Settings& settings, const Catalogue& catalogue)
   if (model_kind(settings) != "network") {
     settings.refuse("model", "only a network of routers can be embedded");
   }
-  if (count_subnetworks(settings) > 1 && subnetworks_differ(settings)) {
-    const std::string key = first_key_in(settings, "subnetwork");
-    settings.refuse(key.empty() ? first_key_in(settings, "link") : key,
-                    "the subnetworks of an embedded network cannot differ");
-  }
   const auto topology = read_topology(settings, catalogue);
   HostedConfig hosted{{},
-                      {.flit_bytes = settings.get<unsigned>("traffic.flit_bytes"),
-                       .header_flits = settings.get<unsigned>("traffic.header_flits"),
+                      {.header_flits = settings.get<unsigned>("traffic.header_flits"),
                        .packet_flits = std::numeric_limits<std::uint16_t>::max(),
                        .queue_flits = settings.get<std::uint64_t>("host.send_flits")},
                       "the longest packet",
@@ -57,6 +52,11 @@ HostedConfig read_hosted_network(Settings& settings, const Catalogue& catalogue)
   config.hosted = true;
   config.workload = assumed_workload(settings, *topology);
   read_design(settings, catalogue, topology, 1, least_bytes, config);
+  for (unsigned index = 0; index < config.subnetworks.count; ++index) {
+    const InSubnetwork scope(settings, index);
+    hosted.flit_bytes.push_back(settings.get<unsigned>("traffic.flit_bytes"));
+  }
+  hosted.format.flit_bytes = hosted.flit_bytes[0];
   limit_length(hosted, hosted.format.queue_flits, "its queue (host.send_flits)");
   limit_length(hosted, hosted.receive_flits, "its receiver's queue (host.receive_flits)");
   if (const auto* design = std::get_if<VcDesign>(&config.design);
@@ -67,16 +67,11 @@ HostedConfig read_hosted_network(Settings& settings, const Catalogue& catalogue)
   EngineChoice engine = read_engine(settings, {});
   engine.name = "sequential";
   engine.threads = 1;
-  if (topology->exit(0).router != topology->entry(0).router) {
-    engine.needs_modules = "a host's nodes send and receive at different routers here";
-  }
   Outcome choice;
   choose_tiles({settings, catalogue, {}, Purpose::run, {}, engine}, false, config, choice);
   hosted.engine_text = choice.engine_text.empty() ? "router modules" : choice.engine_text;
-  if (config.tiles) {
-    config.tiles->longest_packet_flits = hosted.format.packet_flits;
-    config.tiles->limited_room = true;
-  }
+  hosted.port = port_plan(config);
+  hosted.port.longest_packet_flits = hosted.format.packet_flits;
   for (const char* key :
        {"engine.name", "engine.threads", "traffic.pattern", "traffic.message_subnetworks"}) {
     settings.disregard(key);

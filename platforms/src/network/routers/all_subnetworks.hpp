@@ -2,8 +2,8 @@
 #pragma once
 
 #include <algorithm>
+#include <flitloom/hw/port/detail/routers.hpp>
 #include <flitloom/platforms/network/config.hpp>
-#include <flitloom/platforms/network/detail/subnetworks.hpp>
 
 namespace flitloom::detail {
 

@@ -1,28 +1,13 @@
 // The model of routers that are a user's RTL.
 #include <fmt/core.h>
 
+#include <flitloom/hw/port/detail/modules.hpp>
 #include <flitloom/testbench/described/detail/network.hpp>
 
 #include "network/routers/kinds.hpp"
-#include "network/run/nodes_on.hpp"
 
 namespace flitloom::detail {
 namespace {
-
-class DescribedFabric final : public NodesOn<DescribedRtl> {
- public:
-  DescribedFabric(const NetworkConfig& config, const Statistics& statistics)
-      : NodesOn(*config.described, config, statistics) {
-    rtl = &network_;
-  }
-
-  [[nodiscard]] Census census(const Simulation& simulation) const override {
-    Census census = census_of(network_, simulation);
-    const QueueCensus sources = visit_nodes(simulation, census, [](const Interface& /*port*/) {});
-    census.queues.push_back(sources);
-    return census;
-  }
-};
 
 class DescribedModel final : public RouterModel {
  public:
@@ -49,9 +34,9 @@ class DescribedModel final : public RouterModel {
     return {path.size() * router_cycles + Cycle{2} * packet.flits, 1, path.size()};
   }
 
-  [[nodiscard]] std::unique_ptr<const Fabric> make_fabric(
-      const Fabric::Statistics& statistics) const override {
-    return std::make_unique<DescribedFabric>(config_, statistics);
+  [[nodiscard]] std::unique_ptr<Routers> make_routers(const PortPlan& /*plan*/) const override {
+    return std::make_unique<PacketModules<DescribedRtl>>("network", *config_.described,
+                                                         config_.ranks);
   }
 
   [[nodiscard]] RouterParameters for_messages() const override {

@@ -2,26 +2,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <flitloom/hw/port/detail/modules.hpp>
 
 #include "network/routers/kinds.hpp"
-#include "network/run/nodes_on.hpp"
 
 namespace flitloom::detail {
 namespace {
-
-class FlitFabric final : public NodesOn<FlitNetwork> {
- public:
-  using NodesOn::NodesOn;
-
-  [[nodiscard]] Census census(const Simulation& simulation) const override {
-    Census census = census_of(network_, simulation);
-    const QueueCensus sources = visit_nodes(simulation, census, [&](const Interface& interface) {
-      census.in_flight += interface.packet_balance();
-    });
-    census.queues.push_back(sources);
-    return census;
-  }
-};
 
 class FlitModel final : public RouterModel {
  public:
@@ -61,9 +47,8 @@ class FlitModel final : public RouterModel {
     return {cycles, static_cast<double>((path.size() + 1) * 2 * packet.flits), path.size()};
   }
 
-  [[nodiscard]] std::unique_ptr<const Fabric> make_fabric(
-      const std::shared_ptr<const Tally<PacketStatistics>>& statistics) const override {
-    return std::make_unique<FlitFabric>(design_, config_, statistics);
+  [[nodiscard]] std::unique_ptr<Routers> make_routers(const PortPlan& /*plan*/) const override {
+    return std::make_unique<PacketModules<FlitNetwork>>("network", design_, config_.ranks);
   }
 
   [[nodiscard]] RouterParameters for_messages() const override { return design_; }

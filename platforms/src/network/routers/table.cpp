@@ -1,4 +1,6 @@
 // The kinds of router by name. docs/own-routers.md says how to add one.
+#include <flitloom/testbench/tasks/detail/endpoint_group.hpp>
+
 #include "network/reading/built_in.hpp"
 #include "network/routers/kinds.hpp"
 
@@ -17,6 +19,15 @@ std::unique_ptr<const RouterModel> router_model(const NetworkConfig& config) {
     return model_of(*config.own_routers, config);
   }
   return std::visit([&](const auto& design) { return model_of(design, config); }, config.design);
+}
+
+PortPlan port_plan(const NetworkConfig& config) {
+  if (config.endpoints) {
+    return port_plan_of(config.endpoints->plan);
+  }
+  return {.senders = std::max(static_cast<unsigned>(config.workload.classes.size()), 1U),
+          .intake = config.hosted ? PortPlan::Intake::room : PortPlan::Intake::all,
+          .longest_packet_flits = std::ranges::max(config.workload.all_flits())};
 }
 
 }  // namespace flitloom::detail

@@ -8,72 +8,32 @@
 #include <flitloom/kernel/errors.hpp>
 #include <flitloom/kernel/host.hpp>
 #include <flitloom/platforms/detail/memory.hpp>
-#include <flitloom/testbench/detail/traffic_source.hpp>
-#include <flitloom/testbench/tasks/detail/traffic.hpp>
+#include <flitloom/platforms/network/detail/router_model.hpp>
+#include <flitloom/platforms/network/detail/support.hpp>
+#include <flitloom/testbench/tasks/detail/endpoint_group.hpp>
 
 #include "network/reading/memory_check.hpp"
-#include "network/run/fabric.hpp"
+#include "network/routers/load.hpp"
 
 namespace flitloom::detail {
 namespace {
 
-using Routers = EngineChoice::Routers;
+using Wish = EngineChoice::Routers;
 
-/// What the whole network does in a mean cycle.
-struct Load {
-  double packet_visits = 0;  ///< A visit is one packet or flit through one router.
-  double flit_visits = 0;
-  double packets_in_flight = 0;  ///< If none waits.
-  double most_packets = 0;       ///< The buffers of a network that may saturate fill up.
-};
-
-/// All that a run may generate, at so many in a cycle.
-double packets_of_run(const NetworkConfig& config, double packets) {
-  const Workload& workload = config.workload;
-  if (workload.is_finite()) {
-    return workload.trace ? HUGE_VAL : packets * static_cast<double>(workload.batch_packets);
-  }
-  const Phases& phases = config.phases;
-  return packets *
-         static_cast<double>(phases.warmup_cycles + phases.drain_cycles +
-                             std::max(phases.measured_cycles, phases.max_measured_cycles));
+/// What the sources take in groups, beside their ports.
+double source_bytes(const NetworkConfig& config) {
+  constexpr std::size_t bytes_on_an_agenda = 48;
+  constexpr std::size_t bytes_of_a_lane = 400;  // Of an endpoint, with a few transfers in it.
+  const PortPlan plan = port_plan(config);
+  const std::size_t classes = std::max<std::size_t>(config.workload.classes.size(), 1);
+  const std::size_t each = config.endpoints
+                               ? sizeof(Endpoint) + classes * sizeof(EndpointGroup::Requester) +
+                                     plan.senders * config.subnetworks.count * bytes_of_a_lane
+                               : classes * sizeof(TrafficSource);
+  return static_cast<double>((each + classes * bytes_on_an_agenda) * config.topology().nodes());
 }
 
-Load expected_load(const Settings& settings, const NetworkConfig& config, const VcDesign& design) {
-  MeanTrip trip;
-  try {
-    trip = sample_trips(config);
-  } catch (const ModelError&) {
-    return {};  // Building the network finds the fault again, or the one behind it.
-  }
-  const Workload& workload = config.workload;
-  const Topology& topology = *design.topology;
-  const double rate = workload.process == Process::batch ? 1 : workload.packet_rate;
-  const double packets = workload.trace
-                             ? workload.trace->packet_rate
-                             : rate * topology.nodes() * (workload.request_reply ? 2 : 1);
-  const double flits =
-      workload.trace ? workload.trace->flit_rate : rate * topology.nodes() * workload.mean_flits();
-  const double most_flits = std::min(1.0, topology.full_flit_rate()) * topology.nodes();
-  const double accepted = flits > most_flits ? most_flits / flits : 1;
-  // Only of uniform traffic is it known without a run that a load is far from saturation.
-  const bool flows_freely = !workload.trace && !config.endpoints && flits < 0.6 * most_flits &&
-                            settings.get<std::string>("traffic.pattern") == "uniform";
-  return {accepted * packets * trip.routers, accepted * flits * trip.routers,
-          accepted * packets * trip.cycles,
-          std::min(packets_of_run(config, packets),
-                   flows_freely ? 2 * packets * trip.cycles : HUGE_VAL)};
-}
-
-double tiled_bytes(const NetworkConfig& config, VcDesign design, const TileOptions& options,
-                   const Load& load) {
-  constexpr double bytes_on_an_agenda = 40;
-  design.counts_channels = config.details;
-  return tile_bytes(design, options, load.most_packets, load.flit_visits) +
-         (sizeof(TrafficSource) + bytes_on_an_agenda) * design.topology->nodes();
-}
-
-double filled_module_bytes(const Settings& settings, const NetworkConfig& config) {
+double filled_module_bytes(const NetworkConfig& config, const NetworkLoad& load) {
   const auto* design = std::get_if<VcDesign>(&config.design);
   if (design == nullptr || design->packets_per_port() <= counted_packets_per_port) {
     return module_bytes(config);
@@ -83,26 +43,12 @@ double filled_module_bytes(const Settings& settings, const NetworkConfig& config
     further_slots += 1.0 * design->topology->ports(router) * config.subnetworks.count *
                      (design->packets_per_port() - counted_packets_per_port);
   }
-  return module_bytes(config) +
-         bytes_per_header *
-             std::min(further_slots, expected_load(settings, config, *design).most_packets);
+  return module_bytes(config) + bytes_per_header * std::min(further_slots, load.most_packets);
 }
 
-// Nanoseconds for a cycle on one thread. bench/run.py's `choice` checks the constants. Only
-// their ratios matter, and near the point where the two are equal the choice matters little.
-
-double module_ns(const Load& load) { return 40 * load.flit_visits + 40 * load.packet_visits; }
-
-double tile_ns(const Load& load, const VcDesign& design, const TileOptions& options) {
-  const double routers = design.topology->routers();
-  const double columns = options.tiles * std::ceil(routers / options.tiles / options.vector_bits);
-  const double awake = 1 - std::exp(-load.packets_in_flight / options.tiles);
-  return awake * columns * 0.25 * tile_gates(design) + 2 * load.flit_visits +
-         20 * load.packet_visits;
-}
-
-/// The threads that will run the tiles, on all ranks together.
-unsigned shares(const ModelInputs& inputs, const NetworkConfig& config, const Load& load) {
+/// The threads that will run the tiles, on all ranks together. `alone_ns` is what a cycle would
+/// take on one.
+unsigned shares(const ModelInputs& inputs, const NetworkConfig& config, double alone_ns) {
   const EngineChoice& engine = inputs.engine;
   const unsigned ranks = inputs.ranks.size();
   if (!engine.parallel() || engine.threads > 0 || ranks > 1) {
@@ -111,29 +57,10 @@ unsigned shares(const ModelInputs& inputs, const NetworkConfig& config, const Lo
   if (engine.name != "auto") {
     return usable_cores();
   }
-  // A thread pays for its barrier with about this many, and a trace makes it meet in every cycle.
-  constexpr double least_packet_visits = 120;
-  const double worthwhile = config.workload.trace ? 1 : load.packet_visits / least_packet_visits;
-  return static_cast<unsigned>(std::clamp<double>(worthwhile, 1, usable_cores()));
-}
-
-/// A wider vector than a tile has routers only moves empty lanes. Below 256 bits, though, Highway
-/// does without the newer instructions for single bits.
-unsigned best_width(std::size_t tile_routers) {
-  const std::vector<unsigned> widths = tile_vector_widths();
-  const auto found = std::ranges::lower_bound(widths, std::max<std::size_t>(tile_routers, 256));
-  return found != widths.end() ? *found : widths.back();
-}
-
-TileOptions tile_options(const NetworkConfig& config, unsigned shares, unsigned vector_bits = 0,
-                         std::uint32_t tile_routers = 0) {
-  const RouterId routers = config.topology().routers();
-  const std::size_t wanted = tile_routers > 0
-                                 ? divide_up(routers, tile_routers)
-                                 : round_up(divide_up(routers, TileOptions::full_routers), shares);
-  const auto tiles = static_cast<std::uint32_t>(std::min<std::size_t>(wanted, routers));
-  return {tiles, vector_bits > 0 ? vector_bits : best_width(divide_up(routers, tiles)),
-          std::ranges::max(config.workload.all_flits())};
+  // A thread pays for its meetings with about this much work in a cycle. A dispatcher makes it meet
+  // in every cycle, and not in every third.
+  const double least_ns = config.workload.trace ? 4000 : 3000;
+  return static_cast<unsigned>(std::clamp<double>(alone_ns / least_ns, 1, usable_cores()));
 }
 
 /// Whether the nodes of a router are so many that one reaction for all of them pays.
@@ -148,16 +75,24 @@ bool has_crowded_routers(const Topology& topology) {
 }
 
 /// Why tiles cannot run this, or nothing.
-std::string obstacle(const ModelInputs& inputs, bool watches_signals, const VcDesign* design) {
-  if (design == nullptr) {
-    return "tiles model only virtual-channel routers (router.kind)";
+std::string obstacle(const ModelInputs& inputs, const NetworkConfig& config, bool watches_signals,
+                     std::span<const VcDesign> subnetworks) {
+  if (inputs.engine.routers == Wish::modules) {
+    return "engine.routers asks for modules";
   }
+  if (subnetworks.empty()) {
+    return config.described ? "the routers are RTL"
+                            : "tiles model only virtual-channel routers (router.kind)";
+  }
+  std::vector<Need> needs = needs_of(subnetworks);
   if (watches_signals) {
-    return "waveforms, monitors and RTL need each router's signals ([wave], [monitor], [rtl])";
+    needs.push_back({Feature::signals, inputs.settings.given("rtl.nodes")   ? "rtl.nodes"
+                                       : inputs.settings.given("wave.file") ? "wave.file"
+                                                                            : "monitor.nodes"});
   }
   std::vector<std::string> lacks;
-  for (const auto& [what, parameter] : what_tiles_lack(*design)) {
-    lacks.push_back(parameter.empty() ? what : fmt::format("{} (router.{})", what, parameter));
+  for (const Need& lack : lacks_of(NetworkKind::tiles, needs)) {
+    lacks.push_back(describe(inputs.settings, lack));
   }
   return lacks.empty() ? inputs.engine.needs_modules
                        : "tiles do not model " + joined(lacks, " or ");
@@ -196,7 +131,7 @@ void note_use(const Settings& settings, bool tiled) {
   }
 }
 
-void describe(const NetworkConfig& config, const std::string& why_not, Outcome& outcome) {
+void say_choice(const NetworkConfig& config, const std::string& why_not, Outcome& outcome) {
   if (!config.tiles) {
     outcome.engine = {{"routers", "modules"}, {"why_not_tiles", why_not}};
     if (std::holds_alternative<VcDesign>(config.design)) {
@@ -215,48 +150,45 @@ void describe(const NetworkConfig& config, const std::string& why_not, Outcome& 
 }  // namespace
 
 double least_bytes(const NetworkConfig& config) {
-  const auto* design = std::get_if<VcDesign>(&config.design);
-  if (design == nullptr) {
+  const std::vector<VcDesign> subnetworks = subnetwork_designs(config);
+  if (subnetworks.empty()) {
     return module_bytes(config);
   }
-  return std::min(module_bytes(config), tiled_bytes(config, *design, tile_options(config, 1), {}));
+  const TileEstimates tiles(subnetworks, port_plan(config));
+  return std::min(module_bytes(config), tiles.bytes(tiles.options(1), {}) + source_bytes(config));
 }
 
 void choose_tiles(const ModelInputs& inputs, bool watches_signals, NetworkConfig& config,
                   Outcome& outcome) {
   const EngineChoice& engine = inputs.engine;
+  const Settings& settings = inputs.settings;
   auto* const design = std::get_if<VcDesign>(&config.design);
-  const double as_modules = filled_module_bytes(inputs.settings, config) / inputs.ranks.size();
-  std::string why_not = engine.routers == Routers::modules ? "engine.routers asks for modules"
-                        : config.described                 ? "the routers are RTL"
-                                           : obstacle(inputs, watches_signals, design);
-  if (why_not.empty() && config.endpoints) {
-    why_not =
-        config.endpoints->tasks
-            ? "tiles do not model the endpoints that tasks need (traffic.tasks, traffic.chakra)"
-            : "tiles do not model endpoints ([endpoint], [group.NAME], traffic.targets)";
-  }
-  if (why_not.empty() && config.subnetworks.count > 1 && !config.hosted) {
-    why_not = "tiles do not model sources that share subnetworks (network.subnetworks)";
-  }
-  if (engine.routers == Routers::tiles && !why_not.empty()) {
-    inputs.settings.refuse("engine.routers",
-                           why_not + "; change that, or set engine.routers=auto to run on modules");
+  const std::vector<VcDesign> subnetworks = subnetwork_designs(config);
+  const NetworkLoad load =
+      design != nullptr
+          ? expected_load(config, settings.peek<std::string>("traffic.pattern") == "uniform")
+          : NetworkLoad();
+  const double as_modules = filled_module_bytes(config, load) / inputs.ranks.size();
+  std::string why_not = obstacle(inputs, config, watches_signals, subnetworks);
+  if (engine.routers == Wish::tiles && !why_not.empty()) {
+    settings.refuse("engine.routers",
+                    why_not + "; change that, or set engine.routers=auto to run on modules");
   }
   double bytes = as_modules;
   if (why_not.empty()) {
-    const Load load = expected_load(inputs.settings, config, *design);
-    const unsigned threads = shares(inputs, config, load);
-    const TileOptions options =
-        tile_options(config, threads, engine.vector_bits, engine.tile_routers);
-    const double as_tiles = tiled_bytes(config, *design, options, load) / inputs.ranks.size();
+    const TileEstimates tiles(subnetworks, port_plan(config));
+    const unsigned threads = shares(inputs, config, tiles.tile_ns(tiles.options(1), load));
+    const TileOptions options = tiles.options(threads, engine.vector_bits, engine.tile_routers);
+    const double as_tiles =
+        (tiles.bytes(options, load) + source_bytes(config)) / inputs.ranks.size();
     // Who asks for a size or a width wants to see it run, so those do not sway the choice.
-    const bool faster = tile_ns(load, *design, tile_options(config, threads)) < module_ns(load);
-    if (engine.routers == Routers::automatic) {
+    const bool faster = tiles.tile_ns(tiles.options(threads), load) < tiles.module_ns(load);
+    if (engine.routers == Wish::automatic) {
       why_not = drawback(inputs, config, faster, as_tiles, as_modules);
     }
     if (why_not.empty()) {
       config.tiles = options;
+      config.reactions_per_cycle = threads * least_reactions_per_thread;
       bytes = as_tiles;
     }
     if (config.tiles && engine.tile_routers > 0 && options.tiles < threads) {
@@ -265,14 +197,17 @@ void choose_tiles(const ModelInputs& inputs, bool watches_signals, NetworkConfig
           options.tiles, threads));
     }
   }
-  note_use(inputs.settings, config.tiles.has_value());
+  if (!config.tiles && config.workload.trace) {
+    config.reactions_per_cycle = 2 * load.flit_visits;
+  }
+  note_use(settings, config.tiles.has_value());
   if (design != nullptr) {
     design->shows_parts = false;  // The command looks at none.
   }
   config.banks_nodes = design != nullptr && !watches_signals && engine.needs_modules.empty() &&
                        has_crowded_routers(config.topology());
-  check_network_memory(inputs.settings, inputs.catalogue, config.topology(), bytes);
-  describe(config, why_not, outcome);
+  check_network_memory(settings, inputs.catalogue, config.topology(), bytes);
+  say_choice(config, why_not, outcome);
 }
 
 }  // namespace flitloom::detail

@@ -1,12 +1,12 @@
-// The virtual-channel router as a kind: its keys, its traits and its census.
+// The virtual-channel router as a kind: its keys and its traits.
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
+#include <flitloom/hw/port/detail/modules.hpp>
 
 #include "network/reading/memory_check.hpp"
 #include "network/routers/kinds.hpp"
-#include "network/run/nodes_on.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -98,25 +98,6 @@ void read_priorities(const Settings& settings, const Workload& workload, VcDesig
   }
 }
 
-class VcFabric final : public NodesOn<VcNetwork> {
- public:
-  using NodesOn::NodesOn;
-
-  void view_buffers(const Simulation& simulation,
-                    const Fabric::BufferVisitor& visit) const override {
-    network_.view_buffers(simulation, [&](const BufferView& view) { visit(view, 0); });
-  }
-
-  [[nodiscard]] Census census(const Simulation& simulation) const override {
-    Census census = census_of(network_, simulation);
-    const QueueCensus sources = visit_nodes(simulation, census, [&](const Interface& interface) {
-      census.in_flight += interface.held_packets() + interface.header_balance();
-    });
-    census.queues.push_back(sources);
-    return census;
-  }
-};
-
 class VcModel final : public RouterModel {
  public:
   VcModel(const VcDesign& design, const NetworkConfig& config) : design_(design), config_(config) {}
@@ -178,15 +159,12 @@ class VcModel final : public RouterModel {
     return {cycles, static_cast<double>((path.size() + 1) * 2 * packet.flits), path.size()};
   }
 
-  [[nodiscard]] std::unique_ptr<const Fabric> make_fabric(
-      const std::shared_ptr<const Tally<PacketStatistics>>& statistics) const override {
-    VcDesign wired = design_;
-    wired.counts_channels = config_.details;
-    wired.headers_with_flits = config_.verification && config_.verification->rtl;
-    if (config_.tiles || config_.banks_nodes || is_mixed(config_)) {
-      return make_grouped_fabric(wired, config_, statistics);
+  [[nodiscard]] std::unique_ptr<Routers> make_routers(const PortPlan& plan) const override {
+    const std::vector<VcDesign> subnetworks = subnetwork_designs(config_);
+    if (config_.tiles) {
+      return make_tiles("network", subnetworks, plan, *config_.tiles);
     }
-    return std::make_unique<VcFabric>(wired, config_, statistics);
+    return std::make_unique<VcModules>("network", subnetworks, plan, config_.ranks);
   }
 
   [[nodiscard]] RouterParameters for_messages() const override {
@@ -205,6 +183,27 @@ class VcModel final : public RouterModel {
 
 std::unique_ptr<const RouterModel> model_of(const VcDesign& design, const NetworkConfig& config) {
   return std::make_unique<VcModel>(design, config);
+}
+
+std::vector<VcDesign> subnetwork_designs(const NetworkConfig& config) {
+  std::vector<VcDesign> designs;
+  const auto* const first = std::get_if<VcDesign>(&config.design);
+  for (unsigned index = 0; first != nullptr && index < config.subnetworks.count; ++index) {
+    VcDesign design = *first;
+    if (index < config.parts.size()) {
+      design.topology = config.parts[index].topology;
+      design.routing = config.parts[index].routing;
+    }
+    design.trees = config.trees.empty() ? nullptr : config.trees[index];
+    design.counts_channels = config.details;
+    design.headers_with_flits = config.verification && config.verification->rtl;
+    if (index > 0) {
+      design.hop_logging.first_router =
+          designs.back().hop_logging.first_router + designs.back().topology->routers();
+    }
+    designs.push_back(std::move(design));
+  }
+  return designs;
 }
 
 RouterParameters read_virtual_channel(const Topology& /*topology*/, const Workload& workload,

@@ -9,6 +9,7 @@
 #include <flitloom/testbench/described/detail/network.hpp>
 
 #include "network/report/endpoint_results.hpp"
+#include "network/routers/trips.hpp"
 #include "network/run/convergence.hpp"
 #include "network/run/fabric.hpp"
 #include "network/run/packet_files.hpp"
@@ -18,9 +19,13 @@
 namespace flitloom {
 namespace {
 
-using detail::Census;
 using detail::RunObserver;
 using Status = NetworkResults::Status;
+
+/// With the nodes' counts of packets.
+struct Census : detail::Census {
+  PacketCounts packets;
+};
 
 /// Checks depend on the cycle alone, so every engine stops in the same one. The gaps grow so that a
 /// long run is not spent on checking.
@@ -80,7 +85,7 @@ class NetworkExperiment::Run {
       judge_.settle(warm.packets);
     }
     judge_.mark(backlogs());
-    experiment_.fabric_->begin_measuring(simulation_);
+    experiment_.fabric_->nodes->begin_measuring(simulation_);
     tell(&RunObserver::begin_measuring);
     warm_activity_ = activity();
     NetworkResults found = phases_.stopping_rule
@@ -103,7 +108,7 @@ class NetworkExperiment::Run {
     warm_activity_ = activity();
     PacketStatistics so_far = statistics();
     // A node that has packets left sends one no later than a cycle after the last delivery.
-    while (running() && (trace_goes_on(so_far) || experiment_.fabric_->has_work(simulation_) ||
+    while (running() && (experiment_.fabric_->nodes->has_work(simulation_, so_far.counts) ||
                          so_far.counts.delivered < so_far.counts.generated ||
                          simulation_.now() < so_far.last_delivery + 2)) {
       const auto now = static_cast<double>(simulation_.now());
@@ -117,7 +122,7 @@ class NetworkExperiment::Run {
     }
     tell(&RunObserver::end_measuring);
     Census last = census();
-    const auto endpoints = experiment_.fabric_->endpoint_results(simulation_);
+    const auto endpoints = experiment_.fabric_->nodes->endpoint_results(simulation_);
     const Cycle end = std::max(so_far.last_delivery, endpoints ? endpoints->last_finish : 0);
     last.cycle = running() ? end + 1 : last.cycle;
     NetworkResults found = between(start, last);
@@ -149,14 +154,6 @@ class NetworkExperiment::Run {
       next = std::min(next, observer->next_look);
     }
     return next;
-  }
-
-  [[nodiscard]] bool trace_goes_on(const PacketStatistics& so_far) const {
-    if (const TraceDispatcher* dispatcher = experiment_.fabric_->dispatcher) {
-      const TraceDispatcher::Progress progress = simulation_.total(dispatcher->progress);
-      return progress.ended == 0 || so_far.counts.generated < progress.packets;
-    }
-    return false;
   }
 
   [[nodiscard]] Activity activity() const {
@@ -196,18 +193,17 @@ class NetworkExperiment::Run {
   }
 
   [[nodiscard]] Census census() const {
-    Census found = experiment_.fabric_->census(simulation_);
-    const std::vector<Census> parts = simulation_.ranks().gather(found);
+    detail::Census found = experiment_.fabric_->nodes->census(simulation_);
+    const std::vector<detail::Census> parts = simulation_.ranks().gather(found);
     for (unsigned rank = 0; rank < parts.size(); ++rank) {
       if (rank != simulation_.ranks().rank()) {
         found.merge(parts[rank]);
       }
     }
-    found.packets = statistics().counts;
     const Findings::Counts without_model = findings().counts;
     found.flit_hops += without_model.flit_hops;
     found.in_flight += without_model.held_packets;
-    return found;
+    return {std::move(found), statistics().counts};
   }
 
   void advance_to(Cycle end) {
@@ -223,9 +219,9 @@ class NetworkExperiment::Run {
       }
       faulty_ = findings().faults > 0 || (rtl_ && rtl_->failure);
       if (simulation_.now() == deadlock_check_ && !faulty_) {
-        blocked_ = experiment_.fabric_->find_deadlock(simulation_);
+        blocked_ = experiment_.fabric_->routers->find_deadlock(simulation_);
         if (blocked_.empty()) {
-          blocked_ = experiment_.fabric_->find_standstill(simulation_, standstill_);
+          blocked_ = experiment_.fabric_->nodes->find_standstill(simulation_, standstill_);
         }
         deadlock_check_ = next_check(deadlock_check_, deadlock_gap_cycles);
       }
@@ -241,13 +237,13 @@ class NetworkExperiment::Run {
     constexpr Cycle longest_busy_gap = 1024;
     detail::PacketFiles& files = *experiment_.config_.packet_files;
     std::size_t packets = 0;
-    if (const auto& log = experiment_.fabric_->log) {
+    if (const auto& log = experiment_.fabric_->tallies.log) {
       const PacketLog found = simulation_.total(*log);
       simulation_.update(*log, [](PacketLog& own) { own.packets.clear(); });
       packets += found.packets.size();
       files.add(found);
     }
-    if (const auto& log = experiment_.fabric_->deliveries) {
+    if (const auto& log = experiment_.fabric_->tallies.deliveries) {
       const detail::DeliveryLog found = simulation_.total(*log);
       simulation_.update(*log, [](detail::DeliveryLog& own) { own = {}; });
       packets += found.deliveries.size();
@@ -266,7 +262,7 @@ class NetworkExperiment::Run {
 
   [[nodiscard]] detail::Backlogs backlogs() const {
     return {simulation_.now(), statistics().counts,
-            simulation_.ranks().join(experiment_.fabric_->backlogs(simulation_))};
+            simulation_.ranks().join(experiment_.fabric_->nodes->backlogs(simulation_))};
   }
 
   // While an empty network fills, it delivers less than it is offered without being saturated.
@@ -293,7 +289,7 @@ class NetworkExperiment::Run {
     const Census now = census();
     NetworkResults found = between(warm, now);
     found.flit_hops = now.flit_hops;
-    found.endpoints = experiment_.fabric_->endpoint_results(simulation_);
+    found.endpoints = experiment_.fabric_->nodes->endpoint_results(simulation_);
     detail::Backlogs last = backlogs();
     judge_.judge(last, found);
     judge_.mark(std::move(last));
@@ -418,10 +414,10 @@ class NetworkExperiment::Run {
       flush_logs();
     }
     tell(&RunObserver::finish);
-    if (const auto& log = experiment_.fabric_->log) {
+    if (const auto& log = experiment_.fabric_->tallies.log) {
       found.packet_log = simulation_.total(*log).packets;
     }
-    if (const auto& log = experiment_.fabric_->deliveries) {
+    if (const auto& log = experiment_.fabric_->tallies.deliveries) {
       found.delivery_log = simulation_.total(*log);
     }
     found.cycles = last.cycle;
@@ -430,8 +426,9 @@ class NetworkExperiment::Run {
     for (std::size_t kind = 0; kind < last.queues.size(); ++kind) {
       found.queues[kind].max = last.queues[kind].peak;
     }
-    found.blocked_cycle =
-        blocked_.empty() && !faulty_ ? experiment_.fabric_->find_deadlock(simulation_) : blocked_;
+    found.blocked_cycle = blocked_.empty() && !faulty_
+                              ? experiment_.fabric_->routers->find_deadlock(simulation_)
+                              : blocked_;
     found.status = found.blocked_cycle.empty() ? found.status : Status::deadlock;
     if (const auto& verification = experiment_.fabric_->verification) {
       found.findings = findings();
@@ -479,8 +476,7 @@ NetworkExperiment::NetworkExperiment(const sc_core::sc_module_name& name, Networ
     : sc_module(name),
       config_(std::move(config)),
       statistics_(std::make_shared<const Tally<PacketStatistics>>(empty_statistics(config_))),
-      fabric_(config_.endpoints ? detail::make_endpoint_fabric(config_, statistics_)
-                                : detail::router_model(config_)->make_fabric(statistics_)) {
+      fabric_(std::make_unique<detail::Fabric>(config_, statistics_)) {
   const detail::MeanTrip mean = detail::sample_trips(config_);
   mean_reactions_ = mean.reactions;
   longest_trip_cycles_ = mean.longest_cycles;
@@ -497,8 +493,9 @@ SimulationOptions NetworkExperiment::options() const {
   const auto rtl =
       static_cast<double>(config_.verification ? config_.verification->rtl_routers.size() : 0);
   return {.seed = config_.seed,
-          .reactions_per_tick = detail::offering_nodes(config_) * rate * mean_reactions_ +
-                                rtl * reactions_in_an_rtl_cycle,
+          .reactions_per_tick = std::max(detail::offering_nodes(config_) * rate * mean_reactions_ +
+                                             rtl * reactions_in_an_rtl_cycle,
+                                         config_.reactions_per_cycle),
           .ranks = config_.ranks,
           .built_by_rank = config_.ranks.size() > 1 && !config_.tiles};
 }

@@ -1,100 +1,59 @@
 #include "network/run/fabric.hpp"
 
-#include <flitloom/hw/routing/path.hpp>
-#include <flitloom/kernel/permanent.hpp>
-#include <flitloom/platforms/network/detail/reading.hpp>
-#include <flitloom/testbench/tasks/detail/traffic.hpp>
+#include <flitloom/hw/port/detail/modules.hpp>
+#include <flitloom/testbench/described/detail/network.hpp>
 
 namespace flitloom::detail {
+namespace {
 
-TraceDispatcher& Fabric::make_dispatcher(const Trace& trace,
-                                         const std::optional<Position>& position) {
-  auto& made = make_permanent<TraceDispatcher>("dispatcher", trace, deliveries);
-  made.nodes(exchange_);
-  if (position) {
-    made.place(*position);
+constexpr std::array activity_lists = {&Activity::output_flits, &Activity::channel_flits,
+                                       &Activity::occupied_cycles};
+
+}  // namespace
+
+Fabric::Fabric(const NetworkConfig& config,
+               std::shared_ptr<const Tally<PacketStatistics>> statistics)
+    : tallies{std::move(statistics),
+              config.logs_packets ? std::make_shared<Tally<PacketLog>>() : nullptr,
+              config.logs_deliveries ? std::make_shared<Tally<DeliveryLog>>() : nullptr},
+      routers(router_model(config)->make_routers(port_plan(config))),
+      subnetworks_differ_(!config.parts.empty()) {
+  if (const auto* described = dynamic_cast<Modules<DescribedRtl>*>(routers.get())) {
+    rtl = described->networks[0];
   }
-  dispatcher = &made;
-  return made;
+  if (config.verification) {
+    if (const auto* channels = dynamic_cast<Modules<VcNetwork>*>(routers.get())) {
+      verification.emplace(*config.verification, *channels->networks[0]);
+    } else if (const auto* queues = dynamic_cast<Modules<CutThroughNetwork>*>(routers.get())) {
+      verification.emplace(*config.verification, *queues->networks[0]);
+    } else {
+      throw ModelError("RTL, monitors and waveforms need one of the built-in kinds of router");
+    }
+  }
+  nodes = (config.endpoints ? make_endpoint_nodes : make_packet_nodes)(config, *routers, tallies);
+}
+
+Activity Fabric::activity(const Simulation& simulation) const {
+  Activity all;
+  for (const Activity& own : routers->activity(simulation)) {
+    if (!subnetworks_differ_) {
+      add_activity(all, own, 1);
+      continue;
+    }
+    for (const auto list : activity_lists) {
+      std::ranges::copy(own.*list, std::back_inserter(all.*list));
+    }
+  }
+  return all;
 }
 
 void add_activity(Activity& sum, const Activity& other, std::uint64_t sign) {
-  for (const auto list :
-       {&Activity::output_flits, &Activity::channel_flits, &Activity::occupied_cycles}) {
+  for (const auto list : activity_lists) {
     (sum.*list).resize((other.*list).size());
     std::ranges::transform(
         sum.*list, other.*list, (sum.*list).begin(),
         [&](std::uint64_t own, std::uint64_t more) { return own + sign * more; });
   }
-}
-
-void append_activity(Activity& all, const Activity& other) {
-  for (const auto list :
-       {&Activity::output_flits, &Activity::channel_flits, &Activity::occupied_cycles}) {
-    std::ranges::copy(other.*list, std::back_inserter(all.*list));
-  }
-}
-
-void count_source_queue(const OccupancyMeter& queue, std::uint64_t peak, QueueCensus& sources,
-                        Census& census) {
-  ++sources.queues;
-  census.in_flight += queue.level();
-  sources.occupied_cycles += queue.occupied_cycles(census.cycle);
-  sources.peak = std::max(sources.peak, peak);
-}
-
-Census census_of(const VcCensus& routers, Cycle now) {
-  return {.cycle = now,
-          .flit_hops = routers.flit_hops,
-          .in_flight = routers.held_packets + routers.header_balance,
-          .queues = {{"buffer", "flits", routers.buffers, routers.buffered_flit_cycles,
-                      routers.peak_flits}}};
-}
-
-namespace {
-
-MeanTrip trips_in(const NetworkConfig& config) {
-  constexpr int samples = 64;
-  const Workload& workload = config.workload;
-  workload.check();
-  const NodeId nodes = config.topology().nodes();
-  RandomStream random(0, "trips");
-  const auto routers = router_model(config);
-  const RouterTraits traits = routers->traits();
-  MeanTrip mean;
-  for (int sample = 0; sample < samples; ++sample) {
-    Packet packet{.source = random.below(nodes),
-                  .flits = static_cast<std::uint16_t>(std::min(workload.mean_flits(), 65535.0))};
-    packet.set_kind(workload.request_reply ? PacketKind::read_request : PacketKind::data);
-    packet.destination =
-        workload.trace ? random.below(nodes) : workload.destination(packet.source, nodes, random);
-    const Trip trip = routers->trip(packet, sample_path(config.topology(), config.routing(), packet,
-                                                        traits.vcs_for(packet.kind()), random));
-    mean.cycles += static_cast<double>(trip.cycles) / samples;
-    mean.reactions += trip.reactions / samples;
-    mean.routers += static_cast<double>(trip.routers) / samples;
-    mean.longest_cycles = std::max(mean.longest_cycles, trip.cycles);
-  }
-  return mean;
-}
-
-}  // namespace
-
-MeanTrip sample_trips(const NetworkConfig& config) {
-  MeanTrip mean = trips_in(config);
-  for (unsigned index = 1; index < config.parts.size(); ++index) {
-    mean.longest_cycles =
-        std::max(mean.longest_cycles, trips_in(subnetwork_config(config, index)).longest_cycles);
-  }
-  if (config.endpoints) {
-    Cycle costs = 0;
-    for (const EndpointDesign& one : config.endpoints->plan.designs) {
-      costs = std::max(
-          costs, one.startup_cycles + one.transfer_cycles + one.peer_cycles + one.service_cycles);
-    }
-    mean.longest_cycles += costs;
-  }
-  return mean;
 }
 
 }  // namespace flitloom::detail

@@ -34,12 +34,10 @@ std::string workload_text(const Workload& workload) {
   return fmt::format("{}, flit rate {:.4g}", packets, workload.packet_rate * workload.mean_flits());
 }
 
-std::string endpoints_text(const NetworkConfig& config) {
-  const EndpointTraffic& traffic = *config.endpoints;
-  const Workload& workload = config.workload;
-  return fmt::format("requests of {} bytes from {} initiators to {} targets, {}",
-                     traffic.request_bytes, offering_nodes(config),
-                     std::ranges::count(traffic.targets, true),
+std::string requests_text(const EndpointTraffic::Requests& requests, const Workload& workload) {
+  return fmt::format("requests of {} bytes from {} initiators to {} targets, {}", requests.bytes,
+                     std::ranges::count(requests.initiators, true),
+                     std::ranges::count(requests.targets, true),
                      workload.process == Process::batch
                          ? fmt::format("a batch of {} for each", workload.batch_packets)
                          : fmt::format("{:.4g} a cycle from each", workload.packet_rate));
@@ -175,15 +173,19 @@ Outcome network_heading(const Settings& settings, const NetworkConfig& config) {
       return outcome;
     }
   }
-  if (config.endpoints) {
-    outcome.say("Traffic", endpoints_text(config));
-    return outcome;
+  const std::vector<Workload>& classes = config.workload.classes;
+  const auto text_of = [&](unsigned index) {
+    const Workload& own = config.workload.of_class(index);
+    return config.endpoints ? requests_text(config.endpoints->requests[index], own)
+                            : workload_text(own);
+  };
+  for (unsigned index = 0; index < classes.size(); ++index) {
+    outcome.say(index == 0 ? "Traffic" : "",
+                fmt::format("class {}: {}", classes[index].class_name, text_of(index)));
   }
-  for (const Workload& own : config.workload.classes) {
-    outcome.say(&own == config.workload.classes.data() ? "Traffic" : "",
-                fmt::format("class {}: {}", own.class_name, workload_text(own)));
-  }
-  if (config.workload.classes.empty()) {
+  if (classes.empty() && config.endpoints) {
+    outcome.say("Traffic", text_of(0));
+  } else if (config.workload.classes.empty()) {
     const Names alone = settings.members("class");
     const std::string own = alone.empty() ? "" : "class." + alone[0] + ".pattern";
     outcome.say(
@@ -234,11 +236,6 @@ Blueprint read_network(const ModelInputs& inputs) {
   config.logs_deliveries = !deliveries_path.empty();
   if (config.logs_packets && !config.workload.classes.empty()) {
     settings.refuse("traffic.record", "a recording cannot hold several classes of traffic");
-  }
-  if (config.logs_packets && config.endpoints) {
-    settings.refuse(
-        "traffic.record",
-        "a recording cannot hold the packets of endpoints; traffic.deliveries lists them");
   }
   if (const auto& trace = config.workload.trace;
       config.logs_packets && trace && trace->burst &&

@@ -4,6 +4,7 @@
 #include <flitloom/formats/detail/tasks.hpp>
 #include <flitloom/hw/routing/detail/trees.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
+#include <flitloom/platforms/network/detail/support.hpp>
 
 #include "network/reading/dies.hpp"
 #include "network/sources/endpoints.hpp"
@@ -11,16 +12,6 @@
 
 namespace flitloom::detail {
 namespace {
-
-void require_plain_endpoints(const Settings& settings, const EndpointPlan& plan) {
-  for (const EndpointDesign& design : plan.designs) {
-    if (design.bytes_per_cycle > 0 || design.read_bytes_per_cycle > 0 || design.queue > 0) {
-      settings.refuse(
-          "router.kind",
-          "an endpoint with a bandwidth or a limited queue needs virtual-channel routers");
-    }
-  }
-}
 
 /// Whether a reply could be stuck behind a request that waits for a target's queue.
 bool replies_meet_requests(const EndpointTraffic& traffic, bool runs_tasks) {
@@ -64,20 +55,20 @@ void share_out_vcs(const Settings& settings, const EndpointTraffic& traffic, uns
 }
 
 /// Empty if the routers can copy and combine packets.
-std::string why_no_trees(const VcDesign* design, const EndpointPlan& plan) {
-  if (design == nullptr) {
+std::string why_no_trees(const NetworkConfig& config, const EndpointPlan& plan) {
+  if (!can(kind_of(config), Feature::trees)) {
     return "needs router.kind=virtual-channel";
   }
+  const VcDesign* const design = &std::get<VcDesign>(config.design);
   const std::array<std::pair<bool, const char*>, 6> obstacles = {{
-      {design->input_speedup > 1 || design->output_speedup > 1 ||
-           design->steps_per_1000_cycles > 1000,
-       "a speed-up"},
-      {design->shared_buffer.has_value(), "a shared buffer"},
+      {design->steps_per_1000_cycles > 1000, "an internal speed-up (router.internal_speedup)"},
+      {design->shared_buffer.has_value(), "a shared buffer (router.buffer_policy)"},
       {design->hold_switch, "router.hold_switch"},
       {design->switch_allocation_cycles > 1 || design->switch_works_in_batches(),
-       "a switch that does not take a flit in every cycle"},
+       "a switch that does not take a flit in every cycle (router.switch_allocation_cycles, "
+       "router.pipelined)"},
       {design->depth_flits < std::max(plan.header_flits + 1, 2U),
-       "buffers of one flit, or no longer than a header"},
+       "buffers of one flit, or no longer than a header (router.vc_depth)"},
       {design->wait_for_tail_credit && design->reserved_vcs.count > 0,
        "both router.wait_for_tail_credit and router.reserved_vcs"},
   }};
@@ -122,7 +113,7 @@ TaskGraph read_tasks(const Settings& settings, const NetworkConfig& config,
   return read_task_file(
       settings.get<std::string>("traffic.tasks"),
       {topology.nodes(), grids, classes.empty() ? settings.members("class") : classes,
-       why_no_trees(std::get_if<VcDesign>(&config.design), plan)},
+       why_no_trees(config, plan)},
       notices_of(settings));
 }
 
@@ -177,8 +168,6 @@ void fit_endpoints(Settings& settings, EndpointTraffic traffic, NetworkConfig& c
     share_out_vcs(settings, traffic, least, *design);
     plan.reserves = design->reserved_vcs.count > 0;
     plan.backoff_cycles = plan.reserves ? settings.get<Cycle>("router.backoff_cycles") : 1;
-  } else {
-    require_plain_endpoints(settings, plan);
   }
   if (has_tasks(settings)) {
     traffic.tasks = std::make_shared<const TaskGraph>(read_tasks(settings, config, plan));

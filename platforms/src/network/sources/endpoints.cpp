@@ -121,12 +121,12 @@ std::shared_ptr<const Pattern> uniform_over(const std::vector<bool>& is_target) 
 }
 
 /// A request and its reply are one packet each.
-RequestReply read_request_lengths(const Settings& settings, EndpointTraffic& traffic) {
+RequestReply read_request_lengths(const Settings& settings, EndpointTraffic& traffic,
+                                  std::uint64_t request_bytes) {
   constexpr std::uint64_t most_flits = EndpointPlan::max_transfer_flits;
   EndpointPlan& plan = traffic.plan;
-  traffic.request_bytes = settings.get<std::uint64_t>("traffic.request_bytes");
   for (const EndpointDesign& design : plan.designs) {
-    if (design.transfer_bytes > 0 && design.transfer_bytes < traffic.request_bytes) {
+    if (design.transfer_bytes > 0 && design.transfer_bytes < request_bytes) {
       settings.refuse(
           "traffic.request_bytes",
           fmt::format("a request is one transfer, which transfer_bytes limits to {} bytes",
@@ -136,7 +136,7 @@ RequestReply read_request_lengths(const Settings& settings, EndpointTraffic& tra
   const auto with_data = [&](unsigned message) {
     const std::uint64_t flits =
         plan.header_flits +
-        divide_up(traffic.request_bytes, plan.flit_bytes[traffic.message_subnetworks[message]]);
+        divide_up(request_bytes, plan.flit_bytes[traffic.message_subnetworks[message]]);
     if (flits > most_flits) {
       settings.refuse("traffic.request_bytes",
                       fmt::format("a request is one packet, and {} flits are past the limit of {}",
@@ -147,37 +147,58 @@ RequestReply read_request_lengths(const Settings& settings, EndpointTraffic& tra
   const auto without = static_cast<std::uint16_t>(std::max(plan.header_flits, 1U));
   const RequestReply messages{{without, with_data(1), with_data(2), without},
                               settings.get<double>("traffic.write_fraction")};
-  plan.packet_flits = std::ranges::max(messages.flits);
+  plan.packet_flits = std::max<unsigned>(plan.packet_flits, std::ranges::max(messages.flits));
   return messages;
 }
 
+/// Of one class.
 Workload read_requests(const Settings& settings, const Catalogue& catalogue,
                        const Topology& topology, EndpointTraffic& traffic) {
-  if (const std::string key = first_key_in(settings, "class"); !key.empty()) {
-    settings.refuse(key,
-                    "the synthetic requests of endpoints have no classes; tasks can have them");
-  }
   const NodeId nodes = topology.nodes();
   const std::vector<bool> initiators = read_role(settings, "traffic.initiators", nodes);
   const std::vector<bool> targets = read_role(settings, "traffic.targets", nodes);
-  traffic.initiators = initiators.empty() ? all_but(targets, nodes) : initiators;
-  traffic.targets = targets.empty() ? all_but(initiators, nodes) : targets;
-  traffic.message_subnetworks = read_message_subnetworks(settings, count_subnetworks(settings));
-  traffic.plan.dates_requests_from_orders = true;
+  const EndpointTraffic::Requests& own = traffic.requests.emplace_back(
+      EndpointTraffic::Requests{initiators.empty() ? all_but(targets, nodes) : initiators,
+                                targets.empty() ? all_but(initiators, nodes) : targets,
+                                settings.get<std::uint64_t>("traffic.request_bytes")});
 
   Workload workload;
   workload.pattern = !initiators.empty() || !targets.empty()
-                         ? uniform_over(traffic.targets)
+                         ? uniform_over(own.targets)
                          : settings.blaming("traffic.pattern", [&] {
                              return catalogue.pattern(settings.get<std::string>("traffic.pattern"))(
                                  topology, settings);
                            });
-  workload.request_reply = read_request_lengths(settings, traffic);
+  workload.request_reply = read_request_lengths(settings, traffic, own.bytes);
   if (settings.given("traffic.request_reply") && !settings.get<bool>("traffic.request_reply")) {
     settings.refuse("traffic.request_reply", "endpoints make only requests; leave this key out");
   }
   read_process(settings, topology, workload);
   return workload;
+}
+
+Workload read_classes_of_requests(Settings& settings, const Catalogue& catalogue,
+                                  const Topology& topology, EndpointTraffic& traffic) {
+  const auto& on = traffic.message_subnetworks =
+      read_message_subnetworks(settings, count_subnetworks(settings));
+  Workload all =
+      read_classes(settings, [&] { return read_requests(settings, catalogue, topology, traffic); });
+  EndpointPlan& plan = traffic.plan;
+  plan.classes = static_cast<unsigned>(traffic.requests.size());
+  const bool ranks =
+      settings.has("router.priority") && settings.peek<std::string>("router.priority") == "class";
+  for (std::uint8_t index = 0; index < plan.classes; ++index) {
+    const Order any{.bytes = traffic.requests[index].bytes,
+                    .rank = ranks ? 65535U - all.of_class(index).class_priority : 0,
+                    .traffic_class = index};
+    std::array<Order, 2>& both = plan.requests.emplace_back(std::array{any, any});
+    for (const unsigned writes : {0U, 1U}) {
+      both[writes].access = writes != 0 ? Access::write : Access::read;
+      both[writes].subnetwork = on[writes];
+      both[writes].reply_subnetwork = on[2 + writes];
+    }
+  }
+  return all;
 }
 
 Workload stand_in_for_tasks(const Settings& settings, EndpointPlan& plan) {
@@ -230,7 +251,7 @@ EndpointTraffic read_endpoints(Settings& settings, const Catalogue& catalogue,
     plan.flit_bytes.push_back(settings.get<unsigned>("traffic.flit_bytes"));
   }
   workload = has_tasks(settings) ? stand_in_for_tasks(settings, plan)
-                                 : read_requests(settings, catalogue, topology, traffic);
+                                 : read_classes_of_requests(settings, catalogue, topology, traffic);
   return traffic;
 }
 

@@ -176,13 +176,18 @@ std::vector<Workload> read_class_names(const Settings& settings) {
 }
 
 Workload read_workload(Settings& settings, const Catalogue& catalogue, const Topology& topology) {
+  const auto read = [&] { return read_one_class(settings, catalogue, topology); };
+  return has_trace(settings) ? read() : read_classes(settings, read);
+}
+
+Workload read_classes(Settings& settings, const std::function<Workload()>& read) {
   const Names names = settings.members("class");
-  if (names.empty() || has_trace(settings)) {
-    return read_one_class(settings, catalogue, topology);
+  if (names.empty()) {
+    return read();
   }
   const auto read_class = [&](const std::string& name) {
     settings.overlay("traffic", "class." + name);
-    Workload own = read_one_class(settings, catalogue, topology);
+    Workload own = read();
     if (own.process == Process::batch && names.size() > 1) {
       settings.refuse("traffic.process", "a batch can have only one class of traffic");
     }

@@ -19,6 +19,12 @@ constexpr bool is_separable(AllocatorKind kind) {
          kind == AllocatorKind::islip;
 }
 
+/// Whether tiles have it as their switch allocator, in tiles/src/switch_allocators-inl.hpp.
+constexpr bool has_gates(AllocatorKind kind) {
+  return kind == AllocatorKind::input_first || kind == AllocatorKind::output_first ||
+         kind == AllocatorKind::islip;
+}
+
 }  // namespace detail
 
 /// One input's bid for any of up to 64 neighbouring outputs. It has no initial values, so that an

@@ -1,5 +1,4 @@
-// A value on the heap that is copied with its owner. Only the code that makes or reads it needs its
-// type's definition, so a state can keep its members out of its header.
+// A value on the heap that is copied with its owner. It may be of any type that derives from T.
 #pragma once
 
 #include <flitloom/kernel/detail/value_ops.hpp>
@@ -11,8 +10,14 @@ namespace flitloom::detail {
 template <class T>
 class Boxed {
  public:
-  explicit Boxed(std::shared_ptr<T> value) : value_(std::move(value)), ops_(&value_ops_of<T>) {}
-  Boxed(const Boxed& other) : value_(other.ops_->clone(other.value_.get())), ops_(other.ops_) {}
+  template <std::derived_from<T> Whole>
+  explicit Boxed(std::shared_ptr<Whole> value)
+      : base_(value.get()), value_(std::move(value)), ops_(&value_ops_of<Whole>) {}
+  Boxed(const Boxed& other) : value_(other.ops_->clone(other.value_.get())), ops_(other.ops_) {
+    const std::ptrdiff_t offset =
+        reinterpret_cast<std::byte*>(other.base_) - static_cast<std::byte*>(other.value_.get());
+    base_ = reinterpret_cast<T*>(static_cast<std::byte*>(value_.get()) + offset);
+  }
   Boxed(Boxed&& other) noexcept = default;
   ~Boxed() = default;
 
@@ -24,12 +29,13 @@ class Boxed {
     return *this;
   }
 
-  T& operator*() { return *static_cast<T*>(value_.get()); }
-  const T& operator*() const { return *static_cast<const T*>(value_.get()); }
+  T& operator*() { return *base_; }
+  const T& operator*() const { return *base_; }
   T* operator->() { return &**this; }
   const T* operator->() const { return &**this; }
 
  private:
+  T* base_;
   std::shared_ptr<void> value_;
   const ValueOps* ops_;
 };

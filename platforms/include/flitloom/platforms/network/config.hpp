@@ -7,10 +7,10 @@
 #include <flitloom/hw/virtual_channel/design.hpp>
 #include <flitloom/kernel/ranks.hpp>
 #include <flitloom/platforms/network/catalogue.hpp>
+#include <flitloom/testbench/detail/traffic_group.hpp>
 #include <flitloom/testbench/traffic/workload.hpp>
 #include <flitloom/testbench/verification.hpp>
-#include <flitloom/tiles/detail/network.hpp>
-#include <flitloom/tiles/detail/subnetwork_bank.hpp>
+#include <flitloom/tiles/detail/tiles.hpp>
 #include <variant>
 
 namespace flitloom {
@@ -79,7 +79,8 @@ struct NetworkConfig {
 
   detail::Subnetworks subnetworks{};  ///< Several need virtual-channel routers.
 
-  // Nor are these six.
+  // Nor are these seven.
+  double reactions_per_cycle = 0;  ///< At least; it tells `auto` how many threads pay.
   /// One for each subnetwork, or none if all are equal. `design` is that of the first.
   std::vector<detail::SubnetworkDesign> parts{};
   std::vector<std::shared_ptr<const detail::Trees>> trees{};   ///< By subnetwork, if there are any.

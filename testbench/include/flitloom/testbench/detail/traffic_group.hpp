@@ -1,113 +1,38 @@
-// The traffic sources of many nodes as one component: those of a tile, or those of one router.
+// Synthetic traffic and traces as the source of a group of nodes.
 #pragma once
 
-#include <flitloom/hw/virtual_channel/interface.hpp>
-#include <flitloom/kernel/component.hpp>
+#include <array>
+#include <flitloom/hw/port/detail/routers.hpp>
 #include <flitloom/testbench/detail/traffic_source.hpp>
-#include <flitloom/tiles/detail/subnetwork_bank.hpp>
-#include <flitloom/tiles/detail/tile.hpp>
-#include <functional>
-#include <memory>
-#include <optional>
-#include <span>
-#include <string>
-#include <vector>
 
 namespace flitloom::detail {
 
-template <class Interfaces>
-class TrafficGroup;
+/// Networks side by side, of which each packet takes one.
+struct Subnetworks {
+  static constexpr unsigned max_count = 16;
 
-/// When each node next acts: a bit for each node and cycle on a wheel. A node that is due on a
-/// later turn of the wheel keeps its bit.
-class NodeAgenda {
- public:
-  /// All are due in cycle 0.
-  NodeAgenda(Setup& setup, std::size_t nodes);
-
-  void move(std::uint32_t node, Cycle cycle) const {
-    word(node, cycles_[node]) &= ~bit(node % word_bits);
-    word(node, cycle) |= cycle != never ? bit(node % word_bits) : 0;
-    cycles_[node] = cycle;
-  }
-
-  /// `visit(node)` must move the node.
-  template <class Visit>
-  void for_each_due(Cycle now, Visit visit) const {
-    for (std::uint32_t first = 0; first < cycles_.size(); first += word_bits) {
-      for_each_bit(word(first, now), [&](unsigned place) {
-        if (cycles_[first + place] == now) {
-          visit(first + place);
-        }
-      });
-    }
-  }
-
-  /// The first cycle after `now` in which one is due.
-  [[nodiscard]] Cycle next(Cycle now) const;
-
- private:
-  static constexpr Cycle wheel_cycles = 256;
-
-  [[nodiscard]] std::uint64_t& word(std::uint32_t node, Cycle cycle) const {
-    return wheel_[cycle % wheel_cycles * words_ + node / word_bits];
-  }
-
-  std::size_t words_;
-  std::span<Cycle> cycles_;
-  std::uint64_t* wheel_;
+  unsigned count = 1;
+  /// Those of read requests, write requests, read replies and write replies. Other packets draw
+  /// theirs.
+  std::array<unsigned, packet_kinds - 1> of_messages{};
 };
 
-template <class Interfaces>
-class TrafficGroupState {
- public:
-  TrafficGroupState(Setup& setup, const TrafficGroup<Interfaces>& component);
-
-  Tick react(Reaction& reaction);
-
-  [[nodiscard]] const Interfaces& interfaces() const { return interfaces_; }
-  [[nodiscard]] std::span<const TrafficSource> sources() const { return sources_; }
-
- private:
-  Interfaces interfaces_;
-  std::span<const NodeId> ids_;
-  std::vector<TrafficSource> sources_;
-  NodeAgenda agenda_;
-  std::optional<Station<ListedPacket>> dispatcher_;
-  Address dispatcher_address_;
-};
-
-/// `Interfaces` is a Tile, a VcInterfaceBank or, as several classes need, a SubnetworkBank.
-/// Node N draws the random numbers of a TrafficNode
-/// beside this module that is named "node_N".
-template <class Interfaces>
-class TrafficGroup final : public Component<TrafficGroupState<Interfaces>> {
- public:
-  struct Parameters {
-    std::vector<NodeId> nodes;  ///< In rising order.
-    std::function<Interfaces(Setup&, const TrafficGroup&)> make_interfaces;
-    std::shared_ptr<const TrafficSetting<VcInterface>> setting;
-    Address dispatcher_address;
+/// One sender of a port, as the interface of a TrafficSource.
+struct PortSender {
+  struct Design {
+    std::shared_ptr<const Topology> topology;  ///< That of the first subnetwork.
+    Subnetworks subnetworks;
   };
-
-  typename Interfaces::Ports network;
-  /// Only under a trace. Bind it to the exchange of a TraceDispatcher.
-  std::unique_ptr<Terminal<ListedPacket>> dispatcher;
-  const Parameters parameters;
-
-  TrafficGroup(const sc_core::sc_module_name& name, Parameters own);
-
- private:
-  TrafficGroupState<Interfaces> initial_state(Setup& setup) const override;
 };
 
-extern template class TrafficGroup<Tile>;
-extern template class TrafficGroup<VcInterfaceBank>;
-extern template class TrafficGroup<SubnetworkBank>;
-extern template void sweep_states<TrafficGroupState<SubnetworkBank>>(ReactionContext&,
-                                                                     const Sweep&);
-extern template void sweep_states<TrafficGroupState<Tile>>(ReactionContext&, const Sweep&);
-extern template void sweep_states<TrafficGroupState<VcInterfaceBank>>(ReactionContext&,
-                                                                      const Sweep&);
+/// Gives a group a TrafficSource for each node and class, node by node. They draw the random
+/// numbers of TrafficNodes. Under a trace it binds the group to the exchange, on which a
+/// TraceDispatcher must follow the groups.
+NodeGroup::SourceMaker connect_traffic(NodeGroup& group, const Routers& routers,
+                                       std::shared_ptr<const TrafficSetting<PortSender>> setting,
+                                       TraceExchange& exchange);
+
+/// Of a group's source that was made so.
+std::span<const TrafficSource> traffic_sources(const Source& source);
 
 }  // namespace flitloom::detail

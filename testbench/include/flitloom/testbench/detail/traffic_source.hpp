@@ -31,10 +31,10 @@ class TrafficSource {
   /// list().
   template <class Interface>
   TrafficSource(Setup& setup, std::string_view name, const TrafficSetting<Interface>& setting,
-                NodeId id, bool traced, unsigned traffic_class = 0)
+                NodeId id, bool traced, bool interface_has_queue, unsigned traffic_class = 0)
       : TrafficSource(setup, name, setting.workload.of_class(traffic_class), *setting.statistics,
                       setting.log.get(), setting.deliveries.get(), id,
-                      setting.design->topology->nodes(), traced, Interface::has_queue) {
+                      setting.design->topology->nodes(), traced, interface_has_queue) {
     class_ = static_cast<std::uint8_t>(traffic_class);
     checks_arrivals_ = setting.checks_arrivals;
     for (auto [packet, end] = setting.first_packets.equal_range(id); traced_ && packet != end;

@@ -2,8 +2,9 @@
 // moves their flits.
 #pragma once
 
-#include <flitloom/hw/detail/throttle.hpp>
 #include <flitloom/hw/endpoint/detail/transfer.hpp>
+#include <flitloom/hw/port/detail/port.hpp>
+#include <flitloom/hw/virtual_channel/design.hpp>
 #include <optional>
 #include <unordered_map>
 #include <vector>
@@ -26,25 +27,18 @@ class Endpoint {
       Cycle begun;          ///< When the initiator took it up.
       std::uint32_t peers;  ///< Those that got its bytes.
     };
-    /// A packet counts once for each node that it will reach, and the parts of a sum as one.
-    struct Departure {
-      Packet packet;
-      std::size_t copies;
-    };
 
     std::vector<std::uint32_t> begun_orders;
     std::vector<std::pair<NodeId, Manifest>> manifests;  ///< To be sent within a cycle.
     std::vector<Completion> completions;                 ///< A send completes at its target.
-    std::vector<Departure> departures;
   };
 
   /// A packet, and how the port must send it.
   struct Outgoing {
     Packet packet;
-    PacketKind vcs_of;
-    bool reserves;
-    unsigned data_flits;  ///< Its last ones, each of which must pass the lane's throttle.
-    Throttle::Cost flit_cost;
+    Sending sending;
+    std::span<const NodeId> receivers;  ///< They are valid until the endpoint next changes.
+    bool counts;                        ///< The parts of a sum count as one packet.
   };
 
   /// The plan must outlive it.
@@ -54,7 +48,9 @@ class Endpoint {
 
   void order(const Order& order);
   void expect(const Manifest& manifest);
-  [[nodiscard]] bool has_waiting_orders() const { return waiting_orders_ > 0; }
+  [[nodiscard]] bool has_waiting_orders(unsigned traffic_class) const {
+    return class_orders_[traffic_class] > 0;
+  }
 
   /// Takes up what orders it can. Call it after the cycle's arrivals.
   void issue(Cycle now);
@@ -66,15 +62,14 @@ class Endpoint {
 
   // For the port.
 
-  [[nodiscard]] const EndpointPlan& plan() const { return *plan_; }
   [[nodiscard]] unsigned lanes() const { return static_cast<unsigned>(lanes_.size()); }
 
-  /// Cuts a lane's next packet, if it has one. The port calls sent() before it asks again.
-  std::optional<Outgoing> next_packet(unsigned lane, Cycle now);
-  void sent(unsigned lane);
-  Throttle& throttle(unsigned lane) {
-    return lane % lanes_of_a_class == requests ? initiator_throttle_ : target_throttle_;
+  [[nodiscard]] bool has_packet(unsigned lane, Cycle now) const {
+    return lanes_[lane].ready <= now;
   }
+  /// Cuts it. The port calls sent() before it asks again.
+  Outgoing next_packet(unsigned lane, Cycle now);
+  void sent(unsigned lane);
 
   /// Whether the port may begin to take a packet.
   [[nodiscard]] bool admits(const Packet& packet) const;
@@ -82,12 +77,8 @@ class Endpoint {
   void begin_to_take(const Packet& packet);
   /// What each of its flits behind the header costs the target's throttle.
   [[nodiscard]] Throttle::Cost cost_to_take(const Packet& packet) const;
-  Throttle& target_throttle() { return target_throttle_; }
-  void arrive(const Packet& packet, Cycle now);
-
-  [[nodiscard]] bool queue_is_full() const {
-    return design_->queue > 0 && unanswered_ >= design_->queue;
-  }
+  /// True if that was the last packet of a request or of an answer.
+  bool arrive(const Packet& packet, Cycle now);
 
  private:
   struct Waiting {
@@ -114,7 +105,12 @@ class Endpoint {
     std::vector<Waiting> orders;  ///< A heap.
     std::vector<Stream> streams;
     std::size_t first = 0;
+    Cycle ready = never;  ///< That of the first stream.
 
+    void add(const Stream& stream) {
+      ready = size() == 0 ? stream.ready : ready;
+      streams.push_back(stream);
+    }
     [[nodiscard]] std::size_t size() const { return streams.size() - first; }
   };
 
@@ -133,8 +129,10 @@ class Endpoint {
   [[nodiscard]] Throttle::Cost flit_cost(double bytes_per_cycle, const Order& order) const;
   [[nodiscard]] bool may_take_up(const LaneState& lane) const;
   void take_up(LaneState& lane, Cycle now);
-  void take_request(const Packet& packet, Cycle now);
-  void take_answer(const Packet& packet);
+  /// What a packet of a request belongs to.
+  [[nodiscard]] const Order& order_of(const Packet& packet) const;
+  bool take_request(const Packet& packet, Cycle now);
+  bool take_answer(const Packet& packet);
 
   const EndpointPlan* plan_;
   const EndpointDesign* design_;
@@ -144,18 +142,17 @@ class Endpoint {
   // As an initiator.
   std::uint64_t given_orders_ = 0;
   std::uint64_t waiting_orders_ = 0;
+  std::array<std::uint32_t, VcDesign::max_classes> class_orders_{};  // Those that wait, by class.
   std::uint32_t transfers_ = 0;
   std::uint32_t unsent_ = 0;
   std::uint32_t reductions_ = 0;
   bool idle_ = true;
   Cycle issuer_free_ = 0;
   std::optional<std::pair<bool, std::uint32_t>> last_peer_;  // Whether it is a group, and which.
-  Throttle initiator_throttle_;
-  std::unordered_map<std::uint32_t, Open> outstanding_;  // By sequence.
+  std::unordered_map<std::uint32_t, Open> outstanding_;      // By sequence.
 
   // As a target.
-  std::uint32_t unanswered_ = 0;  // Counted only if the queue is limited.
-  Throttle target_throttle_;
+  std::uint32_t unanswered_ = 0;                      // Counted only if the queue is limited.
   std::unordered_map<std::uint64_t, Open> expected_;  // By initiator and sequence.
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <flitloom/hw/packet.hpp>
 #include <flitloom/kernel/detail/bits.hpp>
 #include <memory>
@@ -58,12 +59,18 @@ struct EndpointPlan {
   unsigned packet_flits = 1;
   unsigned copied_packet_flits = 1;  ///< Of a multicast that reserves nothing.
   bool reserves = false;
-  bool dates_requests_from_orders = false;  ///< Otherwise a packet is generated when it is cut.
+  /// With synthetic requests, a read and a write for each class, but for their peers and times.
+  /// Each is one packet, which is generated with its order and tells its target all that there is.
+  std::vector<std::array<Order, 2>> requests{};
   Cycle backoff_cycles = 1;
   std::uint32_t reduction_flits = reduction_window;
 
   [[nodiscard]] const EndpointDesign& design(NodeId node) const {
     return designs[design_of.empty() ? 0 : design_of[node]];
+  }
+
+  [[nodiscard]] const Order& request(unsigned traffic_class, PacketKind kind) const {
+    return requests[traffic_class][kind == PacketKind::read_request ? 0 : 1];
   }
 
   [[nodiscard]] unsigned data_subnetwork(const Order& order) const {
@@ -93,13 +100,13 @@ struct EndpointPlan {
   }
 };
 
-/// What a transfer's headers would tell its target. It reaches the target ahead of them, by another
-/// way, which keeps it out of what routers move.
+/// What the headers of a task's transfer would tell its target. It reaches the target ahead of
+/// them, by another way, which keeps it out of what routers move.
 struct Manifest {
   Order order;  ///< Its bytes are those of this transfer.
-  Cycle begun;
-  NodeId initiator;
-  std::uint32_t sequence;  ///< Of all packets of the transfer and of its answers.
+  Cycle begun = 0;
+  NodeId initiator = 0;
+  std::uint32_t sequence = 0;  ///< Of all packets of the transfer and of its answers.
 };
 
 }  // namespace flitloom::detail

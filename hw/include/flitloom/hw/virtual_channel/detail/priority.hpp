@@ -12,10 +12,14 @@ inline std::uint32_t sequence_in_class(std::uint32_t number, unsigned traffic_cl
   return classes == 1 ? number : number % (~0U / classes) * classes + traffic_class;
 }
 
+inline unsigned class_of(const Packet& packet, unsigned classes) {
+  return classes == 1 ? 0 : packet.sequence % classes;
+}
+
 /// All that the priority of a packet depends on.
 inline std::uint64_t priority_mark(const VcDesign& design, const Packet& packet) {
   return design.priority == Priority::traffic_class
-             ? design.class_priorities[packet.sequence % design.classes()]
+             ? design.class_priorities[class_of(packet, design.classes())]
              : packet.generated;
 }
 

@@ -12,7 +12,9 @@ struct HostedConfig {
   MessageFormat format;    ///< A message is one packet, so `packet_flits` is the longest.
   std::string limited_by;  ///< What sets that length, for messages.
   std::uint64_t receive_flits;
-  std::string engine_text;  ///< Whether it runs on tiles.
+  std::string engine_text;             ///< Whether it runs on tiles.
+  std::vector<unsigned> flit_bytes{};  ///< By subnetwork. The format has the first's.
+  PortPlan port{};
 };
 
 /// Throws InputError.

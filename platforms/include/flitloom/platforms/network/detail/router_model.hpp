@@ -3,14 +3,11 @@
 
 #include <flitloom/hw/cut_through/network.hpp>
 #include <flitloom/hw/flit/network.hpp>
-#include <flitloom/hw/virtual_channel/network.hpp>
+#include <flitloom/hw/port/detail/routers.hpp>
 #include <flitloom/platforms/network/config.hpp>
-#include <flitloom/testbench/packet_statistics.hpp>
 #include <memory>
 
 namespace flitloom::detail {
-
-class Fabric;
 
 /// What a packet takes in an empty network, roughly.
 struct Trip {
@@ -54,16 +51,20 @@ class RouterModel {
   [[nodiscard]] virtual Trip trip(const Packet& packet,
                                   const std::vector<RouterPort>& path) const = 0;
 
-  /// Builds the routers with a traffic node at each end, under the module that is being
-  /// constructed.
-  [[nodiscard]] virtual std::unique_ptr<const Fabric> make_fabric(
-      const std::shared_ptr<const Tally<PacketStatistics>>& statistics) const = 0;
+  /// Builds them under the module that is being constructed, as tiles if the configuration says so.
+  [[nodiscard]] virtual std::unique_ptr<Routers> make_routers(const PortPlan& plan) const = 0;
 
   /// The design for a network that carries messages, whose last packets can have any length.
   [[nodiscard]] virtual RouterParameters for_messages() const = 0;
 };
 
 std::unique_ptr<const RouterModel> router_model(const NetworkConfig& config);
+
+/// What the configuration's own traffic asks of the ports.
+PortPlan port_plan(const NetworkConfig& config);
+
+/// As they are built, one for each subnetwork. Empty unless the routers are virtual-channel ones.
+std::vector<VcDesign> subnetwork_designs(const NetworkConfig& config);
 
 CutThroughNetwork network_of(const CutThroughDesign&);
 VcNetwork network_of(const VcDesign&);

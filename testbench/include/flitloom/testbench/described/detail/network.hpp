@@ -2,6 +2,7 @@
 #pragma once
 
 #include <flitloom/hw/activity.hpp>
+#include <flitloom/hw/port/detail/census.hpp>
 #include <flitloom/hw/virtual_channel/network.hpp>
 #include <flitloom/kernel/simulation.hpp>
 #include <flitloom/testbench/described/detail/bench.hpp>
@@ -86,5 +87,13 @@ class DescribedRtl final : public sc_core::sc_module {
   std::deque<Link<DescribedPort::Note>> notes_;
   const Core* core_;
 };
+
+// For Modules. RTL does not show its queues, but its monitors find a deadlock and count its
+// packets.
+inline std::vector<std::string> blocked_queues(const DescribedRtl& /*network*/,
+                                               const Simulation& /*simulation*/) {
+  return {};
+}
+inline void count_interface(const DescribedPort& /*port*/, Census& /*census*/) {}
 
 }  // namespace flitloom::detail

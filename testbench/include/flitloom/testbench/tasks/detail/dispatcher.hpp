@@ -1,7 +1,7 @@
 // The component that runs a TaskScheduler for all nodes.
 #pragma once
 
-#include <flitloom/kernel/component.hpp>
+#include <flitloom/hw/port/detail/routers.hpp>
 #include <flitloom/testbench/tasks/detail/scheduler.hpp>
 #include <flitloom/testbench/tasks/detail/traffic.hpp>
 
@@ -17,23 +17,26 @@ struct TaskDispatcherState {
 
   Station<EndpointNote> station;
   std::shared_ptr<TaskScheduler> scheduler;
+  std::span<const Routers::Place> places;
+  std::vector<EndpointNote> heard{};
 
-  Tick react(Reaction& reaction) const;
+  Tick react(Reaction& reaction);
 };
 
-/// It must follow the nodes in the module hierarchy.
+/// It must follow the groups of nodes in the module hierarchy.
 class TaskDispatcher final : public Component<TaskDispatcherState> {
  public:
   Terminal<EndpointNote> nodes{"nodes"};
 
   TaskDispatcher(const sc_core::sc_module_name& name,
-                 std::shared_ptr<const EndpointTraffic> traffic)
-      : Component(name), traffic_(std::move(traffic)) {}
+                 std::shared_ptr<const EndpointTraffic> traffic, std::vector<Routers::Place> places)
+      : Component(name), traffic_(std::move(traffic)), places_(std::move(places)) {}
 
  private:
   TaskDispatcherState initial_state(Setup& setup) const override;
 
   std::shared_ptr<const EndpointTraffic> traffic_;
+  std::vector<Routers::Place> places_;
 };
 
 }  // namespace flitloom::detail

@@ -14,18 +14,30 @@ struct EndpointTraffic {
   std::shared_ptr<const TaskGraph> tasks{};
   Algorithm algorithm = Algorithm::ring;
 
-  std::vector<bool> initiators{};  ///< By node, as is the next.
-  std::vector<bool> targets{};
-  std::uint64_t request_bytes = 0;
+  /// The synthetic requests of one class.
+  struct Requests {
+    std::vector<bool> initiators;  ///< By node, as is the next.
+    std::vector<bool> targets;
+    std::uint64_t bytes;
+  };
+
+  std::vector<Requests> requests{};                   ///< By class; empty with tasks.
   std::array<std::uint8_t, 4> message_subnetworks{};  ///< In the order of PacketKind.
+
+  /// Whether a node makes requests or has tasks.
+  [[nodiscard]] bool initiates(NodeId node) const {
+    return tasks ||
+           std::ranges::any_of(requests, [&](const Requests& own) { return own.initiators[node]; });
+  }
 };
 
-/// It takes a cycle from one member of the exchange to another. The nodes are its first members,
-/// and the dispatcher follows them.
+/// It takes a cycle from one member of the exchange to another. The groups of nodes are its first
+/// members, and the dispatcher follows them.
 struct EndpointNote {
   enum class Kind : std::uint8_t { order, manifest, begun, completed };
 
   Manifest manifest;  ///< The other kinds use only its order.
+  NodeId node;        ///< The one that it is for, or that tells the dispatcher.
   Kind kind;
 };
 

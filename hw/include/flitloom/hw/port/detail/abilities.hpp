@@ -1,0 +1,98 @@
+// What each kind of network can do. Refusals, the choice of tiles and the manual's table all come
+// from this one table.
+#pragma once
+
+#include <array>
+#include <flitloom/hw/virtual_channel/design.hpp>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace flitloom::detail {
+
+enum class NetworkKind : std::uint8_t {
+  tiles,
+  vc_modules,
+  cut_through,
+  own,        ///< A user's FlitDesign.
+  rtl,        ///< The library's RTL, in place of some or all router modules.
+  described,  ///< A user's RTL with pins of its own.
+};
+inline constexpr std::size_t network_kinds = 6;
+
+/// In the order of the table.
+enum class Feature : std::uint8_t {
+  endpoints,
+  endpoint_limits,
+  trees,
+  classes,
+  messages,
+  subnetworks,
+  long_links,
+  slow_links,
+  very_long_links,
+  wide_routers,
+  signals,
+  hop_log,
+  class_priority,
+  age_priority,
+  speculation,
+  slow_speculation,
+  port_speedup,
+  deep_output_queues,
+  internal_speedup,
+  held_switch,
+  shared_buffer,
+  output_buffer,
+  other_allocators,
+  unpipelined,
+  store_and_forward,
+  slow_switch,
+};
+
+enum class Support : std::uint8_t {
+  no,
+  yes,
+  moot,  ///< It is an option of another kind of router.
+};
+
+struct Ability {
+  Feature feature;
+  const char* name;  ///< It completes "tiles do not model".
+  const char* keys;  ///< Those that ask for it, for the manual.
+  std::array<Support, network_kinds> by_kind;
+};
+
+std::span<const Ability> abilities();
+inline const Ability& ability(Feature feature) {
+  return abilities()[static_cast<std::size_t>(feature)];
+}
+inline bool can(NetworkKind kind, Feature feature) {
+  return ability(feature).by_kind[static_cast<std::size_t>(kind)] != Support::no;
+}
+
+/// A feature that a run asks for, and the key that does.
+struct Need {
+  Feature feature;
+  std::string key;
+};
+
+/// What is asked by routers with these designs, one for each subnetwork.
+std::vector<Need> needs_of(std::span<const VcDesign> designs);
+
+/// Those of the needs that a kind cannot meet.
+std::vector<Need> lacks_of(NetworkKind kind, std::vector<Need> needs);
+
+/// The extremes of some topologies.
+struct TopologySurvey {
+  unsigned most_ports = 1;
+  unsigned most_nodes = 0;  ///< At one router.
+  std::uint32_t longest_link_cycles = 1;
+  std::uint32_t longest_node_link_cycles = 1;
+  bool has_slow_links = false;
+
+  void add(const Topology& topology);
+  [[nodiscard]] std::vector<Need> needs() const;
+};
+
+}  // namespace flitloom::detail

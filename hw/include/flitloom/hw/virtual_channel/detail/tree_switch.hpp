@@ -1,0 +1,334 @@
+// The part of a virtual-channel router that copies multicasts, combines reductions and reserves
+// trees. docs/multicast.md has the rules, and why they are free of deadlock.
+#pragma once
+
+#include <algorithm>
+#include <bitset>
+#include <flitloom/hw/routing/detail/trees.hpp>
+#include <flitloom/hw/virtual_channel/detail/answers.hpp>
+#include <flitloom/hw/virtual_channel/detail/timing.hpp>
+#include <utility>
+#include <vector>
+
+namespace flitloom::detail {
+
+/// It reads the inputs' buffers by ports of its own, and takes turns with the router's switch at
+/// each output. A packet on a tree takes as long for a hop as any other.
+///
+/// Modules and tiles share it. In each cycle a router calls hear() for each answer, in the order of
+/// its outputs; and if it holds flits, admit() for each new packet on a tree, before_allocation()
+/// and after_allocation(). `Router` is its view of one router in one cycle:
+///
+///   now(), design(), flits(input), leads_to_router(output), link_cycles(output)
+///   available(output, vcs, credits)  the free channels among `vcs` that have so many credits
+///   hold_vc(output, vc), release_vc(output, vc)
+///   send_header(output, vc, packet, link_cycles)
+///   try_to_send(output, vc, is_tail)  sends a flit if there is a credit and it is the trees' turn
+///   free_flit(input, is_tail)         takes a flit out of a buffer, and sends its credit
+///   hold_sum_flits(change)            counts the flits of sums among those that the router holds
+///   answer(input_port, answer)
+template <class Router>
+class TreeSwitch {
+ public:
+  explicit TreeSwitch(const VcDesign& design)
+      : trees_(design.trees.get()),
+        wait_cycles_(design.pipeline_cycles() - design.switch_traversal_cycles) {}
+
+  /// If so, only admit() and hear() have anything to do.
+  [[nodiscard]] bool is_idle() const { return forks_.empty(); }
+
+  // The first refusal goes on at once. An answer to a probe that has been cancelled finds nothing.
+  void hear(const Router& router, const Answer& heard) {
+    const auto own = reservation_of(heard.source, heard.probe);
+    if (own != reservations_.end() && own->awaited > 0 &&
+        (own->awaited = heard.granted ? own->awaited - 1 : 0) == 0) {
+      router.answer(own->input_port, heard);
+    }
+  }
+
+  /// The input's first packet is the trees' until its tail is freed.
+  void admit(const Header& header, unsigned input, Cycle now);
+
+  void before_allocation(const Router& router) {
+    add_flits(router);
+    take_vcs(router, true);
+    for (Fork& fork : forks_) {
+      if (fork.missing_contributions == 0) {
+        send_flits(router, fork);
+      }
+    }
+  }
+
+  void note_switch_vc(unsigned output) { had_last_vc_[output] = false; }
+
+  void after_allocation(const Router& router) {
+    take_vcs(router, false);
+    for (auto fork = forks_.begin(); fork != forks_.end();) {
+      fork = fork->missing_contributions == 0 && free_flits(router, *fork) ? forks_.erase(fork)
+                                                                           : fork + 1;
+    }
+  }
+
+ private:
+  static constexpr unsigned no_input = ~0U;
+
+  struct Branch {
+    Trees::Branch way;
+    std::uint8_t vc = 0;
+    bool holds_vc = false;
+    bool announced = false;
+    bool released = false;
+    std::uint16_t sent_flits = 0;
+    Cycle first_flit_cycle = 0;
+  };
+
+  /// One packet on its way out by all branches of a vertex.
+  struct Fork {
+    Header header;
+    unsigned input;  ///< Or `no_input` for the sum of a reduction.
+    Cycle due;       ///< From then on it may take channels.
+    std::vector<Branch> branches{};
+    std::uint16_t freed_flits = 0;
+    bool decided = false;    ///< Of a probe.
+    bool announced = false;  ///< On all branches.
+    // Of a sum.
+    std::uint32_t missing_contributions = 0;
+    std::vector<std::uint16_t> added_flits{};  ///< By contribution that has begun.
+  };
+
+  /// A contribution that flows from an input into its sum, which never holds it back.
+  struct Inflow {
+    unsigned input;
+    Packet packet;
+    std::size_t place;  ///< In Fork::added_flits.
+  };
+
+  struct Reservation {
+    Packet probe;
+    unsigned input_port;
+    std::vector<Branch> branches;
+    std::size_t awaited;  ///< The answers that are missing, or 0 once it has given its own.
+  };
+
+  auto sum_of(const Packet& packet) {
+    return std::ranges::find_if(forks_, [&](const Fork& fork) {
+      const Packet& own = fork.header.packet;
+      return fork.input == no_input && own.destination == packet.destination &&
+             own.sequence == packet.sequence && own.via == packet.via;
+    });
+  }
+
+  auto reservation_of(NodeId source, std::uint32_t probe) {
+    return std::ranges::find_if(reservations_, [&](const Reservation& one) {
+      return one.probe.source == source && one.probe.via == probe;
+    });
+  }
+
+  void add_flits(const Router& router);
+  void decide(const Router& router, Fork& probe);
+  void take_vcs(const Router& router, bool before_switch);
+  void announce(const Router& router, const Fork& fork, Branch& branch) const;
+  static void send_flits(const Router& router, Fork& fork);
+  /// True once the packet has left.
+  static bool free_flits(const Router& router, Fork& fork);
+
+  const Trees* trees_;
+  Cycle wait_cycles_;        // From a head's arrival until it may be sent.
+  std::vector<Fork> forks_;  // The oldest goes first.
+  std::vector<Inflow> inflows_;
+  std::vector<Reservation> reservations_;
+  std::bitset<Topology::max_wide_ports> had_last_vc_;  // By output: the trees, and not the switch.
+};
+
+template <class Router>
+void TreeSwitch<Router>::admit(const Header& header, unsigned input, Cycle now) {
+  const Packet& packet = header.packet;
+  const TreeRole role = tree_role(packet);
+  Fork fork{header, input, now + std::max<Cycle>(wait_cycles_, 1) - 1};
+  if (role == TreeRole::reserved || role == TreeRole::cancel) {
+    if (const auto own = reservation_of(packet.source, packet.via); own != reservations_.end()) {
+      fork.branches = std::move(own->branches);
+      reservations_.erase(own);
+    }
+    forks_.push_back(std::move(fork));
+    return;
+  }
+  const Trees::Vertex& vertex = (*trees_)[packet.destination];
+  const Cycle due = fork.due;
+  auto sum = vertex.contributions > 1 ? sum_of(packet) : forks_.end();
+  if (sum == forks_.end()) {
+    fork.branches.reserve(vertex.branches.size());
+    for (const Trees::Branch& way : vertex.branches) {
+      fork.branches.push_back({way});
+    }
+    if (vertex.contributions == 1) {
+      forks_.push_back(std::move(fork));
+      return;
+    }
+    fork.input = no_input;
+    fork.missing_contributions = vertex.contributions;
+    sum = forks_.insert(forks_.end(), std::move(fork));
+  }
+  // The sum counts as the packet that has come the longest way in time.
+  if (packet.generated < sum->header.packet.generated) {
+    sum->header = header;
+  }
+  sum->due = due;
+  --sum->missing_contributions;
+  inflows_.push_back({input, packet, sum->added_flits.size()});
+  sum->added_flits.push_back(0);
+}
+
+// A flit of a sum counts as held from its first contribution until it is sent.
+template <class Router>
+void TreeSwitch<Router>::add_flits(const Router& router) {
+  for (auto next = inflows_.begin(); next != inflows_.end();) {
+    if (router.flits(next->input) == 0) {
+      ++next;
+      continue;
+    }
+    std::vector<std::uint16_t>& added = sum_of(next->packet)->added_flits;
+    router.hold_sum_flits(added[next->place] == std::ranges::max(added) ? 1 : 0);
+    const bool tail = ++added[next->place] == next->packet.flits;
+    router.free_flit(next->input, tail);
+    next = tail ? inflows_.erase(next) : next + 1;
+  }
+}
+
+// A probe never waits for a channel, and for credits only as long as those take to come back. It
+// needs one for itself and one for the cancel that may follow, which therefore never waits at all.
+template <class Router>
+void TreeSwitch<Router>::decide(const Router& router, Fork& probe) {
+  const Cycle waited = router.now() - probe.due;
+  bool granted = true;
+  bool may_wait = true;
+  for (Branch& branch : probe.branches) {
+    const unsigned output = branch.way.output;
+    const unsigned needed = router.leads_to_router(output) ? 2 : 0;
+    const std::uint64_t fit = router.available(output, branch.way.vcs.mask(), needed);
+    const std::uint32_t link_cycles = router.link_cycles(output);
+    const Cycle credit_loop = router_flit_cycles(router.design(), link_cycles) + wait_cycles_ +
+                              router_credit_cycles(router.design(), link_cycles);
+    granted = granted && fit != 0;
+    may_wait = may_wait && (fit != 0 || (router.available(output, branch.way.vcs.mask(), 0) != 0 &&
+                                         waited < 2 * credit_loop));
+    branch.vc = static_cast<std::uint8_t>(fit != 0 ? lowest_bit(fit) : 0);
+  }
+  if (!granted && may_wait) {
+    return;
+  }
+  probe.decided = true;
+  probe.branches.resize(granted ? probe.branches.size() : 0);
+  for (Branch& branch : probe.branches) {
+    router.hold_vc(branch.way.output, branch.vc);
+    branch.holds_vc = true;
+  }
+  const unsigned port = probe.input / router.design().vcs;
+  const Packet& packet = probe.header.packet;
+  std::vector<Branch> held = probe.branches;
+  std::erase_if(probe.branches,
+                [&](const Branch& branch) { return !router.leads_to_router(branch.way.output); });
+  if (granted) {
+    reservations_.push_back({packet, port, std::move(held), probe.branches.size()});
+  }
+  if (probe.branches.empty()) {
+    router.answer(port, {packet.source, packet.via, granted});
+  }
+}
+
+template <class Router>
+void TreeSwitch<Router>::announce(const Router& router, const Fork& fork, Branch& branch) const {
+  Packet copy = fork.header.packet;
+  const unsigned output = branch.way.output;
+  const bool onward = router.leads_to_router(output);
+  branch.announced = true;
+  if (tree_role(copy) == TreeRole::cancel && !onward) {
+    branch.sent_flits = copy.flits;
+    return;
+  }
+  copy.destination = branch.way.next;
+  copy.hops = static_cast<std::uint16_t>(copy.hops + (onward ? 1 : 0));
+  router.send_header(output, branch.vc, copy, fork.header.link_cycles + router.link_cycles(output));
+  branch.first_flit_cycle = router.now() + std::min<Cycle>(wait_cycles_, 1);
+}
+
+// An output's channels go to the trees first if the switch's packets had the last one.
+template <class Router>
+void TreeSwitch<Router>::take_vcs(const Router& router, bool before_switch) {
+  for (Fork& fork : forks_) {
+    const Packet& packet = fork.header.packet;
+    if (fork.announced || fork.missing_contributions > 0 || fork.due > router.now()) {
+      continue;
+    }
+    if (tree_role(packet) == TreeRole::probe && !fork.decided) {
+      if (before_switch) {
+        decide(router, fork);
+      }
+      if (!fork.decided) {
+        continue;
+      }
+    }
+    fork.announced = true;
+    for (Branch& branch : fork.branches) {
+      const unsigned output = branch.way.output;
+      if (!branch.holds_vc && !(before_switch && had_last_vc_[output])) {
+        const std::uint64_t free = router.available(
+            output, branch.way.vcs.mask(), router.design().credits_to_allocate(packet.flits));
+        branch.holds_vc = free != 0;
+        if (branch.holds_vc) {
+          branch.vc = static_cast<std::uint8_t>(lowest_bit(free));
+          router.hold_vc(output, branch.vc);
+          had_last_vc_[output] = true;
+        }
+      }
+      if (branch.holds_vc && !branch.announced) {
+        announce(router, fork, branch);
+      }
+      fork.announced = fork.announced && branch.announced;
+    }
+  }
+}
+
+template <class Router>
+void TreeSwitch<Router>::send_flits(const Router& router, Fork& fork) {
+  const unsigned flits = fork.header.packet.flits;
+  const unsigned at_hand = fork.input == no_input
+                               ? std::ranges::min(fork.added_flits)
+                               : std::min(fork.freed_flits + router.flits(fork.input), flits);
+  for (Branch& branch : fork.branches) {
+    if (branch.announced && branch.first_flit_cycle <= router.now() &&
+        branch.sent_flits < at_hand &&
+        router.try_to_send(branch.way.output, branch.vc, branch.sent_flits + 1U == flits)) {
+      ++branch.sent_flits;
+    }
+  }
+}
+
+template <class Router>
+bool TreeSwitch<Router>::free_flits(const Router& router, Fork& fork) {
+  const Packet& packet = fork.header.packet;
+  const bool is_probe = tree_role(packet) == TreeRole::probe;
+  if (is_probe && !fork.decided) {
+    return false;
+  }
+  unsigned gone = packet.flits;
+  for (Branch& branch : fork.branches) {
+    gone = std::min<unsigned>(gone, branch.sent_flits);
+    if (branch.sent_flits == packet.flits && !is_probe && !branch.released) {
+      branch.released = true;
+      router.release_vc(branch.way.output, branch.vc);
+    }
+  }
+  if (fork.freed_flits == gone) {
+    return false;
+  }
+  const bool tail = ++fork.freed_flits == packet.flits;
+  if (fork.input == no_input) {
+    router.hold_sum_flits(-1);
+  } else {
+    router.free_flit(fork.input, tail);
+  }
+  return tail;
+}
+
+}  // namespace flitloom::detail

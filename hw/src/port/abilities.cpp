@@ -1,0 +1,183 @@
+#include <algorithm>
+#include <flitloom/hw/port/detail/abilities.hpp>
+
+namespace flitloom::detail {
+namespace {
+
+// A tile has a list of what is due for each cycle of its longest delay, and a copy of the switch's
+// decisions for each cycle that the switch takes. The table's names give these limits too.
+constexpr std::uint32_t most_link_cycles = 2000;
+constexpr unsigned most_queued_flits = 4096;
+constexpr unsigned most_switch_cycles = 16;
+
+constexpr Support no = Support::no;
+constexpr Support yes = Support::yes;
+constexpr Support moot = Support::moot;
+
+// The columns: tiles, virtual-channel modules, cut-through, own routers, RTL, described RTL.
+constexpr std::array<Support, network_kinds> on_tiles = {yes, yes, moot, moot, no, moot};
+constexpr std::array<Support, network_kinds> on_modules = {no, yes, moot, moot, no, moot};
+
+constexpr std::array table = {
+    Ability{Feature::endpoints,
+            "endpoints or tasks",
+            "[endpoint], traffic.targets, traffic.tasks, traffic.chakra",
+            {yes, yes, yes, yes, no, yes}},
+    Ability{Feature::endpoint_limits,
+            "endpoints with a bandwidth or a limited queue",
+            "endpoint.bytes_per_cycle, endpoint.read_bytes_per_cycle, endpoint.queue",
+            {yes, yes, no, no, no, no}},
+    Ability{Feature::trees, "multicast or reduction", "traffic.tasks", {yes, yes, no, no, no, no}},
+    Ability{
+        Feature::classes, "several classes of traffic", "[class.NAME]", {yes, yes, no, no, no, no}},
+    Ability{Feature::messages,
+            "the messages of a host, of TLM sockets or of a program",
+            "program.file",
+            {yes, yes, yes, yes, no, no}},
+    Ability{Feature::subnetworks,
+            "several subnetworks",
+            "network.subnetworks, [subnetwork.N]",
+            {yes, yes, no, no, no, no}},
+    Ability{Feature::long_links,
+            "links of more than one cycle",
+            "network.link_cycles, network.node_link_cycles, link.NAME.cycles",
+            {yes, yes, no, yes, yes, yes}},
+    Ability{Feature::slow_links,
+            "links that carry less than a flit in a cycle",
+            "link.NAME.bytes, link.NAME.clock_ratio",
+            {yes, yes, no, no, no, no}},
+    Ability{Feature::very_long_links,
+            "links or credit delays of more than 2000 cycles",
+            "network.link_cycles, network.node_link_cycles, link.NAME.cycles, router.credit_cycles",
+            {no, yes, no, yes, yes, yes}},
+    Ability{Feature::wide_routers,
+            "routers of more than 64 ports",
+            "network.radix",
+            {no, yes, no, no, no, no}},
+    Ability{Feature::signals,
+            "the signals that waveforms and monitors need",
+            "wave.file, monitor.nodes",
+            {no, yes, yes, no, yes, yes}},
+    Ability{
+        Feature::hop_log, "the split of latency", "statistics.split", {yes, yes, yes, no, yes, no}},
+    Ability{Feature::class_priority, "priority by class", "router.priority", on_tiles},
+    Ability{Feature::age_priority, "priority by age", "router.priority", on_modules},
+    Ability{Feature::speculation, "speculation", "router.speculative", on_tiles},
+    Ability{Feature::slow_speculation, "speculation with an allocation of several cycles",
+            "router.speculative, router.vc_allocation_cycles, router.switch_allocation_cycles",
+            on_modules},
+    Ability{Feature::port_speedup, "an input or output speed-up",
+            "router.input_speedup, router.output_speedup", on_tiles},
+    Ability{Feature::deep_output_queues, "an output speed-up with more than 4096 flits in a port",
+            "router.output_speedup, router.vcs, router.vc_depth", on_modules},
+    Ability{Feature::internal_speedup, "an internal speed-up", "router.internal_speedup",
+            on_modules},
+    Ability{Feature::held_switch, "a held switch", "router.hold_switch", on_modules},
+    Ability{Feature::shared_buffer, "shared buffers", "router.buffer_policy", on_modules},
+    Ability{Feature::output_buffer, "limited output buffers", "router.output_buffer_flits",
+            on_modules},
+    Ability{Feature::other_allocators, "the wavefront allocator, or select with several iterations",
+            "router.vc_allocator, router.switch_allocator", on_modules},
+    Ability{Feature::unpipelined, "long stages that are not pipelined", "router.pipelined",
+            on_modules},
+    Ability{Feature::store_and_forward, "store-and-forward", "router.flow_control", on_modules},
+    Ability{Feature::slow_switch, "switch allocation of more than 16 cycles",
+            "router.switch_allocation_cycles", on_modules},
+};
+
+static_assert([] {
+  for (std::size_t row = 0; row < table.size(); ++row) {
+    if (static_cast<std::size_t>(table[row].feature) != row) {
+      return false;
+    }
+  }
+  return true;
+}());
+
+}  // namespace
+
+std::span<const Ability> abilities() { return table; }
+
+void TopologySurvey::add(const Topology& topology) {
+  for (RouterId router = 0, routers = topology.routers(); router < routers; ++router) {
+    const unsigned ports = topology.ports(router);
+    unsigned nodes = 0;
+    for (unsigned port = 0; port < ports; ++port) {
+      const Channel channel = topology.channel({router, port});
+      const std::uint32_t cycles = channel.to != Channel::To::nothing ? channel.latency_cycles : 0;
+      longest_link_cycles = std::max(longest_link_cycles, cycles);
+      if (channel.to == Channel::To::node) {
+        longest_node_link_cycles = std::max(longest_node_link_cycles, cycles);
+        ++nodes;
+      }
+    }
+    most_ports = std::max(most_ports, ports);
+    most_nodes = std::max(most_nodes, nodes);
+  }
+  has_slow_links = has_slow_links || topology.has_slow_links();
+}
+
+std::vector<Need> TopologySurvey::needs() const {
+  const char* const longest = longest_node_link_cycles == longest_link_cycles
+                                  ? "network.node_link_cycles"
+                                  : "network.link_cycles";
+  std::vector<Need> needs;
+  for (const auto& [asked, need] :
+       {std::pair(most_ports > Topology::max_ports, Need{Feature::wide_routers, "network.radix"}),
+        std::pair(has_slow_links, Need{Feature::slow_links, "link"}),
+        std::pair(longest_link_cycles > 1, Need{Feature::long_links, longest}),
+        std::pair(longest_link_cycles > most_link_cycles,
+                  Need{Feature::very_long_links, longest})}) {
+    if (asked) {
+      needs.push_back(need);
+    }
+  }
+  return needs;
+}
+
+std::vector<Need> needs_of(std::span<const VcDesign> designs) {
+  using enum Feature;
+  const VcDesign& design = designs[0];
+  TopologySurvey survey;
+  for (const VcDesign& own : designs) {
+    if (&own == &design || own.topology != design.topology) {
+      survey.add(*own.topology);
+    }
+  }
+  std::vector<Need> needs = survey.needs();
+  const auto need = [&](bool asked, Feature feature, const char* key) {
+    if (asked) {
+      needs.push_back({feature, key});
+    }
+  };
+  need(design.credit_cycles > most_link_cycles, very_long_links, "router.credit_cycles");
+  need(design.priority == Priority::traffic_class, class_priority, "router.priority");
+  need(design.priority == Priority::age, age_priority, "router.priority");
+  need(design.speculative, speculation, "router.speculative");
+  need(design.speculative && design.vc_allocation_cycles + design.switch_allocation_cycles > 2,
+       slow_speculation, "router.speculative");
+  need(design.input_speedup > 1, port_speedup, "router.input_speedup");
+  need(design.output_speedup > 1, port_speedup, "router.output_speedup");
+  need(design.output_speedup > 1 && design.vcs * design.depth_flits > most_queued_flits,
+       deep_output_queues, "router.output_speedup");
+  need(design.steps_per_1000_cycles > 1000, internal_speedup, "router.internal_speedup");
+  need(design.hold_switch, held_switch, "router.hold_switch");
+  need(design.shared_buffer.has_value(), shared_buffer, "router.buffer_policy");
+  need(design.output_buffer_flits > 0, output_buffer, "router.output_buffer_flits");
+  need(!is_separable(design.vc_allocator), other_allocators, "router.vc_allocator");
+  need(!has_gates(design.switch_allocator), other_allocators, "router.switch_allocator");
+  need(design.switch_works_in_batches() || (!design.pipelined && design.routing_cycles > 1),
+       unpipelined, "router.pipelined");
+  need(design.flow_control == FlowControl::store_and_forward, store_and_forward,
+       "router.flow_control");
+  need(design.switch_allocation_cycles > most_switch_cycles, slow_switch,
+       "router.switch_allocation_cycles");
+  return needs;
+}
+
+std::vector<Need> lacks_of(NetworkKind kind, std::vector<Need> needs) {
+  std::erase_if(needs, [&](const Need& need) { return can(kind, need.feature); });
+  return needs;
+}
+
+}  // namespace flitloom::detail

@@ -1,0 +1,137 @@
+#include <flitloom/hw/port/detail/receivers.hpp>
+#include <flitloom/hw/virtual_channel/detail/timing.hpp>
+#include <flitloom/hw/virtual_channel/detail/vc_choice.hpp>
+
+namespace flitloom::detail {
+
+Receivers::Receivers(Setup& setup, const GroupLinks& group, Throttle* throttles,
+                     const std::function<PacketQueue*(std::uint32_t, unsigned)>& headers)
+    : design_(&group.design),
+      pipeline_cycles_(group.design.pipeline_cycles()),
+      header_flits_(group.plan.header_flits),
+      throttles_(throttles),
+      channels_(setup.array<Channel>(group.wires.size() * design_->vcs)),
+      links_(setup.array<Link>(group.wires.size()).data()),
+      holding_(setup.array<std::uint64_t>(divide_up(group.wires.size(), word_bits))),
+      tails_(setup.array<std::uint32_t>(group.wires.size() + 1).data()) {
+  for (std::uint32_t link = 0; link < group.wires.size(); ++link) {
+    links_[link].node = static_cast<std::uint32_t>(link % group.nodes.size());
+    for (unsigned vc = 0; vc < design_->vcs; ++vc) {
+      Channel& channel = channels_[link * design_->vcs + vc];
+      channel.headers = headers(link, vc);
+      channel.wire = group.wires[link].credit + vc * group.vc_stride;
+      channel.link = link;
+      channel.vc = static_cast<std::uint8_t>(vc);
+      channel.choosy = group.plan.holds_back(group.nodes[links_[link].node]);
+    }
+  }
+}
+
+void Receivers::hold(Channel& channel) {
+  ++channel.held_flits;
+  ++held_flits_;
+  links_[channel.link].filled_vcs |= bit(channel.vc);
+  holding_[channel.link / word_bits] |= bit(channel.link % word_bits);
+}
+
+inline void Receivers::deliver(const Context& context, Channel& channel) const {
+  if (channel.headers->first == 0) [[unlikely]] {
+    refuse_headless_flit();
+  }
+  const PacketId packet = context.pool.pop(*channel.headers);
+  const Header& header = context.pool[packet].header;
+  channel.taken_flits = 0;
+  context.consumer.take(context.reaction,
+                        {header.packet, zero_load_cycles(*design_, pipeline_cycles_, header),
+                         links_[channel.link].node, channel.link, channel.vc});
+  context.pool.release(packet);
+}
+
+inline Cycle Receivers::offer(const Context& context, std::uint32_t index) {
+  const Cycle now = context.reaction.now();
+  Consumer& consumer = context.consumer;
+  Channel& channel = channels_[index];
+  if (consumer.room != nullptr) {
+    if (consumer.room[index] <= 0) {
+      return now + 1;  // The consumer makes room without a word.
+    }
+    --consumer.room[index];
+  } else {
+    const std::uint32_t node = links_[channel.link].node;
+    const Packet& packet = context.pool[channel.headers->first].header.packet;
+    if (channel.taken_flits == 0) {
+      if (!consumer.admits(node, packet)) {
+        return never;
+      }
+      channel.flit_cost = consumer.cost_to_take(node, packet);
+    }
+    if (channel.flit_cost > 0 && channel.taken_flits >= header_flits_) {
+      Throttle& throttle = throttles_[2 * node + static_cast<unsigned>(Sending::Pace::target)];
+      if (!throttle.is_free(now)) {
+        return throttle.free_cycle();
+      }
+      throttle.spend(now, channel.flit_cost);
+    }
+    if (channel.taken_flits == 0) {
+      consumer.begin_to_take(node, packet);
+    }
+  }
+  last_move_ = now;
+  --channel.held_flits;
+  --held_flits_;
+  if (take_flit(context, channel)) {
+    deliver(context, channel);
+  }
+  return now;
+}
+
+// The channels take turns at being asked first, since they share the node's queue and throttle.
+inline Cycle Receivers::serve(const Context& context, std::uint32_t link) {
+  const Cycle now = context.reaction.now();
+  Link& own = links_[link];
+  const unsigned first = own.next_vc;
+  Cycle wake = never;
+  for (std::uint64_t untried = own.filled_vcs; untried != 0;) {
+    const unsigned vc = first_in_turn(untried, first);
+    const std::uint32_t index = link * design_->vcs + vc;
+    untried ^= bit(vc);
+    const Cycle again = offer(context, index);
+    own.next_vc = again == now ? vc + 1 : own.next_vc;
+    if (channels_[index].held_flits == 0) {
+      own.filled_vcs ^= bit(vc);
+    } else {
+      wake = std::min(wake, std::max(again, now + 1));
+    }
+  }
+  holding_[link / word_bits] ^= std::uint64_t{own.filled_vcs == 0} << link % word_bits;
+  return wake;
+}
+
+Cycle Receivers::settle(const Context& context) {
+  last_move_ = std::exchange(took_flit_, false) ? context.reaction.now() : last_move_;
+  for (const std::uint32_t index : std::span(tails_, std::exchange(tail_count_, 0))) {
+    deliver(context, channels_[index]);
+  }
+  Cycle wake = never;
+  for (std::uint32_t word = 0; held_flits_ > 0 && word < holding_.size(); ++word) {
+    for_each_bit(holding_[word], [&](unsigned place) {
+      wake = std::min(wake, serve(context, word * word_bits + place));
+    });
+  }
+  return wake;
+}
+
+std::vector<std::uint32_t> Receivers::refusing_nodes(const Consumer& consumer,
+                                                     const PacketPool& pool) const {
+  std::vector<std::uint32_t> nodes;
+  for (const Channel& channel : channels_) {
+    if (const std::uint32_t node = links_[channel.link].node;
+        channel.held_flits > 0 && channel.taken_flits == 0 &&
+        !consumer.admits(node, pool[channel.headers->first].header.packet)) {
+      nodes.push_back(node);
+    }
+  }
+  return nodes;
+}
+
+}  // namespace flitloom::detail

@@ -1,0 +1,114 @@
+#include <fmt/core.h>
+
+#include <flitloom/platforms/network/detail/support.hpp>
+#include <flitloom/testbench/tasks/detail/traffic.hpp>
+
+#include "network/reading/structure.hpp"
+#include "network/sources/endpoints.hpp"
+
+namespace flitloom::detail {
+namespace {
+
+/// Empty if the need comes from no key that was given, as the links of a graph's file do.
+std::string given_key(const Settings& settings, const Need& need) {
+  return settings.given(need.key) ? need.key : first_key_in(settings, need.key);
+}
+
+/// The key that chooses a kind, and the kind in words.
+std::pair<std::string, std::string> choice_of(const Settings& settings, NetworkKind kind) {
+  switch (kind) {
+    case NetworkKind::tiles:
+      return {"engine.routers", "tiles (engine.routers)"};
+    case NetworkKind::rtl:
+      return {"rtl.nodes", "the library's RTL (rtl.nodes)"};
+    case NetworkKind::described: {
+      const std::string key = first_key_in(settings, "verilog");
+      return {key, fmt::format("the RTL of [{}]", key.substr(0, key.find('.', key.find('.') + 1)))};
+    }
+    default:
+      return {"router.kind", "router.kind=" + settings.peek<std::string>("router.kind")};
+  }
+}
+
+/// The first key that gives some endpoint a bandwidth or a limited queue.
+std::string limiting_key(const Settings& settings) {
+  Names tables = {"endpoint"};
+  for (const std::string& group : settings.members("group")) {
+    tables.push_back("group." + group);
+  }
+  for (const std::string& table : tables) {
+    for (const char* name : {".bytes_per_cycle", ".read_bytes_per_cycle", ".queue"}) {
+      if (settings.given(table + name)) {
+        return table + name;
+      }
+    }
+  }
+  return "endpoint";
+}
+
+}  // namespace
+
+NetworkKind kind_of(const NetworkConfig& config) {
+  return config.described                                  ? NetworkKind::described
+         : config.own_routers                              ? NetworkKind::own
+         : std::holds_alternative<VcDesign>(config.design) ? NetworkKind::vc_modules
+                                                           : NetworkKind::cut_through;
+}
+
+std::vector<Need> needs_of(const Settings& settings, const NetworkConfig& config) {
+  std::vector<Need> needs;
+  if (config.subnetworks.count > 1) {
+    needs.push_back({Feature::subnetworks,
+                     settings.given("network.subnetworks") ? "network.subnetworks" : "subnetwork"});
+  }
+  if (const auto& classes = config.workload.classes; !classes.empty()) {
+    needs.push_back({Feature::classes, "class." + classes[1].class_name});
+  }
+  TopologySurvey survey;
+  survey.add(config.topology());
+  std::ranges::copy(survey.needs(), std::back_inserter(needs));
+  if (config.endpoints) {
+    needs.push_back({Feature::endpoints, endpoint_key(settings)});
+    if (std::ranges::any_of(config.endpoints->plan.designs, [](const EndpointDesign& one) {
+          return one.bytes_per_cycle > 0 || one.read_bytes_per_cycle > 0 || one.queue > 0;
+        })) {
+      needs.push_back({Feature::endpoint_limits, limiting_key(settings)});
+    }
+  }
+  if (!config.trees.empty()) {
+    needs.push_back({Feature::trees, "traffic.tasks"});
+  }
+  return needs;
+}
+
+std::string describe(const Settings& settings, const Need& need) {
+  const std::string key = given_key(settings, need);
+  return fmt::format("{} ({})", ability(need.feature).name,
+                     key.empty() ? ability(need.feature).keys : key);
+}
+
+void require(const Settings& settings, NetworkKind kind, const std::vector<Need>& needs) {
+  for (const Need& lack : lacks_of(kind, needs)) {
+    const auto [kind_key, words] = choice_of(settings, kind);
+    const std::string key = given_key(settings, lack);
+    settings.refuse(key.empty() ? kind_key : key,
+                    fmt::format("{} cannot have {}; {}", words,
+                                key.empty() ? describe(settings, lack) : ability(lack.feature).name,
+                                kind == NetworkKind::cut_through || kind == NetworkKind::own
+                                    ? "set router.kind=virtual-channel"
+                                    : "the model of router.kind=virtual-channel can"));
+  }
+}
+
+void forbid(const Settings& settings, const NetworkConfig& config,
+            std::initializer_list<Feature> features, const std::string& user) {
+  for (const Need& need : needs_of(settings, config)) {
+    if (std::ranges::count(features, need.feature) > 0) {
+      const std::string key = given_key(settings, need);
+      settings.refuse(key.empty() ? "network.topology" : key,
+                      fmt::format("{} cannot have {}", user, ability(need.feature).name));
+    }
+  }
+}
+
+}  // namespace flitloom::detail

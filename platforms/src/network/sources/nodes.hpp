@@ -1,0 +1,69 @@
+// The nodes of a network with their traffic, as an experiment sees them.
+#pragma once
+
+#include <flitloom/hw/port/detail/routers.hpp>
+#include <flitloom/platforms/network/config.hpp>
+#include <flitloom/platforms/network/results.hpp>
+#include <flitloom/testbench/detail/traffic_source.hpp>
+
+namespace flitloom::detail {
+
+/// What the nodes record into. The logs may be null.
+struct Tallies {
+  std::shared_ptr<const Tally<PacketStatistics>> statistics;
+  std::shared_ptr<const Tally<PacketLog>> log;
+  std::shared_ptr<const Tally<DeliveryLog>> deliveries;
+};
+
+/// How much has moved in a network, and since when that has not changed.
+struct Standstill {
+  std::uint64_t moves = 0;
+  Cycle since = 0;
+};
+
+/// All ranks call its members together.
+class Nodes {
+ public:
+  Nodes() = default;
+  Nodes(const Nodes&) = delete;
+  Nodes& operator=(const Nodes&) = delete;
+  virtual ~Nodes() = default;
+
+  /// Of this rank's routers and nodes.
+  [[nodiscard]] virtual Census census(const Simulation& simulation) const = 0;
+
+  /// Of this rank's nodes, always in the same order.
+  [[nodiscard]] virtual std::vector<SourceBacklog> backlogs(const Simulation& simulation) const = 0;
+
+  /// Whether a finite workload goes on, even if no packet is under way.
+  [[nodiscard]] virtual bool has_work(const Simulation& simulation,
+                                      const PacketCounts& so_far) const = 0;
+
+  /// As Routers::find_deadlock, for what waits in the nodes too. The caller keeps `watch`.
+  [[nodiscard]] virtual std::vector<std::string> find_standstill(const Simulation& /*simulation*/,
+                                                                 Standstill& /*watch*/) const {
+    return {};
+  }
+  virtual void begin_measuring(Simulation& /*simulation*/) const {}
+  [[nodiscard]] virtual std::shared_ptr<const EndpointResults> endpoint_results(
+      const Simulation& /*simulation*/) const {
+    return nullptr;
+  }
+};
+
+// These make the nodes' components, under the module that is being constructed. The routers must
+// have been made for port_plan(config), and must outlive the nodes.
+
+/// For synthetic packets and for traces.
+std::unique_ptr<const Nodes> make_packet_nodes(const NetworkConfig& config, Routers& routers,
+                                               const Tallies& tallies);
+std::unique_ptr<const Nodes> make_endpoint_nodes(const NetworkConfig& config, Routers& routers,
+                                                 const Tallies& tallies);
+
+/// Counts a node's source queue into the last kind of queue, and into the packets in flight.
+inline void count_source_queue(const OccupancyMeter& queue, std::uint64_t peak, Census& census) {
+  census.queues.back().add_queue(queue.occupied_cycles(census.cycle), peak);
+  census.in_flight += queue.level();
+}
+
+}  // namespace flitloom::detail

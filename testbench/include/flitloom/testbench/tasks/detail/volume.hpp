@@ -1,0 +1,19 @@
+// A rough idea of the load that tasks put on a network, before they run. It changes no result.
+#pragma once
+
+#include <flitloom/testbench/tasks/detail/traffic.hpp>
+
+namespace flitloom::detail {
+
+struct TaskVolume {
+  double flits = 0;
+  double packets = 0;
+  double busy_cycles = 0;  ///< Those in which some transfer is under way, if none hinders another.
+  /// The ends of flits that are evenly spread over all.
+  std::vector<std::pair<NodeId, NodeId>> samples{};
+};
+
+/// `trip_cycles` is the latency of a packet.
+TaskVolume estimate_volume(const EndpointTraffic& traffic, NodeId nodes, double trip_cycles);
+
+}  // namespace flitloom::detail
