@@ -1,9 +1,32 @@
 # Finds what the libraries link to. The build and the installed package both include this file.
 
 find_package(Threads REQUIRED)
-find_package(BZip2 REQUIRED)
 find_package(fmt 9 REQUIRED)
 find_package(tomlplusplus 3.3 REQUIRED)
+
+# Makes flitloom::NAME of libraries that few runs use, so that no program should wait for the loader
+# to find them. A program takes their archives. A shared object cannot, since Debian's archives are
+# not position-independent.
+function(flitloom_import_rarely_used name header)
+  if(TARGET flitloom::${name})
+    return()
+  endif()
+  find_path(FLITLOOM_${name}_INCLUDE_DIR ${header} REQUIRED)
+  add_library(flitloom::${name} INTERFACE IMPORTED GLOBAL)
+  target_include_directories(flitloom::${name} INTERFACE ${FLITLOOM_${name}_INCLUDE_DIR})
+  set(in_a_program $<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>)
+  foreach(library IN LISTS ARGN)
+    set(found FLITLOOM_${library})
+    find_library(${found}_LIBRARY ${library} REQUIRED)
+    find_library(${found}_ARCHIVE NAMES lib${library}.a ${library} REQUIRED)
+    target_link_libraries(flitloom::${name}
+      INTERFACE $<IF:${in_a_program},${${found}_ARCHIVE},${${found}_LIBRARY}>)
+  endforeach()
+endfunction()
+
+flitloom_import_rarely_used(iostreams boost/iostreams/filter/gzip.hpp boost_iostreams bz2 z)
+flitloom_import_rarely_used(process boost/process/child.hpp boost_filesystem)
+flitloom_import_rarely_used(pugixml pugixml.hpp pugixml)
 
 # The name of yaml-cpp's own target differs between its versions.
 if(NOT TARGET flitloom::yaml)
