@@ -1,6 +1,8 @@
-#include <bzlib.h>
-
 #include <algorithm>
+#include <array>
+#include <boost/iostreams/filter/bzip2.hpp>
+#include <boost/iostreams/filter/gzip.hpp>
+#include <boost/iostreams/filtering_streambuf.hpp>
 #include <filesystem>
 #include <flitloom/config/detail/input_stream.hpp>
 #include <flitloom/config/detail/plain_text.hpp>
@@ -10,31 +12,15 @@
 namespace flitloom::detail {
 namespace {
 
-constexpr std::size_t block_bytes = 1U << 16U;
+// Damage loses the block in which it lies, so a message names a place at most this far before it.
+constexpr std::streamsize block_bytes = 1U << 12U;
 constexpr std::size_t longest_line = 1U << 20U;
 
 }  // namespace
 
 struct InputStream::Source {
   std::ifstream file;
-  std::string packed;
-  bz_stream unpacker{};
-  bool compressed = false;
-  bool in_stream = false;
-
-  Source() = default;
-  Source(const Source&) = delete;
-  Source& operator=(const Source&) = delete;
-  ~Source() { BZ2_bzDecompressEnd(&unpacker); }
-
-  bool read_block() {
-    packed.resize(block_bytes);
-    file.read(packed.data(), block_bytes);
-    packed.resize(static_cast<std::size_t>(file.gcount()));
-    unpacker.next_in = packed.data();
-    unpacker.avail_in = static_cast<unsigned>(packed.size());
-    return !packed.empty();
-  }
+  boost::iostreams::filtering_istreambuf unpacked;
 };
 
 InputStream::InputStream(const std::string& path)
@@ -48,41 +34,28 @@ InputStream::InputStream(const std::string& path)
   if (!source_->file) {
     throw InputError(origin_, "cannot read: " + std::generic_category().message(errno));
   }
-  source_->read_block();
-  source_->compressed = source_->packed.starts_with("BZh");
-  buffer_ = source_->compressed ? "" : source_->packed;
+  std::string start(3, '\0');
+  source_->file.read(start.data(), std::ssize(start));
+  source_->file.clear();
+  source_->file.seekg(0);
+  if (start == "BZh") {
+    source_->unpacked.push(boost::iostreams::bzip2_decompressor(), block_bytes);
+  } else if (start == "\x1f\x8b\x08") {
+    source_->unpacked.push(boost::iostreams::gzip_decompressor(), block_bytes);
+  }
+  source_->unpacked.push(source_->file, block_bytes);
 }
 
 InputStream::~InputStream() = default;
 
-// A file may hold several compressed streams in a row.
 void InputStream::fill() {
-  Source& source = *source_;
   buffer_.erase(0, std::exchange(used_, 0));
-  if (!source.compressed) {
-    ended_ = !source.read_block();
-    buffer_ += source.packed;
-    damaged_ = source.file.bad();
-    return;
-  }
-  const bool has_input = source.unpacker.avail_in > 0 || source.read_block();
-  if (!source.in_stream && !has_input) {
-    ended_ = true;
-    return;
-  }
-  if (!std::exchange(source.in_stream, true)) {
-    BZ2_bzDecompressInit(&source.unpacker, 0, 0);
-  }
-  const std::size_t before = buffer_.size();
-  buffer_.resize(before + block_bytes);
-  source.unpacker.next_out = &buffer_[before];
-  source.unpacker.avail_out = block_bytes;
-  const int status = BZ2_bzDecompress(&source.unpacker);
-  buffer_.erase(buffer_.size() - source.unpacker.avail_out);
-  if (status == BZ_STREAM_END) {
-    BZ2_bzDecompressEnd(&source.unpacker);
-    source.in_stream = false;
-  } else if (status != BZ_OK || (!has_input && buffer_.size() == before)) {
+  try {
+    std::array<char, block_bytes> block{};
+    const std::streamsize bytes = source_->unpacked.sgetn(block.data(), block_bytes);
+    buffer_.append(block.data(), static_cast<std::size_t>(bytes));
+    ended_ = bytes == 0;
+  } catch (const std::ios_base::failure&) {
     ended_ = damaged_ = true;
   }
 }

@@ -41,7 +41,9 @@ def test_a_fault_is_named_with_its_line(tasks, rows, words):
     "a\tb\t0\twrite\t5 6\t64\t0\r\n".encode("utf-16"),
     bz2.compress(b"# flitloom tasks format 1\nid,node,operation,peers,bytes,cycles,after\n"
                  b"a,0.0,compute,,,1E+03,\nb,0,write,5 6,64.0,,a"),
-], ids=["semicolons", "utf-16", "bzip2"])
+    gzip.compress(b"id,node,operation,peers,bytes,cycles,after\n"
+                  b"a,0,compute,,,1000,\nb,0,write,5 6,64,,a\n"),
+], ids=["semicolons", "utf-16", "bzip2", "gzip"])
 def test_files_as_spreadsheets_save_them(tasks, content):
     case = tasks.case(["a,0,compute,,,1000", "b,0,write,5 6,64,,a"])
     expected = results(*case)
@@ -92,6 +94,15 @@ def test_chakra_computes_sends_and_receives(tasks):
         assert results(tasks.mesh, f"traffic.chakra={path}", "network.clock_ghz=0.5") == found
 
 
+@pytest.mark.parametrize("packer", [bz2, gzip], ids=["bzip2", "gzip"])
+def test_chakra_traces_may_be_compressed(tasks, packer):
+    chakra = write_chakra(tasks.folder, PIPELINE)
+    expected = results(tasks.mesh, chakra)
+    for path in tasks.folder.glob("*.et"):
+        path.write_bytes(packer.compress(path.read_bytes()))
+    assert results(tasks.mesh, chakra) == expected
+
+
 def test_chakra_collectives_span_their_group(tasks):
     ranks = [[record(1, "collective", comm_type=0, comm_size=1000),
               record(2, "collective", [1], comm_type=2, comm_size=10, pg_name=str(rank % 2))]
@@ -120,7 +131,8 @@ def test_a_damaged_chakra_file_is_refused(tasks):
     first = tasks.folder / "job.0.et"
     whole = first.read_bytes()
     for content, words in [(whole[:-3], "record 3 is cut off"), (b"", "no Chakra trace"),
-                           (gzip.compress(whole), "gzip"), (b'{"nodes": []}', "no Chakra trace")]:
+                           (gzip.compress(whole)[:-9], "cut off or corrupt"),
+                           (b'{"nodes": []}', "no Chakra trace")]:
         first.write_bytes(content)
         assert words in refusal(tasks.mesh, chakra)
     first.unlink()

@@ -2,6 +2,7 @@
 import bz2
 import collections
 import csv
+import gzip
 import random
 import struct
 
@@ -195,6 +196,37 @@ TWO = [(0, 1, 0, 1, []), (9, 1, 2, 3, [])]
 ], ids=range(15))
 def test_a_bad_trace_names_its_record(content, words, tmp_path):
     assert words in refusal(*MESH, trace(tmp_path, content))
+
+
+def long_traces():
+    """The same packets as a list and as a netrace, each of several of the reader's blocks."""
+    draw = random.Random(3)
+    rows = [(cycle // 4, draw.randrange(64), draw.randrange(64)) for cycle in range(2000)]
+    text = "cycle,source,destination,flits\n" + "".join(f"{a},{b},{c},1\n" for a, b, c in rows)
+    return [text.encode(), netrace([(a, 1, b, c, []) for a, b, c in rows])]
+
+
+@pytest.mark.parametrize("packer", [bz2, gzip], ids=["bzip2", "gzip"])
+@pytest.mark.parametrize("data", long_traces(), ids=["list", "netrace"])
+class TestACompressedTrace:
+    def test_may_have_several_members(self, packer, data, tmp_path):
+        expected = results(*MESH, trace(tmp_path, data))
+        assert expected["packets"]["delivered"] == 2000
+        for members in ([data], [data[:2], data[2:4096], b"", data[4096:9001], data[9001:], b""]):
+            packed = b"".join(map(packer.compress, members))
+            assert results(*MESH, trace(tmp_path, packed)) == expected
+
+    def test_is_refused_if_it_is_cut_off(self, packer, data, tmp_path):
+        first, second = packer.compress(data[:9000]), packer.compress(data[9000:])
+        for content in (first[:5], first[:len(first) // 2], first + second[:1],
+                        first + second[:len(second) // 2], first + second[:-1]):
+            assert "cut off or corrupt" in refusal(*MESH, trace(tmp_path, content))
+
+    def test_is_refused_if_it_is_corrupt(self, packer, data, tmp_path):
+        whole = packer.compress(data)
+        wrong_checksum = whole[:-5] + bytes([whole[-5] ^ 0xff]) + whole[-4:]
+        for content in (wrong_checksum, whole[:10] + b"\xff" * 8 + whole[18:], whole + b"more"):
+            assert "corrupt" in refusal(*MESH, trace(tmp_path, content))
 
 
 @pytest.mark.parametrize("key", ["record", "deliveries"])

@@ -161,9 +161,6 @@ std::optional<std::string_view> next_message(InputStream& stream) {
 
 std::vector<ChakraRecord> read_chakra_records(const std::string& path) {
   InputStream stream(path);
-  if (stream.peek(2) == "\x1f\x8b") {
-    throw InputError({path}, "this trace is compressed with gzip; unpack it first");
-  }
   std::vector<ChakraRecord> records;
   bool began = false;
   try {
@@ -176,6 +173,10 @@ std::vector<ChakraRecord> read_chakra_records(const std::string& path) {
       began = true;
     }
   } catch (const protozero::exception&) {
+    if (stream.damaged()) {
+      throw InputError({path}, fmt::format("record {}: the file is cut off or corrupt here",
+                                           records.size() + 1));
+    }
     if (began) {
       throw InputError({path},
                        fmt::format("record {} is {}", records.size() + 1,

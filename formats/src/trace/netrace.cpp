@@ -121,8 +121,7 @@ class Netrace {
 
 bool is_netrace(InputStream& stream) {
   if (stream.peek(1).empty() && stream.damaged()) {
-    throw InputError(stream.origin(),
-                     "the file is cut off or corrupt in its first compressed block");
+    throw InputError(stream.origin(), "the file is cut off or corrupt near its start");
   }
   return stream.peek(4) == "UTJH";
 }

@@ -319,7 +319,7 @@ Schema trace_keys() {
       path_key("traffic.trace",
                "A file of packets to replay in place of the traffic pattern. It is a netrace "
                "trace, a CSV list "
-               "or Noxim's fixed traffic, and may be compressed with bzip2.")
+               "or Noxim's fixed traffic, and may be compressed with bzip2 or gzip.")
           .in_group("source"),
       path_key("traffic.table",
                "A traffic table in Noxim's format, which gives a rate for each pair of nodes, in "

@@ -1,4 +1,4 @@
-// A file of any size, read once from its start, and unpacked if bzip2 made it.
+// A file of any size, read once from its start, and unpacked if bzip2 or gzip made it.
 #pragma once
 
 #include <flitloom/config/input_error.hpp>
