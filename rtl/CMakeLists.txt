@@ -1,6 +1,14 @@
-flitloom_add_library(rtl)
-target_link_libraries(flitloom_rtl PUBLIC flitloom::hw PRIVATE fmt::fmt ${CMAKE_DL_LIBS})
+find_package(nlohmann_json 3.11 REQUIRED)
 
+flitloom_add_library(rtl)
+target_link_libraries(flitloom_rtl
+  PUBLIC flitloom::hw
+  PRIVATE fmt::fmt flitloom::process flitloom::pugixml ${CMAKE_DL_LIBS}
+    $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+
+# These two hold heavy headers and seldom change, so ccache and the linter can mostly skip them.
+flitloom_batch(flitloom_rtl process COLD src/verilator/process.cpp)
+flitloom_batch(flitloom_rtl netlist src/described/netlist_tree.cpp)
 flitloom_batch(flitloom_rtl wires src/described/wired_routers.cpp src/described/expression.cpp)
 flitloom_batch(flitloom_rtl building COLD src/verilator/* src/described/* src/verilate.cpp)
 flitloom_batch(flitloom_rtl rtl src/*)

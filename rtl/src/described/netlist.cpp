@@ -3,89 +3,16 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
+#include <boost/algorithm/string/case_conv.hpp>
 #include <flitloom/kernel/errors.hpp>
 #include <map>
+
+#include "described/netlist_tree.hpp"
 
 namespace flitloom::detail {
 namespace {
 
-/// A node of Verilator's tree. The two formats differ mostly in the names of attributes.
-struct Element {
-  std::string kind{};
-  std::map<std::string_view, std::string_view> attributes{};
-  std::vector<Element> children{};
-
-  [[nodiscard]] std::string get(std::initializer_list<std::string_view> names) const {
-    const auto* const found = std::ranges::find_if(names, [&](std::string_view name) {
-      return attributes.contains(name) && attributes.at(name) != "UNLINKED";
-    });
-    return std::string(found != names.end() ? attributes.at(*found) : "");
-  }
-};
-
-std::string lowered(std::string text) {
-  std::ranges::transform(text, text.begin(), [](unsigned char letter) {
-    return static_cast<char>(std::tolower(letter));
-  });
-  return text;
-}
-
-/// It leaves `at` on the closing quote.
-std::string_view quoted_at(std::string_view text, std::size_t& at, bool escapes) {
-  const std::size_t first = ++at;
-  for (; at < text.size() && text[at] != '"'; ++at) {
-    at += escapes && text[at] == '\\' ? 1U : 0U;
-  }
-  return text.substr(first, at - first);
-}
-
-/// Keeps only declarations and types, since the rest can be huge.
-void close_element(std::vector<Element>& open) {
-  if (open.size() < 2) {
-    return;
-  }
-  Element done = std::move(open.back());
-  open.pop_back();
-  done.kind = lowered(done.kind.empty() ? done.get({"type"}) : done.kind);
-  if (done.kind.ends_with("dtype") ||
-      std::ranges::count(
-          std::array<std::string_view, 10>{"verilator_xml", "netlist", "module", "instance", "cell",
-                                           "var", "typetable", "range", "const", "package"},
-          done.kind) > 0) {
-    open.back().children.push_back(std::move(done));
-  }
-}
-
-Element parse_netlist(std::string_view text) {
-  const bool json = text.starts_with('{');
-  std::vector<Element> open(1);
-  for (std::size_t at = 0; at + 1 < text.size(); ++at) {
-    const char letter = text[at];
-    if (letter == '"' && json) {
-      const std::string_view name = quoted_at(text, at, true);
-      if (text.substr(at).starts_with("\":\"")) {
-        open.back().attributes[name] = quoted_at(text, at += 2, true);
-      }
-    } else if (letter == '"') {
-      const std::size_t first = text.rfind(' ', at) + 1;
-      const std::string_view name = text.substr(first, at - 1 - first);
-      open.back().attributes[name] = quoted_at(text, at, false);
-    } else if (json
-                   ? letter == '{'
-                   : letter == '<' && std::isalpha(static_cast<unsigned char>(text[at + 1])) != 0) {
-      open.push_back(
-          {json ? "" : std::string(text.substr(at + 1, text.find_first_of(" />", at) - at - 1))});
-    } else if (json ? letter == '}'
-                    : letter == '/' && (text[at - 1] == '<' || text[at + 1] == '>')) {
-      close_element(open);
-    }
-  }
-  while (open.size() > 1) {
-    close_element(open);
-  }
-  return std::move(open[0]);
-}
+using Element = NetlistElement;
 
 class Netlist {
  public:
@@ -96,7 +23,7 @@ class Netlist {
     std::vector<Pin> found;
     for (const Element& one : find(instance.get({"defName", "modp"})).children) {
       const std::string name = one.get({"name"});
-      const std::string way = lowered(one.get({"dir", "direction"}));
+      const std::string way = boost::to_lower_copy(one.get({"dir", "direction"}));
       if (one.kind == "var" && !way.empty() && way != "none") {
         found.push_back({name,
                          way == "input"    ? Pin::Direction::input

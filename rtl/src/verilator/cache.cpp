@@ -15,6 +15,7 @@
 #include <sstream>
 
 #include "verilator/inputs.hpp"
+#include "verilator/process.hpp"
 #include "verilator/tools.hpp"
 
 namespace flitloom::detail {

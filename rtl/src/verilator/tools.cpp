@@ -1,15 +1,13 @@
 #include "verilator/tools.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <spawn.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
-#include <array>
+#include <cstdlib>
 #include <flitloom/kernel/errors.hpp>
 #include <fstream>
 #include <sstream>
+
+#include "verilator/process.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -62,41 +60,6 @@ TemporaryFolder::TemporaryFolder(const std::filesystem::path& parent) {
 TemporaryFolder::~TemporaryFolder() {
   std::error_code ignored;
   std::filesystem::remove_all(folder, ignored);
-}
-
-std::optional<ToolOutput> try_tool(const std::filesystem::path& folder,
-                                   std::vector<std::string> words) {
-  std::vector<char*> arguments;
-  arguments.reserve(words.size() + 1);
-  for (std::string& word : words) {
-    arguments.push_back(word.data());
-  }
-  arguments.push_back(nullptr);
-  std::array<int, 2> ends{};
-  if (pipe2(ends.data(), O_CLOEXEC) != 0) {
-    throw std::system_error(errno, std::generic_category(), "cannot start " + words[0]);
-  }
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
-  posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
-  posix_spawn_file_actions_adddup2(&actions, ends[1], STDERR_FILENO);
-  pid_t child = 0;
-  const int error =
-      posix_spawnp(&child, arguments[0], &actions, nullptr, arguments.data(), environ);
-  posix_spawn_file_actions_destroy(&actions);
-  close(ends[1]);
-  std::string text;
-  std::array<char, 4096> block{};
-  for (ssize_t bytes = 0; (bytes = read(ends[0], block.data(), block.size())) > 0;) {
-    text.append(block.data(), static_cast<std::size_t>(bytes));
-  }
-  close(ends[0]);
-  if (error != 0) {
-    return std::nullopt;
-  }
-  int status = 1;
-  return ToolOutput{waitpid(child, &status, 0) == child && status == 0, text};
 }
 
 void refuse_missing_tool(const std::string& name) {

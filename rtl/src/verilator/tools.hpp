@@ -2,7 +2,6 @@
 #pragma once
 
 #include <filesystem>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -24,15 +23,6 @@ struct TemporaryFolder {
   TemporaryFolder& operator=(const TemporaryFolder&) = delete;
   ~TemporaryFolder();
 };
-
-struct ToolOutput {
-  bool succeeded;
-  std::string text;
-};
-
-/// Empty if the program is not installed.
-std::optional<ToolOutput> try_tool(const std::filesystem::path& folder,
-                                   std::vector<std::string> words);
 
 /// Returns what it printed. Throws ModelError with `failure` and the tool's errors.
 std::string run_tool(const std::filesystem::path& folder, const std::vector<std::string>& words,
