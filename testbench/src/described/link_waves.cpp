@@ -1,7 +1,4 @@
-#include <fmt/core.h>
-
 #include <flitloom/testbench/described/detail/link_waves.hpp>
-#include <utility>
 
 namespace flitloom::detail {
 
@@ -10,7 +7,7 @@ LinkWaves::LinkWaves(const DescribedSetting& setting) : setting_(setting) {
   const Topology& topology = *setting.topology;
   const std::vector<RtlLink>& links = setting.network->links;
   for (const RouterId router : setting.traced_routers) {
-    text_ += fmt::format("$scope module {} $end\n", topology.router_name(router));
+    writer_.open_scope(topology.router_name(router));
     for (std::size_t index = 0; index < links.size(); ++index) {
       const auto& [kind, node, from, to] = links[index];
       if ((kind == between_routers || kind == from_node) && to.place.router == router) {
@@ -20,9 +17,8 @@ LinkWaves::LinkWaves(const DescribedSetting& setting) : setting_(setting) {
         declare_link(index, topology.port_name(from.place) + "_out");
       }
     }
-    text_ += "$upscope $end\n";
+    writer_.close_scope();
   }
-  text_ += "$enddefinitions $end\n";
 }
 
 void LinkWaves::declare_link(std::size_t link, const std::string& prefix) {
@@ -30,9 +26,8 @@ void LinkWaves::declare_link(std::size_t link, const std::string& prefix) {
   const RtlDescription& description = setting_.network->description;
   const auto declare = [&](const char* name, unsigned first_bit, unsigned bits, bool inverted) {
     if (bits > 0) {
-      signals_.push_back({link, first_bit, bits, inverted, fmt::format("s{}", signals_.size())});
-      text_ +=
-          fmt::format("$var wire {} {} {}_{} $end\n", bits, signals_.back().code, prefix, name);
+      signals_.push_back(
+          {link, first_bit, bits, inverted, writer_.declare(prefix + "_" + name, bits)});
     }
   };
   declare("valid", bits_of_a_word, layout.forward.strobe_bits, false);
@@ -44,26 +39,19 @@ void LinkWaves::declare_link(std::size_t link, const std::string& prefix) {
 }
 
 void LinkWaves::sample(Cycle now, const WiredRouters& wires) {
-  if (signals_.empty() || now < setting_.first_traced_cycle ||
+  if (now < setting_.first_traced_cycle ||
       now - setting_.first_traced_cycle >= setting_.traced_cycles) {
     return;
   }
-  end_ = now + 1;
-  text_ += fmt::format("#{}\n", now);
-  for (Signal& signal : signals_) {
+  for (const Signal& signal : signals_) {
     std::string value;
     for (unsigned at = signal.first_bit + signal.bits; at-- > signal.first_bit;) {
       const Word word = at < bits_of_a_word ? wires.backward(signal.link)
                                             : wires.forward(signal.link)[at / bits_of_a_word - 1];
       value += ((word >> at % bits_of_a_word & 1U) != 0) != signal.inverted ? '1' : '0';
     }
-    if (std::exchange(signal.value, value) != value) {
-      text_ += signal.bits == 1 ? fmt::format("{}{}\n", value, signal.code)
-                                : fmt::format("b{} {}\n", value, signal.code);
-    }
+    writer_.set(now, signal.number, value);
   }
 }
-
-std::string LinkWaves::text() const { return fmt::format("{}#{}\n", text_, end_); }
 
 }  // namespace flitloom::detail

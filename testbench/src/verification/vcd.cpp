@@ -1,11 +1,11 @@
-// Writes the format of IEEE 1364, section 18.
+// A waveform of the pins of Flitloom's own routers.
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <flitloom/rtl/detail/transactor.hpp>
+#include <flitloom/testbench/detail/vcd_writer.hpp>
 #include <flitloom/testbench/verification.hpp>
 #include <map>
-#include <utility>
 
 namespace flitloom {
 namespace {
@@ -37,14 +37,6 @@ std::array<Signal, signals_in_group> signals_of(const RouterDesign& design) {
           {channels != nullptr ? "credit" : "permission", lanes}};
 }
 
-std::string code_of(std::size_t index) {
-  std::string code;
-  do {
-    code += static_cast<char>('A' + index % 58);
-  } while ((index /= 58) > 0);
-  return code;
-}
-
 }  // namespace
 
 std::string to_vcd(const RouterDesign& design, std::vector<WaveSample> samples, bool with_model) {
@@ -60,46 +52,34 @@ std::string to_vcd(const RouterDesign& design, std::vector<WaveSample> samples, 
     first_signal[sample.router] = 0;
   }
 
-  std::string text = "$version Flitloom $end\n$timescale 1ns $end\n";
+  detail::VcdWriter writer;
   std::size_t count = 0;
   for (auto& [router, first] : first_signal) {
     first = count;
-    text += fmt::format("$scope module {} $end\n", topology.router_name(router));
+    writer.open_scope(topology.router_name(router));
     for (unsigned port = 0; port < topology.ports(router); ++port) {
-      text += fmt::format("$scope module port_{} $end\n", topology.port_name({router, port}));
+      writer.open_scope("port_" + topology.port_name({router, port}));
       for (const char* suffix : suffixes) {
         for (const Signal& signal : signals) {
-          text += fmt::format("$var wire {} {} {}{} $end\n", signal.bits, code_of(count++),
-                              signal.name, suffix);
+          count = writer.declare(signal.name + suffix, signal.bits) + 1;
         }
       }
-      text += "$upscope $end\n";
+      writer.close_scope();
     }
-    text += "$upscope $end\n";
+    writer.close_scope();
   }
-  text += "$enddefinitions $end\n";
 
-  std::vector<std::optional<std::uint64_t>> last(count);
-  Cycle now = never;
   for (const WaveSample& sample : samples) {
-    if (std::exchange(now, sample.cycle) != sample.cycle) {
-      text += fmt::format("#{}\n", now);
-    }
     std::size_t index =
         first_signal[sample.router] + sample.port * suffixes.size() * signals_in_group;
     const std::array groups = {sample.in, sample.out, sample.model};
     for (const PortPins& pins : std::span(groups).first(suffixes.size())) {
       for (const std::uint64_t value : values_of(pins)) {
-        if (std::exchange(last[index], value) != value) {
-          text += signals[index % signals_in_group].bits == 1
-                      ? fmt::format("{}{}\n", value, code_of(index))
-                      : fmt::format("b{:b} {}\n", value, code_of(index));
-        }
-        ++index;
+        writer.set(sample.cycle, index++, fmt::format("{:b}", value));
       }
     }
   }
-  return samples.empty() ? text : text + fmt::format("#{}\n", now + 1);
+  return writer.text();
 }
 
 }  // namespace flitloom

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <flitloom/testbench/described/detail/setting.hpp>
+#include <flitloom/testbench/detail/vcd_writer.hpp>
 
 namespace flitloom::detail {
 
@@ -13,7 +14,7 @@ class LinkWaves {
   void sample(Cycle now, const WiredRouters& wires);
 
   /// A Value Change Dump with a cycle of 1 ns.
-  [[nodiscard]] std::string text() const;
+  [[nodiscard]] std::string text() const { return writer_.text(); }
 
  private:
   struct Signal {
@@ -21,16 +22,14 @@ class LinkWaves {
     unsigned first_bit;  ///< In the words of a port.
     unsigned bits;
     bool inverted;
-    std::string code;
-    std::string value{};
+    std::size_t number;  ///< The writer's.
   };
 
   void declare_link(std::size_t link, const std::string& prefix);
 
   const DescribedSetting& setting_;
   std::vector<Signal> signals_;
-  std::string text_ = "$timescale 1ns $end\n";
-  Cycle end_ = 0;
+  VcdWriter writer_;
 };
 
 }  // namespace flitloom::detail
