@@ -43,6 +43,9 @@ std::string to_json(const Report& report, const RelativePaths& paths, bool with_
   for (const auto& [name, measure] : report.engine.measures) {
     engine[name] = measure;
   }
+  if (!report.engine.irreversible_example.empty()) {
+    engine["irreversible_example"] = report.engine.irreversible_example;
+  }
   for (const auto& [name, value] : report.outcome.engine) {
     detail::put_field(engine, name, value);
   }

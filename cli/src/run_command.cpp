@@ -91,6 +91,18 @@ void comment_on(const detail::Outcome& outcome, const Context& context) {
   }
 }
 
+std::string note_on_irreversible(const EngineReport& engine, const EngineTuning& tuning) {
+  const std::uint64_t count = engine.counters.at("irreversible_components");
+  const std::uint64_t partitions = engine.counters.at("partitions");
+  return fmt::format(
+      "{} cannot be rolled back, so {}the optimistic engine did not speculate in {} of {} "
+      "partition{}",
+      count == 1 ? fmt::format("the component '{}'", engine.irreversible_example)
+                 : fmt::format("{} components, such as '{}',", count, engine.irreversible_example),
+      tuning.check ? fmt::format("engine.check skipped {}, and ", count == 1 ? "it" : "them") : "",
+      engine.counters.at("irreversible_partitions"), partitions, partitions == 1 ? "" : "s");
+}
+
 }  // namespace
 
 Report simulate(const Configuration& configuration, const Ranks& ranks, bool watched) {
@@ -103,6 +115,9 @@ Report simulate(const Configuration& configuration, const Ranks& ranks, bool wat
   detail::Outcome outcome = watched && model->simulates() ? run_with_progress(*model, simulation)
                                                           : model->run(simulation, {});
   const EngineReport engine = configuration.engine.report(simulation);
+  if (!engine.irreversible_example.empty() && model->simulates()) {
+    outcome.notes.push_back(note_on_irreversible(engine, options.tuning));
+  }
   return {configuration.settings,        std::move(outcome), engine, seconds(ready - start),
           seconds(Clock::now() - ready), model->simulates()};
 }

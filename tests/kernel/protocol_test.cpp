@@ -96,6 +96,23 @@ TEST(Optimistic, AnIrreversibleComponentIsNeverSpeculated) {
   EXPECT_GT(simulation.engine().counters.at("rollbacks"), 0U);
 }
 
+TEST(Optimistic, TheReportTellsWhatItCannotRollBack) {
+  Ticker<> plain("plain");
+  Ticker<UnrepeatableState> first("first");
+  Ticker<UnrepeatableState> second("second");
+  const Wire<int> there(plain.out, first.in);
+  const Wire<int> further(first.out, second.in);
+  const EngineReport apart = Simulation(eager({.check = true})).engine();
+  EXPECT_EQ(apart.irreversible_example, "first");
+  EXPECT_EQ(apart.counters.at("irreversible_components"), 2U);
+  EXPECT_EQ(apart.counters.at("irreversible_partitions"), 2U);
+
+  const EngineReport together = Simulation({.engine = "optimistic", .threads = 1}).engine();
+  EXPECT_EQ(together.counters.at("irreversible_components"), 2U);
+  EXPECT_EQ(together.counters.at("irreversible_partitions"), 1U);
+  EXPECT_EQ(Simulation({.engine = "conservative"}).engine().irreversible_example, "");
+}
+
 // The irreversible sender lags behind, so each of its messages is a straggler. They change nothing.
 TEST(Optimistic, LazinessSavesTheAntimessagesAndTheWorkOfAHarmlessRollback) {
   Ticker<UnrepeatableState> slow("slow");

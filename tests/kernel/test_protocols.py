@@ -126,6 +126,32 @@ def test_an_option_of_another_engine_is_refused(arguments, words):
     assert words in refusal(TORUS, *arguments.split())
 
 
+@pytest.mark.parametrize("ranks", [1, 2] if HAS_MPI else [1])
+@pytest.mark.parametrize("check", ["false", "true"])
+def test_time_warp_says_what_it_cannot_roll_back(check, ranks, tmp_path):
+    (tmp_path / "packets.csv").write_text("cycle,source,destination,flits\n0,0,63,4\n")
+    case = [EXAMPLES / "mesh8-vc.toml", f"traffic.trace={tmp_path}/packets.csv"]
+    done = flitloom("run", *case, "--json", "--engine", "optimistic", "--threads", 2,
+                    f"engine.check={check}", ranks=ranks)
+    found = json.loads(done.stdout)
+    engine = found["engine"]
+    [note] = [line for line in done.stderr.splitlines() if "cannot be rolled back" in line]
+    assert note.startswith("flitloom: note: ") and f"'{engine['irreversible_example']}'" in note
+    assert f"in {engine['irreversible_partitions']} of {engine['partitions']} partitions" in note
+    assert ("engine.check skipped" in note) == (check == "true")
+    assert engine["irreversible_components"] >= engine["irreversible_partitions"] >= 1
+    assert found["results"] == results(*case)
+    assert "rolled back" not in flitloom("run", *case).stderr
+
+
+def test_time_warp_is_silent_if_it_can_roll_everything_back():
+    done = flitloom("run", EXAMPLES / "phold.toml", "run.time=5", "--json", "--engine",
+                    "optimistic", "engine.check=true")
+    engine = json.loads(done.stdout)["engine"]
+    assert engine["irreversible_components"] == 0 and "irreversible_example" not in engine
+    assert "rolled back" not in done.stderr
+
+
 @pytest.mark.threads
 def test_threads_without_cores_leave_the_work_to_one():
     case = [TORUS, "network.size=8x8", "traffic.flit_rate=0.002", "run.cycles=50000"]

@@ -2,6 +2,7 @@
 // then meet to find the global virtual time. Nothing can arrive within one lookahead of that, so
 // only the ticks beyond it are saved, and may be undone.
 #include <algorithm>
+#include <flitloom/kernel/component.hpp>
 
 #include "engines/optimistic_process.hpp"
 #include "engines/window_tuner.hpp"
@@ -14,7 +15,9 @@ using Activity = ParallelRuntime::Worker::Activity;
 class OptimisticEngine final : public Engine {
  public:
   explicit OptimisticEngine(const EngineInputs& inputs)
-      : runtime_(inputs, false, [this](ParallelRuntime::Worker& worker) { work(worker); }),
+      : graph_(inputs.graph),
+        ranks_(inputs.ranks),
+        runtime_(inputs, false, [this](ParallelRuntime::Worker& worker) { work(worker); }),
         lookahead_ticks_(std::min(runtime_.lookahead_ticks(), max_window_ticks)),
         fixed_window_ticks_(inputs.tuning.window_ticks),
         habits_(runtime_.threads(), Habit{WindowTuner(lookahead_ticks_)}) {
@@ -37,8 +40,9 @@ class OptimisticEngine final : public Engine {
 
   [[nodiscard]] EngineReport report() override {
     std::map<std::string, std::uint64_t> counters;
-    for (const char* name : {"useful_messages", "antimessages", "rollbacks",
-                             "skipped_reevaluations", "reactions", "committed_reactions"}) {
+    for (const char* name :
+         {"useful_messages", "antimessages", "rollbacks", "skipped_reevaluations", "reactions",
+          "committed_reactions", "irreversible_components", "irreversible_partitions"}) {
       counters[name] = 0;
     }
     for (const auto& process : processes_) {
@@ -47,6 +51,7 @@ class OptimisticEngine final : public Engine {
     EngineReport report = runtime_.report("optimistic", counters);
     report.measures["efficiency"] =
         share(report.counters["committed_reactions"], report.counters["reactions"]);
+    report.irreversible_example = irreversible_example();
     return report;
   }
 
@@ -57,6 +62,23 @@ class OptimisticEngine final : public Engine {
     WindowTuner window;
     Tick gvt = 0;  // The same for all workers.
   };
+
+  /// The first in the hierarchy, of the first rank that has one. All ranks must call it.
+  [[nodiscard]] std::string irreversible_example() const {
+    std::uint32_t first = no_component;
+    for (const auto& process : processes_) {
+      for (const std::uint32_t vertex : process->irreversible()) {
+        first = std::min(first, vertex);
+      }
+    }
+    const std::string own = first == no_component ? "" : graph_.vertices[first].component->name();
+    for (const std::string& name : ranks_.gather(own)) {
+      if (!name.empty()) {
+        return name;
+      }
+    }
+    return "";
+  }
 
   void work(ParallelRuntime::Worker& worker) {
     const Processes own =
@@ -129,6 +151,8 @@ class OptimisticEngine final : public Engine {
     return earliest != never;
   }
 
+  const Graph& graph_;
+  Ranks ranks_;
   ParallelRuntime runtime_;
   Tick lookahead_ticks_;
   std::optional<Tick> fixed_window_ticks_;

@@ -15,7 +15,9 @@ OptimisticProcess::OptimisticProcess(ParallelRuntime& runtime, ParallelRuntime::
       history_(part.executor, inputs.store, inputs.tuning),
       outputs_(part.outlets.size()) {
   for (std::uint32_t component = 0; component < part.executor.components().size(); ++component) {
-    if (!inputs.store.behaviour(part.executor.vertex(component)).reversible) {
+    const std::uint32_t vertex = part.executor.vertex(component);
+    if (!inputs.store.behaviour(vertex).reversible) {
+      irreversible_.push_back(vertex);
       memory_bytes_ = 0;
     }
   }
@@ -138,6 +140,8 @@ void OptimisticProcess::count(std::map<std::string, std::uint64_t>& counters) co
   counters["skipped_reevaluations"] += rejoins_;
   counters["reactions"] += part_.executor.reactions();
   counters["committed_reactions"] += history_.committed_reactions();
+  counters["irreversible_components"] += irreversible_.size();
+  counters["irreversible_partitions"] += irreversible_.empty() ? 0U : 1U;
 }
 
 }  // namespace flitloom::detail

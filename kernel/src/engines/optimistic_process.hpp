@@ -39,6 +39,9 @@ class alignas(cache_line_bytes) OptimisticProcess {
 
   void count(std::map<std::string, std::uint64_t>& counters) const;
 
+  /// The vertices that it cannot roll back. If there are any, it never speculates.
+  [[nodiscard]] std::span<const std::uint32_t> irreversible() const { return irreversible_; }
+
  private:
   void simulate(Tick tick);
   void roll_back(Tick earliest, Tick latest);
@@ -49,6 +52,7 @@ class alignas(cache_line_bytes) OptimisticProcess {
   bool lazy_;
   bool reevaluates_lazily_;
   std::size_t memory_bytes_;  // 0 if it holds a component that cannot be rolled back.
+  std::vector<std::uint32_t> irreversible_;
   History history_;
   InputQueue inputs_;
   OutputQueue outputs_;

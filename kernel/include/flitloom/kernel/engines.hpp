@@ -53,6 +53,11 @@ struct EngineReport {
   unsigned threads = 1;  ///< Of one rank.
   std::map<std::string, std::uint64_t> counters{};
   std::map<std::string, double> measures{};
+
+  /// The optimistic engine can neither undo nor check the reactions of an irreversible component,
+  /// and never lets its partition run ahead. It counts them in `irreversible_components`, and this
+  /// is the name of one. It is empty if there is none, and on other engines.
+  std::string irreversible_example{};
 };
 
 }  // namespace flitloom
