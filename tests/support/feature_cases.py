@@ -1,0 +1,183 @@
+"""Random combinations of all that a network of virtual-channel routers and its traffic can have.
+
+A case lists the rows of the table of abilities that it was drawn to need, by their names.
+"""
+from dataclasses import dataclass, field
+
+from command import EXAMPLES
+from router_cases import BASE, draw_router, draw_traffic
+from tasks import COLUMNS
+
+# With their nodes. Those of 16 nodes can stand beside each other as subnetworks.
+SHAPES = [
+    (16, "topology=mesh size=4x4 routing=dor"),
+    (16, "topology=mesh size=4x4 routing=dor"),
+    (16, "topology=torus size=4x4 routing=dor"),
+    (16, "topology=torus size=4x4 directions=[1,-1] routing=dor"),
+    (16, "topology=mesh size=2x2 concentration=2x2 routing=dor"),
+    (16, "topology=mesh size=4x4 routing=west-first"),
+    (16, "topology=mesh size=4x4 routing=o1turn"),
+    (16, "topology=mesh size=4x4 routing=minimal-adaptive"),
+    (16, "topology=flattened-butterfly size=4x4 routing=dor"),
+    (16, "topology=fat-tree radix=2 stages=4 routing=adaptive-nca"),
+    (16, "topology=omega radix=2 stages=4 routing=destination-tag"),
+    (16, "topology=crossbar radix=16 routing=destination-tag"),
+    (14, "topology=mesh size=4x3 extra_nodes=[0,7] routing=dor"),
+    (24, "topology=mesh size=3x2 dies=[2,2] routing=dor"),
+    (20, "topology=dragonfly router_nodes=1 groups=5 routing=ugal ugal_threshold=0"),
+    (10, f"topology=graph file={EXAMPLES}/petersen.anynet routing=up-down"),
+    (90, "topology=mesh size=10x9 routing=dor"),
+    (132, "topology=torus size=12x11 routing=dor"),
+]
+# What only modules have, with the key that tiles must name as the reason.
+ONLY_MODULES = [
+    ("router.priority=age", "router.priority"),
+    ("router.hold_switch=true", "router.hold_switch"),
+    ("router.internal_speedup=1.5", "router.internal_speedup"),
+    ("router.buffer_policy=dynamic router.flow_control=wormhole", "router.buffer_policy"),
+    ("router.output_speedup=2 router.output_buffer_flits=2", "router.output_buffer_flits"),
+    ("router.vc_allocator=wavefront", "router.vc_allocator"),
+    ("router.pipelined=false router.routing_cycles=2", "router.pipelined"),
+    ("router.flow_control=store-and-forward router.vc_depth=20", "router.flow_control"),
+    ("router.speculative=true router.vc_allocation_cycles=2", "router.speculative"),
+    ("router.switch_allocation_cycles=17", "router.switch_allocation_cycles"),
+]
+
+
+@dataclass
+class Case:
+    keys: dict = field(default_factory=dict)
+    features: set = field(default_factory=set)
+    obstacle: str = ""  # The key for which it cannot run on tiles.
+
+    def add(self, text, feature=None):
+        self.keys.update(word.split("=", 1) for word in text.split())
+        self.features |= {feature} if feature else set()
+
+    def words(self):
+        return [*BASE, *(f"{key}={value}" for key, value in self.keys.items())]
+
+
+def draw_structure(draw, case):
+    """Returns the nodes and the subnetworks."""
+    nodes, shape = draw.choice(SHAPES)
+    subnetworks = draw.choice([1, 1, 1, 2, 2, 3])
+    plain = [one for one in SHAPES if one[0] == 16 and "tion" not in one[1].split(" routing")[0]]
+    if subnetworks > 1 and (nodes, shape) in plain and draw.random() < 0.7:
+        for index in range(subnetworks):
+            own = draw.choice([one for count, one in SHAPES if count == 16]) if index else shape
+            own += f" link_cycles={draw.choice([1, 3])} flit_bytes={draw.choice([8, 16])}"
+            case.add(" ".join(f"subnetwork.{index}.{word}" for word in own.split()), "unequal")
+    else:
+        case.add(" ".join(("router." if word.startswith(("routing", "ugal")) else "network.") + word
+                          for word in shape.split()))
+    if subnetworks > 1:
+        case.add(f"network.subnetworks={subnetworks}", "subnetworks")
+    if "graph" not in shape:
+        case.add(f"network.link_cycles={draw.choice([1, 1, 1, 2, 9, 80, 300])} "
+                 f"network.node_link_cycles={draw.choice([1, 1, 1, 3, 40])}")
+    if "crossbar" not in shape and "4x4" in shape and draw.random() < 0.4:
+        case.add(f"link.slow.dimension={draw.randrange(2)} link.slow.subnetwork=0 link.slow."
+                 + draw.choice(["bytes=4", "bytes=5", "clock_ratio=0.4"]), "slow links")
+    if "dies" in shape:
+        case.add(f"link.slow.dies=true link.slow.bytes=6 link.slow.parallel={draw.choice([1, 2])}",
+                 "slow links")
+    return nodes, subnetworks
+
+
+def draw_options(draw, case):
+    case.add(" ".join(draw_router(draw, [f"{key}={value}" for key, value in case.keys.items()], 0)))
+    case.keys["router.vcs"] = draw.choice([4, 4, 5, 7])
+    if draw.random() < 0.3:
+        case.add("router.speculative=true router.vc_allocation_cycles=1 "
+                 "router.switch_allocation_cycles=1", "speculation")
+    for side in ("input", "output"):
+        if draw.random() < 0.25:
+            case.add(f"router.{side}_speedup={draw.choice([2, 2, 3])}", f"{side} speed-up")
+
+
+def draw_classes(draw, case):
+    names = ["a", "b", "c"][:draw.choice([0, 0, 2, 3])]
+    for name in names:
+        case.add(f"class.{name}.priority={draw.randrange(3)}", "classes")
+    if names and draw.random() < 0.7:
+        case.add("router.priority=class", "priorities")
+    return names
+
+
+def draw_endpoints(draw, case, nodes):
+    choices = {"startup_cycles": [7], "transfer_cycles": [1, 5], "peer_cycles": [3],
+               "service_cycles": [2, 30], "outstanding": [1, 4], "queue": [1, 3],
+               "bytes_per_cycle": [3, 11.3], "read_bytes_per_cycle": [5.5]}
+    case.add(f"group.far.nodes={draw.sample(range(nodes), 3)}".replace(" ", ""))
+    for table in ("endpoint", "group.far"):
+        for key, values in choices.items():
+            if draw.random() < 0.2:
+                case.add(f"{table}.{key}={draw.choice(values)}",
+                         "limits" if "bytes" in key or key == "queue" else None)
+    case.add(f"traffic.header_flits={draw.choice([0, 0, 1])} router.vcs={draw.choice([7, 8])}")
+
+
+def draw_task_rows(draw, nodes, subnetworks, classes, trees):
+    rows = []
+    for number in range(draw.choice([6, 40, 90])):
+        node, *others = draw.sample(range(nodes), draw.choice([2, 2, 3, 6]))
+        operation = draw.choice(["send", "write", "read", "compute", "all-reduce", "all-to-all",
+                                 *["multicast", "multicast", "reduce"] * trees])
+        after = " ".join(f"t{draw.randrange(number)}.0" for _ in range(draw.randrange(2) * number
+                                                                       // max(number, 1)))
+        rest = [after, draw.randrange(subnetworks), draw.choice(classes or [""])]
+        size = draw.choice([1, 40, 200, 700])
+        if operation == "compute":
+            rows.append([f"t{number}.0", node, operation, "", "", size, after, "", ""])
+            continue
+        collective = operation.startswith("all-")
+        members = [node, *others] if collective else [node]
+        peers = " ".join(map(str, members if collective else others))
+        rows += [[f"t{number}.{place}", member, operation, peers, size, "", *rest]
+                 for place, member in enumerate(members)]
+    return [COLUMNS, *(",".join(map(str, row)) for row in rows)]
+
+
+def draw_tasks(draw, case, nodes, subnetworks, folder):
+    """Multicasts are drawn only for the routers in which the manual says that they work."""
+    trees = not case.obstacle and draw.random() < 0.7
+    if trees:
+        case.add(f"router.switch_allocation_cycles=1 router.vc_depth={draw.choice([9, 12])} "
+                 f"router.reduction_flits={draw.choice([8, 256])}", "trees")
+        if draw.random() < 0.5:
+            case.add(f"router.reserved_vcs={draw.choice([1, 2])} router.wait_for_tail_credit=false "
+                     f"router.vcs=8 router.backoff_cycles={draw.choice([2, 16])}", "reserved trees")
+    rows = draw_task_rows(draw, nodes, subnetworks, draw_classes(draw, case), trees)
+    (folder / "tasks.csv").write_text("\n".join(rows) + "\n")
+    case.add(f"traffic.tasks={folder}/tasks.csv traffic.packet_flits={draw.choice([2, 4, 9])} "
+             f"endpoint.transfer_bytes={draw.choice([0, 100])} "
+             f"traffic.algorithm={draw.choice(['ring', 'tree', 'direct'])}", "tasks")
+
+
+def draw_combination(draw, folder):
+    case = Case()
+    nodes, subnetworks = draw_structure(draw, case)
+    draw_options(draw, case)
+    if draw.random() < 0.1:
+        keys, case.obstacle = draw.choice(ONLY_MODULES)
+    source = draw.choice(["packets", "requests", "tasks", "tasks"])
+    if source == "packets":
+        case.add(" ".join(draw_traffic(draw, nodes < 30)).replace("local", "uniform"), "packets")
+        if "traffic.flit_rate" in case.keys:
+            draw_classes(draw, case)
+    else:
+        draw_endpoints(draw, case, nodes)
+    if source == "requests":
+        case.add(f"traffic.targets=far traffic.request_bytes={draw.choice([8, 50])} "
+                 f"traffic.packet_rate={draw.choice([0.002, 0.02, 0.1])}", "requests")
+        for name in draw_classes(draw, case):
+            case.add(f"class.{name}.request_bytes={draw.choice([8, 30])}")
+    if source == "tasks":
+        draw_tasks(draw, case, nodes, subnetworks, folder)
+    if case.obstacle:
+        case.add(keys)
+    case.add(f"run.warmup={draw.choice([0, 60])} run.cycles={draw.choice([200, 1100])} "
+             f"run.drain={draw.choice([0, 300])} run.seed={draw.randrange(1000)} "
+             f"statistics.details={draw.random() < 0.4}")
+    return case
