@@ -26,12 +26,12 @@ SHAPES = [
     (24, "topology=mesh size=3x2 dies=[2,2] routing=dor"),
     (20, "topology=dragonfly router_nodes=1 groups=5 routing=ugal ugal_threshold=0"),
     (10, f"topology=graph file={EXAMPLES}/petersen.anynet routing=up-down"),
+    (144, "topology=mesh size=6x6 dies=[2,2] gateways=[7,10,25,28] routing=dor"),
     (90, "topology=mesh size=10x9 routing=dor"),
     (132, "topology=torus size=12x11 routing=dor"),
 ]
 # What only modules have, with the key that tiles must name as the reason.
 ONLY_MODULES = [
-    ("router.priority=age", "router.priority"),
     ("router.hold_switch=true", "router.hold_switch"),
     ("router.internal_speedup=1.5", "router.internal_speedup"),
     ("router.buffer_policy=dynamic router.flow_control=wormhole", "router.buffer_policy"),
@@ -39,7 +39,7 @@ ONLY_MODULES = [
     ("router.vc_allocator=wavefront", "router.vc_allocator"),
     ("router.pipelined=false router.routing_cycles=2", "router.pipelined"),
     ("router.flow_control=store-and-forward router.vc_depth=20", "router.flow_control"),
-    ("router.speculative=true router.vc_allocation_cycles=2", "router.speculative"),
+    ("router.speculative=true router.vc_allocation_cycles=2", "router.vc_allocation_cycles"),
     ("router.switch_allocation_cycles=17", "router.switch_allocation_cycles"),
 ]
 
@@ -80,7 +80,7 @@ def draw_structure(draw, case):
         case.add(f"link.slow.dimension={draw.randrange(2)} link.slow.subnetwork=0 link.slow."
                  + draw.choice(["bytes=4", "bytes=5", "clock_ratio=0.4"]), "slow links")
     if "dies" in shape:
-        case.add(f"link.slow.dies=true link.slow.bytes=6 link.slow.parallel={draw.choice([1, 2])}",
+        case.add(f"link.slow.dies=true link.slow.bytes=6 link.slow.parallel={draw.choice([1, 4])}",
                  "slow links")
     return nodes, subnetworks
 
@@ -91,6 +91,10 @@ def draw_options(draw, case):
     if draw.random() < 0.3:
         case.add("router.speculative=true router.vc_allocation_cycles=1 "
                  "router.switch_allocation_cycles=1", "speculation")
+    if draw.random() < 0.2:
+        case.add(draw.choice(["router.priority=age", "router.switch_allocator=wavefront",
+                              "router.switch_allocator=select"])
+                 + " router.switch_allocation_cycles=1", "no gates")
     for side in ("input", "output"):
         if draw.random() < 0.25:
             case.add(f"router.{side}_speedup={draw.choice([2, 2, 3])}", f"{side} speed-up")

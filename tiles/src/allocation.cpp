@@ -6,6 +6,7 @@
 #include <flitloom/hw/virtual_channel/detail/vc_choice.hpp>
 #include <span>
 
+#include "listed_switch.hpp"
 #include "trees.hpp"
 
 namespace flitloom::detail {
@@ -172,15 +173,22 @@ class TileChannels::Allocation {
   }
 
   /// Bids for the switch in the cycle of the bid for a channel.
-  void speculate(Event head, const Input& input, unsigned port) const {
-    const Lane lane = state_.lane(lane_of(head));
-    lane.set(map_.speculating + row_of(head));
-    lane.set(map_.input(row_of(head)) + map_.output_port + port);
+  void speculate(Event head, Input& input, unsigned port) const {
+    if (map_.extras.listed) {
+      input.output = static_cast<std::uint8_t>(port);
+      *context_.speculating->last++ = head;
+    } else {
+      const Lane lane = state_.lane(lane_of(head));
+      lane.set(map_.speculating + row_of(head));
+      lane.set(map_.input(row_of(head)) + map_.output_port + port);
+    }
     set_priority(head, first_packet(input).header.packet);
   }
 
   void set_priority(Event head, const Packet& packet) const {
-    if (map_.extras.priorities > 1) {
+    if (map_.extras.listed) {
+      context_.listed->note_packet(lane_of(head) * map_.channels + row_of(head), packet);
+    } else if (map_.extras.priorities > 1) {
       const Lane lane = state_.lane(lane_of(head));
       for_each_bit(low_bits(own_.ranks_[class_of(packet, design_.classes())]), [&](unsigned rank) {
         lane.set(map_.input(row_of(head)) + map_.priority + rank);
@@ -349,7 +357,7 @@ class TileChannels::Allocation {
       return bid->earlier != 0 ? &bids_[bid->earlier - 1] : nullptr;
     };
     std::array<std::uint32_t, Allocator::max_size> lateness;
-    const bool ranks = map_.extras.priorities > 1;
+    const bool ranks = design_.priority != Priority::none;
     Request* request = requests.data();
     for (const Bid* bid = &last; bid != nullptr; bid = earlier(bid)) {
       const auto input = static_cast<std::uint16_t>(row_of(bid->head));
@@ -461,7 +469,7 @@ class TileChannels::Allocation {
     for (unsigned digit = 0, rest = vc; digit < map_.vc_digits; ++digit, rest >>= 1U) {
       *(word += stride) |= own & all_ones_if(std::uint64_t{rest & 1U});
     }
-    word[(port + 1) * stride] |= own;
+    word[(port + 1) * port_stride_] |= own;
     for_each_bit(longest_flits_ - flits,
                  [&](unsigned digit) { *(active - (map_.length_digits - digit) * stride) ^= own; });
     if ((output.exhausted_vcs >> vc & 1U) != 0) [[unlikely]] {
@@ -469,7 +477,7 @@ class TileChannels::Allocation {
     }
     if (has_extras_) {
       set_priority(head, header.packet);
-      if (map_.extras.allocates_first()) {
+      if (map_.extras.allocates_first() && !map_.extras.listed) {
         state_.lane(lane_of(head)).set(map_.fresh + row_of(head));
       }
       if (context_.trees != nullptr) {
@@ -493,6 +501,7 @@ class TileChannels::Allocation {
   const TileHops* const hops_ = context_.hops;
   const std::uint64_t longest_flits_ = bit(map_.length_digits);  // What all ones stand for.
   const std::size_t plane_words_ = plan_.plane_words;
+  const std::size_t port_stride_ = map_.extras.listed ? 0 : plane_words_;  // It has no such planes.
   const std::size_t last_fetched_port_ = std::min(map_.ports - 1, 4U);
   const bool exceeds_cache_ = plan_.exceeds_cache;
   const bool has_extras_ = map_.extras.allocates_first() || map_.extras.priorities > 1;

@@ -74,8 +74,9 @@ TileChannels::TileChannels(Setup& setup, const TilePlan& plan)
       output.free_vcs = low_bits(vcs_);
       output.link_cycles = static_cast<std::uint16_t>(channel.latency_cycles);
       if (channel.to == Channel::To::router) {
+        const TileMap::Place next = network.place_of(own, channel.id);
         output.next_queue =
-            network.place_of(own, channel.id).index * channels_ + channel.input * vcs_;
+            next.index * network.planes_of(next.tile).channels + channel.input * vcs_;
         output.neighbour = plan.target_of(lane, port).neighbour;
         output.hops = 1;
       } else if (channel.to == Channel::To::node) {

@@ -25,6 +25,7 @@ inline void prefetch(const void* address) {
 /// of that chain so many packets before the next link needs it.
 inline constexpr std::ptrdiff_t prefetch_events = 6;
 
+class ListedSwitch;
 class TileTrees;
 
 class TileChannels {
@@ -77,8 +78,10 @@ class TileChannels {
     // Each of these may be null.
     const TileHops* hops;
     TileTrees* trees;
+    const ListedSwitch* listed;
     const std::uint16_t* waits;  ///< Those of the OutputQueues.
     Cycle now;
+    EventList* speculating = nullptr;  ///< For a ListedSwitch.
   };
 
   TileChannels(Setup& setup, const TilePlan& plan);

@@ -59,6 +59,13 @@ class Column {
     }
     list(waiting, map_.channels, 0, outputs_.waiting);
     list(turned, map_.channels, 0, outputs_.turned);
+    if (map_.extras.listed) {
+      for (unsigned channel = 0; channel < map_.channels; ++channel) {
+        const Planes input = planes_.from(map_.input(channel));
+        scratch_.set(channel, input[PlaneMap::filled] & input[map_.active]);
+      }
+      list(scratch_, map_.channels, 0, outputs_.bidding);
+    }
   }
 
   /// Whether some buffer holds exactly so many flits, if none holds more.
@@ -116,12 +123,33 @@ class Column {
       }
       crossbar.leave_outputs(decision.winners, frame_before(0));
       crossbar.end_speculation();
-      leave_inputs(decision, tails, flits);
+      leave_inputs(decision.winners, tails, flits);
     } else {
       note_leaving_vcs(decision, leaving_vcs);
-      leave_inputs(decision, tails, flits);
+      leave_inputs(decision.winners, tails, flits);
       leave_outputs(decision, leaving_vcs);
     }
+    finish(tails);
+  }
+
+  /// In its place, after a ListedSwitch has decided.
+  HWY_INLINE void follow_switch(BitCount& flits) const {
+    const Planes winners = scratch_;
+    const Planes tails = winners.from(map_.channels);
+    const Planes frame = frame_before(0);
+    for (unsigned channel = 0; channel < map_.channels; ++channel) {
+      winners.set(channel, take(planes_, map_.winners + channel));
+      frame.set(channel, take(planes_, map_.crossing + channel));
+    }
+    for (unsigned port = 0; map_.extras.trees && port < map_.ports; ++port) {
+      planes_.set(map_.taken + port, no_bits());
+    }
+    leave_inputs(winners, tails, flits);
+    finish(tails);
+  }
+
+ private:
+  HWY_INLINE void finish(Planes tails) const {
     if (map_.extras.trees) {
       join_trees();
     }
@@ -136,7 +164,6 @@ class Column {
     }
   }
 
- private:
   /// What switch allocation has decided in one cycle.
   struct Decision {
     Matrix grants;
@@ -292,14 +319,14 @@ class Column {
   }
 
   /// Sends the credits.
-  HWY_INLINE void leave_inputs(const Decision& decision, Planes tails, BitCount& flits) const {
+  HWY_INLINE void leave_inputs(Planes winners, Planes tails, BitCount& flits) const {
     const Planes credits = frame_before(0).from(map_.channels);
     const bool one_at_a_time = map_.extras.input_speedup == 1;
     for (unsigned port = 0, channel = 0; port < map_.ports; ++port) {
       Bits any = no_bits();
       for (const unsigned end = channel + map_.vcs; channel < end; ++channel) {
         const Planes input = planes_.from(map_.input(channel));
-        const Bits left = decision.winners[channel];
+        const Bits left = winners[channel];
         const Bits tail = count_down(input.from(map_.remaining), map_.length_digits, left);
         tails.set(channel, tail);
         credits.set(channel, left);

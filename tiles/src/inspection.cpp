@@ -118,11 +118,11 @@ std::vector<Activity> tile_activity(const TileMap& network, Tiles tiles) {
   if (!network.design.counts_channels) {
     throw ModelError("tiles have no activity to show unless the design counts channels");
   }
-  const PlaneMap& map = network.planes;
+  const unsigned vcs = network.design.vcs;
   std::vector<Activity> all;
   for (const TileMap::Subnetwork& own : network.subnetworks) {
     all.push_back({std::vector<std::uint64_t>(own.port_table.size()),
-                   std::vector<std::uint64_t>(own.port_table.size() * map.vcs),
+                   std::vector<std::uint64_t>(own.port_table.size() * vcs),
                    std::vector<std::uint64_t>(own.topology.routers())});
   }
   for (const Tile* tile : tiles) {
@@ -130,6 +130,7 @@ std::vector<Activity> tile_activity(const TileMap& network, Tiles tiles) {
       continue;
     }
     const TilePlan& plan = *tile->plan;
+    const PlaneMap& map = plan.planes;
     const auto add_flits = [&](unsigned lane, unsigned port, unsigned vc, std::uint64_t flits) {
       const TileMap::Subnetwork& own = plan.subnetwork_of(lane);
       const std::size_t index = own.port_table.index({plan.ids[lane], port});

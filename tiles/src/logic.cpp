@@ -79,7 +79,18 @@ unsigned receive(TileState& state, GateOutputs& outputs) {
   return receive_as<Shape::any>(state, outputs);
 }
 
+HWY_NOINLINE unsigned follow_switch(TileState& state, GateOutputs& outputs) {
+  BitCount flits;
+  for (unsigned index = 0; index < state.plan->columns; ++index) {
+    Column(state, state.plan->planes, outputs, index).follow_switch(flits);
+  }
+  return flits.total();
+}
+
 unsigned cross(TileState& state, GateOutputs& outputs) {
+  if (state.plan->planes.extras.listed) {
+    return follow_switch(state, outputs);
+  }
   if (has_usual_copy && is_usual(state)) {
     return cross_as<Shape::usual>(state, outputs);
   }

@@ -79,6 +79,8 @@ struct GateOutputs {
   EventList sent;    ///< Flits and credits on links that are no shift, by their row in a frame.
   EventList slow{};  ///< Flits on slow links, likewise.
   EventList crossings{};  ///< With an output speed-up: the input channels that a flit has left.
+  EventList bidding{};    ///< For a ListedSwitch: input channels with a flit and an output channel.
+  EventList speculating{};  ///< And those that bid for it while they bid for a channel.
   // What reaches the nodes in this cycle, by its row in the frame in which it was sent.
   EventList node_credits{};
   EventList node_flits{};

@@ -53,7 +53,8 @@ class LinkSorter {
   void add_input(const TileMap::Subnetwork& own, unsigned lane, unsigned port,
                  const PortTable::Feeder& feeder) {
     if (feeder.from == Channel::To::router) {
-      add_link(lane, ports_ + port, network_.place_of(own, feeder.id), ports_ + feeder.output,
+      const TileMap::Place sender = network_.place_of(own, feeder.id);
+      add_link(lane, ports_ + port, sender, network_.planes_of(sender.tile).ports + feeder.output,
                router_credit_cycles(design_, feeder.latency_cycles));
     } else if (feeder.from == Channel::To::node) {
       const std::uint32_t link = network_.link_of(own, feeder.id);
@@ -166,13 +167,14 @@ TilePlan::TilePlan(const TileMap& whole, std::uint32_t tile)
     : network(whole),
       extent(whole.tiles[tile]),
       index(tile),
-      planes(whole.planes),
-      logic(tile_logic(whole.options.vector_bits)),
+      planes(whole.planes_of(tile)),
+      logic(
+          tile_logic(extent.is_wide ? whole.options.wide->vector_bits : whole.options.vector_bits)),
       lanes(static_cast<unsigned>(extent.routers.size())),
       plane_words(logic.vector_bits / word_bits),
       columns(static_cast<unsigned>(divide_up(lanes, logic.vector_bits))),
       row_words(columns * plane_words),
-      exceeds_cache(whole.of_router.size() * planes.channels * channel_cache_bytes >
+      exceeds_cache(whole.of_router.size() * whole.planes[0].channels * channel_cache_bytes >
                     core_cache_bytes()),
       ids(lanes),
       targets(std::size_t{lanes} * 2 * planes.ports),

@@ -23,26 +23,27 @@ constexpr unsigned digits_for(unsigned most) { return static_cast<unsigned>(std:
 /// What only some designs have. A design with none of it takes the shortest way through the gates.
 struct Extras {
   Extras() = default;
-  Extras(const VcDesign& design, bool any_trees, bool any_slow_links)
+  Extras(const VcDesign& design, bool any_trees, bool any_slow_links, bool lists_bids)
       : input_speedup(design.input_speedup),
         output_speedup(design.output_speedup),
-        priorities(design.priority == Priority::none
+        priorities(design.priority == Priority::none || lists_bids
                        ? 1
                        : static_cast<unsigned>(std::set(design.class_priorities.begin(),
                                                         design.class_priorities.end())
                                                    .size())),
         speculation(design.speculative),
         trees(any_trees),
-        slow_links(any_slow_links) {}
+        slow_links(any_slow_links),
+        listed(lists_bids) {}
 
   bool operator==(const Extras&) const = default;
 
   /// Whether the switch has more than one kind of bid, or more ports than the router.
   [[nodiscard]] bool has_rich_switch() const {
-    return speculation || priorities > 1 || input_speedup > 1 || output_speedup > 1;
+    return !listed && (speculation || priorities > 1 || input_speedup > 1 || output_speedup > 1);
   }
   /// Whether the switch depends on what the code for packets decides in the same cycle.
-  [[nodiscard]] bool allocates_first() const { return speculation || trees; }
+  [[nodiscard]] bool allocates_first() const { return speculation || trees || listed; }
   /// The ranks of bids above the lowest.
   [[nodiscard]] unsigned urgencies() const { return priorities * (speculation ? 2 : 1) - 1; }
 
@@ -52,6 +53,7 @@ struct Extras {
   bool speculation = false;
   bool trees = false;
   bool slow_links = false;
+  bool listed = false;  ///< The switch is a ListedSwitch, and has no gates.
 };
 
 /// Channels are numbered port by port, at the inputs and at the outputs.
@@ -84,7 +86,7 @@ struct PlaneMap {
   unsigned channels = ports * vcs;
   unsigned level_digits;
   unsigned length_digits;
-  unsigned vc_digits = digits_for(vcs - 1);
+  unsigned vc_digits = extras.listed ? 0 : digits_for(vcs - 1);
   unsigned switch_cycles;
   unsigned occupancy_digits;  ///< 0 unless each router's occupancy is wanted.
 
@@ -100,7 +102,8 @@ struct PlaneMap {
   unsigned active = remaining + length_digits;
   unsigned output_vc = active + 1;
   unsigned output_port = output_vc + vc_digits;  ///< A plane for each port.
-  unsigned priority = output_port + ports;       ///< Plane n is set for a priority above the nth.
+  unsigned priority =
+      output_port + (extras.listed ? 0 : ports);  ///< Plane n is set for a priority above the nth.
   unsigned input_planes = priority + extras.priorities - 1;
 
   // Among the planes of an output channel.
@@ -114,19 +117,22 @@ struct PlaneMap {
   unsigned arrivals = outputs + channels * output_planes;  ///< Flits by input, credits by output.
   // The switch's arbiters. Each has a plane for each requester, set if that follows the last
   // winner.
-  unsigned switch_pairs = ports * extras.input_speedup * ports * extras.output_speedup;
+  unsigned switch_pairs =
+      extras.listed ? 0 : ports * extras.input_speedup * ports * extras.output_speedup;
   unsigned output_turns = arrivals + 2 * channels;     ///< An input's, among the outputs.
   unsigned input_turns = output_turns + switch_pairs;  ///< An output's, among the inputs.
   unsigned vc_turns = input_turns + switch_pairs;      ///< An input's, among its channels.
   /// For each cycle of a switch that takes several: the grants, and the channels that won and bid.
   unsigned decisions = vc_turns + channels;
-  unsigned decision_planes = ports * ports + 2 * channels;
+  unsigned decision_planes = (extras.listed ? 0 : ports * ports) + 2 * channels;
   // What the code for packets tells the switch within a cycle, by input channel.
   /// It has only just got its output channel.
   unsigned fresh = decisions + (switch_cycles > 1 ? switch_cycles * decision_planes : 0);
   unsigned speculating = fresh + (extras.allocates_first() ? channels : 0);
+  unsigned winners = speculating + (extras.speculation ? channels : 0);  ///< Of a ListedSwitch.
+  unsigned crossing = winners + (extras.listed ? channels : 0);  ///< Those by their output channel.
   /// As a frame's rows: the flits and credits that the trees send.
-  unsigned tree_signals = speculating + (extras.speculation ? channels : 0);
+  unsigned tree_signals = crossing + (extras.listed ? channels : 0);
   // By output port.
   unsigned taken = tree_signals + (extras.trees ? 2 * channels : 0);  ///< By a tree, in this cycle.
   unsigned owed = taken + (extras.trees ? ports : 0);   ///< The switch was turned away last.

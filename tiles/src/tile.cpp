@@ -54,7 +54,7 @@ std::size_t list_size(const TilePlan& plan) {
 GateOutputs empty_outputs(const TilePlan& plan) {
   Workspace& work = workspace;
   const std::size_t most = list_size(plan);
-  Event* const events = work.events.with_room_for(7 * most);
+  Event* const events = work.events.with_room_for(9 * most);
   const auto list = [&](std::size_t index) {
     return EventList{events + index * most, events + index * most};
   };
@@ -65,6 +65,8 @@ GateOutputs empty_outputs(const TilePlan& plan) {
           list(3),
           list(5),
           list(6),
+          list(7),
+          list(8),
           list(0),
           list(1)};
 }
@@ -129,6 +131,9 @@ Tile::Tile(Setup& setup, const TilePorts& ports, std::shared_ptr<const TilePlan>
   if (extras.trees) {
     trees.emplace(setup, *plan);
   }
+  if (extras.listed) {
+    listed_.emplace(setup, *plan);
+  }
   if (extras.slow_links) {
     slow_links_.emplace(setup, *plan);
   }
@@ -150,6 +155,7 @@ TileChannels::Context Tile::context_at(Cycle now) {
           work.spare_events.with_room_for(3 * most),
           hops_ ? &*hops_ : nullptr,
           trees ? &*trees : nullptr,
+          listed_ ? &*listed_ : nullptr,
           output_queues_ ? output_queues_->waits() : nullptr,
           now};
 }
@@ -264,8 +270,9 @@ inline unsigned Tile::cross_and_allocate(Reaction& reaction, const TileChannels:
   return left;
 }
 
-unsigned Tile::allocate_and_cross(Reaction& reaction, const TileChannels::Context& context,
+unsigned Tile::allocate_and_cross(Reaction& reaction, TileChannels::Context context,
                                   GateOutputs& gates) {
+  context.speculating = &gates.speculating;
   TileTrees::Context with_trees{context, channels, output_queues_ ? &*output_queues_ : nullptr,
                                 buffered_flits_};
   if (trees) {
@@ -277,6 +284,9 @@ unsigned Tile::allocate_and_cross(Reaction& reaction, const TileChannels::Contex
   if (trees) {
     trees->after_allocation(with_trees);
     written_[state.frame] |= with_trees.sent;
+  }
+  if (listed_) {
+    listed_->allocate(context, channels, gates);
   }
   const unsigned left = plan->logic.cross(state, gates);
   if (output_queues_) {

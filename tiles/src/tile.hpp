@@ -5,6 +5,7 @@
 #include <flitloom/hw/port/detail/vc_port.hpp>
 #include <memory>
 
+#include "listed_switch.hpp"
 #include "trees.hpp"
 
 namespace flitloom::detail {
@@ -39,12 +40,13 @@ class Tile final : public VcPort {
   /// These return the flits that have crossed a switch.
   unsigned cross_and_allocate(Reaction& reaction, const TileChannels::Context& context,
                               GateOutputs& gates);
-  unsigned allocate_and_cross(Reaction& reaction, const TileChannels::Context& context,
+  unsigned allocate_and_cross(Reaction& reaction, TileChannels::Context context,
                               GateOutputs& gates);
   [[nodiscard]] bool reads_a_frame() const;
   [[nodiscard]] Cycle next_frame_cycle(Cycle latest) const;
 
   Transit transit_;
+  std::optional<ListedSwitch> listed_;
   std::optional<TileSlowLinks> slow_links_;
   std::optional<OutputQueues> output_queues_;
   std::optional<TileHops> hops_;

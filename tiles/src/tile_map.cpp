@@ -81,27 +81,11 @@ void bisect(std::span<PlacedRouter> routers, std::size_t count,
 
 }  // namespace
 
-PlaneMap plane_map_of(std::span<const VcDesign> subnetworks, unsigned longest_packet_flits) {
-  unsigned ports = 1;
-  bool trees = false;
-  bool slow_links = false;
-  for (const VcDesign& design : subnetworks) {
-    const Topology& topology = *design.topology;
-    for (RouterId router = 0, routers = topology.routers(); router < routers; ++router) {
-      ports = std::max(ports, topology.ports(router));
-    }
-    trees = trees || design.trees;
-    slow_links = slow_links || topology.has_slow_links();
-  }
-  return {subnetworks[0], Extras(subnetworks[0], trees, slow_links), ports, longest_packet_flits};
-}
-
 TileMap::TileMap(const std::string& name, std::span<const VcDesign> checked_designs,
                  PortPlan port_plan, const TileOptions& tile_options)
     : design(checked_designs[0]),
       port(std::move(port_plan)),
       options(tile_options),
-      planes(plane_map_of(checked_designs, port.longest_packet_flits)),
       of_node(design.topology->nodes()) {
   for (const VcDesign& own : checked_designs) {
     const auto index = static_cast<unsigned>(subnetworks.size());
@@ -110,6 +94,7 @@ TileMap::TileMap(const std::string& name, std::span<const VcDesign> checked_desi
     of_router.resize(of_router.size() + own.topology->routers());
   }
   cut();
+  map_planes();
   for (NodeId node = 0; node < of_node.size(); ++node) {
     const std::uint32_t tile = of_router[design.topology->entry(node).router].tile;
     of_node[node] = {tile, static_cast<std::uint32_t>(tiles[tile].nodes.size())};
@@ -152,20 +137,45 @@ std::vector<RouterId> TileMap::find_leaders() const {
 
 void TileMap::cut() {
   const std::vector<RouterId> leaders = find_leaders();
-  std::vector<PlacedRouter> placed;
-  placed.reserve(leaders.size());
+  std::vector<bool> leads_wide(leaders.size());
   for (const Subnetwork& own : subnetworks) {
-    for (RouterId id = 0, routers = own.topology.routers(); id < routers; ++id) {
-      if (const RouterId router = own.first_router + id; leaders[router] == router) {
-        placed.push_back({own.topology.position(id).value_or(std::array{id, 0U, 0U}), router});
+    for (RouterId id = 0; options.wide && id < own.topology.routers(); ++id) {
+      if (own.topology.ports(id) >= options.wide->least_ports) {
+        leads_wide[leaders[own.first_router + id]] = true;
       }
     }
   }
-  bisect(placed,
-         std::min(std::max<std::size_t>(options.tiles,
-                                        divide_up(leaders.size(), TileOptions::full_routers)),
-                  placed.size()),
-         tiles);
+  std::array<std::vector<PlacedRouter>, 2> placed;
+  std::array<std::size_t, 2> routers{};
+  placed[0].reserve(leaders.size());
+  for (const Subnetwork& own : subnetworks) {
+    for (RouterId id = 0, count = own.topology.routers(); id < count; ++id) {
+      const RouterId router = own.first_router + id;
+      const std::size_t kind = leads_wide[leaders[router]] ? 1 : 0;
+      ++routers[kind];
+      if (leaders[router] == router) {
+        placed[kind].push_back(
+            {own.topology.position(id).value_or(std::array{id, 0U, 0U}), router});
+      }
+    }
+  }
+  std::array<std::vector<Extent>, 2> kinds;
+  for (const unsigned kind : {0U, 1U}) {
+    const std::size_t wanted = kind == 1 && options.wide ? options.wide->tiles : options.tiles;
+    if (!placed[kind].empty()) {
+      bisect(placed[kind],
+             std::min(std::max(wanted, divide_up(routers[kind], TileOptions::full_routers)),
+                      placed[kind].size()),
+             kinds[kind]);
+    }
+  }
+  // Threads get runs of tiles, so the wide ones are spread evenly among the others.
+  const auto& [narrow, wide] = kinds;
+  for (std::size_t one = 0, other = 0; one < narrow.size() || other < wide.size();) {
+    const bool is_wide =
+        one == narrow.size() || (other < wide.size() && other * narrow.size() < one * wide.size());
+    tiles.push_back({is_wide ? wide[other++].routers : narrow[one++].routers, is_wide});
+  }
   for (std::uint32_t tile = 0; tile < tiles.size(); ++tile) {
     for (const RouterId leader : tiles[tile].routers) {
       of_router[leader].tile = tile;
@@ -181,6 +191,31 @@ void TileMap::cut() {
           "the nodes' links tie more than 65,536 routers into one tile; set "
           "engine.routers=modules");
     }
+  }
+}
+
+void TileMap::map_planes() {
+  const bool trees = std::ranges::any_of(
+      subnetworks, [](const Subnetwork& own) { return own.design.trees != nullptr; });
+  std::array<unsigned, 2> ports = {1, 1};
+  std::array<bool, 2> slow_links{};
+  for (const Subnetwork& own : subnetworks) {
+    const bool any_slow = own.topology.has_slow_links();
+    for (RouterId id = 0, routers = own.topology.routers(); id < routers; ++id) {
+      const std::size_t kind = tiles[place_of(own, id).tile].is_wide ? 1 : 0;
+      ports[kind] = std::max(ports[kind], own.topology.ports(id));
+      for (unsigned at = 0; any_slow && at < own.topology.ports(id); ++at) {
+        slow_links[kind] = slow_links[kind] || own.topology.link_flit_rate({id, at}) < 1;
+      }
+    }
+  }
+  for (const unsigned kind : {0U, 1U}) {
+    const bool lists = kind == 1 && options.wide ? options.wide->lists_bids : options.lists_bids;
+    planes.emplace_back(
+        design,
+        Extras(design, trees, slow_links[kind],
+               must_list_bids(design) || (lists && design.switch_allocation_cycles == 1)),
+        ports[kind], port.longest_packet_flits);
   }
 }
 

@@ -12,8 +12,10 @@
 
 namespace flitloom::detail {
 
-/// The planes that all subnetworks fit. In a tile every router has the most ports that any has.
-PlaneMap plane_map_of(std::span<const VcDesign> subnetworks, unsigned longest_packet_flits);
+/// Whether the design's switch has no gates, and so must be a ListedSwitch.
+inline bool must_list_bids(const VcDesign& design) {
+  return design.priority == Priority::age || !has_gates(design.switch_allocator);
+}
 
 /// The routers of all subnetworks are cut together, and count subnetwork by subnetwork. A tile
 /// holds all routers into which its nodes inject, and all from which they may refuse flits.
@@ -33,6 +35,7 @@ class TileMap {
 
   struct Extent {
     std::vector<RouterId> routers;  ///< In rising order, so that a link of a grid is a shift.
+    bool is_wide = false;
     std::vector<NodeId> nodes{};
     std::vector<Neighbour> neighbours{};  ///< In rising order.
   };
@@ -70,6 +73,10 @@ class TileMap {
     return of_router[subnetwork.first_router + router];
   }
 
+  [[nodiscard]] const PlaneMap& planes_of(std::uint32_t tile) const {
+    return planes[tiles[tile].is_wide ? 1 : 0];
+  }
+
   /// Among the links of the node's tile.
   [[nodiscard]] std::uint32_t link_of(const Subnetwork& subnetwork, NodeId node) const {
     const Place& place = of_node[node];
@@ -80,7 +87,7 @@ class TileMap {
   const VcDesign design;  ///< For all but the topology, the routing and the trees.
   const PortPlan port;
   const TileOptions options;
-  const PlaneMap planes;
+  std::vector<PlaneMap> planes;  ///< By Extent::is_wide.
   std::deque<Subnetwork> subnetworks;
   std::vector<Extent> tiles;
   std::vector<Place> of_router;
@@ -89,6 +96,7 @@ class TileMap {
  private:
   [[nodiscard]] std::vector<RouterId> find_leaders() const;
   void cut();
+  void map_planes();
   void find_neighbours(std::uint32_t tile);
 };
 

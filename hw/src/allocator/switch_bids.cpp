@@ -1,8 +1,7 @@
-#include "allocator/switch_bids.hpp"
-
 #include <algorithm>
 #include <array>
 #include <bitset>
+#include <flitloom/hw/allocator/detail/switch_bids.hpp>
 #include <numeric>
 #include <stdexcept>
 #include <vector>

@@ -2,6 +2,7 @@
 
 #include <flitloom/hw/composite/detail/amended.hpp>
 #include <flitloom/kernel/errors.hpp>
+#include <utility>
 
 namespace flitloom::detail {
 
@@ -11,28 +12,23 @@ class AmendedTopology::OverFurtherPorts final : public Routing {
  public:
   OverFurtherPorts(std::shared_ptr<const AmendedTopology> topology,
                    std::shared_ptr<const Routing> original)
-      : topology_(std::move(topology)), original_(std::move(original)) {}
-
-  [[nodiscard]] Choices route(const Hop& hop, Packet& packet) const override {
-    const AmendedTopology& topology = *topology_;
-    Packet seen = packet;
-    seen.source = topology.host_of(packet.source);
-    seen.destination = topology.host_of(packet.destination);
-    Hop own = hop;
-    own.input = topology.at({hop.router, hop.input}).original_input;
-    Choices choices = original_->route(own, seen);
-    packet.set_phase(seen.phase);
-    packet.set_via(seen.via);
-
-    if (seen.destination != packet.destination) {
-      if (const RouterPort host = topology.exit(seen.destination);
-          host.router == hop.router && choices.ports == bit(host.port)) {
-        return Choices::only(topology.exit(packet.destination).port, choices.vcs);
-      }
+      : topology_(std::move(topology)),
+        original_(std::move(original)),
+        first_further_node_(topology_->original_->nodes()) {
+    for (RouterId router = 0; router < topology_->routers(); ++router) {
+      is_amended_.push_back(topology_->ports(router) > topology_->original_->ports(router));
     }
-    for_each_bit(choices.ports & low_bits(topology.ports(hop.router)), [&](unsigned port) {
-      choices.ports |= topology.at({hop.router, port}).parallel_outputs;
-    });
+  }
+
+  // It changes the packet and puts it back, since a copy of one that was just written would stall
+  // the processor.
+  [[nodiscard]] Choices route(const Hop& hop, Packet& packet) const override {
+    const NodeId source = std::exchange(packet.source, host_of(packet.source));
+    const NodeId destination = std::exchange(packet.destination, host_of(packet.destination));
+    const Choices choices = is_amended_[hop.router] != 0 ? route_amended(hop, packet, destination)
+                                                         : original_->route(hop, packet);
+    packet.source = source;
+    packet.destination = destination;
     return choices;
   }
 
@@ -42,8 +38,31 @@ class AmendedTopology::OverFurtherPorts final : public Routing {
   }
 
  private:
+  [[nodiscard]] NodeId host_of(NodeId node) const {
+    return node < first_further_node_ ? node : topology_->hosts_[node - first_further_node_];
+  }
+
+  [[nodiscard]] Choices route_amended(const Hop& hop, Packet& seen, NodeId destination) const {
+    const AmendedTopology& topology = *topology_;
+    const std::vector<Port>& ports = topology.ports_[hop.router];
+    Choices choices = original_->route(
+        {hop.router, ports[hop.input].original_input, hop.input_vc, hop.vcs, hop.random, hop.loads},
+        seen);
+    if (seen.destination != destination) {
+      if (const RouterPort host = topology.exit(seen.destination);
+          host.router == hop.router && choices.ports == bit(host.port)) {
+        return Choices::only(topology.exit(destination).port, choices.vcs);
+      }
+    }
+    for_each_bit(choices.ports & low_bits(static_cast<unsigned>(ports.size())),
+                 [&](unsigned port) { choices.ports |= ports[port].parallel_outputs; });
+    return choices;
+  }
+
   std::shared_ptr<const AmendedTopology> topology_;
   std::shared_ptr<const Routing> original_;
+  NodeId first_further_node_;
+  std::vector<std::uint8_t> is_amended_;  // By router: whether it has further ports.
 };
 
 AmendedTopology::AmendedTopology(std::shared_ptr<const Topology> original,

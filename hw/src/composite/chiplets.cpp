@@ -15,14 +15,36 @@ class Chiplets::ThroughGateways final : public Routing {
   ThroughGateways(std::shared_ptr<const Chiplets> system, const MakeRouting& make)
       : system_(std::move(system)),
         on_die_(routing_for(system_->die_, make)),
-        between_(make_dimension_order(system_->bridges_, {})) {}
+        between_(make_dimension_order(system_->bridges_, {})),
+        first_bridge_(system_->first_bridge()),
+        bridge_node_port_(system_->bridges_->node_port()) {
+    const Chiplets& whole = *system_;
+    const Topology& die = *whole.die_;
+    for (const NodeId gateway : whole.gateways_) {
+      gates_.push_back({gateway, die.entry(gateway)});
+    }
+    for (NodeId node = 0; node < whole.nodes(); ++node) {
+      const NodeId own = node % whole.die_nodes_;
+      nodes_.push_back(
+          {node / whole.die_nodes_, own, whole.nearest_gateway_[die.entry(own).router]});
+    }
+    for (RouterId router = 0; router < first_bridge_; ++router) {
+      const RouterId own = router % whole.die_routers_;
+      routers_.push_back({router / whole.die_routers_, own, die.ports(own)});
+    }
+  }
 
+  // It changes the packet and puts it back, since a copy of one that was just written would stall
+  // the processor.
   [[nodiscard]] Choices route(const Hop& hop, Packet& packet) const override {
-    Packet stretch = packet;
+    const NodeId source = packet.source;
+    const NodeId destination = packet.destination;
+    const std::uint16_t hops = packet.hops;
     const Choices choices =
-        hop.router < system_->first_bridge() ? on_die(hop, stretch) : between_dies(hop, stretch);
-    packet.set_phase(stretch.phase);
-    packet.set_via(stretch.via);
+        hop.router < first_bridge_ ? on_die(hop, packet) : between_dies(hop, packet);
+    packet.source = source;
+    packet.destination = destination;
+    packet.hops = hops;
     return choices;
   }
 
@@ -30,9 +52,21 @@ class Chiplets::ThroughGateways final : public Routing {
   [[nodiscard]] bool adaptive() const override { return on_die_->adaptive(); }
 
  private:
-  [[nodiscard]] unsigned gateway_of(NodeId node) const {
-    return system_->nearest_gateway_[system_->die_->entry(node % system_->die_nodes_).router];
-  }
+  // These are tables, since a division costs more than a hop.
+  struct NodePlace {
+    std::uint32_t die;
+    NodeId own;  ///< Its number on the die.
+    unsigned gateway;
+  };
+  struct RouterPlace {
+    std::uint32_t die;
+    RouterId own;
+    unsigned bridge_port;  ///< It exists only at a gateway.
+  };
+  struct Gate {
+    NodeId node;
+    RouterPort entry;
+  };
 
   static void begin_stretch(Packet& packet) {
     packet.hops = 0;
@@ -41,48 +75,56 @@ class Chiplets::ThroughGateways final : public Routing {
   }
 
   [[nodiscard]] Choices between_dies(const Hop& hop, Packet& packet) const {
-    const Chiplets& system = *system_;
-    const auto gateways = static_cast<NodeId>(system.gateways_.size());
     for (NodeId* node : {&packet.source, &packet.destination}) {
-      *node = *node / system.die_nodes_ * gateways + gateway_of(*node);
+      *node = nodes_[*node].die * static_cast<NodeId>(gates_.size()) + nodes_[*node].gateway;
     }
-    if (hop.input >= system.bridges_->node_port()) {
+    if (hop.input >= bridge_node_port_) {
       begin_stretch(packet);
     }
-    Hop own = hop;
-    own.router -= system.first_bridge();
-    return between_->route(own, packet);
+    return between_->route(
+        {hop.router - first_bridge_, hop.input, hop.input_vc, hop.vcs, hop.random, hop.loads},
+        packet);
   }
 
   [[nodiscard]] Choices on_die(const Hop& hop, Packet& packet) const {
-    const Chiplets& system = *system_;
-    const std::uint32_t die = hop.router / system.die_routers_;
-    const bool has_come = packet.source / system.die_nodes_ != die;
-    const bool leaves = packet.destination / system.die_nodes_ != die;
-    const NodeId gateway =
-        system.gateways_[gateway_of(has_come ? packet.destination : packet.source)];
-    const RouterPort gate = system.die_->entry(gateway);
-    packet.source = has_come ? gateway : packet.source % system.die_nodes_;
-    packet.destination = leaves ? gateway : packet.destination % system.die_nodes_;
+    const RouterPlace& here = routers_[hop.router];
+    const NodePlace& from = nodes_[packet.source];
+    const NodePlace& to = nodes_[packet.destination];
+    const bool has_come = from.die != here.die;
+    const bool leaves = to.die != here.die;
+    // None of these choices can be foreseen, so they take no branch.
+    const auto either = [](bool first, std::uint32_t one, std::uint32_t other) {
+      return other ^ ((one ^ other) & all_ones_if(std::uint32_t{first}));
+    };
+    const Gate& gate = gates_[either(has_come, to.gateway, from.gateway)];
+    packet.source = either(has_come, gate.node, from.own);
+    packet.destination = either(leaves, gate.node, to.own);
 
-    Hop own = hop;
-    own.router %= system.die_routers_;
-    own.vcs = hop.vcs.part(has_come ? 1 : 0, 2);
-    own.input_vc = std::clamp<unsigned>(hop.input_vc, own.vcs.first,
-                                        own.vcs.first + std::max<unsigned>(own.vcs.count, 1) - 1);
-    if (system.faces_bridge({hop.router, hop.input})) {
+    const VcRange vcs = hop.vcs.part(unsigned{has_come}, 2);
+    unsigned input = hop.input;
+    if (input == here.bridge_port) {
       begin_stretch(packet);
-      own.input = gate.port;
+      input = gate.entry.port;
     }
-    const Choices choices = on_die_->route(own, packet);
-    return leaves && own.router == gate.router && choices.ports == bit(gate.port)
-               ? Choices::only(system.die_->ports(own.router), hop.vcs)
+    const Choices choices =
+        on_die_->route({here.own, input,
+                        std::clamp<unsigned>(hop.input_vc, vcs.first,
+                                             vcs.first + std::max<unsigned>(vcs.count, 1) - 1),
+                        vcs, hop.random, hop.loads},
+                       packet);
+    return here.own == gate.entry.router && leaves && choices.ports == bit(gate.entry.port)
+               ? Choices::only(here.bridge_port, hop.vcs)
                : choices;
   }
 
   std::shared_ptr<const Chiplets> system_;
   std::shared_ptr<const Routing> on_die_;
   std::shared_ptr<const Routing> between_;
+  RouterId first_bridge_;
+  unsigned bridge_node_port_;
+  std::vector<NodePlace> nodes_;
+  std::vector<RouterPlace> routers_;
+  std::vector<Gate> gates_;
 };
 
 Chiplets::Chiplets(std::shared_ptr<const Topology> die, std::shared_ptr<const Lattice> bridges,

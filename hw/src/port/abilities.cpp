@@ -60,12 +60,12 @@ constexpr std::array table = {
             {no, yes, yes, no, yes, yes}},
     Ability{
         Feature::hop_log, "the split of latency", "statistics.split", {yes, yes, yes, no, yes, no}},
-    Ability{Feature::class_priority, "priority by class", "router.priority", on_tiles},
-    Ability{Feature::age_priority, "priority by age", "router.priority", on_modules},
+    Ability{Feature::priorities, "priority by class or by age", "router.priority", on_tiles},
     Ability{Feature::speculation, "speculation", "router.speculative", on_tiles},
-    Ability{Feature::slow_speculation, "speculation with an allocation of several cycles",
-            "router.speculative, router.vc_allocation_cycles, router.switch_allocation_cycles",
-            on_modules},
+    Ability{Feature::slow_allocation,
+            "allocation of several cycles beside speculation, priority by age, or the switch "
+            "allocators wavefront and select",
+            "router.switch_allocation_cycles, router.vc_allocation_cycles", on_modules},
     Ability{Feature::port_speedup, "an input or output speed-up",
             "router.input_speedup, router.output_speedup", on_tiles},
     Ability{Feature::deep_output_queues, "an output speed-up with more than 4096 flits in a port",
@@ -76,8 +76,8 @@ constexpr std::array table = {
     Ability{Feature::shared_buffer, "shared buffers", "router.buffer_policy", on_modules},
     Ability{Feature::output_buffer, "limited output buffers", "router.output_buffer_flits",
             on_modules},
-    Ability{Feature::other_allocators, "the wavefront allocator, or select with several iterations",
-            "router.vc_allocator, router.switch_allocator", on_modules},
+    Ability{Feature::other_allocators, "the VC allocators wavefront and select",
+            "router.vc_allocator", on_modules},
     Ability{Feature::unpipelined, "long stages that are not pipelined", "router.pipelined",
             on_modules},
     Ability{Feature::store_and_forward, "store-and-forward", "router.flow_control", on_modules},
@@ -112,6 +112,8 @@ void TopologySurvey::add(const Topology& topology) {
       }
     }
     most_ports = std::max(most_ports, ports);
+    routers_by_ports.resize(most_ports + 1);
+    ++routers_by_ports[ports];
     most_nodes = std::max(most_nodes, nodes);
   }
   has_slow_links = has_slow_links || topology.has_slow_links();
@@ -151,11 +153,14 @@ std::vector<Need> needs_of(std::span<const VcDesign> designs) {
     }
   };
   need(design.credit_cycles > most_link_cycles, very_long_links, "router.credit_cycles");
-  need(design.priority == Priority::traffic_class, class_priority, "router.priority");
-  need(design.priority == Priority::age, age_priority, "router.priority");
+  need(design.priority != Priority::none, priorities, "router.priority");
   need(design.speculative, speculation, "router.speculative");
-  need(design.speculative && design.vc_allocation_cycles + design.switch_allocation_cycles > 2,
-       slow_speculation, "router.speculative");
+  need(design.speculative && design.vc_allocation_cycles > 1, slow_allocation,
+       "router.vc_allocation_cycles");
+  need(design.switch_allocation_cycles > 1 &&
+           (design.speculative || design.priority == Priority::age ||
+            !has_gates(design.switch_allocator)),
+       slow_allocation, "router.switch_allocation_cycles");
   need(design.input_speedup > 1, port_speedup, "router.input_speedup");
   need(design.output_speedup > 1, port_speedup, "router.output_speedup");
   need(design.output_speedup > 1 && design.vcs * design.depth_flits > most_queued_flits,
@@ -165,7 +170,6 @@ std::vector<Need> needs_of(std::span<const VcDesign> designs) {
   need(design.shared_buffer.has_value(), shared_buffer, "router.buffer_policy");
   need(design.output_buffer_flits > 0, output_buffer, "router.output_buffer_flits");
   need(!is_separable(design.vc_allocator), other_allocators, "router.vc_allocator");
-  need(!has_gates(design.switch_allocator), other_allocators, "router.switch_allocator");
   need(design.switch_works_in_batches() || (!design.pipelined && design.routing_cycles > 1),
        unpipelined, "router.pipelined");
   need(design.flow_control == FlowControl::store_and_forward, store_and_forward,

@@ -1,8 +1,8 @@
 // The router with stages of any length, speculation, speed-ups, a switch that can be held,
 // priorities, shared and output buffers, slow links, trees, and up to 256 ports.
+#include <flitloom/hw/allocator/detail/switch_bids.hpp>
 #include <flitloom/hw/virtual_channel/detail/priority.hpp>
 
-#include "allocator/switch_bids.hpp"
 #include "virtual_channel/internal_clock.hpp"
 #include "virtual_channel/router.hpp"
 #include "virtual_channel/single_channel_switch.hpp"

@@ -3,12 +3,16 @@
 
 namespace flitloom::detail {
 
-Schema class_keys(const Schema& network) {
+Schema class_keys(Schema network, const Schema& chips) {
   constexpr std::string_view table = "traffic.";
   Schema keys = {integer_key(
       "class.*.priority", 0, 0, 65535,
       "Each [class.NAME] table adds a class of traffic, of which there may be 16. Under "
       "router.priority=class, the packets of the class with the highest priority win.")};
+  std::ranges::copy_if(chips, std::back_inserter(network), [](const Key& key) {
+    return key.name == "traffic.initiators" || key.name == "traffic.targets" ||
+           key.name == "traffic.request_bytes";
+  });
   for (const Key& key : network) {
     if (key.name.starts_with(table) && key.name != "traffic.batch_packets" &&
         key.name != "traffic.message_subnetworks") {

@@ -141,10 +141,11 @@ void say_choice(const NetworkConfig& config, const std::string& why_not, Outcome
   }
   const TileOptions& tiles = *config.tiles;
   outcome.engine = {{"routers", "tiles"},
-                    {"tiles", std::uint64_t{tiles.tiles}},
+                    {"tiles", std::uint64_t{tiles.all_tiles()}},
                     {"vector_bits", std::uint64_t{tiles.vector_bits}}};
-  outcome.engine_text = fmt::format("{} tile{} of routers, in vectors of {} bits", tiles.tiles,
-                                    tiles.tiles == 1 ? "" : "s", tiles.vector_bits);
+  outcome.engine_text =
+      fmt::format("{} tile{} of routers, in vectors of {} bits", tiles.all_tiles(),
+                  tiles.all_tiles() == 1 ? "" : "s", tiles.vector_bits);
 }
 
 }  // namespace
@@ -177,12 +178,13 @@ void choose_tiles(const ModelInputs& inputs, bool watches_signals, NetworkConfig
   double bytes = as_modules;
   if (why_not.empty()) {
     const TileEstimates tiles(subnetworks, port_plan(config));
-    const unsigned threads = shares(inputs, config, tiles.tile_ns(tiles.options(1), load));
-    const TileOptions options = tiles.options(threads, engine.vector_bits, engine.tile_routers);
+    const unsigned threads = shares(inputs, config, tiles.tile_ns(tiles.options(1, load), load));
+    const TileOptions options =
+        tiles.options(threads, load, engine.vector_bits, engine.tile_routers);
     const double as_tiles =
         (tiles.bytes(options, load) + source_bytes(config)) / inputs.ranks.size();
     // Who asks for a size or a width wants to see it run, so those do not sway the choice.
-    const bool faster = tiles.tile_ns(tiles.options(threads), load) < tiles.module_ns(load);
+    const bool faster = tiles.tile_ns(tiles.options(threads, load), load) < tiles.module_ns(load);
     if (engine.routers == Wish::automatic) {
       why_not = drawback(inputs, config, faster, as_tiles, as_modules);
     }
@@ -191,10 +193,10 @@ void choose_tiles(const ModelInputs& inputs, bool watches_signals, NetworkConfig
       config.reactions_per_cycle = threads * least_reactions_per_thread;
       bytes = as_tiles;
     }
-    if (config.tiles && engine.tile_routers > 0 && options.tiles < threads) {
+    if (config.tiles && engine.tile_routers > 0 && options.all_tiles() < threads) {
       outcome.notes.push_back(fmt::format(
           "engine.tile_routers leaves work for only {} of {} threads; lower it or leave it out",
-          options.tiles, threads));
+          options.all_tiles(), threads));
     }
   }
   if (!config.tiles && config.workload.trace) {

@@ -19,7 +19,7 @@ constexpr bool is_separable(AllocatorKind kind) {
          kind == AllocatorKind::islip;
 }
 
-/// Whether tiles have it as their switch allocator, in tiles/src/switch_allocators-inl.hpp.
+/// Whether tiles have gates for it as a switch allocator, in tiles/src/switch_allocators-inl.hpp.
 constexpr bool has_gates(AllocatorKind kind) {
   return kind == AllocatorKind::input_first || kind == AllocatorKind::output_first ||
          kind == AllocatorKind::islip;

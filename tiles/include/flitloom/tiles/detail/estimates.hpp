@@ -20,8 +20,8 @@ class TileEstimates {
   TileEstimates(std::span<const VcDesign> subnetworks, const PortPlan& plan);
 
   /// With the same number of tiles for each of so many threads. A size or a width of 0 is the best.
-  [[nodiscard]] TileOptions options(unsigned threads, unsigned vector_bits = 0,
-                                    std::uint32_t tile_routers = 0) const;
+  [[nodiscard]] TileOptions options(unsigned threads, const NetworkLoad& load = {},
+                                    unsigned vector_bits = 0, std::uint32_t tile_routers = 0) const;
 
   /// An upper estimate of the memory of the routers and their ports.
   [[nodiscard]] double bytes(const TileOptions& options, const NetworkLoad& load) const;
@@ -33,6 +33,13 @@ class TileEstimates {
 
  private:
   struct Shape;
+  struct Kind;
+
+  /// Of the routers with `least_ports` to `most_ports`.
+  [[nodiscard]] Kind kind_of(unsigned least_ports, unsigned most_ports, std::uint32_t tiles,
+                             unsigned vector_bits, bool lists_bids) const;
+  [[nodiscard]] std::vector<Kind> kinds_of(const TileOptions& options) const;
+  [[nodiscard]] double switch_ns(const Kind& kind, const NetworkLoad& load) const;
 
   std::span<const VcDesign> subnetworks_;
   std::shared_ptr<const Shape> shape_;

@@ -34,10 +34,9 @@ enum class Feature : std::uint8_t {
   wide_routers,
   signals,
   hop_log,
-  class_priority,
-  age_priority,
+  priorities,
   speculation,
-  slow_speculation,
+  slow_allocation,
   port_speedup,
   deep_output_queues,
   internal_speedup,
@@ -85,6 +84,7 @@ std::vector<Need> lacks_of(NetworkKind kind, std::vector<Need> needs);
 
 /// The extremes of some topologies.
 struct TopologySurvey {
+  std::vector<std::size_t> routers_by_ports;
   unsigned most_ports = 1;
   unsigned most_nodes = 0;  ///< At one router.
   std::uint32_t longest_link_cycles = 1;
