@@ -28,12 +28,15 @@ class TileChannels::Allocation {
         spare_(context.spare),
         context_(context) {}
 
-  /// Only a plain router routes each packet just before it selects an output.
+  /// Only a plain router routes each packet just before it selects an output. The order matters
+  /// only for the random numbers of a selection.
+  [[nodiscard]] bool routes_first() const {
+    return design_.routing_cycles == 0 && part_.fixed_routing == nullptr && !part_.is_plain;
+  }
+
   void route_ahead(EventList waiting) const {
-    if (design_.routing_cycles == 0 && part_.fixed_routing == nullptr && !is_plain(design_)) {
-      for (const Event head : waiting) {
-        route_once(head, first_packet(head));
-      }
+    for (const Event head : routes_first() ? waiting : EventList()) {
+      route_once(head, first_packet(head));
     }
   }
 
@@ -43,15 +46,15 @@ class TileChannels::Allocation {
     if (design_.routing_cycles > 0) {
       set_unrouted_aside(waiting, routing);
     }
-    route_ahead(waiting);
     if (design_.vc_allocation_cycles > 1) {
+      route_ahead(waiting);
       allocate_slowly(waiting);
     } else if (part_.fixed_routing != nullptr && design_.credits_to_allocate(1) == 0) {
       settle_all(collect_fixed_bids(waiting));
     } else if (part_.layered_routing != nullptr && design_.credits_to_allocate(1) == 0) {
       settle_all(collect_layered_bids(waiting));
     } else {
-      settle_all(collect_bids(waiting));
+      settle_all(collect_bids(waiting, routes_first()));
     }
     for (const Event head : routing) {
       if (Entry& entry = first_packet(head); ends_stage(entry, design_.routing_cycles)) {
@@ -95,7 +98,7 @@ class TileChannels::Allocation {
     return own_.inputs_[lane * map_.channels + channel];
   }
   [[nodiscard]] Output& output_at(unsigned lane, unsigned port) const {
-    return own_.outputs_[lane * map_.ports + port];
+    return own_.output(lane, port);
   }
 
   [[nodiscard]] Entry& first_packet(const Input& input) const {
@@ -149,31 +152,54 @@ class TileChannels::Allocation {
         connected, packet, entry.choices);
   }
 
-  /// Appends a bid if a channel is free. Returns the new number of bids.
-  [[gnu::always_inline]] std::uint32_t bid(std::uint32_t count, Event head, Input& input,
-                                           VcWish wish, const Choices& choices) const {
-    if (wish.vcs == 0) [[unlikely]] {
-      park(head, choices);
-      return count;
+  /// Each of a packet's loads gives the address of the next. So the bids are made in passes, which
+  /// are short enough for the processor to work on many packets at once. This is the first.
+  [[nodiscard, gnu::always_inline]] std::span<Bid> find_packets(EventList heads) const {
+    Bid* last = bids_;
+    for (const Event head : heads) {
+      last->head = head;
+      last->input = &input_at(lane_of(head), row_of(head));
+      prefetch(last->packet = &first_packet(*last->input));
+      ++last;
     }
-    Output& output = output_at(lane_of(head), wish.output);
-    bids_[count] = {&input, &output, wish.vcs, head, wish.output, output.last_bid};
-    output.last_bid = count + 1;
-    prefetch(own_.inputs_ + output.next_queue);
-    if (exceeds_cache_) {
-      prefetch(own_.output_vcs_ + (lane_of(head) * map_.channels + wish.output * map_.vcs));
+    return {bids_, last};
+  }
+
+  /// In the second pass: the packet will ask for those channels, as far as they are free.
+  [[gnu::always_inline]] void wish(Bid& bid, unsigned port, std::uint64_t vcs) const {
+    bid.port = port;
+    bid.vcs = vcs;
+    prefetch(bid.output = &output_at(lane_of(bid.head), port));
+  }
+
+  /// The last pass links the bids for each output, and leaves those without a free channel out.
+  [[gnu::noinline]] std::span<Bid> link(std::span<Bid> bids) const {
+    const bool has_extras = hops_ != nullptr || map_.extras.speculation;
+    const Input* const inputs = own_.inputs_;
+    std::uint32_t number = 0;
+    for (Bid& bid : bids) {
+      Output& output = *bid.output;
+      ++number;
+      if ((bid.vcs &= output.free_vcs) == 0) [[unlikely]] {
+        park(bid.head, bid.packet->choices);
+        continue;
+      }
+      bid.earlier = std::exchange(output.last_bid, number);
+      prefetch(inputs + output.next_queue);
+      if (has_extras) {
+        if (hops_ != nullptr) {
+          hops_->prefetch_grant(bid.head, bid.port * map_.vcs);
+        }
+        if (map_.extras.speculation && (bid.vcs & ~output.exhausted_vcs) != 0) {
+          speculate(bid.head, *bid.input, bid.packet->header.packet, bid.port);
+        }
+      }
     }
-    if (hops_ != nullptr) [[unlikely]] {
-      hops_->prefetch_grant(head, wish.output * map_.vcs);
-    }
-    if (map_.extras.speculation && (wish.vcs & ~output.exhausted_vcs) != 0) {
-      speculate(head, input, wish.output);
-    }
-    return count + 1;
+    return bids;
   }
 
   /// Bids for the switch in the cycle of the bid for a channel.
-  void speculate(Event head, Input& input, unsigned port) const {
+  void speculate(Event head, Input& input, const Packet& packet, unsigned port) const {
     if (map_.extras.listed) {
       input.output = static_cast<std::uint8_t>(port);
       *context_.speculating->last++ = head;
@@ -182,7 +208,7 @@ class TileChannels::Allocation {
       lane.set(map_.speculating + row_of(head));
       lane.set(map_.input(row_of(head)) + map_.output_port + port);
     }
-    set_priority(head, first_packet(input).header.packet);
+    set_priority(head, packet);
   }
 
   void set_priority(Event head, const Packet& packet) const {
@@ -196,99 +222,68 @@ class TileChannels::Allocation {
     }
   }
 
-  /// Which output a packet will take is not known yet, so this fetches those of a small router.
-  [[gnu::always_inline]] void fetch_ahead(const EventList& heads, const Event& head) const {
-    const Event far = heads.ahead_of(head, 2 * prefetch_events);
-    const Event near = heads.ahead_of(head, prefetch_events);
-    prefetch(&input_at(lane_of(far), row_of(far)));
-    prefetch(&pool_[input_at(lane_of(near), row_of(near)).packets.first]);
-    const Output* const outputs = &output_at(lane_of(near), 0);
-    prefetch(outputs);
-    prefetch(outputs + last_fetched_port_ / 2);
-    prefetch(outputs + last_fetched_port_);
-  }
-
   /// What collect_bids comes to if a packet has one way, and needs no credit to take a channel.
-  [[nodiscard, gnu::noinline]] std::uint32_t collect_fixed_bids(EventList heads) const {
-    std::array<Choices, packet_kinds> of_kind{};
-    std::array<std::uint64_t, packet_kinds> vcs_of_kind{};
-    for (unsigned kind = 0; kind < packet_kinds; ++kind) {
-      of_kind[kind].vcs = design_.vcs_for(static_cast<PacketKind>(kind));
-      vcs_of_kind[kind] = of_kind[kind].vcs.mask();
-    }
+  [[nodiscard, gnu::noinline]] std::span<Bid> collect_fixed_bids(EventList heads) const {
+    const std::span<Bid> bids = find_packets(heads);
     const RouterId* const ids = plan_.ids.data();
-    std::uint32_t count = 0;
-    for (const Event& head : heads) {
-      if (exceeds_cache_) {
-        fetch_ahead(heads, head);
-      }
-      const unsigned lane = lane_of(head);
-      Input& input = input_at(lane, row_of(head));
-      Entry& entry = first_packet(input);
+    const FixedRouting& routing = *part_.fixed_routing;
+    for (Bid& bid : bids) {
+      const unsigned lane = lane_of(bid.head);
+      Entry& entry = *bid.packet;
       // Routing again gives the same answer, and costs less than a branch that fails now and then.
-      const unsigned port = part_.fixed_routing->port(ids[lane], entry.header.packet);
-      const unsigned kind = entry.header.packet.kind_bits;
-      check_port(port, of_kind[kind].vcs, own_.connected_[lane], map_.vcs);
-      store_choices(of_kind[kind], entry.choices);
-      entry.choices.ports = bit(port);
-      count = bid(count, head, input, {output_at(lane, port).free_vcs & vcs_of_kind[kind], port},
-                  entry.choices);
+      const unsigned port = routing.port(ids[lane], entry.header.packet);
+      const Layer& all = part_.layers[entry.header.packet.kind_bits * LayeredRouting::layers];
+      check_port(port, all.vcs, own_.connected_[lane], map_.vcs);
+      store_choices(Choices::only(port % word_bits, all.vcs), entry.choices);
+      wish(bid, port, all.mask);
     }
-    return count;
+    return link(bids);
   }
 
   /// The same if a packet has one output and one layer of its channels.
-  [[nodiscard, gnu::noinline]] std::uint32_t collect_layered_bids(EventList heads) const {
+  [[nodiscard, gnu::noinline]] std::span<Bid> collect_layered_bids(EventList heads) const {
+    const std::span<Bid> bids = find_packets(heads);
     const RouterId* const ids = plan_.ids.data();
     const TilePlan::Row* const rows = plan_.rows.data();
-    std::uint32_t count = 0;
-    for (const Event& head : heads) {
-      if (exceeds_cache_) {
-        fetch_ahead(heads, head);
-      }
-      const unsigned lane = lane_of(head);
-      Input& input = input_at(lane, row_of(head));
-      Entry& entry = first_packet(input);
-      VcWish wish{};
+    for (Bid& bid : bids) {
+      const unsigned lane = lane_of(bid.head);
+      Entry& entry = *bid.packet;
       if (entry.choices.ports != 0) [[unlikely]] {
-        wish = {entry.choices.vcs.mask(), lowest_bit(entry.choices.ports)};
-      } else {
-        Packet& packet = entry.header.packet;
-        const unsigned kind = packet.kind_bits;
-        const auto way = part_.layered_routing->way(ids[lane], rows[row_of(head)].side_port, packet,
-                                                    own_.randoms_[lane].stream);
-        const Layer& layer = part_.layers[kind * LayeredRouting::layers + way.layer];
-        check_port(way.port, layer.vcs, own_.connected_[lane], map_.vcs);
-        store_choices(Choices::only(way.port, layer.vcs), entry.choices);
-        wish = {layer.mask, way.port};
+        wish(bid, lowest_bit(entry.choices.ports), entry.choices.vcs.mask());
+        continue;
       }
-      wish.vcs &= output_at(lane, wish.output).free_vcs;
-      count = bid(count, head, input, wish, entry.choices);
+      Packet& packet = entry.header.packet;
+      const unsigned kind = packet.kind_bits;
+      const auto way = part_.layered_routing->way(ids[lane], rows[row_of(bid.head)].side_port,
+                                                  packet, own_.randoms_[lane].stream);
+      const Layer& layer = part_.layers[kind * LayeredRouting::layers + way.layer];
+      check_port(way.port, layer.vcs, own_.connected_[lane], map_.vcs);
+      store_choices(Choices::only(way.port, layer.vcs), entry.choices);
+      wish(bid, way.port, layer.mask);
     }
-    return count;
+    return link(bids);
   }
 
-  [[nodiscard, gnu::noinline]] std::uint32_t collect_bids(EventList heads) const {
+  /// With `routes_first`, all packets are routed before any selects an output.
+  [[nodiscard, gnu::noinline]] std::span<Bid> collect_bids(EventList heads,
+                                                           bool routes_first) const {
+    const std::span<Bid> bids = find_packets(heads);
     const bool needs_credits = design_.credits_to_allocate(1) > 0;
-    std::uint32_t count = 0;
-    for (const Event& head : heads) {
-      // Routing takes branches that fail, and each of those would otherwise be followed by a wait.
-      fetch_ahead(heads, head);
-      const unsigned lane = lane_of(head);
-      Input& input = input_at(lane, row_of(head));
-      Entry& entry = first_packet(input);
-      route_once(head, entry);
-      const Choices& choices = entry.choices;
-      VcWish wish{0, lowest_bit(choices.ports)};
-      if (is_adaptive(choices) || needs_credits) {
-        Router router(*this, lane);
-        wish = select_output(design_, router, entry.choices, entry.header.packet.flits);
-      } else {
-        wish.vcs = output_at(lane, wish.output).free_vcs & choices.vcs.mask();
-      }
-      count = bid(count, head, input, wish, entry.choices);
+    for (const Bid& bid : bids.first(routes_first ? bids.size() : 0)) {
+      route_once(bid.head, *bid.packet);
     }
-    return count;
+    for (Bid& bid : bids) {
+      Entry& entry = *bid.packet;
+      route_once(bid.head, entry);
+      if (const Choices& choices = entry.choices; is_adaptive(choices) || needs_credits) {
+        Router router(*this, lane_of(bid.head));
+        const VcWish own = select_output(design_, router, choices, entry.header.packet.flits);
+        wish(bid, own.output, own.vcs);
+      } else {
+        wish(bid, lowest_bit(choices.ports), choices.vcs.mask());
+      }
+    }
+    return link(bids);
   }
 
   /// If all that a packet could take is on one output and held, every attempt fails until a tail
@@ -308,10 +303,10 @@ class TileChannels::Allocation {
   }
 
   /// Allocates each output when its last bid comes up.
-  [[gnu::noinline]] void settle_all(std::uint32_t count) {
-    for (std::uint32_t index = 0; index < count; ++index) {
-      const Bid& bid = bids_[index];
-      if (bid.output->last_bid != index + 1) [[unlikely]] {
+  [[gnu::noinline]] void settle_all(std::span<const Bid> bids) {
+    std::uint32_t number = 0;
+    for (const Bid& bid : bids) {
+      if (bid.output->last_bid != ++number) [[unlikely]] {
         continue;
       }
       bid.output->last_bid = 0;
@@ -331,7 +326,7 @@ class TileChannels::Allocation {
   [[gnu::always_inline]] void grant_choice(const Bid& bid) {
     const unsigned vc = choice_of(bid);
     bid.input->next_output = static_cast<std::uint16_t>(bid.port * map_.vcs + vc + 1);
-    output_vc_at(bid, vc).next_input = static_cast<std::uint16_t>(row_of(bid.head) + 1);
+    bid.output->channel(vc).next_input = static_cast<std::uint16_t>(row_of(bid.head) + 1);
     take_vc(bid, vc);
   }
 
@@ -365,10 +360,10 @@ class TileChannels::Allocation {
       next_outputs[input] = bid->input->next_output;
       if (ranks) {
         lateness[input] = lateness_of(
-            design_, priority_mark(design_, first_packet(*bid->input).header.packet), context_.now);
+            design_, priority_mark(design_, bid->packet->header.packet), context_.now);
       }
     }
-    OutputVc* const channels = &output_vc_at(last, 0);
+    OutputVc* const channels = &last.output->channel(0);
     for (unsigned vc = 0; vc < map_.vcs; ++vc) {
       next_inputs[base + vc] = channels[vc].next_input;
     }
@@ -387,7 +382,7 @@ class TileChannels::Allocation {
       bid->input->next_output = next_outputs[request->input];
       channels[vc].next_input = next_inputs[base + vc];
       if (design_.vc_allocation_cycles > 1) {
-        first_packet(*bid->input).note =
+        bid->packet->note =
             static_cast<std::uint16_t>(bid->port * VcDesign::max_vcs + vc);
       } else {
         take_vc(*bid, vc);
@@ -405,8 +400,8 @@ class TileChannels::Allocation {
         *starting.last++ = head;
       }
     }
-    for (std::uint32_t index = 0, count = collect_bids(starting); index < count; ++index) {
-      if (const Bid& bid = bids_[index]; bid.output->last_bid == index + 1) {
+    for (std::uint32_t number = 0; const Bid& bid : collect_bids(starting, false)) {
+      if (bid.output->last_bid == ++number) {
         bid.output->last_bid = 0;
         settle_rivals(bid);
       }
@@ -420,19 +415,15 @@ class TileChannels::Allocation {
   }
 
   /// The channel may have gone to a packet whose allocation began earlier.
-  void use_grant(Event head, const Entry& entry) {
+  void use_grant(Event head, Entry& entry) {
     const unsigned lane = lane_of(head);
     const unsigned port = entry.note / VcDesign::max_vcs;
     const unsigned vc = entry.note % VcDesign::max_vcs;
     const unsigned needed = credits_to_allocate(design_, entry.choices, entry.header.packet.flits,
                                                 (entry.choices.vcs.mask() & bit(vc)) == 0);
     if (Router(*this, lane).available(port, bit(vc), needed) != 0) {
-      take_vc({&input_at(lane, row_of(head)), &output_at(lane, port), bit(vc), head, port, 0}, vc);
+      take_vc({&input_at(lane, row_of(head)), &output_at(lane, port), &entry, bit(vc), head, 0, port}, vc);
     }
-  }
-
-  [[nodiscard]] OutputVc& output_vc_at(const Bid& bid, unsigned vc) const {
-    return own_.output_vcs_[lane_of(bid.head) * map_.channels + bid.port * map_.vcs + vc];
   }
 
   [[gnu::always_inline]] void take_vc(const Bid& bid, unsigned vc) {
@@ -440,18 +431,18 @@ class TileChannels::Allocation {
     Output& output = *bid.output;
     const unsigned port = bid.port;
     const Event head = bid.head;
-    OutputVc& channel = output_vc_at(bid, vc);
+    OutputVc& channel = bid.output->channel(vc);
     channel.holder = static_cast<std::uint16_t>(row_of(head));
     input.output = static_cast<std::uint8_t>(port);
     input.output_vc = static_cast<std::uint8_t>(vc);
     output.free_vcs ^= bit(vc);
 
-    const PacketId packet = pool_.pop(input.packets);
-    Header& header = pool_[packet].header;
+    const PacketId packet = std::exchange(input.packets.first, bid.packet->next);
+    Header& header = bid.packet->header;
     const unsigned flits = header.packet.flits;
     channel.flits += flits;
     if (own_.channel_flits_ != nullptr) [[unlikely]] {
-      own_.channel_flits_[&channel - own_.output_vcs_] += flits;
+      own_.channel_flits_[lane_of(head) * map_.channels + port * map_.vcs + vc] += flits;
     }
     if (hops_ != nullptr) [[unlikely]] {
       hops_->grant(head, port * map_.vcs + vc, header.packet, context_.now);
@@ -502,8 +493,6 @@ class TileChannels::Allocation {
   const std::uint64_t longest_flits_ = bit(map_.length_digits);  // What all ones stand for.
   const std::size_t plane_words_ = plan_.plane_words;
   const std::size_t port_stride_ = map_.extras.listed ? 0 : plane_words_;  // It has no such planes.
-  const std::size_t last_fetched_port_ = std::min(map_.ports - 1, 4U);
-  const bool exceeds_cache_ = plan_.exceeds_cache;
   const bool has_extras_ = map_.extras.allocates_first() || map_.extras.priorities > 1;
   std::uint64_t flit_hops_ = 0;
 };

@@ -1,11 +1,20 @@
 #include "channels.hpp"
 
 #include <algorithm>
+#include <flitloom/hw/virtual_channel/detail/timing.hpp>
 #include <set>
 #include <span>
 #include <utility>
 
 namespace flitloom::detail {
+
+namespace {
+
+struct alignas(cache_line_bytes) OutputLine {
+  std::array<std::byte, cache_line_bytes> bytes;
+};
+
+}  // namespace
 
 auto TileChannels::find_parts(const TilePlan& plan) -> std::vector<Part> {
   std::vector<Part> parts;
@@ -15,13 +24,13 @@ auto TileChannels::find_parts(const TilePlan& plan) -> std::vector<Part> {
         parts.back().design->topology != design.topology) {
       Part& part =
           parts.emplace_back(Part{&design, dynamic_cast<const FixedRouting*>(design.routing.get()),
-                                  dynamic_cast<const LayeredRouting*>(design.routing.get())});
+                                  dynamic_cast<const LayeredRouting*>(design.routing.get()), is_plain(design)});
       part.first_lane = lane;
-      for (unsigned index = 0; part.layered_routing != nullptr && index < part.layers.size();
-           ++index) {
-        const VcRange range = part.layered_routing->layer(
-            design.vcs_for(static_cast<PacketKind>(index / LayeredRouting::layers)),
-            index % LayeredRouting::layers);
+      for (unsigned index = 0; index < part.layers.size(); ++index) {
+        const VcRange all = design.vcs_for(static_cast<PacketKind>(index / LayeredRouting::layers));
+        const VcRange range = part.layered_routing != nullptr
+                                  ? part.layered_routing->layer(all, index % LayeredRouting::layers)
+                                  : all;
         part.layers[index] = {range.mask(), range};
       }
     }
@@ -36,8 +45,8 @@ TileChannels::TileChannels(Setup& setup, const TilePlan& plan)
       channels_(plan.planes.channels),
       inputs_(
           setup.array<Input>(plan.lanes * channels_ + plan.exits.size() * plan.planes.vcs).data()),
-      outputs_(setup.array<Output>(plan.lanes * ports_).data()),
-      output_vcs_(setup.array<OutputVc>(plan.lanes * channels_).data()),
+      output_bytes_(output_bytes(vcs_)),
+      outputs_(setup.array<OutputLine>(plan.lanes * ports_ * output_bytes_ / cache_line_bytes)[0].bytes.data()),
       connected_(setup.array<std::uint64_t>(plan.lanes).data()) {
   const TileMap& network = plan.network;
   const std::vector<Part> parts = find_parts(plan);
@@ -67,9 +76,12 @@ TileChannels::TileChannels(Setup& setup, const TilePlan& plan)
     if (randoms_ != nullptr) {
       randoms_[lane].stream = setup.random_of(own.name + '.' + own.topology.router_name(id));
     }
+    for (unsigned port = 0; port < ports_; ++port) {
+      ::new (&output(lane, port)) Output();
+    }
     for (unsigned port = 0, ports = own.topology.ports(id); port < ports; ++port) {
       const Channel channel = own.topology.channel({id, port});
-      Output& output = outputs_[lane * ports_ + port];
+      Output& output = this->output(lane, port);
       connected_[lane] |= channel.to != Channel::To::nothing ? bit(port) : 0;
       output.free_vcs = low_bits(vcs_);
       output.link_cycles = static_cast<std::uint16_t>(channel.latency_cycles);
@@ -92,9 +104,9 @@ void TileChannels::note_credits(const TileState& state, EventList turned) const 
   for (const Event event : turned) {
     const unsigned lane = lane_of(event);
     const TilePlan::Row row = plan.rows[row_of(event)];
-    Output& output = outputs_[lane * ports_ + row.side_port];
+    Output& output = this->output(lane, row.side_port);
     output.exhausted_vcs ^= bit(row.vc);
-    const unsigned holder = output_vcs_[lane * channels_ + row_of(event)].holder;
+    const unsigned holder = output.channel(row.vc).holder;
     state.lane(lane).flip(plan.planes.input(holder) + PlaneMap::starved,
                           ~output.free_vcs >> row.vc & 1U);
   }
@@ -115,44 +127,41 @@ void TileChannels::prefetch_inputs(EventList channels) const {
   }
 }
 
+// The first pass only finds the outputs, so that the processor fetches many at once.
 void TileChannels::release(const Context& context, EventList tails) const {
-  const TilePlan& plan = *context.state.plan;
   const TileChannels own = *this;  // No store through a pointer can be thought to change a copy.
-  const bool exceeds_cache = plan.exceeds_cache;
+  Bid* last = context.bids;
+  for (const Event tail : tails) {
+    Input& input = own.inputs_[lane_of(tail) * own.channels_ + row_of(tail)];
+    last->input = &input;
+    last->head = tail;
+    prefetch(last++->output = &own.output(lane_of(tail), input.output));
+  }
   Event* leaving = context.spare;
-  for (const Event& tail : tails) {
-    if (exceeds_cache) {
-      const Event far = tails.ahead_of(tail, 2 * prefetch_events);
-      const Event near = tails.ahead_of(tail, prefetch_events);
-      prefetch(&own.input(lane_of(far), row_of(far)));
-      prefetch(&own.output(lane_of(near), own.input(lane_of(near), row_of(near)).output));
-    }
-    const unsigned lane = lane_of(tail);
-    const Input& input = own.input(lane, row_of(tail));
-    Output& output = own.outputs_[lane * own.ports_ + input.output];
-    const unsigned vc = input.output_vc;
-    output.free_vcs |= bit(vc);
-    *leaving = tail;
+  for (const Bid& tail : std::span(context.bids, last)) {
+    Output& output = *tail.output;
+    output.free_vcs |= bit(tail.input->output_vc);
+    *leaving = tail.head;
     leaving += output.delivers;
     if (output.parked != none) [[unlikely]] {
-      unpark(context, lane, output);
+      unpark(context, lane_of(tail.head), output);
     }
   }
   for (const Event tail : std::span(context.spare, leaving)) {
-    const Input& last = input(lane_of(tail), row_of(tail));
-    deliver(context, output(lane_of(tail), last.output).next_queue + last.output_vc,
-            context.waits != nullptr ? context.waits[&last - inputs_] : 0);
+    const Input& input = own.input(lane_of(tail), row_of(tail));
+    deliver(context, output(lane_of(tail), input.output).next_queue + input.output_vc,
+            context.waits != nullptr ? context.waits[&input - inputs_] : 0);
   }
 }
 
 void TileChannels::hold_for_tree(unsigned lane, unsigned port, unsigned vc) const {
-  outputs_[lane * ports_ + port].free_vcs &= ~bit(vc);
-  output_vcs_[lane * channels_ + port * vcs_ + vc].holder = static_cast<std::uint16_t>(channels_);
+  output(lane, port).free_vcs &= ~bit(vc);
+  output(lane, port).channel(vc).holder = static_cast<std::uint16_t>(channels_);
 }
 
 void TileChannels::count_tree_flit(unsigned lane, unsigned port, unsigned vc) {
   const unsigned channel = lane * channels_ + port * vcs_ + vc;
-  ++output_vcs_[channel].flits;
+  ++output(lane, port).channel(vc).flits;
   allotted_flit_hops_ += output(lane, port).hops;
   if (channel_flits_ != nullptr) {
     ++channel_flits_[channel];
@@ -161,7 +170,7 @@ void TileChannels::count_tree_flit(unsigned lane, unsigned port, unsigned vc) {
 
 void TileChannels::free_vc(const Context& context, unsigned lane, unsigned port,
                            unsigned vc) const {
-  Output& output = outputs_[lane * ports_ + port];
+  Output& output = this->output(lane, port);
   output.free_vcs |= bit(vc);
   if (output.parked != none) {
     unpark(context, lane, output);

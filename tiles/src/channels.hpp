@@ -21,10 +21,6 @@ inline void prefetch(const void* address) {
   asm volatile("");
 }
 
-/// Each of a packet's loads gives the address of the next. So a loop over packets fetches each link
-/// of that chain so many packets before the next link needs it.
-inline constexpr std::ptrdiff_t prefetch_events = 6;
-
 class ListedSwitch;
 class TileTrees;
 
@@ -40,7 +36,14 @@ class TileChannels {
     std::uint8_t output_vc = 0;
   };
 
-  struct alignas(32) Output {
+  struct OutputVc {
+    std::uint16_t holder;      ///< The input channel that got it last, or one past them for a tree.
+    std::uint16_t next_input;  ///< The VC allocator's arbiter.
+    std::uint32_t flits;       ///< Of all packets that got it, modulo 2^32.
+  };
+
+  /// Its OutputVcs follow it, so that a grant touches one cache line for both.
+  struct Output {
     std::uint64_t free_vcs = 0;
     std::uint64_t exhausted_vcs = 0;  ///< Those without a credit.
     std::uint32_t next_queue = 0;     ///< Channel 0's, in this tile or the neighbour.
@@ -50,22 +53,25 @@ class TileChannels {
     std::uint8_t hops = 0;        ///< 1 if it leads to a router.
     std::uint8_t delivers = 0;    ///< 1 if it leads to a node that takes all that comes.
     std::uint16_t parked = none;  ///< The first input channel that waits for it.
+
+    [[nodiscard]] OutputVc& channel(unsigned vc) const {
+      return reinterpret_cast<OutputVc*>(const_cast<Output*>(this) + 1)[vc];
+    }
   };
 
-  struct OutputVc {
-    std::uint16_t holder;      ///< The input channel that got it last, or one past them for a tree.
-    std::uint16_t next_input;  ///< The VC allocator's arbiter.
-    std::uint32_t flits;       ///< Of all packets that got it, modulo 2^32.
-  };
+  static std::size_t output_bytes(unsigned vcs) {
+    return round_up(sizeof(Output) + vcs * sizeof(OutputVc), cache_line_bytes);
+  }
 
   /// An input channel's request, in a list of those for one output.
   struct Bid {
     Input* input;
     Output* output;
+    PacketPool::Entry* packet;
     std::uint64_t vcs;
     Event head;
-    std::uint32_t port;
     std::uint32_t earlier;  ///< Counted from 1.
+    std::uint32_t port;
   };
 
   /// What a cycle works on, beside this object.
@@ -92,7 +98,6 @@ class TileChannels {
   /// Tells the holders of output channels that ran out of credits, or got one again.
   void note_credits(const TileState& state, EventList turned) const;
 
-  /// For a network that does not fit the cache.
   void prefetch_inputs(EventList channels) const;
 
   /// Does the routing of allocate() early, if that takes no time and depends on the credits.
@@ -141,19 +146,15 @@ class TileChannels {
   [[nodiscard]] const Input& input(unsigned lane, unsigned channel) const {
     return inputs_[lane * channels_ + channel];
   }
-  [[nodiscard]] const Output& output(unsigned lane, unsigned port) const {
-    return outputs_[lane * ports_ + port];
+  [[nodiscard]] Output& output(unsigned lane, unsigned port) const {
+    return *reinterpret_cast<Output*>(outputs_ + (lane * ports_ + port) * output_bytes_);
   }
   [[nodiscard]] std::optional<unsigned> holder(unsigned lane, unsigned port, unsigned vc) const {
-    const unsigned last = output_vcs_[lane * channels_ + port * vcs_ + vc].holder;
+    const unsigned last = output(lane, port).channel(vc).holder;
     if ((output(lane, port).free_vcs & bit(vc)) != 0 || last == channels_) {
       return std::nullopt;
     }
     return last;
-  }
-
-  [[nodiscard]] const OutputVc& output_vc(unsigned lane, unsigned channel) const {
-    return output_vcs_[lane * channels_ + channel];
   }
 
   /// The flits of all packets that got a channel to another router.
@@ -179,7 +180,8 @@ class TileChannels {
     const VcDesign* design;
     const FixedRouting* fixed_routing;      ///< Null unless the routing is of that quicker kind.
     const LayeredRouting* layered_routing;  ///< Likewise.
-    /// With that routing: by kind of packet, and then by layer.
+    bool is_plain;
+    /// By kind of packet, and then by layer. Without layers, each is all that the kind may use.
     std::array<Layer, std::size_t{packet_kinds} * LayeredRouting::layers> layers{};
     unsigned first_lane = 0;
     unsigned lanes = 0;
@@ -201,8 +203,8 @@ class TileChannels {
   /// By class of traffic, the number of different priorities below its own.
   std::array<std::uint8_t, VcDesign::max_classes> ranks_{};
   Input* inputs_;  // Those of the routers, and then a queue for each channel that leads to a node.
-  Output* outputs_;
-  OutputVc* output_vcs_;
+  std::size_t output_bytes_;
+  std::byte* outputs_;
   std::uint64_t* connected_;   // By router: a bit for each output that leads somewhere.
   Random* randoms_ = nullptr;  // By router, unless the routing is fixed.
   std::uint64_t* channel_flits_ = nullptr;

@@ -57,14 +57,14 @@ class Column {
       flits.add(any);
       count(planes_.from(map_.occupancy), map_.occupancy_digits, any, no_bits());
     }
-    list(waiting, map_.channels, 0, outputs_.waiting);
-    list(turned, map_.channels, 0, outputs_.turned);
+    list(waiting, map_.channels, outputs_.waiting);
+    list(turned, map_.channels, outputs_.turned);
     if (map_.extras.listed) {
       for (unsigned channel = 0; channel < map_.channels; ++channel) {
         const Planes input = planes_.from(map_.input(channel));
         scratch_.set(channel, input[PlaneMap::filled] & input[map_.active]);
       }
-      list(scratch_, map_.channels, 0, outputs_.bidding);
+      list(scratch_, map_.channels, outputs_.bidding);
     }
   }
 
@@ -153,7 +153,7 @@ class Column {
     if (map_.extras.trees) {
       join_trees();
     }
-    list(tails, map_.channels, 0, outputs_.tails);
+    list(tails, map_.channels, outputs_.tails);
     list(plan_.events, outputs_.sent);
     if (map_.extras.slow_links) {
       list(plan_.slow_flits, outputs_.slow);
@@ -194,8 +194,8 @@ class Column {
     return hn::LoadU(Tag(), masks.data() + index * row_words_ + first_word_);
   }
 
-  HWY_INLINE void list(Planes planes, unsigned count, unsigned first_row, EventList& events) const {
-    events.last = list_bits(planes.words(0), count, event_of(first_row, first_word_ * word_bits),
+  HWY_INLINE void list(Planes planes, unsigned count, EventList& events) const {
+    events.last = list_bits(planes.words(0), count, event_of(0, first_word_ * word_bits),
                             events.last);
   }
 
@@ -205,10 +205,10 @@ class Column {
       const Planes rows = frame_before(tap.latency_cycles).from(tap.row);
       const Bits senders = mask(taps.masks, index);
       for (unsigned vc = 0; vc < map_.vcs; ++vc) {
-        scratch_.set(vc, rows[vc] & senders);
+        scratch_.set(index * map_.vcs + vc, rows[vc] & senders);
       }
-      list(scratch_, map_.vcs, tap.row, events);
     }
+    list(scratch_, static_cast<unsigned>(taps.names.size()), events);
   }
 
   /// A receiver's bit is the sender's, some words and some bits further along an earlier frame.
@@ -365,9 +365,9 @@ class Column {
       spare.set(map_.channels + channel, except(winners[channel], speculating[channel]));
     }
     if (map_.extras.speculation) {
-      list(spare, map_.channels, 0, outputs_.crossings);
+      list(spare, map_.channels, outputs_.crossings);
     }
-    list(map_.extras.speculation ? spare.from(map_.channels) : winners, map_.channels, 0,
+    list(map_.extras.speculation ? spare.from(map_.channels) : winners, map_.channels,
          outputs_.crossings);
   }
 

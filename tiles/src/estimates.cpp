@@ -173,11 +173,11 @@ double TileEstimates::bytes(const TileOptions& options, const NetworkLoad& load)
     const std::size_t tile = (map.column_planes + frames * frame_rows) * lanes / 8 +
                              wheel_cycles * sizeof(Transit::Due) +
                              parcels_for_a_port * map.ports * sizeof(Parcel) + rest_of_tile;
-    const std::size_t channel = sizeof(TileChannels::Input) + sizeof(TileChannels::OutputVc) +
+    const std::size_t channel = sizeof(TileChannels::Input) +
                                 (design.counts_channels ? sizeof(std::uint64_t) : 0) +
                                 (extras.listed ? sizeof(std::uint64_t) : 0) +
                                 (extras.output_speedup > 1 ? sizeof(std::uint16_t) : 0);
-    const std::size_t port = sizeof(TileChannels::Output) + 2 * sizeof(TilePlan::Target) +
+    const std::size_t port = TileChannels::output_bytes(map.vcs) + 2 * sizeof(TilePlan::Target) +
                              sizeof(PortTable::Feeder) +
                              (extras.slow_links ? 3 * sizeof(Cycle) : 0) +
                              (extras.output_speedup > 1 ? sizeof(Cycle) : 0);

@@ -77,7 +77,7 @@ void TileBuffers::count_sent_flits(RouterId router, std::span<std::uint32_t> fli
   for (unsigned port = 0; port < flits.size(); ++port) {
     std::uint64_t sent = 0;
     for (unsigned vc = 0; vc < map.vcs; ++vc) {
-      sent += own.channels.output_vc(index, port * map.vcs + vc).flits;
+      sent += own.channels.output(index, port).channel(vc).flits;
     }
     for_each_bit(low_bits(map.vcs) & ~own.channels.output(index, port).free_vcs, [&](unsigned vc) {
       if (const auto input = own.channels.holder(index, port, vc)) {

@@ -76,19 +76,20 @@ struct GateOutputs {
   EventList waiting;                 ///< Input channels whose first packet needs an output channel.
   EventList turned;                  ///< Output channels that ran out of credits, or got one again.
   EventList tails;                   ///< Input channels that a tail has left.
-  EventList sent;    ///< Flits and credits on links that are no shift, by their row in a frame.
+  EventList sent;    ///< Flits and credits on links that are no shift, by their row among the taps.
   EventList slow{};  ///< Flits on slow links, likewise.
   EventList crossings{};  ///< With an output speed-up: the input channels that a flit has left.
   EventList bidding{};    ///< For a ListedSwitch: input channels with a flit and an output channel.
   EventList speculating{};  ///< And those that bid for it while they bid for a channel.
-  // What reaches the nodes in this cycle, by its row in the frame in which it was sent.
+  // What reaches the nodes in this cycle, likewise.
   EventList node_credits{};
   EventList node_flits{};
 
-  static unsigned scratch_planes(const PlaneMap& map) {
+  static std::size_t scratch_planes(const TilePlan& plan) {
+    const PlaneMap& map = plan.planes;
     const unsigned ranks = map.extras.urgencies() + 1;
     return (ranks + 4) * map.switch_pairs + (ranks + 6) * map.channels + 8 * map.ports +
-           2 * word_bits;
+           2 * word_bits + plan.most_tapped_rows;
   }
 };
 

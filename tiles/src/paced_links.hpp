@@ -39,7 +39,7 @@ class TileSlowLinks {
   void carry(const TileState& state, EventList flits, Cycle now) {
     const TilePlan& plan = *state.plan;
     for (const Event flit : flits) {
-      const unsigned port = plan.rows[row_of(flit)].side_port;
+      const unsigned port = plan.slow_flits.names[row_of(flit)].side_port;
       Link& link = links_[lane_of(flit) * plan.planes.ports + port];
       link.throttle.spend(now, link.cost);
       if (const Lane lane = state.lane(lane_of(flit)); lane.get(plan.planes.paused + port) == 0) {

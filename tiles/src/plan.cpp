@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
-#include <flitloom/kernel/host.hpp>
+#include <flitloom/kernel/errors.hpp>
 #include <map>
 #include <set>
 #include <tuple>
@@ -11,9 +11,6 @@
 
 namespace flitloom::detail {
 namespace {
-
-// About what a cycle touches for each virtual channel, with its share of the packets.
-constexpr std::size_t channel_cache_bytes = 40;
 
 /// Sorts a tile's links into shifts and events. Its ports count those of the flits' rows first,
 /// then those of the credits', and then those of the nodes'.
@@ -132,7 +129,13 @@ class LinkSorter {
     for (const auto& [tap, senders] : all) {
       taps.rows.push_back({tap.first * vcs_, tap.second});
       add_mask(taps.masks, senders, 0);
+      std::copy_n(&plan_.rows[tap.first * vcs_], vcs_, std::back_inserter(taps.names));
     }
+    if (taps.names.size() > row_of(~Event{0})) {
+      throw ModelError(
+          "the nodes' links have too many different latencies for tiles; set engine.routers=modules");
+    }
+    plan_.most_tapped_rows = std::max(plan_.most_tapped_rows, taps.names.size());
     return taps;
   }
 
@@ -174,8 +177,6 @@ TilePlan::TilePlan(const TileMap& whole, std::uint32_t tile)
       plane_words(logic.vector_bits / word_bits),
       columns(static_cast<unsigned>(divide_up(lanes, logic.vector_bits))),
       row_words(columns * plane_words),
-      exceeds_cache(whole.of_router.size() * whole.planes[0].channels * channel_cache_bytes >
-                    core_cache_bytes()),
       ids(lanes),
       targets(std::size_t{lanes} * 2 * planes.ports),
       wires(extent.nodes.size() * whole.subnetworks.size()),

@@ -27,6 +27,12 @@ struct TilePlan {
     int sender_offset;  ///< From the receiver's lane to the sender's.
   };
 
+  /// The name of a row.
+  struct Row {
+    std::uint16_t side_port;  ///< The output's number, or the input's plus the number of ports.
+    std::uint16_t vc;
+  };
+
   /// One port's rows in the frame of so many cycles ago.
   struct Tap {
     unsigned row;  ///< Channel 0's.
@@ -37,6 +43,7 @@ struct TilePlan {
   struct Taps {
     std::vector<Tap> rows;
     std::vector<std::uint64_t> masks;  ///< A row for each tap: the senders.
+    std::vector<Row> names;  ///< By the row of an event, which counts the channels tap by tap.
   };
 
   /// Where an event goes.
@@ -49,12 +56,6 @@ struct TilePlan {
     std::uint32_t where = 0;
     std::uint16_t neighbour = own_tile;
     std::uint16_t delay_cycles = 0;  ///< Beyond the latency of the link to that neighbour.
-  };
-
-  /// The name of a row.
-  struct Row {
-    std::uint16_t side_port;  ///< The output's number, or the input's plus the number of ports.
-    std::uint16_t vc;
   };
 
   TilePlan(const TileMap& whole, std::uint32_t tile);
@@ -78,10 +79,10 @@ struct TilePlan {
   unsigned plane_words;  ///< Of one vector.
   unsigned columns;
   unsigned row_words;  ///< Of all columns.
-  bool exceeds_cache;  ///< The whole network is too large for a second-level cache.
   unsigned frames = 0;
   std::size_t frame_words = 0;
   Cycle longest_delay_cycles = 0;
+  std::size_t most_tapped_rows = 0;
   std::vector<std::uint32_t> first_words;  ///< By 64 lanes: their word in plane 0.
   std::vector<Row> rows;
   std::vector<RouterId> ids;  ///< By lane, within its subnetwork.

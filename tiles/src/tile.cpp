@@ -58,7 +58,7 @@ GateOutputs empty_outputs(const TilePlan& plan) {
   const auto list = [&](std::size_t index) {
     return EventList{events + index * most, events + index * most};
   };
-  return {work.planes.with_room_for(GateOutputs::scratch_planes(plan.planes))->words.data(),
+  return {work.planes.with_room_for(GateOutputs::scratch_planes(plan))->words.data(),
           list(0),
           list(1),
           list(2),
@@ -193,19 +193,18 @@ void Tile::hear_answers(std::vector<Transit::Heard>& answers, Cycle now) {
 inline void Tile::serve_nodes(Reaction& reaction, Consumer& consumer, Transit::Due& due) {
   GateOutputs gates = empty_outputs(*plan);
   plan->logic.listen(state, gates);
-  const auto channel_of = [targets = plan->targets.data(), rows = plan->rows.data(),
-                           stride = 2 * plan->planes.ports](Event signal) {
-    const TilePlan::Row row = rows[row_of(signal)];
+  const auto channel_of = [targets = plan->targets.data(), stride = 2 * plan->planes.ports](const TilePlan::Taps& taps, Event signal) {
+    const TilePlan::Row row = taps.names[row_of(signal)];
     return targets[lane_of(signal) * stride + row.side_port].where + row.vc;
   };
   for (const Event credit : gates.node_credits) {
-    senders_.add_credit(channel_of(credit));
+    senders_.add_credit(channel_of(plan->credits_to_nodes, credit));
   }
   node_wake_ = never;
   if (receivers_) {
     const Receivers::Context context{reaction, consumer, pool_, state.frame_before(0)};
     for (const Event flit : gates.node_flits) {
-      receivers_->add_flit(context, channel_of(flit));
+      receivers_->add_flit(context, channel_of(plan->flits_to_nodes, flit));
     }
     for (const std::uint32_t channel : due.node_flits) {
       receivers_->add_flit(context, channel);
@@ -256,9 +255,7 @@ void Tile::begin_cycle(Reaction& reaction, Consumer& consumer) {
 // The gates then run while the packets' data is being fetched.
 inline unsigned Tile::cross_and_allocate(Reaction& reaction, const TileChannels::Context& context,
                                          GateOutputs& gates) {
-  if (plan->exceeds_cache) {
-    channels.prefetch_inputs(gates.waiting);
-  }
+  channels.prefetch_inputs(gates.waiting);
   const unsigned left = plan->logic.cross(state, gates);
   if (output_queues_) [[unlikely]] {
     output_queues_->send_all(context, channels, gates.crossings);
@@ -315,7 +312,7 @@ inline void Tile::step_routers(Reaction& reaction) {
                                                      : cross_and_allocate(reaction, context, gates);
   channels.release(context, gates.tails);
   for (const Event event : gates.sent) {
-    const TilePlan::Row row = plan->rows[row_of(event)];
+    const TilePlan::Row row = plan->events.names[row_of(event)];
     transit_.send_signal(plan->target_of(lane_of(event), row.side_port), row.vc);
   }
   if (slow_links_) {
