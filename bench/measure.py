@@ -108,7 +108,7 @@ class Bench:
         return self.peers[name]
 
     def release(self) -> "Bench | None":
-        """Runs the command of release 0.1.1."""
+        """Runs the command of the release that the targets refer to, which is 0.8.1."""
         binary = self.peer("release")
         return Bench(binary, self.rounds, {}) if binary else None
 

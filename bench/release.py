@@ -1,4 +1,4 @@
-"""Every example against release 0.1.1: the same results, and no more than a tenth slower."""
+"""Every example against the release: the same results, and no more than 5% slower."""
 import csv
 from functools import partial
 from pathlib import Path
@@ -9,17 +9,14 @@ from measure import EXAMPLES, ROOT, Bench
 BOOKSIM = ROOT.parent / "shared/booksim"
 MESH = EXAMPLES / "mesh8-vc.toml"
 STATUSES = (0, 3)  # One example deadlocks.
-NEWER_EXAMPLES = ("ring-table.toml", "two-classes.toml")
 
 
 def runs() -> dict[str, tuple[str | Path, ...]]:
     found: dict[str, tuple[str | Path, ...]] = {
         str(path.relative_to(EXAMPLES)): (path,)
         for pattern in ("*.toml", "*.booksim", "devs/*.toml", "programs/*")
-        for path in sorted(EXAMPLES.glob(pattern)) if path.name not in NEWER_EXAMPLES
+        for path in sorted(EXAMPLES.glob(pattern))
     }
-    # The release has no stopping rule, and this is the length that it runs for.
-    found["mesh8.booksim"] += ("run.cycles=18000",)
     idle = ("traffic.flit_rate=0.0005", "run.precision=0")
     found["an almost idle 8x8 mesh"] = (MESH, *idle, "run.cycles=1000000")
     found["an almost idle 32x32 mesh"] = (MESH, *idle, "run.cycles=50000", "network.size=32x32")
@@ -29,7 +26,7 @@ def runs() -> dict[str, tuple[str | Path, ...]]:
 
 
 def examples(bench: Bench) -> None:
-    """Every example against release 0.1.1, in results and in time."""
+    """Every example against the release, in results and in time."""
     if release := bench.release():
         for name, arguments in runs().items():
             results = []
@@ -39,14 +36,15 @@ def examples(bench: Bench) -> None:
                 results.append(run.results)
                 return run.process.seconds
 
-            found = bench.medians({"0.1.1": partial(seconds, release),
+            found = bench.medians({"release": partial(seconds, release),
                                    "now": partial(seconds, bench)}, "s")
             bench.check(f"{name}: the same results", all(own == results[0] for own in results))
-            bench.at_most(f"{name}, time over release 0.1.1", found["now"] / found["0.1.1"], 1.1)
+            bench.at_most(f"{name}, time over the release", found["now"] / found["release"],
+                          1.05)
 
 
 def rows(bench: Bench) -> None:
-    """Every row of BookSim's reference results gives the `results` of release 0.1.1."""
+    """Every row of BookSim's reference results gives the `results` of the release."""
     table = BOOKSIM / "results.csv"
     if not table.exists():
         print(f"skip   the cases that need {table}")
@@ -56,9 +54,7 @@ def rows(bench: Bench) -> None:
         for row in listed:
             arguments = (BOOKSIM / row["config"], *row["overrides"].split())
             old = release.run(*arguments, statuses=STATUSES)
-            # A length of its own turns the stopping rule off.
-            own = bench.run(*arguments, f"run.cycles={old.results['measured_cycles']}",
-                            statuses=STATUSES)
+            own = bench.run(*arguments, statuses=STATUSES)
             same += own.results == old.results
             tiled += own.engine["routers"] == "tiles"
         bench.check(f"{same} of {len(listed)} rows are the same, and {tiled} ran on tiles",

@@ -17,6 +17,7 @@ import rtl
 import studies
 import tasks
 import virtual_channel
+import workloads
 from measure import ROOT, Bench
 
 GROUPS = {
@@ -33,6 +34,8 @@ GROUPS = {
     "million": virtual_channel.million,
     "idle": virtual_channel.idle,
     "designs": virtual_channel.designs,
+    "workloads": workloads.workloads,
+    "long-links": workloads.long_links,
     "release": release.examples,
     "rows": release.rows,
     "protocols": protocols.protocols,
@@ -64,7 +67,7 @@ PEERS = ["release", "booksim", "cnsim", "ross", "adevs", "gpgpu-sim", "onnxim"]
 
 
 def main() -> int:
-    groups = "".join(f"\n  {name:<10}{run.__doc__}" for name, run in GROUPS.items())
+    groups = "".join(f"\n  {name:<13}{run.__doc__}" for name, run in GROUPS.items())
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter,
         epilog="groups:" + groups,
@@ -74,7 +77,7 @@ def main() -> int:
     parser.add_argument("--rounds", type=int, default=7, help="runs of each case (default 7)")
     for peer in PEERS:
         parser.add_argument(f"--{peer}", type=Path, metavar="BINARY",
-                            help="the command of release 0.1.1" if peer == "release"
+                            help="the command of release 0.8.1" if peer == "release"
                             else "that peer's program")
     options = parser.parse_args()
     peers = {peer: getattr(options, peer.replace("-", "_")) for peer in PEERS}

@@ -1,4 +1,4 @@
-"""The publications' studies of the engines, as the tables of docs/engines.md."""
+"""The publications' studies of the engines, as tables of speed-ups."""
 import statistics
 from collections.abc import Mapping
 from pathlib import Path

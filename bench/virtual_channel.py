@@ -13,16 +13,17 @@ LARGE = (*BASE, "k=32", "injection_rate=0.0625")
 ONE_THREAD = ("--threads", "1")
 MODULES = ("engine.routers=modules", *ONE_THREAD)
 ISLIP = "vc_allocator=islip sw_allocator=islip credit_delay=0"
+NO_SLOWER = 0.95
 
 
 @dataclass
 class Case:
-    """The speed that a network must reach, over BookSim's and over release 0.1.1's."""
+    """The speed that a network must reach, over BookSim's and over the release's."""
 
     name: str
     arguments: tuple[str | Path, ...]
-    over_booksim: float | None
-    over_release: float
+    over_booksim: float | None = None
+    over_release: float = NO_SLOWER
     threads: int = 1
 
     def us_per_cycle(self, bench: Bench) -> float:
@@ -34,24 +35,27 @@ def based(overrides: str) -> tuple[str | Path, ...]:
 
 
 CASES = [
-    Case("large", LARGE, 250, 3.8),
-    Case("large, two threads", LARGE, 400, 3.3, threads=2),
-    Case("torus", based("topology=torus routing_function=dim_order k=16 injection_rate=0.2"),
-         90, 3.3),
+    Case("large", LARGE, 380, 1.15),
+    Case("large, two threads", LARGE, 670, 1.3, threads=2),
+    Case("torus", based("topology=torus routing_function=dim_order k=16 injection_rate=0.2"), 90),
     Case("dragonfly", based("topology=dragonflynew k=4 n=1 routing_function=min num_vcs=2 "
-                            "vc_buf_size=64 injection_rate=0.3"), 70, 1.6),
-    Case("one flit", based("k=16 packet_size=1 injection_rate=0.125"), 55, 2),
-    Case("small", SMALL, 50, 2.2),
-    Case("adaptive", based("routing_function=min_adapt k=16 injection_rate=0.125"), 50, 2.2),
-    Case("defaults", based(f"k=16 injection_rate=0.125 num_vcs=16 routing_delay=1 {ISLIP}"),
-         45, 2.2),
+                            "vc_buf_size=64 injection_rate=0.3"), 70),
+    Case("one flit", based("k=16 packet_size=1 injection_rate=0.125"), 55),
+    Case("small", SMALL, 50),
+    Case("adaptive", based("routing_function=min_adapt k=16 injection_rate=0.125"), 50),
+    Case("defaults", based(f"k=16 injection_rate=0.125 num_vcs=16 routing_delay=1 {ISLIP}"), 45),
+    Case("subnetworks", based("k=16 subnets=2 injection_rate=0.2"), 60, 2.7),
+    Case("speed-up", based("k=16 injection_rate=0.125 input_speedup=2"), 40, 2.6),
+    Case("speculation", based("k=16 injection_rate=0.125 speculative=1"), 40, 2.8),
+    Case("classes", based("k=16 classes=2 injection_rate=0.0625 priority=class "
+                          "class_priority={0,1}"), 40, 2.8),
     Case("crossbar", based("topology=fly k=64 n=1 routing_function=dest_tag num_vcs=1 "
                            f"vc_buf_size=64 {ISLIP} internal_speedup=2.0 injection_rate=0.4 "
-                           "sample_period=10000"), 20, 2.2),
-    Case("128x128 mesh", based("k=128 injection_rate=0.015 sample_period=400"), None, 6),
+                           "sample_period=10000"), 23, 1.25),
+    Case("128x128 mesh", based("k=128 injection_rate=0.015 sample_period=400")),
 ]
 
-# Any gain counts for these, which no code is tuned to.
+# No code is tuned to these.
 BETWEEN = [
     "k=11 injection_rate=0.2", "k=23 injection_rate=0.08 num_vcs=3 vc_buf_size=5",
     "k=45 injection_rate=0.04 packet_size=7", "k=7 n=3 injection_rate=0.25",
@@ -81,20 +85,20 @@ def booksim(bench: Bench) -> None:
 def against_release(bench: Bench, cases: list[Case]) -> None:
     if release := bench.release():
         for case in cases:
-            found = bench.medians({"0.1.1": partial(case.us_per_cycle, release),
+            found = bench.medians({"release": partial(case.us_per_cycle, release),
                                    "now": partial(case.us_per_cycle, bench)}, "us")
-            bench.at_least(f"{case.name}, speed over release 0.1.1", found["0.1.1"] / found["now"],
+            bench.at_least(f"{case.name}, speed over the release", found["release"] / found["now"],
                            case.over_release)
 
 
 def tiles(bench: Bench) -> None:
-    """The same cases against release 0.1.1."""
+    """The same cases against the release."""
     against_release(bench, CASES)
 
 
 def between(bench: Bench) -> None:
-    """Odd sizes, three dimensions and other designs against release 0.1.1."""
-    against_release(bench, [Case(words, based(words), None, 1.1) for words in BETWEEN])
+    """Odd sizes, three dimensions and other designs against the release."""
+    against_release(bench, [Case(words, based(words)) for words in BETWEEN])
 
 
 def cnsim(bench: Bench) -> None:

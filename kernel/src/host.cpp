@@ -132,16 +132,6 @@ bool detail::launched_with_others() {
           (size == nullptr || std::string_view(size).starts_with("SLURM")));
 }
 
-std::uint64_t detail::core_cache_bytes() {
-  constexpr std::uint64_t usual_bytes = 1U << 20U;
-#ifdef _SC_LEVEL2_CACHE_SIZE
-  static const long bytes = sysconf(_SC_LEVEL2_CACHE_SIZE);  // A virtual machine is slow to say.
-  return bytes > 0 ? static_cast<std::uint64_t>(bytes) : usual_bytes;
-#else
-  return usual_bytes;
-#endif
-}
-
 std::uint64_t usable_memory_bytes() {
   std::uint64_t bytes = available_bytes();
   for (const auto& group : control_groups("memory")) {

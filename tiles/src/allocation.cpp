@@ -359,8 +359,8 @@ class TileChannels::Allocation {
       *request++ = {bid->vcs, 0, input, base, Request::refused};
       next_outputs[input] = bid->input->next_output;
       if (ranks) {
-        lateness[input] = lateness_of(
-            design_, priority_mark(design_, bid->packet->header.packet), context_.now);
+        lateness[input] =
+            lateness_of(design_, priority_mark(design_, bid->packet->header.packet), context_.now);
       }
     }
     OutputVc* const channels = &last.output->channel(0);
@@ -382,8 +382,7 @@ class TileChannels::Allocation {
       bid->input->next_output = next_outputs[request->input];
       channels[vc].next_input = next_inputs[base + vc];
       if (design_.vc_allocation_cycles > 1) {
-        bid->packet->note =
-            static_cast<std::uint16_t>(bid->port * VcDesign::max_vcs + vc);
+        bid->packet->note = static_cast<std::uint16_t>(bid->port * VcDesign::max_vcs + vc);
       } else {
         take_vc(*bid, vc);
       }
@@ -422,7 +421,9 @@ class TileChannels::Allocation {
     const unsigned needed = credits_to_allocate(design_, entry.choices, entry.header.packet.flits,
                                                 (entry.choices.vcs.mask() & bit(vc)) == 0);
     if (Router(*this, lane).available(port, bit(vc), needed) != 0) {
-      take_vc({&input_at(lane, row_of(head)), &output_at(lane, port), &entry, bit(vc), head, 0, port}, vc);
+      take_vc(
+          {&input_at(lane, row_of(head)), &output_at(lane, port), &entry, bit(vc), head, 0, port},
+          vc);
     }
   }
 

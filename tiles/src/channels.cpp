@@ -22,9 +22,9 @@ auto TileChannels::find_parts(const TilePlan& plan) -> std::vector<Part> {
     const VcDesign& design = plan.subnetwork_of(lane).design;
     if (parts.empty() || parts.back().design->routing != design.routing ||
         parts.back().design->topology != design.topology) {
-      Part& part =
-          parts.emplace_back(Part{&design, dynamic_cast<const FixedRouting*>(design.routing.get()),
-                                  dynamic_cast<const LayeredRouting*>(design.routing.get()), is_plain(design)});
+      Part& part = parts.emplace_back(
+          Part{&design, dynamic_cast<const FixedRouting*>(design.routing.get()),
+               dynamic_cast<const LayeredRouting*>(design.routing.get()), is_plain(design)});
       part.first_lane = lane;
       for (unsigned index = 0; index < part.layers.size(); ++index) {
         const VcRange all = design.vcs_for(static_cast<PacketKind>(index / LayeredRouting::layers));
@@ -46,7 +46,8 @@ TileChannels::TileChannels(Setup& setup, const TilePlan& plan)
       inputs_(
           setup.array<Input>(plan.lanes * channels_ + plan.exits.size() * plan.planes.vcs).data()),
       output_bytes_(output_bytes(vcs_)),
-      outputs_(setup.array<OutputLine>(plan.lanes * ports_ * output_bytes_ / cache_line_bytes)[0].bytes.data()),
+      outputs_(setup.array<OutputLine>(plan.lanes * ports_ * output_bytes_ / cache_line_bytes)[0]
+                   .bytes.data()),
       connected_(setup.array<std::uint64_t>(plan.lanes).data()) {
   const TileMap& network = plan.network;
   const std::vector<Part> parts = find_parts(plan);

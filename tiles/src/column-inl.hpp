@@ -195,8 +195,8 @@ class Column {
   }
 
   HWY_INLINE void list(Planes planes, unsigned count, EventList& events) const {
-    events.last = list_bits(planes.words(0), count, event_of(0, first_word_ * word_bits),
-                            events.last);
+    events.last =
+        list_bits(planes.words(0), count, event_of(0, first_word_ * word_bits), events.last);
   }
 
   HWY_INLINE void list(const TilePlan::Taps& taps, EventList& events) const {

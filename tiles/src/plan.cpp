@@ -133,7 +133,8 @@ class LinkSorter {
     }
     if (taps.names.size() > row_of(~Event{0})) {
       throw ModelError(
-          "the nodes' links have too many different latencies for tiles; set engine.routers=modules");
+          "the nodes' links have too many different latencies for tiles; set "
+          "engine.routers=modules");
     }
     plan_.most_tapped_rows = std::max(plan_.most_tapped_rows, taps.names.size());
     return taps;

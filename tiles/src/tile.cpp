@@ -193,7 +193,8 @@ void Tile::hear_answers(std::vector<Transit::Heard>& answers, Cycle now) {
 inline void Tile::serve_nodes(Reaction& reaction, Consumer& consumer, Transit::Due& due) {
   GateOutputs gates = empty_outputs(*plan);
   plan->logic.listen(state, gates);
-  const auto channel_of = [targets = plan->targets.data(), stride = 2 * plan->planes.ports](const TilePlan::Taps& taps, Event signal) {
+  const auto channel_of = [targets = plan->targets.data(), stride = 2 * plan->planes.ports](
+                              const TilePlan::Taps& taps, Event signal) {
     const TilePlan::Row row = taps.names[row_of(signal)];
     return targets[lane_of(signal) * stride + row.side_port].where + row.vc;
   };

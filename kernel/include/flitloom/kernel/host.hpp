@@ -13,9 +13,6 @@ std::uint64_t usable_memory_bytes();
 
 namespace detail {
 
-/// The size of a core's second-level cache, or a usual one if the system does not say.
-std::uint64_t core_cache_bytes();
-
 /// Whether a launcher such as mpirun or srun started this process, and does not say that it is the
 /// only one. FLITLOOM_ALONE=1 makes it false.
 bool launched_with_others();
