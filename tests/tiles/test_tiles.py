@@ -17,6 +17,7 @@ import time
 import pytest
 from command import (ENGINES, EXAMPLES, FLITLOOM, HAS_MPI, SANITIZED, TORUS, flitloom, refusal,
                      report)
+from feature_cases import draw_combination
 from router_cases import draw_case
 
 CASES = int(os.environ.get("FLITLOOM_SOAK", 40 if SANITIZED else 250))
@@ -94,6 +95,32 @@ def test_random_cases(capsys):
 
 
 @pytest.mark.threads
+def test_random_combinations_of_all_features(capsys, tmp_path):
+    seen = collections.Counter()
+    drawn = set()
+    for seed in range(CASES):
+        draw = random.Random(seed)
+        case = draw_combination(draw, tmp_path)
+        drawn |= case.features
+        done = flitloom("run", *case.words(), MODULES, "--threads", "1", "--json")
+        if done.returncode == 2:
+            seen.update(["refused"])
+            continue
+        expected, _ = answer(done)
+        engine, ranks = draw_engine(draw)
+        found, ran = run(*case.words(), *[TILES] * (not case.obstacle), *engine, ranks=ranks)
+        assert found == expected, f"-np {ranks} {' '.join(map(str, case.words() + engine))}"
+        assert case.obstacle in ran.get("why_not_tiles", "")
+        seen.update([f"on {ran['routers']}", ran["name"]])
+        if ran["routers"] == "tiles":
+            seen.update(f"with {feature}" for feature in case.features)
+    with capsys.disabled():
+        print(f"\n{CASES} cases: " + ", ".join(f"{n} {what}" for what, n in sorted(seen.items())))
+    assert seen["refused"] <= 0.02 * CASES and seen["on tiles"] >= 0.8 * CASES
+    assert [feature for feature in drawn if not seen[f"with {feature}"]] == []
+
+
+@pytest.mark.threads
 @pytest.mark.parametrize("engine", ENGINES, ids=" ".join)
 def test_every_engine_runs_them(engine):
     case = [*MESH, "network.size=9x7", "router.routing=odd-even", "statistics.details=true"]
@@ -151,13 +178,11 @@ def test_a_sweep_gives_each_point_one_tile(tmp_path):
 
 
 @pytest.mark.parametrize("design, reason", [
-    ("router.speculative=true", "speculation"),
+    ("router.speculative=true router.vc_allocation_cycles=2", "router.vc_allocation_cycles"),
     ("router.hold_switch=true", "a held switch"),
     ("router.internal_speedup=2", "a speed-up"),
-    ("router.input_speedup=2", "a speed-up"),
     ("router.vc_allocator=wavefront", "(router.vc_allocator)"),
-    ("router.switch_allocator=wavefront", "(router.switch_allocator)"),
-    ("router.speculative=true router.hold_switch=true", "(router.speculative) or a held switch"),
+    ("router.internal_speedup=2 router.hold_switch=true", "_speedup) or a held switch"),
     ("router.pipelined=false router.routing_cycles=2", "not pipelined"),
     ("router.flow_control=store-and-forward", "store-and-forward"),
     ("router.switch_allocation_cycles=17", "more than 16 cycles"),
@@ -187,7 +212,7 @@ def test_a_width_that_the_processor_lacks_is_refused():
 
 @pytest.mark.parametrize("command, words", [
     ("run", [*MESH, MODULES, "engine.vector_bits=64"]),
-    ("run", [*MESH, "router.speculative=true", "engine.tile_routers=16"]),
+    ("run", [*MESH, "router.hold_switch=true", "engine.tile_routers=16"]),
     ("run", [EXAMPLES / "tandem.toml", "run.time=50", MODULES]),
     ("check", [*MESH, TILES]),
 ])
