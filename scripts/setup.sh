@@ -13,7 +13,8 @@ for group in "${@:-build}"; do
     python) wanted+=(python3 python3-dev pybind11-dev python3-pip python3-venv) ;;
     test) wanted+=(libgtest-dev libgmock-dev python3 python3-pytest git file dpkg-dev yosys doxygen
       chromium chromium-driver python3-selenium python3-matplotlib fonts-dejavu-core) ;;
-    lint) wanted+=(clang-format clang-tidy shellcheck python3 flake8 mypy git eslint node-typescript) ;;
+    lint) wanted+=(clang-format clang-tidy libclang-dev llvm-dev shellcheck python3 flake8 mypy git
+      eslint node-typescript) ;;
     *)
       echo "setup.sh: unknown group '$group'; the groups are build, python, test and lint" >&2
       exit 2
