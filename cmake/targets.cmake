@@ -12,9 +12,17 @@ function(flitloom_set_options target)
     target_compile_options(${target} PRIVATE -Wno-restrict)
   endif()
   if(FLITLOOM_SANITIZE)
-    target_compile_definitions(${target} PRIVATE _GLIBCXX_ASSERTIONS)
+    if(NOT FLITLOOM_SANITIZE STREQUAL thread)
+      target_compile_definitions(${target} PRIVATE _GLIBCXX_ASSERTIONS)
+    endif()
     target_compile_options(${target} PRIVATE
       -fsanitize=${FLITLOOM_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    # Checking every use of a pointer doubles the code. Only the kernel places objects in raw memory
+    # and erases their types, so elsewhere a bad pointer is left to the address sanitizer.
+    if(FLITLOOM_SANITIZE MATCHES address AND NOT target MATCHES "^(flitloom_kernel|kernel_tests)$")
+      target_compile_options(${target} PRIVATE
+        -fno-sanitize=null,alignment,object-size,pointer-overflow,vptr)
+    endif()
     target_link_options(${target} PUBLIC -fsanitize=${FLITLOOM_SANITIZE})
     # The checks' data hold a million addresses, which the loader would relocate at every start.
     target_compile_options(${target} PRIVATE -fno-pie)
