@@ -1,4 +1,6 @@
 """Makes the helpers in tests/support importable, and holds the fixtures."""
+import collections
+import os
 import sys
 import textwrap
 from pathlib import Path
@@ -11,6 +13,21 @@ sys.path.insert(0, str(Path(__file__).parent / "support"))
 def pytest_configure(config):
     config.addinivalue_line("markers", "threads: uses several, so ThreadSanitizer runs it")
     config.addinivalue_line("markers", "long: runs long, so the sanitizers leave it out")
+    config.addinivalue_line(
+        "markers", "repetitive(n): its cases take the same paths, so the sanitizers run every nth")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not os.environ.get("FLITLOOM_SANITIZE"):
+        return
+    kept, dropped = [], []
+    cases = collections.Counter()
+    for item in items:
+        marker = item.get_closest_marker("repetitive")
+        (dropped if marker and cases[item.function] % marker.args[0] else kept).append(item)
+        cases[item.function] += 1
+    config.hook.pytest_deselected(items=dropped)
+    items[:] = kept
 
 
 @pytest.fixture

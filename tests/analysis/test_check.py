@@ -7,6 +7,7 @@ MESH = "network.topology=mesh "
 OVERLOAD = ["traffic.flit_rate=1", "run.warmup=0", "--threads", 1]
 
 
+@pytest.mark.repetitive(2)
 @pytest.mark.parametrize("design, proof", [
     ("router.transit_queue=2", "bubble rule"),
     ("router.transit_queue=2 router.bubble=false", None),

@@ -11,6 +11,7 @@ def predict(file, *overrides):
     return json.loads(done.stdout)["results"]["processors"]
 
 
+@pytest.mark.long
 def test_the_calibration_gives_the_sequential_time_of_table_6_7():
     found = predict(EXAMPLES / "torus32.toml", "traffic.load_percent=90", "predict.host=paragon",
                     "predict.processors=2", "predict.from=0", "predict.windows=4000",

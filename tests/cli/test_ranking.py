@@ -44,6 +44,7 @@ def test_a_deadlock_with_any_seed_counts(tmp_path):
     assert [row["status"] for row in rows_of(tmp_path, "summary.csv")] == ["deadlock", "saturated"]
 
 
+@pytest.mark.repetitive(2)
 @pytest.mark.parametrize("loads", ["0.5", "0.5,0.6"])
 def test_saturated_designs_go_by_what_they_accept(loads, tmp_path):
     ranks = table(tmp_path, *ROUTERS, f"traffic.flit_rate={loads}")

@@ -222,6 +222,7 @@ def test_sim_count_repeats_the_run(small_mesh):
 
 
 # The cycles after which BookSim 2 stops measuring.
+@pytest.mark.repetitive(3)
 @pytest.mark.parametrize("overrides, cycles", [
     ("", 6000), ("sim_type=throughput", 6000), ("warmup_periods=0", 5000),
     ("max_samples=5", 5000), ("max_samples=9 stopping_thres=0.0", 9000),

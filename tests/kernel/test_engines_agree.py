@@ -29,6 +29,7 @@ def test_examples(example):
         assert found["packets"]["delivered"] > 0
 
 
+@pytest.mark.repetitive(2)
 @pytest.mark.threads
 @pytest.mark.parametrize("seed", range(10 if SANITIZED else 40))
 def test_random_cut_through_networks(seed):

@@ -29,6 +29,7 @@ def test_every_engine_agrees(words):
     assert found["packets"]["delivered"] > 500
 
 
+@pytest.mark.long
 def test_subnetworks_add_their_links():
     case = [*ROW, "network.size=8", "traffic.packet_flits=1"]
     for count in (1, 2, 3):

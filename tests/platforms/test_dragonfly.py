@@ -32,6 +32,7 @@ def test_the_global_links_are_spread_evenly(routers, links, groups, tmp_path):
     assert between.total() == groups * routers * links // 2 * 2
 
 
+@pytest.mark.repetitive(3)
 @pytest.mark.parametrize("groups, links_between", [(9, 1), (5, 2), (3, 4)])
 def test_minimal_routing_uses_all_links_between_two_groups(groups, links_between):
     found = check(*FLY, f"network.groups={groups}", "network.router_nodes=4",
@@ -39,6 +40,7 @@ def test_minimal_routing_uses_all_links_between_two_groups(groups, links_between
     assert found["throughput_bound"] == pytest.approx(links_between / 16, rel=0.2)
 
 
+@pytest.mark.repetitive(3)
 @pytest.mark.parametrize("routing", ["dragonfly-minimal", "ugal", "ugal-via-router"])
 def test_failed_links_leave_every_algorithm_free_of_deadlock(routing, tmp_path):
     draw = random.Random(routing)

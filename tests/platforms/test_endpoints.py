@@ -112,6 +112,7 @@ def test_a_batch_of_requests_ends(tasks):
     assert found["transfers"]["count"] == 14 * 20 and found["completion_cycles"] > 5000
 
 
+@pytest.mark.repetitive(3)
 @pytest.mark.parametrize("overrides, replies", [
     ([], "unlimited queues"), (["endpoint.queue=1"], "separate channels"),
     (["endpoint.queue=1", "network.subnetworks=2", "router.vcs=1"], "separate channels"),

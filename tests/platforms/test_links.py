@@ -60,6 +60,7 @@ def test_directions_and_order(tasks, directions, order, hops, first):
     assert next(line for line in links if line.startswith(first)).split(",")[3] == "1"
 
 
+@pytest.mark.repetitive(4)
 @pytest.mark.parametrize("design", DESIGNS)
 def test_no_deadlock_past_saturation_and_the_bound_holds(tasks, design):
     case = [tasks.mesh, *DESIGNS[design], "router.vc_depth=3", "statistics.details=true"]

@@ -11,6 +11,7 @@ def run(machine, *overrides, status=0):
     return report(RING[machine], *overrides, status=status)["results"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("machine, short, link", [
     ("supernode", 4, 80 / 11), ("paragon", 4, 1400), ("ethernet", 0.06, 10),
 ])

@@ -98,6 +98,7 @@ def storm(tasks, seed):
     return rows, [*network, *(f"{key}={value}" for key, value in keys.items())], moved
 
 
+@pytest.mark.repetitive(3)
 @pytest.mark.parametrize("seed", range(12 if SANITIZED else 48))
 def test_what_check_proves_survives_a_storm(tasks, seed):
     rows, overrides, moved = storm(tasks, seed)

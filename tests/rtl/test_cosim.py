@@ -21,6 +21,7 @@ DESIGNS = {
 }
 
 
+@pytest.mark.repetitive(3)
 @pytest.mark.parametrize("shape", ["network.topology=mesh", "network.size=5x2"])
 @pytest.mark.parametrize("design", DESIGNS)
 def test_every_pin_agrees_from_idle_to_overload(design, shape):

@@ -17,7 +17,8 @@ ENGINES = [["--engine", name] for name in ("systemc", "sequential", "time-driven
 if os.environ.get("FLITLOOM_SANITIZE") == "thread":
     ENGINES = [ENGINES[1], ENGINES[6], *ENGINES[-2:]]
 elif SANITIZED:
-    ENGINES = [*ENGINES[:3], ENGINES[6], *ENGINES[-2:]]
+    # The kernel's own tests run the time-driven and conservative engines under this sanitizer.
+    ENGINES = [*ENGINES[:2], ENGINES[6], ENGINES[-1]]
 
 # Open MPI is not built with the sanitizers, which then see leaks and races in it.
 HAS_MPI = not SANITIZED and (BUILD / "bin" / "flitloom-mpi").exists()
