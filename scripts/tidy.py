@@ -28,14 +28,8 @@ GCC_ONLY = {"-Wno-subobject-linkage", "-fno-version-loops-for-strides"}
 QUOTED_INCLUDE = re.compile(r'^#include "(.+?)"', re.MULTILINE)
 SUSPECT = re.compile(r"^suspect: (.+) uses .+\n", re.MULTILINE)
 USING = re.compile(r"^using (namespace |enum )?[\w:]*?(\w+);", re.MULTILINE)
-
-# These checks find a declaration that nothing uses, so a use in another source would silence them.
-# Each comes with a pattern that a source must match to hold such a declaration. The first
-# check looks only outside classes and functions, where nothing is indented.
-CHECKS_OF_USE = {
-    "misc-unused-using-decls": r"(?m)^using\s+(?!namespace\b|enum\b)[^=;]*;",
-    "bugprone-forward-declaration-namespace": r"\b(class|struct|union)\s+\w+\s*;",
-}
+FORWARD_DECLARATION = re.compile(r"\b(class|struct|union)\s+\w+\s*;")
+NOT_CODE = re.compile(r'//.*|/\*[\s\S]*?\*/|"(?:\\.|[^"\\\n])*"|#include.*')
 
 PARSED: dict[Path, str] = {}  # Many batches suspect the same header.
 
@@ -47,6 +41,21 @@ def output_of(*command: str) -> str:
 @functools.cache
 def content_hash(path: Path) -> bytes:
     return hashlib.sha256(path.read_bytes()).digest()
+
+
+def names_plainly(text: str, name: str) -> bool:
+    """Whether the code has this name other than after a namespace, a class or an object."""
+    return bool(re.search(rf"(?<!::)(?<!->)(?<!\.)\b{name}\b", NOT_CODE.sub("", text)))
+
+
+def checks_of_use(text: str) -> list[str]:
+    """Those that may find an unused declaration here, which a use in another source would hide."""
+    checks = []
+    if any(not using[1] and not names_plainly(text, using[2]) for using in USING.finditer(text)):
+        checks.append("misc-unused-using-decls")
+    if FORWARD_DECLARATION.search(text):
+        checks.append("bugprone-forward-declaration-namespace")
+    return checks
 
 
 @functools.cache
@@ -158,7 +167,7 @@ class Unit:
         earlier: list[re.Match[str]] = []
         for source in self.sources:
             text = source.read_text()
-            if any(using[0] not in text and (using[1] or re.search(rf"(?<!:)\b{using[2]}\b", text))
+            if any(using[0] not in text and (using[1] or names_plainly(text, using[2]))
                    for using in earlier):
                 found.add(source)
             earlier += USING.finditer(text)
@@ -175,9 +184,7 @@ class Unit:
         if len(self.sources) > 1:
             found += "".join(map(self.parse_alone, sorted(suspects | self.borrowers())))
         for source in self.sources:
-            text = source.read_text()
-            checks = [name for name, pattern in CHECKS_OF_USE.items() if re.search(pattern, text)]
-            if checks:
+            if checks := checks_of_use(source.read_text()):
                 found += self.tidy(source, "--checks=-*," + ",".join(checks))[0]
         return found
 
