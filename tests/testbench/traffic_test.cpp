@@ -108,6 +108,19 @@ TEST(Offers, ABernoulliCycleHasAtMostOnePacket) {
 }
 
 // A burst that has a packet goes on with chance 9/10, and then sends with chance 0.2 * 40 / 10.
+TEST(Offers, BernoulliGapsAreExactlyThoseOfTheLogarithm) {
+  for (const double rate : {0.0005, 0.002, 0.015625, 0.1, 0.5, 0.999}) {
+    const Workload workload{{}, Process::bernoulli, rate};
+    RandomStream random(1, "offers");
+    Offers offers(workload, random);
+    Cycle expected = 0;
+    for (int draw = 0; draw < 100'000; ++draw, ++expected, offers.advance(workload)) {
+      expected += static_cast<Cycle>(random.geometric(rate));
+      ASSERT_EQ(offers.cycle(), expected) << rate;
+    }
+  }
+}
+
 TEST(Offers, OnOffPacketsComeInBursts) {
   const auto found = counts({{}, Process::on_off, 0.2, {{1}}, {}, 10, 30}, 1'000'000);
   double pairs = 0;

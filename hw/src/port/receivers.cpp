@@ -79,6 +79,7 @@ inline Cycle Receivers::offer(const Context& context, std::uint32_t index) {
   last_move_ = now;
   --channel.held_flits;
   --held_flits_;
+  send_credit(context, channel);
   if (take_flit(context, channel)) {
     deliver(context, channel);
   }

@@ -25,7 +25,7 @@ Senders::Senders(Setup& setup, const GroupLinks& group, Throttle* throttles)
       stages_(setup.array<Stage>(group.wires.size() * per_link_).data()),
       senders_(setup.array<Sender>(group.wires.size() * per_link_).data()),
       throttles_(throttles),
-      credits_(setup.array<std::uint16_t>(group.wires.size() * vcs_).data()),
+      credits_(setup.array<std::uint16_t>(group.wires.size() * vcs_ + 7).data()),
       contended_(setup.array<std::uint64_t>(divide_up(group.wires.size(), word_bits))),
       streams_(setup.array<Stream>(group.wires.size()).data()),
       ended_streams_(setup.array<std::uint32_t>(group.wires.size()).data()) {
@@ -195,7 +195,7 @@ inline void Senders::serve_alone(Turn& turn, std::uint32_t link) {
   const std::uint16_t* const credits = credits_ + link * vcs_;
   if (sender.has_vc
           ? has_room(*design_, credits, sender.vc, 0)
-          : take_first_vc(*design_, sender.vcs, credits, turn.now, sender.packet, sender.vc, 0)) {
+          : take_first_vc(*design_, sender.vcs, credits, sender.packet, sender.vc, 0)) {
     sender.has_vc = true;
     send_flit(turn, link, 0, can_stream_);
   }
@@ -207,11 +207,11 @@ inline std::uint32_t Senders::lateness(const Sender& sender, Cycle now) const {
 
 // As in BookSim, a head keeps to the channel that it first chose, even if another class went before
 // it then. That keeps the lesser classes from filling every channel.
-inline bool Senders::class_can_send(const Turn& turn, std::uint32_t link, Sender& sender) const {
+inline bool Senders::class_can_send(std::uint32_t link, Sender& sender) const {
   const std::uint16_t* const credits = credits_ + link * vcs_;
   const std::uint64_t held = links_[link].held_vcs;
   if (!sender.has_vc) {
-    return sender.has_vc = take_first_vc(*design_, sender.vcs, credits, turn.now, sender.packet,
+    return sender.has_vc = take_first_vc(*design_, sender.vcs, credits, sender.packet,
                                          sender.vc, held);
   }
   return has_room(*design_, credits, sender.vc, held) &&
@@ -235,7 +235,7 @@ void Senders::serve_classes(Turn& turn, std::uint32_t link) {
     const unsigned own = first_in_turn(untried, goes_on ? last : way.next_sender);
     untried ^= bit(own);
     if (const std::uint32_t late = has_rivals ? lateness(senders[own], turn.now) : 0;
-        late < least && class_can_send(turn, link, senders[own])) {
+        late < least && class_can_send(link, senders[own])) {
       chosen = own;
       least = late;
     }
@@ -281,7 +281,7 @@ inline bool Senders::try_lane(Turn& turn, std::uint32_t link, unsigned own) {
   }
   const std::uint16_t* const credits = credits_ + link * vcs_;
   if (sender.has_vc ? !has_room(*design_, credits, sender.vc, way.held_vcs)
-                    : !take_first_vc(*design_, sender.vcs, credits, turn.now, sender.packet,
+                    : !take_first_vc(*design_, sender.vcs, credits, sender.packet,
                                      way.last_vc, way.held_vcs)) {
     return false;
   }

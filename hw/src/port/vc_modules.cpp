@@ -53,6 +53,7 @@ class ModulePort final : public VcPort {
     const Receivers::Context context{reaction, consumer, pool_, wires_};
     Receivers& receivers = *receivers_;
     std::uint32_t first_link = 0;
+    std::uint64_t* credits = wires_;
     for (const Side& side : sides_) {
       reaction.for_each_received(side.header_in, [&](unsigned node, const Header& header) {
         const PacketId packet = pool_.take();
@@ -63,10 +64,9 @@ class ModulePort final : public VcPort {
       });
       for (unsigned word = 0; word < words_; ++word) {
         const std::uint32_t first = first_link * vcs_ + word * word_bits;
-        for_each_bit(reaction.pulses(side.credit_in, word),
-                     [&](unsigned place) { senders_.add_credit(first + place); });
-        for_each_bit(reaction.pulses(side.flit_in, word),
-                     [&](unsigned place) { receivers.add_flit(context, first + place); });
+        senders_.add_credits(first, std::min(nodes_ * vcs_ - word * word_bits, word_bits),
+                             reaction.pulses(side.credit_in, word));
+        *credits++ = receivers.add_flits(context, first, reaction.pulses(side.flit_in, word));
       }
       if (side.heard) [[unlikely]] {
         reaction.for_each_received(*side.heard, [&](unsigned node, const Answer& answer) {

@@ -537,6 +537,10 @@ FullVcRouterState<SimpleStages>::FullVcRouterState(Setup& setup, const VcPorts& 
   if (design.trees) {
     trees_.emplace(setup, *this, answers);
   }
+  if (SimpleStages && vcs_ == 1) {
+    late_flits_ = {setup, words_};
+    late_credits_ = {setup, words_};
+  }
 }
 
 template <bool SimpleStages>
@@ -552,7 +556,13 @@ Tick FullVcRouterState<SimpleStages>::react(Reaction& reaction) {
   for (Cycle steps = steps_in(*design_, reaction.now()); steps > 0 && !empty(); --steps) {
     Step(*this, reaction, steps).run();
   }
-  return end_cycle(reaction.now());
+  const Tick wake = end_cycle(reaction.now());
+  if (SimpleStages && vcs_ == 1) {
+    late_flits_.send(reaction, flit_out_, words_);
+    late_credits_.send(reaction, credit_out_, words_);
+    return latest_pulse_ > reaction.now() ? reaction.now() + 1 : wake;
+  }
+  return wake;
 }
 
 template struct FullVcRouterState<false>;

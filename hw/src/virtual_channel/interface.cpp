@@ -42,9 +42,11 @@ void VcInterface::make_room_for_arrivals() {
 }
 
 bool VcInterface::take_vc(Reaction& reaction) {
-  if (!detail::take_first_vc(*design_, credits_, reaction.now(), sending_.packet, sending_.vc)) {
+  if (!detail::take_first_vc(*design_, design_->vcs_for(sending_.packet.kind()), credits_,
+                             sending_.packet, sending_.vc, 0)) {
     return false;
   }
+  detail::note_wait(sending_.packet, reaction.now());
   reaction.send(header_out_, sending_);
   ++sent_;
   return true;

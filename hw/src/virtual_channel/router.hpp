@@ -6,6 +6,7 @@
 #include <flitloom/hw/virtual_channel/any_router.hpp>
 #include <memory>
 
+#include "virtual_channel/late_pulses.hpp"
 #include "virtual_channel/output_buffers.hpp"
 #include "virtual_channel/router_state.hpp"
 #include "virtual_channel/router_trees.hpp"
@@ -86,6 +87,9 @@ struct FullVcRouterState : VcRouterState {
   Stages* stages_;
   Pending* pending_;
   Backlog* backlogs_;
+  LatePulses late_flits_;  // These three serve cross_single_channels().
+  LatePulses late_credits_;
+  Cycle latest_pulse_ = 0;
   std::uint64_t*
       priority_marks_;   // By input channel, of its first packet. Null without priorities.
   PortSet held_inputs_;  // Of the switch.

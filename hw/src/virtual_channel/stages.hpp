@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <flitloom/hw/virtual_channel/detail/spread_bits.hpp>
 #include <stdexcept>
 
 #include "virtual_channel/router_state.hpp"
@@ -16,21 +17,6 @@ inline Allocator make_allocator(Setup& setup, unsigned inputs, unsigned outputs,
           .kind = kind,
           .iterations = static_cast<std::uint8_t>(iterations)};
 }
-
-/// The bits of a byte as eight counts, and how many of them are set.
-struct alignas(16) SpreadBits {
-  std::array<std::array<std::int16_t, 8>, 256> counts{};
-  std::array<std::uint8_t, 256> sums{};
-};
-
-inline constexpr SpreadBits spread_bits = [] {
-  SpreadBits table;
-  for (unsigned byte = 0; byte < 256; ++byte) {
-    for_each_bit(byte, [&](unsigned at) { table.counts[byte][at] = 1; });
-    table.sums[byte] = static_cast<std::uint8_t>(std::popcount(byte));
-  }
-  return table;
-}();
 
 /// The router as routing algorithms and select_output see it.
 class VcRouterState::Loads final : public OutputLoads {
@@ -73,8 +59,7 @@ inline void VcRouterState::store(unsigned port, const Header& header) {
   input.last = index;
 }
 
-// A narrow router counts all of its channels at once, since a loop over the arrivals would end
-// where the processor cannot foresee.
+// A narrow router counts all of its channels at once.
 template <bool Narrow>
 inline void VcRouterState::receive(Reaction& reaction) {
   if constexpr (Narrow) {
@@ -121,11 +106,10 @@ inline void VcRouterState::route(unsigned input) {
   }
   const Packet& packet = slot.header.packet;
   const unsigned output = fixed_routing_->port(id_, packet);
-  const Choices choices = Choices::only(output, design_->vcs_for(packet.kind()));
+  store_choices(Choices::only(output, design_->vcs_for(packet.kind())), slot.choices);
   if (output >= ports() || !ports_[output].connected) [[unlikely]] {
-    refuse_choices(choices, connected_, vcs_);
+    refuse_choices(slot.choices, connected_, vcs_);
   }
-  store_choices(choices, slot.choices);
 }
 
 inline std::uint64_t VcRouterState::available(unsigned output, std::uint64_t vcs,

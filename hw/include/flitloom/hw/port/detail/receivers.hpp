@@ -27,17 +27,33 @@ class Receivers {
   /// A flit has come. Within a cycle, those of a node come in the order of their subnetworks.
   [[gnu::always_inline]] void add_flit(const Context& context, std::uint32_t index) {
     Channel& channel = channels_[index];
-    if (channel.choosy) {
-      std::int64_t* const room = context.consumer.room;
-      if (room == nullptr || channel.held_flits > 0 || room[index] <= 0) [[unlikely]] {
-        hold(channel);
-        return;
-      }
-      --room[index];
+    if (!channel.choosy || !holds(context, channel, index)) {
+      send_credit(context, channel);
+      tails_[tail_count_] = index;
+      tail_count_ += take_flit(context, channel) ? 1U : 0U;
+      took_flit_ = true;
     }
-    tails_[tail_count_] = index;
-    tail_count_ += take_flit(context, channel) ? 1U : 0U;
-    took_flit_ = true;
+  }
+
+  /// The same for a bit of each channel from `first` on. It sets no wire, but returns the bits of
+  /// the credits.
+  [[gnu::always_inline]] std::uint64_t add_flits(const Context& context, std::uint32_t first,
+                                                 std::uint64_t flits) {
+    Channel* const channels = channels_.data();
+    std::uint32_t* tail = tails_ + tail_count_;
+    std::uint64_t taken = flits;
+    for_each_bit(flits, [&](unsigned place) {
+      Channel& channel = channels[first + place];
+      if (channel.choosy && holds(context, channel, first + place)) {
+        taken ^= bit(place);
+      } else {
+        *tail = first + place;
+        tail += take_flit(context, channel) ? 1 : 0;
+      }
+    });
+    tail_count_ = static_cast<std::uint32_t>(tail - tails_);
+    took_flit_ = took_flit_ || taken != 0;
+    return taken;
   }
 
   /// After the cycle's flits, hands the packets that are whole to the consumer. Returns the next
@@ -70,8 +86,21 @@ class Receivers {
 
   /// True if that was a tail.
   static bool take_flit(const Context& context, Channel& channel) {
-    context.wires[channel.wire / word_bits] |= bit(channel.wire % word_bits);
     return ++channel.taken_flits >= context.pool[channel.headers->first].header.packet.flits;
+  }
+  static void send_credit(const Context& context, const Channel& channel) {
+    context.wires[channel.wire / word_bits] |= bit(channel.wire % word_bits);
+  }
+
+  /// Whether a flit that has come to a choosy channel must wait there.
+  [[gnu::always_inline]] bool holds(const Context& context, Channel& channel, std::uint32_t index) {
+    std::int64_t* const room = context.consumer.room;
+    if (room == nullptr || channel.held_flits > 0 || room[index] <= 0) [[unlikely]] {
+      hold(channel);
+      return true;
+    }
+    --room[index];
+    return false;
   }
 
   void hold(Channel& channel);

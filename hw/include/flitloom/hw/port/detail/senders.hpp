@@ -4,6 +4,7 @@
 #include <flitloom/hw/port/detail/port.hpp>
 #include <flitloom/hw/virtual_channel/design.hpp>
 #include <flitloom/hw/virtual_channel/detail/answers.hpp>
+#include <flitloom/hw/virtual_channel/detail/spread_bits.hpp>
 #include <flitloom/kernel/setup.hpp>
 
 namespace flitloom::detail {
@@ -46,6 +47,10 @@ class Senders {
 
   /// `channel` is the link times the number of virtual channels, plus the virtual channel.
   void add_credit(std::uint32_t channel) const { ++credits_[channel]; }
+  /// The same for a bit of each of `channels`, at most 64, from `first` on.
+  void add_credits(std::uint32_t first, unsigned channels, std::uint64_t pulses) const {
+    count_pulses(pulses, channels, credits_ + first);
+  }
   void hear(std::uint32_t link, const Answer& answer, Cycle now);
 
   /// Sets the bits of this cycle's flits. Returns the next cycle in which it could send one without
@@ -121,7 +126,7 @@ class Senders {
   void serve_classes(Turn& turn, std::uint32_t link);
   void serve_lanes(Turn& turn, std::uint32_t link);
 
-  bool class_can_send(const Turn& turn, std::uint32_t link, Sender& sender) const;
+  bool class_can_send(std::uint32_t link, Sender& sender) const;
   /// True if it has sent a flit.
   bool try_lane(Turn& turn, std::uint32_t link, unsigned lane);
   void send_signal(Turn& turn, std::uint32_t link, unsigned own);
@@ -144,7 +149,7 @@ class Senders {
   Lane* lanes_ = nullptr;
   Prober* probers_ = nullptr;
   Throttle* throttles_;
-  std::uint16_t* credits_;
+  std::uint16_t* credits_;  // With room at the end for count_pulses().
   std::span<std::uint64_t> contended_;  // The links that have a packet and are no stream.
   Stream* streams_;
   std::uint32_t* ended_streams_;  // Only within a cycle.

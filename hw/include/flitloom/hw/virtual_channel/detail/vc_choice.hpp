@@ -33,10 +33,9 @@ inline void note_wait(Packet& packet, Cycle now) {
 }
 
 /// A node's channels take turns, among those with room for the head. If there is one, this moves
-/// `vc` on to it, and notes in the packet how long it has waited. `held_vcs` are those that
-/// other packets of the node have.
+/// `vc` on to it. `held_vcs` are those that other packets of the node have.
 inline bool take_first_vc(const VcDesign& design, VcRange range, const std::uint16_t* credits,
-                          Cycle now, Packet& packet, std::uint8_t& vc, std::uint64_t held_vcs) {
+                          const Packet& packet, std::uint8_t& vc, std::uint64_t held_vcs) {
   const unsigned needed = std::max(1U, design.credits_to_allocate(packet.flits));
   unsigned next = vc;
   for (unsigned tried = 0; tried < range.count; ++tried) {
@@ -44,17 +43,10 @@ inline bool take_first_vc(const VcDesign& design, VcRange range, const std::uint
     if (credits[next] >= needed && (held_vcs >> next & 1U) == 0 &&
         has_room(design, credits, next, held_vcs)) {
       vc = static_cast<std::uint8_t>(next);
-      note_wait(packet, now);
       return true;
     }
   }
   return false;
-}
-
-/// The same among the channels of the packet's kind.
-inline bool take_first_vc(const VcDesign& design, const std::uint16_t* credits, Cycle now,
-                          Packet& packet, std::uint8_t& vc, std::uint64_t held_vcs = 0) {
-  return take_first_vc(design, design.vcs_for(packet.kind()), credits, now, packet, vc, held_vcs);
 }
 
 /// Puts the small members together in a register. Stored one by one and then copied as a word, they
