@@ -6,7 +6,6 @@
 #include <flitloom/config/text_file.hpp>
 #include <flitloom/config/toml_reader.hpp>
 #include <flitloom/config/values.hpp>
-#include <flitloom/formats/detail/tasks.hpp>
 #include <flitloom/platforms/detail/model_kind.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/platforms/network/detail/verilog.hpp>
@@ -104,11 +103,7 @@ std::vector<std::string> input_files(const ConfigurationRequest& request, const 
     try {
       std::ranges::copy(detail::verilog_inputs(*settings, context.catalogue),
                         std::back_inserter(paths));
-      if (settings->given("traffic.chakra")) {
-        const auto given = settings->get<std::string>("traffic.chakra");
-        std::erase(paths, given);
-        std::ranges::copy(detail::chakra_files(given), std::back_inserter(paths));
-      }
+      detail::expand_source_path(*settings, paths);
       if (settings->given("program.file")) {
         std::ranges::copy(detail::program_files(settings->get<std::string>("program.file")),
                           std::back_inserter(paths));

@@ -110,17 +110,6 @@ Schema endpoint_keys() {
 
 Schema task_keys() {
   return {
-      path_key("traffic.tasks",
-               "A CSV file of computations and transfers that wait for each other, in place of the "
-               "traffic pattern. The run ends when the last has finished.")
-          .in_group("source"),
-      path_key(
-          "traffic.chakra",
-          "Chakra execution traces to run as tasks. Give one rank's file, their folder, or the "
-          "path up to the rank's number.")
-          .in_group("source"),
-      integer_key("traffic.chakra_network", 0, 0, Subnetworks::max_count - 1,
-                  "The subnetwork that carries all transfers of Chakra traces."),
       choice_key("traffic.algorithm", {"ring", "tree", "direct"},
                  "The algorithm of all-reduce, all-gather and reduce-scatter among tasks."),
       output_key("traffic.task_log",
@@ -172,7 +161,8 @@ bool can_differ(const std::string& name) {
 
 Schema chip_keys(const Schema& network) {
   Schema all;
-  for (const Schema& part : {structure_keys(), link_keys(), task_keys(), endpoint_keys()}) {
+  for (const Schema& part :
+       {structure_keys(), link_keys(), task_source_keys(), task_keys(), endpoint_keys()}) {
     all.insert(all.end(), part.begin(), part.end());
   }
   all.push_back(
@@ -183,7 +173,7 @@ Schema chip_keys(const Schema& network) {
   for (const Key& key : endpoint_keys()) {
     all.push_back(stand_in(key, "group.*", "group"));
   }
-  for (const Schema& part : {network, structure_keys(), trace_keys()}) {
+  for (const Schema& part : {network, structure_keys(), packet_keys()}) {
     for (const Key& key : part) {
       if (can_differ(key.name)) {
         all.push_back(stand_in(key, "subnetwork.*", "subnetwork"));

@@ -1,5 +1,6 @@
 // The declarations of all configuration keys. They are together, apart from the code that reads
 // them, because Catalogue::schema() gives those of every kind of model, whichever folder holds it.
+// Only a source of traffic declares its own, in its row of network/sources/table.cpp.
 #pragma once
 
 #include <flitloom/config/key.hpp>
@@ -17,7 +18,9 @@ struct CatalogueNames {
 Schema all_keys(const CatalogueNames& names);
 
 Schema network_keys(const CatalogueNames& names);
-Schema trace_keys();
+Schema packet_source_keys();
+Schema task_source_keys();
+Schema packet_keys();
 Schema class_keys(Schema network, const Schema& chips);
 Schema chip_keys(const Schema& network);
 Schema host_keys();

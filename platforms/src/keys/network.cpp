@@ -314,34 +314,8 @@ Schema traffic_keys(const std::vector<std::string>& patterns) {
 
 }  // namespace
 
-Schema trace_keys() {
+Schema packet_keys() {
   return {
-      path_key("traffic.trace",
-               "A file of packets to replay in place of the traffic pattern. It is a netrace "
-               "trace, a CSV list "
-               "or Noxim's fixed traffic, and may be compressed with bzip2 or gzip.")
-          .in_group("source"),
-      path_key("traffic.table",
-               "A traffic table in Noxim's format, which gives a rate for each pair of nodes, in "
-               "place of the traffic pattern.")
-          .in_group("source"),
-      integer_key("traffic.table_start", 0, 0, max_cycles,
-                  "The cycle of traffic.table's clock in which the run starts, which is 0 if it is "
-                  "not given. In Noxim that clock includes reset_time.")
-          .without_default(),
-      choice_key("traffic.collective",
-                 {"ring-all-reduce", "tree-all-reduce", "broadcast", "all-to-all", "halo"},
-                 "A collective operation to run once, in place of the traffic pattern. The run "
-                 "ends when its last packet arrives.")
-          .without_default()
-          .in_group("source"),
-      integer_key("traffic.collective_flits", 256, 1, 1'000'000'000,
-                  "The length in flits of a node's vector in an all-reduce or a broadcast, or of "
-                  "what a node sends to each partner in all-to-all and halo."),
-      integer_key("traffic.region", 0, 0, 1'000'000,
-                  "The one region of a netrace trace to replay, counted from 0. If it is not "
-                  "given, the whole trace is replayed.")
-          .without_default(),
       integer_key("traffic.flit_bytes", 16, 1, 65536,
                   "The bytes that one flit carries. It turns the sizes of netrace packets, and of "
                   "an endpoint's, a program's or a host's messages, into flits."),

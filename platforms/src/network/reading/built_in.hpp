@@ -16,6 +16,9 @@ bool keeps_parallel_links(const Settings& settings);
 /// Only their names and priorities. Empty unless there are several.
 std::vector<Workload> read_class_names(const Settings& settings);
 
+/// Sets the packet rate of a workload that has its lengths.
+void read_load(const Settings& settings, const Topology& topology, Workload& workload);
+
 /// The keys of the injection process and of the load, for a workload that has its lengths.
 void read_process(const Settings& settings, const Topology& topology, Workload& workload);
 

@@ -14,7 +14,7 @@
 #include "network/reading/memory_check.hpp"
 #include "network/reading/structure.hpp"
 #include "network/sources/endpoints.hpp"
-#include "network/sources/trace_source.hpp"
+#include "network/sources/source.hpp"
 
 namespace flitloom {
 namespace {
@@ -231,7 +231,7 @@ NetworkConfig detail::read_network_config(Settings& settings, const Catalogue& c
   }
   std::optional<Phases> phases;
   if (detail::has_trace(settings)) {
-    detail::read_trace(settings, *topology, config.workload, phases);
+    phases = detail::read_trace(settings, *topology, config.workload);
     config.ranks = {};  // The dispatcher reaches every node, so every rank builds them all.
   }
   read_design(settings, catalogue, topology, ranks.size(), least_bytes, config);

@@ -76,7 +76,7 @@ std::vector<Need> needs_of(const Settings& settings, const NetworkConfig& config
     }
   }
   if (!config.trees.empty()) {
-    needs.push_back({Feature::trees, "traffic.tasks"});
+    needs.push_back({Feature::trees, endpoint_key(settings)});
   }
   return needs;
 }

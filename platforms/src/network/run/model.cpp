@@ -19,7 +19,7 @@
 #include "network/run/packet_files.hpp"
 #include "network/run/repeats.hpp"
 #include "network/sources/endpoints.hpp"
-#include "network/sources/trace_source.hpp"
+#include "network/sources/source.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -166,12 +166,9 @@ unsigned read_repeats(const ModelInputs& inputs, const NetworkConfig& config,
 Outcome network_heading(const Settings& settings, const NetworkConfig& config) {
   Outcome outcome;
   say_network(outcome, settings, config);
-  for (const char* key : {"traffic.trace", "traffic.table", "traffic.collective", "traffic.tasks",
-                          "traffic.chakra"}) {
-    if (settings.given(key)) {
-      outcome.say("Traffic", settings.get<std::string>(key));
-      return outcome;
-    }
+  if (chosen_source(settings) != nullptr) {
+    outcome.say("Traffic", source_text(settings));
+    return outcome;
   }
   const std::vector<Workload>& classes = config.workload.classes;
   const auto text_of = [&](unsigned index) {
@@ -198,7 +195,7 @@ Outcome network_heading(const Settings& settings, const NetworkConfig& config) {
 }
 
 bool has_open_load(const Settings& settings) {
-  return !has_trace(settings) && !has_tasks(settings) && settings.members("class").empty() &&
+  return chosen_source(settings) == nullptr && settings.members("class").empty() &&
          settings.get<Process>("traffic.process") != Process::batch;
 }
 

@@ -1,14 +1,13 @@
 // What endpoints need of the routers: virtual channels for each kind of packet, and trees.
 #include <fmt/core.h>
 
-#include <flitloom/formats/detail/tasks.hpp>
 #include <flitloom/hw/routing/detail/trees.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/platforms/network/detail/support.hpp>
 
 #include "network/reading/dies.hpp"
 #include "network/sources/endpoints.hpp"
-#include "network/sources/trace_source.hpp"
+#include "network/sources/source.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -78,29 +77,9 @@ std::string why_no_trees(const NetworkConfig& config, const EndpointPlan& plan) 
                                   : fmt::format("does not work in routers with {}", found->second);
 }
 
-std::uint8_t read_chakra_network(const Settings& settings, unsigned subnetworks) {
-  constexpr const char* key = "traffic.chakra_network";
-  if (settings.get<unsigned>(key) >= subnetworks) {
-    settings.refuse(key, fmt::format("the subnetworks are 0 to {}", subnetworks - 1));
-  }
-  if (subnetworks > 1 && !settings.given(key)) {
-    settings.add_notice(fmt::format("the traces use only subnetwork 0; {} chooses another", key));
-  }
-  return settings.get<std::uint8_t>(key);
-}
-
-TaskGraph read_tasks(const Settings& settings, const NetworkConfig& config,
-                     const EndpointPlan& plan) {
+TaskNetwork task_network(const Settings& settings, const NetworkConfig& config,
+                         const EndpointPlan& plan) {
   const Topology& topology = config.topology();
-  if (settings.given("traffic.chakra")) {
-    TaskGraph graph = read_chakra(settings.get<std::string>("traffic.chakra"), topology.nodes(),
-                                  config.clock_ghz.value_or(1), notices_of(settings));
-    const std::uint8_t subnetwork = read_chakra_network(settings, config.subnetworks.count);
-    for (Task& task : graph.tasks) {
-      task.subnetwork = subnetwork;
-    }
-    return graph;
-  }
   std::vector<TaskNetwork::Grid> grids;
   for (unsigned index = 0; index < config.subnetworks.count; ++index) {
     const Topology& own = config.parts.empty() ? topology : *config.parts[index].topology;
@@ -110,11 +89,8 @@ TaskGraph read_tasks(const Settings& settings, const NetworkConfig& config,
   Names classes;
   std::ranges::transform(config.workload.classes, std::back_inserter(classes),
                          &Workload::class_name);
-  return read_task_file(
-      settings.get<std::string>("traffic.tasks"),
-      {topology.nodes(), grids, classes.empty() ? settings.members("class") : classes,
-       why_no_trees(config, plan)},
-      notices_of(settings));
+  return {topology.nodes(), grids, classes.empty() ? settings.members("class") : classes,
+          why_no_trees(config, plan)};
 }
 
 void plant_trees(const Settings& settings, const TaskGraph& tasks, EndpointPlan& plan,
@@ -143,7 +119,7 @@ void plant_trees(const Settings& settings, const TaskGraph& tasks, EndpointPlan&
                                              : own.add_multicast(task.node, peers, requests),
                              peers});
     } catch (const ModelError& error) {
-      throw InputError({settings.get<std::string>("traffic.tasks"), task.line}, error.what());
+      refuse_task(settings, task, error.what());
     }
   }
   config.trees.assign(trees.begin(), trees.end());
@@ -170,7 +146,8 @@ void fit_endpoints(Settings& settings, EndpointTraffic traffic, NetworkConfig& c
     plan.backoff_cycles = plan.reserves ? settings.get<Cycle>("router.backoff_cycles") : 1;
   }
   if (has_tasks(settings)) {
-    traffic.tasks = std::make_shared<const TaskGraph>(read_tasks(settings, config, plan));
+    traffic.tasks = std::make_shared<const TaskGraph>(
+        read_tasks({settings, task_network(settings, config, plan), config.clock_ghz}));
     const auto uses = [&](std::initializer_list<Operation> operations) {
       return std::ranges::any_of(traffic.tasks->tasks, [&](const Task& task) {
         return std::ranges::count(operations, task.operation) > 0;

@@ -7,7 +7,7 @@
 
 #include "network/reading/built_in.hpp"
 #include "network/reading/structure.hpp"
-#include "network/sources/trace_source.hpp"
+#include "network/sources/source.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -187,10 +187,10 @@ Workload read_classes_of_requests(Settings& settings, const Catalogue& catalogue
   plan.classes = static_cast<unsigned>(traffic.requests.size());
   const bool ranks =
       settings.has("router.priority") && settings.peek<std::string>("router.priority") == "class";
-  for (std::uint8_t index = 0; index < plan.classes; ++index) {
+  for (unsigned index = 0; index < plan.classes; ++index) {
     const Order any{.bytes = traffic.requests[index].bytes,
                     .rank = ranks ? 65535U - all.of_class(index).class_priority : 0,
-                    .traffic_class = index};
+                    .traffic_class = static_cast<std::uint8_t>(index)};
     std::array<Order, 2>& both = plan.requests.emplace_back(std::array{any, any});
     for (const unsigned writes : {0U, 1U}) {
       both[writes].access = writes != 0 ? Access::write : Access::read;
@@ -223,16 +223,11 @@ Workload stand_in_for_tasks(const Settings& settings, EndpointPlan& plan) {
 
 }  // namespace
 
-bool has_tasks(const Settings& settings) {
-  return settings.given("traffic.tasks") || settings.given("traffic.chakra");
-}
-
 std::string endpoint_key(const Settings& settings) {
-  if (has_trace(settings)) {
-    return "";
+  if (const SourceRow* const source = chosen_source(settings)) {
+    return source->yields_tasks() ? source->key.name : "";
   }
-  for (const char* key : {"traffic.tasks", "traffic.chakra", "traffic.initiators",
-                          "traffic.targets", "traffic.request_bytes"}) {
+  for (const char* key : {"traffic.initiators", "traffic.targets", "traffic.request_bytes"}) {
     if (settings.given(key)) {
       return key;
     }

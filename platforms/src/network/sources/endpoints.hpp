@@ -6,8 +6,6 @@
 
 namespace flitloom::detail {
 
-bool has_tasks(const Settings& settings);
-
 /// A key that asks for endpoints. Empty if there is none.
 std::string endpoint_key(const Settings& settings);
 inline bool has_endpoints(const Settings& settings) { return !endpoint_key(settings).empty(); }

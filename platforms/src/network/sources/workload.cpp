@@ -5,7 +5,7 @@
 #include <flitloom/hw/virtual_channel/design.hpp>
 
 #include "network/reading/built_in.hpp"
-#include "network/sources/trace_source.hpp"
+#include "network/sources/source.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -59,6 +59,8 @@ RequestReply read_request_reply(const Settings& settings) {
   return messages;
 }
 
+}  // namespace
+
 void read_load(const Settings& settings, const Topology& topology, Workload& workload) {
   std::string key = "traffic.load_percent";
   double packets_per_unit = topology.full_flit_rate() / 100 / workload.mean_flits();
@@ -75,8 +77,6 @@ void read_load(const Settings& settings, const Topology& topology, Workload& wor
   }
 }
 
-}  // namespace
-
 void read_process(const Settings& settings, const Topology& topology, Workload& workload) {
   workload.process = settings.get<Process>("traffic.process");
   if (workload.process == Process::on_off) {
@@ -85,7 +85,7 @@ void read_process(const Settings& settings, const Topology& topology, Workload& 
   }
   if (workload.process == Process::batch) {
     workload.batch_packets = settings.get<std::uint64_t>("traffic.batch_packets");
-  } else if (workload.pattern || settings.given("traffic.table")) {
+  } else if (workload.pattern) {
     read_load(settings, topology, workload);
   }
 }

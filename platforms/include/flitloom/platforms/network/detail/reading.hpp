@@ -9,6 +9,9 @@ namespace flitloom::detail {
 /// Whether a network's packets follow a pattern, with a load that can be swept.
 bool has_open_load(const Settings& settings);
 
+/// Replaces the path of a source of traffic by its files, if it stands for several.
+void expand_source_path(const Settings& settings, Names& paths);
+
 /// That of the first subnetwork, with its dies and links.
 std::shared_ptr<const Topology> read_topology(Settings& settings, const Catalogue& catalogue);
 

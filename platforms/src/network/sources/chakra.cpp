@@ -1,0 +1,44 @@
+// traffic.chakra: Chakra execution traces, as tasks.
+#include <fmt/core.h>
+
+#include "network/sources/source.hpp"
+
+namespace flitloom::detail {
+namespace {
+
+std::uint8_t read_chakra_network(const Settings& settings, std::size_t subnetworks) {
+  constexpr const char* key = "traffic.chakra_network";
+  if (settings.get<unsigned>(key) >= subnetworks) {
+    settings.refuse(key, fmt::format("the subnetworks are 0 to {}", subnetworks - 1));
+  }
+  if (subnetworks > 1 && !settings.given(key)) {
+    settings.add_notice(fmt::format("the traces use only subnetwork 0; {} chooses another", key));
+  }
+  return settings.get<std::uint8_t>(key);
+}
+
+TaskGraph read_chakra_traces(const TaskInputs& inputs) {
+  const Settings& settings = inputs.settings;
+  TaskGraph graph = read_chakra(settings.get<std::string>("traffic.chakra"), inputs.network.nodes,
+                                inputs.clock_ghz.value_or(1), notices_of(settings));
+  const std::uint8_t subnetwork = read_chakra_network(settings, inputs.network.subnetworks.size());
+  for (Task& task : graph.tasks) {
+    task.subnetwork = subnetwork;
+  }
+  return graph;
+}
+
+}  // namespace
+
+SourceRow chakra_source() {
+  return {path_key(
+              "traffic.chakra",
+              "Chakra execution traces to run as tasks. Give one rank's file, their folder, or the "
+              "path up to the rank's number."),
+          read_chakra_traces,
+          {integer_key("traffic.chakra_network", 0, 0, Subnetworks::max_count - 1,
+                       "The subnetwork that carries all transfers of Chakra traces.")},
+          chakra_files};
+}
+
+}  // namespace flitloom::detail
