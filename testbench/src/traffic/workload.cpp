@@ -20,6 +20,9 @@ const Workload& Workload::draw_class(RandomStream& random) const {
 }
 
 bool Workload::sends(PacketKind kind) const {
+  if (has_tasks()) {
+    return kind != PacketKind::data;
+  }
   return classes.empty()
              ? (kind != PacketKind::data) == request_reply.has_value()
              : std::ranges::any_of(classes, [&](const Workload& one) { return one.sends(kind); });
@@ -35,6 +38,9 @@ NodeId Workload::destination(NodeId source, NodeId nodes, RandomStream& random) 
 }
 
 double Workload::mean_flits() const {
+  if (has_tasks()) {
+    return task_packet_flits + 1;  // Most are full, and the other of a pair holds no data.
+  }
   if (!classes.empty()) {
     double flit_rate = 0;
     for (const Workload& one : classes) {
@@ -57,6 +63,9 @@ double Workload::mean_flits() const {
 }
 
 std::vector<std::uint16_t> Workload::all_flits() const {
+  if (has_tasks()) {
+    return {1, task_packet_flits};
+  }
   std::vector<std::uint16_t> flits;
   if (!classes.empty()) {
     for (const Workload& one : classes) {
@@ -79,6 +88,9 @@ std::vector<std::uint16_t> Workload::all_flits() const {
 }
 
 void Workload::check() const {
+  if (has_tasks()) {
+    return;
+  }
   if (!classes.empty()) {
     std::ranges::for_each(classes, &Workload::check);
     return;

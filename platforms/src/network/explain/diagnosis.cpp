@@ -101,7 +101,7 @@ void add_channels(Outcome& outcome, const LimitEvidence& evidence,
     const bool exact = own.are_all && !own.flows.empty();
     // Past saturation, some flows of a permutation go on unhindered, so the mean rate says nothing.
     const bool unknown =
-        config.workload.trace || evidence.has_tasks() || (own.permutes && evidence.is_saturated());
+        config.workload.is_dispatched() || (own.permutes && evidence.is_saturated());
     rates.push_back(exact     ? std::min(1.0, config.subnetworks.count * channel.most_flit_rate() /
                                                   static_cast<double>(own.flows.size()))
                     : unknown ? NAN

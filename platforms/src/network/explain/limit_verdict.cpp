@@ -191,7 +191,8 @@ class LimitJudge {
     if (!routing) {
       return more_links("channel", std::move(text));
     }
-    const unsigned vcs = routing->second * (config_.workload.request_reply ? 2 : 1);
+    const unsigned vcs =
+        routing->second * (config_.workload.request_reply || config_.workload.has_tasks() ? 2 : 1);
     return {"channel", std::move(text), "router.routing",
             fmt::format("spread its flows with router.routing={}{}{}", routing->first,
                         design_ != nullptr ? "" : " router.kind=virtual-channel",
@@ -287,7 +288,7 @@ class LimitJudge {
   }
 
   [[nodiscard]] LimitVerdict not_the_network(const BusyChannel& top) const {
-    if (evidence_.has_tasks() && evidence_.transfer_share > 0.5) {
+    if (config_.workload.has_tasks() && evidence_.transfer_share > 0.5) {
       LimitVerdict found =
           wider_links("transfers",
                       fmt::format("transfers, which take {:.0f}% of the critical path, although no "
@@ -297,7 +298,7 @@ class LimitJudge {
       return found;
     }
     const std::string start = not_network_text(top);
-    if (config_.workload.trace || evidence_.has_tasks()) {
+    if (config_.workload.is_dispatched()) {
       return {"workload", start + "the workload's own times and dependencies set the pace", "",
               "only a shorter latency, or a change of the workload, would help much"};
     }

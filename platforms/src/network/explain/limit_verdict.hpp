@@ -39,7 +39,6 @@ struct LimitEvidence {
   [[nodiscard]] bool is_saturated() const {
     return results.status == NetworkResults::Status::saturated;
   }
-  [[nodiscard]] bool has_tasks() const { return config.endpoints && config.endpoints->tasks; }
 
   /// Whether the load is finite, or waits for the network.
   [[nodiscard]] bool is_closed() const;

@@ -101,7 +101,7 @@ void read_subnetworks(const Settings& settings, NetworkConfig& config) {
   detail::Subnetworks& subnetworks = config.subnetworks;
   subnetworks.count = detail::count_subnetworks(settings);
   if (subnetworks.count > 1 && config.workload.sends(PacketKind::read_request) &&
-      !detail::has_tasks(settings)) {
+      !config.workload.has_tasks()) {
     std::ranges::copy(detail::read_message_subnetworks(settings, subnetworks.count),
                       subnetworks.of_messages.begin());
   }

@@ -59,7 +59,7 @@ unsigned shares(const ModelInputs& inputs, const NetworkConfig& config, double a
   }
   // A thread pays for its meetings with about this much work in a cycle. A dispatcher makes it meet
   // in every cycle, and not in every third.
-  const double least_ns = config.workload.trace ? 4000 : 3000;
+  const double least_ns = config.workload.is_dispatched() ? 4000 : 3000;
   return static_cast<unsigned>(std::clamp<double>(alone_ns / least_ns, 1, usable_cores()));
 }
 
@@ -199,7 +199,7 @@ void choose_tiles(const ModelInputs& inputs, bool watches_signals, NetworkConfig
           options.all_tiles(), threads));
     }
   }
-  if (!config.tiles && config.workload.trace) {
+  if (!config.tiles && config.workload.is_dispatched()) {
     config.reactions_per_cycle = 2 * load.flit_visits;
   }
   note_use(settings, config.tiles.has_value());

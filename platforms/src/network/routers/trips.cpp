@@ -20,9 +20,11 @@ MeanTrip trips_in(const NetworkConfig& config) {
   for (int sample = 0; sample < samples; ++sample) {
     Packet packet{.source = random.below(nodes),
                   .flits = static_cast<std::uint16_t>(std::min(workload.mean_flits(), 65535.0))};
-    packet.set_kind(workload.request_reply ? PacketKind::read_request : PacketKind::data);
-    packet.destination =
-        workload.trace ? random.below(nodes) : workload.destination(packet.source, nodes, random);
+    packet.set_kind(workload.request_reply || workload.has_tasks() ? PacketKind::read_request
+                                                                   : PacketKind::data);
+    packet.destination = workload.is_dispatched()
+                             ? random.below(nodes)
+                             : workload.destination(packet.source, nodes, random);
     const Trip trip = routers->trip(packet, sample_path(config.topology(), config.routing(), packet,
                                                         traits.vcs_for(packet.kind()), random));
     mean.cycles += static_cast<double>(trip.cycles) / samples;

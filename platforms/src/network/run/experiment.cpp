@@ -113,7 +113,7 @@ class NetworkExperiment::Run {
                          simulation_.now() < so_far.last_delivery + 2)) {
       const auto now = static_cast<double>(simulation_.now());
       pacer_.expect(
-          config.workload.trace
+          config.workload.is_dispatched()
               ? 0
               : static_cast<Cycle>(std::min(
                     1e18, now * packets / static_cast<double>(so_far.counts.delivered + 1))));
@@ -486,7 +486,7 @@ NetworkExperiment::~NetworkExperiment() = default;
 
 SimulationOptions NetworkExperiment::options() const {
   const Workload& workload = config_.workload;
-  const double rate = workload.trace                       ? 0
+  const double rate = workload.is_dispatched()             ? 0
                       : workload.process == Process::batch ? 1
                                                            : workload.packet_rate;
   constexpr double reactions_in_an_rtl_cycle = 40;

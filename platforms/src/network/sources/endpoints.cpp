@@ -201,7 +201,7 @@ Workload read_classes_of_requests(Settings& settings, const Catalogue& catalogue
   return all;
 }
 
-Workload stand_in_for_tasks(const Settings& settings, EndpointPlan& plan) {
+Workload read_packets_of_tasks(const Settings& settings, EndpointPlan& plan) {
   const auto longest = settings.get<std::uint16_t>("traffic.packet_flits");
   if (longest <= plan.header_flits) {
     settings.refuse(
@@ -210,14 +210,12 @@ Workload stand_in_for_tasks(const Settings& settings, EndpointPlan& plan) {
                     longest));
   }
   plan.packet_flits = longest;
-  Workload workload{.pattern = nullptr, .classes = read_class_names(settings)};
+  Workload workload{
+      .pattern = nullptr, .classes = read_class_names(settings), .task_packet_flits = longest};
   plan.classes = std::max(static_cast<unsigned>(workload.classes.size()), 1U);
-  const auto describe = [&](Workload& own) {
-    own.request_reply = RequestReply{{1, longest, longest, 1}};
-    own.trace = std::make_shared<Trace>(Trace{{}, 1, longest});
-  };
-  describe(workload);
-  std::ranges::for_each(workload.classes, describe);
+  for (Workload& own : workload.classes) {
+    own.task_packet_flits = longest;
+  }
   return workload;
 }
 
@@ -245,7 +243,7 @@ EndpointTraffic read_endpoints(Settings& settings, const Catalogue& catalogue,
     const InSubnetwork scope(settings, index);
     plan.flit_bytes.push_back(settings.get<unsigned>("traffic.flit_bytes"));
   }
-  workload = has_tasks(settings) ? stand_in_for_tasks(settings, plan)
+  workload = has_tasks(settings) ? read_packets_of_tasks(settings, plan)
                                  : read_classes_of_requests(settings, catalogue, topology, traffic);
   return traffic;
 }

@@ -75,6 +75,15 @@ struct Workload {
   std::string class_name{};  ///< Of one of those, as is the priority.
   std::uint16_t class_priority = 0;
 
+  /// Above 0 if tasks make the packets, which are then requests and replies of 1 to so many flits.
+  /// Of the members above, only the names and priorities of the classes then count.
+  std::uint16_t task_packet_flits = 0;
+
+  [[nodiscard]] bool has_tasks() const { return task_packet_flits > 0; }
+
+  /// Whether a dispatcher hands out a trace or tasks. If not, the nodes draw their own packets.
+  [[nodiscard]] bool is_dispatched() const { return trace || has_tasks(); }
+
   /// It stands for its only class if it has none.
   [[nodiscard]] const Workload& of_class(unsigned index) const {
     return classes.empty() ? *this : classes[index];
@@ -90,7 +99,7 @@ struct Workload {
 
   /// Whether a run ends when all packets have arrived, and has no phases.
   [[nodiscard]] bool is_finite() const {
-    return trace ? trace->runs_to_its_end : process == Process::batch;
+    return has_tasks() || (trace ? trace->runs_to_its_end : process == Process::batch);
   }
 
   /// Of a packet together with its reply.
