@@ -54,7 +54,8 @@ class LimitJudge {
       return credits(top);
     }
     // Routers that are short of something still keep their busiest channel half busy.
-    if (overloads_endpoint() || (congested && has_slow_targets(config_) && top.pressure() < 0.5)) {
+    if (evidence_.results.overloads_endpoint ||
+        (congested && has_slow_targets(config_) && top.pressure() < 0.5)) {
       return slow_endpoints(top);
     }
     return congested ? shortage(top) : not_the_network(top);
@@ -67,10 +68,6 @@ class LimitJudge {
 
   [[nodiscard]] std::string and_use_them(const char* key) const {
     return is_given(key) ? fmt::format(", and give the new ones a use in {}", key) : "";
-  }
-
-  [[nodiscard]] bool overloads_endpoint() const {
-    return evidence_.results.reason.find("times what it can do") != std::string::npos;
   }
 
   [[nodiscard]] LimitVerdict wider_links(const char* cause, std::string text) const {
@@ -279,8 +276,9 @@ class LimitJudge {
   [[nodiscard]] LimitVerdict slow_endpoints(const BusyChannel& top) const {
     const bool limits = limits_outstanding_transfers(config_) && !evidence_.waits();
     return {"endpoints",
-            not_network_text(top) +
-                (overloads_endpoint() ? evidence_.results.reason : "the endpoints cannot keep up"),
+            not_network_text(top) + (evidence_.results.overloads_endpoint
+                                         ? evidence_.results.reason
+                                         : "the endpoints cannot keep up"),
             limits ? "endpoint.outstanding" : "endpoint.bytes_per_cycle",
             fmt::format("raise {}endpoint.bytes_per_cycle or endpoint.queue, or lower their costs; "
                         "a [group.NAME] table may have its own values",

@@ -13,6 +13,7 @@ void take_worse_status(NetworkResults& all, const NetworkResults& more) {
   if (std::ranges::find(worsening, more.status) > std::ranges::find(worsening, all.status)) {
     all.status = more.status;
     all.reason = more.reason;
+    all.overloads_endpoint = more.overloads_endpoint;
     all.blocked_cycle = more.blocked_cycle;
   }
   all.partial = all.partial || more.partial;

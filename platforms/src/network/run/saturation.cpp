@@ -149,6 +149,7 @@ void SaturationJudge::judge(const Backlogs& last, NetworkResults& found) {
   const auto conclude = [&](NetworkResults::Status status, std::string reason) {
     found.status = status;
     found.reason = std::move(reason);
+    found.overloads_endpoint = false;
   };
   const auto sources = [&](std::size_t count) {
     return fmt::format("{} of the {} sources", count, last.sources.size());
@@ -215,6 +216,7 @@ void SaturationJudge::judge_load(NetworkResults& found) {
   }
   if (overload_.verdict == Overload::Verdict::certain && overload_.link_flit_rate == 0) {
     found.status = NetworkResults::Status::saturated;
+    found.overloads_endpoint = true;
     found.reason = fmt::format("{} is asked for {:.3g} times what it can do", overload_.place,
                                overload_.flits);
   } else if (overload_.verdict == Overload::Verdict::certain) {

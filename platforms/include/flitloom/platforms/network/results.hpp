@@ -88,6 +88,9 @@ struct NetworkResults {
   std::shared_ptr<const detail::EndpointResults> endpoints{};  ///< No public interface.
   std::shared_ptr<const detail::DescribedBench> rtl{};         ///< Nor is this.
 
+  /// The `reason` is that the load asks more of an endpoint than it can do.
+  bool overloads_endpoint = false;
+
   /// Whether ci95 is within that share of the mean latency.
   [[nodiscard]] bool precise_to(double share) const {
     const auto half_width = times.latency_batches.half_width();
