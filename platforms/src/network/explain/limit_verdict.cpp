@@ -7,6 +7,7 @@
 #include <flitloom/hw/topology/grid.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/network/detail/output_numbers.hpp>
+#include <flitloom/platforms/network/detail/support.hpp>
 
 namespace flitloom::detail {
 namespace {
@@ -93,10 +94,12 @@ class LimitJudge {
         config_.subnetworks.count >= (config_.workload.request_reply ? 2 : most_subnetworks)) {
       return wider_links(cause, std::move(text));
     }
-    return {cause, std::move(text), "network.subnetworks",
-            fmt::format("add links with network.subnetworks={}{}{}", config_.subnetworks.count + 1,
-                        design_ != nullptr ? "" : " and router.kind=virtual-channel",
-                        and_use_them("traffic.message_subnetworks"))};
+    return {
+        cause, std::move(text), "network.subnetworks",
+        fmt::format(
+            "add links with network.subnetworks={}{}{}", config_.subnetworks.count + 1,
+            can(kind_of(config_), Feature::subnetworks) ? "" : " and router.kind=virtual-channel",
+            and_use_them("traffic.message_subnetworks"))};
   }
 
   /// Every shortest way through a grid crosses one of the links that lie side by side with this
@@ -221,7 +224,7 @@ class LimitJudge {
 
   [[nodiscard]] LimitVerdict shortage(const BusyChannel& top) const {
     if (design_ == nullptr) {
-      const bool queues = !config_.own_routers && !config_.described;
+      const bool queues = kind_of(config_) == NetworkKind::cut_through;
       if (queues && evidence_.results.packets.rejected > 0 && !evidence_.waits()) {
         return {"injection queue",
                 "packets are rejected at their nodes, although those in the network hardly wait",

@@ -62,16 +62,22 @@ std::shared_ptr<const Routing> read_routing(const Settings& settings, const Cata
   }
 }
 
+/// What NetworkConfig::design holds for routers that are not built in. No router is made from it,
+/// and only kind_of tells it from a real one.
+RouterDesign without_routers(const TopologyPointer& topology) {
+  return CutThroughDesign{topology, nullptr};
+}
+
 void read_routers(const Settings& settings, const Catalogue& catalogue,
                   const TopologyPointer& topology, NetworkConfig& config) {
   if (config.described) {
-    config.design = CutThroughDesign{topology, nullptr};
+    config.design = without_routers(topology);
     return;
   }
   const auto keep = [&]<class Design>(Design design) {
     design.topology = topology;
     if constexpr (std::is_same_v<Design, FlitDesign>) {
-      config.design = CutThroughDesign{topology, nullptr};
+      config.design = without_routers(topology);
       config.own_routers = std::move(design);
     } else {
       config.design = std::move(design);
@@ -87,10 +93,14 @@ void set_routing(const Settings& settings, const std::shared_ptr<const Routing>&
   if (config.own_routers) {
     config.own_routers->routing = routing;
   }
+  // A user's routers choose among outputs in their own way.
+  const detail::NetworkKind kind = detail::kind_of(config);
+  const bool selects = routing->adaptive() && (kind == detail::NetworkKind::vc_modules ||
+                                               kind == detail::NetworkKind::cut_through);
   std::visit(
       [&](auto& design) {
         design.routing = routing;
-        if (routing->adaptive() && !config.own_routers && !config.described) {
+        if (selects) {
           design.selection = settings.get<Selection>("router.selection");
         }
       },
@@ -255,7 +265,7 @@ void detail::read_design(Settings& settings, const Catalogue& catalogue,
   }
   check_network_memory(settings, catalogue, *topology, least_bytes(config) / ranks);
   const SubnetworkDesign first = read_part(settings, catalogue, topology, 0, config);
-  if (subnetworks_differ(settings) && std::holds_alternative<VcDesign>(config.design)) {
+  if (subnetworks_differ(settings) && can(kind_of(config), Feature::subnetworks)) {
     config.parts = {first};
     read_other_parts(settings, catalogue, config);
   }
