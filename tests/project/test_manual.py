@@ -1,6 +1,8 @@
 """The manual's commands work, and its links lead somewhere."""
+import json
 import os
 import re
+import shlex
 import subprocess
 import sys
 
@@ -71,6 +73,18 @@ def test_a_page_opens_with_a_command_that_works(page, shell):
         assert f'build_example("{project[1]}"' in builders
     else:
         shell(script)
+
+
+def test_the_example_of_a_source_of_traffic_compiles(tmp_path):
+    [code] = [text for _, text in BLOCK.findall((ROOT / "CONTRIBUTING.md").read_text())
+              if "SourceRow stream_source()" in text]
+    (tmp_path / "stream.cpp").write_text(code)
+    entry = next(entry for entry in json.loads((BUILD / "compile_commands.json").read_text())
+                 if "/flitloom_platforms.dir/" in entry["command"])
+    words = shlex.split(entry["command"])
+    done = subprocess.run([*words[:words.index("-o")], "-fsyntax-only", tmp_path / "stream.cpp"],
+                          cwd=entry["directory"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
 
 
 def anchors(page):
