@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Generates the reference pages of the manual. Build the command first.
 
-    scripts/reference.py                  rewrites the manual's tables of keys and of headers
+    scripts/reference.py                  rewrites the manual's tables of keys, networks and headers
     scripts/reference.py --html FOLDER    writes every class and function to FOLDER, with Doxygen
 """
 import argparse
@@ -47,14 +47,15 @@ def page() -> str:
     return text
 
 
-def rewrite_keys(page: Path) -> None:
-    """Replaces the table that has the same first row as the one that the command prints."""
+def rewrite_table(page: Path, *flags: str) -> None:
+    """Replaces the table that has the same first cell as the one that `flitloom keys` prints."""
     command = ROOT / "build/bin/flitloom"
     if not command.exists():
         sys.exit("reference.py: build/bin/flitloom is missing; scripts/run.sh builds it")
-    table = subprocess.check_output([command, "keys", "--markdown"], text=True)
-    before, rest = page.read_text().split(table.partition("\n")[0])
-    page.write_text(before + table + "\n" + rest.partition("\n\n")[2])
+    table = subprocess.check_output([command, "keys", "--markdown", *flags], text=True)
+    before, rest = page.read_text().split("\n" + table[:table.index("|", 1) + 1])
+    _, gap, after = rest.partition("\n\n")
+    page.write_text(before + "\n" + table.removesuffix("\n") + (gap or "\n") + after)
 
 
 def write_html(folder: Path) -> None:
@@ -85,7 +86,8 @@ def main() -> None:
         write_html(folder)
     else:
         PAGE.write_text(page())
-        rewrite_keys(ROOT / "docs/configuration.md")
+        rewrite_table(ROOT / "docs/configuration.md")
+        rewrite_table(ROOT / "docs/networks.md", "--networks")
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@
 
 #include "exit_status.hpp"
 #include "key_reference.hpp"
+#include "network_reference.hpp"
 #include "output.hpp"
 #include "pasted_words.hpp"
 #include "run_command.hpp"
@@ -185,6 +186,9 @@ int dispatch(const Context& context) {
   keys->add_flag("--markdown", markdown, "Print them as the table in the manual");
   keys->add_flag("--booksim", booksim, "Say what becomes of each of BookSim's keys")
       ->excludes("WORD");
+  bool networks = false;
+  keys->add_flag("--networks", networks, "Say what each kind of network can do")
+      ->excludes("WORD", "--names", "--booksim");
   // Subcommands that are added later would inherit it.
   app.footer("Example:\n  flitloom run examples/torus16.toml traffic.load_percent=70");
 
@@ -219,6 +223,10 @@ int dispatch(const Context& context) {
   }
   if (convert->parsed()) {
     print(to_toml(read_configuration(request.configuration, context).settings));
+    return exit_finished;
+  }
+  if (networks) {
+    print(markdown ? network_reference_markdown() : network_reference_text());
     return exit_finished;
   }
   if (keys->parsed()) {

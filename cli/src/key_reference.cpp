@@ -8,25 +8,20 @@
 #include <string_view>
 
 namespace flitloom::cli {
-namespace {
 
-/// The words of `text` in indented lines that fit a terminal of 80 columns.
-std::string indented_paragraph(std::string_view text) {
-  constexpr std::string_view indent = "      ";
-  constexpr std::size_t width = 80 - indent.size();
+std::string indented_paragraph(std::string_view text, std::size_t indent) {
+  const std::size_t width = 80 - indent;
   std::string lines;
   while (!text.empty()) {
     std::size_t end = text.size() <= width ? text.size() : text.rfind(' ', width);
     if (end == std::string_view::npos) {  // One word is longer than a line.
       end = std::min(text.find(' '), text.size());
     }
-    lines.append(indent).append(text.substr(0, end)).append("\n");
+    lines.append(indent, ' ').append(text.substr(0, end)).append("\n");
     text.remove_prefix(std::min(end + 1, text.size()));
   }
   return lines;
 }
-
-}  // namespace
 
 Schema keys_for(const Schema& schema, const std::string& word) {
   const std::string wanted = plain_name(word);

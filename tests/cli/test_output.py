@@ -122,3 +122,17 @@ def test_the_manual_lists_the_keys_as_declared():
     table = flitloom("keys", "--markdown").stdout
     assert "`network.size`" in table
     assert table in (ROOT / "docs" / "configuration.md").read_text()
+
+
+def test_the_manual_says_what_each_network_can_do_as_declared():
+    table = flitloom("keys", "--networks", "--markdown").stdout
+    assert "| several subnetworks | yes | yes |" in table
+    assert (ROOT / "docs/networks.md").read_text().endswith(table), "run scripts/reference.py"
+
+
+def test_the_terminal_gets_the_same_features_in_80_columns():
+    rows = flitloom("keys", "--networks", "--markdown").stdout.splitlines()[2:]
+    lines = flitloom("keys", "--networks").stdout.splitlines()
+    features = [row.split(" | ")[0].removeprefix("| ") for row in rows]
+    assert " ".join(line.strip() for line in lines if line[2] != " ") == " ".join(features)
+    assert max(map(len, lines)) <= 80
