@@ -7,6 +7,7 @@
 #include <flitloom/hw/topology/grid.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/network/detail/output_numbers.hpp>
+#include <flitloom/platforms/network/detail/support.hpp>
 
 namespace flitloom::detail {
 namespace {
@@ -54,7 +55,8 @@ class LimitJudge {
       return credits(top);
     }
     // Routers that are short of something still keep their busiest channel half busy.
-    if (overloads_endpoint() || (congested && has_slow_targets(config_) && top.pressure() < 0.5)) {
+    if (evidence_.results.overloads_endpoint ||
+        (congested && has_slow_targets(config_) && top.pressure() < 0.5)) {
       return slow_endpoints(top);
     }
     return congested ? shortage(top) : not_the_network(top);
@@ -67,10 +69,6 @@ class LimitJudge {
 
   [[nodiscard]] std::string and_use_them(const char* key) const {
     return is_given(key) ? fmt::format(", and give the new ones a use in {}", key) : "";
-  }
-
-  [[nodiscard]] bool overloads_endpoint() const {
-    return evidence_.results.reason.find("times what it can do") != std::string::npos;
   }
 
   [[nodiscard]] LimitVerdict wider_links(const char* cause, std::string text) const {
@@ -96,10 +94,12 @@ class LimitJudge {
         config_.subnetworks.count >= (config_.workload.request_reply ? 2 : most_subnetworks)) {
       return wider_links(cause, std::move(text));
     }
-    return {cause, std::move(text), "network.subnetworks",
-            fmt::format("add links with network.subnetworks={}{}{}", config_.subnetworks.count + 1,
-                        design_ != nullptr ? "" : " and router.kind=virtual-channel",
-                        and_use_them("traffic.message_subnetworks"))};
+    return {
+        cause, std::move(text), "network.subnetworks",
+        fmt::format(
+            "add links with network.subnetworks={}{}{}", config_.subnetworks.count + 1,
+            can(kind_of(config_), Feature::subnetworks) ? "" : " and router.kind=virtual-channel",
+            and_use_them("traffic.message_subnetworks"))};
   }
 
   /// Every shortest way through a grid crosses one of the links that lie side by side with this
@@ -191,7 +191,8 @@ class LimitJudge {
     if (!routing) {
       return more_links("channel", std::move(text));
     }
-    const unsigned vcs = routing->second * (config_.workload.request_reply ? 2 : 1);
+    const unsigned vcs =
+        routing->second * (config_.workload.request_reply || config_.workload.has_tasks() ? 2 : 1);
     return {"channel", std::move(text), "router.routing",
             fmt::format("spread its flows with router.routing={}{}{}", routing->first,
                         design_ != nullptr ? "" : " router.kind=virtual-channel",
@@ -223,7 +224,7 @@ class LimitJudge {
 
   [[nodiscard]] LimitVerdict shortage(const BusyChannel& top) const {
     if (design_ == nullptr) {
-      const bool queues = !config_.own_routers && !config_.described;
+      const bool queues = kind_of(config_) == NetworkKind::cut_through;
       if (queues && evidence_.results.packets.rejected > 0 && !evidence_.waits()) {
         return {"injection queue",
                 "packets are rejected at their nodes, although those in the network hardly wait",
@@ -278,8 +279,9 @@ class LimitJudge {
   [[nodiscard]] LimitVerdict slow_endpoints(const BusyChannel& top) const {
     const bool limits = limits_outstanding_transfers(config_) && !evidence_.waits();
     return {"endpoints",
-            not_network_text(top) +
-                (overloads_endpoint() ? evidence_.results.reason : "the endpoints cannot keep up"),
+            not_network_text(top) + (evidence_.results.overloads_endpoint
+                                         ? evidence_.results.reason
+                                         : "the endpoints cannot keep up"),
             limits ? "endpoint.outstanding" : "endpoint.bytes_per_cycle",
             fmt::format("raise {}endpoint.bytes_per_cycle or endpoint.queue, or lower their costs; "
                         "a [group.NAME] table may have its own values",
@@ -287,7 +289,7 @@ class LimitJudge {
   }
 
   [[nodiscard]] LimitVerdict not_the_network(const BusyChannel& top) const {
-    if (evidence_.has_tasks() && evidence_.transfer_share > 0.5) {
+    if (config_.workload.has_tasks() && evidence_.transfer_share > 0.5) {
       LimitVerdict found =
           wider_links("transfers",
                       fmt::format("transfers, which take {:.0f}% of the critical path, although no "
@@ -297,7 +299,7 @@ class LimitJudge {
       return found;
     }
     const std::string start = not_network_text(top);
-    if (config_.workload.trace || evidence_.has_tasks()) {
+    if (config_.workload.is_dispatched()) {
       return {"workload", start + "the workload's own times and dependencies set the pace", "",
               "only a shorter latency, or a change of the workload, would help much"};
     }
