@@ -98,6 +98,8 @@ class TileChannels {
   /// Tells the holders of output channels that ran out of credits, or got one again.
   void note_credits(const TileState& state, EventList turned) const;
 
+  [[nodiscard]] bool draws_random_numbers() const { return randoms_ != nullptr; }
+
   void prefetch_inputs(EventList channels) const;
 
   /// Does the routing of allocate() early, if that takes no time and depends on the credits.

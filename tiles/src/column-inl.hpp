@@ -6,6 +6,7 @@
 #define FLITLOOM_TILE_COLUMN_INL
 #endif
 
+#include "lists-inl.hpp"
 #include "logic.hpp"
 #include "rich_switch-inl.hpp"
 
@@ -26,7 +27,7 @@ class Column {
         scratch_(outputs.scratch) {}
 
   HWY_INLINE void listen() const {
-    list(plan_.credits_to_nodes, outputs_.node_credits);
+    list(plan_.credits_to_nodes, outputs_.node_credits, false);
     list(plan_.flits_to_nodes, outputs_.node_flits);
   }
 
@@ -57,8 +58,8 @@ class Column {
       flits.add(any);
       count(planes_.from(map_.occupancy), map_.occupancy_digits, any, no_bits());
     }
-    list(waiting, map_.channels, outputs_.waiting);
-    list(turned, map_.channels, outputs_.turned);
+    list(waiting, map_.channels, outputs_.waiting, outputs_.waiting_in_order);
+    list(turned, map_.channels, outputs_.turned, false);
     if (map_.extras.listed) {
       for (unsigned channel = 0; channel < map_.channels; ++channel) {
         const Planes input = planes_.from(map_.input(channel));
@@ -153,8 +154,8 @@ class Column {
     if (map_.extras.trees) {
       join_trees();
     }
-    list(tails, map_.channels, outputs_.tails);
-    list(plan_.events, outputs_.sent);
+    list(tails, map_.channels, outputs_.tails, false);
+    list(plan_.events, outputs_.sent, false);
     if (map_.extras.slow_links) {
       list(plan_.slow_flits, outputs_.slow);
     }
@@ -194,12 +195,13 @@ class Column {
     return hn::LoadU(Tag(), masks.data() + index * row_words_ + first_word_);
   }
 
-  HWY_INLINE void list(Planes planes, unsigned count, EventList& events) const {
-    events.last =
-        list_bits(planes.words(0), count, event_of(0, first_word_ * word_bits), events.last);
+  HWY_INLINE void list(Planes planes, unsigned count, EventList& events,
+                       bool in_order = true) const {
+    events.last = (in_order ? list_bits : list_bits_in_any_order)(
+        planes.words(0), count, event_of(0, first_word_ * word_bits), events.last);
   }
 
-  HWY_INLINE void list(const TilePlan::Taps& taps, EventList& events) const {
+  HWY_INLINE void list(const TilePlan::Taps& taps, EventList& events, bool in_order = true) const {
     for (std::size_t index = 0, count = taps.rows.size(); index < count; ++index) {
       const TilePlan::Tap tap = taps.rows[index];
       const Planes rows = frame_before(tap.latency_cycles).from(tap.row);
@@ -208,7 +210,7 @@ class Column {
         scratch_.set(index * map_.vcs + vc, rows[vc] & senders);
       }
     }
-    list(scratch_, static_cast<unsigned>(taps.names.size()), events);
+    list(scratch_, static_cast<unsigned>(taps.names.size()), events, in_order);
   }
 
   /// A receiver's bit is the sender's, some words and some bits further along an earlier frame.

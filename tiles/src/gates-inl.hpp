@@ -181,38 +181,6 @@ class BitCount {
   Bits sums_;
 };
 
-/// Writes an event for each set bit of some planes that lie in a row, and returns their end.
-/// `first` is the event of the first bit.
-HWY_NOINLINE inline Event* list_bits(const std::uint64_t* planes, unsigned count, Event first,
-                                     Event* out) {
-  constexpr unsigned batch = word_bits / plane_words;
-  for (unsigned start = 0; start < count; start += batch) {
-    std::uint64_t with_bits = 0;
-    for (unsigned index = 0; index < batch && start + index < count; ++index) {
-      std::array<std::uint8_t, 8> found{};
-      hn::StoreMaskBits(Tag(),
-                        hn::Ne(hn::Load(Tag(), planes + (start + index) * plane_words), no_bits()),
-                        found.data());
-      with_bits |= std::uint64_t{found[0]} << index * plane_words;
-    }
-    for (; with_bits != 0; with_bits = without_lowest_bit(with_bits)) {
-      const unsigned word = lowest_bit(with_bits);
-      const Event base =
-          first + event_of(start + word / plane_words, word % plane_words * word_bits);
-      std::uint64_t bits = planes[start * plane_words + word];
-      Event* const end = out + hwy::PopCount(bits);
-      // Writing four at a time, wanted or not, makes the number of turns predictable.
-      do {
-        for (unsigned spare = 0; spare < 4; ++spare, bits = without_lowest_bit(bits)) {
-          *out++ = base + lowest_bit(bits | bit(word_bits - 1));
-        }
-      } while (bits != 0);
-      out = end;
-    }
-  }
-  return out;
-}
-
 }  // namespace flitloom::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

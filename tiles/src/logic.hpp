@@ -70,7 +70,7 @@ struct EventList {
 
 /// What the gates report to the code that handles packets.
 struct GateOutputs {
-  static constexpr std::size_t spare_events = 8;
+  static constexpr std::size_t spare_events = 16;
 
   std::uint64_t* scratch = nullptr;  ///< Aligned, and of scratch_planes().
   EventList waiting;                 ///< Input channels whose first packet needs an output channel.
@@ -84,6 +84,7 @@ struct GateOutputs {
   // What reaches the nodes in this cycle, likewise.
   EventList node_credits{};
   EventList node_flits{};
+  bool waiting_in_order = true;  ///< Whether a router's must be listed channel by channel.
 
   static std::size_t scratch_planes(const TilePlan& plan) {
     const PlaneMap& map = plan.planes;

@@ -301,6 +301,7 @@ inline void Tile::step_routers(Reaction& reaction) {
   GateOutputs gates = empty_outputs(*plan);
   const TileChannels::Context context = context_at(reaction.now());
 
+  gates.waiting_in_order = channels.draws_random_numbers() || map.extras.trees;
   buffered_flits_ += plan->logic.receive(state, gates);
   channels.note_credits(state, gates.turned);
   if (hops_) [[unlikely]] {
