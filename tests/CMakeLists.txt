@@ -39,9 +39,12 @@ flitloom_batch(kernel_tests kernel kernel/*)
 flitloom_add_suite(model LIBRARY programs LABEL models FOLDERS hw testbench platforms programs)
 target_compile_definitions(model_tests PRIVATE FLITLOOM_ROOT="${PROJECT_SOURCE_DIR}")
 target_include_directories(model_tests PRIVATE ../examples)
+target_link_libraries(model_tests PRIVATE flitloom::embed)
 flitloom_batch(model_tests model hw/* testbench/* platforms/* programs/*)
 
-flitloom_add_suite(tlm LIBRARY tlm LABEL coroutines FOLDERS tlm)
+flitloom_add_suite(tlm LIBRARY platforms LABEL coroutines FOLDERS tlm)
+target_compile_definitions(tlm_tests PRIVATE FLITLOOM_ROOT="${PROJECT_SOURCE_DIR}")
+target_include_directories(tlm_tests PRIVATE ../examples)
 flitloom_batch(tlm_tests tlm tlm/*)
 
 # This suite is a host: it has an ordinary main, is in C++17, and sees no other header of Flitloom.

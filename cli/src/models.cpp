@@ -36,10 +36,11 @@ void check_engine(const detail::ModelInputs& inputs, const std::string& kind) {
                                                       engine.name, engine.serves));
   }
   if (inputs.engine.routers == detail::EngineChoice::Routers::tiles &&
-      (kind != "network" || inputs.purpose >= Purpose::verify)) {
-    inputs.settings.refuse("engine.routers",
-                           "tiles serve only runs and sweeps of a network under traffic; set "
-                           "engine.routers=auto");
+      ((kind != "network" && kind != "program") || inputs.purpose >= Purpose::verify)) {
+    inputs.settings.refuse(
+        "engine.routers",
+        "tiles serve only runs and sweeps of a network under traffic or a program; set "
+        "engine.routers=auto");
   }
 }
 

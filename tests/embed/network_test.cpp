@@ -22,9 +22,11 @@ std::string stalled_results(const Words& overrides, unsigned seed) {
   std::mt19937 random(seed);
   const auto below = [&](unsigned count) { return static_cast<unsigned>(random() % count); };
   for (int cycle = 0; cycle < 600; ++cycle) {
-    const Message message{below(network.nodes()),      below(3), below(100), 0, 0,
-                          below(network.subnetworks())};
-    if (network.can_send(message.source, message.bytes, 0, message.subnetwork)) {
+    const Message message{
+        below(network.nodes()),      below(3), below(100), 0, below(network.classes()),
+        below(network.subnetworks())};
+    if (network.can_send(message.source, message.bytes, message.traffic_class,
+                         message.subnetwork)) {
       network.send(message);
     }
     network.receive(below(network.nodes()) / 2);
@@ -91,7 +93,14 @@ TEST(EmbeddedNetwork, StallsAlikeOnTilesAndOnModules) {
            {"router.vcs=3"},
            {"network.size=[5,3]", "network.subnetworks=2", "router.routing=minimal-adaptive"},
            {"network.topology=torus", "network.node_link_cycles=3", "router.routing_cycles=1"},
-           {"network.concentration=[2,2]", "router.switch_allocator=islip", "router.vc_depth=2"}}) {
+           {"network.concentration=[2,2]", "router.switch_allocator=islip", "router.vc_depth=2"},
+           {"class.0.priority=0", "class.1.priority=2", "router.priority=class", "router.vcs=2"},
+           {"router.speculative=true", "class.0.priority=1", "class.1.priority=1"},
+           {"subnetwork.1.topology=torus", "subnetwork.1.flit_bytes=32", "router.input_speedup=2"},
+           {"network.topology=butterfly", "network.radix=4", "network.stages=2",
+            "network.subnetworks=2"},
+           {"network.topology=fat-tree", "network.radix=2", "network.stages=3",
+            "router.speculative=true"}}) {
     const auto on = [&](Words words) {
       words.insert(words.end(), design.begin(), design.end());
       words.insert(words.end(), {"host.send_flits=20", "host.receive_flits=9"});
@@ -101,6 +110,39 @@ TEST(EmbeddedNetwork, StallsAlikeOnTilesAndOnModules) {
     EXPECT_EQ(on({"engine.routers=tiles"}), expected) << design[0];
     EXPECT_EQ(on({"engine.routers=tiles", "engine.tile_routers=5"}), expected) << design[0];
     ++seed;
+  }
+}
+
+TEST(EmbeddedNetwork, CanBeAnExampleChip) {
+  using testing::HasSubstr;
+  for (const char* routers : {"engine.routers=tiles", "engine.routers=modules"}) {
+    const auto chip = [&](const std::string& name, Words words = {}) {
+      words.emplace_back(routers);
+      return Network(FLITLOOM_ROOT "/examples/chips/" + name + ".toml", words);
+    };
+    const auto latency = [](Network network, std::uint32_t to, unsigned subnetwork) {
+      network.send({0, to, 128, 0, 0, subnetwork});
+      network.advance(500);
+      return network.receive(to).value().delivered;
+    };
+    // Four routers, and flits of 8 or of 64 bytes.
+    EXPECT_EQ(latency(chip("wide-narrow", {"router.vc_depth=16"}), 3, 1), 4 * 4 + 16 + 1U);
+    EXPECT_EQ(latency(chip("wide-narrow"), 3, 2), 4 * 4 + 2 + 1U);
+    // Hops of 9 cycles, to the right or to the left round a ring of 10, and 1 + 4 flits.
+    EXPECT_EQ(latency(chip("wormhole"), 3, 0), 3 * 9 + 5 + 9U);
+    EXPECT_EQ(latency(chip("wormhole"), 3, 1), 7 * 9 + 5 + 9U);
+    // A link of half the width holds up each of the three flits behind the head by a cycle.
+    EXPECT_EQ(latency(chip("chiplets"), 63, 0),
+              latency(chip("chiplets", {"link.between_dies.bytes=32"}), 63, 0) + 3);
+
+    EXPECT_THAT(
+        chip("wide-narrow").notices(),
+        testing::ElementsAre(testing::AllOf(
+            HasSubstr("endpoint.outstanding"), HasSubstr("group.memory.service_cycles"),
+            HasSubstr("traffic.message_subnetworks"), testing::Not(HasSubstr("flit_bytes")))));
+    EXPECT_THAT(chip("wormhole").notices(),
+                testing::ElementsAre(
+                    testing::AllOf(HasSubstr("traffic.tasks"), HasSubstr("router.reserved_vcs"))));
   }
 }
 

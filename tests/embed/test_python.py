@@ -97,6 +97,15 @@ def test_messages_arrive_as_in_a_trace_whatever_the_steps(file, words, saved, tm
         assert network.results()["digest"] == traced["digest"]
 
 
+def test_a_chips_subnetworks_have_flits_of_their_own():
+    network = flitloom.Network(EXAMPLES / "chips/wide-narrow.toml")
+    for subnetwork in (0, 2):
+        network.send(0, 3, bytes=64, subnetwork=subnetwork)
+    network.advance(100)
+    # Four routers of 4 cycles, the flits, and one more.
+    assert [network.receive(3).delivered for _ in range(2)] == [16 + 1 + 1, 16 + 8 + 1]
+
+
 def test_no_argument_does_more_than_raise():
     network = flitloom.Network(MESH, SMALL)
     endless = []

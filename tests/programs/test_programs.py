@@ -31,6 +31,49 @@ def test_every_exact_engine_agrees(case):
         assert report(*case, ranks=2)["results"] == found
 
 
+# Many messages arrive in one cycle, and the order in which they are heard decides who serves how
+# long.
+CROWD = """
+    [16] CHAN OF ANY c:
+    INT turn:
+    PLACED PAR i = 0 FOR 16
+      INT x:
+      SEQ k = 0 FOR 3
+        PAR
+          c[i] ! 0 | 100
+          SEQ
+            c[(i + 8) REM 16] ? x
+            turn := turn + 1
+            SERV(turn)"""
+
+
+@pytest.mark.parametrize("network", [
+    ["network.size=4x4", "router.routing=minimal-adaptive"],
+    ["network.size=2x2", "network.concentration=[2,2]", "router.speculative=true"],
+    ["network.size=4x4", "network.subnetworks=2"],
+])
+def test_tiles_and_modules_agree(network, program):
+    case = [program(CROWD), "network.topology=mesh", "router.kind=virtual-channel", *network]
+    modules = report(*case, "engine.routers=modules")
+    tiles = report(*case, "engine.routers=tiles", "engine.tile_routers=3")
+    assert (modules["engine"]["routers"], tiles["engine"]["routers"]) == ("modules", "tiles")
+    assert tiles["results"] == modules["results"]
+
+
+def test_a_message_takes_the_width_of_its_subnetwork_and_of_its_link(program):
+    def ns(*words):
+        return round(1000 * results(program(MESSAGE), "bytes=64", *MESH, "router.vc_depth=16",
+                                    "traffic.packet_flits=16", *words)["time_us"])
+    two = ["subnetwork.0.flit_bytes=16", "subnetwork.1.flit_bytes=8"]
+    wide = ns(*two, "traffic.message_subnetworks=[1,0,1,1]")
+    assert ns(*two, "traffic.message_subnetworks=[0,1,0,0]") == wide + 4
+    assert ns("link.all.bytes=8") == wide + 4
+
+
+def test_tiles_are_refused_without_routers():
+    assert "program.channels" in refusal(*QUICK, "engine.routers=tiles")
+
+
 @pytest.mark.parametrize("switching, stores", [
     ("router.flow_control=store-and-forward", 1), ("router.flow_control=wormhole", 0),
     ("program.channels=circuits", 0),

@@ -12,7 +12,7 @@ from command import BUILD, ROOT
 
 # What each folder may use, besides what those use.
 USES = {
-    "kernel": [], "hw": ["kernel"], "tiles": ["hw"], "tlm": ["hw"], "rtl": ["hw"],
+    "kernel": [], "hw": ["kernel"], "tiles": ["hw"], "tlm": ["tiles"], "rtl": ["hw"],
     "testbench": ["tiles", "tlm", "rtl"], "config": ["kernel"], "formats": ["config", "testbench"],
     "platforms": ["formats"], "programs": ["platforms"], "analysis": ["platforms"],
     "embed": ["platforms"], "cli": ["programs", "analysis"],

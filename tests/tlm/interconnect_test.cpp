@@ -6,71 +6,36 @@
 #include <utility>
 
 #include "tlm/pair.hpp"
+#include "tlm/platform.hpp"
 
 namespace flitloom::test {
 namespace {
 
 using testing::HasSubstr;
 
-struct Platform : sc_core::sc_module {
-  static constexpr unsigned count = 60;
-
-  TlmInterconnect noc;
-  std::deque<Initiator> initiators;
-  std::deque<Memory> memories;
-  std::deque<Checker> checkers;
-
-  Platform(const sc_core::sc_module_name& name, bool channels, const TlmOptions& options)
-      : sc_module(name), noc("noc", mesh(channels), options) {
-    const auto checker = [&]() -> Checker& {
-      return checkers.emplace_back(sc_core::sc_gen_unique_name("checker"));
-    };
-    for (unsigned index = 0; index < 12; ++index) {
-      initiators.emplace_back(sc_core::sc_gen_unique_name("initiator"), index, 6, count)
-          .socket(checker().in);
-      noc.connect(index * 3 % 16, checkers.back().out);
-    }
-    for (unsigned index = 0; index < 6; ++index) {
-      checker().out(memories.emplace_back(sc_core::sc_gen_unique_name("memory")).socket);
-      noc.connect(index * 5 % 16, checkers.back().in, {index * memory_stride, memory_bytes},
-                  index % 2 == 0 ? TlmStyle::blocking : TlmStyle::non_blocking);
-    }
-  }
-
-  void expect_complete() const {
-    for (std::size_t index = 0; index < initiators.size(); ++index) {
-      EXPECT_EQ(initiators[index].finished.size(), count);
-      EXPECT_EQ(initiators[index].freed, index % 2 * count);
-    }
-    EXPECT_TRUE(std::ranges::all_of(checkers, &Checker::idle));
-    EXPECT_GT(checkers[1].held_responses, 0U);
-    EXPECT_GT(checkers[1].held_requests, 0U);
-    EXPECT_GT(checkers.back().held_requests, 0U);
-  }
-};
-
 class RandomPlatform : public testing::TestWithParam<bool> {};
 
 TEST_P(RandomPlatform, KeepsTheBaseProtocolWithTheSameTimingOnEveryEngine) {
   std::deque<Platform> platforms;
   for (const EngineDescription& engine : engines()) {
+    // Every other engine gets tiles, where the routers allow them.
+    using enum TlmOptions::Routers;
     platforms.emplace_back(
-        sc_core::sc_gen_unique_name("platform"), GetParam(),
+        sc_core::sc_gen_unique_name("platform"), mesh(GetParam()),
         TlmOptions{.simulation = {.engine = std::string(engine.name), .threads = 2},
-                   .max_outstanding = 3});
+                   .max_outstanding = 3,
+                   .routers = GetParam() && platforms.size() % 2 == 0 ? tiles : modules});
   }
   sc_core::sc_start(ns(60'000));
   for (const Platform& platform : platforms) {
     platform.expect_complete();
-    for (std::size_t index = 0; index < platform.initiators.size(); ++index) {
-      EXPECT_EQ(platform.initiators[index].finished, platforms.back().initiators[index].finished)
-          << platform.name();
-    }
+    platform.expect_timing_of(platforms.back());
   }
 }
 
 TEST_P(RandomPlatform, KeepsItWhenLooselyTimed) {
-  const Platform platform("platform", GetParam(), {.max_outstanding = 3, .loosely_timed = true});
+  const Platform platform("platform", mesh(GetParam()),
+                          TlmOptions{.max_outstanding = 3, .loosely_timed = true});
   sc_core::sc_start();
   platform.expect_complete();
   EXPECT_EQ(platform.noc.flit_hops(), 0U);
@@ -93,6 +58,20 @@ TEST(Tlm, AReadTakesTheZeroLoadLatencyOfBothPackets) {
     EXPECT_EQ(loose_channels.timed_read(0x1000), pipelined);
   });
   EXPECT_EQ(exact.noc.flit_hops(), 3U * (1 + 3));
+}
+
+TEST(Tlm, TilesAreChosenOnlyForManyInitiators) {
+  const Pair quiet("quiet", mesh(true));
+  Pair busy("busy", mesh(true));
+  std::deque<Initiator> initiators;
+  for (unsigned index = 0; index < 64; ++index) {
+    busy.noc.connect(
+        index % 16,
+        initiators.emplace_back(sc_core::sc_gen_unique_name("initiator"), index, 1, 0).socket);
+  }
+  sc_core::sc_start();
+  EXPECT_EQ(sc_core::sc_find_object("quiet.noc.network.tile_0"), nullptr);
+  EXPECT_NE(sc_core::sc_find_object("busy.noc.network.tile_0"), nullptr);
 }
 
 TEST(Tlm, AnIdleNetworkIsNotClocked) {

@@ -32,11 +32,20 @@ struct Pair : sc_core::sc_module {
   Pair(const sc_core::sc_module_name& name, const TlmInterconnect::Design& design,
        const TlmOptions& options = {})
       : sc_module(name), noc("noc", design, options) {
+    connect(3);
+  }
+
+  Pair(const sc_core::sc_module_name& name, const TlmConfig& config, NodeId target)
+      : sc_module(name), noc("noc", config) {
+    connect(target);
+  }
+
+  void connect(NodeId target) {
     memory.dawdles = false;
     socket.register_invalidate_direct_mem_ptr(this, &Pair::invalidate);
     socket.bind(near_checker.in);
     noc.connect(0, near_checker.out);
-    noc.connect(3, far_checker.in, {0x1000, memory_bytes});
+    noc.connect(target, far_checker.in, {0x1000, memory_bytes});
     far_checker.out.bind(memory.socket);
   }
 

@@ -59,7 +59,7 @@ struct Transfer {
 
 class TlmCore {
  public:
-  TlmCore(const TlmInterconnect::Design& design, const TlmOptions& chosen);
+  explicit TlmCore(const TlmConfig& config);
   TlmCore(const TlmCore&) = delete;
   TlmCore& operator=(const TlmCore&) = delete;
   ~TlmCore();
@@ -82,16 +82,19 @@ class TlmCore {
   void later(const sc_time& delay, std::function<void()> action);
 
   const TlmOptions options;
-  const NodeId nodes;
   const std::unique_ptr<MessageTransport> transport;
+  const NodeId nodes;
   std::vector<std::unique_ptr<InitiatorSide>> initiators;
   std::vector<std::unique_ptr<TargetSide>> targets;
   std::map<std::uint64_t, Window> windows;  ///< By base address.
 
  private:
-  [[nodiscard]] std::uint64_t flits_for(std::uint64_t bytes) const;
+  /// The request or the response of a read or a write, with so many bytes in it.
+  [[nodiscard]] TlmMessage message_between(NodeId initiator, NodeId target, bool writes, bool back,
+                                           std::uint64_t bytes) const;
   void run_actions();
 
+  std::array<unsigned, 4> message_subnetworks_;
   std::deque<Transfer> transfers_;
   std::vector<Transfer*> spare_;
   std::multimap<sc_time, std::function<void()>> actions_;

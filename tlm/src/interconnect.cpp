@@ -25,16 +25,23 @@ const TlmOptions& checked(const TlmOptions& options) {
   return options;
 }
 
+TlmConfig config_of(const TlmInterconnect::Design& design, const TlmOptions& options) {
+  return std::visit([&](const auto& one) { return TlmConfig{options, one}; }, design);
+}
+
 }  // namespace
 
-TlmCore::TlmCore(const TlmInterconnect::Design& design, const TlmOptions& chosen)
-    : options(checked(chosen)),
-      nodes(std::visit([](const auto& one) { return one.topology->nodes(); }, design)),
-      transport(make_transport(design, options, [this](std::uint32_t id) {
-        Transfer& transfer = transfers_[id];
-        transfer.answered ? transfer.initiator->on_response(transfer)
-                          : transfer.window->target->on_request(transfer);
-      })) {
+TlmCore::TlmCore(const TlmConfig& config)
+    : options(checked(config.options)),
+      transport(std::make_unique<MessageTransport>(
+          "network", config,
+          [this](std::uint32_t id) {
+            Transfer& transfer = transfers_[id];
+            transfer.answered ? transfer.initiator->on_response(transfer)
+                              : transfer.window->target->on_request(transfer);
+          })),
+      nodes(transport->network.nodes()),
+      message_subnetworks_(config.message_subnetworks) {
   sc_core::sc_spawn_options method;
   method.spawn_method();
   method.dont_initialize();
@@ -93,19 +100,27 @@ void TlmCore::close(Transfer& transfer) {
   spare_.push_back(&transfer);
 }
 
-std::uint64_t TlmCore::flits_for(std::uint64_t bytes) const {
-  const std::size_t data_flits = divide_up(bytes, options.flit_bytes);
-  return data_flits + std::max<std::size_t>(divide_up(data_flits, options.packet_flits - 1), 1);
+TlmMessage TlmCore::message_between(NodeId initiator, NodeId target, bool writes, bool back,
+                                    std::uint64_t bytes) const {
+  const unsigned subnetwork = message_subnetworks_[(back ? 2U : 0U) + (writes ? 1U : 0U)];
+  const std::size_t data_flits =
+      divide_up(bytes, transport->network.subnetworks()[subnetwork].flit_bytes);
+  const std::size_t packets =
+      std::max<std::size_t>(divide_up(data_flits, options.packet_flits - 1), 1);
+  return {.source = back ? target : initiator,
+          .destination = back ? initiator : target,
+          .flits = data_flits + packets,
+          .subnetwork = subnetwork,
+          .traffic_class = back ? TlmMessage::response_class : TlmMessage::request_class};
 }
 
 sc_time TlmCore::round_trip(NodeId initiator, NodeId target, bool reads,
                             std::uint64_t bytes) const {
-  return transport->zero_load_time(
-             {{.source = initiator, .destination = target, .bytes = flits_for(reads ? 0 : bytes)},
-              0}) +
-         transport->zero_load_time(
-             {{.source = target, .destination = initiator, .bytes = flits_for(reads ? bytes : 0)},
-              0});
+  const auto time = [&](bool back) {
+    return transport->zero_load_time(
+        message_between(initiator, target, !reads, back, back == reads ? bytes : 0));
+  };
+  return time(false) + time(true);
 }
 
 // Data goes with a write's request and with a read's response, and byte enables with the request.
@@ -118,14 +133,11 @@ TlmMessage TlmCore::message_of(const Transfer& transfer) const {
   if (!back && payload.get_byte_enable_ptr() != nullptr) {
     bytes += divide_up(payload.get_byte_enable_length(), 8);
   }
-  const NodeId near = transfer.initiator->node;
-  const NodeId far = transfer.window->target->node;
-  return {{.source = back ? far : near,
-           .destination = back ? near : far,
-           .bytes = flits_for(bytes),
-           .traffic_class = back ? TlmMessage::response_class : TlmMessage::request_class,
-           .id = transfer.id},
-          transfer.order};
+  TlmMessage message = message_between(transfer.initiator->node, transfer.window->target->node,
+                                       payload.is_write(), back, bytes);
+  message.id = transfer.id;
+  message.order = transfer.order;
+  return message;
 }
 
 void TlmCore::send_request(Transfer& transfer, const sc_time& delay) {
@@ -157,13 +169,17 @@ void TlmCore::run_actions() {
 
 TlmInterconnect::TlmInterconnect(const sc_core::sc_module_name& name, const Design& design,
                                  const TlmOptions& options)
-    : sc_module(name), core_(std::make_unique<detail::TlmCore>(design, options)) {}
+    : TlmInterconnect(name, detail::config_of(design, options)) {}
+
+TlmInterconnect::TlmInterconnect(const sc_core::sc_module_name& name, const TlmConfig& config)
+    : sc_module(name), core_(std::make_unique<detail::TlmCore>(config)) {}
 
 TlmInterconnect::~TlmInterconnect() = default;
 
 detail::TlmForward& TlmInterconnect::add_initiator(
     NodeId node, std::function<detail::TlmBackward*()> initiator) {
   detail::require_node(node, core_->nodes);
+  ++core_->transport->initiators;
   return *core_->initiators.emplace_back(
       std::make_unique<detail::InitiatorSide>(*core_, node, std::move(initiator)));
 }

@@ -3,11 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <flitloom/hw/network_interface/network_interface.hpp>
-#include <flitloom/hw/port/detail/modules.hpp>
+#include <flitloom/hw/network_interface/detail/message_group.hpp>
 #include <flitloom/hw/routing/path.hpp>
 #include <flitloom/kernel/permanent.hpp>
 #include <map>
+#include <set>
 #include <utility>
 
 namespace flitloom::detail::transim {
@@ -125,28 +125,51 @@ struct MachineState {
   }
 };
 
-template <class Interface>
-struct RouterState {
-  static constexpr bool long_reaction = true;
+/// The carrier of a group of nodes in a network of routers.
+class RouterCarrier final : public Source {
+ public:
+  RouterCarrier(IslandPort islands, MessageGroup messages, const RouterTransport& transport)
+      : islands_(std::move(islands)), messages_(std::move(messages)), transport_(&transport) {}
 
-  IslandPort islands;
-  NetworkInterface<Interface> interface;
+  Cycle react(Reaction& reaction, NodePort& port) override {
+    islands_.read(
+        reaction,
+        [&](const ChannelEvent& event) {
+          messages_.send(link_of(event.sender, event.channel), message_of(event));
+        },
+        [&](const ChannelEvent& event) {
+          messages_.expect(link_of(event.receiver, event.channel), message_of(event));
+        });
+    port.begin_cycle(reaction, *this);
+    return messages_.end_cycle(reaction, port);
+  }
 
-  Tick react(Reaction& reaction) {
-    MessageQueues& queues = interface.queues();
-    islands.read(
-        reaction, [&](const ChannelEvent& event) { queues.send(message_of(event)); },
-        [&](const ChannelEvent& event) { queues.expect(message_of(event)); });
-    return interface.react(
-        reaction, [&](const NetworkMessage& message) { islands.finish(reaction, message.id); });
+  void take(Reaction& reaction, const Arrival& arrival) override {
+    messages_.take(reaction, arrival,
+                   [&](const NetworkMessage& message) { islands_.finish(reaction, message.id); });
+  }
+
+ private:
+  [[nodiscard]] NodeId node_of(std::uint32_t process) const {
+    return islands_.context->processor_of(process).port;
+  }
+
+  [[nodiscard]] std::uint32_t link_of(std::uint32_t process, std::uint32_t channel) const {
+    const std::vector<unsigned>& subnetworks = transport_->subnetworks;
+    return messages_.link(islands_.context->places[node_of(process)].index,
+                          subnetworks[channel % subnetworks.size()]);
   }
 
   [[nodiscard]] NetworkMessage message_of(const ChannelEvent& event) const {
-    return {.source = islands.context->processor_of(event.sender).port,
-            .destination = islands.context->processor_of(event.receiver).port,
+    return {.source = node_of(event.sender),
+            .destination = node_of(event.receiver),
             .bytes = static_cast<std::uint64_t>(event.bytes),
             .id = event.channel};
   }
+
+  IslandPort islands_;
+  MessageGroup messages_;
+  const RouterTransport* transport_;
 };
 
 /// A circuit takes all its channels at once, in the order of the requests. A probe then goes there
@@ -184,7 +207,7 @@ struct CircuitState {
     const Tick start = std::max(
         reaction.now(), *std::ranges::max(channels, {}, [](const Tick* tick) { return *tick; }));
     const Tick end =
-        start + 3 * way + transport.format.flits_of(static_cast<std::uint64_t>(event.bytes));
+        start + 3 * way + transport.formats[0].flits_of(static_cast<std::uint64_t>(event.bytes));
     std::ranges::for_each(channels, [&](Tick* tick) { *tick = end; });
     islands.finish(reaction, event.channel, end - reaction.now());
   }
@@ -192,40 +215,33 @@ struct CircuitState {
 
 struct NoPorts {};
 
-template <class Design>
-DeadlockFinder add_network(ProgramContext& context, const Design& design,
-                           const MessageFormat& format) {
-  using Network = NetworkOf<Design>;
-  using State = RouterState<typename Network::Interface>;
-  auto& network = make_permanent<Network>("network", design);
-  for (NodeId node = 0; node < design.topology->nodes(); ++node) {
-    network.attach(node, Carrier<State, typename Network::Interface::Ports>::add(
-                             context, [&network, format, node](Setup& setup, const auto& ports,
-                                                               IslandPort islands) {
-                               return State{std::move(islands),
-                                            {setup,
-                                             ports,
-                                             *network.design(),
-                                             node,
-                                             {node, network.topology().nodes(), format}}};
-                             }));
-  }
-  return [&network](const Simulation& simulation) { return blocked_queues(network, simulation); };
-}
-
 }  // namespace
 
-DeadlockFinder add_carriers(ProgramContext& context, const RouterTransport& transport) {
+std::unique_ptr<Routers> add_carriers(ProgramContext& context, const RouterTransport& transport) {
   if (transport.circuits) {
     Carrier<CircuitState, NoPorts>::add(
         context, [transport](Setup& setup, const NoPorts& /*ports*/, IslandPort islands) {
           return CircuitState{std::move(islands), transport, setup.random()};
         });
-    return {};
+    return nullptr;
   }
-  return std::visit(
-      [&](const auto& design) { return add_network(context, design, transport.format); },
-      router_model(transport.network)->for_messages());
+  std::unique_ptr<Routers> routers =
+      router_model(transport.network)
+          ->make_routers({.longest_packet_flits = transport.formats[0].packet_flits});
+  routers->populate(
+      [&](NodeGroup& group) {
+        const auto terminal = std::make_shared<Terminal<ChannelEvent>>("terminal");
+        (*terminal)(context.exchange);
+        return [&context, &transport, &group, terminal](Setup& setup) {
+          return Boxed<Source>(std::make_shared<RouterCarrier>(
+              IslandPort(setup, *terminal, context),
+              MessageGroup(group.nodes, transport.network.topology().nodes(), transport.formats),
+              transport));
+        };
+      },
+      true);
+  context.places = routers->places();
+  return routers;
 }
 
 void add_carriers(ProgramContext& context, Machine& machine) {

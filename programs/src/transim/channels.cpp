@@ -49,6 +49,19 @@ void Island::hear(const ChannelEvent& event) {
   }
 }
 
+// They come group by group, but no result may depend on how the nodes are grouped.
+void Island::hear_arrivals() {
+  if (arrivals_.size() > 1) {
+    std::ranges::stable_sort(arrivals_, {}, [&](const ChannelEvent& event) {
+      return context_.processor_of(event.receiver).port;
+    });
+  }
+  for (const ChannelEvent& event : arrivals_) {
+    hear(event);
+  }
+  arrivals_.clear();
+}
+
 void Island::send(Task& task, const Instruction& instruction) {
   ChannelEvent offer{.sender = task.id, .bytes = task.thread.pop_bytes(), .start = now_};
   offer.value = task.thread.pop();

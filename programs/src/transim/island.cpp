@@ -49,13 +49,17 @@ Tick Island::react(Reaction& reaction) {
     now_ = std::max(now_, time);
   };
   try {
-    station_.for_each_received(reaction, [&](Address /*from*/, const ChannelEvent& event) {
+    station_.for_each_received(reaction, [&](Address from, const ChannelEvent& event) {
       reaction.record(pending_work_, PendingWork{event.kind == ChannelEvent::Kind::steal ? 0 : -1});
       if (!failed_) {
         advance(reaction.now() * tick);
-        hear(event);
+        from >= context_.islands() && !context_.places.empty() ? arrivals_.push_back(event)
+                                                               : hear(event);
       }
     });
+    if (!arrivals_.empty()) {
+      hear_arrivals();
+    }
     while (!failed_ && !agenda_.empty() && agenda_.top().time < end) {
       const Event event = agenda_.top();
       agenda_.pop();

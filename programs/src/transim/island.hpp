@@ -3,6 +3,7 @@
 
 #include <array>
 #include <deque>
+#include <flitloom/hw/port/detail/routers.hpp>
 #include <flitloom/kernel/component.hpp>
 #include <flitloom/kernel/exchange.hpp>
 #include <optional>
@@ -59,16 +60,20 @@ struct PendingWork {
 struct ProgramContext {
   Program program{};
   RunOptions options;
-  std::uint32_t carriers = 0;
+  std::uint32_t carriers = 0;            ///< Of a machine or of circuits.
+  std::vector<Routers::Place> places{};  ///< By node, among routers. Each group is a carrier.
   Exchange<ChannelEvent> exchange{};
   Tally<PendingWork> pending_work{};
 
   [[nodiscard]] const Processor& processor_of(std::uint32_t process) const {
     return program.processors[program.processes[process].processor];
   }
+  [[nodiscard]] Address islands() const {
+    return static_cast<Address>(program.island_words.size());
+  }
   [[nodiscard]] Address carrier_of(std::uint32_t process) const {
-    return static_cast<Address>(program.island_words.size()) +
-           processor_of(process).port % carriers;
+    const NodeId node = processor_of(process).port;
+    return islands() + (places.empty() ? node % carriers : places[node].group);
   }
 };
 
@@ -135,6 +140,7 @@ class Island {
   // In channels.cpp.
   void post(Address to, const ChannelEvent& event);
   void hear(const ChannelEvent& event);
+  void hear_arrivals();
   void send(Task& task, const Instruction& instruction);
   void listen(Task& task, bool alt);
   void choose(Task& task);
@@ -149,6 +155,7 @@ class Island {
   std::unordered_map<std::uint32_t, std::size_t> index_;
   std::vector<Cpu> cpus_;
   std::unordered_map<std::uint32_t, Line> lines_;
+  std::vector<ChannelEvent> arrivals_;  // From routers, only within a reaction.
   std::priority_queue<Event> agenda_;
   std::uint64_t order_ = 0;
   Time now_ = 0;

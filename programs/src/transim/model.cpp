@@ -7,7 +7,9 @@
 #include <flitloom/kernel/permanent.hpp>
 #include <flitloom/platforms/detail/memory.hpp>
 #include <flitloom/platforms/detail/pacer.hpp>
+#include <flitloom/platforms/network/detail/messages.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
+#include <flitloom/platforms/network/detail/support.hpp>
 #include <flitloom/programs/detail/models.hpp>
 
 #include "transim/carriers.hpp"
@@ -50,9 +52,9 @@ class IslandModule final : public Component<IslandState> {
 class ExactModel final : public sc_core::sc_module, public Model {
  public:
   ExactModel(const sc_core::sc_module_name& name, const std::function<Program(Time)>& program,
-             const RunOptions& options, const Transport& transport)
-      : sc_module(name), context_{.options = options} {
-    if (const auto* design = std::get_if<MachineDesign>(&transport)) {
+             const RunOptions& options, Transport transport)
+      : sc_module(name), context_{.options = options}, transport_(std::move(transport)) {
+    if (const auto* design = std::get_if<MachineDesign>(&transport_)) {
       machine_ = std::visit([](const auto& one) { return make_machine(one); }, *design);
       context_.options.tick = std::max<Time>(picoseconds(1000 * machine_->tick_ns()), 1);
     }
@@ -63,8 +65,8 @@ class ExactModel final : public sc_core::sc_module, public Model {
     }
     if (machine_) {
       add_carriers(context_, *machine_);
-    } else if (const auto* routers = std::get_if<RouterTransport>(&transport)) {
-      find_deadlock_ = add_carriers(context_, *routers);
+    } else if (const auto* routers = std::get_if<RouterTransport>(&transport_)) {
+      routers_ = add_carriers(context_, *routers);
     }
   }
 
@@ -83,7 +85,7 @@ class ExactModel final : public sc_core::sc_module, public Model {
     for (PendingWork pending_work{1};
          pending_work.count > 0 && pending_work.faults == 0 && found.end == Findings::End::rest;
          pending_work = simulation.total(context_.pending_work)) {
-      if (auto queues = find_deadlock_ ? find_deadlock_(simulation) : Names(); !queues.empty()) {
+      if (auto queues = routers_ ? routers_->find_deadlock(simulation) : Names(); !queues.empty()) {
         found = {Findings::End::deadlock, simulation.now() * options.tick};
         found.blocked_queues = std::move(queues);
       } else if (simulation.now() == last) {
@@ -104,13 +106,19 @@ class ExactModel final : public sc_core::sc_module, public Model {
     found.channels = simulation.ranks().join(std::move(found.channels));
     Outcome outcome = outcome_of(context_.program, std::move(found));
     outcome.ticks = simulation.now();
+    if (const auto* routers = std::get_if<RouterTransport>(&transport_)) {
+      outcome.engine = routers->choice.engine;
+      outcome.engine_text = routers->choice.engine_text;
+      std::ranges::copy(routers->choice.notes, std::back_inserter(outcome.notes));
+    }
     return outcome;
   }
 
  private:
   ProgramContext context_;
+  Transport transport_;
   std::unique_ptr<Machine> machine_;
-  DeadlockFinder find_deadlock_;
+  std::unique_ptr<Routers> routers_;
   std::vector<const IslandModule*> islands_;
 };
 
@@ -188,15 +196,29 @@ Transport read_transport(const ModelInputs& inputs, const std::string& channels,
     return read_machine(settings, settings.get<std::string>("machine.kind"),
                         settings.get<NodeId>("machine.nodes"));
   }
-  const NetworkConfig config = network_config(settings, inputs.catalogue);
-  require_plain_network(settings, config, "a program's network");
+  RouterTransport transport{
+      network_config(settings, inputs.catalogue), {}, {}, channels == "circuits"};
+  NetworkConfig& config = transport.network;
+  if (transport.circuits) {
+    require_plain_network(settings, config, "a program's circuits");
+  }
+  forbid(settings, config, {Feature::classes, Feature::endpoints}, "a program's network");
   require(config.topology().nodes(), "network.size");
   options.tick = std::max<Time>(picoseconds(1000 * settings.get<double>("program.cycle_ns")), 1);
-  return RouterTransport{config,
-                         {.flit_bytes = settings.get<unsigned>("traffic.flit_bytes"),
-                          .header_flits = 1,
-                          .packet_flits = std::ranges::max(config.workload.all_flits())},
-                         channels == "circuits"};
+  for (const unsigned flit_bytes : read_flit_bytes(settings)) {
+    transport.subnetworks.push_back(static_cast<unsigned>(transport.formats.size()));
+    transport.formats.push_back({.flit_bytes = flit_bytes,
+                                 .header_flits = 1,
+                                 .packet_flits = std::ranges::max(config.workload.all_flits())});
+  }
+  if (settings.given("traffic.message_subnetworks")) {
+    constexpr std::size_t write_requests = 1;
+    transport.subnetworks = {read_subnetworks_of_messages(settings)[write_requests]};
+  }
+  if (!transport.circuits) {
+    transport.choice = fit_to_program(inputs, program.processors.size(), config);
+  }
+  return transport;
 }
 
 Blueprint read(const ModelInputs& inputs) {
@@ -216,6 +238,10 @@ Blueprint read(const ModelInputs& inputs) {
   }
   const Program& program = compiler->program();
   RunOptions options = read_options(settings, program);
+  if (inputs.engine.routers == EngineChoice::Routers::tiles && channels != "network") {
+    settings.refuse("engine.routers",
+                    "tiles need program.channels=network; set engine.routers=auto");
+  }
   if (!inputs.engine.exact()) {
     Program linked = compiler->linked(options.tick);
     if (const std::string objection = objection_to_relaxed(linked); !objection.empty()) {

@@ -1,11 +1,11 @@
 #include <flitloom/platforms/detail/model_kind.hpp>
 #include <flitloom/platforms/network/detail/hosted.hpp>
+#include <flitloom/platforms/network/detail/messages.hpp>
 #include <flitloom/platforms/network/detail/router_model.hpp>
 #include <limits>
 
 #include "network/reading/built_in.hpp"
 #include "network/reading/memory_check.hpp"
-#include "network/reading/structure.hpp"
 #include "network/routers/tile_choice.hpp"
 
 namespace flitloom::detail {
@@ -52,10 +52,7 @@ HostedConfig read_hosted_network(Settings& settings, const Catalogue& catalogue)
   config.hosted = true;
   config.workload = assumed_workload(settings, *topology);
   read_design(settings, catalogue, topology, 1, least_bytes, config);
-  for (unsigned index = 0; index < config.subnetworks.count; ++index) {
-    const InSubnetwork scope(settings, index);
-    hosted.flit_bytes.push_back(settings.get<unsigned>("traffic.flit_bytes"));
-  }
+  hosted.flit_bytes = read_flit_bytes(settings);
   hosted.format.flit_bytes = hosted.flit_bytes[0];
   limit_length(hosted, hosted.format.queue_flits, "its queue (host.send_flits)");
   limit_length(hosted, hosted.receive_flits, "its receiver's queue (host.receive_flits)");

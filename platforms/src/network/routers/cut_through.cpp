@@ -46,8 +46,6 @@ class CutThroughModel final : public RouterModel {
     return std::make_unique<PacketModules<CutThroughNetwork>>("network", design_, config_.ranks);
   }
 
-  [[nodiscard]] RouterParameters for_messages() const override { return design_; }
-
  private:
   const CutThroughDesign& design_;
   const NetworkConfig& config_;

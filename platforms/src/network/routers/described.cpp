@@ -39,10 +39,6 @@ class DescribedModel final : public RouterModel {
                                                          config_.ranks);
   }
 
-  [[nodiscard]] RouterParameters for_messages() const override {
-    throw ModelError("the RTL of a [verilog] table carries only the packets of run and sweep");
-  }
-
  private:
   const NetworkConfig& config_;
   const RtlDescription& description_;

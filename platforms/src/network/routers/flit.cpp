@@ -51,8 +51,6 @@ class FlitModel final : public RouterModel {
     return std::make_unique<PacketModules<FlitNetwork>>("network", design_, config_.ranks);
   }
 
-  [[nodiscard]] RouterParameters for_messages() const override { return design_; }
-
  private:
   const FlitDesign& design_;
   const NetworkConfig& config_;

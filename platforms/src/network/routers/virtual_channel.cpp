@@ -167,13 +167,6 @@ class VcModel final : public RouterModel {
     return std::make_unique<VcModules>("network", subnetworks, plan, config_.ranks);
   }
 
-  [[nodiscard]] RouterParameters for_messages() const override {
-    VcDesign design = design_;
-    design.shortest_packet_flits = 1;
-    design.shows_parts = false;
-    return design;
-  }
-
  private:
   const VcDesign& design_;
   const NetworkConfig& config_;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <flitloom/hw/cut_through/design.hpp>
+#include <flitloom/hw/flit/design.hpp>
 #include <flitloom/hw/virtual_channel/design.hpp>
 #include <flitloom/kernel/simulation.hpp>
 #include <tlm>
@@ -19,6 +20,27 @@ struct TlmOptions {
   bool loosely_timed = false;    ///< Every transfer takes its time in an empty network.
   bool allow_dmi = false;
   unsigned dmi_access_bytes = 1;  ///< DMI latencies are for each byte of an access of this size.
+
+  /// The timing is the same either way. Tiles are chosen where there are enough initiators.
+  enum class Routers : std::uint8_t { automatic, tiles, modules };
+  Routers routers = Routers::automatic;
+};
+
+/// Any network, with its options. read_tlm_config() of flitloom::platforms makes one from a file.
+struct TlmConfig {
+  struct Subnetwork {
+    std::shared_ptr<const Topology> topology;
+    std::shared_ptr<const Routing> routing;
+    unsigned flit_bytes;
+  };
+
+  TlmOptions options{};
+  std::variant<CutThroughDesign, VcDesign, FlitDesign> design{};
+  /// If there are any, they replace the design's topology and routing, and `options.flit_bytes`.
+  std::vector<Subnetwork> subnetworks{};
+  /// Those of read requests, write requests, read responses and write responses.
+  std::array<unsigned, 4> message_subnetworks{};
+  std::vector<std::string> notices{};  ///< From reading a file, such as the keys without effect.
 };
 
 /// The interface through which a target is called, whichever the initiator used.
@@ -51,6 +73,7 @@ class TlmInterconnect final : public sc_core::sc_module {
   /// Throws ModelError, as do the calls to connect.
   TlmInterconnect(const sc_core::sc_module_name& name, const Design& design,
                   const TlmOptions& options = {});
+  TlmInterconnect(const sc_core::sc_module_name& name, const TlmConfig& config);
   ~TlmInterconnect() override;
 
   /// A node may have any number of initiators and targets.

@@ -53,9 +53,6 @@ class RouterModel {
 
   /// Builds them under the module that is being constructed, as tiles if the configuration says so.
   [[nodiscard]] virtual std::unique_ptr<Routers> make_routers(const PortPlan& plan) const = 0;
-
-  /// The design for a network that carries messages, whose last packets can have any length.
-  [[nodiscard]] virtual RouterParameters for_messages() const = 0;
 };
 
 std::unique_ptr<const RouterModel> router_model(const NetworkConfig& config);
@@ -65,13 +62,5 @@ PortPlan port_plan(const NetworkConfig& config);
 
 /// As they are built, one for each subnetwork. Empty unless the routers are virtual-channel ones.
 std::vector<VcDesign> subnetwork_designs(const NetworkConfig& config);
-
-CutThroughNetwork network_of(const CutThroughDesign&);
-VcNetwork network_of(const VcDesign&);
-FlitNetwork network_of(const FlitDesign&);
-
-/// The module that a design is built as.
-template <class Design>
-using NetworkOf = decltype(network_of(std::declval<Design>()));
 
 }  // namespace flitloom::detail
