@@ -97,9 +97,9 @@ TEST(EmbeddedNetwork, StallsAlikeOnTilesAndOnModules) {
            {"class.0.priority=0", "class.1.priority=2", "router.priority=class", "router.vcs=2"},
            {"router.speculative=true", "class.0.priority=1", "class.1.priority=1"},
            {"subnetwork.1.topology=torus", "subnetwork.1.flit_bytes=32", "router.input_speedup=2"},
-           {"network.topology=butterfly", "network.radix=4", "network.stages=2",
+           {"network.topology=butterfly", "router.routing=", "network.radix=4", "network.stages=2",
             "network.subnetworks=2"},
-           {"network.topology=fat-tree", "network.radix=2", "network.stages=3",
+           {"network.topology=fat-tree", "router.routing=", "network.radix=2", "network.stages=3",
             "router.speculative=true"}}) {
     const auto on = [&](Words words) {
       words.insert(words.end(), design.begin(), design.end());
@@ -120,8 +120,9 @@ TEST(EmbeddedNetwork, CanBeAnExampleChip) {
       words.emplace_back(routers);
       return Network(FLITLOOM_ROOT "/examples/chips/" + name + ".toml", words);
     };
-    const auto latency = [](Network network, std::uint32_t to, unsigned subnetwork) {
-      network.send({0, to, 128, 0, 0, subnetwork});
+    const auto latency = [](Network network, std::uint32_t to, unsigned subnetwork,
+                            std::uint64_t bytes = 128) {
+      network.send({0, to, bytes, 0, 0, subnetwork});
       network.advance(500);
       return network.receive(to).value().delivered;
     };
@@ -131,9 +132,8 @@ TEST(EmbeddedNetwork, CanBeAnExampleChip) {
     // Hops of 9 cycles, to the right or to the left round a ring of 10, and 1 + 4 flits.
     EXPECT_EQ(latency(chip("wormhole"), 3, 0), 3 * 9 + 5 + 9U);
     EXPECT_EQ(latency(chip("wormhole"), 3, 1), 7 * 9 + 5 + 9U);
-    // A link of half the width holds up each of the three flits behind the head by a cycle.
-    EXPECT_EQ(latency(chip("chiplets"), 63, 0),
-              latency(chip("chiplets", {"link.between_dies.bytes=32"}), 63, 0) + 3);
+    // Eight more flits, over a link of half their width.
+    EXPECT_EQ(latency(chip("chiplets"), 63, 0, 512), latency(chip("chiplets"), 63, 0, 256) + 16);
 
     EXPECT_THAT(
         chip("wide-narrow").notices(),

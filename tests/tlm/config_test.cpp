@@ -59,13 +59,20 @@ TEST(TlmChips, AResponseTakesTheRouteOfItsOwnSubnetwork) {
   });
 }
 
-TEST(TlmChips, ANarrowLinkDelaysEachFlitBehindTheHead) {
-  const auto with_links_of = [](const std::string& bytes) {
-    return example("chips/chiplets", {"traffic.flit_bytes=3", "link.between_dies.bytes=" + bytes});
-  };
-  TimedRead wide(with_links_of("3"), 63);
-  TimedRead narrow(with_links_of("1"), 63);
-  in_a_thread([&] { EXPECT_EQ(narrow.cycles() - wide.cycles(), 6 * (3 - 1)); });
+TEST(TlmChips, LooseTimingCountsANarrowLinkAsTheRoutersDo) {
+  std::deque<TimedRead> reads;
+  for (const std::string bytes : {"3", "2", "1"}) {
+    for (const char* router : {"router.routing_cycles=0", "router.speculative=true"}) {
+      reads.emplace_back(example("chips/chiplets", {"traffic.flit_bytes=3",
+                                                    "link.between_dies.bytes=" + bytes, router}),
+                         63);
+    }
+  }
+  in_a_thread([&] {
+    for (std::size_t index = 2; index < reads.size(); ++index) {
+      EXPECT_GT(reads[index].cycles(), reads[index - 2].cycles());
+    }
+  });
 }
 
 // Five links of a cycle and four routers of two, and then f + 1.
@@ -78,7 +85,8 @@ TEST(TlmChips, KeepTheProtocolWithTheSameTimingOnTilesAndOnModules) {
   std::deque<Platform> platforms;
   for (const char* chip : {"chips/wide-narrow", "chips/chiplets", "chips/wormhole"}) {
     for (const char* routers : {"engine.routers=modules", "engine.routers=tiles"}) {
-      TlmConfig config = example(chip, {routers, "engine.name=synchronous", "engine.threads=2"});
+      TlmConfig config = example(chip, {routers});
+      config.options.simulation = {.engine = "sequential", .threads = 2};  // That gives two tiles.
       config.options.max_outstanding = 3;
       platforms.emplace_back(sc_core::sc_gen_unique_name("platform"), config);
     }

@@ -1,8 +1,8 @@
 #include "network.hpp"
 
 #include <algorithm>
+#include <flitloom/hw/network_interface/detail/message_modules.hpp>
 #include <flitloom/hw/port/detail/abilities.hpp>
-#include <flitloom/hw/port/detail/modules.hpp>
 #include <flitloom/hw/routing/path.hpp>
 #include <flitloom/tiles/detail/estimates.hpp>
 
@@ -35,6 +35,14 @@ std::vector<TlmConfig::Subnetwork> subnetworks_of(const TlmConfig& config) {
     throw ModelError("TlmConfig::message_subnetworks names a subnetwork that does not exist");
   }
   return all;
+}
+
+/// What a router spends on a head, and not on the flits behind it.
+Cycle cycles_of_a_head_alone(const VcDesign& design) {
+  return design.routing_cycles + (design.speculative ? design.vc_allocation_cycles -
+                                                           std::min(design.vc_allocation_cycles,
+                                                                    design.switch_allocation_cycles)
+                                                     : design.vc_allocation_cycles);
 }
 
 }  // namespace
@@ -90,8 +98,11 @@ auto TlmNetwork::way_of(NodeId source, NodeId destination, unsigned subnetwork) 
   for (const RouterPort& output : path) {
     const Channel channel = topology.channel(output);
     way.head_cycles += channel.latency_cycles + register_cycles + router_cycles;
-    if (channel.to == Channel::To::router) {
-      way.flit_rate = std::min(way.flit_rate, topology.link_flit_rate(output));
+    if (channels != nullptr && channel.to == Channel::To::router &&
+        topology.link_flit_rate(output) < 1) {
+      const auto routers_behind = static_cast<Cycle>(&path.back() - &output);
+      way.slow_links.push_back(
+          {topology.link_flit_rate(output), routers_behind * cycles_of_a_head_alone(*channels)});
     }
   }
   return way;
@@ -104,8 +115,13 @@ Cycle TlmNetwork::zero_load_cycles(const TlmMessage& message) {
   if (way.head_cycles == 0) {
     way = way_of(message.source, message.destination, message.subnetwork);
   }
-  return way.head_cycles +
-         static_cast<Cycle>(static_cast<double>(message.flits - 1) / way.flit_rate + rounding);
+  Cycle tail_cycles = message.flits - 1;
+  for (const auto& [flit_rate, regained_cycles] : way.slow_links) {
+    const auto spread =
+        static_cast<Cycle>(static_cast<double>(message.flits - 1) / flit_rate + rounding);
+    tail_cycles = std::max(tail_cycles, spread - std::min(spread, regained_cycles));
+  }
+  return way.head_cycles + tail_cycles;
 }
 
 bool TlmNetwork::has_a_choice() const {
@@ -139,7 +155,7 @@ std::unique_ptr<Routers> TlmNetwork::make_vc_routers(std::size_t initiators) con
       return make_tiles(routers_name, vc_designs_, plan, tiles);
     }
   }
-  return std::make_unique<VcModules>(routers_name, vc_designs_, plan);
+  return make_message_modules(routers_name, vc_designs_, plan);
 }
 
 }  // namespace flitloom::detail

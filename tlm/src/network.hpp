@@ -29,9 +29,15 @@ class TlmNetwork {
   [[nodiscard]] std::unique_ptr<Routers> make_routers(std::size_t initiators) const;
 
  private:
+  // It spreads the flits out, and they close up again while the head waits in later routers.
+  struct SlowLink {
+    double flit_rate;
+    Cycle regained_cycles;
+  };
+
   struct Way {
     Cycle head_cycles = 0;
-    double flit_rate = 1;  // Of its slowest link.
+    std::vector<SlowLink> slow_links{};
   };
 
   [[nodiscard]] Way way_of(NodeId source, NodeId destination, unsigned subnetwork) const;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <flitloom/hw/network_interface/detail/message_group.hpp>
+#include <flitloom/hw/network_interface/detail/message_modules.hpp>
 #include <flitloom/hw/routing/path.hpp>
 #include <flitloom/kernel/permanent.hpp>
 #include <map>
@@ -126,7 +127,7 @@ struct MachineState {
 };
 
 /// The carrier of a group of nodes in a network of routers.
-class RouterCarrier final : public Source {
+class RouterCarrier final : public detail::Source {
  public:
   RouterCarrier(IslandPort islands, MessageGroup messages, const RouterTransport& transport)
       : islands_(std::move(islands)), messages_(std::move(messages)), transport_(&transport) {}
@@ -225,15 +226,17 @@ std::unique_ptr<Routers> add_carriers(ProgramContext& context, const RouterTrans
         });
     return nullptr;
   }
-  std::unique_ptr<Routers> routers =
-      router_model(transport.network)
-          ->make_routers({.longest_packet_flits = transport.formats[0].packet_flits});
+  const PortPlan plan{.longest_packet_flits = transport.formats[0].packet_flits};
+  const std::vector<VcDesign> subnetworks = subnetwork_designs(transport.network);
+  std::unique_ptr<Routers> routers = subnetworks.empty() || transport.network.tiles
+                                         ? router_model(transport.network)->make_routers(plan)
+                                         : make_message_modules("network", subnetworks, plan);
   routers->populate(
       [&](NodeGroup& group) {
         const auto terminal = std::make_shared<Terminal<ChannelEvent>>("terminal");
         (*terminal)(context.exchange);
         return [&context, &transport, &group, terminal](Setup& setup) {
-          return Boxed<Source>(std::make_shared<RouterCarrier>(
+          return Boxed<detail::Source>(std::make_shared<RouterCarrier>(
               IslandPort(setup, *terminal, context),
               MessageGroup(group.nodes, transport.network.topology().nodes(), transport.formats),
               transport));

@@ -216,7 +216,8 @@ Transport read_transport(const ModelInputs& inputs, const std::string& channels,
     transport.subnetworks = {read_subnetworks_of_messages(settings)[write_requests]};
   }
   if (!transport.circuits) {
-    transport.choice = fit_to_program(inputs, program.processors.size(), config);
+    transport.choice =
+        fit_to_program(inputs, program.processors.size(), program.channels.size(), config);
   }
   return transport;
 }

@@ -22,9 +22,13 @@ std::array<unsigned, 4> read_subnetworks_of_messages(const Settings& settings) {
   return found;
 }
 
-Outcome fit_to_program(const ModelInputs& inputs, std::size_t processors, NetworkConfig& config) {
-  // Of a processor, in the cycles in which the network is not empty.
-  constexpr double flit_rate = 0.02;
+Outcome fit_to_program(const ModelInputs& inputs, std::size_t processors, std::size_t channels,
+                       NetworkConfig& config) {
+  // Of a processor, while the network is not empty. With one channel each they may be a pipeline,
+  // which has few messages under way at any size, so only their further channels count.
+  const double flit_rate =
+      0.003 *
+      std::clamp(static_cast<double>(channels) / static_cast<double>(processors) - 1, 0.0, 8.0);
   const NodeId nodes = config.topology().nodes();
   const std::uint16_t longest = std::ranges::max(config.workload.all_flits());
   config.workload = {

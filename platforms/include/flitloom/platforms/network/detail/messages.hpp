@@ -12,8 +12,9 @@ std::vector<unsigned> read_flit_bytes(Settings& settings);
 /// Those of read requests, write requests, read replies and write replies.
 std::array<unsigned, 4> read_subnetworks_of_messages(const Settings& settings);
 
-/// Replaces the workload by what so many processors are taken to send, lets packets have any length
-/// up to its longest, and chooses between tiles and modules. The outcome says which.
-Outcome fit_to_program(const ModelInputs& inputs, std::size_t processors, NetworkConfig& config);
+/// Replaces the workload by what a program of that size is taken to send, lets packets have any
+/// length up to its longest, and chooses between tiles and modules. The outcome says which.
+Outcome fit_to_program(const ModelInputs& inputs, std::size_t processors, std::size_t channels,
+                       NetworkConfig& config);
 
 }  // namespace flitloom::detail
