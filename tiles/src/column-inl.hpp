@@ -57,8 +57,15 @@ class Column {
       flits.add(any);
       count(planes_.from(map_.occupancy), map_.occupancy_digits, any, no_bits());
     }
-    list(waiting, map_.channels, 0, outputs_.waiting);
-    list(turned, map_.channels, 0, outputs_.turned);
+    list(waiting, map_.channels, outputs_.waiting);
+    list(turned, map_.channels, outputs_.turned);
+    if (map_.extras.listed) {
+      for (unsigned channel = 0; channel < map_.channels; ++channel) {
+        const Planes input = planes_.from(map_.input(channel));
+        scratch_.set(channel, input[PlaneMap::filled] & input[map_.active]);
+      }
+      list(scratch_, map_.channels, outputs_.bidding);
+    }
   }
 
   /// Whether some buffer holds exactly so many flits, if none holds more.
@@ -116,16 +123,37 @@ class Column {
       }
       crossbar.leave_outputs(decision.winners, frame_before(0));
       crossbar.end_speculation();
-      leave_inputs(decision, tails, flits);
+      leave_inputs(decision.winners, tails, flits);
     } else {
       note_leaving_vcs(decision, leaving_vcs);
-      leave_inputs(decision, tails, flits);
+      leave_inputs(decision.winners, tails, flits);
       leave_outputs(decision, leaving_vcs);
     }
+    finish(tails);
+  }
+
+  /// In its place, after a ListedSwitch has decided.
+  HWY_INLINE void follow_switch(BitCount& flits) const {
+    const Planes winners = scratch_;
+    const Planes tails = winners.from(map_.channels);
+    const Planes frame = frame_before(0);
+    for (unsigned channel = 0; channel < map_.channels; ++channel) {
+      winners.set(channel, take(planes_, map_.winners + channel));
+      frame.set(channel, take(planes_, map_.crossing + channel));
+    }
+    for (unsigned port = 0; map_.extras.trees && port < map_.ports; ++port) {
+      planes_.set(map_.taken + port, no_bits());
+    }
+    leave_inputs(winners, tails, flits);
+    finish(tails);
+  }
+
+ private:
+  HWY_INLINE void finish(Planes tails) const {
     if (map_.extras.trees) {
       join_trees();
     }
-    list(tails, map_.channels, 0, outputs_.tails);
+    list(tails, map_.channels, outputs_.tails);
     list(plan_.events, outputs_.sent);
     if (map_.extras.slow_links) {
       list(plan_.slow_flits, outputs_.slow);
@@ -136,7 +164,6 @@ class Column {
     }
   }
 
- private:
   /// What switch allocation has decided in one cycle.
   struct Decision {
     Matrix grants;
@@ -167,9 +194,9 @@ class Column {
     return hn::LoadU(Tag(), masks.data() + index * row_words_ + first_word_);
   }
 
-  HWY_INLINE void list(Planes planes, unsigned count, unsigned first_row, EventList& events) const {
-    events.last = list_bits(planes.words(0), count, event_of(first_row, first_word_ * word_bits),
-                            events.last);
+  HWY_INLINE void list(Planes planes, unsigned count, EventList& events) const {
+    events.last =
+        list_bits(planes.words(0), count, event_of(0, first_word_ * word_bits), events.last);
   }
 
   HWY_INLINE void list(const TilePlan::Taps& taps, EventList& events) const {
@@ -178,10 +205,10 @@ class Column {
       const Planes rows = frame_before(tap.latency_cycles).from(tap.row);
       const Bits senders = mask(taps.masks, index);
       for (unsigned vc = 0; vc < map_.vcs; ++vc) {
-        scratch_.set(vc, rows[vc] & senders);
+        scratch_.set(index * map_.vcs + vc, rows[vc] & senders);
       }
-      list(scratch_, map_.vcs, tap.row, events);
     }
+    list(scratch_, static_cast<unsigned>(taps.names.size()), events);
   }
 
   /// A receiver's bit is the sender's, some words and some bits further along an earlier frame.
@@ -292,14 +319,14 @@ class Column {
   }
 
   /// Sends the credits.
-  HWY_INLINE void leave_inputs(const Decision& decision, Planes tails, BitCount& flits) const {
+  HWY_INLINE void leave_inputs(Planes winners, Planes tails, BitCount& flits) const {
     const Planes credits = frame_before(0).from(map_.channels);
     const bool one_at_a_time = map_.extras.input_speedup == 1;
     for (unsigned port = 0, channel = 0; port < map_.ports; ++port) {
       Bits any = no_bits();
       for (const unsigned end = channel + map_.vcs; channel < end; ++channel) {
         const Planes input = planes_.from(map_.input(channel));
-        const Bits left = decision.winners[channel];
+        const Bits left = winners[channel];
         const Bits tail = count_down(input.from(map_.remaining), map_.length_digits, left);
         tails.set(channel, tail);
         credits.set(channel, left);
@@ -338,9 +365,9 @@ class Column {
       spare.set(map_.channels + channel, except(winners[channel], speculating[channel]));
     }
     if (map_.extras.speculation) {
-      list(spare, map_.channels, 0, outputs_.crossings);
+      list(spare, map_.channels, outputs_.crossings);
     }
-    list(map_.extras.speculation ? spare.from(map_.channels) : winners, map_.channels, 0,
+    list(map_.extras.speculation ? spare.from(map_.channels) : winners, map_.channels,
          outputs_.crossings);
   }
 
