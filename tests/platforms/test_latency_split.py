@@ -4,7 +4,8 @@ import json
 from collections import defaultdict
 
 import pytest
-from command import EXAMPLES, flitloom, refusal, report
+from command import EXAMPLES, refusal, report
+from tasks import CROWDED, RESERVING, crowd
 
 MESH = [EXAMPLES / "mesh8-vc.toml", "network.size=4x4", "run.precision=0", "run.drain=0",
         "run.warmup=200", "run.cycles=600", "traffic.flit_rate=0.5"]
@@ -158,9 +159,32 @@ def test_a_timeline_that_cannot_be_is_refused_before_the_run(mistake, words, tmp
     assert words in refusal(*MESH, f"statistics.timeline={tmp_path / 't.json'}", *mistake)
 
 
-def test_a_multicast_has_flows_but_no_split(tmp_path):
-    chip = EXAMPLES / "chips/wormhole.toml"
-    assert "no single way" in refusal(chip, "statistics.split=true")
-    done = flitloom("run", chip, f"statistics.csv={tmp_path}")
-    assert "no split of latency" in done.stderr
-    assert {row["links_cycles"] for row in table(tmp_path / "flows.csv")} == {""}
+def test_a_lone_copy_has_the_parts_of_a_packet_on_its_path(tasks):
+    def flow(row, peer, *design):
+        report(*tasks.case([row], *design), f"statistics.csv={tasks.folder}")
+        return [one for one in table(tasks.folder / "flows.csv") if one["destination"] == peer]
+
+    for design in ([], ["router.routing_cycles=2"], ["router.speculative=true"]):
+        for peer in ("3", "9"):
+            assert (flow(",0,multicast,3 9,64", peer, *design)
+                    == flow(f",0,write,{peer},64", peer, *design))
+
+
+def test_a_sum_is_its_oldest_contribution_which_waits_for_the_others(tasks):
+    """The request reaches node 1 two hops before node 3, whose data then has two more to go."""
+    report(*tasks.case([",0,reduce,1 3,16"]), f"statistics.csv={tasks.folder}")
+    flows = {(row["source"], row["destination"]): row for row in table(tasks.folder / "flows.csv")}
+    assert set(flows) == {("0", "1"), ("0", "3"), ("1", "0")}
+    near, far, back = (int(flows[key]["latency_cycles"]) for key in sorted(flows))
+    assert int(flows["1", "0"]["channel_cycles"]) == back - near == 2 * (far - near)
+
+
+@pytest.mark.parametrize("design", [[], RESERVING, ["router.output_speedup=2", *CROWDED]],
+                         ids=["copied", "reserved", "crowded"])
+def test_trees_have_the_same_parts_on_tiles_and_modules(tasks, design):
+    case, tables = tasks.case(crowd(CROWDED[0] in design), *design), []
+    for way in ("tiles", "modules"):
+        assert_adds_up([*case, f"engine.routers={way}"], tasks.folder / way)
+        tables.append([table(tasks.folder / way / name)
+                       for name in ("flows.csv", "router_latency.csv")])
+    assert tables[0] == tables[1]

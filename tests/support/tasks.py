@@ -1,10 +1,25 @@
 """Runs task files, and writes Chakra traces."""
 import csv
+import random
 
 from command import EXAMPLES, results
 
 COLUMNS = "id,node,operation,peers,bytes,cycles,after,network,class"
 WORMHOLE = EXAMPLES / "chips/wormhole.toml"
+RESERVING = ["router.vcs=5", "router.reserved_vcs=1", "traffic.packet_flits=12"]
+CROWDED = ["network.subnetworks=2", "class.a.priority=1", "class.b.priority=0",
+           "router.priority=class", "endpoint.queue=1", "endpoint.bytes_per_cycle=5"]
+
+
+def crowd(crowded=False, trees=True):
+    """Transfers that start at once, with the subnetworks and classes of CROWDED or without."""
+    draw, rows = random.Random(1), []
+    for _ in range(60):
+        operation = draw.choice(["send", "write", "read", *["multicast", "reduce"] * trees])
+        node, *peers = draw.sample(range(16), 6 if operation in ("multicast", "reduce") else 2)
+        rows.append(f",{node},{operation},{' '.join(map(str, peers))},{draw.randint(1, 400)}"
+                    + (f",,,{draw.randrange(2)},{draw.choice('ab')}" if crowded else ""))
+    return rows
 
 
 class Tasks:

@@ -1,7 +1,7 @@
 // Tells a HopTracker what the gates of a tile have done.
 #pragma once
 
-#include <flitloom/hw/virtual_channel/detail/hop_tracker.hpp>
+#include <flitloom/hw/virtual_channel/detail/tree_hops.hpp>
 
 #include "logic.hpp"
 
@@ -12,7 +12,7 @@ class TileHops {
   TileHops(Setup& setup, const TilePlan& plan)
       : plan_(&plan),
         tracker_(setup, plan.network.design.hop_logging,
-                 std::size_t{plan.lanes} * plan.planes.channels),
+                 std::size_t{plan.lanes} * plan.planes.channels, plan.planes.extras.trees),
         awaited_(setup.cold_array<std::uint64_t>(plan.planes.channels * plan.row_words).data()) {}
 
   [[gnu::noinline]] void grant(Event head, unsigned output, const Packet& packet, Cycle now) const {
@@ -27,6 +27,10 @@ class TileHops {
     const std::size_t first = std::size_t{lane_of(head)} * plan_->planes.channels;
     tracker_.prefetch_input(first + row_of(head));
     tracker_.prefetch_output(first + output);
+  }
+
+  [[nodiscard]] TreeHops of_trees(Reaction& reaction, unsigned lane) const {
+    return {tracker_, reaction, plan_->extent.routers[lane], lane * plan_->planes.channels};
   }
 
   /// Before the grants of the same cycle.

@@ -267,7 +267,7 @@ inline unsigned Tile::cross_and_allocate(Reaction& reaction, const TileChannels:
 unsigned Tile::allocate_and_cross(Reaction& reaction, const TileChannels::Context& context,
                                   GateOutputs& gates) {
   TileTrees::Context with_trees{context, channels, output_queues_ ? &*output_queues_ : nullptr,
-                                buffered_flits_};
+                                buffered_flits_, &reaction};
   if (trees) {
     trees->admit(with_trees, gates.waiting);
     channels.route_ahead(context, gates.waiting);

@@ -1,5 +1,7 @@
 #include "trees.hpp"
 
+#include "hops.hpp"
+
 namespace flitloom::detail {
 
 /// The `Router` of a TreeSwitch. The gates count what it sends and frees in the next cycle, as they
@@ -57,6 +59,9 @@ class TileTrees::View {
     channels_.count_tree_flit(lane_, port, vc);
     const unsigned wait =
         context_.queues != nullptr ? context_.queues->send(tile_, lane_, port, vc) : 0;
+    if (tile_.hops != nullptr) [[unlikely]] {
+      hops().flit_leaves(port * map_.vcs + vc, is_tail, wait);
+    }
     if (is_tail && output.delivers != 0) {
       channels_.deliver(tile_, output.next_queue + vc, wait);
     }
@@ -81,6 +86,8 @@ class TileTrees::View {
   void answer(unsigned port, const Answer& answer) const {
     tile_.transit.send_answer(plan_.target_of(lane_, map_.ports + port), answer);
   }
+
+  [[nodiscard]] TreeHops hops() const { return tile_.hops->of_trees(*context_.reaction, lane_); }
 
  private:
   Context& context_;

@@ -16,7 +16,8 @@ class TileTrees {
     TileChannels& channels;
     const OutputQueues* queues;  ///< Null without an output speed-up.
     std::uint64_t& buffered_flits;
-    bool sent = false;  ///< Whether it has put anything into the frame.
+    Reaction* reaction = nullptr;  ///< Hearing needs none.
+    bool sent = false;             ///< Whether it has put anything into the frame.
   };
 
   TileTrees(Setup& setup, const TilePlan& plan);

@@ -36,7 +36,7 @@ VcRouterState::VcRouterState(Setup& setup, const VcPorts& ports, const VcDesign&
                          ? setup.cold_array<std::uint64_t>(this->ports() * vcs_).data()
                          : nullptr) {
   if (tracks_hops_) {
-    tracker_.emplace(setup, design.hop_logging, this->ports() * vcs_);
+    tracker_.emplace(setup, design.hop_logging, this->ports() * vcs_, design.trees != nullptr);
   }
   for (unsigned port = 0; port < this->ports(); ++port) {
     const Channel channel = design.topology->channel({id, port});

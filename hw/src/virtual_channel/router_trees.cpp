@@ -33,7 +33,7 @@ class RouterTrees::View {
     reaction_.send_on(router_.header_out_, output, make_header(packet, cycles, packet.hops, vc));
   }
 
-  [[nodiscard]] bool try_to_send(unsigned output, std::uint8_t vc, bool /*is_tail*/) const {
+  [[nodiscard]] bool try_to_send(unsigned output, std::uint8_t vc, bool is_tail) const {
     const unsigned channel = output * router_.vcs_ + vc;
     Output& own = trees_.outputs_[output];
     if (router_.credits_[channel] == 0 || own.used_until > now() ||
@@ -50,6 +50,12 @@ class RouterTrees::View {
     Cycle& link_free = context_.backlogs[output].flits;
     link_free = std::max(link_free, now()) + 1;
     reaction_.send_on(router_.flit_out_, output, {vc}, link_free - 1 - now());
+    if (router_.tracker_) [[unlikely]] {
+      hops().flit_leaves(channel, is_tail, link_free - 1 - now());
+      if (router_.credits_[channel] == 0) {
+        router_.tracker_->turn(channel, now() + 1);
+      }
+    }
     return true;
   }
 
@@ -72,6 +78,11 @@ class RouterTrees::View {
 
   void answer(unsigned port, const Answer& answer) const {
     reaction_.send_on(*trees_.given_, port, answer);
+  }
+
+  [[nodiscard]] TreeHops hops() const {
+    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): the design logs hops.
+    return {*router_.tracker_, reaction_, router_.id_, 0};
   }
 
  private:

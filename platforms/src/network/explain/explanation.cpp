@@ -16,11 +16,9 @@ namespace {
 
 /// Empty if the routers log their hops.
 std::string why_no_hops(const NetworkConfig& config, bool shows_routers) {
-  if (!can(kind_of(config), Feature::hop_log) || !shows_routers) {
-    return "only the built-in models of routers say where a packet waits";
-  }
-  return config.trees.empty() ? ""
-                              : "a multicast or a reduction has no single way through the routers";
+  return can(kind_of(config), Feature::hop_log) && shows_routers
+             ? ""
+             : "only the built-in models of routers say where a packet waits";
 }
 
 TrafficFacts traffic_facts(const Settings& settings, const NetworkConfig& config) {

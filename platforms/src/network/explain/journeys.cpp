@@ -17,10 +17,14 @@ Cycle take(Cycle& left, Cycle wanted) {
 
 Cycle excess(Cycle value, Cycle least) { return value - std::min(value, least); }
 
+[[noreturn]] void refuse_unseen_packet() {
+  throw std::logic_error("a packet has left a router that it was not seen to enter");
+}
+
 }  // namespace
 
 JourneyReader::JourneyReader(const NetworkConfig& config, std::shared_ptr<const Tally<HopLog>> log)
-    : all_(config), log_(std::move(log)) {
+    : all_(config), log_(std::move(log)), has_trees_(!config.trees.empty()) {
   if (!log_) {
     return;
   }
@@ -83,11 +87,12 @@ void JourneyReader::take_hops(Simulation& simulation) {
 // Each of a hop's loads gives the address of the next, so they are fetched in three stages.
 [[gnu::always_inline]] inline void JourneyReader::fetch_ahead(std::size_t index) const {
   constexpr std::size_t stage_hops = 5;
-  if (index + 3 * stage_hops >= hops_.size() || flights_.empty()) {
+  // On a tree, a record may name a place in a store and not a channel.
+  if (index + 3 * stage_hops >= hops_.size() || flights_.empty() || has_trees_) {
     return;
   }
   const auto queue_of = [&](const HopRecord& hop) -> const Queue& {
-    return queues_[std::size_t{first_ports_[hop.router]} * vcs_ + hop.input];
+    return queues_[input_of(hop)];
   };
   const auto flight_of = [&](const HopRecord& hop) -> const Flight& {
     return flights_[std::min<std::size_t>(queue_of(hop).first, flights_.size() - 1)];
@@ -105,7 +110,74 @@ void JourneyReader::take_hops(Simulation& simulation) {
   __builtin_prefetch(steps.data() + steps.size(), 1);
 }
 
+inline std::uint32_t JourneyReader::spare_flight() {
+  if (spare_flights_.empty()) {
+    flights_.emplace_back();
+    return static_cast<std::uint32_t>(flights_.size() - 1);
+  }
+  const std::uint32_t index = spare_flights_.back();
+  spare_flights_.pop_back();
+  return index;
+}
+
+inline std::uint32_t JourneyReader::take_from_input(const HopRecord& hop) {
+  if (hop.is_first) {
+    const std::uint32_t index = spare_flight();
+    Flight& flight = flights_[index];
+    flight.steps.clear();
+    flight.source = hop.source;
+    flight.sequence = hop.sequence;
+    flight.mark = hop.packet_mark;
+    return index;
+  }
+  Queue& queue = queues_[input_of(hop)];
+  if (queue.first == none) {
+    refuse_unseen_packet();
+  }
+  return std::exchange(queue.first, flights_[queue.first].next);
+}
+
+std::uint32_t JourneyReader::copy_from_input(const HopRecord& hop) {
+  if (hop.is_first) {
+    return take_from_input(hop);
+  }
+  const std::uint32_t original = queues_[input_of(hop)].first;
+  if (original == none) {
+    refuse_unseen_packet();
+  }
+  const std::uint32_t copy = spare_flight();
+  flights_[copy] = flights_[original];
+  return copy;
+}
+
+std::uint32_t JourneyReader::follow_tree(const HopRecord& hop) {
+  using enum HopRecord::Move;
+  if (hop.move == copied) {
+    return copy_from_input(hop);
+  }
+  if (hop.move == summed) {
+    const auto sum = sums_.extract({hop.router, hop.input});
+    if (!sum) {
+      refuse_unseen_packet();
+    }
+    return sum.mapped();
+  }
+  std::uint32_t unwanted = take_from_input(hop);
+  if (hop.move == stored) {
+    std::swap(unwanted, sums_.try_emplace({hop.router, hop.output}, none).first->second);
+  }
+  if (unwanted != none) {
+    spare_flights_.push_back(unwanted);
+  }
+  return none;
+}
+
 void JourneyReader::add(const HopRecord& hop) {
+  const std::uint32_t index =
+      hop.move == HopRecord::Move::passed ? take_from_input(hop) : follow_tree(hop);
+  if (index == none) {
+    return;
+  }
   const unsigned port = port_of_[hop.output];
   Step step{hop.granted,
             hop.head_cycles,
@@ -114,29 +186,10 @@ void JourneyReader::add(const HopRecord& hop) {
             hop.body_starved_cycles,
             hop.router,
             first_ports_[hop.router] + port};
-  std::uint32_t index = 0;
-  if (hop.is_first) {
-    if (spare_flights_.empty()) {
-      spare_flights_.push_back(static_cast<std::uint32_t>(flights_.size()));
-      flights_.emplace_back();
-    }
-    Flight& flight = flights_[index = spare_flights_.back()];
-    spare_flights_.pop_back();
-    flight.steps.clear();
-    flight.source = hop.source;
-    flight.sequence = hop.sequence;
-    flight.mark = hop.packet_mark;
-  } else {
-    const std::size_t input = std::size_t{first_ports_[hop.router]} * vcs_ + hop.input;
-    if (index = queues_[input].first; index == none) {
-      throw std::logic_error("a packet has left a router that it was not seen to enter");
-    }
-    queues_[input].first = flights_[index].next;
-    if (!design_) {
-      const Cycle free = std::exchange(link_free_[input], hop.granted + hop.tail_cycles + 1);
-      step.head_starved_cycles =
-          static_cast<std::uint32_t>(std::min<Cycle>(excess(hop.granted, free), ~0U));
-    }
+  if (!design_ && !hop.is_first) {
+    const Cycle free = std::exchange(link_free_[input_of(hop)], hop.granted + hop.tail_cycles + 1);
+    step.head_starved_cycles =
+        static_cast<std::uint32_t>(std::min<Cycle>(excess(hop.granted, free), ~0U));
   }
   flights_[index].steps.push_back(step);
   flights_[index].next = none;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <flitloom/hw/detail/hop_log.hpp>
+#include <map>
 
 #include "network/routers/all_subnetworks.hpp"
 #include "network/run/run_observer.hpp"
@@ -88,6 +89,15 @@ class JourneyReader {
 
   void fetch_ahead(std::size_t index) const;
   void add(const HopRecord& hop);
+  /// Returns the flight that goes on by the hop's output, or `none`.
+  [[nodiscard]] std::uint32_t follow_tree(const HopRecord& hop);
+  /// Each returns the flight of the hop's packet. That is a new one at its first router.
+  [[nodiscard]] std::uint32_t take_from_input(const HopRecord& hop);
+  [[nodiscard]] std::uint32_t copy_from_input(const HopRecord& hop);
+  [[nodiscard]] std::uint32_t spare_flight();
+  [[nodiscard]] std::size_t input_of(const HopRecord& hop) const {
+    return std::size_t{first_ports_[hop.router]} * vcs_ + hop.input;
+  }
   [[nodiscard]] RouterPort place_of(const Step& step) const {
     return {step.router, step.output - first_ports_[step.router]};
   }
@@ -99,6 +109,7 @@ class JourneyReader {
   AllSubnetworks all_;
   std::optional<VcDesign> design_;
   std::shared_ptr<const Tally<HopLog>> log_;
+  bool has_trees_;
   unsigned vcs_ = 1;
   Cycle pipeline_cycles_ = 0;
   std::vector<std::uint8_t> port_of_;  // By a router's channel.
@@ -108,6 +119,7 @@ class JourneyReader {
   std::vector<Cycle> link_free_;
   std::vector<Flight> flights_;
   std::vector<std::uint32_t> spare_flights_;
+  std::map<std::pair<RouterId, unsigned>, std::uint32_t> sums_;  // By their place in a store.
   std::vector<HopRecord> hops_;
   std::span<const Step> path_;
   std::vector<Stay> stays_;

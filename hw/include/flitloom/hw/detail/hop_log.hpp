@@ -8,13 +8,29 @@
 
 namespace flitloom::detail {
 
-/// Tells apart the packets of one transfer, which share a sequence number.
+/// Tells apart the packets of one transfer, which share a sequence number. An answer has the number
+/// of another node's transfer, and can leave in the same cycle as a request by another subnetwork.
+inline std::uint16_t mark_of(const Packet& packet, bool is_answer) {
+  return static_cast<std::uint16_t>(packet.generated + packet.queued_cycles +
+                                    (is_answer ? 0x8000U : 0U));
+}
+
+/// Of a packet that is on no tree, or has been delivered.
 inline std::uint16_t mark_of(const Packet& packet) {
-  return static_cast<std::uint16_t>(packet.generated + packet.queued_cycles);
+  return mark_of(packet, packet.kind() >= PacketKind::read_reply);
 }
 
 /// Packets keep their order on a virtual channel, so the channels link one hop to the next.
 struct HopRecord {
+  /// On a tree, a packet does not simply pass. Only `passed`, `copied` and `summed` are timed.
+  enum class Move : std::uint8_t {
+    passed,
+    copied,  ///< The packet itself stays at its input.
+    ended,   ///< It leaves its input for nowhere.
+    stored,  ///< A sum has its header so far. `output` is the sum's place in the router's store.
+    summed,  ///< `input` is that place.
+  };
+
   Cycle granted = 0;  ///< When it got its output channel. The next three count from there.
   std::uint32_t head_cycles = 0;  ///< Until its head set out, and its tail.
   std::uint32_t tail_cycles = 0;
@@ -28,6 +44,7 @@ struct HopRecord {
   std::uint16_t output = 0;
   std::uint16_t packet_mark = 0;
   bool is_first = false;
+  Move move = Move::passed;
 
   [[nodiscard]] Cycle logged() const { return granted + logged_cycles; }
 };

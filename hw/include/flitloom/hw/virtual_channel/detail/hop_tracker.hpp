@@ -3,6 +3,7 @@
 #pragma once
 
 #include <flitloom/hw/detail/hop_log.hpp>
+#include <flitloom/hw/routing/detail/trees.hpp>
 #include <flitloom/kernel/setup.hpp>
 
 namespace flitloom::detail {
@@ -10,10 +11,11 @@ namespace flitloom::detail {
 class HopTracker {
  public:
   /// A channel's index is its router's `first` and its number there.
-  HopTracker(Setup& setup, const HopLogging& logging, std::size_t channels)
+  HopTracker(Setup& setup, const HopLogging& logging, std::size_t channels, bool has_trees)
       : recorder_(setup.recorder(*logging.log)),
         first_router_(logging.first_router),
-        inputs_(setup.cold_array<Input>(channels).data()),
+        first_branch_(channels),
+        inputs_(setup.cold_array<Input>(has_trees ? 2 * channels : channels).data()),
         outputs_(setup.cold_array<Output>(channels).data()) {}
 
   struct Grant {
@@ -25,18 +27,31 @@ class HopTracker {
 
   /// Before the packet counts this hop.
   void grant(const Grant& where, const Packet& packet, Cycle now) const {
-    const std::uint32_t output = where.first + where.output;
-    inputs_[where.first + where.input] = {{.granted = now,
-                                           .router = first_router_ + where.router,
-                                           .source = packet.source,
-                                           .sequence = packet.sequence,
-                                           .input = static_cast<std::uint16_t>(where.input),
-                                           .output = static_cast<std::uint16_t>(where.output),
-                                           .packet_mark = mark_of(packet),
-                                           .is_first = packet.hops == 0},
-                                          output,
-                                          outputs_[output].starved_before(now + 1),
-                                          true};
+    begin(where.first + where.input, where, record_of(where, packet, mark_of(packet), now));
+  }
+
+  // These three are for TreeHops. An input may feed several branches, so they go by their outputs.
+
+  void grant_branch(const Grant& where, HopRecord::Move move, const Packet& packet,
+                    Cycle now) const {
+    begin(first_branch_ + where.first + where.output, where,
+          tree_record_of(where, move, packet, now));
+  }
+
+  /// It ignores a flit that had no grant.
+  void branch_flit_leaves(Reaction& reaction, std::size_t output, bool is_tail, Cycle delay) const {
+    const std::size_t branch = first_branch_ + output;
+    if (awaits_head(branch)) {
+      head_leaves(branch, reaction.now(), delay);
+    }
+    if (is_tail && std::exchange(inputs_[branch].awaits_tail, false)) {
+      tail_leaves(reaction, branch, delay);
+    }
+  }
+
+  void note(Reaction& reaction, const Grant& where, HopRecord::Move move,
+            const Packet& packet) const {
+    reaction.record(recorder_, tree_record_of(where, move, packet, reaction.now()));
   }
 
   void prefetch_input(std::size_t input) const { __builtin_prefetch(&inputs_[input]); }
@@ -77,6 +92,7 @@ class HopTracker {
     std::uint32_t output = 0;
     std::uint32_t starved_mark = 0;
     bool awaits_head = false;
+    bool awaits_tail = false;  // Only a branch keeps it up to date.
   };
 
   struct Output {
@@ -89,6 +105,31 @@ class HopTracker {
     }
   };
 
+  [[nodiscard]] HopRecord record_of(const Grant& where, const Packet& packet, std::uint16_t mark,
+                                    Cycle now) const {
+    return {.granted = now,
+            .router = first_router_ + where.router,
+            .source = packet.source,
+            .sequence = packet.sequence,
+            .input = static_cast<std::uint16_t>(where.input),
+            .output = static_cast<std::uint16_t>(where.output),
+            .packet_mark = mark,
+            .is_first = packet.hops == 0};
+  }
+
+  [[nodiscard]] HopRecord tree_record_of(const Grant& where, HopRecord::Move move,
+                                         const Packet& packet, Cycle now) const {
+    HopRecord hop =
+        record_of(where, packet, mark_of(packet, tree_role(packet) == TreeRole::combined), now);
+    hop.move = move;
+    return hop;
+  }
+
+  void begin(std::size_t index, const Grant& where, const HopRecord& hop) const {
+    const std::uint32_t output = where.first + where.output;
+    inputs_[index] = {hop, output, outputs_[output].starved_before(hop.granted + 1), true, true};
+  }
+
   std::uint32_t take_starved_cycles(Input& own, Cycle now) const {
     const std::uint32_t total = outputs_[own.output].starved_before(now + 1);
     return total - std::exchange(own.starved_mark, total);
@@ -96,7 +137,8 @@ class HopTracker {
 
   Recorder<HopLog> recorder_;
   RouterId first_router_;
-  Input* inputs_;
+  std::size_t first_branch_;
+  Input* inputs_;  // And then the branches of trees, by output channel.
   Output* outputs_;
 };
 

@@ -7,6 +7,7 @@
 #include <flitloom/hw/routing/detail/trees.hpp>
 #include <flitloom/hw/virtual_channel/detail/answers.hpp>
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
+#include <flitloom/hw/virtual_channel/detail/tree_hops.hpp>
 #include <utility>
 #include <vector>
 
@@ -27,12 +28,14 @@ namespace flitloom::detail {
 ///   free_flit(input, is_tail)         takes a flit out of a buffer, and sends its credit
 ///   hold_sum_flits(change)            counts the flits of sums among those that the router holds
 ///   answer(input_port, answer)
+///   hops()                            its TreeHops, if the design logs hops
 template <class Router>
 class TreeSwitch {
  public:
   explicit TreeSwitch(const VcDesign& design)
       : trees_(design.trees.get()),
-        wait_cycles_(design.pipeline_cycles() - design.switch_traversal_cycles) {}
+        wait_cycles_(design.pipeline_cycles() - design.switch_traversal_cycles),
+        logs_hops_(design.hop_logging.log != nullptr) {}
 
   /// If so, only admit() and hear() have anything to do.
   [[nodiscard]] bool is_idle() const { return forks_.empty(); }
@@ -92,6 +95,7 @@ class TreeSwitch {
     bool decided = false;    ///< Of a probe.
     bool announced = false;  ///< On all branches.
     // Of a sum.
+    std::uint16_t place = 0;  ///< In the store. Only the log of hops needs it.
     std::uint32_t missing_contributions = 0;
     std::vector<std::uint16_t> added_flits{};  ///< By contribution that has begun.
   };
@@ -130,7 +134,21 @@ class TreeSwitch {
   void announce(const Router& router, const Fork& fork, Branch& branch) const;
   static void send_flits(const Router& router, Fork& fork);
   /// True once the packet has left.
-  static bool free_flits(const Router& router, Fork& fork);
+  bool free_flits(const Router& router, Fork& fork);
+
+  [[nodiscard]] bool logs(const Packet& packet) const {
+    return logs_hops_ && tree_role(packet) != TreeRole::probe &&
+           tree_role(packet) != TreeRole::cancel;
+  }
+
+  std::uint16_t take_place() {
+    if (spare_places_.empty()) {
+      return places_++;
+    }
+    const std::uint16_t place = spare_places_.back();
+    spare_places_.pop_back();
+    return place;
+  }
 
   const Trees* trees_;
   Cycle wait_cycles_;        // From a head's arrival until it may be sent.
@@ -138,6 +156,9 @@ class TreeSwitch {
   std::vector<Inflow> inflows_;
   std::vector<Reservation> reservations_;
   std::bitset<Topology::max_wide_ports> had_last_vc_;  // By output: the trees, and not the switch.
+  bool logs_hops_;
+  std::uint16_t places_ = 0;
+  std::vector<std::uint16_t> spare_places_;
 };
 
 template <class Router>
@@ -166,6 +187,7 @@ void TreeSwitch<Router>::admit(const Header& header, unsigned input, Cycle now) 
       return;
     }
     fork.input = no_input;
+    fork.place = logs_hops_ ? take_place() : 0;
     fork.missing_contributions = vertex.contributions;
     sum = forks_.insert(forks_.end(), std::move(fork));
   }
@@ -187,9 +209,15 @@ void TreeSwitch<Router>::add_flits(const Router& router) {
       ++next;
       continue;
     }
-    std::vector<std::uint16_t>& added = sum_of(next->packet)->added_flits;
+    Fork& sum = *sum_of(next->packet);
+    std::vector<std::uint16_t>& added = sum.added_flits;
     router.hold_sum_flits(added[next->place] == std::ranges::max(added) ? 1 : 0);
     const bool tail = ++added[next->place] == next->packet.flits;
+    if (logs_hops_ && tail) [[unlikely]] {
+      sum.header.packet.source == next->packet.source
+          ? router.hops().store(next->input, sum.place, next->packet)
+          : router.hops().end(next->input, next->packet);
+    }
     router.free_flit(next->input, tail);
     next = tail ? inflows_.erase(next) : next + 1;
   }
@@ -245,6 +273,12 @@ void TreeSwitch<Router>::announce(const Router& router, const Fork& fork, Branch
   if (tree_role(copy) == TreeRole::cancel && !onward) {
     branch.sent_flits = copy.flits;
     return;
+  }
+  if (logs(copy)) [[unlikely]] {
+    const bool is_sum = fork.input == no_input;
+    router.hops().grant(is_sum ? HopRecord::Move::summed : HopRecord::Move::copied,
+                        is_sum ? fork.place : fork.input, output * router.design().vcs + branch.vc,
+                        copy);
   }
   copy.destination = branch.way.next;
   copy.hops = static_cast<std::uint16_t>(copy.hops + (onward ? 1 : 0));
@@ -323,6 +357,10 @@ bool TreeSwitch<Router>::free_flits(const Router& router, Fork& fork) {
     return false;
   }
   const bool tail = ++fork.freed_flits == packet.flits;
+  if (tail && logs(packet)) [[unlikely]] {
+    fork.input == no_input ? spare_places_.push_back(fork.place)
+                           : router.hops().end(fork.input, packet);
+  }
   if (fork.input == no_input) {
     router.hold_sum_flits(-1);
   } else {
