@@ -162,7 +162,11 @@ void check_replies(const NetworkConfig& config, bool quick, Verdict& verdict) {
         traffic.tasks ||
         std::ranges::any_of(traffic.requests, [&](const auto& own) { return own.targets[target]; });
     for (NodeId initiator = 0; is_target && initiator < nodes; ++initiator) {
-      for (const Flow& flow : offers_load(config, initiator) ? flows : std::vector<Flow>()) {
+      const bool asks =
+          traffic.tasks || std::ranges::any_of(traffic.requests, [&](const auto& own) {
+            return own.initiators[initiator] && own.targets[target];
+          });
+      for (const Flow& flow : asks ? flows : std::vector<Flow>()) {
         graph.add(flow, initiator, target);
       }
       ++pairs;

@@ -81,12 +81,27 @@ Schema all_keys(const CatalogueNames& names) {
                  "tables; for example, a [station] table makes a queueing network."),
   };
   const Schema network = network_keys(names);
-  for (const Schema& part :
-       {network,           class_keys(network), chip_keys(network), host_keys(),
-        queueing_keys(),   server_torus_keys(), phold_keys(),       machine_keys(),
-        prediction_keys(), program_keys(),      frame_keys(),       banyan_keys(),
-        watershed_keys(),  schedule_keys(),     trace_keys(),       run_keys(),
-        detail_keys(),     verification_keys(), verilog_keys(),     engine_keys()}) {
+  const Schema chips = chip_keys(network);
+  for (const Schema& part : {network,
+                             class_keys(network, chips),
+                             chips,
+                             host_keys(),
+                             queueing_keys(),
+                             server_torus_keys(),
+                             phold_keys(),
+                             machine_keys(),
+                             prediction_keys(),
+                             program_keys(),
+                             frame_keys(),
+                             banyan_keys(),
+                             watershed_keys(),
+                             schedule_keys(),
+                             trace_keys(),
+                             run_keys(),
+                             detail_keys(),
+                             verification_keys(),
+                             verilog_keys(),
+                             engine_keys()}) {
     all.insert(all.end(), part.begin(), part.end());
   }
   return all;

@@ -3,18 +3,27 @@
 
 namespace flitloom::detail {
 
-Schema class_keys(const Schema& network) {
+Schema class_keys(const Schema& network, const Schema& chips) {
   constexpr std::string_view table = "traffic.";
   Schema keys = {integer_key(
       "class.*.priority", 0, 0, 65535,
       "Each [class.NAME] table adds a class of traffic, of which there may be 16. Under "
       "router.priority=class, the packets of the class with the highest priority win.")};
+  const auto add = [&](const Key& key) {
+    Key& own = keys.emplace_back(key.without_default().in_group(""));
+    own.name = "class.*." + key.name.substr(table.size());
+    own.help = "It takes the place of " + key.name + " for this class.";
+  };
   for (const Key& key : network) {
     if (key.name.starts_with(table) && key.name != "traffic.batch_packets" &&
         key.name != "traffic.message_subnetworks") {
-      Key& own = keys.emplace_back(key.without_default().in_group(""));
-      own.name = "class.*." + key.name.substr(table.size());
-      own.help = "It takes the place of " + key.name + " for this class.";
+      add(key);
+    }
+  }
+  for (const Key& key : chips) {
+    if (key.name == "traffic.initiators" || key.name == "traffic.targets" ||
+        key.name == "traffic.request_bytes") {
+      add(key);
     }
   }
   return keys;

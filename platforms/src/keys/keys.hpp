@@ -18,7 +18,7 @@ Schema all_keys(const CatalogueNames& names);
 
 Schema network_keys(const CatalogueNames& names);
 Schema trace_keys();
-Schema class_keys(const Schema& network);
+Schema class_keys(const Schema& network, const Schema& chips);
 Schema chip_keys(const Schema& network);
 Schema host_keys();
 Schema queueing_keys();

@@ -279,6 +279,20 @@ Overload overload_of(const NetworkConfig& config, unsigned subnetwork, double no
   }
 }
 
+/// Loads are sampled for the sum of all classes' rates. This is the share of it that the mean
+/// initiator offers, which is less than all if some class has initiators of its own.
+double offered_share(const NetworkConfig& config) {
+  const Workload& all = config.workload;
+  double flit_rate = 0;
+  for (std::size_t index = 0; index < all.classes.size(); ++index) {
+    const auto initiators = std::ranges::count(config.endpoints->requests[index].initiators, true);
+    flit_rate += static_cast<double>(initiators) * all.classes[index].packet_rate *
+                 all.classes[index].mean_flits();
+  }
+  return flit_rate > 0 ? flit_rate / (all.packet_rate * all.mean_flits() * offering_nodes(config))
+                       : 1;
+}
+
 }  // namespace
 
 Capacity estimate_capacity(const NetworkConfig& config, std::uint64_t samples) {
@@ -294,6 +308,10 @@ Capacity estimate_capacity(const NetworkConfig& config, std::uint64_t samples) {
   least.busiest = in_subnetwork({least.busiest}, limiting, config.parts.size())[0];
   if (config.endpoints && !config.endpoints->tasks) {
     limit_by_endpoints(least, config, samples);
+    const double share = offered_share(config);
+    least.bound *= share;
+    least.busiest_load /= share;
+    least.mean_hops /= share;
   }
   return least;
 }

@@ -171,7 +171,7 @@ void add_network_results(Outcome& outcome, const NetworkResults& results,
   add_latency(outcome, results.times, !config.described);
   add_traffic(outcome, results, offering_nodes(config) < nodes ? "initiator" : "node");
   for (const ClassResults& own : results.classes) {
-    add_class(outcome, own, static_cast<double>(results.measured_cycles) * nodes);
+    add_class(outcome, own, static_cast<double>(results.measured_cycles) * offering_nodes(config));
   }
   outcome.add("blocked_cycle", results.blocked_cycle);
   outcome.add_digest(results.digest);

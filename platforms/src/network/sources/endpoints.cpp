@@ -237,6 +237,11 @@ std::string endpoint_key(const Settings& settings) {
       return key;
     }
   }
+  for (const std::string& name : settings.members("class")) {
+    if (const std::string key = "class." + name + ".request_bytes"; settings.given(key)) {
+      return key;
+    }
+  }
   return first_key_in(settings, settings.members("endpoint").empty() ? "group" : "endpoint");
 }
 
