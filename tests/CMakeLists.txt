@@ -38,7 +38,7 @@ flitloom_batch(kernel_tests kernel kernel/*)
 
 flitloom_add_suite(model LIBRARY programs LABEL models FOLDERS hw testbench platforms programs)
 target_compile_definitions(model_tests PRIVATE FLITLOOM_ROOT="${PROJECT_SOURCE_DIR}")
-target_include_directories(model_tests PRIVATE ../examples)
+target_include_directories(model_tests PRIVATE ../examples ../testbench/src)
 flitloom_batch(model_tests model hw/* testbench/* platforms/* programs/*)
 
 flitloom_add_suite(tlm LIBRARY tlm LABEL coroutines FOLDERS tlm)

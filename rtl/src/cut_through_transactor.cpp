@@ -1,4 +1,4 @@
-#include <flitloom/rtl/detail/transactor.hpp>
+#include <flitloom/rtl/detail/labels.hpp>
 #include <unordered_map>
 
 namespace flitloom {
@@ -31,13 +31,13 @@ class CutThroughTransactor final : public Transactor {
       Port& port = ports_[index];
       in[index] = {.back = reaction.received(permission_in_, index).size()};
       if (out[index].back != 0) {
-        port.arriving.add(reaction.now() + 1, label_of(port.asking));
+        port.arriving.add(reaction.now() + 1, label(port.asking));
       }
       port.arriving.drive(reaction.now(), options_.flit_bits, in[index]);
       for (const Packet& packet : reaction.received(step_in_, index)) {
         port.asking = packet;
         in[index].head = true;
-        in[index].header = label_of(packet);
+        in[index].header = label(packet);
       }
     }
   }
@@ -45,7 +45,7 @@ class CutThroughTransactor final : public Transactor {
   void hear(Cycle now, const Sent& sent) override {
     if (const unsigned output = step_out_.lane_of(sent.output); output < ports_.size()) {
       ports_[output].step_cycle = now + sent.delay_ticks + 1;
-      ports_[output].next_offer = label_of(sent.as<Packet>());
+      ports_[output].next_offer = label(sent.as<Packet>());
     } else {
       ports_[permission_out_.lane_of(sent.output)].permission_cycle = now + 1;
     }
@@ -76,7 +76,7 @@ class CutThroughTransactor final : public Transactor {
         if (packet.hops == 0) {
           packet.queued_cycles = static_cast<std::uint32_t>(reaction.now() - packet.generated - 1);
         }
-        granted_[key_of(label_of(packet))] = packet;
+        granted_[key_of(label(packet))] = packet;
         reaction.send_on(permission_out_, index, {});
       }
     }
@@ -101,6 +101,10 @@ class CutThroughTransactor final : public Transactor {
     PacketLabel offer;
     FlitStream leaving;
   };
+
+  [[nodiscard]] PacketLabel label(const Packet& packet) const {
+    return options_.has_endpoints ? cut_through_endpoint_label(packet) : label_of(packet);
+  }
 
   Inlet<Packet> step_in_;
   Inlet<Permission> permission_in_;

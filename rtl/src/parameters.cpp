@@ -50,7 +50,10 @@ void check_pipeline(const VcDesign& design) {
   require(design.input_speedup == 1, "router.input_speedup", "1");
   require(design.output_speedup == 1, "router.output_speedup", "1");
   require(design.steps_per_1000_cycles == 1000, "router.internal_speedup", "1");
-  require(std::ranges::all_of(design.vcs_by_kind, [](VcRange range) { return range.count == 0; }),
+  require(design.reserved_vcs.count == 0, "router.reserved_vcs", "0");
+  require(std::ranges::all_of(
+              design.vcs_by_kind,
+              [&](VcRange range) { return range.count == 0 || range.count == design.vcs; }),
           "router.message_vcs", "it to be empty");
 }
 

@@ -1,5 +1,5 @@
 #include <algorithm>
-#include <flitloom/rtl/detail/transactor.hpp>
+#include <flitloom/rtl/detail/labels.hpp>
 #include <unordered_map>
 
 namespace flitloom::detail {
@@ -27,9 +27,9 @@ class VcTransactor final : public Transactor {
   void read_inputs(const Reaction& reaction, ConstPins /*out*/, Pins in) override {
     std::ranges::fill(in, PortPins());
     reaction.for_each_received(header_in_, [&](unsigned port, const Header& header) {
-      arriving_[port * vcs_ + header.vc].add(label_of(header.packet));
+      arriving_[port * vcs_ + header.vc].add(label(header.packet));
       if (options_.sends) {
-        headers_[key_of(label_of(header.packet))] = header;
+        headers_[key_of(label(header.packet))] = header;
       }
     });
     for (unsigned first = 0; first < arriving_.size(); first += word_bits) {
@@ -45,10 +45,13 @@ class VcTransactor final : public Transactor {
   void hear(Cycle now, const Sent& sent) override {
     if (const unsigned port = header_out_.lane_of(sent.output); port < channels_.size()) {
       const auto header = sent.as<Header>();
-      leaving_[port * vcs_ + header.vc].add(label_of(header.packet));
+      leaving_[port * vcs_ + header.vc].add(label(header.packet));
       return;
     }
     const bool flit = flit_out_.lane_of(sent.output) < channels_.size();
+    if (!flit && credit_out_.lane_of(sent.output) >= channels_.size()) {
+      return;  // The answer to a probe has no pins.
+    }
     due_.push_back({now + sent.delay_ticks, (flit ? flit_out_ : credit_out_).lane_of(sent.output),
                     sent.as<Pulse>().wire, flit});
   }
@@ -95,6 +98,10 @@ class VcTransactor final : public Transactor {
     unsigned vc;
     bool flit;
   };
+
+  [[nodiscard]] PacketLabel label(const Packet& packet) const {
+    return options_.has_endpoints ? vc_endpoint_label(packet) : label_of(packet);
+  }
 
   Inlet<Pulse> flit_in_;
   Inlet<Pulse> credit_in_;

@@ -128,7 +128,7 @@ def test_repeated_runs_count_together():
 @pytest.mark.parametrize("case, words", [
     ([TORUS, "network.subnetworks=2"], "network.subnetworks: routers other than"),
     ([CLASSES, "router.kind=cut-through"], "cannot have several classes"),
-    ([CLASSES, "monitor.nodes=all"], "cannot have several classes"),
+    ([CLASSES, "traffic.record=r.csv"], "traffic.record: a recording cannot hold several classes"),
     ([CLASSES, "class.bulk.process=batch"], "class.bulk.process: a batch"),
     ([CLASSES, "class.bulk.process=bernoulli", "class.bulk.flit_rate=9"], "class.bulk.flit_rate"),
     ([CLASSES, "router.buffer_flits=3"], "4 virtual channels need at least 4 flits"),

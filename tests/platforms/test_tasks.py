@@ -154,10 +154,8 @@ def test_ids_stay_text(tasks):
 
 
 @pytest.mark.parametrize("override, words", [
-    ("traffic.record=r.csv", "traffic.deliveries lists them"), ("run.repeats=2", "only one run"),
     ("engine.routers=tiles", "tasks need (traffic.tasks"),
     ("traffic.header_flits=4", "raise traffic.packet_flits"),
-    ("wave.file=w.vcd", "cannot have endpoints or tasks"),
 ])
 def test_what_does_not_go_with_tasks(tasks, override, words):
     assert words in refusal(*tasks.case(MIXED, override))

@@ -7,6 +7,7 @@ import subprocess
 import pytest
 from command import ENGINES, EXAMPLES, HAS_MPI, SANITIZED, flitloom, refusal, results
 from hardware import CT, SMALL_CT, SMALL_VC, VC, checked, mutant, needs_verilator
+from tasks import crowd
 
 pytestmark = needs_verilator
 
@@ -110,6 +111,26 @@ def test_without_verilator_prebuilt_rtl_runs_and_other_rtl_says_what_to_install(
 ])
 def test_what_the_rtl_lacks_is_refused_by_key(override):
     assert override.split("=")[0] + ":" in refusal(*VC, "rtl.nodes=all", override)
+
+
+@pytest.mark.parametrize("design", [
+    ["router.kind=cut-through"],
+    ["network.subnetworks=2", "class.a.priority=0", "class.b.priority=0"],
+], ids=["ct", "vc"])
+def test_the_rtl_carries_tasks(tasks, design):
+    case = tasks.case(crowd(crowded=len(design) > 1, trees=False), *design)
+    expected = results(*case)
+    assert results(*case, "rtl.nodes=all") == expected
+    assert results(*case, "rtl.nodes=0,5,6", "rtl.check=scoreboard")["digest"] == expected["digest"]
+
+
+@pytest.mark.parametrize("trees, override", [
+    (True, "traffic.tasks"), (False, "endpoint.queue=1"), (False, "router.priority=age"),
+    (False, "subnetwork.1.flit_bytes=8"),
+])
+def test_traffic_that_the_rtl_cannot_carry_is_refused_by_both_keys(tasks, trees, override):
+    said = refusal(*tasks.case(crowd(trees=trees), "rtl.nodes=0", *([] if trees else [override])))
+    assert override.split("=")[0] + ":" in said and "rtl.nodes" in said
 
 
 def test_cosim_needs_routers():

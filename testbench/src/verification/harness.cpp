@@ -33,6 +33,7 @@ Harness::Harness(const RouterDesign& design, RouterId id, const VerificationPlan
                  const Cover& cover)
     : design_(design),
       id_(id),
+      name_(plan.name_prefix + topology_of(design).router_name(id)),
       ports_(topology_of(design).ports(id)),
       pins_(history_cycles * 3 * ports_),
       monitor_(std::visit([&](const auto& one) { return make_monitor(one, id, plan, cover); },
@@ -59,9 +60,7 @@ WaveSample Harness::sample(Cycle cycle, unsigned port) {
 
 Findings::Fault Harness::fault(Cycle first, Cycle now, const std::string& text) {
   const Cycle last = now + 1;
-  Findings::Fault found{
-      last, id_,
-      fmt::format("cycle {}, {}, {}", last, topology_of(design_).router_name(id_), text)};
+  Findings::Fault found{last, id_, fmt::format("cycle {}, {}, {}", last, name_, text)};
   std::ranges::fill(in(last), PortPins());
   for (Cycle cycle = last - std::min(last - first, history_cycles - 1); cycle <= last; ++cycle) {
     for (unsigned port = 0; port < ports_; ++port) {

@@ -36,6 +36,7 @@ class Harness {
 
   const RouterDesign& design_;
   RouterId id_;
+  std::string name_;
   unsigned ports_;
   std::vector<PortPins> pins_;
   std::unique_ptr<Monitor> monitor_;

@@ -2,9 +2,17 @@
 
 #include <fmt/core.h>
 
+#include <flitloom/rtl/detail/labels.hpp>
+
 namespace flitloom::detail {
 
 std::string describe(const PacketLabel& label) {
+  if (const auto address = tree_address(label)) {
+    constexpr std::array roles = {"multicast", "sum", "probe", "reserved multicast", "cancel"};
+    return fmt::format("{} {} from node {}, of {} flits",
+                       roles.at(static_cast<std::size_t>(address->role)), label.tag, label.source,
+                       label.flits);
+  }
   return fmt::format("packet {} from node {} to {}, of {} flits", label.tag, label.source,
                      label.destination, label.flits);
 }
@@ -36,6 +44,7 @@ void Monitor::observe(Cycle now, ConstPins in, ConstPins out) {
   if (now % cycles_between_searches == 0) {
     check_waits(now);
   }
+  end_cycle(now, in, out);
 }
 
 void Monitor::fault(unsigned port, const std::string& text) const {

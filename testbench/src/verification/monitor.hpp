@@ -42,6 +42,7 @@ class Monitor {
  protected:
   virtual void see_input(Cycle now, unsigned port, const PortPins& pins) = 0;
   virtual void see_outputs(Cycle now, ConstPins out) = 0;
+  virtual void end_cycle(Cycle /*now*/, ConstPins /*in*/, ConstPins /*out*/) {}
   /// Whether it holds something that no neighbour is holding up.
   [[nodiscard]] virtual bool could_move() const = 0;
   virtual void check_waits(Cycle now) const = 0;

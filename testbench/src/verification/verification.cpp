@@ -54,8 +54,8 @@ class Verification::RouterTap final : public detail::Tap {
         findings_(setup.recorder(shared_->findings)),
         waves_(setup.recorder(shared_->waves)),
         rtl_(plan_.rtl && plan_.rtl_routers.contains(id) ? plan_.rtl->make_core(id) : nullptr),
-        transactor_(
-            detail::make_transactor(setup, ports, design, {id, plan_.flit_bits, rtl_ != nullptr})),
+        transactor_(detail::make_transactor(
+            setup, ports, design, {id, plan_.flit_bits, rtl_ != nullptr, plan_.has_endpoints})),
         harness_(shared_->design, id, plan_,
                  [this](detail::Point point) {
                    reaction_->record(findings_, static_cast<unsigned>(point));

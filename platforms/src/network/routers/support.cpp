@@ -61,6 +61,10 @@ std::vector<Need> needs_of(const Settings& settings, const NetworkConfig& config
     needs.push_back({Feature::subnetworks,
                      settings.given("network.subnetworks") ? "network.subnetworks" : "subnetwork"});
   }
+  if (!config.parts.empty()) {
+    needs.push_back({Feature::unequal_subnetworks,
+                     settings.members("subnetwork").empty() ? "link" : "subnetwork"});
+  }
   if (const auto& classes = config.workload.classes; !classes.empty()) {
     needs.push_back({Feature::classes, "class." + classes[1].class_name});
   }

@@ -6,7 +6,11 @@
 #include <flitloom/config/detail/numbers.hpp>
 #include <flitloom/config/names.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
+#include <flitloom/platforms/network/detail/router_model.hpp>
+#include <flitloom/platforms/network/detail/support.hpp>
 #include <set>
+
+#include "network/routers/all_subnetworks.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -31,7 +35,28 @@ std::set<RouterId> read_routers(const Settings& settings, const char* key,
   return routers;
 }
 
+/// Keys give routers by their numbers in this one.
+const Topology& largest_subnetwork(const NetworkConfig& config) {
+  const Topology* largest = &config.topology();
+  for (const SubnetworkDesign& part : config.parts) {
+    largest = part.topology->routers() > largest->routers() ? part.topology.get() : largest;
+  }
+  return *largest;
+}
+
+void check_wave_samples(const Settings& settings, double samples) {
+  if (samples > max_wave_samples) {
+    settings.refuse("wave.cycles",
+                    "a waveform holds up to 5 million ports times cycles; "
+                    "choose fewer wave.nodes or cycles");
+  }
+}
+
 RtlOptions read_rtl(const Settings& settings, const NetworkConfig& config, VerificationPlan& plan) {
+  require(settings, NetworkKind::rtl, needs_of(settings, config));
+  if (const std::vector<VcDesign> designs = subnetwork_designs(config); !designs.empty()) {
+    require(settings, NetworkKind::rtl, needs_of(designs));
+  }
   plan.flit_bits = settings.get<unsigned>("rtl.flit_bits");
   plan.lock_step = settings.get<std::string>("rtl.check") == "model";
   RtlOptions options{plan.flit_bits, plan.longest_packet_flits};
@@ -76,14 +101,21 @@ RtlOptions read_rtl(const Settings& settings, const NetworkConfig& config, Verif
   return options;
 }
 
-void read_wave(const Settings& settings, const Topology& topology, VerificationRequest& request) {
+void read_wave(const Settings& settings, const NetworkConfig& config,
+               VerificationRequest& request) {
   request.wave_file = settings.get<std::string>("wave.file");
   VerificationPlan& plan = request.plan;
   if (request.purpose == Purpose::verify) {
     return;
   }
   plan.flit_bits = settings.get<unsigned>("rtl.flit_bits");
-  WaveChoice choice = read_wave_choice(settings, topology);
+  WaveChoice choice = read_wave_choice(settings, largest_subnetwork(config));
+  const AllSubnetworks all(config);
+  double ports = 0;
+  for (RouterId router = 0; router < all.routers(); ++router) {
+    ports += choice.routers.contains(all.own(router)) ? all.ports(router) : 0;
+  }
+  check_wave_samples(settings, ports * static_cast<double>(choice.cycles));
   plan.traced_routers = std::move(choice.routers);
   plan.first_traced_cycle = choice.first_cycle;
   plan.traced_cycles = choice.cycles;
@@ -126,7 +158,7 @@ class RouterJob final : public Model {
     outcome.add("status", status);
     outcome.add("partial", outcome.partial);
     outcome.say("Status", status + " under random stimulus, with back-pressure and resets");
-    request_.report(outcome, config_.design, findings, {});
+    request_.report(outcome, config_, findings, {});
     return outcome;
   }
 
@@ -145,11 +177,7 @@ WaveChoice read_wave_choice(const Settings& settings, const Topology& topology) 
   for (const RouterId router : choice.routers) {
     samples += static_cast<double>(choice.cycles) * topology.ports(router);
   }
-  if (samples > max_wave_samples) {
-    settings.refuse("wave.cycles",
-                    "a waveform holds up to 5 million ports times cycles; "
-                    "choose fewer wave.nodes or cycles");
-  }
+  check_wave_samples(settings, samples);
   return choice;
 }
 
@@ -159,6 +187,10 @@ std::optional<VerificationRequest> read_verification(const ModelInputs& inputs,
   VerificationRequest request{{}, {}, {}, inputs.purpose, inputs.notify};
   VerificationPlan& plan = request.plan;
   plan.longest_packet_flits = std::ranges::max(config.workload.all_flits());
+  plan.has_endpoints = config.endpoints != nullptr;
+  plan.has_slow_nodes =
+      plan.has_endpoints &&
+      std::ranges::count(needs_of(settings, config), Feature::endpoint_limits, &Need::feature) > 0;
   if (inputs.purpose != Purpose::run) {
     settings.default_to("rtl.nodes", Names{"all"});
   }
@@ -172,7 +204,7 @@ std::optional<VerificationRequest> read_verification(const ModelInputs& inputs,
     }
   }
   plan.rtl_routers = read_routers(settings, "rtl.nodes", config.topology());
-  plan.monitored_routers = read_routers(settings, "monitor.nodes", config.topology());
+  plan.monitored_routers = read_routers(settings, "monitor.nodes", largest_subnetwork(config));
   if (inputs.purpose != Purpose::run || !plan.rtl_routers.empty()) {
     RtlOptions options = read_rtl(settings, config, plan);
     if (inputs.purpose == Purpose::verify && settings.given("rtl.line_coverage")) {
@@ -184,7 +216,7 @@ std::optional<VerificationRequest> read_verification(const ModelInputs& inputs,
     settings.refuse("rtl.nodes", "cosim needs RTL at one router or more");
   }
   if (settings.given("wave.file")) {
-    read_wave(settings, config.topology(), request);
+    read_wave(settings, config, request);
   }
   if (request.rtl || !plan.monitored_routers.empty()) {
     plan.starvation_cycles = settings.get<Cycle>("monitor.starvation_cycles");
@@ -215,9 +247,15 @@ VerificationPlan VerificationRequest::ready_plan(const RouterDesign& design) con
   return ready;
 }
 
-void VerificationRequest::report(Outcome& outcome, const RouterDesign& design,
+void VerificationRequest::report(Outcome& outcome, const NetworkConfig& config,
                                  const Findings& findings,
                                  const std::vector<WaveSample>& waves) const {
+  // A waveform needs no more of a design than its kind, its channels and the names in its topology.
+  RouterDesign design = config.design;
+  if (auto* const channels = std::get_if<VcDesign>(&design);
+      channels != nullptr && config.subnetworks.count > 1 && purpose != Purpose::verify) {
+    channels->topology = std::make_shared<AllSubnetworks>(config);
+  }
   const bool compares = !plan.rtl_routers.empty() && plan.lock_step;
   if (purpose != Purpose::run) {
     outcome.add("compared_flits", findings.counts.compared_flits);
@@ -225,7 +263,7 @@ void VerificationRequest::report(Outcome& outcome, const RouterDesign& design,
     outcome.say("Checked", fmt::format("{} flits compared with the model, {} mismatches",
                                        findings.counts.compared_flits, findings.faults));
     std::vector<std::string> missed;
-    const auto points = coverage(design, plan, findings, purpose == Purpose::verify);
+    const auto points = coverage(config.design, plan, findings, purpose == Purpose::verify);
     for (const auto& [name, hits] : points) {
       outcome.add("coverage." + name, hits);
       if (hits == 0) {
@@ -242,7 +280,8 @@ void VerificationRequest::report(Outcome& outcome, const RouterDesign& design,
     outcome.say("Fault", findings.first.text);
     outcome.files.push_back(
         {file, to_vcd(design, findings.first.history,
-                      compares && plan.rtl_routers.contains(findings.first.router))});
+                      compares && plan.rtl_routers.contains(
+                                      AllSubnetworks(config).own(findings.first.router)))});
     outcome.failure = fmt::format("{}\n  waveform: {}", findings.first.text, file);
     outcome.repeatable = true;
   } else if (!plan.traced_routers.empty()) {

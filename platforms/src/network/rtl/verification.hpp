@@ -20,7 +20,7 @@ struct VerificationRequest {
   [[nodiscard]] VerificationPlan ready_plan(const RouterDesign& design) const;
 
   /// Adds the fields, and the waveform of a fault or of the chosen routers.
-  void report(Outcome& outcome, const RouterDesign& design, const Findings& findings,
+  void report(Outcome& outcome, const NetworkConfig& config, const Findings& findings,
               const std::vector<WaveSample>& waves) const;
 };
 

@@ -202,7 +202,8 @@ class NetworkExperiment::Run {
     }
     const Findings::Counts without_model = findings().counts;
     found.flit_hops += without_model.flit_hops;
-    found.in_flight += without_model.held_packets;
+    // Endpoints count their packets themselves.
+    found.in_flight += experiment_.config_.endpoints ? 0 : without_model.held_packets;
     return {std::move(found), statistics().counts};
   }
 
@@ -490,8 +491,9 @@ SimulationOptions NetworkExperiment::options() const {
                       : workload.process == Process::batch ? 1
                                                            : workload.packet_rate;
   constexpr double reactions_in_an_rtl_cycle = 40;
-  const auto rtl =
-      static_cast<double>(config_.verification ? config_.verification->rtl_routers.size() : 0);
+  const auto rtl = static_cast<double>(
+      config_.verification ? config_.verification->rtl_routers.size() * config_.subnetworks.count
+                           : 0);
   return {.seed = config_.seed,
           .reactions_per_tick = std::max(detail::offering_nodes(config_) * rate * mean_reactions_ +
                                              rtl * reactions_in_an_rtl_cycle,

@@ -22,13 +22,7 @@ Fabric::Fabric(const NetworkConfig& config,
     rtl = described->networks[0];
   }
   if (config.verification) {
-    if (const auto* channels = dynamic_cast<Modules<VcNetwork>*>(routers.get())) {
-      verification.emplace(*config.verification, *channels->networks[0]);
-    } else if (const auto* queues = dynamic_cast<Modules<CutThroughNetwork>*>(routers.get())) {
-      verification.emplace(*config.verification, *queues->networks[0]);
-    } else {
-      throw ModelError("RTL, monitors and waveforms need one of the built-in kinds of router");
-    }
+    verification.emplace(*config.verification, *routers);
   }
   nodes = (config.endpoints ? make_endpoint_nodes : make_packet_nodes)(config, *routers, tallies);
 }

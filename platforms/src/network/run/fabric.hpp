@@ -3,6 +3,7 @@
 
 #include <flitloom/platforms/network/detail/router_model.hpp>
 
+#include "network/rtl/watch.hpp"
 #include "network/sources/nodes.hpp"
 
 namespace flitloom::detail {
@@ -19,7 +20,7 @@ class Fabric {
 
   Tallies tallies;
   std::unique_ptr<Routers> routers;
-  std::optional<Verification> verification;
+  std::optional<Watch> verification;
   const DescribedRtl* rtl = nullptr;  ///< If the routers are a user's RTL.
   std::unique_ptr<const Nodes> nodes;
 

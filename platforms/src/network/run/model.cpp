@@ -89,7 +89,7 @@ class NetworkModel final : public Model {
     Outcome outcome = extras_.heading;
     add_network_results(outcome, results, config_, extras_.task_log);
     if (extras_.verification) {
-      extras_.verification->report(outcome, config_.design, results.findings, results.waves);
+      extras_.verification->report(outcome, config_, results.findings, results.waves);
     }
     if (extras_.verilog) {
       extras_.verilog->report(outcome, config_, results, watcher);
@@ -150,13 +150,12 @@ unsigned read_repeats(const ModelInputs& inputs, const NetworkConfig& config,
                       const Extras& extras) {
   const Settings& settings = inputs.settings;
   const unsigned repeats = settings.has("run.repeats") ? settings.get<unsigned>("run.repeats") : 1;
-  if (repeats > 1 && (config.workload.trace || config.endpoints || config.logs_packets ||
+  if (repeats > 1 && ((config.workload.trace && !config.endpoints) || config.logs_packets ||
                       config.logs_deliveries || extras.verification || extras.verilog ||
                       inputs.engine.name == "systemc" || !inputs.engine.needs_modules.empty())) {
     settings.refuse(
         "run.repeats",
-        "a trace, endpoints, a log, a monitor, RTL, a prediction and the systemc engine "
-        "allow only one run");
+        "a trace, a log, a monitor, RTL, a prediction and the systemc engine allow only one run");
   }
   return repeats;
 }
@@ -214,9 +213,6 @@ Blueprint read_network(const ModelInputs& inputs) {
     extras.verilog.emplace(inputs, table, topology, config);
   }
   extras.heading = network_heading(settings, config);
-  if (extras.verification) {
-    require_plain_network(settings, config, "RTL, monitors and waveforms");
-  }
   if (extras.verification && inputs.purpose >= Purpose::verify) {
     return read_router_job(inputs, config, *extras.verification);
   }
@@ -235,7 +231,15 @@ Blueprint read_network(const ModelInputs& inputs) {
   config.logs_packets = !record_path.empty();
   config.logs_deliveries = !deliveries_path.empty();
   if (config.logs_packets && !config.workload.classes.empty()) {
-    settings.refuse("traffic.record", "a recording cannot hold several classes of traffic");
+    settings.refuse("traffic.record",
+                    fmt::format("a recording cannot hold several classes of traffic (class.{})",
+                                config.workload.classes[1].class_name));
+  }
+  if (config.logs_packets && config.endpoints) {
+    settings.add_notice(
+        "traffic.record lists what the endpoints send as plain packets at fixed cycles, so a "
+        "replay has other results: in it, no answer waits for its request, and no task for "
+        "another");
   }
   if (const auto& trace = config.workload.trace;
       config.logs_packets && trace && trace->burst &&

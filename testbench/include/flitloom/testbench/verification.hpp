@@ -23,6 +23,11 @@ struct VerificationPlan {
   Cycle starvation_cycles = 100'000;
   Cycle first_traced_cycle = 0;
   Cycle traced_cycles = 1000;
+  /// The nodes are endpoints, whose packets share sequence numbers. A tag then counts cycles.
+  bool has_endpoints = false;
+  /// Nodes may send or take flits slowly, so a wait for a neighbour is no starvation.
+  bool has_slow_nodes = false;
+  std::string name_prefix{};  ///< It goes before a router's name in a fault.
 };
 
 /// One port in one cycle. `model` is filled only in lock-step.

@@ -22,7 +22,7 @@ inline PacketLabel label_of(const Packet& packet) {
   return {packet.destination, packet.source, packet.sequence & 0xffffffU, packet.flits};
 }
 
-/// Tells apart the packets in one router.
+/// Tells apart the packets in one router, but for those on trees.
 inline std::uint64_t key_of(const PacketLabel& label) {
   return std::uint64_t{label.source} << 32U | label.tag;
 }
@@ -50,6 +50,7 @@ struct TransactorOptions {
   RouterId id;
   unsigned flit_bits;
   bool sends;  ///< Whether send_outputs() will be called.
+  bool has_endpoints = false;
 };
 
 std::unique_ptr<Transactor> make_transactor(const Setup& setup, const CutThroughRouter& router,

@@ -28,6 +28,7 @@ enum class Feature : std::uint8_t {
   classes,
   messages,
   subnetworks,
+  unequal_subnetworks,
   long_links,
   slow_links,
   very_long_links,
