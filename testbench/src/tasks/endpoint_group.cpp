@@ -223,7 +223,7 @@ void EndpointGroup::send(Reaction& reaction, NodePort& port, std::uint32_t node,
   for (std::size_t copy = 0; station_ && counts && copy < receivers.size(); ++copy) {
     count_generation(reaction, packet.generated, packet.flits, node, class_of(packet, classes_));
   }
-  for (std::size_t copy = 0; log_ && copy < receivers.size(); ++copy) {
+  for (std::size_t copy = 0; log_ && counts && copy < receivers.size(); ++copy) {
     reaction.record(*log_,
                     ListedPacket{reaction.now(), packet.source, receivers[copy], packet.flits});
   }

@@ -169,6 +169,11 @@ Outcome::File task_log_file(const std::string& path, const std::shared_ptr<const
 
 }  // namespace
 
+Cycle transfer_cycles(const NetworkResults& results) {
+  return results.endpoints->pooled_cycles.value_or(
+      results.completion_cycles.value_or(results.measured_cycles));
+}
+
 void add_endpoint_results(Outcome& outcome, const NetworkConfig& config,
                           const NetworkResults& results, const std::string& task_log) {
   const EndpointResults& own = *results.endpoints;
@@ -184,12 +189,17 @@ void add_endpoint_results(Outcome& outcome, const NetworkConfig& config,
     if (!path.empty()) {
       add_critical_path(outcome, *graph, own.times, path);
     }
+    if (own.runs > 1) {
+      outcome.notes.push_back(
+          fmt::format("the tasks' figures, critical path and log are those of the first of {} "
+                      "runs; the completion time is the mean of all",
+                      own.runs));
+    }
     if (!task_log.empty()) {
       outcome.files.push_back(task_log_file(task_log, graph, results.endpoints, path));
     }
   }
-  add_transfers(outcome, own.transfers, results.completion_cycles.value_or(results.measured_cycles),
-                config.clock_ghz);
+  add_transfers(outcome, own.transfers, transfer_cycles(results), config.clock_ghz);
   outcome.say("", "");
 }
 

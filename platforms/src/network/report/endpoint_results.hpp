@@ -11,10 +11,16 @@ namespace flitloom::detail {
 
 struct EndpointResults {
   TransferStatistics transfers;  ///< Of those that completed while measuring.
-  std::vector<TaskTimes> times;  ///< By task.
+  std::vector<TaskTimes> times;  ///< By task, in the first run.
   Cycle last_finish = 0;
   std::uint64_t digest = 0;  ///< Of the times.
+  /// With run.repeats, the runs whose transfers are pooled, and the cycles that those took.
+  unsigned runs = 1;
+  std::optional<Cycle> pooled_cycles{};
 };
+
+/// The cycles in which the transfers of a run, or of all that are pooled, were counted.
+Cycle transfer_cycles(const NetworkResults& results);
 
 /// With a `task_log` that is not empty, the outcome also gets that file.
 void add_endpoint_results(Outcome& outcome, const NetworkConfig& config,

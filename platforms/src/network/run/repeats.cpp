@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "network/report/endpoint_results.hpp"
 #include "network/run/fabric.hpp"
 
 namespace flitloom::detail {
@@ -42,9 +43,21 @@ void add_counts(NetworkResults& all, const NetworkResults& more) {
   }
 }
 
+/// The tasks' times stay those of the first run.
+void pool_transfers(NetworkResults& all, const NetworkResults& more) {
+  auto pooled = std::make_shared<EndpointResults>(*all.endpoints);
+  pooled->transfers.merge(more.endpoints->transfers);
+  pooled->pooled_cycles = transfer_cycles(all) + transfer_cycles(more);
+  ++pooled->runs;
+  all.endpoints = std::move(pooled);
+}
+
 }  // namespace
 
 void add_repeat(NetworkResults& all, NetworkResults more, unsigned earlier_runs) {
+  if (all.endpoints && more.endpoints) {
+    pool_transfers(all, more);
+  }
   const auto average = [&](std::optional<double>& mean, std::optional<double> other) {
     if (other) {
       mean = std::lerp(mean.value_or(0), *other,
