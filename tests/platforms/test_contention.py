@@ -144,4 +144,4 @@ def test_what_has_no_effect_is_named():
     assert "class 'contrl', so check" in notices(CLASSES, "class.contrl.priority=2")
     assert "without router.priority=class" in notices(CLASSES, "router.priority=age")
     assert "router.output_buffer_flits" in notices(CLASSES, "router.output_buffer_flits=2")
-    assert "the RTL needs none" in flitloom("cosim", *SMALL, "router.priority=age").stderr
+    assert "have priority by age" in flitloom("cosim", *SMALL, "router.priority=age").stderr

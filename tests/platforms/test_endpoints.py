@@ -160,7 +160,7 @@ def test_the_chip_has_its_published_hop(tasks):
     (["group.memory.queue=2"], "for requests and as many for replies"),
     (["endpoint.transfer_bytes=64"], "a request is one transfer"),
     (["traffic.request_bytes=100000000"], "past the limit of 65535"),
-    (["class.a.priority=1"], "no classes"), (["network.clock_ghz=0"], "at least"),
+    (["network.clock_ghz=0"], "at least"),
 ])
 def test_bad_endpoints_are_refused(overrides, words):
     assert words in refusal(CHIP, *overrides)

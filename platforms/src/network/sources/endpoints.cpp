@@ -238,7 +238,7 @@ std::string endpoint_key(const Settings& settings) {
     }
   }
   for (const std::string& name : settings.members("class")) {
-    if (const std::string key = "class." + name + ".request_bytes"; settings.given(key)) {
+    if (std::string key = "class." + name + ".request_bytes"; settings.given(key)) {
       return key;
     }
   }
