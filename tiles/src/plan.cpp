@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
-#include <flitloom/kernel/host.hpp>
+#include <flitloom/kernel/errors.hpp>
 #include <map>
 #include <set>
 #include <tuple>
@@ -11,9 +11,6 @@
 
 namespace flitloom::detail {
 namespace {
-
-// About what a cycle touches for each virtual channel, with its share of the packets.
-constexpr std::size_t channel_cache_bytes = 40;
 
 /// Sorts a tile's links into shifts and events. Its ports count those of the flits' rows first,
 /// then those of the credits', and then those of the nodes'.
@@ -53,7 +50,8 @@ class LinkSorter {
   void add_input(const TileMap::Subnetwork& own, unsigned lane, unsigned port,
                  const PortTable::Feeder& feeder) {
     if (feeder.from == Channel::To::router) {
-      add_link(lane, ports_ + port, network_.place_of(own, feeder.id), ports_ + feeder.output,
+      const TileMap::Place sender = network_.place_of(own, feeder.id);
+      add_link(lane, ports_ + port, sender, network_.planes_of(sender.tile).ports + feeder.output,
                router_credit_cycles(design_, feeder.latency_cycles));
     } else if (feeder.from == Channel::To::node) {
       const std::uint32_t link = network_.link_of(own, feeder.id);
@@ -131,7 +129,14 @@ class LinkSorter {
     for (const auto& [tap, senders] : all) {
       taps.rows.push_back({tap.first * vcs_, tap.second});
       add_mask(taps.masks, senders, 0);
+      std::copy_n(&plan_.rows[tap.first * vcs_], vcs_, std::back_inserter(taps.names));
     }
+    if (taps.names.size() > row_of(~Event{0})) {
+      throw ModelError(
+          "the nodes' links have too many different latencies for tiles; set "
+          "engine.routers=modules");
+    }
+    plan_.most_tapped_rows = std::max(plan_.most_tapped_rows, taps.names.size());
     return taps;
   }
 
@@ -166,14 +171,13 @@ TilePlan::TilePlan(const TileMap& whole, std::uint32_t tile)
     : network(whole),
       extent(whole.tiles[tile]),
       index(tile),
-      planes(whole.planes),
-      logic(tile_logic(whole.options.vector_bits)),
+      planes(whole.planes_of(tile)),
+      logic(
+          tile_logic(extent.is_wide ? whole.options.wide->vector_bits : whole.options.vector_bits)),
       lanes(static_cast<unsigned>(extent.routers.size())),
       plane_words(logic.vector_bits / word_bits),
       columns(static_cast<unsigned>(divide_up(lanes, logic.vector_bits))),
       row_words(columns * plane_words),
-      exceeds_cache(whole.of_router.size() * planes.channels * channel_cache_bytes >
-                    core_cache_bytes()),
       ids(lanes),
       targets(std::size_t{lanes} * 2 * planes.ports),
       wires(extent.nodes.size() * whole.subnetworks.size()),

@@ -54,17 +54,19 @@ std::size_t list_size(const TilePlan& plan) {
 GateOutputs empty_outputs(const TilePlan& plan) {
   Workspace& work = workspace;
   const std::size_t most = list_size(plan);
-  Event* const events = work.events.with_room_for(7 * most);
+  Event* const events = work.events.with_room_for(9 * most);
   const auto list = [&](std::size_t index) {
     return EventList{events + index * most, events + index * most};
   };
-  return {work.planes.with_room_for(GateOutputs::scratch_planes(plan.planes))->words.data(),
+  return {work.planes.with_room_for(GateOutputs::scratch_planes(plan))->words.data(),
           list(0),
           list(1),
           list(2),
           list(3),
           list(5),
           list(6),
+          list(7),
+          list(8),
           list(0),
           list(1)};
 }
@@ -129,6 +131,9 @@ Tile::Tile(Setup& setup, const TilePorts& ports, std::shared_ptr<const TilePlan>
   if (extras.trees) {
     trees.emplace(setup, *plan);
   }
+  if (extras.listed) {
+    listed_.emplace(setup, *plan);
+  }
   if (extras.slow_links) {
     slow_links_.emplace(setup, *plan);
   }
@@ -150,6 +155,7 @@ TileChannels::Context Tile::context_at(Cycle now) {
           work.spare_events.with_room_for(3 * most),
           hops_ ? &*hops_ : nullptr,
           trees ? &*trees : nullptr,
+          listed_ ? &*listed_ : nullptr,
           output_queues_ ? output_queues_->waits() : nullptr,
           now};
 }
@@ -187,19 +193,19 @@ void Tile::hear_answers(std::vector<Transit::Heard>& answers, Cycle now) {
 inline void Tile::serve_nodes(Reaction& reaction, Consumer& consumer, Transit::Due& due) {
   GateOutputs gates = empty_outputs(*plan);
   plan->logic.listen(state, gates);
-  const auto channel_of = [targets = plan->targets.data(), rows = plan->rows.data(),
-                           stride = 2 * plan->planes.ports](Event signal) {
-    const TilePlan::Row row = rows[row_of(signal)];
+  const auto channel_of = [targets = plan->targets.data(), stride = 2 * plan->planes.ports](
+                              const TilePlan::Taps& taps, Event signal) {
+    const TilePlan::Row row = taps.names[row_of(signal)];
     return targets[lane_of(signal) * stride + row.side_port].where + row.vc;
   };
   for (const Event credit : gates.node_credits) {
-    senders_.add_credit(channel_of(credit));
+    senders_.add_credit(channel_of(plan->credits_to_nodes, credit));
   }
   node_wake_ = never;
   if (receivers_) {
     const Receivers::Context context{reaction, consumer, pool_, state.frame_before(0)};
     for (const Event flit : gates.node_flits) {
-      receivers_->add_flit(context, channel_of(flit));
+      receivers_->add_flit(context, channel_of(plan->flits_to_nodes, flit));
     }
     for (const std::uint32_t channel : due.node_flits) {
       receivers_->add_flit(context, channel);
@@ -250,9 +256,7 @@ void Tile::begin_cycle(Reaction& reaction, Consumer& consumer) {
 // The gates then run while the packets' data is being fetched.
 inline unsigned Tile::cross_and_allocate(Reaction& reaction, const TileChannels::Context& context,
                                          GateOutputs& gates) {
-  if (plan->exceeds_cache) {
-    channels.prefetch_inputs(gates.waiting);
-  }
+  channels.prefetch_inputs(gates.waiting);
   const unsigned left = plan->logic.cross(state, gates);
   if (output_queues_) [[unlikely]] {
     output_queues_->send_all(context, channels, gates.crossings);
@@ -264,8 +268,9 @@ inline unsigned Tile::cross_and_allocate(Reaction& reaction, const TileChannels:
   return left;
 }
 
-unsigned Tile::allocate_and_cross(Reaction& reaction, const TileChannels::Context& context,
+unsigned Tile::allocate_and_cross(Reaction& reaction, TileChannels::Context context,
                                   GateOutputs& gates) {
+  context.speculating = &gates.speculating;
   TileTrees::Context with_trees{context, channels, output_queues_ ? &*output_queues_ : nullptr,
                                 buffered_flits_, &reaction};
   if (trees) {
@@ -277,6 +282,9 @@ unsigned Tile::allocate_and_cross(Reaction& reaction, const TileChannels::Contex
   if (trees) {
     trees->after_allocation(with_trees);
     written_[state.frame] |= with_trees.sent;
+  }
+  if (listed_) {
+    listed_->allocate(context, channels, gates);
   }
   const unsigned left = plan->logic.cross(state, gates);
   if (output_queues_) {
@@ -305,7 +313,7 @@ inline void Tile::step_routers(Reaction& reaction) {
                                                      : cross_and_allocate(reaction, context, gates);
   channels.release(context, gates.tails);
   for (const Event event : gates.sent) {
-    const TilePlan::Row row = plan->rows[row_of(event)];
+    const TilePlan::Row row = plan->events.names[row_of(event)];
     transit_.send_signal(plan->target_of(lane_of(event), row.side_port), row.vc);
   }
   if (slow_links_) {

@@ -14,7 +14,7 @@
 #include "network/reading/memory_check.hpp"
 #include "network/reading/structure.hpp"
 #include "network/sources/endpoints.hpp"
-#include "network/sources/trace_source.hpp"
+#include "network/sources/source.hpp"
 
 namespace flitloom {
 namespace {
@@ -62,16 +62,22 @@ std::shared_ptr<const Routing> read_routing(const Settings& settings, const Cata
   }
 }
 
+/// What NetworkConfig::design holds for routers that are not built in. No router is made from it,
+/// and only kind_of tells it from a real one.
+RouterDesign without_routers(const TopologyPointer& topology) {
+  return CutThroughDesign{topology, nullptr};
+}
+
 void read_routers(const Settings& settings, const Catalogue& catalogue,
                   const TopologyPointer& topology, NetworkConfig& config) {
   if (config.described) {
-    config.design = CutThroughDesign{topology, nullptr};
+    config.design = without_routers(topology);
     return;
   }
   const auto keep = [&]<class Design>(Design design) {
     design.topology = topology;
     if constexpr (std::is_same_v<Design, FlitDesign>) {
-      config.design = CutThroughDesign{topology, nullptr};
+      config.design = without_routers(topology);
       config.own_routers = std::move(design);
     } else {
       config.design = std::move(design);
@@ -87,10 +93,14 @@ void set_routing(const Settings& settings, const std::shared_ptr<const Routing>&
   if (config.own_routers) {
     config.own_routers->routing = routing;
   }
+  // A user's routers choose among outputs in their own way.
+  const detail::NetworkKind kind = detail::kind_of(config);
+  const bool selects = routing->adaptive() && (kind == detail::NetworkKind::vc_modules ||
+                                               kind == detail::NetworkKind::cut_through);
   std::visit(
       [&](auto& design) {
         design.routing = routing;
-        if (routing->adaptive() && !config.own_routers && !config.described) {
+        if (selects) {
           design.selection = settings.get<Selection>("router.selection");
         }
       },
@@ -101,7 +111,7 @@ void read_subnetworks(const Settings& settings, NetworkConfig& config) {
   detail::Subnetworks& subnetworks = config.subnetworks;
   subnetworks.count = detail::count_subnetworks(settings);
   if (subnetworks.count > 1 && config.workload.sends(PacketKind::read_request) &&
-      !detail::has_tasks(settings)) {
+      !config.workload.has_tasks()) {
     std::ranges::copy(detail::read_message_subnetworks(settings, subnetworks.count),
                       subnetworks.of_messages.begin());
   }
@@ -231,7 +241,7 @@ NetworkConfig detail::read_network_config(Settings& settings, const Catalogue& c
   }
   std::optional<Phases> phases;
   if (detail::has_trace(settings)) {
-    detail::read_trace(settings, *topology, config.workload, phases);
+    phases = detail::read_trace(settings, *topology, config.workload);
     config.ranks = {};  // The dispatcher reaches every node, so every rank builds them all.
   }
   read_design(settings, catalogue, topology, ranks.size(), least_bytes, config);
@@ -255,7 +265,7 @@ void detail::read_design(Settings& settings, const Catalogue& catalogue,
   }
   check_network_memory(settings, catalogue, *topology, least_bytes(config) / ranks);
   const SubnetworkDesign first = read_part(settings, catalogue, topology, 0, config);
-  if (subnetworks_differ(settings) && std::holds_alternative<VcDesign>(config.design)) {
+  if (subnetworks_differ(settings) && can(kind_of(config), Feature::subnetworks)) {
     config.parts = {first};
     read_other_parts(settings, catalogue, config);
   }
