@@ -50,11 +50,8 @@ class RouterTrees::View {
     Cycle& link_free = context_.backlogs[output].flits;
     link_free = std::max(link_free, now()) + 1;
     reaction_.send_on(router_.flit_out_, output, {vc}, link_free - 1 - now());
-    if (router_.tracker_) [[unlikely]] {
-      hops().flit_leaves(channel, is_tail, link_free - 1 - now());
-      if (router_.credits_[channel] == 0) {
-        router_.tracker_->turn(channel, now() + 1);
-      }
+    if (router_.tracks_hops_) [[unlikely]] {
+      track_flit(channel, is_tail, link_free - 1 - now());
     }
     return true;
   }
@@ -86,6 +83,13 @@ class RouterTrees::View {
   }
 
  private:
+  [[gnu::noinline]] void track_flit(unsigned channel, bool is_tail, Cycle delay) const {
+    hops().flit_leaves(channel, is_tail, delay);
+    if (router_.credits_[channel] == 0) {
+      hops().tracker.turn(channel, now() + 1);
+    }
+  }
+
   RouterTrees& trees_;
   const Context& context_;
   VcRouterState& router_;
@@ -115,11 +119,11 @@ void RouterTrees::admit(const VcRouterState& router, unsigned input, Cycle now) 
   switch_.admit(router.slot(router.inputs()[input].first).header, input, now);
 }
 
-void RouterTrees::before_allocation(const Context& context) {
+[[gnu::flatten]] void RouterTrees::before_allocation(const Context& context) {
   switch_.before_allocation(View(*this, context));
 }
 
-void RouterTrees::after_allocation(const Context& context) {
+[[gnu::flatten]] void RouterTrees::after_allocation(const Context& context) {
   switch_.after_allocation(View(*this, context));
 }
 
