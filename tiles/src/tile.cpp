@@ -272,7 +272,7 @@ unsigned Tile::allocate_and_cross(Reaction& reaction, TileChannels::Context cont
                                   GateOutputs& gates) {
   context.speculating = &gates.speculating;
   TileTrees::Context with_trees{context, channels, output_queues_ ? &*output_queues_ : nullptr,
-                                buffered_flits_};
+                                buffered_flits_, &reaction};
   if (trees) {
     trees->admit(with_trees, gates.waiting);
     channels.route_ahead(context, gates.waiting);

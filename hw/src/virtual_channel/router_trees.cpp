@@ -33,7 +33,7 @@ class RouterTrees::View {
     reaction_.send_on(router_.header_out_, output, make_header(packet, cycles, packet.hops, vc));
   }
 
-  [[nodiscard]] bool try_to_send(unsigned output, std::uint8_t vc, bool /*is_tail*/) const {
+  [[nodiscard]] bool try_to_send(unsigned output, std::uint8_t vc, bool is_tail) const {
     const unsigned channel = output * router_.vcs_ + vc;
     Output& own = trees_.outputs_[output];
     if (router_.credits_[channel] == 0 || own.used_until > now() ||
@@ -50,6 +50,9 @@ class RouterTrees::View {
     Cycle& link_free = context_.backlogs[output].flits;
     link_free = std::max(link_free, now()) + 1;
     reaction_.send_on(router_.flit_out_, output, {vc}, link_free - 1 - now());
+    if (router_.tracks_hops_) [[unlikely]] {
+      track_flit(channel, is_tail, link_free - 1 - now());
+    }
     return true;
   }
 
@@ -74,7 +77,19 @@ class RouterTrees::View {
     reaction_.send_on(*trees_.given_, port, answer);
   }
 
+  [[nodiscard]] TreeHops hops() const {
+    // NOLINTNEXTLINE(bugprone-unchecked-optional-access): the design logs hops.
+    return {*router_.tracker_, reaction_, router_.id_, 0};
+  }
+
  private:
+  [[gnu::noinline]] void track_flit(unsigned channel, bool is_tail, Cycle delay) const {
+    hops().flit_leaves(channel, is_tail, delay);
+    if (router_.credits_[channel] == 0) {
+      hops().tracker.turn(channel, now() + 1);
+    }
+  }
+
   RouterTrees& trees_;
   const Context& context_;
   VcRouterState& router_;
@@ -104,11 +119,11 @@ void RouterTrees::admit(const VcRouterState& router, unsigned input, Cycle now) 
   switch_.admit(router.slot(router.inputs()[input].first).header, input, now);
 }
 
-void RouterTrees::before_allocation(const Context& context) {
+[[gnu::flatten]] void RouterTrees::before_allocation(const Context& context) {
   switch_.before_allocation(View(*this, context));
 }
 
-void RouterTrees::after_allocation(const Context& context) {
+[[gnu::flatten]] void RouterTrees::after_allocation(const Context& context) {
   switch_.after_allocation(View(*this, context));
 }
 

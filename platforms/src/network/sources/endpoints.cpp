@@ -230,6 +230,11 @@ std::string endpoint_key(const Settings& settings) {
       return key;
     }
   }
+  for (const std::string& name : settings.members("class")) {
+    if (std::string key = "class." + name + ".request_bytes"; settings.given(key)) {
+      return key;
+    }
+  }
   return first_key_in(settings, settings.members("endpoint").empty() ? "group" : "endpoint");
 }
 
