@@ -127,13 +127,14 @@ def test_repeated_runs_count_together():
 
 
 @pytest.mark.parametrize("case, words", [
-    ([TORUS, "network.subnetworks=2"], "network.subnetworks: routers other than"),
+    ([TORUS, "network.subnetworks=2"], "network.subnetworks: router.kind=cut-through"),
     ([CLASSES, "router.kind=cut-through"], "cannot have several classes"),
     ([CLASSES, "traffic.record=r.csv"], "traffic.record: a recording cannot hold several classes"),
     ([CLASSES, "class.bulk.process=batch"], "class.bulk.process: a batch"),
     ([CLASSES, "class.bulk.process=bernoulli", "class.bulk.flit_rate=9"], "class.bulk.flit_rate"),
     ([CLASSES, "router.buffer_flits=3"], "4 virtual channels need at least 4 flits"),
-    ([CLASSES, "engine.routers=tiles"], "tiles do not model priorities"),
+    ([CLASSES, "engine.routers=tiles", "router.buffer_policy=dynamic"],
+     "tiles do not model shared buffers (router.buffer_policy)"),
     ([*MESH, *REPLIES, "network.subnetworks=2", "traffic.message_subnetworks=0,0,1,2"], "0 to 1"),
     ([*MESH, "run.repeats=2", "traffic.collective=broadcast"], "only one run"),
 ])

@@ -125,7 +125,7 @@ def test_trees_that_deadlock_are_found(tasks):
 @pytest.mark.parametrize("override, words", [
     ("router.kind=cut-through",
      "t.csv:2: the operation multicast needs router.kind=virtual-channel"),
-    ("router.input_speedup=2", "a speed-up"), ("router.vc_depth=1", "buffers of one flit"),
+    ("router.internal_speedup=2", "speed-up"), ("router.vc_depth=1", "buffers of one flit"),
     ("router.reserved_vcs=4", "router.reserved_vcs takes 4"),
 ])
 def test_routers_that_cannot_copy_are_refused(tasks, override, words):

@@ -154,7 +154,7 @@ def test_ids_stay_text(tasks):
 
 
 @pytest.mark.parametrize("override, words", [
-    ("engine.routers=tiles", "tasks need (traffic.tasks"),
+    ("traffic.collective=broadcast", "traffic.tasks"),
     ("traffic.header_flits=4", "raise traffic.packet_flits"),
 ])
 def test_what_does_not_go_with_tasks(tasks, override, words):

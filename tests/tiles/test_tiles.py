@@ -180,7 +180,7 @@ def test_a_sweep_gives_each_point_one_tile(tmp_path):
 @pytest.mark.parametrize("design, reason", [
     ("router.speculative=true router.vc_allocation_cycles=2", "router.vc_allocation_cycles"),
     ("router.hold_switch=true", "a held switch"),
-    ("router.internal_speedup=2", "a speed-up"),
+    ("router.internal_speedup=2", "an internal speed-up"),
     ("router.vc_allocator=wavefront", "(router.vc_allocator)"),
     ("router.internal_speedup=2 router.hold_switch=true", "_speedup) or a held switch"),
     ("router.pipelined=false router.routing_cycles=2", "not pipelined"),

@@ -16,8 +16,8 @@ struct SubnetworkSockets {
       : ports{.in = VcPorts::Channels(subnetwork_module("in", index).c_str()),
               .out = VcPorts::Channels(subnetwork_module("out", index).c_str())} {
     if (design.reserves_trees()) {
+      // NOLINTNEXTLINE(modernize-make-unique): it is an aggregate.
       answers.reset(new AnswerPorts{
-          // NOLINT(modernize-make-unique): it is an aggregate.
           .in = AnswerPorts::Channels(subnetwork_module("answers_in", index).c_str()),
           .out = AnswerPorts::Channels(subnetwork_module("answers_out", index).c_str())});
     }

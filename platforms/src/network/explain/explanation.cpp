@@ -50,7 +50,7 @@ TrafficFacts traffic_facts(const Settings& settings, const NetworkConfig& config
 /// 0 if it is not known before the run.
 double expected_packets(const NetworkConfig& config, Cycle cycles) {
   const Workload& workload = config.workload;
-  if (workload.trace || (config.endpoints && config.endpoints->tasks)) {
+  if (workload.is_dispatched()) {
     return workload.trace && workload.trace->burst && cycles == never
                ? 1.0 * static_cast<double>(workload.trace->burst->packets) *
                      workload.trace->burst->nodes

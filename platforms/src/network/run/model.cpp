@@ -150,7 +150,7 @@ unsigned read_repeats(const ModelInputs& inputs, const NetworkConfig& config,
                       const Extras& extras) {
   const Settings& settings = inputs.settings;
   const unsigned repeats = settings.has("run.repeats") ? settings.get<unsigned>("run.repeats") : 1;
-  if (repeats > 1 && ((config.workload.trace && !config.endpoints) || config.logs_packets ||
+  if (repeats > 1 && (config.workload.trace || config.logs_packets ||
                       config.logs_deliveries || extras.verification || extras.verilog ||
                       inputs.engine.name == "systemc" || !inputs.engine.needs_modules.empty())) {
     settings.refuse(
