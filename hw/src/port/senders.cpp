@@ -193,9 +193,8 @@ inline Packet& Senders::send_head(const Turn& turn, std::uint32_t link, const Se
 inline void Senders::serve_alone(Turn& turn, std::uint32_t link) {
   Sender& sender = senders_[link];
   const std::uint16_t* const credits = credits_ + link * vcs_;
-  if (sender.has_vc
-          ? has_room(*design_, credits, sender.vc, 0)
-          : take_first_vc(*design_, sender.vcs, credits, sender.packet, sender.vc, 0)) {
+  if (sender.has_vc ? has_room(*design_, credits, sender.vc, 0)
+                    : take_first_vc(*design_, sender.vcs, credits, sender.packet, sender.vc, 0)) {
     sender.has_vc = true;
     send_flit(turn, link, 0, can_stream_);
   }
@@ -211,8 +210,8 @@ inline bool Senders::class_can_send(std::uint32_t link, Sender& sender) const {
   const std::uint16_t* const credits = credits_ + link * vcs_;
   const std::uint64_t held = links_[link].held_vcs;
   if (!sender.has_vc) {
-    return sender.has_vc = take_first_vc(*design_, sender.vcs, credits, sender.packet,
-                                         sender.vc, held);
+    return sender.has_vc =
+               take_first_vc(*design_, sender.vcs, credits, sender.packet, sender.vc, held);
   }
   return has_room(*design_, credits, sender.vc, held) &&
          (sender.unsent_flits < sender.packet.flits ||
@@ -281,8 +280,8 @@ inline bool Senders::try_lane(Turn& turn, std::uint32_t link, unsigned own) {
   }
   const std::uint16_t* const credits = credits_ + link * vcs_;
   if (sender.has_vc ? !has_room(*design_, credits, sender.vc, way.held_vcs)
-                    : !take_first_vc(*design_, sender.vcs, credits, sender.packet,
-                                     way.last_vc, way.held_vcs)) {
+                    : !take_first_vc(*design_, sender.vcs, credits, sender.packet, way.last_vc,
+                                     way.held_vcs)) {
     return false;
   }
   sender.vc = std::exchange(sender.has_vc, true) ? sender.vc : way.last_vc;

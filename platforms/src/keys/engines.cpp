@@ -74,10 +74,11 @@ Schema engine_keys() {
                  1 << 24,
                  "The MiB of saved states that the optimistic engine may hold in one process. Past "
                  "that, a partition waits for the global virtual time to advance."),
-      flag_key("engine.check", tuning.check,
-               "If true, the optimistic engine undoes and repeats each reaction that can be undone, "
-               "and ends the run if the two differ. This finds components that keep state where "
-               "the kernel cannot restore it."),
+      flag_key(
+          "engine.check", tuning.check,
+          "If true, the optimistic engine undoes and repeats each reaction that can be undone, "
+          "and ends the run if the two differ. This finds components that keep state where "
+          "the kernel cannot restore it."),
   };
 }
 

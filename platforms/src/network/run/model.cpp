@@ -150,9 +150,9 @@ unsigned read_repeats(const ModelInputs& inputs, const NetworkConfig& config,
                       const Extras& extras) {
   const Settings& settings = inputs.settings;
   const unsigned repeats = settings.has("run.repeats") ? settings.get<unsigned>("run.repeats") : 1;
-  if (repeats > 1 && (config.workload.trace || config.logs_packets ||
-                      config.logs_deliveries || extras.verification || extras.verilog ||
-                      inputs.engine.name == "systemc" || !inputs.engine.needs_modules.empty())) {
+  if (repeats > 1 && (config.workload.trace || config.logs_packets || config.logs_deliveries ||
+                      extras.verification || extras.verilog || inputs.engine.name == "systemc" ||
+                      !inputs.engine.needs_modules.empty())) {
     settings.refuse(
         "run.repeats",
         "a trace, a log, a monitor, RTL, a prediction and the systemc engine allow only one run");

@@ -149,7 +149,7 @@ class Senders {
   Lane* lanes_ = nullptr;
   Prober* probers_ = nullptr;
   Throttle* throttles_;
-  std::uint16_t* credits_;  // With room at the end for count_pulses().
+  std::uint16_t* credits_;              // With room at the end for count_pulses().
   std::span<std::uint64_t> contended_;  // The links that have a packet and are no stream.
   Stream* streams_;
   std::uint32_t* ended_streams_;  // Only within a cycle.
