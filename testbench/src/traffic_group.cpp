@@ -62,13 +62,18 @@ class TrafficGroup final : public Source {
         agenda_.move(index, now + 1);
       }
     }
+    if (count_ > most_cached_sources) {
+      agenda_.for_each_due(now + 1, [&](std::uint32_t index) { sources_[index].prefetch_state(); });
+    }
     return agenda_.next(now, end.wake);
   }
 
   void take(Reaction& reaction, const Arrival& arrival) override {
     const Packet& packet = arrival.packet;
     const std::uint32_t index = arrival.node * classes_ + class_of(packet, classes_);
-    if (sources_[index].receive(reaction, packet, arrival.zero_load_cycles)) {
+    if (packet.kind() == PacketKind::data && packet.destination == ids_[arrival.node]) [[likely]] {
+      sources_[0].record_delivery(reaction, packet, arrival.zero_load_cycles);  // It is cached.
+    } else if (sources_[index].receive(reaction, packet, arrival.zero_load_cycles)) {
       agenda_.move(index, reaction.now());
     }
     if (dispatcher_ && sources_[index].reports_deliveries()) {
@@ -78,6 +83,8 @@ class TrafficGroup final : public Source {
   }
 
  private:
+  static constexpr std::uint32_t most_cached_sources = 256;
+
   /// What one TrafficSource sees of the port.
   struct Interface {
     TrafficGroup& group;

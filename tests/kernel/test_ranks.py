@@ -29,6 +29,12 @@ def test_a_deadlock_across_ranks_is_found(case):
     assert report(*case, status=3, ranks=3)["results"] == report(*case, status=3)["results"]
 
 
+def test_ranks_share_equal_subnetworks_of_modules():
+    case = [TORUS, "network.size=4x4", "router.kind=virtual-channel", "network.subnetworks=2",
+            "engine.routers=modules", "run.warmup=50", "run.cycles=200"]
+    assert report(*case, ranks=2)["results"] == report(*case)["results"]
+
+
 def test_more_ranks_than_routers():
     case = [TORUS, "network.topology=crossbar", "network.radix=4", "run.cycles=100",
             "router.routing=destination-tag"]

@@ -128,6 +128,8 @@ def test_repeated_runs_count_together():
 
 @pytest.mark.parametrize("case, words", [
     ([TORUS, "network.subnetworks=2"], "network.subnetworks: router.kind=cut-through"),
+    ([TORUS, "link.a.cycles=4"], "link.a.cycles: router.kind=cut-through"),
+    ([*MESH, "run.repeats=2", "wave.file=w.vcd"], "run.repeats: wave.file allows only one run"),
     ([CLASSES, "router.kind=cut-through"], "cannot have several classes"),
     ([CLASSES, "traffic.record=r.csv"], "traffic.record: a recording cannot hold several classes"),
     ([CLASSES, "class.bulk.process=batch"], "class.bulk.process: a batch"),

@@ -18,7 +18,7 @@ group.dma = {nodes = [4, 5]}
 class.cpu = {initiators = "cpu", request_bytes = 16, write_fraction = 0, packet_rate = 0.02}
 class.dma = {initiators = "dma", request_bytes = 256, write_fraction = 1, packet_rate = 0.008}
 """
-OFFERED = {"cpu": 4 * 0.02 * 2 / 5, "dma": 2 * 0.008 * 17 / 5}
+OFFERED = {"cpu": 0.02 * 2, "dma": 0.008 * 17}  # By each of the class's own initiators.
 REQUESTS = ["traffic.request_bytes=64", "traffic.packet_rate=0.02", "run.precision=0"]
 
 
@@ -31,16 +31,17 @@ def test_each_class_has_its_own_initiators_size_and_rate(chip):
     found = results(chip)
     for name, rate in OFFERED.items():
         assert found["classes"][name]["accepted_flit_rate"] == approx(rate, rel=0.12)
-    assert found["offered_flit_rate"] == approx(
-        sum(own["offered_flit_rate"] for own in found["classes"].values()))
+    cpu, dma = (found["classes"][name]["offered_flit_rate"] for name in OFFERED)
+    assert found["offered_flit_rate"] == approx((4 * cpu + 2 * dma) / 5)
     assert found["classes"]["cpu"]["hops"] == approx((1 + 2 + 3 + 1) / 4, rel=0.05)
 
 
 def test_the_bound_is_where_the_target_is_busy_in_every_cycle(chip):
     busy = 4 * 0.02 * 16 / 8 + 2 * 0.008 * 256 / 8
+    offered = (4 * OFFERED["cpu"] + 2 * OFFERED["dma"]) / 5
     found = check(chip)
     assert found["bound_kind"] == "endpoint"
-    assert found["throughput_bound"] == approx(sum(OFFERED.values()) / busy, rel=0.01)
+    assert found["throughput_bound"] == approx(offered / busy, rel=0.01)
     assert results(chip)["status"] == "ok"
     assert results(chip, "class.dma.packet_rate=0.02", "run.cycles=3000")["status"] == "saturated"
 

@@ -170,6 +170,22 @@ def test_a_busy_network_gets_tiles_and_an_idle_one_modules():
     assert idle["routers"] == "modules" and "too few routers are busy" in idle["why_not_tiles"]
 
 
+def test_tasks_that_mostly_wait_for_one_target_get_modules_and_one_thread(tasks):
+    rows = [f",{node},write,0,640" for node in range(1, 64)]
+    case = tasks.case(rows, "network.size=8x8", "endpoint.queue=1", "endpoint.service_cycles=100",
+                      "endpoint.transfer_bytes=64")
+    engine = report(*case)["engine"]
+    assert (engine["routers"], engine["threads"]) == ("modules", 1)
+
+
+@pytest.mark.parametrize("way", [TILES, MODULES])
+def test_reserved_multicasts_can_be_undone(tasks, way):
+    rows = [f",{node},multicast,8 9 10 15,256" for node in range(6)]
+    case = tasks.case(rows, "network.size=4x4", "router.reserved_vcs=1", way)
+    assert run(*case, "--engine", "optimistic", "--threads", "1", "engine.check=true")[0] == \
+        run(*case)[0]
+
+
 def test_a_sweep_gives_each_point_one_tile(tmp_path):
     done = flitloom("sweep", *MESH, "traffic.flit_rate=0.2,0.3", "--out", tmp_path)
     assert done.returncode == 0, done.stderr

@@ -172,6 +172,13 @@ class TileChannels::Allocation {
     prefetch(bid.output = &output_at(lane_of(bid.head), port));
   }
 
+  [[gnu::always_inline]] void wish_for_layer(Bid& bid, unsigned port, const Layer& layer) const {
+    check_port(port, layer.first_port.vcs, own_.connected_[lane_of(bid.head)], map_.vcs);
+    store_choices(layer.first_port, bid.packet->choices);
+    bid.packet->choices.ports = bit(port);
+    wish(bid, port, layer.mask);
+  }
+
   /// The last pass links the bids for each output, and leaves those without a free channel out.
   [[gnu::noinline]] std::span<Bid> link(std::span<Bid> bids) const {
     const bool has_extras = hops_ != nullptr || map_.extras.speculation;
@@ -228,14 +235,10 @@ class TileChannels::Allocation {
     const RouterId* const ids = plan_.ids.data();
     const FixedRouting& routing = *part_.fixed_routing;
     for (Bid& bid : bids) {
-      const unsigned lane = lane_of(bid.head);
-      Entry& entry = *bid.packet;
+      const Packet& packet = bid.packet->header.packet;
       // Routing again gives the same answer, and costs less than a branch that fails now and then.
-      const unsigned port = routing.port(ids[lane], entry.header.packet);
-      const Layer& all = part_.layers[entry.header.packet.kind_bits * LayeredRouting::layers];
-      check_port(port, all.vcs, own_.connected_[lane], map_.vcs);
-      store_choices(Choices::only(port % word_bits, all.vcs), entry.choices);
-      wish(bid, port, all.mask);
+      const unsigned port = routing.port(ids[lane_of(bid.head)], packet);
+      wish_for_layer(bid, port, part_.layers[packet.kind_bits * LayeredRouting::layers]);
     }
     return link(bids);
   }
@@ -257,9 +260,7 @@ class TileChannels::Allocation {
       const auto way = part_.layered_routing->way(ids[lane], rows[row_of(bid.head)].side_port,
                                                   packet, own_.randoms_[lane].stream);
       const Layer& layer = part_.layers[kind * LayeredRouting::layers + way.layer];
-      check_port(way.port, layer.vcs, own_.connected_[lane], map_.vcs);
-      store_choices(Choices::only(way.port, layer.vcs), entry.choices);
-      wish(bid, way.port, layer.mask);
+      wish_for_layer(bid, way.port, layer);
     }
     return link(bids);
   }

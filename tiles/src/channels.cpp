@@ -31,7 +31,7 @@ auto TileChannels::find_parts(const TilePlan& plan) -> std::vector<Part> {
         const VcRange range = part.layered_routing != nullptr
                                   ? part.layered_routing->layer(all, index % LayeredRouting::layers)
                                   : all;
-        part.layers[index] = {range.mask(), range};
+        part.layers[index] = {range.mask(), Choices::only(0, range)};
       }
     }
     ++parts.back().lanes;

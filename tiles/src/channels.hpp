@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cstdint>
+#include <flitloom/hw/detail/prefetch.hpp>
 #include <flitloom/hw/routing/detail/layered.hpp>
 #include <optional>
 #include <span>
@@ -14,12 +15,6 @@
 #include "transit.hpp"
 
 namespace flitloom::detail {
-
-/// GCC drops a loop that does nothing but prefetch, unless it seems to have an effect.
-inline void prefetch(const void* address) {
-  __builtin_prefetch(address);
-  asm volatile("");
-}
 
 class ListedSwitch;
 class TileTrees;
@@ -174,7 +169,7 @@ class TileChannels {
 
   struct Layer {
     std::uint64_t mask = 0;
-    VcRange vcs{};
+    Choices first_port{};  ///< With these channels.
   };
 
   /// A run of lanes whose routers have one topology and one routing algorithm.

@@ -53,8 +53,8 @@ constexpr std::array table = {
             "link.NAME.bytes, link.NAME.clock_ratio",
             {yes, yes, no, no, no, no}},
     Ability{Feature::very_long_links,
-            "links or credit delays of more than 2000 cycles",
-            "network.link_cycles, network.node_link_cycles, link.NAME.cycles, router.credit_cycles",
+            "links of more than 2000 cycles",
+            "network.link_cycles, network.node_link_cycles, link.NAME.cycles",
             {no, yes, no, yes, yes, yes}},
     Ability{Feature::wide_routers,
             "routers of more than 64 ports",
@@ -68,10 +68,14 @@ constexpr std::array table = {
         Feature::hop_log, "the split of latency", "statistics.split", {yes, yes, yes, no, yes, no}},
     Ability{Feature::priorities, "priority by class or by age", "router.priority", on_tiles},
     Ability{Feature::speculation, "speculation", "router.speculative", on_tiles},
-    Ability{Feature::slow_allocation,
-            "allocation of several cycles beside speculation, priority by age, or the switch "
-            "allocators wavefront and select",
-            "router.switch_allocation_cycles, router.vc_allocation_cycles", on_modules},
+    Ability{Feature::slow_speculation, "speculation with allocation of several cycles",
+            "router.speculative, router.vc_allocation_cycles, router.switch_allocation_cycles",
+            on_modules},
+    Ability{Feature::slow_listed_switch,
+            "switch allocation of several cycles that goes by age, or uses wavefront or an "
+            "iterated select",
+            "router.switch_allocation_cycles, router.priority, router.switch_allocator",
+            on_modules},
     Ability{Feature::port_speedup, "an input or output speed-up",
             "router.input_speedup, router.output_speedup", on_tiles},
     Ability{Feature::deep_output_queues, "an output speed-up with more than 4096 flits in a port",
@@ -82,7 +86,7 @@ constexpr std::array table = {
     Ability{Feature::shared_buffer, "shared buffers", "router.buffer_policy", on_modules},
     Ability{Feature::output_buffer, "limited output buffers", "router.output_buffer_flits",
             on_modules},
-    Ability{Feature::other_allocators, "the VC allocators wavefront and select",
+    Ability{Feature::other_allocators, "VC allocation by wavefront or an iterated select",
             "router.vc_allocator", on_modules},
     Ability{Feature::unpipelined, "long stages that are not pipelined", "router.pipelined",
             on_modules},
@@ -161,12 +165,13 @@ std::vector<Need> needs_of(std::span<const VcDesign> designs) {
   need(design.credit_cycles > most_link_cycles, very_long_links, "router.credit_cycles");
   need(design.priority != Priority::none, priorities, "router.priority");
   need(design.speculative, speculation, "router.speculative");
-  need(design.speculative && design.vc_allocation_cycles > 1, slow_allocation,
+  need(design.speculative && design.vc_allocation_cycles > 1, slow_speculation,
        "router.vc_allocation_cycles");
+  need(design.speculative && design.switch_allocation_cycles > 1, slow_speculation,
+       "router.switch_allocation_cycles");
   need(design.switch_allocation_cycles > 1 &&
-           (design.speculative || design.priority == Priority::age ||
-            !has_gates(design.switch_allocator)),
-       slow_allocation, "router.switch_allocation_cycles");
+           (design.priority == Priority::age || !has_gates(design.switch_allocator)),
+       slow_listed_switch, "router.switch_allocation_cycles");
   need(design.input_speedup > 1, port_speedup, "router.input_speedup");
   need(design.output_speedup > 1, port_speedup, "router.output_speedup");
   need(design.output_speedup > 1 && design.vcs * design.depth_flits > most_queued_flits,

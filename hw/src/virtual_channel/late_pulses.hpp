@@ -1,9 +1,10 @@
 // The pulses that a router has decided on, and sends in this cycle or a later one.
 #pragma once
 
-#include <algorithm>
+#include <flitloom/hw/packet.hpp>
 #include <flitloom/kernel/reaction.hpp>
 #include <flitloom/kernel/setup.hpp>
+#include <utility>
 
 namespace flitloom::detail {
 

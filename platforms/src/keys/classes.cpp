@@ -1,4 +1,7 @@
 // The keys of the classes of traffic.
+#include <algorithm>
+#include <iterator>
+
 #include "keys/keys.hpp"
 
 namespace flitloom::detail {

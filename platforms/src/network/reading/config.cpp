@@ -146,7 +146,6 @@ void read_other_parts(Settings& settings, const Catalogue& catalogue, NetworkCon
     config.parts.push_back(read_part(settings, catalogue, topology, index, config));
   }
   config = detail::subnetwork_config(config, 0);
-  config.ranks = {};  // A node's routers may lie on different ranks, so every rank builds them all.
 }
 
 Phases read_phases(const Settings& settings) {
@@ -260,6 +259,10 @@ void detail::read_design(Settings& settings, const Catalogue& catalogue,
                          double (*least_bytes)(const NetworkConfig&), NetworkConfig& config) {
   read_routers(settings, catalogue, topology, config);
   read_subnetworks(settings, config);
+  if (config.subnetworks.count > 1) {
+    config
+        .ranks = {};  // A node's routers may lie on different ranks, so every rank builds them all.
+  }
   if (kind_of(config) != NetworkKind::vc_modules) {
     require(settings, kind_of(config), needs_of(settings, config));
   }

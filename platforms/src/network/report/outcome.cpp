@@ -170,8 +170,13 @@ void add_network_results(Outcome& outcome, const NetworkResults& results,
   }
   add_latency(outcome, results.times, !config.described);
   add_traffic(outcome, results, offering_nodes(config) < nodes ? "initiator" : "node");
-  for (const ClassResults& own : results.classes) {
-    add_class(outcome, own, static_cast<double>(results.measured_cycles) * offering_nodes(config));
+  for (std::size_t index = 0; index < results.classes.size(); ++index) {
+    const auto sources =
+        config.endpoints && !config.endpoints->tasks
+            ? std::ranges::count(config.endpoints->requests[index].initiators, true)
+            : nodes;
+    add_class(outcome, results.classes[index],
+              static_cast<double>(results.measured_cycles) * static_cast<double>(sources));
   }
   outcome.add("blocked_cycle", results.blocked_cycle);
   outcome.add_digest(results.digest);

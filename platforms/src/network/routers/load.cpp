@@ -23,9 +23,16 @@ double packets_of_run(const NetworkConfig& config, double packets) {
                              std::max(phases.measured_cycles, phases.max_measured_cycles));
 }
 
+/// A link carries no more flits than it has credits in the time that one takes there and back.
+double flit_cycles(const NetworkConfig& config, const MeanTrip& trip) {
+  const auto* const design = std::get_if<VcDesign>(&config.design);
+  const double loop_cycles = 2 * (trip.cycles - config.workload.mean_flits()) / (trip.routers + 1);
+  return design == nullptr ? 1 : std::max(1.0, loop_cycles / (design->vcs * design->depth_flits));
+}
+
 NetworkLoad load_of_tasks(const NetworkConfig& config, const MeanTrip& trip) {
-  const TaskVolume volume =
-      estimate_volume(*config.endpoints, config.topology().nodes(), trip.cycles / 2);
+  const TaskVolume volume = estimate_volume(*config.endpoints, config.topology().nodes(),
+                                            {trip.cycles / 2, flit_cycles(config, trip)});
   const VcRange vcs = router_model(config)->traits().vcs_for(PacketKind::data);
   RandomStream random(0, "trips");
   double routers = 0;
@@ -45,14 +52,17 @@ NetworkLoad load_of_tasks(const NetworkConfig& config, const MeanTrip& trip) {
 NetworkLoad load_of_packets(const NetworkConfig& config, const MeanTrip& trip, bool uniform) {
   const Workload& workload = config.workload;
   const Topology& topology = config.topology();
-  const double offers =
-      (workload.process == Process::batch ? 1 : workload.packet_rate) * offering_nodes(config);
+  const bool is_batch = workload.process == Process::batch;
+  const double offers = (is_batch ? 1 : workload.packet_rate) * offering_nodes(config);
   const double packets = workload.trace ? workload.trace->packet_rate
                                         : offers * (workload.sends(PacketKind::read_reply) ? 2 : 1);
   const double flits = workload.trace ? workload.trace->flit_rate : offers * workload.mean_flits();
-  const double most_flits =
-      std::min(1.0, topology.full_flit_rate()) * topology.nodes() * config.subnetworks.count;
-  const double accepted = flits > most_flits ? most_flits / flits : 1;
+  const double most_flits = std::min(1 / flit_cycles(config, trip), topology.full_flit_rate()) *
+                            topology.nodes() * config.subnetworks.count;
+  // A short batch cannot fill the network.
+  const double accepted = std::min(
+      flits > most_flits ? most_flits / flits : 1,
+      is_batch && !workload.trace ? static_cast<double>(workload.batch_packets) / trip.cycles : 1);
   // Only of uniform traffic is it known without a run that a load is far from saturation.
   const bool flows_freely = !workload.trace && !config.endpoints && uniform &&
                             flits < 0.6 * most_flits && !topology.has_slow_links();

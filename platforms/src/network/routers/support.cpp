@@ -11,7 +11,24 @@ namespace {
 
 /// Empty if the need comes from no key that was given, as the links of a graph's file do.
 std::string given_key(const Settings& settings, const Need& need) {
-  return settings.given(need.key) ? need.key : first_key_in(settings, need.key);
+  if (settings.given(need.key)) {
+    return need.key;
+  }
+  if (need.feature != Feature::long_links && need.feature != Feature::very_long_links) {
+    return first_key_in(settings, need.key);
+  }
+  Names keys = {"network.die_link_cycles"};
+  for (const char* table : {"link", "subnetwork"}) {
+    for (const std::string& name : settings.members(table)) {
+      for (const char* last : {"cycles", "link_cycles", "node_link_cycles"}) {
+        keys.push_back(fmt::format("{}.{}.{}", table, name, last));
+      }
+    }
+  }
+  std::erase_if(keys, [&](const std::string& key) { return !settings.given(key); });
+  return keys.empty() ? "" : std::ranges::max(keys, {}, [&](const std::string& key) {
+    return settings.peek<unsigned>(key);
+  });
 }
 
 /// The key that chooses a kind, and the kind in words.

@@ -150,13 +150,24 @@ unsigned read_repeats(const ModelInputs& inputs, const NetworkConfig& config,
                       const Extras& extras) {
   const Settings& settings = inputs.settings;
   const unsigned repeats = settings.has("run.repeats") ? settings.get<unsigned>("run.repeats") : 1;
-  if (repeats > 1 && (config.workload.trace || config.logs_packets || config.logs_deliveries ||
-                      extras.verification || extras.verilog || inputs.engine.name == "systemc" ||
-                      !inputs.engine.needs_modules.empty())) {
-    settings.refuse(
-        "run.repeats",
-        "a trace, a log, a monitor, RTL, a prediction and the systemc engine allow only one run");
+  if (repeats == 1) {
+    return repeats;
   }
+  const auto refuse_if = [&](bool asked, const std::string& what) {
+    if (asked) {
+      settings.refuse("run.repeats", fmt::format("{} allows only one run", what));
+    }
+  };
+  refuse_if(config.workload.trace != nullptr,
+            config.workload.trace ? chosen_source(settings)->key.name : "");
+  refuse_if(config.logs_packets, "traffic.record");
+  refuse_if(config.logs_deliveries, "traffic.deliveries");
+  refuse_if(extras.verilog.has_value(), "the RTL of [verilog.NAME]");
+  for (const char* key : {"wave.file", "monitor.nodes", "rtl.nodes"}) {
+    refuse_if(extras.verification && settings.given(key), key);
+  }
+  refuse_if(inputs.engine.name == "systemc", "the engine systemc");
+  refuse_if(extras.verification || !inputs.engine.needs_modules.empty(), "this command");
   return repeats;
 }
 
@@ -235,8 +246,8 @@ Blueprint read_network(const ModelInputs& inputs) {
   if (config.logs_packets && config.endpoints) {
     settings.add_notice(
         "traffic.record lists what the endpoints send as plain packets at fixed cycles, so a "
-        "replay has other results: in it, no answer waits for its request, and no task for "
-        "another");
+        "replay has other results: in it, no answer waits for its request, no task waits for "
+        "another, and packets take any subnetwork");
   }
   if (const auto& trace = config.workload.trace;
       config.logs_packets && trace && trace->burst &&

@@ -18,8 +18,12 @@ struct DeliveredRow {
   Delivery delivery;
   std::optional<std::uint32_t> id;
 
+  /// The packets of endpoints can share their numbers, so all columns count.
   [[nodiscard]] auto key() const {
-    return std::tuple(delivery.cycle, delivery.packet.source, delivery.packet.sequence);
+    const Packet& packet = delivery.packet;
+    return std::tuple(delivery.cycle, packet.source, packet.sequence, packet.destination,
+                      packet.kind(), packet.generated, packet.queued_cycles, packet.flits,
+                      packet.hops);
   }
   void append_to(std::string& text) const { append_row(text, delivery, id); }
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <flitloom/hw/detail/prefetch.hpp>
 #include <flitloom/hw/detail/stray.hpp>
 #include <flitloom/hw/occupancy.hpp>
 #include <flitloom/kernel/setup.hpp>
@@ -48,15 +49,29 @@ class TrafficSource {
     if (packet.destination != id_ && checks_arrivals_) [[unlikely]] {
       refuse_stray(packet, id_);
     }
+    record_delivery(reaction, packet, zero_load_cycles);
+    if (packet.kind() != PacketKind::data) [[unlikely]] {
+      consume(reaction, packet);
+    }
+    return packet.kind() != PacketKind::data;
+  }
+
+  /// All that receive() does for data that has come to the right node. Any source of the same
+  /// component can do it.
+  void record_delivery(Reaction& reaction, const Packet& packet, Cycle zero_load_cycles) {
     const Delivery delivery{packet, reaction.now(), zero_load_cycles};
     reaction.record(statistics_, delivery);
     if (logs_deliveries_) [[unlikely]] {
       reaction.record(*deliveries_, delivery);
     }
-    if (packet.kind() != PacketKind::data) [[unlikely]] {
-      consume(reaction, packet);
-    }
-    return packet.kind() != PacketKind::data;
+  }
+
+  /// Fetches what act() reads.
+  void prefetch_state() const {
+    prefetch(&next_offer_);
+    prefetch(&id_);
+    prefetch(&newest_);
+    prefetch(&oldest_);
   }
 
   /// The same as the queues of a NetworkInterface.

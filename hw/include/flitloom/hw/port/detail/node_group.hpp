@@ -82,7 +82,7 @@ class NodeAgenda {
     cycles_[node] = cycle;
   }
 
-  /// `visit(node)` must move the node. It takes them in rising order.
+  /// It takes them in rising order. A node whose cycle has come must be moved.
   template <class Visit>
   void for_each_due(Cycle now, Visit visit) const {
     for (std::uint32_t first = 0; first < cycles_.size(); first += word_bits) {

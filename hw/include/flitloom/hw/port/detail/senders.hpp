@@ -43,7 +43,7 @@ class Senders {
 
   [[nodiscard]] bool is_idle(std::uint32_t sender) const { return stages_[sender] == Stage::idle; }
   [[nodiscard]] unsigned unsent_flits(std::uint32_t sender) const;
-  void inject(std::uint32_t sender, const Packet& packet, const Sending& sending);
+  void inject(std::uint32_t index, const Packet& packet, const Sending& sending);
 
   /// `channel` is the link times the number of virtual channels, plus the virtual channel.
   void add_credit(std::uint32_t channel) const { ++credits_[channel]; }
@@ -128,7 +128,7 @@ class Senders {
 
   bool class_can_send(std::uint32_t link, Sender& sender) const;
   /// True if it has sent a flit.
-  bool try_lane(Turn& turn, std::uint32_t link, unsigned lane);
+  bool try_lane(Turn& turn, std::uint32_t link, unsigned own);
   void send_signal(Turn& turn, std::uint32_t link, unsigned own);
   void send_flit(Turn& turn, std::uint32_t link, unsigned own, bool may_stream);
   void put_on_wire(Turn& turn, std::uint32_t link, unsigned vc) const;

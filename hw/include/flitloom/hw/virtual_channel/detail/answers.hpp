@@ -1,6 +1,7 @@
 // The wires on which routers answer a probe, back along the way that it came.
 #pragma once
 
+#include <array>
 #include <flitloom/hw/packet.hpp>
 #include <flitloom/kernel/socket.hpp>
 
@@ -10,7 +11,9 @@ struct Answer {
   NodeId source;        ///< These two are the probe's.
   std::uint32_t probe;  ///< Its `via`.
   bool granted;
+  std::array<std::uint8_t, 3> unused{};  ///< `engine.check` compares the bytes of a message.
 };
+static_assert(std::has_unique_object_representations_v<Answer>);
 
 /// There is one beside each VcChannel of a network that reserves trees.
 struct AnswerChannel : sc_core::sc_interface {

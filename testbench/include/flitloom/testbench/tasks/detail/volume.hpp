@@ -8,12 +8,16 @@ namespace flitloom::detail {
 struct TaskVolume {
   double flits = 0;
   double packets = 0;
-  double busy_cycles = 0;  ///< Those in which some transfer is under way, if none hinders another.
+  double busy_cycles = 0;  ///< Those in which some transfer is under way, if links never clash.
   /// The ends of flits that are evenly spread over all.
   std::vector<std::pair<NodeId, NodeId>> samples{};
 };
 
-/// `trip_cycles` is the latency of a packet.
-TaskVolume estimate_volume(const EndpointTraffic& traffic, NodeId nodes, double trip_cycles);
+struct TaskPace {
+  double trip_cycles;  ///< The latency of a packet.
+  double flit_cycles;  ///< From one flit of a stream to the next.
+};
+
+TaskVolume estimate_volume(const EndpointTraffic& traffic, NodeId nodes, const TaskPace& pace);
 
 }  // namespace flitloom::detail
