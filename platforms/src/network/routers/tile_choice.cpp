@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <flitloom/hw/topology/lattice.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/kernel/errors.hpp>
 #include <flitloom/kernel/host.hpp>
@@ -12,6 +13,7 @@
 #include <flitloom/platforms/network/detail/support.hpp>
 #include <flitloom/testbench/tasks/detail/endpoint_group.hpp>
 
+#include "network/reading/dies.hpp"
 #include "network/reading/memory_check.hpp"
 #include "network/routers/load.hpp"
 
@@ -57,9 +59,12 @@ unsigned shares(const ModelInputs& inputs, const NetworkConfig& config, double a
   if (engine.name != "auto") {
     return usable_cores();
   }
-  // A thread pays for its meetings with about this much work in a cycle. A dispatcher makes it meet
-  // in every cycle, and not in every third.
-  const double least_ns = config.workload.is_dispatched() ? 4000 : 3000;
+  // A thread pays for its meetings and its parcels with about this much work in a cycle. Few links
+  // join the boxes of a grid, but most hops of another topology leave their tile.
+  const Topology& topology = unamended(config.topology());
+  const bool is_grid =
+      dynamic_cast<const Lattice*>(&topology) != nullptr || as_chiplets(topology) != nullptr;
+  const double least_ns = is_grid ? 2000 : 4000;
   return static_cast<unsigned>(std::clamp<double>(alone_ns / least_ns, 1, usable_cores()));
 }
 
@@ -190,7 +195,7 @@ void choose_tiles(const ModelInputs& inputs, bool watches_signals, NetworkConfig
     }
     if (why_not.empty()) {
       config.tiles = options;
-      config.reactions_per_cycle = threads * least_reactions_per_thread;
+      config.reactions_per_cycle = threads > 1 ? threads * least_reactions_per_thread : 0;
       bytes = as_tiles;
     }
     if (config.tiles && engine.tile_routers > 0 && options.all_tiles() < threads) {

@@ -494,12 +494,13 @@ SimulationOptions NetworkExperiment::options() const {
   const auto rtl = static_cast<double>(
       config_.verification ? config_.verification->rtl_routers.size() * config_.subnetworks.count
                            : 0);
-  return {.seed = config_.seed,
-          .reactions_per_tick = std::max(detail::offering_nodes(config_) * rate * mean_reactions_ +
-                                             rtl * reactions_in_an_rtl_cycle,
-                                         config_.reactions_per_cycle),
-          .ranks = config_.ranks,
-          .built_by_rank = config_.ranks.size() > 1 && !config_.tiles};
+  const double on_modules =
+      detail::offering_nodes(config_) * rate * mean_reactions_ + rtl * reactions_in_an_rtl_cycle;
+  return {
+      .seed = config_.seed,
+      .reactions_per_tick = std::max(config_.tiles ? 0 : on_modules, config_.reactions_per_cycle),
+      .ranks = config_.ranks,
+      .built_by_rank = config_.ranks.size() > 1 && !config_.tiles};
 }
 
 NetworkResults NetworkExperiment::run(Simulation& simulation,
