@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <flitloom/hw/topology/lattice.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/kernel/errors.hpp>
 #include <flitloom/kernel/host.hpp>
@@ -13,7 +12,6 @@
 #include <flitloom/platforms/network/detail/support.hpp>
 #include <flitloom/testbench/tasks/detail/endpoint_group.hpp>
 
-#include "network/reading/dies.hpp"
 #include "network/reading/memory_check.hpp"
 #include "network/routers/load.hpp"
 
@@ -48,9 +46,9 @@ double filled_module_bytes(const NetworkConfig& config, const NetworkLoad& load)
   return module_bytes(config) + bytes_per_header * std::min(further_slots, load.most_packets);
 }
 
-/// The threads that will run the tiles, on all ranks together. `alone_ns` is what a cycle would
-/// take on one.
-unsigned shares(const ModelInputs& inputs, const NetworkConfig& config, double alone_ns) {
+/// The threads that will run the tiles, on all ranks together.
+unsigned shares(const ModelInputs& inputs, const NetworkConfig& config, const TileEstimates& tiles,
+                const NetworkLoad& load) {
   const EngineChoice& engine = inputs.engine;
   const unsigned ranks = inputs.ranks.size();
   if (!engine.parallel() || engine.threads > 0 || ranks > 1) {
@@ -59,12 +57,11 @@ unsigned shares(const ModelInputs& inputs, const NetworkConfig& config, double a
   if (engine.name != "auto") {
     return usable_cores();
   }
-  // A thread pays for its meetings and its parcels with about this much work in a cycle. Few links
-  // join the boxes of a grid, but most hops of another topology leave their tile.
-  const Topology& topology = unamended(config.topology());
-  const bool is_grid =
-      dynamic_cast<const Lattice*>(&topology) != nullptr || as_chiplets(topology) != nullptr;
-  const double least_ns = is_grid ? 2000 : 4000;
+  // A thread pays for its meetings with about this much work in a cycle, and with more if it also
+  // cuts a tile in two. A dispatcher makes it meet in every cycle, and not in every third.
+  const TileOptions alone = tiles.options(1, load);
+  const double alone_ns = tiles.tile_ns(alone, load);
+  const double least_ns = alone.tiles > 1 ? 1500 : config.workload.is_dispatched() ? 4000 : 3000;
   return static_cast<unsigned>(std::clamp<double>(alone_ns / least_ns, 1, usable_cores()));
 }
 
@@ -183,7 +180,7 @@ void choose_tiles(const ModelInputs& inputs, bool watches_signals, NetworkConfig
   double bytes = as_modules;
   if (why_not.empty()) {
     const TileEstimates tiles(subnetworks, port_plan(config));
-    const unsigned threads = shares(inputs, config, tiles.tile_ns(tiles.options(1, load), load));
+    const unsigned threads = shares(inputs, config, tiles, load);
     const TileOptions options =
         tiles.options(threads, load, engine.vector_bits, engine.tile_routers);
     const double as_tiles =
