@@ -14,7 +14,7 @@ STATUSES = (0, 3)  # One example deadlocks.
 def runs() -> dict[str, tuple[str | Path, ...]]:
     found: dict[str, tuple[str | Path, ...]] = {
         str(path.relative_to(EXAMPLES)): (path,)
-        for pattern in ("*.toml", "*.booksim", "devs/*.toml", "programs/*")
+        for pattern in ("*.toml", "*.booksim", "chips/*.toml", "devs/*.toml", "programs/*")
         for path in sorted(EXAMPLES.glob(pattern))
     }
     idle = ("traffic.flit_rate=0.0005", "run.precision=0")

@@ -196,6 +196,10 @@ double TileEstimates::tile_ns(const TileOptions& options, const NetworkLoad& loa
   double ns = 2 * load.flit_visits + 20 * load.packet_visits;
   for (const Kind& kind : kinds_of(options)) {
     const double counters = kind.map.channels * (20.0 + 6 * kind.map.level_digits);
+    // Any extra, and the lanes of endpoints, add lists that are made in every cycle.
+    const bool has_more_lists =
+        kind.map.extras != Extras() || shape_->plan.turns == PortPlan::Turns::lanes;
+    ns += has_more_lists ? awake * kind.columns() * (200 + 20.0 * kind.map.channels) : 0;
     ns += awake * kind.columns() * ns_of_a_gate * counters +
           (kind.map.extras.listed ? 1 : awake) * switch_ns(kind, load);
   }
