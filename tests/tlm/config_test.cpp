@@ -106,6 +106,7 @@ TEST(TlmChips, KeysWithoutEffectGetANoticeAndMistakesNameTheirKey) {
               testing::ElementsAre(testing::AllOf(HasSubstr("group.memory.service_cycles"),
                                                   HasSubstr("traffic.packet_rate"),
                                                   testing::Not(HasSubstr("subnetwork")))));
+  EXPECT_THAT(example("chips/wormhole").notices, testing::Contains(HasSubstr("message_vcs")));
   for (const std::string word : {"traffic.packet_flits=1", "traffic.message_subnetworks=[0,3,0,0]",
                                  "router.kind=cut-through", "network.clock_ghz=0"}) {
     EXPECT_THAT([&] { example("chips/wide-narrow", {word}); },

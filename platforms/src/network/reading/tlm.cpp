@@ -64,6 +64,9 @@ TlmConfig read_tlm_config(const std::string& file, const std::vector<std::string
     }
     tlm.message_subnetworks = read_subnetworks_of_messages(settings);
   }
+  if (settings.given("router.message_vcs")) {
+    settings.add_notice("router.message_vcs has no effect here: transactions share all channels");
+  }
   std::ranges::copy(closing_notices(settings), std::back_inserter(tlm.notices));
   return tlm;
 }
