@@ -3,18 +3,23 @@
 
 namespace flitloom::detail {
 
-// Each is defined in a file of its own. Declare a new one here, and add it to the rows.
-SourceRow trace_file_source();
-SourceRow noxim_table_source();
-SourceRow collective_source();
-SourceRow task_file_source();
-SourceRow chakra_source();
+// Declares and calls a function that a source's own file defines.
+#define FLITLOOM_SOURCE(name) \
+  [] {                        \
+    extern SourceRow name();  \
+    return name();            \
+  }()
 
 const std::vector<SourceRow>& source_rows() {
+  // clang-format off
   static const std::vector<SourceRow> rows = {
-      trace_file_source(), noxim_table_source(), collective_source(),
-      task_file_source(),  chakra_source(),
+      FLITLOOM_SOURCE(trace_file_source),
+      FLITLOOM_SOURCE(noxim_table_source),
+      FLITLOOM_SOURCE(collective_source),
+      FLITLOOM_SOURCE(task_file_source),
+      FLITLOOM_SOURCE(chakra_source),
   };
+  // clang-format on
   return rows;
 }
 
