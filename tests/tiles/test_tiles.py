@@ -129,6 +129,15 @@ def test_every_engine_runs_them(engine):
     assert found == run(*case, MODULES)[0]
 
 
+def test_speculative_flits_queue_for_a_link_in_one_order_at_every_width():
+    case = [*MESH, "network.topology=crossbar", "network.radix=16", "router.priority=age",
+            "router.routing=destination-tag", "router.speculative=true", "router.output_speedup=2",
+            "traffic.packet_flits=1", "traffic.flit_rate=0.5"]
+    expected, _ = run(*case, MODULES)
+    for bits in widths():
+        assert run(*case, TILES, f"engine.vector_bits={bits}")[0] == expected, bits
+
+
 @pytest.mark.threads
 def test_rolling_back_restores_a_tile():
     case = [*MESH, "network.size=4x4", "run.cycles=40", "router.routing=valiant"]

@@ -301,7 +301,8 @@ inline void Tile::step_routers(Reaction& reaction) {
   GateOutputs gates = empty_outputs(*plan);
   const TileChannels::Context context = context_at(reaction.now());
 
-  gates.waiting_in_order = channels.draws_random_numbers() || map.extras.trees;
+  // In a listed switch, the order of speculative bids is that in which their flits queue.
+  gates.waiting_in_order = channels.draws_random_numbers() || map.extras.trees || map.extras.listed;
   buffered_flits_ += plan->logic.receive(state, gates);
   channels.note_credits(state, gates.turned);
   if (hops_) [[unlikely]] {
