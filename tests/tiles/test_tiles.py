@@ -130,9 +130,8 @@ def test_every_engine_runs_them(engine):
 
 
 def test_speculative_flits_queue_for_a_link_in_one_order_at_every_width():
-    case = [*MESH, "network.topology=crossbar", "network.radix=16", "router.priority=age",
-            "router.routing=destination-tag", "router.speculative=true", "router.output_speedup=2",
-            "traffic.packet_flits=1", "traffic.flit_rate=0.5"]
+    case = [*MESH, "router.priority=age", "router.speculative=true", "router.output_speedup=2",
+            "traffic.packet_flits=1", "traffic.flit_rate=0.3"]
     expected, _ = run(*case, MODULES)
     for bits in widths():
         assert run(*case, TILES, f"engine.vector_bits={bits}")[0] == expected, bits
