@@ -21,14 +21,17 @@ HWY_BEFORE_NAMESPACE();
 namespace flitloom::detail::HWY_NAMESPACE {
 namespace {
 
-/// Routers of any shape, the default one on a plane grid, and those with a rich switch. The
-/// default's loops are so short that counting their turns takes longer than their gates, so it has
-/// a copy in which they are written out.
-enum class Shape : std::uint8_t { any, usual, rich };
+/// Routers of any shape, the default one on a plane grid, those with a rich switch, and others of
+/// four channels on five or six ports. The loops of small routers are so short that counting their
+/// turns takes longer than their gates, so those have copies in which they are written out.
+enum class Shape : std::uint8_t { any, usual, rich, five_ports, six_ports };
 
 template <Shape Known>
 HWY_INLINE PlaneMap map_of(const TileState& state) {
   const PlaneMap& map = state.plan->planes;
+  if constexpr (Known == Shape::five_ports || Known == Shape::six_ports) {
+    return {map, map.extras, Known == Shape::five_ports ? 5 : 6, 4, map.level_digits};
+  }
   return Known == Shape::usual ? PlaneMap(map, Extras(), 5, 4, 4) : map;
 }
 
@@ -94,8 +97,15 @@ unsigned cross(TileState& state, GateOutputs& outputs) {
   if (has_usual_copy && is_usual(state)) {
     return cross_as<Shape::usual>(state, outputs);
   }
-  return state.plan->planes.extras.has_rich_switch() ? cross_as<Shape::rich>(state, outputs)
-                                                     : cross_as<Shape::any>(state, outputs);
+  const PlaneMap& map = state.plan->planes;
+  if (map.extras.has_rich_switch()) {
+    return cross_as<Shape::rich>(state, outputs);
+  }
+  if (has_usual_copy && map.vcs == 4 && (map.ports == 5 || map.ports == 6)) {
+    return map.ports == 5 ? cross_as<Shape::five_ports>(state, outputs)
+                          : cross_as<Shape::six_ports>(state, outputs);
+  }
+  return cross_as<Shape::any>(state, outputs);
 }
 
 constexpr TileLogic logic{plane_words * word_bits, listen, receive, cross};
