@@ -3,6 +3,7 @@
 
 #include <array>
 #include <atomic>
+#include <chrono>
 #include <condition_variable>
 #include <cstdint>
 #include <flitloom/kernel/detail/bits.hpp>
@@ -21,7 +22,9 @@ class Backoff {
 };
 
 /// A waiting thread spins, then yields, then sleeps. With more threads than cores it skips the
-/// spinning, which would only hold up the thread that it waits for.
+/// spinning, which would only hold up the thread that it waits for. Otherwise it leaves a core that
+/// it shares with that thread, since Linux takes tens of milliseconds to part two that yield to
+/// each other.
 class Barrier {
  public:
   explicit Barrier(unsigned threads);
@@ -37,9 +40,12 @@ class Barrier {
     std::atomic<std::uint64_t> round{0};
     /// By the round's parity, because a thread can be one round ahead of a reader.
     std::array<std::uint64_t, 2> values{};
+    std::atomic<int> core{-1};  ///< Where it last ran. This is a hint, and orders nothing.
+    std::chrono::steady_clock::time_point next_move{};
   };
 
-  void wait_for(const Post& post, std::uint64_t round);
+  void wait_for(const Post& post, std::uint64_t round, Post& own);
+  void move_to_free_core(Post& own) const;
 
   std::vector<Post> posts_;
   unsigned spins_;
