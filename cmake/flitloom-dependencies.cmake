@@ -27,16 +27,7 @@ endfunction()
 flitloom_import_rarely_used(iostreams boost/iostreams/filter/gzip.hpp boost_iostreams bz2 z)
 flitloom_import_rarely_used(process boost/process/child.hpp boost_filesystem)
 flitloom_import_rarely_used(pugixml pugixml.hpp pugixml)
-
-# The name of yaml-cpp's own target differs between its versions.
-if(NOT TARGET flitloom::yaml)
-  find_path(FLITLOOM_YAML_INCLUDE_DIR yaml-cpp/yaml.h REQUIRED)
-  find_library(FLITLOOM_YAML_LIBRARY yaml-cpp REQUIRED)
-  add_library(flitloom::yaml UNKNOWN IMPORTED GLOBAL)
-  set_target_properties(flitloom::yaml PROPERTIES
-    IMPORTED_LOCATION ${FLITLOOM_YAML_LIBRARY}
-    INTERFACE_INCLUDE_DIRECTORIES ${FLITLOOM_YAML_INCLUDE_DIR})
-endif()
+flitloom_import_rarely_used(yaml yaml-cpp/yaml.h yaml-cpp)
 
 if(NOT TARGET flitloom::metis)
   find_path(FLITLOOM_METIS_INCLUDE_DIR metis.h REQUIRED)

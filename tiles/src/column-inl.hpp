@@ -80,6 +80,13 @@ class Column {
       crossbar.request(ready);
       close_outputs(crossbar.requests(), map_.extras.input_speedup, map_.extras.output_speedup);
       crossbar.allocate(plan_.network.design, ready, decision.winners);
+    } else if (map_.vcs == 1) {
+      // An output has one holder and an input one packet, so every bid wins.
+      request_outputs(ready, decision.grants);
+      close_outputs(decision.grants, 1, 1);
+      for (unsigned port = 0; port < map_.ports; ++port) {
+        decision.winners.set(port, any_of(decision.grants.of_input(port), map_.ports));
+      }
     } else {
       const Matrix requests{spare, map_.ports};
       request_outputs(ready, requests);

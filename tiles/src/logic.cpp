@@ -59,14 +59,13 @@ HWY_INLINE bool has_one_vc(const TileState& state) {
 /// Unless it is 0, `Digits` is that of the counters, whose loops are then written out.
 template <Shape Known, unsigned Digits = 0>
 HWY_NOINLINE unsigned receive_as(TileState& state, GateOutputs& outputs) {
-  const PlaneMap& any = state.plan->planes;
+  const PlaneMap any = map_of<Known>(state);
   BitCount flits;
   bool new_peak = false;
   for (unsigned index = 0; index < state.plan->columns; ++index) {
-    const Column column(
-        state,
-        Digits > 0 ? PlaneMap(any, any.extras, any.ports, any.vcs, Digits) : map_of<Known>(state),
-        outputs, index);
+    const Column column(state,
+                        Digits > 0 ? PlaneMap(any, any.extras, any.ports, any.vcs, Digits) : any,
+                        outputs, index);
     column.receive(flits);
     new_peak = new_peak || (state.can_peak() && column.reaches(state.peak_flits + 1));
   }
@@ -99,7 +98,10 @@ unsigned receive(TileState& state, GateOutputs& outputs) {
       return receive_as<Shape::usual>(state, outputs);
     }
     if (has_one_vc(state)) {
-      return receive_as<Shape::one_vc>(state, outputs);
+      const unsigned digits = state.plan->planes.level_digits;
+      return digits == 2   ? receive_as<Shape::one_vc, 2>(state, outputs)
+             : digits == 3 ? receive_as<Shape::one_vc, 3>(state, outputs)
+                           : receive_as<Shape::one_vc>(state, outputs);
     }
     switch (state.plan->planes.level_digits) {
       case 3:

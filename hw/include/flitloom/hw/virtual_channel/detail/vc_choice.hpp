@@ -126,6 +126,22 @@ struct VcWish {
   unsigned output;
 };
 
+template <class Router>
+unsigned best_output(const VcDesign& design, Router& router, std::uint64_t outputs) {
+  unsigned chosen = lowest_bit(outputs);
+  unsigned best = 0;
+  unsigned equals = 0;
+  for_each_bit(design.selection != Selection::first ? outputs : 0, [&](unsigned output) {
+    const unsigned merit = design.selection == Selection::credits ? ~router.backlog(output) : 1;
+    equals = merit > best ? 0 : equals;
+    if (merit >= best && (++equals == 1 || router.random().below(equals) == 0)) {
+      best = merit;
+      chosen = output;
+    }
+  });
+  return chosen;
+}
+
 /// Selects among the outputs that have a channel to give, anew in every attempt. A `Router` has
 /// `available(output, vcs, credits)`, `backlog(output)` and `random()`.
 template <class Router>
@@ -133,25 +149,15 @@ VcWish select_output(const VcDesign& design, Router& router, const Choices& choi
                      unsigned flits) {
   const unsigned needed = credits_to_allocate(design, choices, flits, false);
   VcWish wish{0, choices.escape_port};
-  if (!has_several_bits(choices.ports)) {
-    const unsigned output = lowest_bit(choices.ports);
-    wish.vcs = router.available(output, choices.vcs.mask(), needed);
-    wish.output = wish.vcs != 0 ? output : wish.output;
-  } else {
-    unsigned best = 0;
-    unsigned equals = 0;
-    for_each_bit(choices.ports, [&](unsigned output) {
-      const std::uint64_t vcs = router.available(output, choices.vcs.mask(), needed);
-      if (vcs == 0 || (equals > 0 && design.selection == Selection::first)) {
-        return;
-      }
-      const unsigned merit = design.selection == Selection::credits ? ~router.backlog(output) : 1;
-      equals = merit > best ? 0 : equals;
-      if (merit >= best && (++equals == 1 || router.random().below(equals) == 0)) {
-        best = merit;
-        wish = {vcs, output};
-      }
-    });
+  std::array<std::uint64_t, word_bits> free_vcs;
+  std::uint64_t open = 0;
+  for_each_bit(choices.ports, [&](unsigned output) {
+    free_vcs[output] = router.available(output, choices.vcs.mask(), needed);
+    open |= std::uint64_t{free_vcs[output] != 0} << output;
+  });
+  if (open != 0) {
+    wish.output = has_several_bits(open) ? best_output(design, router, open) : lowest_bit(open);
+    wish.vcs = free_vcs[wish.output];
   }
   // iSLIP knows no priorities, so it sees an escape on the same output as one more channel.
   if (choices.escape_vcs.count > 0 &&
