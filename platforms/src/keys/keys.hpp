@@ -17,6 +17,7 @@ struct CatalogueNames {
 
 Schema all_keys(const CatalogueNames& names);
 
+Schema topology_keys(const Names& topologies);
 Schema network_keys(const CatalogueNames& names);
 Schema packet_source_keys();
 Schema task_source_keys();
