@@ -16,6 +16,7 @@ import platforms
 import programs
 import protocols
 import release
+import routing
 import rtl
 import studies
 import tasks
@@ -42,6 +43,8 @@ GROUPS = {
     "workloads": workloads.workloads,
     "long-links": workloads.long_links,
     "flow-control": flow_control.costs,
+    "routing": routing.costs,
+    "routing-tables": routing.tables,
     "release": release.examples,
     "rows": release.rows,
     "protocols": protocols.protocols,

@@ -24,6 +24,7 @@ function(flitloom_import_rarely_used name header)
   endforeach()
 endfunction()
 
+flitloom_import_rarely_used(graph boost/graph/graphviz.hpp boost_graph boost_regex)
 flitloom_import_rarely_used(iostreams boost/iostreams/filter/gzip.hpp boost_iostreams bz2 z)
 flitloom_import_rarely_used(process boost/process/child.hpp boost_filesystem)
 flitloom_import_rarely_used(pugixml pugixml.hpp pugixml)

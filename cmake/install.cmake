@@ -25,6 +25,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION electronics)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # The command needs none of these; a project that links to the libraries does.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
-  "libsystemc-dev, libmetis-dev, libfmt-dev, libtomlplusplus-dev, libopenmpi-dev, libboost-iostreams-dev, libboost-filesystem-dev, libbz2-dev, zlib1g-dev, libpugixml-dev, libyaml-cpp-dev, pkg-config")
+  "libsystemc-dev, libmetis-dev, libfmt-dev, libtomlplusplus-dev, libopenmpi-dev, libboost-iostreams-dev, libboost-filesystem-dev, libboost-graph-dev, libbz2-dev, zlib1g-dev, libpugixml-dev, libyaml-cpp-dev, pkg-config")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3, verilator, make, g++")
 include(CPack)

@@ -7,7 +7,8 @@ flitloom_batch(flitloom_hw routing
   src/composite/* src/routing/* src/topology/* src/virtual_channel/deadlock.cpp src/virtual_channel/design.cpp
   src/virtual_channel/bypass_design.cpp src/virtual_channel/vc_choice.cpp src/port_table.cpp)
 flitloom_batch(flitloom_hw network HOT
-  src/virtual_channel/interface.cpp src/virtual_channel/network.cpp src/virtual_channel/router_state.cpp)
+  src/virtual_channel/interface.cpp src/virtual_channel/network.cpp src/virtual_channel/router_state.cpp
+  src/virtual_channel/router_selection.cpp src/virtual_channel/selection_board.cpp)
 flitloom_batch(flitloom_hw bypass HOT
   src/virtual_channel/bypass_router.cpp src/virtual_channel/lookahead_router.cpp src/virtual_channel/smart_*.cpp)
 flitloom_batch(flitloom_hw machine src/machine/*)

@@ -40,7 +40,7 @@ class AnynetReader {
     }
   }
 
-  detail::Anynet finish() {
+  detail::GraphFile finish() {
     origin_.line = 0;
     if (nodes_.size() < 2) {
       refuse("a graph needs at least 2 nodes, as in 'router 0 node 0 node 1'");
@@ -63,7 +63,7 @@ class AnynetReader {
     } catch (const ModelError& error) {
       refuse(error.what());
     }
-    return {graph, notices_};
+    return {graph, notices_, parallel_links_};
   }
 
  private:
@@ -193,8 +193,8 @@ std::shared_ptr<const IrregularTopology> read_anynet(std::string_view text,
   return detail::read_anynet(text, source, false).graph;
 }
 
-detail::Anynet detail::read_anynet(std::string_view text, const std::string& source,
-                                   bool parallel_links) {
+detail::GraphFile detail::read_anynet(std::string_view text, const std::string& source,
+                                      bool parallel_links) {
   AnynetReader reader(source, parallel_links);
   while (!text.empty()) {
     const std::string_view line = text.substr(0, text.find('\n'));

@@ -4,16 +4,42 @@
 #include <flitloom/config/toml_reader.hpp>
 #include <flitloom/config/values.hpp>
 #include <flitloom/formats/detail/configuration_file.hpp>
+#include <flitloom/formats/detail/graph_file.hpp>
 #include <flitloom/formats/detail/noxim.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
 
 namespace flitloom::detail {
+namespace {
+
+/// By the key that counts the NPUs, in today's YAML or the earlier JSON.
+bool looks_like_astra_sim(std::string_view text) {
+  return text.starts_with("npus_count:") || text.find("\nnpus_count:") != std::string_view::npos ||
+         (trimmed(text).starts_with('{') && text.find("\"units-count\"") != std::string_view::npos);
+}
+
+void refuse_other_inputs(const std::string& path, std::string_view text) {
+  if (const bool dot = looks_like_dot(text); dot || looks_like_graphml(text)) {
+    throw InputError({path}, std::string("this is a graph in ") + (dot ? "DOT" : "GraphML") +
+                                 ", and no configuration; name it as network.file in one that has "
+                                 "network.topology = \"graph\"");
+  }
+  if (looks_like_astra_sim(text)) {
+    throw InputError(
+        {path},
+        "this is a network file of ASTRA-sim, which Flitloom does not read; write a "
+        "configuration whose network.topology is ring for its Ring, crossbar for Switch "
+        "or flattened-butterfly for FullyConnected, and see docs/tasks.md for Chakra traces");
+  }
+}
+
+}  // namespace
 
 Format format_of(const std::string& path, std::string_view text) {
   const std::string extension = plain_name(std::filesystem::path(path).extension().string());
   if (extension == ".tsm") {
     return Format::transim;
   }
+  refuse_other_inputs(path, text);
   if (extension == ".yaml" || extension == ".yml") {
     return Format::noxim;
   }

@@ -1,3 +1,4 @@
+#include <flitloom/hw/virtual_channel/detail/priority.hpp>
 #include <flitloom/testbench/packet_statistics.hpp>
 
 namespace flitloom {
@@ -55,6 +56,13 @@ void PacketStatistics::add(const detail::BurstGeneration& burst) {
   }
 }
 
+void PacketStatistics::add(const detail::Loss& loss) {
+  ++counts.lost;
+  last_delivery = std::max(last_delivery, loss.cycle);
+  measured_packets -= measures(loss.packet.generated) ? 1U : 0U;
+  digest.add({loss.packet.source, loss.packet.sequence, loss.cycle});
+}
+
 void PacketStatistics::add(const Delivery& delivery) {
   const Packet& packet = delivery.packet;
   ++counts.delivered;
@@ -81,7 +89,7 @@ void PacketStatistics::add(const Delivery& delivery) {
 }
 
 [[gnu::noinline]] void PacketStatistics::add_to_class(const Delivery& delivery) {
-  ClassStatistics& own = classes[delivery.packet.sequence % classes.size()];
+  ClassStatistics& own = classes[detail::class_of(delivery.packet, static_cast<unsigned>(classes.size()))];
   if (measures(delivery.cycle)) {
     own.delivered_flits += delivery.packet.flits;
     own.delivered_while_measuring.add(delivery);
@@ -95,6 +103,7 @@ void PacketStatistics::merge(const PacketStatistics& other) {
   counts.generated += other.counts.generated;
   counts.rejected += other.counts.rejected;
   counts.delivered += other.counts.delivered;
+  counts.lost += other.counts.lost;
   counts.generated_flits += other.counts.generated_flits;
   counts.delivered_flits += other.counts.delivered_flits;
   digest.merge(other.digest);

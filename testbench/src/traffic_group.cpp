@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <flitloom/hw/routing/detail/by_flow.hpp>
 #include <flitloom/hw/virtual_channel/detail/priority.hpp>
 #include <flitloom/hw/virtual_channel/detail/vc_choice.hpp>
 #include <flitloom/testbench/detail/traffic_group.hpp>
@@ -162,9 +163,10 @@ class TrafficGroup final : public Source {
   void direct(std::uint32_t source, Packet& packet) {
     packet.sequence = sequence_in_class(packet.sequence, source % classes_, classes_);
     if (subnetworks_.count > 1) {
-      const unsigned subnetwork = packet.kind() == PacketKind::data
-                                      ? randoms_[random_of_[source]].below(subnetworks_.count)
-                                      : subnetworks_.of_messages[packet.kind_bits - 1U];
+      const unsigned subnetwork =
+          packet.kind() != PacketKind::data ? subnetworks_.of_messages[packet.kind_bits - 1U]
+          : subnetworks_.by_flow            ? pick_by(flow_hash(packet), subnetworks_.count)
+                                 : randoms_[random_of_[source]].below(subnetworks_.count);
       senders_[source] = subnetwork * count_ + source;
     }
   }

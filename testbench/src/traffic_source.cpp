@@ -32,6 +32,7 @@ TrafficSource::TrafficSource(Setup& setup, std::string_view name, const Workload
       logs_(log != nullptr),
       logs_deliveries_(deliveries != nullptr),
       delivers_early_(workload.delivers_early),
+      loses_packets_(workload.loses_packets),
       workload_(&workload),
       statistics_(setup.recorder(statistics)),
       random_(setup.random_of(name, "destinations")),

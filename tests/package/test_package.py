@@ -25,7 +25,7 @@ def test_a_project_finds_the_installed_package(prefix, tmp_path):
     check_token_ring(tmp_path)
 
 
-def test_a_project_adds_a_topology_an_algorithm_and_a_pattern(prefix, tmp_path):
+def test_a_project_adds_a_topology_an_algorithm_a_selection_and_a_pattern(prefix, tmp_path):
     build_example("own-network", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
     command = [tmp_path / "my-flitloom", "run", EXAMPLES / "own-network/spidergon.toml", "--json"]
     # Seven further round a ring of 16 is across and one back.
@@ -38,6 +38,10 @@ def test_a_project_adds_a_topology_an_algorithm_and_a_pattern(prefix, tmp_path):
         assert (forced["engine"]["routers"], forced["results"]) == (way, one)
     checked = run(tmp_path / "my-flitloom", "check", *command[2:])
     assert json.loads(checked)["results"]["proof"] == "acyclic"
+    own = [*overload, "router.routing=all-shortest-paths", "router.selection=least-used"]
+    tiles, modules, usual = (json.loads(run(*own, key))["results"] for key in (
+        "engine.routers=tiles", "engine.routers=modules", "router.selection=credits"))
+    assert tiles == modules != usual
     assert "traffic.stride" in run(tmp_path / "my-flitloom", "keys")
 
 

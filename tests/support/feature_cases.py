@@ -159,6 +159,26 @@ def draw_tasks(draw, case, nodes, subnetworks, folder):
              f"traffic.algorithm={draw.choice(['ring', 'tree', 'direct'])}", "tasks")
 
 
+def draw_routing(draw, case):
+    """Routing on any graph, the selections, and links that fail."""
+    keys = case.keys
+    is_grid = keys.get("network.topology") in ("mesh", "torus") and "network.directions" not in keys
+    if "unequal" not in case.features and "network.directions" not in keys and draw.random() < 0.3:
+        general = ["all-shortest-paths"] * 2 + ["ugal"] * ("dragonfly" not in keys.values())
+        case.add(f"router.routing={draw.choice(general + ['valiant'] * (not is_grid))}",
+                 "any graph")
+        keys.pop("router.ugal_threshold", None)
+        if is_grid and keys["network.size"] != "2x2" and draw.random() < 0.4:
+            start = draw.choice([0, 30, 150])
+            case.add(f"failure.a.between=[[0,1]] failure.a.from_cycle={start} "
+                     f"failure.a.until_cycle={start + draw.choice([1, 90, 5000])}", "failures")
+    if draw.random() < 0.4:
+        case.add(f"router.selection={draw.choice(['neighbors-on-path', 'regional'])} "
+                 f"router.signal_cycles={draw.choice([1, 1, 4])}", "signals")
+    elif keys.get("router.routing") in ("dor", "west-first", "o1turn") and draw.random() < 0.2:
+        case.add("router.selection=flow", "flows")
+
+
 def draw_combination(draw, folder):
     case = Case()
     nodes, subnetworks = draw_structure(draw, case)
@@ -184,4 +204,5 @@ def draw_combination(draw, folder):
     case.add(f"run.warmup={draw.choice([0, 60])} run.cycles={draw.choice([200, 1100])} "
              f"run.drain={draw.choice([0, 300])} run.seed={draw.randrange(1000)} "
              f"statistics.details={draw.random() < 0.4}")
+    draw_routing(draw, case)
     return case

@@ -55,6 +55,9 @@ class TileChannels::Bidding {
       const unsigned slots = map.vcs * all_.design_.depth_flits;
       const bool exists = (port < word_bits && (all_.own_.connected_[lane_] & bit(port)) != 0) ||
                           port < all_.design_.topology->ports(all_.plan_.ids[lane_]);
+      if (const UnpackedCredits& known = all_.context_.unpacked; exists && known.sums != nullptr) {
+        return slots - known.sums[port * known.step + lane_];
+      }
       return exists ? slots + map.vcs * all_.own_.elastic_flits(all_.design_, lane_, port) -
                           all_.state_.credits(lane_, port * map.vcs, map.vcs)
                     : slots;
@@ -62,10 +65,16 @@ class TileChannels::Bidding {
 
     [[nodiscard]] std::uint64_t available(unsigned output, std::uint64_t vcs,
                                           unsigned needed) const {
+      if (const UnpackedCredits& known = all_.context_.unpacked;
+          needed == all_.design_.depth_flits && known.sums != nullptr) {
+        return all_.output_at(lane_, output).free_vcs & vcs &
+               known.empty_vcs[output * known.step + lane_];
+      }
       return all_.own_.available(all_.state_, lane_, output, vcs, needed);
     }
 
     [[nodiscard]] RandomStream& random() const { return all_.own_.randoms_[lane_].stream; }
+    [[nodiscard]] SelectingRouter view() const { return all_.context_.board->view(lane_); }
 
    private:
     const Bidding& all_;
@@ -104,10 +113,10 @@ class TileChannels::Bidding {
     } else {
       const Router router(*this, lane);
       const TilePlan::Row input = plan_.rows[row_of(head)];
-      route_freely(
-          design_,
-          {id, input.side_port, input.vc, design_.vcs_for(packet.kind()), router.random(), router},
-          connected, packet, entry.choices);
+      route_freely(design_,
+                   {id, input.side_port, input.vc, design_.vcs_for(packet.kind()), router.random(),
+                    router, context_.now},
+                   connected, packet, entry.choices);
     }
     if (design_.turn_cycles > 0) [[unlikely]] {
       const unsigned cycles =
@@ -279,30 +288,102 @@ class TileChannels::Bidding {
       wish_for_layer(bid, port, part_.layers[packet.kind_bits * LayeredRouting::layers]);
       Choices& choices = bid.packet->choices;  // The search for a deadlock reads them.
       choices.vcs = stays ? VcRange::of(input.vc, 1) : choices.vcs;
-      choices.enters_ring = !stays && ring != BubbleRouting::no_ring;
+      choices.room =
+          !stays && ring != BubbleRouting::no_ring ? Choices::Room::bubble : Choices::Room::usual;
       bid.vcs = stays ? bit(input.vc) : bid.vcs;
       bid.vcs = needed > 0 ? state_.with_credits(lane, port, bid.vcs, needed) : bid.vcs;
     }
     return link(bids);
   }
 
+  /// What select_output comes to by credits among one or two outputs, with no branch that is a
+  /// matter of chance. False if it has more to decide.
+  [[gnu::always_inline]] bool wish_of_two(Bid& bid, const UnpackedCredits& known) const {
+    const Choices& choices = bid.packet->choices;
+    const unsigned lane = lane_of(bid.head);
+    const std::uint64_t rest = without_lowest_bit(choices.ports);
+    const unsigned one = lowest_bit(choices.ports);
+    const unsigned other =
+        lowest_bit(rest | (choices.ports & all_ones_if(std::uint64_t{rest == 0})));
+    const std::uint64_t occupied = all_ones_if(std::uint64_t{choices.escape_vcs.count == 0});
+    const auto free_at = [&](unsigned port) {
+      return output_at(lane, port).free_vcs & choices.vcs.mask() &
+             (known.empty_vcs[port * known.step + lane] | occupied);
+    };
+    const std::uint64_t one_vcs = free_at(one);
+    const std::uint64_t other_vcs = free_at(other) & all_ones_if(std::uint64_t{rest != 0});
+    if ((unsigned{has_several_bits(rest)} | unsigned{choices.take_occupied} |
+         unsigned{(one_vcs | other_vcs) == 0}) != 0) [[unlikely]] {
+      return false;
+    }
+    const unsigned one_merit =
+        (known.sums[one * known.step + lane] + 1U) & all_ones_if(unsigned{one_vcs != 0});
+    const unsigned other_merit =
+        (known.sums[other * known.step + lane] + 1U) & all_ones_if(unsigned{other_vcs != 0});
+    // Only a tie keeps the stream from which it has drawn.
+    using Words = std::array<std::uint64_t, 2>;
+    RandomStream stream = own_.randoms_[lane].stream;
+    const auto before = std::bit_cast<Words>(stream);
+    const unsigned draw = stream.below(2);
+    const auto after = std::bit_cast<Words>(stream);
+    const auto if_tie = all_ones_if(std::uint64_t{one_merit == other_merit});
+    own_.randoms_[lane].stream =
+        std::bit_cast<RandomStream>(Words{before[0] ^ ((before[0] ^ after[0]) & if_tie),
+                                          before[1] ^ ((before[1] ^ after[1]) & if_tie)});
+    const auto if_other = all_ones_if(std::uint64_t{other_merit + 1 - draw > one_merit});
+    bid.port = one ^ ((one ^ other) & static_cast<unsigned>(if_other));
+    bid.vcs = one_vcs ^ ((one_vcs ^ other_vcs) & if_other);
+    bid.output = &output_at(lane, bid.port);
+    return true;
+  }
+
+  [[gnu::noinline]] void select_for(Bid& bid) const {
+    Router router(*this, lane_of(bid.head));
+    const VcWish own =
+        select_output(design_, router, bid.packet->choices, bid.packet->header.packet);
+    wish(bid, own.output, own.vcs);
+  }
+
+  [[gnu::always_inline]] void wish_of_any(Bid& bid) const {
+    if (const Choices& choices = bid.packet->choices;
+        is_adaptive(choices) || design_.allocates_by_credits()) {
+      select_for(bid);
+    } else {
+      wish(bid, lowest_bit(choices.ports), choices.vcs.mask());
+    }
+  }
+
+  [[gnu::noinline]] void wish_quickly(std::span<Bid> routed) const {
+    const UnpackedCredits known = context_.unpacked;
+    for (Bid& bid : routed) {
+      if (!wish_of_two(bid, known)) [[unlikely]] {
+        select_for(bid);
+      }
+    }
+  }
+
   /// With `routes_first`, all packets are routed before any selects an output.
   [[nodiscard, gnu::noinline]] std::span<Bid> collect_bids(EventList heads,
                                                            bool routes_first) const {
     const std::span<Bid> bids = find_packets(heads);
-    const bool needs_credits = design_.allocates_by_credits();
-    for (const Bid& bid : bids.first(routes_first ? bids.size() : 0)) {
+    const bool routes_all = routes_first || part_.routes_without_chance;
+    for (const Bid& bid : bids.first(routes_all ? bids.size() : 0)) {
       route_once(bid.head, *bid.packet);
+      const std::uint64_t ports = bid.packet->choices.ports;
+      prefetch(&output_at(lane_of(bid.head), lowest_bit(ports)));
+      prefetch(&output_at(lane_of(bid.head), static_cast<unsigned>(std::bit_width(ports)) - 1));
+    }
+    const bool is_quick = context_.unpacked.sums != nullptr && !design_.allocates_by_credits() &&
+                          !design_.selector && design_.selection == Selection::credits &&
+                          own_.randoms_ != nullptr;
+    if (is_quick && routes_all) {
+      wish_quickly(bids);
+      return link(bids);
     }
     for (Bid& bid : bids) {
-      Entry& entry = *bid.packet;
-      route_once(bid.head, entry);
-      if (const Choices& choices = entry.choices; is_adaptive(choices) || needs_credits) {
-        Router router(*this, lane_of(bid.head));
-        const VcWish own = select_output(design_, router, choices, entry.header.packet.flits);
-        wish(bid, own.output, own.vcs);
-      } else {
-        wish(bid, lowest_bit(choices.ports), choices.vcs.mask());
+      route_once(bid.head, *bid.packet);
+      if (!is_quick || !wish_of_two(bid, context_.unpacked)) {
+        wish_of_any(bid);
       }
     }
     return link(bids);

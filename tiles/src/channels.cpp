@@ -1,6 +1,7 @@
 #include "channels.hpp"
 
 #include <algorithm>
+#include <flitloom/hw/routing/detail/graph_routing.hpp>
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
 #include <set>
 #include <span>
@@ -27,6 +28,8 @@ auto TileChannels::find_parts(const TilePlan& plan) -> std::vector<Part> {
           &design, dynamic_cast<const FixedRouting*>(design.routing.get()),
           dynamic_cast<const LayeredRouting*>(design.routing.get()),
           bubbles != nullptr && bubbles->fixed() != nullptr ? bubbles : nullptr, is_plain(design)});
+      const auto* const over_graph = dynamic_cast<const GraphRouting*>(design.routing.get());
+      part.routes_without_chance = over_graph != nullptr && !over_graph->draws_detours();
       part.first_lane = lane;
       for (unsigned index = 0; index < part.layers.size(); ++index) {
         const VcRange all = design.vcs_for(static_cast<PacketKind>(index / LayeredRouting::layers));

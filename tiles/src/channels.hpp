@@ -85,8 +85,10 @@ class TileChannels {
     const ListedSwitch* listed;
     const TileSlowLinks* slow_links;
     const std::uint16_t* waits;  ///< Those of the OutputQueues.
+    const SelectionBoard* board;
     Cycle now;
     EventList* speculating = nullptr;  ///< For a ListedSwitch.
+    UnpackedCredits unpacked{};  ///< Its pointers are null unless they hold for the whole cycle.
   };
 
   TileChannels(Setup& setup, const TilePlan& plan);
@@ -191,6 +193,7 @@ class TileChannels {
     const LayeredRouting* layered_routing;  ///< Likewise.
     const BubbleRouting* bubble_routing;    ///< Null unless it has a fixed routing inside.
     bool is_plain;
+    bool routes_without_chance = false;  ///< It then does not matter which packet is routed first.
     /// By kind of packet, and then by layer. Without layers, each is all that the kind may use.
     std::array<Layer, std::size_t{packet_kinds} * LayeredRouting::layers> layers{};
     unsigned first_lane = 0;

@@ -16,6 +16,7 @@
 #include <hwy/foreach_target.h>  // It must come before all other headers that use Highway.
 
 #include "column-inl.hpp"
+#include "credits-inl.hpp"
 #include "rows-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -147,7 +148,8 @@ void list_bids(TileState& state, GateOutputs& outputs) { Rows(state, outputs).li
 constexpr TileLogic logic{plane_words * word_bits,
                           {listen, receive, cross},
                           {listen_in_rows, receive_in_rows, cross_in_rows},
-                          list_bids};
+                          list_bids,
+                          unpack_credits};
 
 }  // namespace
 }  // namespace flitloom::detail::HWY_NAMESPACE

@@ -138,6 +138,15 @@ struct GateOutputs {
   }
 };
 
+/// By port and lane. It is quicker to read than the planes, but worth making only for many packets.
+struct UnpackedCredits {
+  static constexpr unsigned most_vcs = 16;
+
+  std::uint16_t* sums = nullptr;       ///< Of all of an output's channels.
+  std::uint16_t* empty_vcs = nullptr;  ///< A bit for each that has as many as its buffer has slots.
+  std::size_t step = 0;                ///< From port to port: the bits of a row.
+};
+
 /// The steps of the gates in a cycle. The last two return a number of flits.
 struct GateSteps {
   /// Lists `node_credits` and `node_flits`.
@@ -158,6 +167,9 @@ struct TileLogic {
 
   /// Lists `bidding` for it, before VC allocation.
   void (*list_bids)(TileState& state, GateOutputs& outputs);
+
+  /// After `receive`. It takes planes of any width.
+  void (*unpack_credits)(const TileState& state, const UnpackedCredits& into);
 };
 
 /// Those that this processor can run, the narrowest first.

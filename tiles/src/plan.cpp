@@ -195,6 +195,7 @@ TilePlan::TilePlan(const TileMap& whole, std::uint32_t tile)
       logic(
           tile_logic(extent.is_wide ? whole.options.wide->vector_bits : whole.options.vector_bits)),
       steps(planes.extras.listed ? logic.rows : logic.columns),
+      unpacking(logic.vector_bits >= 256 ? tile_logics().back() : logic),
       lanes(static_cast<unsigned>(extent.routers.size())),
       plane_words(words_of_a_plane(planes, lanes, logic.vector_bits / word_bits)),
       columns(static_cast<unsigned>(divide_up(lanes, plane_words * word_bits))),

@@ -77,8 +77,9 @@ struct TilePlan {
   PlaneMap planes;
   const TileLogic& logic;
   const GateSteps& steps;
-  unsigned lanes;        ///< The routers.
-  unsigned plane_words;  ///< Those of one vector, unless the switch is listed.
+  const TileLogic& unpacking;  ///< Its vectors hold numbers, so it gains from the widest.
+  unsigned lanes;              ///< The routers.
+  unsigned plane_words;        ///< Those of one vector, unless the switch is listed.
   unsigned columns;
   unsigned row_words;  ///< Of all columns.
   unsigned frames = 0;

@@ -44,6 +44,7 @@ struct Workspace {
   Buffer<Event> events;
   Buffer<Event> spare_events;
   Buffer<TileChannels::Bid> bids;
+  Buffer<std::uint16_t> credits;
   std::vector<Transit::Import> imports;
 };
 
@@ -173,6 +174,13 @@ Tile::Tile(Setup& setup, const TilePorts& ports, std::shared_ptr<const TilePlan>
   if (network.design.hop_logging.log) {
     hops_.emplace(setup, *plan);
   }
+  if (std::ranges::any_of(network.subnetworks,
+                          [](const auto& own) { return own.design.selector != nullptr; })) {
+    selection_.emplace(setup, *plan, channels);
+  }
+  selects_ = selection_ || std::ranges::any_of(network.subnetworks, [](const auto& own) {
+               return own.design.routing->adaptive();
+             });
 }
 
 TileChannels::Context Tile::context_at(Cycle now) {
@@ -188,6 +196,7 @@ TileChannels::Context Tile::context_at(Cycle now) {
           listed_ ? &*listed_ : nullptr,
           slow_links_ ? &*slow_links_ : nullptr,
           output_queues_ ? output_queues_->waits() : nullptr,
+          selection_ ? &selection_->board : nullptr,
           now};
 }
 
@@ -277,6 +286,10 @@ void Tile::begin_cycle(Reaction& reaction, Consumer& consumer) {
     own.lane(lane_of(signal)).set(arrivals + row_of(signal));
   }
   has_signals_ = !due.signals.empty();
+  if (selection_ && !due.pieces.empty()) [[unlikely]] {
+    selection_->hear(*plan, due.pieces, reaction.now());
+    has_signals_ = true;
+  }
   if (!due.answers.empty()) [[unlikely]] {
     hear_answers(due.answers, reaction.now());
   }
@@ -338,10 +351,34 @@ unsigned Tile::allocate_and_cross(Reaction& reaction, TileChannels::Context cont
   return left;
 }
 
+// A tree spends credits within the cycle, and an elastic link has more than its buffer has slots.
+void Tile::begin_selecting(TileChannels::Context& context, EventList waiting) {
+  constexpr std::size_t vectors_for_a_packet = 8;
+  const VcDesign& design = plan->network.design;
+  const std::size_t step = std::size_t{plan->row_words} * word_bits;
+  const std::size_t size = step * plan->planes.ports;
+  const bool serves = !trees && design.backpressure != Backpressure::ready &&
+                      design.vcs <= UnpackedCredits::most_vcs &&
+                      design.vcs * design.depth_flits <= 0xffff;
+  const std::size_t vectors = 16 * size * design.vcs / plan->unpacking.vector_bits;
+  if (selection_ ||
+      (serves &&
+       vectors < vectors_for_a_packet * static_cast<std::size_t>(waiting.last - waiting.first))) {
+    std::uint16_t* const room = workspace.credits.with_room_for(2 * size);
+    const UnpackedCredits unpacked{selection_ ? selection_->board.credits() : room, room + size,
+                                   step};
+    plan->unpacking.unpack_credits(state, unpacked);
+    context.unpacked = serves ? unpacked : UnpackedCredits();
+  }
+  if (selection_) {
+    selection_->signal(*plan, transit_, context.now);
+  }
+}
+
 inline void Tile::step_routers(Reaction& reaction) {
   const PlaneMap& map = plan->planes;
   GateOutputs gates = empty_outputs(*plan);
-  const TileChannels::Context context = context_at(reaction.now());
+  TileChannels::Context context = context_at(reaction.now());
 
   // In a listed switch, the order of speculative bids is that in which their flits queue.
   gates.waiting_in_order = channels.draws_random_numbers() || map.extras.trees ||
@@ -350,6 +387,9 @@ inline void Tile::step_routers(Reaction& reaction) {
   channels.note_credits(state, gates.turned);
   if (hops_) [[unlikely]] {
     hops_->note_credits(gates.turned, context.now);
+  }
+  if (selects_) {
+    begin_selecting(context, gates.waiting);
   }
   if (slow_links_) {
     slow_links_->resume(state, context.now);
@@ -399,13 +439,13 @@ NodePort::CycleEnd Tile::end_cycle(Reaction& reaction) {
     header.link_cycles = head.link_cycles;
     pool_.push(channels.queue(plan->entry_queues[head.link] + head.vc), packet);
   }
-  if (buffered_flits_ > 0 || has_signals_ || reads_a_frame()) {
+  if (is_restless() || has_signals_ || reads_a_frame()) {
     step_routers(reaction);
   } else if (is_stale_) {
     std::fill_n(state.frame_before(0), router_words(*plan), 0);
   }
   transit_.close();
-  return {buffered_flits_ > 0 ? now + 1 : transit_.next_due(next_frame_cycle(node_wake_)),
+  return {is_restless() ? now + 1 : transit_.next_due(next_frame_cycle(node_wake_)),
           senders_.freed()};
 }
 

@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "listed_switch.hpp"
+#include "selection.hpp"
 #include "trees.hpp"
 
 namespace flitloom::detail {
@@ -36,12 +37,16 @@ class Tile final : public VcPort {
   void turn_ring(Cycle now);
   void hear_answers(std::vector<Transit::Heard>& answers, Cycle now);
   void serve_nodes(Reaction& reaction, Consumer& consumer, Transit::Due& due);
+  void begin_selecting(TileChannels::Context& context, EventList waiting);
   void step_routers(Reaction& reaction);
   /// These return the flits that have crossed a switch.
   unsigned cross_and_allocate(Reaction& reaction, const TileChannels::Context& context,
                               GateOutputs& gates);
   unsigned allocate_and_cross(Reaction& reaction, TileChannels::Context context,
                               GateOutputs& gates);
+  [[nodiscard]] bool is_restless() const {
+    return buffered_flits_ > 0 || (selection_ && selection_->board.is_restless());
+  }
   [[nodiscard]] bool reads_a_frame() const;
   [[nodiscard]] Cycle next_frame_cycle(Cycle latest) const;
 
@@ -50,7 +55,9 @@ class Tile final : public VcPort {
   std::optional<TileSlowLinks> slow_links_;
   std::optional<OutputQueues> output_queues_;
   std::optional<TileHops> hops_;
-  bool* written_;  // By place in the ring: whether that frame has any bit set.
+  std::optional<TileSelection> selection_;
+  bool* written_;         // By place in the ring: whether that frame has any bit set.
+  bool selects_ = false;  // Some packets have a choice of outputs.
   Cycle router_cycles_;
   Cycle last_cycle_ = never;  // Of the latest reaction.
   Cycle last_delivery_ = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <flitloom/hw/virtual_channel/detail/selection_board.hpp>
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
 #include <flitloom/kernel/errors.hpp>
 #include <map>
@@ -237,6 +238,9 @@ void TileMap::find_neighbours(std::uint32_t tile) {
       }
       if (const auto& in = own.port_table.feeder({router, at}); in.from == Channel::To::router) {
         note(place_of(own, in.id).tile, router_credit_cycles(design, in.latency_cycles));
+        if (has_signals(own.design)) {
+          note(place_of(own, in.id).tile, signal_cycles(own.design, in.latency_cycles));
+        }
       }
     }
   }

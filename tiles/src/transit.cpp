@@ -58,6 +58,11 @@ void Transit::unpack(const Parcel& parcel, PacketPool& pool, std::vector<Import>
           .answers.push_back({item.where, false, {source, probe, item.kind == Item::grant}});
       continue;
     }
+    if (item.kind == Item::piece) {
+      after(0).pieces.push_back({item.where, {std::bit_cast<decltype(SignalPiece::values)>(std::array{parcel.words[at], parcel.words[at + 1]}), item.delay_cycles}});
+      at += 2;
+      continue;
+    }
     const PacketId packet = pool.take();
     std::memcpy(static_cast<void*>(&pool[packet].header), &parcel.words[at], sizeof(Header));
     at += header_words;
@@ -103,6 +108,12 @@ void Transit::send_answer(const TilePlan::Target& credit_target, const Answer& a
   words[0] = std::bit_cast<std::uint64_t>(
       Item{where, delay_cycles, answer.granted ? Item::grant : Item::refusal});
   words[1] = std::bit_cast<std::uint64_t>(std::array{answer.source, answer.probe});
+}
+
+void Transit::send_piece(const TilePlan::Target& credit_target, const SignalPiece& piece) {
+  std::uint64_t* const words = room(credit_target.neighbour, 3);
+  words[0] = std::bit_cast<std::uint64_t>(Item{credit_target.where, piece.index, Item::piece});
+  std::memcpy(words + 1, piece.values.data(), sizeof piece.values);
 }
 
 void Transit::post(unsigned neighbour) {

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <flitloom/hw/port/detail/packet_queues.hpp>
+#include <flitloom/hw/virtual_channel/detail/selection_board.hpp>
 #include <vector>
 
 #include "plan.hpp"
@@ -36,12 +37,19 @@ class Transit {
     Answer answer;
   };
 
+  /// It goes where a credit would, but arrives with its parcel.
+  struct Signalled {
+    std::uint32_t where;
+    SignalPiece piece;
+  };
+
   /// What arrives in one cycle.
   struct Due {
     std::vector<Event> signals;             ///< Bits among the routers' arrivals.
     std::vector<std::uint32_t> node_flits;  ///< Channels of the nodes' links.
     std::vector<Delivery> deliveries;
     std::vector<Heard> answers;
+    std::vector<Signalled> pieces;  ///< They are never due later.
 
     [[nodiscard]] bool empty() const {
       return signals.empty() && node_flits.empty() && deliveries.empty() && answers.empty();
@@ -52,6 +60,7 @@ class Transit {
       node_flits.clear();
       deliveries.clear();
       answers.clear();
+      pieces.clear();
     }
   };
 
@@ -98,6 +107,7 @@ class Transit {
   }
 
   void send_answer(const TilePlan::Target& credit_target, const Answer& answer);
+  void send_piece(const TilePlan::Target& credit_target, const SignalPiece& piece);
 
   /// Ends the reaction, and sends the parcels.
   void close();
@@ -109,9 +119,9 @@ class Transit {
   [[nodiscard]] std::uint64_t packet_balance() const { return packet_balance_; }
 
  private:
-  /// One word of a parcel. Nothing follows a signal, a word an answer, and a header the others.
+  /// One word of a parcel. Nothing follows a signal, a word an answer, two words a piece, and a header the others. A piece has its index in place of the delay.
   struct Item {
-    enum Kind : std::uint16_t { signal, header, delivery, grant, refusal };
+    enum Kind : std::uint16_t { signal, header, delivery, piece, grant, refusal };
 
     std::uint32_t where;
     std::uint16_t delay_cycles;

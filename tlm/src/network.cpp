@@ -23,7 +23,7 @@ std::vector<TlmConfig::Subnetwork> subnetworks_of(const TlmConfig& config) {
         },
         config.design);
   }
-  for (const auto& [topology, routing, flit_bytes] : all) {
+  for (const auto& [topology, routing, flit_bytes, selector] : all) {
     if (!topology || !routing || flit_bytes == 0 || topology->nodes() != all[0].topology->nodes()) {
       throw ModelError(
           "each subnetwork needs a topology with the same nodes, a routing, and flit_bytes of at "
@@ -77,6 +77,7 @@ TlmNetwork::TlmNetwork(const TlmConfig& config)
     VcDesign& design = vc_designs_.emplace_back(*channels);
     design.topology = own.topology;
     design.routing = own.routing;
+    design.selector = own.selector ? own.selector : design.selector;
     design.shortest_packet_flits = 1;
     design.check();
   }

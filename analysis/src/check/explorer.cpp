@@ -25,6 +25,9 @@ Explorer::Explorer(const NetworkConfig& config, const OutputNumbers& outputs, bo
       outputs_(outputs),
       design_(std::get_if<VcDesign>(&config.design)),
       quick_(quick) {
+  if (const auto& over_graph = config.plan->routing.over_graph) {
+    changes_ = over_graph->changes();
+  }
   // Under fixed routing any channel follows any other, so one stands for all.
   const RouterTraits routers = router_model(config)->traits();
   if (!routers.buffers_inputs ||
@@ -127,19 +130,21 @@ bool Explorer::explore_pair(const Packet& packet, VcRange vcs) {
   while (!open_.empty()) {
     const State state = open_.back();
     open_.pop_back();
-    expand(state, vcs);
+    for (const Cycle now : changes_) {
+      expand(state, vcs, now);
+    }
   }
   return arrives_ && !strays_;
 }
 
 // A decision that uses chance or loads is repeated until it has long shown nothing new.
-void Explorer::expand(const State& state, VcRange vcs) {
+void Explorer::expand(const State& state, VcRange vcs, Cycle now) {
   std::set<std::array<std::uint64_t, 3>> outcomes;
   for (std::size_t repeats = 0; repeats < 16 + 8 * outcomes.size(); ++repeats) {
     const RandomStream before = random_;
     Packet packet = state.packet;
     const Choices choices = routing_.route(
-        {state.input.router, state.input.port, state.vc, vcs, random_, *this}, packet);
+        {state.input.router, state.input.port, state.vc, vcs, random_, *this, now}, packet);
     ++calls_;
     const bool certain = std::memcmp(&before, &random_, sizeof before) == 0;
     sampled_ = sampled_ || !certain;

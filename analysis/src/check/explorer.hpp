@@ -56,7 +56,7 @@ class Explorer final : private OutputLoads {
 
   [[nodiscard]] unsigned backlog(unsigned port) const override;
   bool explore_pair(const Packet& packet, VcRange vcs);
-  void expand(const State& state, VcRange vcs);
+  void expand(const State& state, VcRange vcs, Cycle now);
   void follow(const State& state, const Packet& routed, unsigned port, VcRange vcs,
               bool last_resort);
 
@@ -68,6 +68,7 @@ class Explorer final : private OutputLoads {
   bool cut_short_ = false;
   unsigned vcs_ = 1;
   std::vector<std::pair<PacketKind, VcRange>> classes_;
+  std::vector<Cycle> changes_ = {0};  // A packet may meet any of them at any router.
   mutable RandomStream random_{1, "check"};
   std::uint64_t calls_ = 0;
   bool sampled_ = false;

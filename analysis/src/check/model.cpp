@@ -19,6 +19,8 @@ namespace {
 
 constexpr NodeId max_checked_nodes = 8192;
 
+constexpr std::uint64_t samples = 1'000'000;
+
 struct Distances {
   Summary hops{};     ///< Between routers, over the pairs of different nodes that have a path.
   Verdict verdict{};  ///< Of the other pairs.
@@ -84,7 +86,6 @@ void add_verdict(Outcome& outcome, const Verdict& verdict) {
 }
 
 void add_capacity(Outcome& outcome, const NetworkConfig& config) {
-  constexpr std::uint64_t samples = 1'000'000;
   const Capacity capacity = estimate_capacity(config, samples);
   outcome.add("hops", capacity.mean_hops);
   outcome.add("busiest_channel", capacity.busiest);
@@ -247,7 +248,9 @@ Blueprint read_check(const ModelInputs& inputs) {
       settings.default_to("router.datelines", false);
     }
     config = read_network_config(settings, inputs.catalogue, topology, inputs.ranks);
+    note_unused_paths(settings, *config, samples);
     heading = network_heading(settings, *config);
+    heading.add("least_vcs", std::uint64_t{config->routing().least_vcs()});
     allow_for_a_host(settings, *config);
     if (const char* assumed = router_model(*config)->traits().assumed_by_check) {
       heading.notes.emplace_back(assumed);

@@ -141,10 +141,8 @@ class NoximTranslator {
         stand_in("routing_algorithm", "DYAD", "ODD_EVEN");
       }
     }
-    if (choose("router.selection", "selection_strategy",
-               {{"RANDOM", "random"}, {"BUFFER_LEVEL", "credits"}, {"NOP", "credits"}}) == "NOP") {
-      stand_in("selection_strategy", "NOP", "BUFFER_LEVEL");
-    }
+    choose("router.selection", "selection_strategy",
+           {{"RANDOM", "random"}, {"BUFFER_LEVEL", "credits"}, {"NOP", "neighbors-on-path"}});
   }
 
   void lengths() {

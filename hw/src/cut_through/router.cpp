@@ -45,7 +45,7 @@ inline void CutThroughRouterState::raise_step(Reaction& reaction, unsigned outpu
   const CutThroughDesign& design = *rarely_->design;
   const QueueLoads loads(exits(), now);
   const Choices choices =
-      design.routing->route({id_, input, 0, VcRange::of(0, 1), random_, loads}, packet);
+      design.routing->route({id_, input, 0, VcRange::of(0, 1), random_, loads, now}, packet);
   inputs_[input].hold(packet);
   holding_ |= bit(input);
   unsigned chosen = max_ports;

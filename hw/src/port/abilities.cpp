@@ -126,6 +126,9 @@ constexpr std::array table = {
             on_tiles},
     Ability{Feature::kept_vcs, "packets that keep their virtual channel", "router.keeps_vc",
             on_tiles},
+    Ability{Feature::flow_selection, "selection by flow", "router.selection", {yes, yes, yes, no, no, no, no}},
+    Ability{Feature::selector, "a selection that signals or keeps state", "router.selection", {yes, yes, no, no, no, no, no}},
+    Ability{Feature::timed_failures, "links that fail during the run", "[failure.NAME]", {yes, yes, yes, no, no, no, no}},
     Ability{Feature::multicycle_switch, "a switch that takes several cycles for a flit",
             "router.switch_allocation_cycles, router.pipelined", anywhere},
     Ability{Feature::instant_allocation, "an allocation of 0 cycles",
@@ -202,7 +205,7 @@ std::span<const Conflict> conflicts() {
       {smart_bypass,
        {wide_routers, signals, other_stages, speculation, port_speedup, internal_speedup,
         held_switch, shared_buffer, store_and_forward, other_traversal, other_router_links,
-        off_grid, adaptive_routing, turns, other_backpressure, bubbles},
+        off_grid, adaptive_routing, flow_selection, turns, other_backpressure, bubbles},
        "SMART does not work with {name} ({key})"},
       {shared_buffer, {whole_packets}, "a shared buffer needs {key}=wormhole"},
       {routing_tables, {wide_routers}, "{name} ({key}) need destination-tag, and no failed links"},
@@ -329,6 +332,7 @@ std::vector<Need> needs_of_options(const VcDesign& design) {
   need(design.backpressure != Backpressure::credits, other_backpressure, "router.backpressure");
   need(design.flow_control == FlowControl::bubble, bubbles, "router.flow_control");
   need(design.vc_arbiter != ArbiterKind::round_robin, other_arbiters, "router.vc_arbiter");
+  need(design.selection == Selection::flow, flow_selection, "router.selection");
   need(keeps_vcs(design.routing.get()), kept_vcs, "router.keeps_vc");
   need(design.flow_control != FlowControl::wormhole, whole_packets, "router.flow_control");
   need(design.wait_for_tail_credit, tail_credits, "router.wait_for_tail_credit");

@@ -18,7 +18,7 @@ Choices BubbleRouting::route(const Hop& hop, Packet& packet) const {
   const unsigned ring = ring_input({hop.router, lowest_bit(choices.ports)});
   const bool stays = ring == hop.input && hop.input_vc - choices.vcs.first < choices.vcs.count;
   choices.vcs = stays ? VcRange::of(hop.input_vc, 1) : choices.vcs;
-  choices.enters_ring = !stays && ring != no_ring;
+  choices.room = !stays && ring != no_ring ? Choices::Room::bubble : Choices::Room::usual;
   return choices;
 }
 

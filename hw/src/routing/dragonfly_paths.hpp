@@ -2,7 +2,9 @@
 // which links within a group may have failed.
 #pragma once
 
+#include <flitloom/hw/routing/routing.hpp>
 #include <flitloom/hw/topology/dragonfly.hpp>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -41,5 +43,8 @@ class DragonflyPaths {
   std::vector<std::uint8_t> local_ports_;  // By router, and by member of its group.
   bool joins_all_ = true;
 };
+
+/// Throws ModelError for any other topology.
+std::shared_ptr<const Routing> make_dragonfly_valiant(const Topology& topology);
 
 }  // namespace flitloom::detail

@@ -1,6 +1,7 @@
 // Checks that a routing algorithm fits a topology.
 #pragma once
 
+#include <flitloom/hw/routing/detail/graph_routing.hpp>
 #include <flitloom/hw/topology/grid.hpp>
 #include <flitloom/kernel/errors.hpp>
 #include <memory>
@@ -10,6 +11,19 @@ namespace flitloom::detail {
 
 [[noreturn]] inline void refuse_topology(const Topology& topology, const std::string& needed) {
   throw ModelError("it needs " + needed + ", not this " + topology.description());
+}
+
+inline void check_table_routers(const Topology& topology) {
+  if (topology.routers() > max_table_routers) {
+    refuse_topology(topology, "at most " + std::to_string(max_table_routers) + " routers");
+  }
+}
+
+[[noreturn]] inline void refuse_disconnected(NodeId source, NodeId destination,
+                                             const std::string& when = "") {
+  throw ModelError("the network is disconnected" + when + ": no path leads from node " +
+                   std::to_string(source) + " to node " + std::to_string(destination) +
+                   "; add a link, or fail fewer");
 }
 
 template <class Shape>

@@ -1,5 +1,4 @@
 #include <flitloom/hw/routing/detail/parallel_links.hpp>
-#include <vector>
 
 namespace flitloom::detail {
 namespace {
@@ -7,18 +6,7 @@ namespace {
 class OverParallelLinks final : public Routing {
  public:
   OverParallelLinks(std::shared_ptr<const Routing> routing, const Topology& topology)
-      : routing_(std::move(routing)), twins_(topology.routers()) {
-    for (RouterId router = 0; router < topology.routers(); ++router) {
-      for (unsigned port = 0; port < topology.ports(router); ++port) {
-        const Channel own = topology.channel({router, port});
-        std::uint64_t& twins = twins_[router].emplace_back(bit(port));
-        for (unsigned other = 0; own.to == Channel::To::router && other < topology.ports(router);
-             ++other) {
-          const Channel next = topology.channel({router, other});
-          twins |= next.to == own.to && next.id == own.id ? bit(other) : 0;
-        }
-      }
-    }
+      : routing_(std::move(routing)), twins_(parallel_outputs(topology)) {
   }
 
   [[nodiscard]] Choices route(const Hop& hop, Packet& packet) const override {
@@ -34,10 +22,26 @@ class OverParallelLinks final : public Routing {
 
  private:
   std::shared_ptr<const Routing> routing_;
-  std::vector<std::vector<std::uint64_t>> twins_;  // By router and port, with the port itself.
+  ParallelOutputs twins_;
 };
 
 }  // namespace
+
+ParallelOutputs parallel_outputs(const Topology& topology) {
+  ParallelOutputs all(topology.routers());
+    for (RouterId router = 0; router < topology.routers(); ++router) {
+      for (unsigned port = 0; port < topology.ports(router); ++port) {
+        const Channel own = topology.channel({router, port});
+        std::uint64_t& twins = all[router].emplace_back(bit(port));
+        for (unsigned other = 0; own.to == Channel::To::router && other < topology.ports(router);
+             ++other) {
+          const Channel next = topology.channel({router, other});
+          twins |= next.to == own.to && next.id == own.id ? bit(other) : 0;
+        }
+      }
+    }
+  return all;
+}
 
 std::shared_ptr<const Routing> over_parallel_links(std::shared_ptr<const Routing> routing,
                                                    const Topology& topology) {

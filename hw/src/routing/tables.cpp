@@ -1,6 +1,4 @@
 // Routing on any graph, from tables: shortest paths, and up*/down*.
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <flitloom/hw/routing/algorithms.hpp>
 #include <functional>
@@ -12,7 +10,6 @@
 namespace flitloom {
 namespace {
 
-constexpr RouterId max_table_routers = 4096;
 constexpr std::uint8_t no_port = 0xff;
 
 struct Arc {
@@ -23,9 +20,7 @@ struct Arc {
 using Arcs = std::vector<std::vector<Arc>>;
 
 Arcs arcs_of(const Topology& topology) {
-  if (topology.routers() > max_table_routers) {
-    detail::refuse_topology(topology, fmt::format("at most {} routers", max_table_routers));
-  }
+  detail::check_table_routers(topology);
   Arcs arcs(topology.routers());
   for (RouterId router = 0; router < topology.routers(); ++router) {
     for (unsigned port = 0; port < topology.ports(router); ++port) {
@@ -101,10 +96,7 @@ class PortTable {
   void check_reach(RouterId first, NodeId source) const {
     for (NodeId destination = 0; destination < exits_.size(); ++destination) {
       if (port(first, 0, destination) == no_port) {
-        throw ModelError(fmt::format(
-            "the network is disconnected: no path leads from node {} to node {}; add a link, or "
-            "fail fewer",
-            source, destination));
+        detail::refuse_disconnected(source, destination);
       }
     }
   }

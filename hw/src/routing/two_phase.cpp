@@ -2,6 +2,7 @@
 // and from there to the destination on the upper half.
 #include <algorithm>
 
+#include "routing/dragonfly_paths.hpp"
 #include "routing/fit.hpp"
 #include "routing/lattice_steps.hpp"
 
@@ -81,6 +82,9 @@ class TwoPhase final : public Routing {
 
 std::shared_ptr<const Routing> make_valiant(const std::shared_ptr<const Topology>& topology,
                                             const RoutingOptions& options) {
+  if (dynamic_cast<const Dragonfly*>(&detail::undamaged(*topology)) != nullptr) {
+    return detail::make_dragonfly_valiant(*topology);
+  }
   return std::make_shared<TwoPhase>(topology, options, TwoPhase::Via::anywhere);
 }
 

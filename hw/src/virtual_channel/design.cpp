@@ -135,6 +135,10 @@ void VcDesign::check() const {
       ports <= Topology::max_ports || dynamic_cast<const FixedRouting*>(routing.get()) != nullptr,
       fmt::format("a router of more than {} ports needs routing with one path for each packet",
                   Topology::max_ports));
+  if (selector) {
+    require_within("signal_cycles", signal_cycles, 1, max_cycles);
+    require(vcs * most_flits() <= 65535, "this selection counts at most 65,535 flits in a port");
+  }
   detail::check_bypass(*this);
   static_assert(Topology::max_wide_ports * max_speedup <= detail::BidOrder::most_ports);
 }

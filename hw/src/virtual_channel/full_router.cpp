@@ -600,6 +600,7 @@ Tick FullVcRouterState<SimpleStages>::react(Reaction& reaction) {
   if (!SimpleStages && trees_) [[unlikely]] {
     trees_->hear_answers(tree_context(reaction));
   }
+  begin_selecting(reaction);
   if (!SimpleStages && words_ > Allocator::max_size / word_bits) [[unlikely]] {
     run_wide_steps(reaction);
   } else {

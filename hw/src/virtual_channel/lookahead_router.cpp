@@ -22,6 +22,7 @@ class LookaheadState : public BypassRouterState {
     receive_signals<false>(reaction, [](unsigned /*word*/) { return std::uint64_t{0}; });
     for_each_bit(std::exchange(arriving_, 0),
                  [&](unsigned port) { write_buffer(entrances_[port].arriving); });
+    begin_selecting(reaction);
     begin_trees(reaction);
     std::uint64_t wanted = 0;
     for_each_input([&](unsigned word) { return reaction.pulses(flit_in_, word); },
@@ -166,7 +167,7 @@ class LookaheadRouter final : public RouterModule<LookaheadState> {
 
  private:
   LookaheadState initial_state(Setup& setup) const override {
-    return {setup, ports, *design_, id_, answers.get()};
+    return with_selector({setup, ports, *design_, id_, answers.get()}, setup);
   }
 };
 

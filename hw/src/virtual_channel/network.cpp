@@ -67,6 +67,31 @@ struct AnswerBundle : detail::AnswerChannel {
   void number_across_ranks(std::uint32_t first) { answer.number_across_ranks(first); }
 };
 
+struct SignalBundle : detail::SignalChannel {
+  SignalBundle(Joins joins, std::uint32_t cycles, const VcDesign& design)
+      : SignalChannel(joins == Joins::routers ? detail::signal_cycles(design, cycles) : unconnected) {}
+
+  static constexpr std::uint32_t links = 1;
+  void number_across_ranks(std::uint32_t first) { piece.number_across_ranks(first); }
+};
+
+void wire_signals(const VcDesign& design, std::span<detail::AnyVcRouter* const> routers) {
+  if (std::ranges::count(routers, nullptr) > 0) {
+    throw ModelError("a network whose selection signals must be built whole on every rank");
+  }
+  auto& wires =
+      make_permanent<detail::Wiring<SignalBundle>>("signals", *design.topology, Ranks(), design);
+  for (RouterId id = 0; id < routers.size(); ++id) {
+    detail::SignalPorts& own = *routers[id]->signals;
+    for (unsigned port = 0; port < design.topology->ports(id); ++port) {
+      own.out(wires.out_of({id, port}));
+      own.in(wires.into({id, port}));
+      own.listeners |=
+          wires.ports().feeder({id, port}).from == Channel::To::router ? detail::bit(port) : 0;
+    }
+  }
+}
+
 class ModuleBuffers final : public detail::BufferView {
  public:
   ModuleBuffers(std::span<detail::AnyVcRouter* const> routers, const Simulation& simulation)
@@ -228,6 +253,9 @@ VcNetwork::VcNetwork(const sc_core::sc_module_name& name, const VcDesign& design
       }
     }
     routers_.push_back(&router);
+  }
+  if (detail::has_signals(design)) {
+    wire_signals(*design_, routers_);
   }
   if (design.bypass == Bypass::smart) {
     detail::wire_smart_routers(*design_, routers_);

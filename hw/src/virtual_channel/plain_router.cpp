@@ -117,8 +117,9 @@ inline void PlainVcRouterState<Narrow>::allocate_vcs(Reaction& reaction) {
 template <bool Narrow>
 Tick PlainVcRouterState<Narrow>::react(Reaction& reaction) {
   receive<Narrow>(reaction);
+  begin_selecting(reaction);
   if (buffered_flits_ == 0) {
-    return never;
+    return signal_wake_;
   }
   const std::uint64_t wanted = allocate_switch();
   allocate_vcs(reaction);

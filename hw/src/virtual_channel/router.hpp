@@ -128,9 +128,9 @@ class VcRouter final : public RouterModule<State> {
  private:
   State initial_state(Setup& setup) const override {
     if constexpr (std::is_same_v<State, FullVcRouterState<false>>) {
-      return {setup, this->ports, *this->design_, this->id_, this->answers.get()};
+      return this->with_selector({setup, this->ports, *this->design_, this->id_, this->answers.get()}, setup);
     } else {
-      return {setup, this->ports, *this->design_, this->id_};
+      return this->with_selector({setup, this->ports, *this->design_, this->id_}, setup);
     }
   }
 };

@@ -19,6 +19,9 @@ class RouterModule : public Component<State, VcRouterState>, public AnyVcRouter 
     if (design_->reserves_trees()) {
       answers = std::make_unique<AnswerPorts>();
     }
+    if (has_signals(*design_)) {
+      signals = std::make_unique<SignalPorts>();
+    }
   }
 
   [[nodiscard]] ComponentBase& component() final { return *this; }
@@ -28,6 +31,11 @@ class RouterModule : public Component<State, VcRouterState>, public AnyVcRouter 
   }
 
  protected:
+  [[nodiscard]] State with_selector(State state, Setup& setup) const {
+    state.attach_selector(setup, signals.get());
+    return state;
+  }
+
   std::shared_ptr<const VcDesign> design_;
   RouterId id_;
 };

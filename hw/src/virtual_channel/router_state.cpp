@@ -120,13 +120,13 @@ void VcRouterState::route_freely(const InputVc& channel, Slot& slot) {
   Packet& packet = slot.header.packet;
   const Loads loads(*this);
   detail::route_freely(
-      *design_, {id_, channel.port, channel.vc, design_->vcs_for(packet.kind()), random_, loads},
+      *design_, {id_, channel.port, channel.vc, design_->vcs_for(packet.kind()), random_, loads, now_},
       connected_, packet, slot.choices);
 }
 
 VcWish VcRouterState::select_output(const Slot& slot) {
   Loads router(*this);
-  return detail::select_output(*design_, router, slot.choices, slot.header.packet.flits);
+  return detail::select_output(*design_, router, slot.choices, slot.header.packet);
 }
 
 }  // namespace flitloom::detail

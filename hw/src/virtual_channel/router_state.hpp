@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <flitloom/hw/virtual_channel/design.hpp>
 #include <flitloom/hw/virtual_channel/detail/hop_tracker.hpp>
+#include <flitloom/hw/virtual_channel/detail/selection_board.hpp>
 #include <flitloom/hw/virtual_channel/detail/vc_choice.hpp>
 #include <flitloom/hw/virtual_channel/signals.hpp>
 #include <flitloom/kernel/setup.hpp>
@@ -64,6 +65,9 @@ class VcRouterState {
 
   VcRouterState(Setup& setup, const VcPorts& ports, const VcDesign& design, RouterId id);
 
+  /// If the design has one.
+  void attach_selector(Setup& setup, const SignalPorts* signals);
+
   [[nodiscard]] unsigned ports() const { return flit_in_.lanes(); }
   [[nodiscard]] std::span<const InputVc> inputs() const { return {inputs_, ports() * vcs_}; }
   [[nodiscard]] std::span<const Port> outputs() const { return {ports_, ports()}; }
@@ -109,6 +113,13 @@ class VcRouterState {
   void receive(Reaction& reaction);
   /// A narrow router counts the flits and credits that have come on all of its channels at once.
   void count_at_once(std::uint64_t flits, std::uint64_t credits);
+  /// After the cycle's credits have been counted, and before any packet is routed.
+  void begin_selecting(Reaction& reaction) {
+    now_ = reaction.now();
+    if (selection_ != nullptr) [[unlikely]] {
+      exchange_signals(reaction);
+    }
+  }
   /// The packet that an input's flits belong to. Only speculation can leave them without one.
   [[nodiscard]] Slot& first_slot(unsigned input) {
     if (inputs_[input].first == no_slot) [[unlikely]] {
@@ -137,7 +148,7 @@ class VcRouterState {
   /// A router that holds flits reacts in every cycle.
   Tick end_cycle(Cycle now) {
     buffered_flit_cycles_ += buffered_flits_;
-    return (now + 1) | all_ones_if(Tick{buffered_flits_ == 0});  // All ones are `never`.
+    return (now + 1) | (signal_wake_ & all_ones_if(Tick{buffered_flits_ == 0}));
   }
 
   /// The free channels of an output among `vcs` that have so many credits.
@@ -149,6 +160,16 @@ class VcRouterState {
 
   /// Brings the tracker up to date with which channels can take a flit.
   [[gnu::noinline]] void track_signals(const OnOffSignals& signals, Cycle now) const;
+
+  struct OwnSelection {
+    SelectionBoard board;
+    struct Wires {
+      Inlet<SignalPiece> heard;
+      Outlet<SignalPiece> given;
+      std::uint64_t listeners;
+    };
+    std::optional<Wires> wires;
+  };
 
   /// Eight counts that are updated at once.
   using Counts [[gnu::vector_size(16), gnu::may_alias]] = std::int16_t;
@@ -165,6 +186,9 @@ class VcRouterState {
   unsigned groups_;  // Of eight channels.
   unsigned buffered_flits_ = 0;
   bool tracks_hops_;
+  Cycle now_ = 0;  // Of the latest reaction.
+  Cycle signal_wake_ = never;  // The next cycle, or all ones.
+  OwnSelection* selection_ = nullptr;
   std::uint64_t buffered_flit_cycles_ = 0;
   Sets* sets_;
   std::uint16_t* flits_;    // By input channel.
@@ -179,6 +203,7 @@ class VcRouterState {
   friend class RouterTrees;
   class Loads;
 
+  void exchange_signals(Reaction& reaction);
   void store(unsigned port, const Header& header);
   /// Takes an input's first packet off its list. The header stays valid until the next arrives.
   const Header& take_first(InputVc& channel);

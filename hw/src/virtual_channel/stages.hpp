@@ -37,6 +37,7 @@ class VcRouterState::Loads final : public OutputLoads {
   }
 
   RandomStream& random() { return router_.random_; }
+  [[nodiscard]] SelectingRouter view() const { return router_.selection_->board.view(0); }
 
  private:
   VcRouterState& router_;
@@ -134,7 +135,7 @@ inline bool VcRouterState::request_vc(unsigned input, Request& request) {
   } else {
     wish.vcs =
         available(wish.output, choices.vcs.mask(),
-                  choices.enters_ring ? design_->credits_to_enter(slot.header.packet.flits)
+                  choices.enters_ring() ? design_->credits_to_enter(slot.header.packet.flits)
                                       : design_->credits_to_allocate(slot.header.packet.flits));
   }
   request.outputs = wish.vcs;

@@ -53,6 +53,12 @@ Schema link_keys() {
           "If true, a pair in between selects only the link from its first router to its second."),
       integer_key("link.*.dimension", 0, 0, Lattice::max_dimensions - 1,
                   "It selects the links along that dimension of the topology, or of each die."),
+      integer_key("link.*.level", 0, 0, 20,
+                  "It selects the links between that stage and the next of a fat tree, butterfly, "
+                  "omega or leaf-spine network. The nodes enter at stage 0."),
+      flag_key("link.*.global", false,
+               "If true, it selects the links between the groups of a dragonfly, and if false "
+               "those within a group."),
       flag_key("link.*.dies", false,
                "If true, it selects the links between dies, and if false all others."),
       integers_key("link.*.subnetwork", {}, 0, Subnetworks::max_count - 1,

@@ -13,6 +13,7 @@ struct CatalogueNames {
   Names routers;
   Names routings;
   Names patterns;
+  Names selections;
 };
 
 Schema all_keys(const CatalogueNames& names);

@@ -32,9 +32,24 @@ Schema router_keys(const CatalogueNames& names) {
       path_key("router.table",
                "A CSV file that gives the outputs for each router and destination. It makes table "
                "the routing algorithm."),
-      choice_key("router.selection", {"credits", "random", "first"},
+      choice_key("router.selection", names.selections,
                  "An adaptive algorithm can offer several outputs. The router then picks the one "
-                 "with the most free buffer space (credits), a random one, or the first."),
+                 "with the most free buffer space (credits), a random one, the first, or one by a "
+                 "hash of the flow, which keeps the flow in order. With neighbors-on-path and "
+                 "regional it heeds the congestion beyond the router too."),
+      integer_key("router.signal_cycles", VcDesign().signal_cycles, 1, max_stage_cycles,
+                  "The cycles that a selection's signal takes from one router to the next, beside "
+                  "the latency of their link."),
+      pairs_key(
+          "failure.*.between", 0, Topology::max_routers - 1,
+          "Each [failure.NAME] table lets some links fail during the run. This key gives each "
+          "by the numbers of its two routers, as in [[5, 6]]."),
+      integer_key("failure.*.from_cycle", 0, 0, max_cycles,
+                  "The cycle in which those links fail, counted from the start of the warm-up.")
+          .without_default(),
+      integer_key("failure.*.until_cycle", 1, 1, max_cycles,
+                  "The cycle in which they work again. If it is not given, they never do.")
+          .without_default(),
       flag_key("router.random_half_way", false,
                "If true, dor on a torus draws for each packet which way it takes to a node exactly "
                "half-way round a ring. If false, all packets between two nodes take the same way."),
@@ -46,10 +61,11 @@ Schema router_keys(const CatalogueNames& names) {
                "If true, the virtual channels are split into classes as BookSim splits them: both "
                "classes get the middle one of an odd number, valiant mixes them, and "
                "ugal-via-router makes do with three. This can deadlock."),
-      integer_key("router.ugal_threshold", RoutingOptions().ugal_threshold_flits, 0, 1'000'000,
-                  "UGAL leaves the minimal path when the backlog there exceeds twice that of the "
-                  "other path by this many flits. On a flattened butterfly it compares backlogs "
-                  "times hops, and the default is 2."),
+      integer_key(
+          "router.ugal_threshold", RoutingOptions().ugal_threshold_flits, 0, 1'000'000,
+          "On a dragonfly, UGAL leaves the minimal path when the backlog there exceeds twice that "
+          "of the other path by this many flits. Elsewhere it compares backlogs times hops, and "
+          "the default is 2 on a flattened butterfly and 8 on any other topology."),
       integer_key("router.transit_queue", design.transit_queue_packets, 1, max_packets,
                   "The number of packets that the transit queue at each output of a cut-through "
                   "router holds."),

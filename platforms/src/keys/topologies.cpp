@@ -25,12 +25,19 @@ Schema topology_keys(const Names& topologies) {
           "router four. It applies to the topologies that take network.size or network.routers."),
       integer_key("network.radix", 4, 2, Topology::max_wide_ports,
                   "The k of a k-ary fat tree, butterfly or omega network: a router has k ports "
-                  "towards each neighbouring stage. For a crossbar it is the number of nodes."),
+                  "towards each neighbouring stage. For a crossbar it is the number of nodes. For "
+                  "a Slim Fly it is the odd prime q, and 5 if it is not given."),
       integer_key("network.stages", 3, 1, 22,
                   "The number of stages of routers in a fat tree, butterfly or omega network, "
                   "which then has radix^stages nodes."),
       integer_key("network.router_nodes", 2, 1, max_ports,
-                  "The number of nodes at each router of a dragonfly."),
+                  "The number of nodes at each router of a dragonfly or a Slim Fly, and at each "
+                  "leaf of a leaf-spine network."),
+      integer_key(
+          "network.leaves", 8, 2, max_ports,
+          "The number of leaves of a leaf-spine network, which are the routers with nodes."),
+      integer_key("network.spines", 2, 1, max_ports - 1,
+                  "The number of spines of a leaf-spine network. Each is linked to every leaf."),
       integer_key("network.group_routers", 4, 1, max_ports,
                   "The number of routers in each group of a dragonfly. The routers of a group are "
                   "fully connected."),
@@ -43,10 +50,11 @@ Schema topology_keys(const Names& topologies) {
           .without_default(),
       path_key("network.file",
                "The file that lists the routers, nodes and links of the graph topology, in "
-               "BookSim's anynet format."),
+               "DOT, GraphML or BookSim's anynet format."),
       flag_key("network.parallel_links", false,
                "If true, a link that network.file lists again is one more link, and packets are "
-               "spread over all of them. If false, the two merge, as in BookSim.")
+               "spread over all of them. If false, the two merge, as in BookSim. If it is not "
+               "given, it is true for DOT and GraphML, and false for anynet.")
           .without_default(),
       pairs_key("network.failed_links", 0, Topology::max_routers - 1,
                 "The links that are removed from the topology, each given by the numbers of its "

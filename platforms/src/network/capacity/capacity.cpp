@@ -13,6 +13,7 @@
 
 #include "network/capacity/bisections.hpp"
 #include "network/capacity/link_bundles.hpp"
+#include "network/capacity/link_groups.hpp"
 #include "network/capacity/unavoidable_outputs.hpp"
 
 namespace flitloom::detail {
@@ -151,6 +152,7 @@ Capacity capacity_of(const NetworkConfig& config, unsigned subnetwork, std::uint
 
   std::array loads = {std::vector<double>(outputs.size()), std::vector<double>(outputs.size())};
   Bisections bisections(topology, outputs);
+  LinkGroups groups(topology, outputs);
   std::array sent = {std::vector<double>(topology.nodes()), std::vector<double>(topology.nodes())};
   RandomStream random(config.seed, "capacity");
   double hops = 0;
@@ -166,6 +168,7 @@ Capacity capacity_of(const NetworkConfig& config, unsigned subnetwork, std::uint
         }
         sent[round % 2][from] += flits;
         bisections.add(path.front().router, path.back().router, flits / 2);
+        groups.add(round % 2, path, flits);
         hops += flits / 2 * static_cast<double>(path.size() - 1);
       });
     }
@@ -204,6 +207,10 @@ Capacity capacity_of(const NetworkConfig& config, unsigned subnetwork, std::uint
                          forced.load));
     consider(bisections.highest_load(), "bisection",
              "a bisection, since packets can avoid the busiest channel");
+    if (config.plan->routing.spreads) {
+      const auto [load, links] = groups.busiest();
+      consider(load, "group of links", links + ", however packets spread over them");
+    }
   } else {
     consider(std::max(loads[1][busiest], bisections.highest_load()), "busiest channel",
              "the busiest channel, since no way depends on the load");

@@ -1,5 +1,6 @@
 #include "network/explain/crossing_flows.hpp"
 
+#include <flitloom/hw/routing/detail/probe.hpp>
 #include <flitloom/hw/routing/path.hpp>
 #include <flitloom/platforms/network/detail/output_numbers.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
@@ -23,29 +24,6 @@ bool is_permutation(const NetworkConfig& config, RandomStream& random) {
   return true;
 }
 
-/// Whether a packet's way depends on the load, as under UGAL. No sample in an empty network shows
-/// it.
-bool follows_load(const NetworkConfig& config, VcRange vcs) {
-  struct Probe final : OutputLoads {
-    [[nodiscard]] unsigned backlog(unsigned /*port*/) const override {
-      was_asked = true;
-      return 0;
-    }
-    mutable bool was_asked = false;
-  } probe;
-  constexpr unsigned draws = 16;
-  const Topology& topology = config.topology();
-  RandomStream random(config.seed, "loads");
-  for (unsigned draw = 0; draw < draws; ++draw) {
-    Packet packet{.source = random.below(topology.nodes()),
-                  .destination = random.below(topology.nodes())};
-    const RouterPort entry = topology.entry(packet.source);
-    static_cast<void>(
-        config.routing().route({entry.router, entry.port, vcs.first, vcs, random, probe}, packet));
-  }
-  return probe.was_asked || config.routing().adaptive();
-}
-
 }  // namespace
 
 RoutedLoad follow_routes(const NetworkConfig& config, std::span<const BusyChannel> channels,
@@ -63,7 +41,7 @@ RoutedLoad follow_routes(const NetworkConfig& config, std::span<const BusyChanne
   const bool permutes = is_permutation(config, random);
   // Only a fixed routing is sure to take one way, so any other is asked twice.
   const bool fixed = dynamic_cast<const FixedRouting*>(&config.routing()) != nullptr;
-  const bool adapts = follows_load(config, vcs);
+  const bool adapts = config.routing().adaptive() || habits_of(config.routing(), topology).reads_loads;
   bool is_whole = permutes && !adapts;
   weighs = weighs && !adapts && !workload.request_reply;
   std::unordered_multimap<RouterId, std::size_t> at_router;

@@ -29,7 +29,7 @@ Progression::Progression(const NetworkConfig& config)
     : all_(config),
       copies_(config.plan->parts.empty() ? config.subnetworks.count : 1),
       nodes_(offering_nodes(config)),
-      first_gap_(first_gap_of(config)) {}
+      first_gap_(first_gap_of(config)), loses_(config.workload.loses_packets) {}
 
 void Progression::start(const RunView& run) {
   samples_.clear();
@@ -66,7 +66,8 @@ void Progression::finish(const RunView& run) {
 
 void Progression::report(Outcome& outcome, const std::string& table_path) const {
   std::string table =
-      "from_cycle,to_cycle,offered_flit_rate,accepted_flit_rate,delivered_packets,mean_latency\n";
+      "from_cycle,to_cycle,offered_flit_rate,accepted_flit_rate,delivered_packets,mean_latency";
+  table += loses_ ? ",lost_packets\n" : "\n";
   std::array<std::vector<double>, 2> throughput;
   std::array<std::vector<double>, 2> latency;
   for (std::size_t index = 1; index < samples_.size(); ++index) {
@@ -84,9 +85,10 @@ void Progression::report(Outcome& outcome, const std::string& table_path) const 
       latency[1].push_back(static_cast<double>(last.latency_cycles - first.latency_cycles) /
                            static_cast<double>(packets));
     }
-    table += fmt::format("{},{},{},{},{},{}\n", first.cycle, last.cycle,
+    table += fmt::format("{},{},{},{},{},{}{}\n", first.cycle, last.cycle,
                          rate(&PacketCounts::generated_flits), throughput[1].back(), packets,
-                         packets > 0 ? fmt::format("{}", latency[1].back()) : "");
+                         packets > 0 ? fmt::format("{}", latency[1].back()) : "",
+                         loses_ ? fmt::format(",{}", last.counts.lost - first.counts.lost) : "");
   }
   outcome.plot("Latency over time", "cycle", "mean latency (cycles)", latency[0], latency[1]);
   outcome.plot("Throughput over time", "cycle", "accepted (flits per node and cycle)",

@@ -35,6 +35,7 @@ class Progression final : public RunObserver {
   unsigned copies_;  // Equal subnetworks are drawn as one.
   NodeId nodes_;
   Cycle first_gap_;
+  bool loses_;
   Cycle gap_ = 0;
   std::vector<Sample> samples_;
 };

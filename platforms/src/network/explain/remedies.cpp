@@ -241,6 +241,10 @@ class Remedies {
   // The loads are those that the routes ask for. What an overloaded network lets pass is uneven
   // even where they are all the same.
   [[nodiscard]] std::optional<Remedy> spread_flows() const {
+    if (const auto& unused = config_.plan->unused_paths; unused && !config_.own_routers) {
+      return with_vcs(set("all-shortest-paths", "use all of the paths"), unused->least_vcs,
+                      unused->bound / unused->bound_of_all);
+    }
     constexpr double reached_use = 0.7;  // An adaptive routing keeps its links about so busy.
     if (evidence_.routed_load.empty() || config_.routing().adaptive() || config_.own_routers ||
         settings_.given("router.message_vcs")) {
@@ -250,7 +254,7 @@ class Remedies {
     const OutputNumbers outputs(topology);
     const RouterPort output{resource_.channel->output.router % topology.routers(),
                             resource_.channel->output.port};
-    const std::string& routing = config_.plan->routing_name;
+    const std::string& routing = config_.plan->routing.name;
     const auto* const grid = dynamic_cast<const Grid*>(&topology);
     Remedy found = set(grid != nullptr ? "minimal-adaptive" : "ugal", "spread its flows");
     unsigned least_vcs = 2;
@@ -269,7 +273,12 @@ class Remedies {
     if (spread_load == 0 || spread_load >= load) {
       return std::nullopt;
     }
-    found.factor = std::max(spread_load / load, 0.5);
+    return with_vcs(found, least_vcs, spread_load / load);
+  }
+
+  /// Adds what a routing needs that would leave the link that share of its load.
+  [[nodiscard]] Remedy with_vcs(Remedy found, unsigned least_vcs, double share) const {
+    found.factor = std::max(share, 0.5);
     least_vcs *= config_.workload.sends(PacketKind::read_request) ? 2U : 1U;
     if (design_ == nullptr) {
       found.changes.emplace_back("router.kind=virtual-channel");

@@ -9,7 +9,11 @@ namespace flitloom::detail {
 void add_topologies(Catalogue& catalogue);
 void add_routers(Catalogue& catalogue);
 void add_routings(Catalogue& catalogue);
+void add_selections(Catalogue& catalogue);
 void add_patterns(Catalogue& catalogue);
+
+/// Whether it is the built-in algorithm of that name.
+bool is_all_shortest_paths(const Catalogue::RoutingFactory& factory);
 
 bool keeps_parallel_links(const Settings& settings);
 

@@ -4,7 +4,6 @@
 
 #include "keys/keys.hpp"
 #include "network/reading/built_in.hpp"
-#include "network/routers/kinds.hpp"
 
 namespace flitloom {
 namespace {
@@ -38,43 +37,52 @@ Catalogue::Catalogue() {
   detail::add_topologies(*this);
   detail::add_routers(*this);
   detail::add_routings(*this);
+  detail::add_selections(*this);
   detail::add_patterns(*this);
+  replaceable_ = {"deflection", "all-shortest-paths", "leaf-spine", "slim-fly", "network.leaves", "network.spines", "router.signal_cycles"};
 }
 
-void Catalogue::add_topology(TopologyEntry entry) {
-  check_free(topologies_, entry.name);
-  topologies_.push_back(std::move(entry));
+template <class Named>
+void Catalogue::add(std::vector<Named>& entries, Named entry) {
+  if (const auto taken = std::ranges::find(entries, entry.name, &Named::name);
+      taken != entries.end() && std::erase(replaceable_, entry.name) > 0) {
+    entries.erase(taken);
+  }
+  check_free(entries, entry.name);
+  entries.push_back(std::move(entry));
 }
+
+void Catalogue::add_topology(TopologyEntry entry) { add(topologies_, std::move(entry)); }
 
 void Catalogue::add_router(std::string name, RouterFactory make) {
-  // A program may have had a kind of this name before there was one built in.
-  std::erase_if(routers_, [&](const Entry<RouterFactory>& entry) {
-    const auto* const reader = entry.make.target<decltype(&detail::read_deflection)>();
-    return entry.name == name && reader != nullptr && *reader == detail::read_deflection;
-  });
-  check_free(routers_, name);
-  routers_.push_back({std::move(name), std::move(make)});
+  add(routers_, {std::move(name), std::move(make)});
 }
 
 void Catalogue::add_routing(std::string name, RoutingFactory make) {
-  check_free(routings_, name);
-  routings_.push_back({std::move(name), std::move(make)});
+  add(routings_, {std::move(name), std::move(make)});
+}
+
+void Catalogue::add_selection(std::string name, SelectionFactory make) {
+  add(selections_, {std::move(name), std::move(make)});
 }
 
 void Catalogue::add_pattern(std::string name, PatternFactory make) {
-  check_free(patterns_, name);
-  patterns_.push_back({std::move(name), std::move(make)});
+  add(patterns_, {std::move(name), std::move(make)});
 }
 
 void Catalogue::add_key(Key key) {
-  check_free(schema(), key.name);
+  Schema all = schema();
+  add(all, key);
   keys_.push_back(std::move(key));
 }
 
 Schema Catalogue::schema() const {
-  Schema all = detail::all_keys(
-      {names_of(topologies_), names_of(routers_), names_of(routings_), names_of(patterns_)});
-  all.insert(all.end(), keys_.begin(), keys_.end());
+  Schema all = detail::all_keys({names_of(topologies_), names_of(routers_), names_of(routings_),
+                                 names_of(patterns_), names_of(selections_)});
+  for (const Key& own : keys_) {
+    std::erase_if(all, [&](const Key& key) { return key.name == own.name; });
+    all.push_back(own);
+  }
   return all;
 }
 
@@ -88,6 +96,10 @@ const Catalogue::RouterFactory& Catalogue::router(const std::string& name) const
 
 const Catalogue::RoutingFactory& Catalogue::routing(const std::string& name) const {
   return named(routings_, name).make;
+}
+
+const Catalogue::SelectionFactory& Catalogue::selection(const std::string& name) const {
+  return named(selections_, name).make;
 }
 
 const Catalogue::PatternFactory& Catalogue::pattern(const std::string& name) const {

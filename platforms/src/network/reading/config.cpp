@@ -1,9 +1,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <flitloom/config/names.hpp>
-#include <flitloom/hw/composite/detail/composite.hpp>
-#include <flitloom/hw/routing/detail/parallel_links.hpp>
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
 #include <flitloom/platforms/detail/memory.hpp>
 #include <flitloom/platforms/network/config.hpp>
@@ -14,6 +11,7 @@
 
 #include "network/reading/built_in.hpp"
 #include "network/reading/memory_check.hpp"
+#include "network/reading/routing_choice.hpp"
 #include "network/reading/structure.hpp"
 #include "network/routers/flow_control.hpp"
 #include "network/sources/endpoints.hpp"
@@ -32,37 +30,6 @@ double needed_bytes(const Topology& topology, double bytes_per_port) {
     needed += bytes_per_module + bytes_per_port * topology.ports(router);
   }
   return needed;
-}
-
-bool has_wide_routers(const Topology& topology) { return topology.ports(0) > Topology::max_ports; }
-
-std::shared_ptr<const Routing> read_routing(const Settings& settings, const Catalogue& catalogue,
-                                            const TopologyPointer& topology,
-                                            const std::string& name, bool virtual_channels) {
-  if (has_wide_routers(*topology) &&
-      match_name(name, Names{"table", "up-down", "shortest-paths"})) {
-    detail::refuse_conflicts(settings, {detail::Feature::routing_tables, "router.routing"},
-                             {{detail::Feature::wide_routers, "network.radix"}});
-  }
-  const auto& entry = catalogue.topology(settings.get<std::string>("network.topology"));
-  const bool damaged = !settings.get<Pairs>("network.failed_links").empty();
-  const bool general = name == "up-down" || name == "shortest-paths";
-  try {
-    const auto routing = detail::routing_for(topology, [&](const TopologyPointer& part) {
-      const auto built_in = detail::make_built_in_routing(name, part, settings, virtual_channels);
-      return built_in ? built_in : catalogue.routing(name)(part, settings);
-    });
-    return general && detail::keeps_parallel_links(settings)
-               ? detail::over_parallel_links(routing, *topology)
-               : routing;
-  } catch (const ModelError& error) {
-    if (general && !settings.given("router.routing")) {
-      settings.refuse(damaged ? "network.failed_links" : entry.size_key, error.what());
-    }
-    const std::string remedy = damaged ? "up-down" : entry.default_routing;
-    settings.refuse("router.routing", fmt::format("{} does not fit: {}{}", name, error.what(),
-                                                  remedy == name ? "" : "; try " + remedy));
-  }
 }
 
 /// What NetworkConfig::design holds for routers that are not built in. No router is made from it,
@@ -91,25 +58,6 @@ void read_routers(const Settings& settings, const Catalogue& catalogue,
                                     [&] { return read(*topology, config.workload, settings); }));
 }
 
-void set_routing(const Settings& settings, const std::shared_ptr<const Routing>& routing,
-                 NetworkConfig& config) {
-  if (config.own_routers) {
-    config.own_routers->routing = routing;
-  }
-  // A user's routers choose among outputs in their own way.
-  const detail::NetworkKind kind = detail::kind_of(config);
-  const bool selects = routing->adaptive() && (kind == detail::NetworkKind::vc_modules ||
-                                               kind == detail::NetworkKind::cut_through);
-  std::visit(
-      [&](auto& design) {
-        design.routing = routing;
-        if (selects) {
-          design.selection = settings.get<Selection>("router.selection");
-        }
-      },
-      config.design);
-}
-
 void read_subnetworks(const Settings& settings, NetworkConfig& config) {
   detail::Subnetworks& subnetworks = config.subnetworks;
   subnetworks.count = detail::count_subnetworks(settings);
@@ -125,26 +73,26 @@ detail::SubnetworkDesign read_part(Settings& settings, const Catalogue& catalogu
                                    const TopologyPointer& topology, unsigned index,
                                    NetworkConfig& config, const NetworkConfig* earlier = nullptr) {
   if (detail::kind_of(config) == detail::NetworkKind::deflection) {
-    const auto own = config.own_routers.value().routing;  // It is part of the router.
-    set_routing(settings, own, config);
-    return {topology, own, "minimal"};
+    detail::refuse_beyond_own_routing(settings, config);
+    // The routing is part of the router.
+    detail::RoutingChoice own{"minimal", config.own_routers.value().routing};
+    detail::set_routing(settings, catalogue, own, config);
+    return {own, topology};
   }
   const std::string name = detail::read_routing_name(settings, catalogue, *topology, index);
   const detail::InSubnetwork scope(settings, index);
-  const bool is_kept = earlier != nullptr && earlier->plan->routing_name == name &&
+  const bool is_kept = earlier != nullptr && earlier->plan->routing.name == name &&
                        detail::kind_of(*earlier) == detail::kind_of(config);
-  const auto routing =
-      is_kept ? std::visit([](const auto& design) { return design.routing; }, earlier->design)
-              : read_routing(settings, catalogue, topology, name,
-                             detail::router_model(config)->traits().buffers_inputs);
+  detail::RoutingChoice choice =
+      is_kept ? earlier->plan->routing : detail::read_routing(settings, catalogue, topology, name, config);
   std::visit([&](auto& design) { design.topology = topology; }, config.design);
-  set_routing(settings, routing, config);
-  auto* const channels = std::get_if<VcDesign>(&config.design);
-  if (channels != nullptr) {
+  detail::set_routing(settings, catalogue, choice, config);
+  if (auto* const channels = std::get_if<VcDesign>(&config.design)) {
     detail::fit_flow_control(settings, *channels);
+    choice.routing = channels->routing;
   }
   detail::router_model(config)->check(settings);
-  return {topology, channels != nullptr ? channels->routing : routing, name};
+  return {choice, topology};
 }
 
 void read_other_parts(Settings& settings, const Catalogue& catalogue, NetworkConfig& config) {
@@ -219,10 +167,13 @@ TopologyPointer detail::read_topology(Settings& settings, const Catalogue& catal
 
 NetworkConfig detail::subnetwork_config(NetworkConfig config, unsigned index) {
   if (auto* const design = std::get_if<VcDesign>(&config.design)) {
-    design->topology =
-        config.plan->parts.empty() ? design->topology : config.plan->parts[index].topology;
-    design->routing =
-        config.plan->parts.empty() ? design->routing : config.plan->parts[index].routing;
+    if (!config.plan->parts.empty()) {
+      const SubnetworkDesign& part = config.plan->parts[index];
+      design->topology = part.topology;
+      design->routing = part.routing;
+      design->selector = part.selector;
+      config.plan->routing = part;
+    }
     design->trees = config.plan->trees.empty() ? nullptr : config.plan->trees[index];
   }
   return config;
@@ -330,7 +281,7 @@ void detail::read_design(Settings& settings, const Catalogue& catalogue,
     check_on_off_of_all_parts(settings, catalogue, *topology, config);
   }
   const SubnetworkDesign first = read_part(settings, catalogue, topology, 0, config, earlier);
-  config.plan->routing_name = first.routing_name;
+  config.plan->routing = first;
   if (subnetworks_differ(settings) && can(kind_of(config), Feature::subnetworks)) {
     config.plan->parts = {first};
     if (!can(kind_of(config), Feature::unequal_subnetworks)) {
@@ -347,6 +298,7 @@ void detail::read_design(Settings& settings, const Catalogue& catalogue,
   }
   config.workload.loops_back = config.plan->endpoints || !settings.has("traffic.loops_back") ||
                                settings.get<bool>("traffic.loops_back");
+  note_failures(settings, config);
   config.seed = settings.get<std::uint64_t>("run.seed");
 }
 

@@ -3,7 +3,10 @@
 
 #include <cmath>
 #include <flitloom/hw/composite/detail/amended.hpp>
+#include <flitloom/hw/topology/detail/leaf_spine.hpp>
+#include <flitloom/hw/topology/dragonfly.hpp>
 #include <flitloom/hw/topology/lattice.hpp>
+#include <flitloom/hw/topology/multistage.hpp>
 #include <map>
 #include <set>
 
@@ -38,6 +41,12 @@ class LinkClass {
     if (settings.given(key("dimension"))) {
       dimension_ = settings.get<unsigned>(key("dimension"));
     }
+    if (settings.given(key("level"))) {
+      level_ = settings.get<unsigned>(key("level"));
+    }
+    if (settings.given(key("global"))) {
+      global_ = settings.get<bool>(key("global"));
+    }
     if (settings.given(key("dies"))) {
       between_dies_ = settings.get<bool>(key("dies"));
     }
@@ -50,14 +59,40 @@ class LinkClass {
 
   /// Of two that give a link one property, the higher wins.
   [[nodiscard]] int rank() const {
-    return (has_pairs_ ? 4 : 0) + (dimension_ ? 1 : 0) + (between_dies_ ? 1 : 0) +
-           (subnetworks.empty() ? 0 : 1);
+    // No topology has two of dimensions, levels and groups.
+    return (has_pairs_ ? 4 : 0) + (dimension_ || level_ || global_ ? 1 : 0) +
+           (between_dies_ ? 1 : 0) + (subnetworks.empty() ? 0 : 1);
+  }
+
+  void refuse_missing_parts(const Settings& settings, const Topology& die) const {
+    const char* const hint =
+        count_subnetworks(settings) > 1 ? "; let the table select other subnetworks" : "";
+    if (global_ && dynamic_cast<const Dragonfly*>(&die) == nullptr) {
+      settings.refuse(key("global"),
+                      fmt::format("only a dragonfly has global and local links, and not the {}{}",
+                                  die.description(), hint));
+    }
+    const auto* stages = dynamic_cast<const Multistage*>(&die);
+    const unsigned levels = stages != nullptr                                 ? stages->stages() - 1
+                            : dynamic_cast<const LeafSpine*>(&die) != nullptr ? 1
+                                                                              : 0;
+    if (level_ && *level_ >= levels) {
+      settings.refuse(key("level"),
+                      levels == 0
+                          ? fmt::format("the {} has no links between stages, as a fat tree, "
+                                        "butterfly, omega or leaf-spine network has{}",
+                                        die.description(), hint)
+                          : fmt::format("the highest level of links in the {} is {}{}",
+                                        die.description(), levels - 1, hint));
+    }
   }
 
   bool selects(RouterId from, RouterId to, const LinkPlaces& places) {
     if ((has_pairs_ && !pairs_.contains({from, to})) ||
         (between_dies_ && *between_dies_ != (std::min(from, to) >= places.first_bridge)) ||
-        (dimension_ && !runs_along(*dimension_, from, to, places))) {
+        (dimension_ && !runs_along(*dimension_, from, to, places)) ||
+        (level_ && level_ != level_of(from, to, places)) ||
+        (global_ && global_ != joins_groups(from, to, places))) {
       return false;
     }
     unmatched_pairs.erase({from, to});
@@ -79,9 +114,27 @@ class LinkClass {
            lattice->coordinate(from, dimension) != lattice->coordinate(to, dimension);
   }
 
+  // These are empty for a link of a bridge.
+  static std::optional<unsigned> level_of(RouterId from, RouterId to, const LinkPlaces& places) {
+    if (std::max(from, to) >= places.first_bridge) {
+      return std::nullopt;
+    }
+    const auto* stages = dynamic_cast<const Multistage*>(places.die.get());
+    return stages != nullptr ? std::min(from, to) % stages->routers() / stages->width() : 0;
+  }
+  static std::optional<bool> joins_groups(RouterId from, RouterId to, const LinkPlaces& places) {
+    const auto* dragonfly = dynamic_cast<const Dragonfly*>(places.die.get());
+    if (dragonfly == nullptr || std::max(from, to) >= places.first_bridge) {
+      return std::nullopt;
+    }
+    return dragonfly->group_of(from) != dragonfly->group_of(to);
+  }
+
   bool has_pairs_;
   std::set<std::pair<std::int64_t, std::int64_t>> pairs_;
   std::optional<unsigned> dimension_;
+  std::optional<unsigned> level_;
+  std::optional<bool> global_;
   std::optional<bool> between_dies_;
 };
 
@@ -98,6 +151,7 @@ class LinkClasses {
             fmt::format("the subnetworks are 0 to {} (network.subnetworks)", count - 1));
       }
       if (one.subnetworks.empty() || std::ranges::count(one.subnetworks, places.subnetwork) > 0) {
+        one.refuse_missing_parts(settings, *places.die);
         if (one.values[LinkClass::bytes]) {
           flit_bytes_ = settings.get<unsigned>("traffic.flit_bytes");
         }

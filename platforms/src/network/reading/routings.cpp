@@ -71,7 +71,17 @@ RoutingOptions read_options(const Settings& settings, const Topology& topology, 
   return options;
 }
 
+struct AllShortestPaths {
+  auto operator()(const std::shared_ptr<const Topology>& topology, const Settings& /*keys*/) const {
+    return make_all_shortest_paths(topology, {});
+  }
+};
+
 }  // namespace
+
+bool is_all_shortest_paths(const Catalogue::RoutingFactory& factory) {
+  return factory.target<AllShortestPaths>() != nullptr;
+}
 
 std::shared_ptr<const Routing> make_built_in_routing(
     std::string_view name, const std::shared_ptr<const Topology>& topology,
@@ -106,6 +116,7 @@ void add_routings(Catalogue& catalogue) {
                                    settings.get<std::string>("router.kind") != "cut-through");
     });
   }
+  catalogue.add_routing("all-shortest-paths", AllShortestPaths());
   catalogue.add_routing("table", [](const auto& topology, const Settings& settings) {
     return read_routing_table(settings.get<std::string>("router.table"), *topology,
                               [&](const std::string& notice) { settings.add_notice(notice); });

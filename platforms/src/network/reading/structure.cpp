@@ -60,15 +60,25 @@ std::shared_ptr<const Chiplets> read_dies(const Settings& settings, const Shape&
                           [&] { return std::make_shared<Chiplets>(die, bridges, gateways); });
 }
 
+bool has_graph_routing(const Settings& settings) {
+  const auto is_among = [&](const char* key, const Names& names) {
+    return settings.given(key) && std::ranges::count(names, settings.peek<std::string>(key)) > 0;
+  };
+  return is_among("router.routing", {"all-shortest-paths", "valiant", "ugal"}) ||
+         is_among("network.topology", {"leaf-spine", "slim-fly"}) ||
+         (settings.given("router.selection") &&
+          settings.peek<Selection>("router.selection") > Selection::first);
+}
+
 /// A cut-through router has none of these, or little use for them.
 bool asks_for_virtual_channels(const Settings& settings) {
   return settings.given("network.directions") || settings.given("network.dies") ||
          settings.given("traffic.initiators") || settings.given("traffic.targets") ||
          settings.given("router.reserved_vcs") || settings.given("router.backpressure") ||
-         settings.given("router.turn_cycles") ||
+         settings.given("router.turn_cycles") || has_graph_routing(settings) ||
          (settings.given("router.flow_control") &&
           settings.peek<std::string>("router.flow_control") == "bubble") ||
-         std::ranges::any_of(std::array{"link", "subnetwork", "endpoint", "group"},
+         std::ranges::any_of(std::array{"link", "subnetwork", "endpoint", "group", "failure"},
                              [&](const char* table) { return !settings.members(table).empty(); });
 }
 
@@ -148,10 +158,13 @@ std::string read_routing_name(Settings& settings, const Catalogue& catalogue,
                        (settings.given("network.directions") &&
                         std::ranges::any_of(settings.peek<Integers>("network.directions"),
                                             [](std::int64_t way) { return way != 0; }));
+  const std::string& usual =
+      catalogue.topology(settings.get<std::string>("network.topology")).default_routing;
   std::string suited =
       settings.given("router.table") ? "table"
-      : settings.get<Pairs>("network.failed_links").empty()
-          ? catalogue.topology(settings.get<std::string>("network.topology")).default_routing
+      : !settings.members("failure").empty() ? "all-shortest-paths"
+      : settings.get<Pairs>("network.failed_links").empty() || usual == "all-shortest-paths"
+          ? usual
       : one_way ? "shortest-paths"
                 : "up-down";
   if (subnetwork == 0 || !own_structure) {

@@ -62,7 +62,8 @@ TlmConfig read_tlm_config(const std::string& file, const std::vector<std::string
   tlm.options.flit_bytes = flit_bytes[0];
   if (flit_bytes.size() > 1) {
     for (const VcDesign& own : subnetwork_designs(config)) {
-      tlm.subnetworks.push_back({own.topology, own.routing, flit_bytes[tlm.subnetworks.size()]});
+      tlm.subnetworks.push_back(
+          {own.topology, own.routing, flit_bytes[tlm.subnetworks.size()], own.selector});
     }
     tlm.message_subnetworks = read_subnetworks_of_messages(settings);
   }

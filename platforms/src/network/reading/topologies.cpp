@@ -1,7 +1,10 @@
 // The built-in topologies by name, and the keys that shape each.
 #include <bit>
+#include <filesystem>
 #include <flitloom/config/text_file.hpp>
-#include <flitloom/formats/detail/anynet.hpp>
+#include <flitloom/formats/detail/graph_file.hpp>
+#include <flitloom/hw/topology/detail/leaf_spine.hpp>
+#include <flitloom/hw/topology/detail/slim_fly.hpp>
 #include <flitloom/hw/topology/dragonfly.hpp>
 #include <flitloom/hw/topology/flattened_butterfly.hpp>
 #include <flitloom/hw/topology/grid.hpp>
@@ -92,10 +95,40 @@ Made dragonfly(const Settings& settings) {
   return settings.blaming("network.groups", [&] { return std::make_shared<Dragonfly>(options); });
 }
 
+Made leaf_spine(const Settings& settings) {
+  return std::make_shared<LeafSpine>(LeafSpineOptions{
+      read(settings, "leaves"), read(settings, "spines"), read(settings, "router_nodes"),
+      read(settings, "link_cycles"), read(settings, "node_link_cycles")});
+}
+
+Made slim_fly(const Settings& settings) {
+  constexpr std::uint32_t default_prime = 5;
+  return std::make_shared<SlimFly>(
+      SlimFlyOptions{settings.given("network.radix") ? read(settings, "radix") : default_prime,
+                     read(settings, "router_nodes"), read(settings, "link_cycles"),
+                     read(settings, "node_link_cycles")});
+}
+
+bool has_attributes(std::string_view graph) {
+  return looks_like_dot(graph) || looks_like_graphml(graph);
+}
+
+GraphOptions graph_options(const Settings& settings, std::string_view text) {
+  GraphOptions options;
+  if (settings.has("network.parallel_links")) {
+    options.parallel_links = settings.get<bool>("network.parallel_links");
+  }
+  if (has_attributes(text)) {
+    options.link_cycles = read(settings, "link_cycles");
+    options.node_link_cycles = read(settings, "node_link_cycles");
+  }
+  return options;
+}
+
 Made graph(const Settings& settings) {
   const auto path = settings.get<std::string>("network.file");
-  const Anynet found =
-      read_anynet(read_text_file(path, max_anynet_bytes), path, keeps_parallel_links(settings));
+  const std::string text = read_text_file(path, max_anynet_bytes);
+  const GraphFile found = read_graph(text, path, graph_options(settings, text));
   for (const std::string& notice : found.notices) {
     settings.add_notice(notice);
   }
@@ -105,9 +138,19 @@ Made graph(const Settings& settings) {
 }  // namespace
 
 bool keeps_parallel_links(const Settings& settings) {
-  return settings.has("network.parallel_links") &&
-         settings.get<std::string>("network.topology") == "graph" &&
-         settings.get<bool>("network.parallel_links");
+  if (settings.get<std::string>("network.topology") != "graph") {
+    return false;
+  }
+  if (settings.has("network.parallel_links")) {
+    return settings.get<bool>("network.parallel_links");
+  }
+  // Only the file can tell, and a pipe cannot be read again.
+  std::error_code unreadable;
+  const auto path = settings.has("network.file") ? settings.get<std::string>("network.file") : "";
+  const std::string text = std::filesystem::is_regular_file(path, unreadable)
+                               ? read_text_file(path, max_anynet_bytes)
+                               : "";
+  return has_attributes(text) && read_graph(text, path, {}).parallel_links;
 }
 
 void add_topologies(Catalogue& catalogue) {
@@ -125,6 +168,8 @@ void add_topologies(Catalogue& catalogue) {
       {"omega", butterfly(Wiring::omega), "destination-tag", "network.radix"},
       {"crossbar", crossbar, "destination-tag", "network.radix"},
       {"dragonfly", dragonfly, "dragonfly-minimal", "network.group_routers"},
+      {"leaf-spine", leaf_spine, "all-shortest-paths", "network.spines"},
+      {"slim-fly", slim_fly, "all-shortest-paths", "network.radix"},
       {"graph", graph, "up-down", "network.file"},
   };
   for (const Catalogue::TopologyEntry& entry : entries) {

@@ -113,7 +113,7 @@ void add_deflections(Outcome& outcome, const NetworkResults& results, NodeId sou
   }
 }
 
-void add_traffic(Outcome& outcome, const NetworkResults& results, const char* source) {
+void add_traffic(Outcome& outcome, const NetworkResults& results, const char* source, bool loses) {
   const PacketCounts& counts = results.packets;
   outcome.add("offered_flit_rate", results.offered_flit_rate);
   outcome.add("accepted_flit_rate", results.accepted_flit_rate);
@@ -126,9 +126,12 @@ void add_traffic(Outcome& outcome, const NetworkResults& results, const char* so
   outcome.add("packets.rejected", counts.rejected);
   outcome.add("packets.delivered", counts.delivered);
   outcome.add("packets.in_flight", results.in_flight);
+  if (loses) {
+    outcome.add("packets.lost", counts.lost);
+  }
   outcome.say("Packets",
-              fmt::format("{} generated = {} delivered + {} rejected + {} in flight",
-                          counts.generated, counts.delivered, counts.rejected, results.in_flight));
+              fmt::format("{} generated = {} delivered + {}{} rejected + {} in flight",
+                          counts.generated, counts.delivered, loses ? fmt::format("{} lost + ", counts.lost) : "", counts.rejected, results.in_flight));
   const char* label = "Occupancy";
   for (const Occupancy& kind : results.queues) {
     outcome.add("queues." + kind.kind + ".mean", kind.mean);
@@ -201,7 +204,7 @@ void add_network_results(Outcome& outcome, const NetworkResults& results,
   if (config.own_routers && config.own_routers->deflects) {
     add_deflections(outcome, results, offering_nodes(config));
   }
-  add_traffic(outcome, results, offering_nodes(config) < nodes ? "initiator" : "node");
+  add_traffic(outcome, results, offering_nodes(config) < nodes ? "initiator" : "node", config.workload.loses_packets);
   if (const auto* design = std::get_if<VcDesign>(&config.design);
       design != nullptr && design->bypass != Bypass::none) {
     add_bypass(outcome, results);

@@ -17,7 +17,7 @@ class AllSubnetworks final : public Topology {
       parts_.assign(config.subnetworks.count,
                     std::visit(
                         [](const auto& design) {
-                          return SubnetworkDesign{design.topology, design.routing, ""};
+                          return SubnetworkDesign{{"", design.routing}, design.topology};
                         },
                         config.design));
     }

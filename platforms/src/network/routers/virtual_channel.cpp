@@ -236,6 +236,7 @@ std::vector<VcDesign> subnetwork_designs(const NetworkConfig& config) {
     if (index < config.plan->parts.size()) {
       design.topology = config.plan->parts[index].topology;
       design.routing = config.plan->parts[index].routing;
+      design.selector = config.plan->parts[index].selector;
     }
     design.trees = config.plan->trees.empty() ? nullptr : config.plan->trees[index];
     design.counts_channels = config.details;

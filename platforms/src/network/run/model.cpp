@@ -4,6 +4,7 @@
 #include <flitloom/formats/detail/traces.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/detail/models.hpp>
+#include <flitloom/platforms/network/detail/capacity.hpp>
 #include <flitloom/platforms/network/detail/explanation.hpp>
 #include <flitloom/platforms/network/detail/outcome.hpp>
 #include <flitloom/platforms/network/detail/router_model.hpp>
@@ -47,6 +48,23 @@ std::string requests_text(const EndpointTraffic::Requests& requests, const Workl
                          : fmt::format("{:.4g} a cycle from each", workload.packet_rate));
 }
 
+void say_channels(Outcome& outcome, const RoutingChoice& choice, const RouterTraits& routers) {
+  if (!choice.over_graph) {
+    return;
+  }
+  const unsigned least = choice.over_graph->least_vcs();
+  const unsigned layers = choice.over_graph->layers();
+  unsigned vcs = routers.vcs;
+  for (unsigned kind = 0; kind < packet_kinds; ++kind) {
+    vcs = std::min<unsigned>(vcs, routers.vcs_for(static_cast<PacketKind>(kind)).count);
+  }
+  outcome.say("", fmt::format("the routing needs {} virtual channel{}{}", least, least == 1 ? "" : "s",
+                              vcs >= layers ? ""
+                                            : fmt::format("; with fewer than {}, the first is an "
+                                                          "escape, whose paths may be longer",
+                                                          layers)));
+}
+
 void say_network(Outcome& outcome, const NetworkConfig& config) {
   const unsigned count = config.subnetworks.count;
   const std::string routers = router_model(config)->traits().description;
@@ -58,13 +76,15 @@ void say_network(Outcome& outcome, const NetworkConfig& config) {
     outcome.say("Network",
                 fmt::format("{}{}, {}, {} routing",
                             count > 1 ? fmt::format("{} subnetworks, each a ", count) : "",
-                            config.topology().description(), routers, config.plan->routing_name));
+                            config.topology().description(), routers, config.plan->routing.name));
+    say_channels(outcome, config.plan->routing, router_model(config)->traits());
     return;
   }
   outcome.say("Network", fmt::format("{} subnetwork{}, {}", count, count == 1 ? "" : "s", routers));
   for (unsigned index = 0; const SubnetworkDesign& part : config.plan->parts) {
     outcome.say(fmt::format("  subnetwork {}", index++),
-                fmt::format("{}, {} routing", part.topology->description(), part.routing_name));
+                fmt::format("{}, {} routing", part.topology->description(), part.name));
+    say_channels(outcome, part, router_model(config)->traits());
   }
 }
 
@@ -229,6 +249,8 @@ Blueprint read_network(const ModelInputs& inputs) {
     extras.verilog.emplace(inputs, table, topology, config);
   }
   note_unused_capacity(settings, config);
+  constexpr std::uint64_t path_samples = 200'000;
+  note_unused_paths(settings, config, path_samples);
   extras.heading = network_heading(settings, config);
   if (extras.verification && inputs.purpose >= Purpose::verify) {
     return read_router_job(inputs, config, *extras.verification);

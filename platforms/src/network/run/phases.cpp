@@ -220,7 +220,7 @@ NetworkResults run_as_batch(NetworkRun& run) {
   PacketStatistics so_far = run.statistics();
   // A node that has packets left sends one no later than a cycle after the last delivery.
   while (run.running() && (nodes.has_work(simulation, so_far.counts) ||
-                           so_far.counts.delivered < so_far.counts.generated ||
+                           so_far.counts.delivered + so_far.counts.lost < so_far.counts.generated ||
                            simulation.now() < so_far.last_delivery + 2)) {
     if (simulation.now() >= last_cycle) {
       throw ModelError("the workload has not finished by cycle 2^58, which is the last");

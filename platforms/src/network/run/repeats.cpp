@@ -25,7 +25,7 @@ void take_worse_status(NetworkResults& all, const NetworkResults& more) {
 void add_counts(NetworkResults& all, const NetworkResults& more) {
   for (const auto count :
        {&PacketCounts::generated, &PacketCounts::rejected, &PacketCounts::delivered,
-        &PacketCounts::generated_flits, &PacketCounts::delivered_flits}) {
+        &PacketCounts::generated_flits, &PacketCounts::delivered_flits, &PacketCounts::lost}) {
     all.packets.*count += more.packets.*count;
   }
   for (const auto count :

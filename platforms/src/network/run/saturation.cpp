@@ -56,16 +56,16 @@ class SaturationJudge::Evidence {
   /// explains.
   [[nodiscard]] bool falls_short_since(const PacketCounts& first) const {
     const double offered = difference(last_.generated, first.generated);
-    const double lost = offered - difference(last_.delivered, first.delivered);
-    return lost > noticed_excess * offered + 2 * chance(offered) &&
-           lost > 4 * (chance(2 * turnover(first)) + few_packets);
+    const double missing = offered - ended_since(first);
+    return missing > noticed_excess * offered + 2 * chance(offered) &&
+           missing > 4 * (chance(2 * turnover(first)) + few_packets);
   }
 
   /// Whether chance could hide a shortfall of the noticed share.
   [[nodiscard]] bool may_fall_short_since(const PacketCounts& first) const {
     const double offered = difference(last_.generated, first.generated);
-    const double lost = offered - difference(last_.delivered, first.delivered);
-    return lost + 4 * chance(offered + turnover(first)) >= noticed_excess * offered;
+    const double missing = offered - ended_since(first);
+    return missing + 4 * chance(offered + turnover(first)) >= noticed_excess * offered;
   }
 
   [[nodiscard]] bool rejects_much_since(const PacketCounts& first) const {
@@ -101,7 +101,11 @@ class SaturationJudge::Evidence {
   static constexpr double few_packets = 4;
 
   static double under_way(const PacketCounts& counts) {
-    return difference(counts.generated, counts.delivered + counts.rejected);
+    return difference(counts.generated, counts.delivered + counts.rejected + counts.lost);
+  }
+
+  [[nodiscard]] double ended_since(const PacketCounts& first) const {
+    return difference(last_.delivered + last_.lost, first.delivered + first.lost);
   }
 
   /// The packets that were under way at the start, and have been replaced by others.

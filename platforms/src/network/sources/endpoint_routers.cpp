@@ -143,11 +143,8 @@ void plant_trees(const Settings& settings, const TaskGraph& tasks, EndpointPlan&
   std::vector<std::shared_ptr<Trees>> trees;
   for (unsigned index = 0; index < config.subnetworks.count; ++index) {
     const NetworkConfig own = subnetwork_config(config, index);
-    const std::string routing = config.plan->parts.empty()
-                                    ? settings.get<std::string>("router.routing")
-                                    : config.plan->parts[index].routing_name;
     const Chiplets* const dies = as_chiplets(own.topology());
-    trees.push_back(std::make_shared<Trees>(own.topology(), own.routing(), routing == "dor",
+    trees.push_back(std::make_shared<Trees>(own.topology(), own.routing(), own.plan->routing.name == "dor",
                                             dies != nullptr ? dies->die_routers() : 0));
   }
   const VcRange requests = design.vcs_for(PacketKind::write_request);

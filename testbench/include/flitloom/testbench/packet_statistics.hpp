@@ -28,6 +28,11 @@ struct BurstGeneration {
   NodeId source;
 };
 
+struct Loss {
+  Packet packet;
+  Cycle cycle;
+};
+
 }  // namespace detail
 
 struct Delivery {
@@ -42,6 +47,7 @@ struct PacketCounts {
   std::uint64_t delivered = 0;
   std::uint64_t generated_flits = 0;
   std::uint64_t delivered_flits = 0;
+  std::uint64_t lost = 0;  ///< On links that failed.
 };
 
 /// While measuring.
@@ -125,6 +131,7 @@ class PacketStatistics {
   }
 
   void add(const detail::BurstGeneration& burst);
+  void add(const detail::Loss& loss);
   void add(const Delivery& delivery);
   void merge(const PacketStatistics& other);
 

@@ -32,6 +32,7 @@ struct TlmConfig {
     std::shared_ptr<const Topology> topology;
     std::shared_ptr<const Routing> routing;
     unsigned flit_bytes;
+    std::shared_ptr<const Selector> selector{};  ///< If it is not the design's.
   };
 
   TlmOptions options{};

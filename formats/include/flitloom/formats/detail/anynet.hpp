@@ -6,12 +6,13 @@
 
 namespace flitloom::detail {
 
-struct Anynet {
+struct GraphFile {
   std::shared_ptr<const IrregularTopology> graph;
   std::vector<std::string> notices;
+  bool parallel_links = false;  ///< Whether packets are to be spread over repeated links.
 };
 
 /// With `parallel_links`, a link that is listed again is one more. Without, it replaces the first.
-Anynet read_anynet(std::string_view text, const std::string& source, bool parallel_links);
+GraphFile read_anynet(std::string_view text, const std::string& source, bool parallel_links);
 
 }  // namespace flitloom::detail

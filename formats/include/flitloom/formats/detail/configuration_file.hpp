@@ -8,6 +8,7 @@ namespace flitloom::detail {
 
 enum class Format : std::uint8_t { toml, booksim, noxim, transim };
 
+/// Throws InputError for a graph or an ASTRA-sim network, which users take for configurations.
 Format format_of(const std::string& path, std::string_view text);
 
 /// Who makes the packets: the run itself, any host, or one of those that BookSim was embedded in.

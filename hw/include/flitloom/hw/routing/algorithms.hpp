@@ -46,5 +46,6 @@ RoutingMaker make_ugal;
 RoutingMaker make_ugal_via_router;
 RoutingMaker make_up_down;
 RoutingMaker make_shortest_paths;
+RoutingMaker make_all_shortest_paths;
 
 }  // namespace flitloom

@@ -47,6 +47,8 @@ struct Hop {
   VcRange vcs;  ///< Those that packets of its kind may use.
   RandomStream& random;
   const OutputLoads& loads;
+  /// It is `never` for a way that is planned before the run, as that of a multicast is.
+  Cycle now = 0;
 };
 
 /// Where a packet may go next.
@@ -60,7 +62,11 @@ struct Choices {
   bool take_occupied = false;  ///< Waives that rule.
   std::uint8_t port_word =
       0;  ///< In a router of more than 64 ports, `ports` starts at 64 times this.
-  bool enters_ring = false;  ///< Under bubble flow control, it must then leave a bubble.
+  /// A packet that enters a ring under bubble flow control must leave a bubble. One that waits for
+  /// an empty escape blocks no other channel while the escape is crowded.
+  enum class Room : std::uint8_t { usual, bubble, empty_escape } room = Room::usual;
+
+  [[nodiscard]] bool enters_ring() const { return room == Room::bubble; }
 
   template <class Visit>
   void for_each_port(Visit visit) const {
@@ -78,8 +84,9 @@ struct Choices {
   }
 };
 
-/// How a router picks one of several outputs.
-enum class Selection : std::uint8_t { credits, random, first };
+/// How a router picks one of several outputs, unless it has a Selector. Under `flow` the routing has
+/// picked already, and a node keeps each flow to one virtual channel.
+enum class Selection : std::uint8_t { credits, random, first, flow };
 
 class Routing {
  public:

@@ -10,7 +10,7 @@
 
 namespace flitloom {
 
-class IrregularTopology final : public Topology {
+class IrregularTopology : public Topology {
  public:
   explicit IrregularTopology(RouterId routers) : outputs_(routers) {}
 

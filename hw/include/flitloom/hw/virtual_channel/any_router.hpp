@@ -3,6 +3,7 @@
 
 #include <flitloom/hw/virtual_channel/design.hpp>
 #include <flitloom/hw/virtual_channel/detail/answers.hpp>
+#include <flitloom/hw/virtual_channel/detail/selection_board.hpp>
 #include <flitloom/hw/virtual_channel/parts.hpp>
 #include <flitloom/hw/virtual_channel/signals.hpp>
 #include <flitloom/kernel/simulation.hpp>
@@ -15,6 +16,7 @@ class AnyVcRouter {
  public:
   VcPorts ports;
   std::unique_ptr<AnswerPorts> answers;         ///< Only if the design reserves trees.
+  std::unique_ptr<SignalPorts> signals;  ///< Only if its Selector signals.
   std::vector<const VcInputPort*> input_ports;  ///< Both are empty without parts.
   std::vector<const VcOutputPort*> output_ports;
 

@@ -1,11 +1,12 @@
-// The topologies, kinds of router, routing algorithms and traffic patterns that a configuration can
-// name.
+// The topologies, kinds of router, routing algorithms, selections and traffic patterns that a
+// configuration can name.
 #pragma once
 
 #include <flitloom/config/settings.hpp>
 #include <flitloom/hw/cut_through/design.hpp>
 #include <flitloom/hw/flit/design.hpp>
 #include <flitloom/hw/routing/routing.hpp>
+#include <flitloom/hw/routing/selector.hpp>
 #include <flitloom/hw/topology/topology.hpp>
 #include <flitloom/hw/virtual_channel/design.hpp>
 #include <flitloom/testbench/traffic/pattern.hpp>
@@ -22,7 +23,8 @@ namespace flitloom {
 using RouterParameters = std::variant<CutThroughDesign, VcDesign, FlitDesign>;
 
 /// A factory reads the keys that it needs, and throws ModelError if it does not fit. Adding a name
-/// that is taken throws ModelError too.
+/// that is taken throws ModelError too, unless a release has built it in after programs could
+/// have taken it: the program's entry then replaces the built-in one.
 class Catalogue {
  public:
   using TopologyFactory = std::function<std::shared_ptr<const Topology>(const Settings&)>;
@@ -31,6 +33,8 @@ class Catalogue {
       std::function<RouterParameters(const Topology&, const Workload&, const Settings&)>;
   using RoutingFactory = std::function<std::shared_ptr<const Routing>(
       const std::shared_ptr<const Topology>&, const Settings&)>;
+  using SelectionFactory =
+      std::function<std::shared_ptr<const Selector>(const Topology&, const Settings&)>;
   using PatternFactory =
       std::function<std::shared_ptr<const Pattern>(const Topology&, const Settings&)>;
 
@@ -47,6 +51,7 @@ class Catalogue {
   void add_topology(TopologyEntry entry);
   void add_router(std::string name, RouterFactory make);
   void add_routing(std::string name, RoutingFactory make);
+  void add_selection(std::string name, SelectionFactory make);
   void add_pattern(std::string name, PatternFactory make);
 
   /// A key for those factories to read, such as "traffic.stride".
@@ -59,6 +64,7 @@ class Catalogue {
   [[nodiscard]] const TopologyEntry& topology(const std::string& name) const;
   [[nodiscard]] const RouterFactory& router(const std::string& name) const;
   [[nodiscard]] const RoutingFactory& routing(const std::string& name) const;
+  [[nodiscard]] const SelectionFactory& selection(const std::string& name) const;
   [[nodiscard]] const PatternFactory& pattern(const std::string& name) const;
 
  private:
@@ -68,11 +74,16 @@ class Catalogue {
     Factory make;
   };
 
+  template <class Named>
+  void add(std::vector<Named>& entries, Named entry);
+
   std::vector<TopologyEntry> topologies_;
   std::vector<Entry<RouterFactory>> routers_;
   std::vector<Entry<RoutingFactory>> routings_;
   std::vector<Entry<PatternFactory>> patterns_;
+  std::vector<Entry<SelectionFactory>> selections_;
   Schema keys_;
+  std::vector<std::string> replaceable_;
 };
 
 }  // namespace flitloom

@@ -14,6 +14,7 @@ struct Subnetworks {
   /// Those of read requests, write requests, read replies and write replies. Other packets draw
   /// theirs.
   std::array<unsigned, packet_kinds - 1> of_messages{};
+  bool by_flow = false;  ///< They take one by a hash of their two nodes instead.
 };
 
 }  // namespace flitloom::detail

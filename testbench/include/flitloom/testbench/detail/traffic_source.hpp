@@ -5,6 +5,7 @@
 #include <flitloom/hw/detail/prefetch.hpp>
 #include <flitloom/hw/detail/stray.hpp>
 #include <flitloom/hw/occupancy.hpp>
+#include <flitloom/hw/routing/detail/graph_routing.hpp>
 #include <flitloom/kernel/setup.hpp>
 #include <flitloom/testbench/traffic/offers.hpp>
 #include <flitloom/testbench/traffic/setting.hpp>
@@ -157,6 +158,10 @@ class TrafficSource {
   enum class Fate : std::uint8_t { sent, queued, rejected };
 
   void record(Reaction& reaction, const Delivery& delivery) {
+    if (loses_packets_ && GraphRouting::is_caught(delivery.packet)) [[unlikely]] {
+      reaction.record(statistics_, Loss{delivery.packet, delivery.cycle});
+      return;
+    }
     reaction.record(statistics_, delivery);
     if (logs_deliveries_) [[unlikely]] {
       reaction.record(*deliveries_, delivery);
@@ -223,6 +228,7 @@ class TrafficSource {
   bool logs_;
   bool logs_deliveries_;
   bool delivers_early_;
+  bool loses_packets_;
   const Workload* workload_;
   Recorder<PacketStatistics> statistics_;
   RandomStream random_;

@@ -85,6 +85,8 @@ struct Workload {
   /// No public interface: the way to a node takes no time, so a packet counts as delivered one
   /// cycle before its node can take it.
   bool delivers_early = false;
+  /// No public interface: a node drops a packet that a failing link has caught.
+  bool loses_packets = false;
 
   [[nodiscard]] bool has_tasks() const { return task_packet_flits > 0; }
 

@@ -62,6 +62,9 @@ enum class Feature : std::uint8_t {
   smart_bypass,
   other_arbiters,
   kept_vcs,
+  flow_selection,
+  selector,
+  timed_failures,
   // The rest matter only in conflicts.
   multicycle_switch,
   instant_allocation,

@@ -9,7 +9,7 @@
 namespace flitloom::detail {
 
 /// Each virtual channel of a ring of links is a ring of its own. A packet stays on its ring for as
-/// long as the routing allows, and is otherwise marked with Choices::enters_ring.
+/// long as the routing allows, and is otherwise marked with Choices::Room::bubble.
 class BubbleRouting final : public Routing {
  public:
   /// The routing must not be adaptive.

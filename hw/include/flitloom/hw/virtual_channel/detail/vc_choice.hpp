@@ -6,6 +6,8 @@
 #include <bit>
 #include <cstddef>
 #include <cstring>
+#include <flitloom/hw/routing/detail/by_flow.hpp>
+#include <flitloom/hw/routing/selector.hpp>
 #include <flitloom/hw/virtual_channel/design.hpp>
 #include <flitloom/hw/virtual_channel/detail/shared_buffer.hpp>
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
@@ -37,6 +39,9 @@ inline void note_wait(Packet& packet, Cycle now) {
 inline bool take_first_vc(const VcDesign& design, VcRange range, const std::uint16_t* credits,
                           const Packet& packet, std::uint8_t& vc, std::uint64_t held_vcs) {
   const unsigned needed = std::max(1U, design.credits_to_inject(packet.flits));
+  if (design.selection == Selection::flow) [[unlikely]] {
+    range = one_vc_by(flow_hash(packet), range);
+  }
   unsigned next = vc;
   for (unsigned tried = 0; tried < range.count; ++tried) {
     next = next + 1 - range.first < range.count ? next + 1 : range.first;
@@ -105,9 +110,10 @@ inline Choices route_fixed(const VcDesign& design, const FixedRouting& routing, 
 /// The free slots that each of a packet's choices must have; the escape needs fewer.
 inline unsigned credits_to_allocate(const VcDesign& design, const Choices& choices, unsigned flits,
                                     bool escape) {
-  return choices.enters_ring ? design.credits_to_enter(flits)
-         : !escape && choices.escape_vcs.count > 0 && !choices.take_occupied
-             ? design.depth_flits
+  const bool needs_empty = escape ? choices.room == Choices::Room::empty_escape
+                                  : choices.escape_vcs.count > 0 && !choices.take_occupied;
+  return choices.enters_ring() ? design.credits_to_enter(flits)
+         : needs_empty ? design.depth_flits
              : design.credits_to_allocate(flits);
 }
 
@@ -126,27 +132,47 @@ struct VcWish {
   unsigned output;
 };
 
-template <class Router>
-unsigned best_output(const VcDesign& design, Router& router, std::uint64_t outputs) {
-  unsigned chosen = lowest_bit(outputs);
-  unsigned best = 0;
+/// Chance settles a tie.
+template <class Router, class Cost>
+unsigned cheapest_output(Router& router, std::uint64_t outputs, Cost cost_of) {
+  unsigned chosen = 0;
+  unsigned least = ~0U;
   unsigned equals = 0;
-  for_each_bit(design.selection != Selection::first ? outputs : 0, [&](unsigned output) {
-    const unsigned merit = design.selection == Selection::credits ? ~router.backlog(output) : 1;
-    equals = merit > best ? 0 : equals;
-    if (merit >= best && (++equals == 1 || router.random().below(equals) == 0)) {
-      best = merit;
+  for_each_bit(outputs, [&](unsigned output) {
+    const unsigned cost = cost_of(output);
+    equals = cost < least ? 0 : equals;
+    if (cost <= least && (++equals == 1 || router.random().below(equals) == 0)) {
+      least = cost;
       chosen = output;
     }
   });
   return chosen;
 }
 
+template <class Router>
+unsigned best_output(const VcDesign& design, Router& router, const Packet& packet,
+                     std::uint64_t outputs) {
+  if (design.selector) {
+    const SelectingRouter view = router.view();
+    const unsigned chosen = cheapest_output(router, outputs, [&](unsigned output) {
+      return design.selector->cost(view, packet, output);
+    });
+    design.selector->note_choice(view, packet, chosen);
+    return chosen;
+  }
+  return design.selection == Selection::first
+             ? lowest_bit(outputs)
+             : cheapest_output(router, outputs, [&](unsigned output) {
+                 return design.selection == Selection::credits ? router.backlog(output) : 0;
+               });
+}
+
 /// Selects among the outputs that have a channel to give, anew in every attempt. A `Router` has
-/// `available(output, vcs, credits)`, `backlog(output)` and `random()`.
+/// `available(output, vcs, credits)`, `backlog(output)`, `random()`, and for a Selector `view()`.
 template <class Router>
 VcWish select_output(const VcDesign& design, Router& router, const Choices& choices,
-                     unsigned flits) {
+                     const Packet& packet) {
+  const unsigned flits = packet.flits;
   const unsigned needed = credits_to_allocate(design, choices, flits, false);
   VcWish wish{0, choices.escape_port};
   std::array<std::uint64_t, word_bits> free_vcs;
@@ -156,7 +182,7 @@ VcWish select_output(const VcDesign& design, Router& router, const Choices& choi
     open |= std::uint64_t{free_vcs[output] != 0} << output;
   });
   if (open != 0) {
-    wish.output = has_several_bits(open) ? best_output(design, router, open) : lowest_bit(open);
+    wish.output = has_several_bits(open) ? best_output(design, router, packet, open) : lowest_bit(open);
     wish.vcs = free_vcs[wish.output];
   }
   // iSLIP knows no priorities, so it sees an escape on the same output as one more channel.
@@ -164,7 +190,7 @@ VcWish select_output(const VcDesign& design, Router& router, const Choices& choi
       (wish.vcs == 0 || (design.vc_allocator == AllocatorKind::islip && choices.take_occupied &&
                          wish.output == choices.escape_port))) {
     wish.vcs |=
-        router.available(wish.output, choices.escape_vcs.mask(), design.credits_to_allocate(flits));
+        router.available(wish.output, choices.escape_vcs.mask(), credits_to_allocate(design, choices, flits, true));
   }
   return wish;
 }

@@ -21,6 +21,10 @@ Capacity estimate_capacity(const NetworkConfig& config, std::uint64_t samples);
 /// The last step of that for synthetic requests.
 void limit_by_endpoints(Capacity& capacity, const NetworkConfig& config, std::uint64_t samples);
 
+/// Adds a notice, and sets RunPlan::unused_paths, if a routing with one path for each packet leaves
+/// much of the network unused.
+void note_unused_paths(const Settings& settings, NetworkConfig& config, std::uint64_t samples);
+
 /// Whether the configured load asks more of some channel than it can carry.
 struct Overload {
   enum class Verdict : std::uint8_t { none, possible, certain };

@@ -1,6 +1,7 @@
 // What a NetworkConfig holds beside its public members.
 #pragma once
 
+#include <flitloom/hw/routing/detail/graph_routing.hpp>
 #include <flitloom/platforms/network/config.hpp>
 #include <flitloom/tiles/detail/tiles.hpp>
 #include <functional>
@@ -17,18 +18,32 @@ struct DescribedSetting;
 struct EndpointTraffic;
 struct Overload;
 
-/// What one subnetwork has of its own. Its routers are like those of the others.
-struct SubnetworkDesign {
-  std::shared_ptr<const Topology> topology;
+struct RoutingChoice {
+  std::string name;
   std::shared_ptr<const Routing> routing;
-  std::string routing_name;
+  std::shared_ptr<const GraphRouting> over_graph{};  ///< What `routing` is or wraps, if it is one.
+  /// Whether the ways that it offers a packet are equally long, and take all parallel links.
+  bool spreads = false;
+  std::shared_ptr<const Selector> selector{};
+};
+
+/// What one subnetwork has of its own. Its routers are like those of the others.
+struct SubnetworkDesign : RoutingChoice {
+  std::shared_ptr<const Topology> topology;
+};
+
+/// The bounds of throughput under the chosen routing, and over all shortest paths.
+struct UnusedPaths {
+  double bound;
+  double bound_of_all;
+  unsigned least_vcs;
 };
 
 struct RunPlan {
   // What is simulated.
   /// One for each subnetwork, or none if all are equal. NetworkConfig::design is that of the first.
   std::vector<SubnetworkDesign> parts;
-  std::string routing_name;                          ///< Of the first.
+  RoutingChoice routing;  ///< Of the first.
   std::vector<std::shared_ptr<const Trees>> trees;   ///< By subnetwork, if there are any.
   std::shared_ptr<const EndpointTraffic> endpoints;  ///< If the nodes are endpoints.
   /// If the routers are a user's RTL. The design then holds only the topology and the routing.
@@ -37,6 +52,8 @@ struct RunPlan {
   std::optional<double> clock_ghz;
   /// The thresholds of each class of traffic. Without them, those of the phases hold for each.
   std::vector<StoppingRule> class_rules;
+
+  std::optional<UnusedPaths> unused_paths;
 
   // How it runs. None of these changes a result.
   std::optional<TileOptions> tiles;

@@ -1,0 +1,53 @@
+// Keeps the packets between two nodes in order, by giving them all the same way.
+#pragma once
+
+#include <flitloom/hw/routing/routing.hpp>
+#include <memory>
+
+namespace flitloom::detail {
+
+inline std::uint64_t flow_hash(const Packet& packet) {
+  return mix(std::uint64_t{packet.source} << 32U | packet.destination);
+}
+
+/// One of some things, by the low half of a hash.
+inline unsigned pick_by(std::uint64_t hash, unsigned count) {
+  return static_cast<unsigned>((hash & 0xffffffffU) * count >> 32U);
+}
+
+inline VcRange one_vc_by(std::uint64_t hash, VcRange vcs) {
+  return VcRange::of(vcs.first + pick_by(hash >> 32U, vcs.count), 1);
+}
+
+/// It narrows a routing's choices to one output and one channel, so it adds no dependency. Its random
+/// numbers also depend on nothing but the flow and the router.
+class FlowRouting final : public Routing {
+ public:
+  /// The routing must offer no escape.
+  FlowRouting(std::shared_ptr<const Routing> routing, std::uint64_t seed)
+      : routing_(std::move(routing)), seed_(mix(seed)) {}
+
+  [[nodiscard]] Choices route(const Hop& hop, Packet& packet) const override {
+    const std::uint64_t hash = mix(flow_hash(packet) + seed_ + hop.router);
+    RandomStream random(hash, {});
+    const Choices choices = routing_->route(
+        {hop.router, hop.input, hop.input_vc, hop.vcs, random, hop.loads, hop.now}, packet);
+    if (choices.ports == 0) {
+      return choices;
+    }
+    std::uint64_t ports = choices.ports;
+    for (auto skipped = pick_by(hash, static_cast<unsigned>(std::popcount(ports))); skipped > 0;
+         --skipped) {
+      ports = without_lowest_bit(ports);
+    }
+    return Choices::only(choices.port_word * word_bits + lowest_bit(ports),
+                         one_vc_by(hash, choices.vcs));
+  }
+  [[nodiscard]] unsigned least_vcs() const override { return routing_->least_vcs(); }
+
+ private:
+  std::shared_ptr<const Routing> routing_;
+  std::uint64_t seed_;
+};
+
+}  // namespace flitloom::detail
