@@ -115,6 +115,7 @@ add_library(flitloom_outside_examples OBJECT
   ../examples/own-network/spidergon.cpp
   ../examples/own-router/main.cpp
   ../examples/own-rtl/pin_bench.cpp
+  ../examples/own-selection/calm_neighbors.cpp
   ../examples/tlm-platform/platform.cpp)
 flitloom_set_options(flitloom_outside_examples)
 target_compile_options(flitloom_outside_examples PRIVATE -O0)

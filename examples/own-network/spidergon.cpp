@@ -55,22 +55,6 @@ class AcrossFirst final : public Routing {
   RouterId routers_;
 };
 
-/// Prefers the output that its router has chosen least often.
-class LeastUsed final : public Selector {
- public:
-  [[nodiscard]] unsigned state_words() const override { return Topology::max_ports; }
-
-  [[nodiscard]] unsigned cost(const SelectingRouter& router, const Packet& /*packet*/,
-                              unsigned output) const override {
-    return router.state()[output];
-  }
-
-  void note_choice(const SelectingRouter& router, const Packet& /*packet*/,
-                   unsigned output) const override {
-    ++router.state()[output];
-  }
-};
-
 }  // namespace
 
 int sc_main(int argc, char** argv) {
@@ -88,11 +72,6 @@ int sc_main(int argc, char** argv) {
     }
     return std::make_shared<AcrossFirst>(topology->routers());
   });
-
-  catalogue.add_selection("least-used",
-                          [](const Topology& /*topology*/, const Settings& /*settings*/) {
-                            return std::make_shared<LeastUsed>();
-                          });
 
   catalogue.add_key(integer_key("traffic.stride", 1, 0, 1000, "How far each node sends."));
   catalogue.add_pattern("stride", [](const Topology& topology, const Settings& settings) {

@@ -89,7 +89,8 @@ void PacketStatistics::add(const Delivery& delivery) {
 }
 
 [[gnu::noinline]] void PacketStatistics::add_to_class(const Delivery& delivery) {
-  ClassStatistics& own = classes[detail::class_of(delivery.packet, static_cast<unsigned>(classes.size()))];
+  ClassStatistics& own =
+      classes[detail::class_of(delivery.packet, static_cast<unsigned>(classes.size()))];
   if (measures(delivery.cycle)) {
     own.delivered_flits += delivery.packet.flits;
     own.delivered_while_measuring.add(delivery);

@@ -18,7 +18,9 @@ NETWORKS = {"two-dimensional meshes": MESHES, "meshes": CUBES, "tori": TORI,
             "express mesh": ["express-mesh size=4x4", "express-mesh size=6x6"],
             "butterflies": ["butterfly radix=2 stages=3", "butterfly radix=3 stages=2"],
             "crossbar": ["crossbar radix=5"],
-            "any whose links lead both ways": [*MESHES, *TORI, *DRAGONFLIES]}
+            "any whose links lead both ways": [*MESHES, *TORI, *DRAGONFLIES],
+            "any": [*MESHES, *TORI, *TREES, *DRAGONFLIES],
+            "any other": ["slim-fly radix=3", *TREES]}
 
 
 def documented_cases():

@@ -25,7 +25,7 @@ def test_a_project_finds_the_installed_package(prefix, tmp_path):
     check_token_ring(tmp_path)
 
 
-def test_a_project_adds_a_topology_an_algorithm_a_selection_and_a_pattern(prefix, tmp_path):
+def test_a_project_adds_a_topology_an_algorithm_and_a_pattern(prefix, tmp_path):
     build_example("own-network", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
     command = [tmp_path / "my-flitloom", "run", EXAMPLES / "own-network/spidergon.toml", "--json"]
     # Seven further round a ring of 16 is across and one back.
@@ -38,11 +38,17 @@ def test_a_project_adds_a_topology_an_algorithm_a_selection_and_a_pattern(prefix
         assert (forced["engine"]["routers"], forced["results"]) == (way, one)
     checked = run(tmp_path / "my-flitloom", "check", *command[2:])
     assert json.loads(checked)["results"]["proof"] == "acyclic"
-    own = [*overload, "router.routing=all-shortest-paths", "router.selection=least-used"]
-    tiles, modules, usual = (json.loads(run(*own, key))["results"] for key in (
-        "engine.routers=tiles", "engine.routers=modules", "router.selection=credits"))
-    assert tiles == modules != usual
     assert "traffic.stride" in run(tmp_path / "my-flitloom", "keys")
+
+
+def test_a_project_adds_a_selection_that_signals_and_keeps_state(prefix, tmp_path):
+    build_example("own-selection", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
+    command = [tmp_path / "my-flitloom", "run", EXAMPLES / "mesh8-vc.toml", "run.precision=0",
+               "router.routing=odd-even", "router.selection=calm-neighbors", "--json"]
+    tiles, modules, threads, usual = (json.loads(run(*command, *way.split()))["results"] for way in (
+        "engine.routers=tiles", "engine.routers=modules",
+        "engine.tile_routers=16 --engine optimistic --threads 2", "router.selection=credits"))
+    assert tiles == modules == threads != usual
 
 
 def test_a_virtual_platform_copies_memory_across_the_network(prefix, tmp_path):

@@ -63,7 +63,7 @@ def test_ugal_spreads_what_a_failed_link_would_have_carried():
 
 @pytest.mark.parametrize("overrides, words", [
     ("network.groups=10", "network.groups: the global links of a group can join 2 to 9 groups"),
-    ("router.routing=ugal network.failed_links=0-1,0-2,0-3", "split group 0; try up-down"),
+    ("network.failed_links=0-1,0-2,0-3", "split group 0; try up-down"),
 ])
 def test_refusals(overrides, words):
     assert words in refusal(*FLY, *overrides.split())

@@ -1,7 +1,7 @@
 """all-shortest-paths, valiant and ugal on any topology, and what is said of unused paths."""
 import csv
-import json
 
+import command
 import pytest
 from command import EXAMPLES, flitloom, refusal, report, results
 from graphs import as_keys, mean_distance, random_regular
@@ -17,9 +17,7 @@ DRAGONFLY = ["network.topology=dragonfly", "traffic.pattern=next-group"]
 
 
 def check(*arguments):
-    done = flitloom("check", *BASE, *arguments, "--json")
-    assert done.returncode == 0, done.stderr
-    return json.loads(done.stdout)["results"]
+    return command.check(*BASE, *arguments)
 
 
 def survives_overload(*arguments):

@@ -3,7 +3,7 @@ import csv
 import json
 
 import pytest
-from command import EXAMPLES, flitloom, refusal, results
+from command import EXAMPLES, check, flitloom, refusal, results
 
 EXAMPLE = EXAMPLES / "link-failure.toml"
 MESH = [EXAMPLE, "network.size=4x4", "failure.cut.between=[[5,6]]", "run.drain=0"]
@@ -24,6 +24,27 @@ def test_a_packet_on_the_link_is_lost_and_later_ones_go_round(saved, cycle, lost
     trace = saved("one.csv", f"cycle,source,destination,flits\n{cycle - 4 * lost},5,6,4\n")
     found = results(*MESH, *window(100, 200), f"traffic.trace={trace}")
     assert (found["status"], found["packets"]["lost"], found["hops"]) == ("ok", lost, hops)
+
+
+def test_a_packet_is_lost_on_a_long_link_that_comes_back_before_it_is_across(saved):
+    trace = saved("one.csv", "cycle,source,destination,flits\n0,5,6,4\n")
+    found = results(*MESH, "network.link_cycles=100", *window(20, 90), f"traffic.trace={trace}")
+    assert found["packets"]["lost"] == 1
+
+
+def test_a_failure_changes_nothing_before_it_comes():
+    healthy = [EXAMPLES / "mesh8-vc.toml", "router.routing=all-shortest-paths", "run.precision=0",
+               "run.cycles=1000", "traffic.flit_rate=0.35"]
+    late = ["failure.a.between=[[19,20],[27,28]]", "failure.a.from_cycle=1000000"]
+    assert results(*healthy, *late)["digest"] == results(*healthy)["digest"]
+    assert "ended before" in flitloom("run", *healthy, *late).stderr
+
+
+def test_links_that_are_back_before_the_measurement_do_not_make_it_saturated():
+    found = results(*MESH, "network.topology=leaf-spine", "network.leaves=4", "network.spines=4",
+                    "network.router_nodes=4", "failure.cut.between=[[0,4],[0,5],[0,6]]",
+                    *window(0, 10), "traffic.flit_rate=0.5")
+    assert found["status"] == "ok"
 
 
 def test_a_dead_link_carries_nothing_new(tmp_path):
@@ -55,14 +76,8 @@ def test_no_packet_vanishes_and_none_deadlocks_while_links_come_and_go(routing, 
             "router.vcs=12", "router.vc_depth=2", "failure.cut.between=[[0,1]]", *window(40, 160),
             "failure.b.between=[[1,2]]", "failure.b.from_cycle=170", "failure.b.until_cycle=300",
             "router.ugal_threshold=0"]
-
-    def check():
-        done = flitloom("check", *keys, "--json")
-        assert done.returncode == 0, done.stderr
-        return json.loads(done.stdout)["results"]
-
-    keys.append(f"router.vcs={vcs or check()['least_vcs']}")
-    assert check()["proof"]
+    keys.append(f"router.vcs={vcs or check(*keys)['least_vcs']}")
+    assert check(*keys)["proof"]
     found = results(*keys, "traffic.process=batch", "traffic.batch_packets=60")
     packets = found["packets"]
     assert found["status"] == "ok"
@@ -78,6 +93,11 @@ def test_cut_through_routers_lose_packets_too():
     found = results(*MESH, "network.topology=leaf-spine", "failure.cut.between=[[0,8],[1,9]]",
                     "network.spines=3", "router.kind=cut-through", "traffic.flit_rate=0.6")
     assert found["packets"]["lost"] > 0
+
+
+def test_a_collective_loses_nothing():
+    found = results(*MESH, *window(30, 10**6), "traffic.collective=all-to-all")
+    assert found["packets"]["delivered"] == found["packets"]["generated"]
 
 
 def test_tasks_lose_nothing_and_their_trees_avoid_the_link(saved):

@@ -3,7 +3,7 @@ import collections
 import csv
 
 import pytest
-from command import ENGINES, EXAMPLES, HAS_MPI, refusal, report, results
+from command import ENGINES, EXAMPLES, HAS_MPI, check, refusal, report, results
 
 BASE = [EXAMPLES / "mesh8-vc.toml", "run.precision=0", "run.drain=0", "run.warmup=300",
         "run.cycles=1200"]
@@ -27,10 +27,20 @@ def overtaken(folder, *keys):
     "network.size=4x4 network.subnetworks=2", f"network.topology=leaf-spine {ALL}",
     f"network.topology=slim-fly network.radix=3 {ALL}",
     "network.topology=fat-tree network.stages=2 router.routing=nca",
+    "network.topology=dragonfly router.routing=valiant",
+    "network.topology=torus router.flow_control=bubble router.vc_depth=16",
 ])
 def test_flow_keeps_the_packets_between_two_nodes_in_order(tmp_path, keys):
     assert overtaken(tmp_path, *keys.split()) > 0
     assert overtaken(tmp_path, *keys.split(), "router.selection=flow") == 0
+
+
+def test_the_bound_knows_that_a_flow_keeps_to_one_subnetwork():
+    def bound(*keys):
+        return check(*BASE, "network.size=4x4", "traffic.pattern=bit-complement",
+                     "network.subnetworks=2", *keys)["throughput_bound"]
+
+    assert (bound(), bound("router.selection=flow")) == pytest.approx((1, 0.5))
 
 
 @pytest.mark.parametrize("routing", ["ugal", "minimal-adaptive", "adaptive-o1turn"])

@@ -59,7 +59,10 @@ void Transit::unpack(const Parcel& parcel, PacketPool& pool, std::vector<Import>
       continue;
     }
     if (item.kind == Item::piece) {
-      after(0).pieces.push_back({item.where, {std::bit_cast<decltype(SignalPiece::values)>(std::array{parcel.words[at], parcel.words[at + 1]}), item.delay_cycles}});
+      after(0).pieces.push_back({item.where,
+                                 {std::bit_cast<decltype(SignalPiece::values)>(
+                                      std::array{parcel.words[at], parcel.words[at + 1]}),
+                                  item.delay_cycles}});
       at += 2;
       continue;
     }

@@ -119,7 +119,8 @@ class Transit {
   [[nodiscard]] std::uint64_t packet_balance() const { return packet_balance_; }
 
  private:
-  /// One word of a parcel. Nothing follows a signal, a word an answer, two words a piece, and a header the others. A piece has its index in place of the delay.
+  /// One word of a parcel. Nothing follows a signal, a word an answer, two words a piece, and a
+  /// header the others. A piece has its index in place of the delay.
   struct Item {
     enum Kind : std::uint16_t { signal, header, delivery, piece, grant, refusal };
 

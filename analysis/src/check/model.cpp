@@ -97,8 +97,9 @@ void add_capacity(Outcome& outcome, const NetworkConfig& config) {
                                              capacity.busiest, capacity.busiest_load));
   outcome.say(
       "Throughput",
-      fmt::format("at most {:.3g} flits per {} and cycle", capacity.bound,
-                  offering_nodes(config) < config.topology().nodes() ? "initiator" : "node"));
+      fmt::format("at most {:.3g} flits per {} and cycle{}", capacity.bound,
+                  offering_nodes(config) < config.topology().nodes() ? "initiator" : "node",
+                  config.plan->routing.failures.empty() ? "" : ", with the links of cycle 0"));
   outcome.say("  bounded by", capacity.bound_text);
 }
 
@@ -248,7 +249,7 @@ Blueprint read_check(const ModelInputs& inputs) {
       settings.default_to("router.datelines", false);
     }
     config = read_network_config(settings, inputs.catalogue, topology, inputs.ranks);
-    note_unused_paths(settings, *config, samples);
+    note_unused_paths(settings, *config, 2 * samples);
     heading = network_heading(settings, *config);
     heading.add("least_vcs", std::uint64_t{config->routing().least_vcs()});
     allow_for_a_host(settings, *config);

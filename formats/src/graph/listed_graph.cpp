@@ -31,6 +31,11 @@ std::string ListedGraph::known_attribute(std::string_view name) {
     if (meant != attributes.end()) {
       note(fmt::format("the attribute {} is ignored; did you mean '{}'?", in_quotes(name),
                        meant->first));
+    } else if (name == "weight" || name == "delay" || name == "bandwidth") {
+      note(
+          fmt::format("the attribute '{}' is ignored; 'latency' gives a link's cycles, and a "
+                      "[link.NAME] table its width",
+                      name));
     }
   }
   return "";

@@ -2,6 +2,7 @@
 // with each global link, so no cycle of local and global links can close.
 #include <algorithm>
 #include <flitloom/hw/routing/algorithms.hpp>
+#include <flitloom/hw/routing/detail/by_flow.hpp>
 #include <flitloom/hw/topology/dragonfly.hpp>
 #include <flitloom/hw/topology/flattened_butterfly.hpp>
 #include <flitloom/hw/topology/irregular.hpp>
@@ -127,8 +128,7 @@ class UnevenDragonflyRouting final : public Routing {
 
  private:
   [[nodiscard]] unsigned port_towards(const Hop& hop, const Packet& packet, RouterId to) const {
-    return paths_.port_towards(
-        hop.router, to, detail::mix(std::uint64_t{packet.source} << 32U | packet.destination));
+    return paths_.port_towards(hop.router, to, detail::flow_hash(packet));
   }
 
   [[nodiscard]] unsigned first_phase(const Hop& hop, Packet& packet, RouterId destination) const {

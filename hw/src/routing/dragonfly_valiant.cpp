@@ -1,6 +1,6 @@
-// Valiant's algorithm on a dragonfly: through a random group. A packet takes at most two global links,
-// and local links before, between and after those. Each of the five has channels of its own, and
-// may also take those of the earlier ones while they are empty.
+// Valiant's algorithm on a dragonfly: through a random group. A packet takes at most two global
+// links, and local links before, between and after those. Each of the five has channels of its own,
+// and may also take those of the earlier ones while they are empty.
 #include <flitloom/hw/topology/irregular.hpp>
 
 #include "routing/dragonfly_paths.hpp"

@@ -19,7 +19,8 @@ FailurePlan::FailurePlan(const Topology& topology, std::span<const LinkFailure> 
         if (const Channel next = topology.channel({from, port});
             next.to == Channel::To::router && next.id == to) {
           outputs.emplace_back(RouterPort{from, port}, &failure);
-          windows_[to].push_back({next.input, failure.from, failure.until});
+          windows_[to].push_back({next.input, failure.from,
+                                  std::max(failure.until, failure.until + next.latency_cycles)});
         }
       }
     }

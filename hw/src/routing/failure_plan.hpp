@@ -39,7 +39,7 @@ class FailurePlan {
   struct Window {
     unsigned input;
     Cycle from;
-    Cycle until;
+    Cycle until;  ///< When what was on the link as it came back has reached its end.
   };
 
   std::vector<unsigned> states_;              // By change.

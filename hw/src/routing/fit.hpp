@@ -1,6 +1,8 @@
 // Checks that a routing algorithm fits a topology.
 #pragma once
 
+#include <fmt/core.h>
+
 #include <flitloom/hw/routing/detail/graph_routing.hpp>
 #include <flitloom/hw/topology/grid.hpp>
 #include <flitloom/kernel/errors.hpp>
@@ -19,11 +21,13 @@ inline void check_table_routers(const Topology& topology) {
   }
 }
 
-[[noreturn]] inline void refuse_disconnected(NodeId source, NodeId destination,
-                                             const std::string& when = "") {
-  throw ModelError("the network is disconnected" + when + ": no path leads from node " +
-                   std::to_string(source) + " to node " + std::to_string(destination) +
-                   "; add a link, or fail fewer");
+[[noreturn]] inline void refuse_disconnected(const Topology& topology, NodeId source,
+                                             NodeId destination, const std::string& when = "") {
+  throw ModelError(
+      fmt::format("the network is disconnected{}: no path leads from node {} to node {}, that is "
+                  "from {} to {}; add a link, or fail fewer",
+                  when, source, destination, topology.router_name(topology.entry(source).router),
+                  topology.router_name(topology.exit(destination).router)));
 }
 
 template <class Shape>

@@ -12,13 +12,30 @@ namespace flitloom {
 namespace detail {
 namespace {
 
-/// As two words, for the reason that Choices::only gives. `escape` has the second one's other
-/// members.
-Choices choices_of(std::uint64_t outputs, VcRange vcs, std::uint64_t escape) {
-  static_assert(offsetof(Choices, escape_vcs) == 10 && offsetof(Choices, escape_port) == 12 &&
-                offsetof(Choices, room) == 15);
+/// The members of Choices after the ports.
+struct Channels {
+  VcRange vcs;
+  VcRange escape_vcs{};
+  std::uint8_t escape_port = 0;
+  Choices::Room room = Choices::Room::usual;
+};
+
+/// As two words, for the reason that Choices::only gives.
+Choices choices_of(std::uint64_t outputs, const Channels& rest) {
+  const auto at = [](std::size_t offset, std::uint64_t value) {
+    return value << 8 * (offset - sizeof outputs);
+  };
+  const auto range = [](VcRange vcs) { return vcs.first | unsigned{vcs.count} << 8U; };
   return std::bit_cast<Choices>(
-      std::array{outputs, escape | vcs.first | std::uint64_t{vcs.count} << 8U});
+      std::array{outputs, at(offsetof(Choices, vcs), range(rest.vcs)) |
+                              at(offsetof(Choices, escape_vcs), range(rest.escape_vcs)) |
+                              at(offsetof(Choices, escape_port), rest.escape_port) |
+                              at(offsetof(Choices, room), static_cast<std::uint8_t>(rest.room))});
+}
+
+Choices with_escape(std::uint64_t outputs, VcRange all, std::uint8_t escape_port) {
+  return choices_of(outputs, {VcRange::of(all.first + 1U, all.count - 1U),
+                              VcRange::of(all.first, 1), escape_port, Choices::Room::empty_escape});
 }
 
 class OverShortestPaths : public GraphRouting {
@@ -45,10 +62,11 @@ class OverShortestPaths : public GraphRouting {
     is_acyclic_ = !dependencies.has_cycle();
     if (is_acyclic_) {
       leg_layers_ = 1;
-      std::ranges::fill(graph_.down_inputs, 0);
     }
     if (legs() * leg_layers_ > 2 && options.may_escape && graph_.has_root) {
-      escapes_ = escape_outputs(graph_, failures_.fragile());
+      for (const PortSets& dead : failures_.dead) {
+        escapes_.push_back(escape_outputs(graph_, dead));
+      }
     }
     for (unsigned vcs = legs() * leg_layers_; vcs < splits_.size(); ++vcs) {
       // A further layer lets more packets go round a link that fails ahead of them.
@@ -78,10 +96,12 @@ class OverShortestPaths : public GraphRouting {
     }
     const Split& split = splits_[hop.vcs.count];
     const bool is_first = packet.hops == 0;
-    if (split.layers == 0 && !is_first && hop.input_vc == hop.vcs.first) {
-      return Choices::only(escape(hop.router, exit), VcRange::of(hop.vcs.first, 1));
-    }
     const unsigned state_now = Fails ? failures_.state_at(hop.now) : 0;
+    if (split.layers == 0 && !is_first && hop.input_vc == hop.vcs.first) {
+      return Choices::only(
+          Fails ? keep_escaping(hop, packet, state_now) : escape(0, hop.router, exit),
+          VcRange::of(hop.vcs.first, 1));
+    }
     if ((Detours || Fails) && is_first) {
       start(hop, packet, tables_[state_now], state_now);
     }
@@ -92,20 +112,19 @@ class OverShortestPaths : public GraphRouting {
                   is_first ? 0U : split.layer_of[(hop.input_vc - hop.vcs.first) % word_bits],
                   ends_detour};
     Step step = step_by(tables_[state_now], hop, leg);
-    if (Fails && split.layers > 0) {
-      step = allow_for_failures(step, hop, leg, packet, state_now);
-    }
     if (split.layers == 0) {
-      return choices_of(
-          step.outputs, VcRange::of(hop.vcs.first + 1U, hop.vcs.count - 1U),
-          unsigned{hop.vcs.first} << 16U | 1U << 24U |
-              std::uint64_t{escape(hop.router, exit)} << 32U |
-              std::uint64_t{static_cast<std::uint8_t>(Choices::Room::empty_escape)} << 56U);
+      if (Fails) {
+        follow(packet, state_now);
+      }
+      return with_escape(step.outputs, hop.vcs, escape(state_now, hop.router, exit));
+    }
+    if (Fails) {
+      step = allow_for_failures(step, hop, leg, packet, state_now);
     }
     // A route that is planned ahead cannot tell which of several layers the packet has taken.
     const unsigned first = split.first_vc[step.lowest];
     const unsigned end = split.first_vc[hop.now == never ? step.lowest + 1 : step.end];
-    return choices_of(step.outputs, VcRange::of(hop.vcs.first + first, end - first), 0);
+    return choices_of(step.outputs, {VcRange::of(hop.vcs.first + first, end - first)});
   }
 
  private:
@@ -150,14 +169,29 @@ class OverShortestPaths : public GraphRouting {
     return detour_ == GraphRoutingOptions::Detour::none ? 1 : 2;
   }
 
-  [[nodiscard]] std::uint8_t escape(RouterId router, Exit exit) const {
-    return escapes_[std::size_t{exit.column} * graph_.routers + router];
+  [[nodiscard]] std::uint8_t escape(unsigned state, RouterId router, Exit exit) const {
+    return escapes_[state][std::size_t{exit.column} * graph_.routers + router];
+  }
+
+  static void follow(Packet& packet, unsigned state) {
+    packet.set_via(state * max_table_routers + packet.via % max_table_routers);
+  }
+
+  /// A packet changes to the present escape unless it would then turn from down to up.
+  [[nodiscard]] unsigned keep_escaping(const Hop& hop, Packet& packet, unsigned state_now) const {
+    const Exit exit = exits_[packet.destination];
+    if ((graph_.down_inputs[hop.router] >> hop.input &
+         graph_.up_outputs[hop.router] >> escape(state_now, hop.router, exit) & 1U) == 0) {
+      follow(packet, state_now);
+    }
+    return escape(packet.via / max_table_routers, hop.router, exit);
   }
 
   [[nodiscard, gnu::always_inline]] Step step_by(const PathTable& table, const Hop& hop,
                                                  const Leg& leg) const {
     const PathTable::Entry entry = table.at(hop.router, leg.column);
-    const auto turns = static_cast<unsigned>(graph_.down_inputs[hop.router] >> hop.input) &
+    const auto turns = unsigned{!is_acyclic_} &
+                       static_cast<unsigned>(graph_.down_inputs[hop.router] >> hop.input) &
                        unsigned{(entry.outputs & graph_.up_outputs[hop.router]) != 0};
     return {entry.outputs, leg.came_on + (turns | unsigned{leg.is_new}),
             leg.layers - std::min(leg.layers, is_acyclic_ ? 0 : entry.later_turns)};
@@ -170,7 +204,7 @@ class OverShortestPaths : public GraphRouting {
     const unsigned followed = packet.via / max_table_routers;
     if (followed == state_now || (!is_acyclic_ && present.outputs != 0 &&
                                   present.lowest < present.end && has_way_on(packet, state_now))) {
-      packet.set_via(state_now * max_table_routers + packet.via % max_table_routers);
+      follow(packet, state_now);
       return present;
     }
     Step step = step_by(tables_[followed], hop, leg);
@@ -225,7 +259,7 @@ class OverShortestPaths : public GraphRouting {
     constexpr double most_bytes = 2.0 * (1U << 30U);
     if (const double bytes =
             1.0 * static_cast<double>(failures_.dead.size() * graph_.routers *
-                                      graph_.targets.size() * PathTable::entry_bytes(graph_));
+                                      graph_.targets.size() * (PathTable::entry_bytes(graph_) + 1));
         bytes > most_bytes) {
       throw ModelError(fmt::format(
           "a table for each of the {} sets of dead links of this {} would take more than 2 GiB",
@@ -246,7 +280,7 @@ class OverShortestPaths : public GraphRouting {
         for (RouterId router = 0; router < graph_.routers; ++router) {
           if (sources[router] < topology.nodes() && router != graph_.targets[column] &&
               tables_[state].at(router, column).outputs == 0) {
-            refuse_disconnected(sources[router], destinations[column],
+            refuse_disconnected(topology, sources[router], destinations[column],
                                 now > 0 ? fmt::format(" from cycle {} on", now) : "");
           }
         }
@@ -259,9 +293,9 @@ class OverShortestPaths : public GraphRouting {
   RankedGraph graph_;
   GraphRoutingOptions::Detour detour_;
   unsigned threshold_flits_;
-  std::vector<Exit> exits_;        // By node.
-  std::vector<PathTable> tables_;  // By state of the failures.
-  std::vector<std::uint8_t> escapes_;
+  std::vector<Exit> exits_;                         // By node.
+  std::vector<PathTable> tables_;                   // By state of the failures.
+  std::vector<std::vector<std::uint8_t>> escapes_;  // Likewise, if any is needed.
   unsigned leg_layers_ = 1;
   bool is_acyclic_ = false;
   std::array<Split, word_bits + 1> splits_{};  // By the number of virtual channels.

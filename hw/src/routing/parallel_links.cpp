@@ -6,8 +6,7 @@ namespace {
 class OverParallelLinks final : public Routing {
  public:
   OverParallelLinks(std::shared_ptr<const Routing> routing, const Topology& topology)
-      : routing_(std::move(routing)), twins_(parallel_outputs(topology)) {
-  }
+      : routing_(std::move(routing)), twins_(parallel_outputs(topology)) {}
 
   [[nodiscard]] Choices route(const Hop& hop, Packet& packet) const override {
     Choices choices = routing_->route(hop, packet);
@@ -29,17 +28,17 @@ class OverParallelLinks final : public Routing {
 
 ParallelOutputs parallel_outputs(const Topology& topology) {
   ParallelOutputs all(topology.routers());
-    for (RouterId router = 0; router < topology.routers(); ++router) {
-      for (unsigned port = 0; port < topology.ports(router); ++port) {
-        const Channel own = topology.channel({router, port});
-        std::uint64_t& twins = all[router].emplace_back(bit(port));
-        for (unsigned other = 0; own.to == Channel::To::router && other < topology.ports(router);
-             ++other) {
-          const Channel next = topology.channel({router, other});
-          twins |= next.to == own.to && next.id == own.id ? bit(other) : 0;
-        }
+  for (RouterId router = 0; router < topology.routers(); ++router) {
+    for (unsigned port = 0; port < topology.ports(router); ++port) {
+      const Channel own = topology.channel({router, port});
+      std::uint64_t& twins = all[router].emplace_back(bit(port));
+      for (unsigned other = 0; own.to == Channel::To::router && other < topology.ports(router);
+           ++other) {
+        const Channel next = topology.channel({router, other});
+        twins |= next.to == own.to && next.id == own.id ? bit(other) : 0;
       }
     }
+  }
   return all;
 }
 

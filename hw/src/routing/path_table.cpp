@@ -1,6 +1,7 @@
 #include "routing/path_table.hpp"
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 
 namespace flitloom::detail {
@@ -14,21 +15,33 @@ bool is_among(const PortSets& outputs, const GraphArc& arc) {
   return (outputs[arc.from] >> arc.output & 1U) != 0;
 }
 
-/// The routers that a breadth-first search finds, in its order.
-std::vector<RouterId> search_order(const RankedGraph& graph, RouterId root,
-                                   const PortSets& fragile) {
-  std::vector<RouterId> order = {root};
+/// The routers that a search finds along the links that are not `fragile`. Of those that it can
+/// add, it takes the one with the least rank, and of equals the one that it found first.
+std::vector<RouterId> search_order(const RankedGraph& graph, RouterId root, const PortSets& fragile,
+                                   const std::vector<RouterId>& ranks) {
+  std::vector<RouterId> order;
+  std::multimap<RouterId, RouterId> found = {{0, root}};
   std::vector<bool> seen(graph.routers);
-  seen[root] = true;
-  for (std::size_t next = 0; next < order.size(); ++next) {
-    for (const GraphArc& arc : graph.out_of(order[next])) {
+  for (seen[root] = true; !found.empty();) {
+    for (const GraphArc& arc :
+         graph.out_of(order.emplace_back(found.extract(found.begin()).mapped()))) {
       if (!is_among(fragile, arc) && !seen[arc.to]) {
         seen[arc.to] = true;
-        order.push_back(arc.to);
+        found.emplace(ranks[arc.to], arc.to);
       }
     }
   }
   return order;
+}
+
+/// Those that it lacks come last.
+std::vector<RouterId> ranks_in(const std::vector<RouterId>& order, RouterId routers) {
+  std::vector<RouterId> ranks(routers);
+  std::iota(ranks.begin(), ranks.end(), routers);
+  for (RouterId rank = 0; rank < order.size(); ++rank) {
+    ranks[order[rank]] = rank;
+  }
+  return ranks;
 }
 
 /// Searches backwards from one target at a time.
@@ -131,15 +144,13 @@ RankedGraph::RankedGraph(const Topology& topology, const PortSets& fragile)
   for (NodeId node = 0; node < topology.nodes(); ++node) {
     is_start[topology.entry(node).router] = true;
   }
-  order = search_order(*this, topology.entry(0).router, fragile);
+  const RouterId root = topology.entry(0).router;
+  order = search_order(*this, root, PortSets(routers), std::vector<RouterId>(routers));
+  order = search_order(*this, root, fragile, ranks_in(order, routers));
   has_root = order.size() == routers && std::ranges::all_of(arcs, [&](const Arc& arc) {
                return std::ranges::count(out_of(arc.to), arc.from, &Arc::to) > 0;
              });
-  std::vector<RouterId> ranks(routers);
-  std::iota(ranks.begin(), ranks.end(), routers);
-  for (RouterId rank = 0; rank < order.size(); ++rank) {
-    ranks[order[rank]] = rank;
-  }
+  const std::vector<RouterId> ranks = ranks_in(order, routers);
   for (const Arc& arc : arcs) {
     ranks[arc.to] < ranks[arc.from] ? up_outputs[arc.from] |= bit(arc.output)
                                     : down_inputs[arc.to] |= bit(arc.input);
@@ -197,7 +208,7 @@ PathTable::PathTable(const RankedGraph& graph, const PortSets& dead, LinkDepende
 
 // A router that can get there by going only down does, so a packet that has gone down never goes
 // up.
-std::vector<std::uint8_t> escape_outputs(const RankedGraph& graph, const PortSets& fragile) {
+std::vector<std::uint8_t> escape_outputs(const RankedGraph& graph, const PortSets& dead) {
   struct Outbound {
     std::uint16_t to;
     std::uint16_t output;
@@ -205,7 +216,7 @@ std::vector<std::uint8_t> escape_outputs(const RankedGraph& graph, const PortSet
   std::array<std::vector<std::vector<Outbound>>, 2> ways;  // Down and up, by router.
   ways.fill(std::vector<std::vector<Outbound>>(graph.routers));
   for (const GraphArc& arc : graph.arcs) {
-    if (!is_among(fragile, arc)) {
+    if (!is_among(dead, arc)) {
       ways[is_among(graph.up_outputs, arc) ? 1 : 0][arc.from].push_back(
           {static_cast<std::uint16_t>(arc.to), arc.output});
     }

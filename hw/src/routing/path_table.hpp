@@ -23,9 +23,9 @@ struct RankedGraph {
     std::uint8_t input;
   };
 
-  /// The order is that of a search along the links that are not `fragile`. If those join all
-  /// routers both ways, the first is a *root*: any router can go up to it, and then down to any
-  /// other.
+  /// The order is that of a breadth-first search, changed only so that each router follows one with
+  /// a link to it that is not `fragile`. If that holds for all, and links lead both ways, the first
+  /// router is a *root*: any other can always go up to it, and then down to any third.
   RankedGraph(const Topology& topology, const PortSets& fragile);
 
   [[nodiscard]] std::span<const Arc> out_of(RouterId router) const {
@@ -99,6 +99,6 @@ class PathTable {
 
 /// By column and router, the output of a path that goes only up and then only down. The graph must
 /// have a root.
-std::vector<std::uint8_t> escape_outputs(const RankedGraph& graph, const PortSets& fragile);
+std::vector<std::uint8_t> escape_outputs(const RankedGraph& graph, const PortSets& dead);
 
 }  // namespace flitloom::detail

@@ -1,10 +1,7 @@
 // Gratz, Grot and Keckler's regional congestion awareness. An output's congestion is the mean of
 // its own backlog and of what the next router signals, so each hop further away counts half as
 // much.
-#include <flitloom/hw/composite/detail/amended.hpp>
 #include <flitloom/hw/routing/detail/congestion.hpp>
-#include <flitloom/hw/topology/grid.hpp>
-#include <flitloom/hw/topology/irregular.hpp>
 
 namespace flitloom::detail {
 namespace {
@@ -62,14 +59,21 @@ class RegionalFanIn final : public Regional<RegionalFanIn> {
 
 }  // namespace
 
+// In a mesh or a torus, a link comes in by the port that has its output's number but for the last
+// bit.
 std::shared_ptr<const Selector> make_regional(const Topology& topology) {
-  const auto* const grid = dynamic_cast<const Grid*>(&undamaged(unamended(topology)));
-  const auto* const amended = dynamic_cast<const AmendedTopology*>(&topology);
-  if (grid != nullptr && grid->shape() != Grid::Shape::express_mesh &&
-      (amended == nullptr || !amended->has_parallel_links())) {
-    return std::make_shared<RegionalAlongLines>(grid->node_port());
+  unsigned directions = 0;
+  for (RouterId router = 0; router < topology.routers(); ++router) {
+    for (unsigned port = 0; port < topology.ports(router); ++port) {
+      if (const Channel link = topology.channel({router, port}); link.to == Channel::To::router) {
+        if (link.input != (port ^ 1U)) {
+          return std::make_shared<RegionalFanIn>();
+        }
+        directions = std::max(directions, (port | 1U) + 1);
+      }
+    }
   }
-  return std::make_shared<RegionalFanIn>();
+  return std::make_shared<RegionalAlongLines>(directions);
 }
 
 }  // namespace flitloom::detail

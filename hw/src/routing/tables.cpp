@@ -81,7 +81,7 @@ class PortTable {
     for (NodeId source = 0; source < topology.nodes(); ++source) {
       if (const RouterId first = topology.entry(source).router; !checked[first]) {
         checked[first] = true;
-        check_reach(first, source);
+        check_reach(topology, first, source);
       }
     }
   }
@@ -93,10 +93,10 @@ class PortTable {
   }
 
  private:
-  void check_reach(RouterId first, NodeId source) const {
+  void check_reach(const Topology& topology, RouterId first, NodeId source) const {
     for (NodeId destination = 0; destination < exits_.size(); ++destination) {
       if (port(first, 0, destination) == no_port) {
-        detail::refuse_disconnected(source, destination);
+        detail::refuse_disconnected(topology, source, destination);
       }
     }
   }

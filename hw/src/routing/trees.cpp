@@ -31,7 +31,8 @@ std::vector<Trees::Step> Trees::route(NodeId source, NodeId destination, VcRange
   for (; next.to == Channel::To::router && packet.hops < max_tree_hops; ++packet.hops) {
     packet.destination = die_of(next.id) == last_die ? destination : guide.value_or(destination);
     const unsigned vc = steps.empty() ? vcs.first : steps.back().vcs.first;
-    const Choices choices = routing_.route({next.id, next.input, vc, vcs, random, loads, never}, packet);
+    const Choices choices =
+        routing_.route({next.id, next.input, vc, vcs, random, loads, never}, packet);
     const bool escapes = choices.escape_vcs.count > 0;
     const RouterPort output{
         next.id,

@@ -69,7 +69,8 @@ struct AnswerBundle : detail::AnswerChannel {
 
 struct SignalBundle : detail::SignalChannel {
   SignalBundle(Joins joins, std::uint32_t cycles, const VcDesign& design)
-      : SignalChannel(joins == Joins::routers ? detail::signal_cycles(design, cycles) : unconnected) {}
+      : SignalChannel(joins == Joins::routers ? detail::signal_cycles(design, cycles)
+                                              : unconnected) {}
 
   static constexpr std::uint32_t links = 1;
   void number_across_ranks(std::uint32_t first) { piece.number_across_ranks(first); }

@@ -128,7 +128,8 @@ class VcRouter final : public RouterModule<State> {
  private:
   State initial_state(Setup& setup) const override {
     if constexpr (std::is_same_v<State, FullVcRouterState<false>>) {
-      return this->with_selector({setup, this->ports, *this->design_, this->id_, this->answers.get()}, setup);
+      return this->with_selector(
+          {setup, this->ports, *this->design_, this->id_, this->answers.get()}, setup);
     } else {
       return this->with_selector({setup, this->ports, *this->design_, this->id_}, setup);
     }

@@ -17,7 +17,8 @@ void VcRouterState::attach_selector(Setup& setup, const SignalPorts* signals) {
       },
       [&](std::uint32_t /*router*/, unsigned output) { return &ports_[output].free_vcs; });
   if (signals != nullptr) {
-    selection_->wires = {setup.inlet(signals->heard), setup.outlet(signals->given), signals->listeners};
+    selection_->wires = {setup.inlet(signals->heard), setup.outlet(signals->given),
+                         signals->listeners};
   }
 }
 

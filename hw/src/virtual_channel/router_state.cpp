@@ -120,7 +120,8 @@ void VcRouterState::route_freely(const InputVc& channel, Slot& slot) {
   Packet& packet = slot.header.packet;
   const Loads loads(*this);
   detail::route_freely(
-      *design_, {id_, channel.port, channel.vc, design_->vcs_for(packet.kind()), random_, loads, now_},
+      *design_,
+      {id_, channel.port, channel.vc, design_->vcs_for(packet.kind()), random_, loads, now_},
       connected_, packet, slot.choices);
 }
 

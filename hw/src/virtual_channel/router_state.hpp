@@ -186,7 +186,7 @@ class VcRouterState {
   unsigned groups_;  // Of eight channels.
   unsigned buffered_flits_ = 0;
   bool tracks_hops_;
-  Cycle now_ = 0;  // Of the latest reaction.
+  Cycle now_ = 0;              // Of the latest reaction.
   Cycle signal_wake_ = never;  // The next cycle, or all ones.
   OwnSelection* selection_ = nullptr;
   std::uint64_t buffered_flit_cycles_ = 0;

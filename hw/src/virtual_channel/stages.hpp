@@ -136,7 +136,7 @@ inline bool VcRouterState::request_vc(unsigned input, Request& request) {
     wish.vcs =
         available(wish.output, choices.vcs.mask(),
                   choices.enters_ring() ? design_->credits_to_enter(slot.header.packet.flits)
-                                      : design_->credits_to_allocate(slot.header.packet.flits));
+                                        : design_->credits_to_allocate(slot.header.packet.flits));
   }
   request.outputs = wish.vcs;
   request.urgent = 0;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <flitloom/hw/port/detail/routers.hpp>
+#include <flitloom/hw/routing/detail/by_flow.hpp>
 #include <flitloom/hw/routing/path.hpp>
 #include <flitloom/platforms/network/detail/capacity.hpp>
 #include <flitloom/platforms/network/detail/output_numbers.hpp>
@@ -60,7 +61,12 @@ void send_from(const NetworkConfig& config, unsigned subnetwork, NodeId source,
   const NodeId destination = workload.destination(source, config.topology().nodes(), random);
   const auto& messages = workload.request_reply;
   if (!messages) {
-    send(source, destination, 1.0 / subnetworks.count);
+    const unsigned of_flow =
+        pick_by(flow_hash({.source = source, .destination = destination}), subnetworks.count);
+    send(source, destination,
+         !subnetworks.by_flow    ? 1.0 / subnetworks.count
+         : of_flow == subnetwork ? 1
+                                 : 0);
     return;
   }
   const auto flits = [&](std::size_t kind) {

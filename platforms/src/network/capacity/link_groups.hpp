@@ -1,5 +1,5 @@
-// The load on groups of links that packets cannot avoid, however they spread: all links together, and
-// those out of and into each router.
+// The load on groups of links that packets cannot avoid, however they spread: all links together,
+// and those out of and into each router.
 #pragma once
 
 #include <algorithm>
@@ -16,9 +16,7 @@ class LinkGroups {
   };
 
   LinkGroups(const Topology& topology, const OutputNumbers& outputs)
-      : topology_(topology),
-        rates_(all() + 1),
-        flits_{rates_, rates_} {
+      : topology_(topology), rates_(all() + 1), flits_{rates_, rates_} {
     for (std::uint32_t output = 0; output < outputs.size(); ++output) {
       if (const Channel& link = outputs.channel(output); link.to == Channel::To::router) {
         const RouterPort port = outputs.output(output);

@@ -41,7 +41,8 @@ RoutedLoad follow_routes(const NetworkConfig& config, std::span<const BusyChanne
   const bool permutes = is_permutation(config, random);
   // Only a fixed routing is sure to take one way, so any other is asked twice.
   const bool fixed = dynamic_cast<const FixedRouting*>(&config.routing()) != nullptr;
-  const bool adapts = config.routing().adaptive() || habits_of(config.routing(), topology).reads_loads;
+  const bool adapts =
+      config.routing().adaptive() || habits_of(config.routing(), topology).reads_loads;
   bool is_whole = permutes && !adapts;
   weighs = weighs && !adapts && !workload.request_reply;
   std::unordered_multimap<RouterId, std::size_t> at_router;

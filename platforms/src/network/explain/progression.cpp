@@ -29,7 +29,8 @@ Progression::Progression(const NetworkConfig& config)
     : all_(config),
       copies_(config.plan->parts.empty() ? config.subnetworks.count : 1),
       nodes_(offering_nodes(config)),
-      first_gap_(first_gap_of(config)), loses_(config.workload.loses_packets) {}
+      first_gap_(first_gap_of(config)),
+      loses_(config.workload.loses_packets) {}
 
 void Progression::start(const RunView& run) {
   samples_.clear();
@@ -70,6 +71,7 @@ void Progression::report(Outcome& outcome, const std::string& table_path) const 
   table += loses_ ? ",lost_packets\n" : "\n";
   std::array<std::vector<double>, 2> throughput;
   std::array<std::vector<double>, 2> latency;
+  std::vector<double> losses;
   for (std::size_t index = 1; index < samples_.size(); ++index) {
     const Sample& first = samples_[index - 1];
     const Sample& last = samples_[index];
@@ -80,6 +82,7 @@ void Progression::report(Outcome& outcome, const std::string& table_path) const 
     const std::uint64_t packets = last.counts.delivered - first.counts.delivered;
     throughput[0].push_back(static_cast<double>(last.cycle));
     throughput[1].push_back(rate(&PacketCounts::delivered_flits));
+    losses.push_back(static_cast<double>(last.counts.lost - first.counts.lost));
     if (packets > 0) {
       latency[0].push_back(static_cast<double>(last.cycle));
       latency[1].push_back(static_cast<double>(last.latency_cycles - first.latency_cycles) /
@@ -93,6 +96,10 @@ void Progression::report(Outcome& outcome, const std::string& table_path) const 
   outcome.plot("Latency over time", "cycle", "mean latency (cycles)", latency[0], latency[1]);
   outcome.plot("Throughput over time", "cycle", "accepted (flits per node and cycle)",
                throughput[0], throughput[1]);
+  if (loses_) {
+    outcome.plot("Losses over time", "cycle", "packets lost on links that failed", throughput[0],
+                 losses);
+  }
   if (!table_path.empty()) {
     outcome.files.push_back({table_path, table});
   }

@@ -10,6 +10,7 @@
 #include <flitloom/testbench/tasks/detail/traffic.hpp>
 
 #include "network/reading/built_in.hpp"
+#include "network/reading/failures.hpp"
 #include "network/reading/memory_check.hpp"
 #include "network/reading/routing_choice.hpp"
 #include "network/reading/structure.hpp"
@@ -84,7 +85,8 @@ detail::SubnetworkDesign read_part(Settings& settings, const Catalogue& catalogu
   const bool is_kept = earlier != nullptr && earlier->plan->routing.name == name &&
                        detail::kind_of(*earlier) == detail::kind_of(config);
   detail::RoutingChoice choice =
-      is_kept ? earlier->plan->routing : detail::read_routing(settings, catalogue, topology, name, config);
+      is_kept ? earlier->plan->routing
+              : detail::read_routing(settings, catalogue, topology, name, config);
   std::visit([&](auto& design) { design.topology = topology; }, config.design);
   detail::set_routing(settings, catalogue, choice, config);
   if (auto* const channels = std::get_if<VcDesign>(&config.design)) {
@@ -298,7 +300,7 @@ void detail::read_design(Settings& settings, const Catalogue& catalogue,
   }
   config.workload.loops_back = config.plan->endpoints || !settings.has("traffic.loops_back") ||
                                settings.get<bool>("traffic.loops_back");
-  note_failures(settings, config);
+  choose_losses(settings, config);
   config.seed = settings.get<std::uint64_t>("run.seed");
 }
 

@@ -274,15 +274,19 @@ std::shared_ptr<const Topology> read_amendments(const Settings& settings,
       settings.peek<std::string>("traffic.pattern") != "uniform") {
     settings.add_notice("with network.extra_nodes, a traffic pattern sees all nodes as one row");
   }
-  auto amended =
-      settings.blaming(hosts.empty() ? first_key_in(settings, "link") : "network.extra_nodes", [&] {
-        return std::make_shared<AmendedTopology>(
-            topology,
-            [&](RouterPort output, const Channel& link) {
-              return classes.traits_of(output.router, link);
-            },
-            hosts);
-      });
+  std::string adds_ports = hosts.empty() ? first_key_in(settings, "link") : "network.extra_nodes";
+  for (const std::string& name : hosts.empty() ? settings.members("link") : Names()) {
+    const std::string key = "link." + name + ".parallel";
+    adds_ports = settings.given(key) ? key : adds_ports;
+  }
+  auto amended = settings.blaming(adds_ports, [&] {
+    return std::make_shared<AmendedTopology>(
+        topology,
+        [&](RouterPort output, const Channel& link) {
+          return classes.traits_of(output.router, link);
+        },
+        hosts);
+  });
   classes.refuse_unused();
   return amended;
 }

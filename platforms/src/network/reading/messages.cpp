@@ -2,6 +2,7 @@
 #include <flitloom/platforms/network/detail/messages.hpp>
 
 #include "network/reading/built_in.hpp"
+#include "network/reading/failures.hpp"
 #include "network/reading/structure.hpp"
 #include "network/routers/tile_choice.hpp"
 
@@ -29,6 +30,7 @@ Outcome fit_to_program(const ModelInputs& inputs, std::size_t processors, std::s
   const double flit_rate =
       0.003 *
       std::clamp(static_cast<double>(channels) / static_cast<double>(processors) - 1, 0.0, 8.0);
+  keep_caught_packets(inputs.settings, config);
   const NodeId nodes = config.topology().nodes();
   const std::uint16_t longest = std::ranges::max(config.workload.all_flits());
   config.workload = {

@@ -11,8 +11,8 @@
 #include <flitloom/platforms/network/detail/support.hpp>
 
 #include "network/reading/built_in.hpp"
+#include "network/reading/failures.hpp"
 #include "network/reading/structure.hpp"
-#include "network/sources/endpoints.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -20,43 +20,6 @@ namespace {
 bool selects_by_flow(const Settings& settings) {
   return settings.given("router.selection") &&
          settings.peek<std::string>("router.selection") == "flow";
-}
-
-std::vector<LinkFailure> read_failures(const Settings& settings) {
-  std::vector<LinkFailure> failures;
-  for (const std::string& name : settings.members("failure")) {
-    const std::string table = "failure." + name;
-    for (const char* key : {".between", ".from_cycle"}) {
-      if (!settings.given(table + key)) {
-        settings.refuse(first_key_in(settings, table),
-                        fmt::format("[{}] needs {} too", table, key + 1));
-      }
-    }
-    const auto from = settings.get<Cycle>(table + ".from_cycle");
-    const Cycle until = settings.given(table + ".until_cycle")
-                            ? settings.get<Cycle>(table + ".until_cycle")
-                            : never;
-    if (until <= from) {
-      settings.refuse(
-          table + ".until_cycle",
-          fmt::format("a link can come back only after it has failed, in cycle {}", from));
-    }
-    for (const auto& [one, other] : settings.get<Pairs>(table + ".between")) {
-      failures.push_back({{static_cast<RouterId>(one), static_cast<RouterId>(other)}, from, until});
-    }
-  }
-  return failures;
-}
-
-void check_failures(const Settings& settings, const std::shared_ptr<const Topology>& topology) {
-  for (const std::string& name : settings.members("failure")) {
-    const std::string key = "failure." + name + ".between";
-    for (const auto& [one, other] : settings.get<Pairs>(key)) {
-      const std::array<RouterPair, 1> link = {
-          RouterPair{static_cast<RouterId>(one), static_cast<RouterId>(other)}};
-      settings.blaming(key, [&] { return with_failed_links(topology, link); });
-    }
-  }
 }
 
 std::shared_ptr<const GraphRouting> read_graph_routing(const Settings& settings,
@@ -80,39 +43,50 @@ std::shared_ptr<const GraphRouting> read_graph_routing(const Settings& settings,
 RoutingChoice make_choice(const Settings& settings, const Catalogue& catalogue,
                           const std::shared_ptr<const Topology>& topology, const std::string& name,
                           bool virtual_channels) {
-  std::vector<LinkFailure> failures = read_failures(settings);
-  check_failures(settings, topology);
+  const std::vector<LinkFailure> failures = read_failures(settings, topology);
   const bool is_all_paths = is_all_shortest_paths(catalogue.routing(name));
-  const bool has_graph_form = is_all_paths || name == "valiant" || name == "ugal";
-  if (!has_graph_form && !failures.empty()) {
+  const bool detours = name == "valiant" || name == "ugal";
+  if (!is_all_paths && !detours && !failures.empty()) {
     settings.refuse(settings.given("router.routing") ? "router.routing" : "router.table",
                     fmt::format("{} cannot go round a link that fails during the run ({}); use "
                                 "all-shortest-paths, valiant or ugal",
                                 name, first_key_in(settings, "failure")));
   }
-  try {
-    if (!is_all_paths && failures.empty()) {
-      const auto routing = routing_for(topology, [&](const std::shared_ptr<const Topology>& part) {
-        const auto built_in = make_built_in_routing(name, part, settings, virtual_channels);
-        return built_in ? built_in : catalogue.routing(name)(part, settings);
-      });
-      const bool spreads =
-          (name == "up-down" || name == "shortest-paths") && keeps_parallel_links(settings);
-      return {name, spreads ? over_parallel_links(routing, *topology) : routing, nullptr, spreads};
-    }
-  } catch (const ModelError&) {
-    if (!has_graph_form) {
-      throw;
-    }
+  const auto make = [&] {
+    return routing_for(topology, [&](const std::shared_ptr<const Topology>& part) {
+      const auto built_in = make_built_in_routing(name, part, settings, virtual_channels);
+      return built_in ? built_in : catalogue.routing(name)(part, settings);
+    });
+  };
+  if (!is_all_paths && !detours) {
+    const bool spreads =
+        (name == "up-down" || name == "shortest-paths") && keeps_parallel_links(settings);
+    return {name, spreads ? over_parallel_links(make(), *topology) : make(), nullptr, spreads};
   }
-  const auto routing = read_graph_routing(settings, *topology, name, std::move(failures));
-  return {name, routing, routing, true};
+  std::shared_ptr<const Routing> own_form;
+  try {
+    own_form = detours ? make() : nullptr;
+  } catch (const ModelError&) {
+    own_form = nullptr;  // It has none that fits this topology.
+  }
+  if (own_form && failures.empty()) {
+    return {name, own_form};
+  }
+  if (own_form) {
+    settings.add_notice(
+        fmt::format("since links fail, {} takes its form for any graph, and not this topology's "
+                    "own; to compare, "
+                    "let them fail after the run's end in the other run",
+                    name));
+  }
+  const auto routing = read_graph_routing(settings, *topology, name, failures);
+  return {name, routing, routing, true, failures};
 }
 
 void keep_flows_in_order(const Settings& settings, const Topology& topology,
                          RoutingChoice& choice) {
   const RoutingHabits habits = habits_of(*choice.routing, topology);
-  if (habits.reads_loads || habits.offers_escapes) {
+  if (habits.reads_loads || habits.escapes_elsewhere) {
     settings.refuse("router.selection",
                     fmt::format("flow cannot keep packets in order under {}, whose ways depend on "
                                 "the load; use all-shortest-paths or another routing",
@@ -131,24 +105,6 @@ void refuse_beyond_own_routing(const Settings& settings, const NetworkConfig& co
   }
   if (selects_by_flow(settings)) {
     require(settings, kind_of(config), {{Feature::flow_selection, "router.selection"}});
-  }
-}
-
-void note_failures(const Settings& settings, NetworkConfig& config) {
-  if (settings.members("failure").empty()) {
-    return;
-  }
-  Workload& workload = config.workload;
-  workload.loses_packets = !has_endpoints(settings) && !config.plan->hosted &&
-                           !workload.sends(PacketKind::read_request) &&
-                           !(workload.trace && workload.trace->has_dependencies);
-  for (Workload& own : workload.classes) {
-    own.loses_packets = workload.loses_packets;
-  }
-  if (!workload.loses_packets) {
-    settings.add_notice(
-        "this traffic would wait for ever for a lost packet, so a link that fails still carries "
-        "the few that are on it or have no other way left; all others go round it");
   }
 }
 
@@ -208,6 +164,7 @@ void set_routing(const Settings& settings, const Catalogue& catalogue, RoutingCh
         }
       },
       config.design);
+  choice.selection = selects ? settings.get<std::string>("router.selection") : "";
   config.subnetworks.by_flow = selects_by_flow(settings);
   if (choice.selector) {
     require(settings, kind, {{Feature::selector, "router.selection"}});

@@ -17,7 +17,4 @@ void set_routing(const Settings& settings, const Catalogue& catalogue, RoutingCh
 /// For a kind of router that brings its routing with it.
 void refuse_beyond_own_routing(const Settings& settings, const NetworkConfig& config);
 
-/// Decides whether the packets that a failing link catches are lost.
-void note_failures(const Settings& settings, NetworkConfig& config);
-
 }  // namespace flitloom::detail

@@ -7,6 +7,7 @@
 #include <flitloom/hw/topology/detail/one_way_torus.hpp>
 #include <flitloom/hw/topology/flattened_butterfly.hpp>
 #include <flitloom/hw/topology/irregular.hpp>
+#include <flitloom/hw/virtual_channel/detail/timing.hpp>
 
 namespace flitloom::detail {
 namespace {
@@ -60,25 +61,18 @@ std::shared_ptr<const Chiplets> read_dies(const Settings& settings, const Shape&
                           [&] { return std::make_shared<Chiplets>(die, bridges, gateways); });
 }
 
-bool has_graph_routing(const Settings& settings) {
-  const auto is_among = [&](const char* key, const Names& names) {
-    return settings.given(key) && std::ranges::count(names, settings.peek<std::string>(key)) > 0;
-  };
-  return is_among("router.routing", {"all-shortest-paths", "valiant", "ugal"}) ||
-         is_among("network.topology", {"leaf-spine", "slim-fly"}) ||
-         (settings.given("router.selection") &&
-          settings.peek<Selection>("router.selection") > Selection::first);
-}
-
 /// A cut-through router has none of these, or little use for them.
 bool asks_for_virtual_channels(const Settings& settings) {
   return settings.given("network.directions") || settings.given("network.dies") ||
          settings.given("traffic.initiators") || settings.given("traffic.targets") ||
          settings.given("router.reserved_vcs") || settings.given("router.backpressure") ||
-         settings.given("router.turn_cycles") || has_graph_routing(settings) ||
+         settings.given("router.turn_cycles") ||
+         (settings.given("network.topology") &&
+          match_name(settings.peek<std::string>("network.topology"),
+                     Names{"leaf-spine", "slim-fly"})) ||
          (settings.given("router.flow_control") &&
           settings.peek<std::string>("router.flow_control") == "bubble") ||
-         std::ranges::any_of(std::array{"link", "subnetwork", "endpoint", "group", "failure"},
+         std::ranges::any_of(std::array{"link", "subnetwork", "endpoint", "group"},
                              [&](const char* table) { return !settings.members(table).empty(); });
 }
 
@@ -132,6 +126,9 @@ Shape read_structure(Settings& settings, const Catalogue& catalogue, unsigned su
     }
     return made;
   });
+  if (entry.name == "graph" && link_range(*plain).longest_cycles > 1) {
+    settings.default_to("router.kind", std::string("virtual-channel"));
+  }
   Shape whole = with_directions(settings, plain);
   const RouterId die_routers = whole->routers();
   const auto dies = settings.given("network.dies") ? read_dies(settings, whole) : nullptr;
@@ -161,10 +158,9 @@ std::string read_routing_name(Settings& settings, const Catalogue& catalogue,
   const std::string& usual =
       catalogue.topology(settings.get<std::string>("network.topology")).default_routing;
   std::string suited =
-      settings.given("router.table") ? "table"
+      settings.given("router.table")         ? "table"
       : !settings.members("failure").empty() ? "all-shortest-paths"
-      : settings.get<Pairs>("network.failed_links").empty() || usual == "all-shortest-paths"
-          ? usual
+      : settings.get<Pairs>("network.failed_links").empty() || usual == "all-shortest-paths" ? usual
       : one_way ? "shortest-paths"
                 : "up-down";
   if (subnetwork == 0 || !own_structure) {

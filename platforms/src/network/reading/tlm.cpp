@@ -6,6 +6,7 @@
 #include <flitloom/platforms/network/detail/support.hpp>
 #include <flitloom/platforms/network/tlm.hpp>
 
+#include "network/reading/failures.hpp"
 #include "network/reading/memory_check.hpp"
 #include "network/routers/tile_choice.hpp"
 
@@ -53,6 +54,7 @@ TlmConfig read_tlm_config(const std::string& file, const std::vector<std::string
   config.workload.lengths = {{1}, {static_cast<std::uint16_t>(tlm.options.packet_flits)}};
   read_design(settings, catalogue, read_topology(settings, catalogue), 1, least_bytes, config);
   require_for_messages(settings, config);
+  keep_caught_packets(settings, config);
   std::visit([&](const auto& design) { tlm.design = design; }, config.design);
   if (config.own_routers) {
     tlm.design = *config.own_routers;

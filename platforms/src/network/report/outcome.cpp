@@ -129,9 +129,10 @@ void add_traffic(Outcome& outcome, const NetworkResults& results, const char* so
   if (loses) {
     outcome.add("packets.lost", counts.lost);
   }
-  outcome.say("Packets",
-              fmt::format("{} generated = {} delivered + {}{} rejected + {} in flight",
-                          counts.generated, counts.delivered, loses ? fmt::format("{} lost + ", counts.lost) : "", counts.rejected, results.in_flight));
+  outcome.say("Packets", fmt::format("{} generated = {} delivered + {}{} rejected + {} in flight",
+                                     counts.generated, counts.delivered,
+                                     loses ? fmt::format("{} lost + ", counts.lost) : "",
+                                     counts.rejected, results.in_flight));
   const char* label = "Occupancy";
   for (const Occupancy& kind : results.queues) {
     outcome.add("queues." + kind.kind + ".mean", kind.mean);
@@ -153,6 +154,19 @@ void add_bypass(Outcome& outcome, const NetworkResults& results) {
   outcome.add("bypassed_share", share);
   if (share) {
     outcome.say("Bypass", fmt::format("{:.1f}% of the flits' hops skipped a buffer", 100 * *share));
+  }
+}
+
+void note_failures(Outcome& outcome, const NetworkResults& results, const NetworkConfig& config) {
+  if (std::ranges::any_of(config.plan->routing.failures,
+                          [&](const LinkFailure& one) { return one.from >= results.cycles; })) {
+    outcome.notes.emplace_back("the run ended before some of its links were to fail");
+  }
+  if (results.completion_cycles && results.packets.lost > 0) {
+    outcome.notes.push_back(
+        fmt::format("{} packets were lost, and nothing sends them again, so the completion is that "
+                    "of the others",
+                    results.packets.lost));
   }
 }
 
@@ -204,7 +218,8 @@ void add_network_results(Outcome& outcome, const NetworkResults& results,
   if (config.own_routers && config.own_routers->deflects) {
     add_deflections(outcome, results, offering_nodes(config));
   }
-  add_traffic(outcome, results, offering_nodes(config) < nodes ? "initiator" : "node", config.workload.loses_packets);
+  add_traffic(outcome, results, offering_nodes(config) < nodes ? "initiator" : "node",
+              config.workload.loses_packets);
   if (const auto* design = std::get_if<VcDesign>(&config.design);
       design != nullptr && design->bypass != Bypass::none) {
     add_bypass(outcome, results);
@@ -217,6 +232,7 @@ void add_network_results(Outcome& outcome, const NetworkResults& results,
     add_class(outcome, results.classes[index],
               static_cast<double>(results.measured_cycles) * static_cast<double>(sources));
   }
+  note_failures(outcome, results, config);
   outcome.add("blocked_cycle", results.blocked_cycle);
   outcome.add_digest(results.digest);
 }

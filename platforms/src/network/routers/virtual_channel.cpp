@@ -170,11 +170,14 @@ class VcModel final : public RouterModel {
       if (const unsigned vcs = range.count > 0 ? range.count : design_.vcs;
           vcs < design_.routing->least_vcs()) {
         const auto routing = settings.get<std::string>("router.routing");
-        settings.refuse(
-            range.count > 0 ? "router.message_vcs" : "router.vcs",
-            fmt::format("{} routing needs at least {} virtual channels here {}, not {}", routing,
-                        design_.routing->least_vcs(),
-                        routing == "table" ? "for its column vcs" : "to avoid deadlock", vcs));
+        settings.refuse(range.count > 0 ? "router.message_vcs" : "router.vcs",
+                        fmt::format("{} routing needs at least {} virtual channels here {}, not {}",
+                                    routing, design_.routing->least_vcs(),
+                                    routing == "table" ? "for its column vcs"
+                                    : design_.selection == Selection::flow
+                                        ? "to avoid deadlock under router.selection=flow"
+                                        : "to avoid deadlock",
+                                    vcs));
       }
     }
     try {

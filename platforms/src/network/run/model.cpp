@@ -48,7 +48,10 @@ std::string requests_text(const EndpointTraffic::Requests& requests, const Workl
                          : fmt::format("{:.4g} a cycle from each", workload.packet_rate));
 }
 
-void say_channels(Outcome& outcome, const RoutingChoice& choice, const RouterTraits& routers) {
+void say_routing(Outcome& outcome, const RoutingChoice& choice, const RouterTraits& routers) {
+  if (!choice.selection.empty() && choice.selection != "credits") {
+    outcome.say("", "selection: " + choice.selection);
+  }
   if (!choice.over_graph) {
     return;
   }
@@ -58,11 +61,24 @@ void say_channels(Outcome& outcome, const RoutingChoice& choice, const RouterTra
   for (unsigned kind = 0; kind < packet_kinds; ++kind) {
     vcs = std::min<unsigned>(vcs, routers.vcs_for(static_cast<PacketKind>(kind)).count);
   }
-  outcome.say("", fmt::format("the routing needs {} virtual channel{}{}", least, least == 1 ? "" : "s",
-                              vcs >= layers ? ""
-                                            : fmt::format("; with fewer than {}, the first is an "
-                                                          "escape, whose paths may be longer",
-                                                          layers)));
+  outcome.say("",
+              fmt::format("the routing needs {} virtual channel{}{}", least, least == 1 ? "" : "s",
+                          vcs >= layers ? ""
+                                        : fmt::format("; with fewer than {}, the first is an "
+                                                      "escape, whose paths may be longer",
+                                                      layers)));
+}
+
+void say_failures(Outcome& outcome, const std::vector<LinkFailure>& failures) {
+  std::map<std::pair<Cycle, Cycle>, Names> links;
+  for (const auto& [routers, from, until] : failures) {
+    links[{from, until}].push_back(joined(routers, "-"));
+  }
+  for (const char* label = "Failures"; const auto& [cycles, own] : links) {
+    outcome.say(std::exchange(label, ""),
+                fmt::format("{} from cycle {}{}", joined(own, ", "), cycles.first,
+                            cycles.second != never ? fmt::format(" until {}", cycles.second) : ""));
+  }
 }
 
 void say_network(Outcome& outcome, const NetworkConfig& config) {
@@ -77,14 +93,14 @@ void say_network(Outcome& outcome, const NetworkConfig& config) {
                 fmt::format("{}{}, {}, {} routing",
                             count > 1 ? fmt::format("{} subnetworks, each a ", count) : "",
                             config.topology().description(), routers, config.plan->routing.name));
-    say_channels(outcome, config.plan->routing, router_model(config)->traits());
+    say_routing(outcome, config.plan->routing, router_model(config)->traits());
     return;
   }
   outcome.say("Network", fmt::format("{} subnetwork{}, {}", count, count == 1 ? "" : "s", routers));
   for (unsigned index = 0; const SubnetworkDesign& part : config.plan->parts) {
     outcome.say(fmt::format("  subnetwork {}", index++),
                 fmt::format("{}, {} routing", part.topology->description(), part.name));
-    say_channels(outcome, part, router_model(config)->traits());
+    say_routing(outcome, part, router_model(config)->traits());
   }
 }
 
@@ -204,6 +220,7 @@ unsigned read_repeats(const ModelInputs& inputs, const NetworkConfig& config,
 Outcome network_heading(const Settings& settings, const NetworkConfig& config) {
   Outcome outcome;
   say_network(outcome, config);
+  say_failures(outcome, config.plan->routing.failures);
   if (chosen_source(settings) != nullptr) {
     outcome.say("Traffic", source_text(settings));
     return outcome;
@@ -249,8 +266,8 @@ Blueprint read_network(const ModelInputs& inputs) {
     extras.verilog.emplace(inputs, table, topology, config);
   }
   note_unused_capacity(settings, config);
-  constexpr std::uint64_t path_samples = 200'000;
-  note_unused_paths(settings, config, path_samples);
+  constexpr std::uint64_t routing_steps = 150'000;
+  note_unused_paths(settings, config, routing_steps);
   extras.heading = network_heading(settings, config);
   if (extras.verification && inputs.purpose >= Purpose::verify) {
     return read_router_job(inputs, config, *extras.verification);

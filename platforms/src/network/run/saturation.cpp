@@ -15,6 +15,10 @@ constexpr double noticed_excess = 0.05;
 /// The routing decisions that the search for an overloaded channel may take in any run.
 constexpr double least_calls = 4e6;
 
+bool has_steady_routes(const NetworkConfig& config) {
+  return follows_routing(config) && config.plan->routing.failures.empty();
+}
+
 double difference(std::uint64_t later, std::uint64_t earlier) {
   return static_cast<double>(later) - static_cast<double>(earlier);
 }
@@ -209,7 +213,7 @@ void SaturationJudge::judge(const Backlogs& last, NetworkResults& found) {
 }
 
 void seek_overload_early(NetworkConfig& config) {
-  if (!config.workload.is_finite() && follows_routing(config)) {
+  if (!config.workload.is_finite() && has_steady_routes(config)) {
     const std::shared_future search =
         std::async(std::launch::async | std::launch::deferred,
                    [config] { return find_overload(config, 1 + noticed_excess, least_calls / 4); });
@@ -220,7 +224,7 @@ void seek_overload_early(NetworkConfig& config) {
 // The search may take as many routing decisions as the run has, and is repeated when those have
 // doubled.
 void SaturationJudge::judge_load(NetworkResults& found) {
-  if (!follows_routing(config_)) {
+  if (!has_steady_routes(config_)) {
     return;
   }
   const double calls =

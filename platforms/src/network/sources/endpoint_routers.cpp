@@ -144,7 +144,8 @@ void plant_trees(const Settings& settings, const TaskGraph& tasks, EndpointPlan&
   for (unsigned index = 0; index < config.subnetworks.count; ++index) {
     const NetworkConfig own = subnetwork_config(config, index);
     const Chiplets* const dies = as_chiplets(own.topology());
-    trees.push_back(std::make_shared<Trees>(own.topology(), own.routing(), own.plan->routing.name == "dor",
+    trees.push_back(std::make_shared<Trees>(own.topology(), own.routing(),
+                                            own.plan->routing.name == "dor",
                                             dies != nullptr ? dies->die_routers() : 0));
   }
   const VcRange requests = design.vcs_for(PacketKind::write_request);
@@ -161,7 +162,11 @@ void plant_trees(const Settings& settings, const TaskGraph& tasks, EndpointPlan&
                                              : own.add_multicast(task.node, peers, requests),
                              peers});
     } catch (const ModelError& error) {
-      refuse_task(settings, task, error.what());
+      refuse_task(settings, task,
+                  error.what() + std::string(config.plan->routing.failures.empty()
+                                                 ? ""
+                                                 : " that avoids all links of the [failure] "
+                                                   "tables, as a multicast or reduction must"));
     }
   }
   config.plan->trees.assign(trees.begin(), trees.end());

@@ -84,8 +84,8 @@ struct Choices {
   }
 };
 
-/// How a router picks one of several outputs, unless it has a Selector. Under `flow` the routing has
-/// picked already, and a node keeps each flow to one virtual channel.
+/// How a router picks one of several outputs, unless it has a Selector. Under `flow` the routing
+/// has picked already, and a node keeps each flow to one virtual channel.
 enum class Selection : std::uint8_t { credits, random, first, flow };
 
 class Routing {

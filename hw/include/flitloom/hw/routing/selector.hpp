@@ -5,6 +5,7 @@
 #include <flitloom/hw/packet.hpp>
 #include <flitloom/hw/routing/detail/selection_parts.hpp>
 #include <span>
+#include <stdexcept>
 
 namespace flitloom {
 
@@ -39,8 +40,15 @@ class SelectingRouter {
     return heard(output, outputs_[output].far_input);
   }
 
-  /// Only for Selector::signal. The value stays until it is set again.
-  void signal(unsigned port, std::uint16_t value) const { said_[port] = value; }
+  /// The value stays until it is set again. Throws std::logic_error outside of Selector::signal.
+  void signal(unsigned port, std::uint16_t value) const {
+    if (port >= signalling_ports_) [[unlikely]] {
+      throw std::logic_error(
+          "a selection may signal only within its function signal, and only for its router's "
+          "ports");
+    }
+    said_[port] = value;
+  }
 
   /// It starts as zeros.
   [[nodiscard]] std::span<std::uint32_t> state() const {
@@ -54,13 +62,14 @@ class SelectingRouter {
   friend class detail::SelectionBoard;
   friend class Selector;
 
-  SelectingRouter(const detail::SelectionParts& all, std::size_t index)
+  SelectingRouter(const detail::SelectionParts& all, std::size_t index, bool signals)
       : all_(all),
         own_(all.routers[index]),
         outputs_(all.outputs + index * all.ports),
         said_(all.rows + all.slot + index * all.row_size),
         index_(index),
-        slot_(all.slot) {}
+        slot_(all.slot),
+        signalling_ports_(signals ? own_.ports : 0) {}
 
   const detail::SelectionParts& all_;
   const detail::SelectingPlace& own_;
@@ -68,6 +77,7 @@ class SelectingRouter {
   std::uint16_t* said_;
   std::size_t index_;
   std::size_t slot_;
+  unsigned signalling_ports_;
 };
 
 /// One object serves all routers and threads, so all that changes belongs in
@@ -104,7 +114,7 @@ class Selector {
   [[gnu::always_inline]] static void signal_each(const Own& own, const detail::SelectionParts all,
                                                  std::size_t first, std::size_t end) {
     for (std::size_t router = first; router < end; ++router) {
-      own.signal(SelectingRouter(all, router));
+      own.signal(SelectingRouter(all, router, true));
     }
   }
 

@@ -16,7 +16,7 @@ class AnyVcRouter {
  public:
   VcPorts ports;
   std::unique_ptr<AnswerPorts> answers;         ///< Only if the design reserves trees.
-  std::unique_ptr<SignalPorts> signals;  ///< Only if its Selector signals.
+  std::unique_ptr<SignalPorts> signals;         ///< Only if its Selector signals.
   std::vector<const VcInputPort*> input_ports;  ///< Both are empty without parts.
   std::vector<const VcOutputPort*> output_ports;
 

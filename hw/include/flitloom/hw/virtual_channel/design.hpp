@@ -118,7 +118,8 @@ struct VcDesign {
   unsigned bypass_hops = 8;  ///< The most that a flit takes in one cycle, under Bypass::smart.
   ArbiterKind vc_arbiter = ArbiterKind::round_robin;
   unsigned node_credit_cycles = 0;  ///< As credit_cycles, for a credit to a node.
-  std::shared_ptr<const Selector> selector{};  ///< If there is one, it takes the place of `selection`.
+  std::shared_ptr<const Selector>
+      selector{};              ///< If there is one, it takes the place of `selection`.
   unsigned signal_cycles = 1;  ///< What its signals take beside a link's latency.
 
   // The rest are no public interface.

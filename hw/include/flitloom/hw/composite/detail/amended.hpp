@@ -55,8 +55,6 @@ class AmendedTopology final : public Composite {
 
   [[nodiscard]] const Topology& original() const { return *original_; }
 
-  [[nodiscard]] bool has_parallel_links() const { return parallel_; }
-
   /// The further outputs beside one of the original's, as a bit for each port.
   [[nodiscard]] std::uint64_t parallel_outputs(RouterPort output) const {
     return at(output).parallel_outputs;

@@ -15,15 +15,16 @@ inline unsigned pick_by(std::uint64_t hash, unsigned count) {
   return static_cast<unsigned>((hash & 0xffffffffU) * count >> 32U);
 }
 
-inline VcRange one_vc_by(std::uint64_t hash, VcRange vcs) {
-  return VcRange::of(vcs.first + pick_by(hash >> 32U, vcs.count), 1);
+/// It is the same at every router, so that a packet stays on its ring under bubble flow control.
+inline VcRange vc_of_flow(const Packet& packet, VcRange vcs) {
+  return VcRange::of(vcs.first + pick_by(flow_hash(packet) >> 32U, vcs.count), 1);
 }
 
-/// It narrows a routing's choices to one output and one channel, so it adds no dependency. Its random
-/// numbers also depend on nothing but the flow and the router.
+/// It narrows a routing's choices to one output and one channel, so it adds no dependency. Its
+/// random numbers also depend on nothing but the flow and the router.
 class FlowRouting final : public Routing {
  public:
-  /// The routing must offer no escape.
+  /// The routing may offer an escape only on its one output, and a packet then takes that.
   FlowRouting(std::shared_ptr<const Routing> routing, std::uint64_t seed)
       : routing_(std::move(routing)), seed_(mix(seed)) {}
 
@@ -40,8 +41,9 @@ class FlowRouting final : public Routing {
          --skipped) {
       ports = without_lowest_bit(ports);
     }
-    return Choices::only(choices.port_word * word_bits + lowest_bit(ports),
-                         one_vc_by(hash, choices.vcs));
+    return Choices::only(
+        choices.port_word * word_bits + lowest_bit(ports),
+        vc_of_flow(packet, choices.escape_vcs.count > 0 ? choices.escape_vcs : choices.vcs));
   }
   [[nodiscard]] unsigned least_vcs() const override { return routing_->least_vcs(); }
 

@@ -13,7 +13,7 @@ struct RoutingHabits final : OutputLoads {
   }
 
   mutable bool reads_loads = false;
-  bool offers_escapes = false;
+  bool escapes_elsewhere = false;  ///< By another output than the only one that it offers.
 };
 
 inline RoutingHabits habits_of(const Routing& routing, const Topology& topology) {
@@ -25,8 +25,11 @@ inline RoutingHabits habits_of(const Routing& routing, const Topology& topology)
     Packet packet{.source = random.below(topology.nodes()),
                   .destination = random.below(topology.nodes())};
     const RouterPort entry = topology.entry(packet.source);
-    const Choices choices = routing.route({entry.router, entry.port, 0, vcs, random, habits}, packet);
-    habits.offers_escapes = habits.offers_escapes || choices.escape_vcs.count > 0;
+    const Choices choices =
+        routing.route({entry.router, entry.port, 0, vcs, random, habits}, packet);
+    habits.escapes_elsewhere =
+        habits.escapes_elsewhere ||
+        (choices.escape_vcs.count > 0 && choices.ports != bit(choices.escape_port));
   }
   return habits;
 }

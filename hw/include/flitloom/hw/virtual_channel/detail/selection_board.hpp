@@ -97,7 +97,7 @@ class SelectionBoard {
   /// Whether signal() may change anything in the next cycle, even if no flit or credit moves.
   [[nodiscard]] bool is_restless() const { return parts_.now < quiet_from_; }
 
-  [[nodiscard]] SelectingRouter view(std::uint32_t router) const { return {parts_, router}; }
+  [[nodiscard]] SelectingRouter view(std::uint32_t router) const { return {parts_, router, false}; }
 
  private:
   [[nodiscard]] const std::uint16_t* last_slot() const {

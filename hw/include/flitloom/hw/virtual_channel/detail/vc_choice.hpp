@@ -40,7 +40,7 @@ inline bool take_first_vc(const VcDesign& design, VcRange range, const std::uint
                           const Packet& packet, std::uint8_t& vc, std::uint64_t held_vcs) {
   const unsigned needed = std::max(1U, design.credits_to_inject(packet.flits));
   if (design.selection == Selection::flow) [[unlikely]] {
-    range = one_vc_by(flow_hash(packet), range);
+    range = vc_of_flow(packet, range);
   }
   unsigned next = vc;
   for (unsigned tried = 0; tried < range.count; ++tried) {
@@ -113,8 +113,8 @@ inline unsigned credits_to_allocate(const VcDesign& design, const Choices& choic
   const bool needs_empty = escape ? choices.room == Choices::Room::empty_escape
                                   : choices.escape_vcs.count > 0 && !choices.take_occupied;
   return choices.enters_ring() ? design.credits_to_enter(flits)
-         : needs_empty ? design.depth_flits
-             : design.credits_to_allocate(flits);
+         : needs_empty         ? design.depth_flits
+                               : design.credits_to_allocate(flits);
 }
 
 /// Returns the cycles of a routed head's turn, which count towards its zero-load latency.
@@ -182,15 +182,16 @@ VcWish select_output(const VcDesign& design, Router& router, const Choices& choi
     open |= std::uint64_t{free_vcs[output] != 0} << output;
   });
   if (open != 0) {
-    wish.output = has_several_bits(open) ? best_output(design, router, packet, open) : lowest_bit(open);
+    wish.output =
+        has_several_bits(open) ? best_output(design, router, packet, open) : lowest_bit(open);
     wish.vcs = free_vcs[wish.output];
   }
   // iSLIP knows no priorities, so it sees an escape on the same output as one more channel.
   if (choices.escape_vcs.count > 0 &&
       (wish.vcs == 0 || (design.vc_allocator == AllocatorKind::islip && choices.take_occupied &&
                          wish.output == choices.escape_port))) {
-    wish.vcs |=
-        router.available(wish.output, choices.escape_vcs.mask(), credits_to_allocate(design, choices, flits, true));
+    wish.vcs |= router.available(wish.output, choices.escape_vcs.mask(),
+                                 credits_to_allocate(design, choices, flits, true));
   }
   return wish;
 }

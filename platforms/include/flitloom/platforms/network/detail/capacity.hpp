@@ -22,8 +22,9 @@ Capacity estimate_capacity(const NetworkConfig& config, std::uint64_t samples);
 void limit_by_endpoints(Capacity& capacity, const NetworkConfig& config, std::uint64_t samples);
 
 /// Adds a notice, and sets RunPlan::unused_paths, if a routing with one path for each packet leaves
-/// much of the network unused.
-void note_unused_paths(const Settings& settings, NetworkConfig& config, std::uint64_t samples);
+/// much of the network unused. Each bound takes about so many steps of the routing.
+void note_unused_paths(const Settings& settings, NetworkConfig& config,
+                       std::uint64_t routing_steps);
 
 /// Whether the configured load asks more of some channel than it can carry.
 struct Overload {

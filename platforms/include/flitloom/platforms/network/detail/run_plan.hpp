@@ -24,6 +24,8 @@ struct RoutingChoice {
   std::shared_ptr<const GraphRouting> over_graph{};  ///< What `routing` is or wraps, if it is one.
   /// Whether the ways that it offers a packet are equally long, and take all parallel links.
   bool spreads = false;
+  std::vector<LinkFailure> failures{};
+  std::string selection{};  ///< Empty if the routers have nothing to select from.
   std::shared_ptr<const Selector> selector{};
 };
 
@@ -43,7 +45,7 @@ struct RunPlan {
   // What is simulated.
   /// One for each subnetwork, or none if all are equal. NetworkConfig::design is that of the first.
   std::vector<SubnetworkDesign> parts;
-  RoutingChoice routing;  ///< Of the first.
+  RoutingChoice routing;                             ///< Of the first.
   std::vector<std::shared_ptr<const Trees>> trees;   ///< By subnetwork, if there are any.
   std::shared_ptr<const EndpointTraffic> endpoints;  ///< If the nodes are endpoints.
   /// If the routers are a user's RTL. The design then holds only the topology and the routing.
