@@ -45,9 +45,10 @@ def test_a_project_adds_a_selection_that_signals_and_keeps_state(prefix, tmp_pat
     build_example("own-selection", tmp_path, f"-DCMAKE_PREFIX_PATH={prefix}")
     command = [tmp_path / "my-flitloom", "run", EXAMPLES / "mesh8-vc.toml", "run.precision=0",
                "router.routing=odd-even", "router.selection=calm-neighbors", "--json"]
-    tiles, modules, threads, usual = (json.loads(run(*command, *way.split()))["results"] for way in (
-        "engine.routers=tiles", "engine.routers=modules",
-        "engine.tile_routers=16 --engine optimistic --threads 2", "router.selection=credits"))
+    ways = ["engine.routers=tiles", "engine.routers=modules",
+            "engine.tile_routers=16 --engine optimistic --threads 2", "router.selection=credits"]
+    tiles, modules, threads, usual = (json.loads(run(*command, *way.split()))["results"]
+                                      for way in ways)
     assert tiles == modules == threads != usual
 
 

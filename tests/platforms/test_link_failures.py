@@ -20,7 +20,7 @@ def rows(path):
 @pytest.mark.parametrize("cycle, lost, hops", [(50, 0, 1), (98, 1, None), (100, 0, 3), (150, 0, 3),
                                                (200, 0, 1)])
 def test_a_packet_on_the_link_is_lost_and_later_ones_go_round(saved, cycle, lost, hops):
-    """Its 4 flits are on the link from 5 cycles after it was generated, and it is routed after 2."""
+    """It is routed 2 cycles after it was generated, and is on the link from 5 cycles after."""
     trace = saved("one.csv", f"cycle,source,destination,flits\n{cycle - 4 * lost},5,6,4\n")
     found = results(*MESH, *window(100, 200), f"traffic.trace={trace}")
     assert (found["status"], found["packets"]["lost"], found["hops"]) == ("ok", lost, hops)
@@ -111,7 +111,7 @@ def test_tasks_lose_nothing_and_their_trees_avoid_the_link(saved):
 
 @pytest.mark.parametrize("keys, message", [
     ("failure.cut.between=[[0,5]]", "no link joins routers 0 and 5"),
-    ("failure.cut.between=[[0,1],[0,4]]", "from cycle 4000 on: no path leads from node 1 to node 0"),
+    ("failure.cut.between=[[0,1],[0,4]]", "4000 on: no path leads from node 1 to node 0"),
     ("failure.cut.until_cycle=4000", "only after it has failed"),
     ("failure.other.from_cycle=3", "needs between"),
     ("router.routing=dor", "use all-shortest-paths"),

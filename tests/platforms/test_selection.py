@@ -57,8 +57,8 @@ def detours_past_a_jam(saved, folder, *keys):
                   + "".join(",".join(map(str, row)) + "\n" for row in sorted(rows)))
     results(EXAMPLES / "mesh8-vc.toml", "network.size=4x4", "router.routing=west-first",
             f"traffic.trace={trace}", f"statistics.csv={folder}", *keys)
-    flits = {link["port"]: int(link["flits"]) for link in csv.DictReader((folder / "links.csv").open())
-             if link["router"] == "router_0_0"}
+    links = csv.DictReader((folder / "links.csv").open())
+    flits = {link["port"]: int(link["flits"]) for link in links if link["router"] == "router_0_0"}
     return flits["y_up"] / (flits["y_up"] + flits["x_up"])
 
 

@@ -52,7 +52,7 @@ DotToken DotTokens::read() {
     token.kind = closed ? Kind::name : Kind::unclosed;
   } else if (rest_.starts_with("--") || rest_.starts_with("->")) {
     token = {Kind::mark, std::string(advance(2)), line_};
-  } else if (in_word(rest_[0]) ||
+  } else if (in_word(static_cast<unsigned char>(rest_[0])) ||
              (rest_[0] == '-' && rest_.substr(1, 1).find_first_of(".0123456789") == 0)) {
     const auto end = std::find_if_not(rest_.begin() + 1, rest_.end(), in_word);
     token.text = advance(static_cast<std::size_t>(end - rest_.begin()));

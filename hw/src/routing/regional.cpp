@@ -2,6 +2,7 @@
 // its own backlog and of what the next router signals, so each hop further away counts half as
 // much.
 #include <flitloom/hw/routing/detail/congestion.hpp>
+#include <flitloom/kernel/detail/bits.hpp>
 
 namespace flitloom::detail {
 namespace {

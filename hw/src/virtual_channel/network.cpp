@@ -58,22 +58,18 @@ struct Bundle : VcChannel {
 };
 
 /// An answer takes as long as a credit.
-struct AnswerBundle : detail::AnswerChannel {
+struct AnswerBundle : detail::BackwardChannel<detail::Answer> {
   AnswerBundle(Joins joins, std::uint32_t cycles, const VcDesign& design)
-      : AnswerChannel(Bundle::if_connected(joins, Bundle::credit_cycles(joins, cycles, design))) {}
+      : BackwardChannel(Bundle::if_connected(joins, Bundle::credit_cycles(joins, cycles, design))) {
+  }
 
   static constexpr unsigned most_ports = Topology::max_wide_ports;
-  static constexpr std::uint32_t links = 1;
-  void number_across_ranks(std::uint32_t first) { answer.number_across_ranks(first); }
 };
 
-struct SignalBundle : detail::SignalChannel {
+struct SignalBundle : detail::BackwardChannel<detail::SignalPiece> {
   SignalBundle(Joins joins, std::uint32_t cycles, const VcDesign& design)
-      : SignalChannel(joins == Joins::routers ? detail::signal_cycles(design, cycles)
-                                              : unconnected) {}
-
-  static constexpr std::uint32_t links = 1;
-  void number_across_ranks(std::uint32_t first) { piece.number_across_ranks(first); }
+      : BackwardChannel(joins == Joins::routers ? detail::signal_cycles(design, cycles)
+                                                : unconnected) {}
 };
 
 void wire_signals(const VcDesign& design, std::span<detail::AnyVcRouter* const> routers) {

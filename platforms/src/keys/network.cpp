@@ -2,6 +2,7 @@
 #include <flitloom/hw/cut_through/design.hpp>
 #include <flitloom/hw/cut_through/transit_queue.hpp>
 #include <flitloom/hw/routing/algorithms.hpp>
+#include <flitloom/hw/topology/lattice.hpp>
 #include <flitloom/hw/virtual_channel/design.hpp>
 #include <flitloom/testbench/detail/subnetworks.hpp>
 #include <flitloom/testbench/traffic/workload.hpp>

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <flitloom/platforms/network/detail/output_numbers.hpp>
+#include <span>
 
 namespace flitloom::detail {
 

@@ -11,7 +11,7 @@ namespace flitloom::detail {
 namespace {
 
 /// A routing that reaches this share of the other bound is good enough.
-constexpr double enough = 0.8;
+constexpr double enough = 0.75;
 
 /// One subnetwork under plain packets. They are uniform, unless they follow a pattern already.
 NetworkConfig as_plain_network(const NetworkConfig& config, unsigned subnetwork) {
@@ -44,7 +44,7 @@ std::optional<UnusedPaths> find_unused_paths(const NetworkConfig& own,
                                              std::uint64_t routing_steps) {
   const std::uint64_t nodes = own.topology().nodes();
   const Capacity rough = estimate_capacity(own, std::min(32 * nodes * nodes, routing_steps / 64));
-  if (rough.bound > (1 + enough) / 2 && nodes * nodes < routing_steps / 64) {
+  if (rough.bound > enough && nodes * nodes < routing_steps / 64) {
     return std::nullopt;
   }
   const auto samples =

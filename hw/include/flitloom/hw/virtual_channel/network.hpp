@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <flitloom/hw/activity.hpp>
+#include <flitloom/hw/virtual_channel/detail/answers.hpp>
 #include <flitloom/hw/virtual_channel/interface.hpp>
 #include <flitloom/hw/virtual_channel/parts.hpp>
 #include <flitloom/kernel/simulation.hpp>
@@ -18,7 +19,6 @@ namespace detail {
 class AnyVcRouter;
 class BufferView;
 class VcRouterState;
-struct AnswerPorts;
 }  // namespace detail
 
 /// The totals of this rank's routers at the start of a cycle.

@@ -3,11 +3,13 @@
 
 #include <array>
 #include <flitloom/hw/packet.hpp>
-#include <flitloom/kernel/socket.hpp>
+#include <flitloom/hw/virtual_channel/detail/backward.hpp>
 
 namespace flitloom::detail {
 
 struct Answer {
+  static constexpr std::array port_names = {"answers_in", "answers_out"};
+
   NodeId source;        ///< These two are the probe's.
   std::uint32_t probe;  ///< Its `via`.
   bool granted;
@@ -15,22 +17,7 @@ struct Answer {
 };
 static_assert(std::has_unique_object_representations_v<Answer>);
 
-/// There is one beside each VcChannel of a network that reserves trees.
-struct AnswerChannel : sc_core::sc_interface {
-  explicit AnswerChannel(Tick cycles) : answer(cycles) {}
-
-  Link<Answer> answer;
-};
-
-/// They have the lanes of the VcPorts beside them. A node uses only `heard`.
-struct AnswerPorts {
-  using Channels = Socket<AnswerChannel>;
-
-  Channels in{"answers_in"};
-  Channels::Out<Answer> given{in, &AnswerChannel::answer};
-
-  Channels out{"answers_out"};
-  Channels::In<Answer> heard{out, &AnswerChannel::answer};
-};
+/// A network that reserves trees has these. A node uses only `heard`.
+using AnswerPorts = BackwardPorts<Answer>;
 
 }  // namespace flitloom::detail

@@ -5,8 +5,8 @@
 #include <cstring>
 #include <flitloom/hw/routing/selector.hpp>
 #include <flitloom/hw/virtual_channel/design.hpp>
+#include <flitloom/hw/virtual_channel/detail/backward.hpp>
 #include <flitloom/kernel/setup.hpp>
-#include <flitloom/kernel/socket.hpp>
 #include <functional>
 
 namespace flitloom::detail {
@@ -23,28 +23,13 @@ inline bool has_signals(const VcDesign& design) {
 /// A part of a router's row of signals, which is sent when it changes.
 struct SignalPiece {
   static constexpr std::size_t size = 8;
+  static constexpr std::array port_names = {"signals_in", "signals_out"};
 
   std::array<std::uint16_t, size> values;
   std::uint16_t index;
 };
 
-/// There is one beside each VcChannel between two routers that signal.
-struct SignalChannel : sc_core::sc_interface {
-  explicit SignalChannel(Tick cycles) : piece(cycles) {}
-
-  Link<SignalPiece> piece;
-};
-
-/// They have the lanes of the VcPorts beside them.
-struct SignalPorts {
-  using Channels = Socket<SignalChannel>;
-
-  Channels in{"signals_in"};
-  Channels::Out<SignalPiece> given{in, &SignalChannel::piece};
-
-  Channels out{"signals_out"};
-  Channels::In<SignalPiece> heard{out, &SignalChannel::piece};
-
+struct SignalPorts : BackwardPorts<SignalPiece> {
   std::uint64_t listeners = 0;  ///< The inputs that come from routers.
 };
 
