@@ -8,6 +8,7 @@ from measure import EXAMPLES, ROOT, Bench, keeps
 
 BOOKSIM = ROOT.parent / "shared/booksim"
 MESH = EXAMPLES / "mesh8-vc.toml"
+LATER = ("leaf-spine", "link-failure", "slim-fly")  # The release cannot run these examples.
 STATUSES = (0, 3)  # One example deadlocks.
 
 
@@ -15,7 +16,7 @@ def runs() -> dict[str, tuple[str | Path, ...]]:
     found: dict[str, tuple[str | Path, ...]] = {
         str(path.relative_to(EXAMPLES)): (path,)
         for pattern in ("*.toml", "*.booksim", "chips/*.toml", "devs/*.toml", "programs/*")
-        for path in sorted(EXAMPLES.glob(pattern))
+        for path in sorted(EXAMPLES.glob(pattern)) if path.stem not in LATER
     }
     idle = ("traffic.flit_rate=0.0005", "run.precision=0")
     found["an almost idle 8x8 mesh"] = (MESH, *idle, "run.cycles=1000000")

@@ -29,18 +29,23 @@ namespace {
 /// they are written out.
 enum class Shape : std::uint8_t { any, usual, rich, five_ports, six_ports, one_vc };
 
-template <Shape Known>
+/// Unless it is 0, `Digits` is that of the counters, whose loops are then written out.
+template <Shape Known, unsigned Digits = 0>
 HWY_INLINE PlaneMap map_of(const TileState& state) {
   const PlaneMap& map = state.plan->planes;
+  const unsigned digits = Digits > 0 ? Digits : map.level_digits;
   if constexpr (Known == Shape::five_ports || Known == Shape::six_ports) {
     Extras extras;
     extras.trees = map.extras.trees;
     extras.slow_links = map.extras.slow_links;
     extras.on_off = map.extras.on_off;
-    return {map, extras, Known == Shape::five_ports ? 5 : 6, 4, map.level_digits};
+    return {map, extras, Known == Shape::five_ports ? 5 : 6, 4, digits};
   }
   if constexpr (Known == Shape::one_vc) {
-    return {map, Extras(), 5, 1, map.level_digits};
+    return {map, Extras(), 5, 1, digits};
+  }
+  if constexpr (Digits > 0) {
+    return {map, map.extras, map.ports, map.vcs, digits};
   }
   return Known == Shape::usual ? PlaneMap(map, Extras(), 5, 4, 4) : map;
 }
@@ -57,16 +62,12 @@ HWY_INLINE bool has_one_vc(const TileState& state) {
   return map.ports == 5 && map.vcs == 1 && map.extras == Extras();
 }
 
-/// Unless it is 0, `Digits` is that of the counters, whose loops are then written out.
 template <Shape Known, unsigned Digits = 0>
 HWY_NOINLINE unsigned receive_as(TileState& state, GateOutputs& outputs) {
-  const PlaneMap any = map_of<Known>(state);
   BitCount flits;
   bool new_peak = false;
   for (unsigned index = 0; index < state.plan->columns; ++index) {
-    const Column column(state,
-                        Digits > 0 ? PlaneMap(any, any.extras, any.ports, any.vcs, Digits) : any,
-                        outputs, index);
+    const Column column(state, map_of<Known, Digits>(state), outputs, index);
     column.receive(flits);
     new_peak = new_peak || (state.can_peak() && column.reaches(state.peak_flits + 1));
   }
