@@ -2,6 +2,7 @@
 #include <bit>
 #include <cmath>
 #include <flitloom/hw/port/detail/abilities.hpp>
+#include <flitloom/hw/virtual_channel/detail/selection_board.hpp>
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
 #include <flitloom/tiles/detail/estimates.hpp>
 #include <map>
@@ -21,6 +22,16 @@ unsigned best_width(std::size_t tile_routers) {
   const std::vector<unsigned> widths = tile_vector_widths();
   const auto found = std::ranges::lower_bound(widths, std::max<std::size_t>(tile_routers, 256));
   return found != widths.end() ? *found : widths.back();
+}
+
+/// The routers whose selection signals, and the most ports that one has.
+std::pair<double, double> signalling(std::span<const VcDesign> subnetworks,
+                                     const TopologySurvey& links) {
+  double routers = 0;
+  for (const VcDesign& design : subnetworks) {
+    routers += has_signals(design) ? design.topology->routers() : 0;
+  }
+  return {routers, links.most_ports};
 }
 
 }  // namespace
@@ -214,13 +225,18 @@ double TileEstimates::tile_ns(const TileOptions& options, const NetworkLoad& loa
     ns += awake * kind.columns() * ns_of_a_gate * counters +
           (kind.map.extras.listed ? 1 : awake) * switch_ns(kind, load);
   }
-  return ns;
+  const auto [routers, ports] = signalling(subnetworks_, shape_->links);
+  return ns + awake * 1.3 * routers * ports;
 }
 
 // A module with any of the extras takes its longest way.
 double TileEstimates::module_ns(const NetworkLoad& load) const {
   const Extras extras(subnetworks_[0], shape_->trees, shape_->links.has_slow_links, false);
-  return (extras == Extras() ? 40 : 70) * (load.flit_visits + load.packet_visits);
+  const double visits = load.flit_visits + load.packet_visits;
+  // A flit changes the signals of about ten routers, until those have settled.
+  const auto [routers, ports] = signalling(subnetworks_, shape_->links);
+  const double busy_routers = routers > 0 ? routers * (1 - std::exp(-10 * visits / routers)) : 0;
+  return (extras == Extras() ? 40 : 70) * visits + busy_routers * (35 + 5 * ports);
 }
 
 }  // namespace flitloom::detail
