@@ -101,7 +101,8 @@ def test_random_combinations_of_all_features(capsys, tmp_path):
     for seed in range(CASES):
         draw = random.Random(seed)
         case = draw_combination(draw, tmp_path)
-        drawn |= case.features
+        # Among few cases, a rare feature may come only with one that tiles lack.
+        drawn |= set() if case.obstacle and CASES < 250 else case.features
         done = flitloom("run", *case.words(), MODULES, "--threads", "1", "--json")
         if done.returncode == 2:
             seen.update(["refused"])
