@@ -149,3 +149,37 @@ def test_attributes_that_change_nothing_get_no_notice(tasks):
               record(4, "receive", [2], comm_src=rank ^ 1, comm_dst=rank, comm_size=8)]
              for rank in range(8)]
     assert notices(*case_of(tasks, ranks), verb="run") == ""
+
+
+RATE, MEMORY = "traffic.chakra_tera_ops_per_s=1", "traffic.chakra_memory_gb_per_s=2"
+
+
+@pytest.mark.parametrize("kind, attributes, overrides, cycles", [
+    ("compute", {"num_ops": 10**9, "tensor_size": 1000}, [RATE], 10**6),
+    ("compute", {"num_ops": 10**9, "tensor_size": 1000}, [RATE, MEMORY], 10**6),
+    ("compute", {"num_ops": 10**9, "tensor_size": 10**7}, [RATE, MEMORY], 5 * 10**6),
+    ("compute", {"num_ops": 10**9}, [RATE, "network.clock_ghz=0.5"], 5 * 10**5),
+    ("compute", {"num_ops": 10**9}, [], 7000), ("compute", {}, [RATE, MEMORY], 7000),
+    ("compute", {"num_ops": 10**9, "is_cpu_op": True}, [RATE], 7000),
+    ("load", {"tensor_size": 600}, [MEMORY], 300),
+])
+def test_the_roofline_times_what_it_applies_to(tasks, kind, attributes, overrides, cycles):
+    case = case_of(tasks, [[record(1, kind, us=7, **attributes)]] * 8, *overrides)
+    assert results(*case)["completion_cycles"] == cycles
+    assert notices(*case, verb="run") == ""
+
+
+def test_operations_without_a_time_name_the_keys_and_bad_ones_are_refused(tasks):
+    assert "traffic.chakra_tera_ops_per_s" in notices(
+        *case_of(tasks, [[record(1, "compute", num_ops=5)]]), verb="run")
+    for value in (-1, "many"):
+        assert "record 1: the attribute num_ops must be a whole number" in refusal(
+            *case_of(tasks, [[record(1, "compute", num_ops=value)]], RATE))
+
+
+def test_steps_by_dimension_follow_the_grid_of_the_ranks(tasks):
+    log = tasks.folder / "arrived.csv"
+    results(*case_of(tasks, [[all_reduce()]] * 8, "traffic.chakra_dimensions=[2,2,2]",
+                     "traffic.by_dimension=true", f"traffic.deliveries={log}"))
+    pairs = [line.split(",")[:2] for line in log.read_text().splitlines()[2:]]
+    assert {int(source) ^ int(destination) for source, destination in pairs} == {1, 2, 4}

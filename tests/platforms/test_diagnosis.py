@@ -210,6 +210,8 @@ MEMORY = ["group.m.nodes=0", "traffic.targets=m", "traffic.packet_rate=0.2"]
     (["link.a.dimension=0", "link.a.clock_ratio=0.25", "link.b.dimension=1", "link.b.bytes=8",
       "link.b.clock_ratio=0.5"], {"link.a.clock_ratio=1", "link.b.bytes=16",
                                   "link.b.clock_ratio=1"}),
+    (["link.a.dimension=0", "link.a.gbit_per_s=48", "network.clock_ghz=1.5"],
+     {"link.a.gbit_per_s=192"}),
     (["router.vcs=1", "router.vc_depth=3", "router.buffer_policy=shared", "router.max_vc_flits=3"],
      {"router.max_vc_flits=8", "router.buffer_flits=8"}),
     (["router.kind=cut-through", "network.topology=torus", "router.transit_queue=1000"],

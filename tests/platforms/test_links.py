@@ -35,6 +35,9 @@ def rate(tasks, *overrides):
     (["link.a.between=[[1,0]]", "link.a.bytes=8"], 0.5),
     (["link.a.between=[[1,0]]", "link.a.one_way=true", "link.a.bytes=8"], 1),
     (["link.a.bytes=2", "link.b.between=[[0,1]]", "link.b.bytes=8"], 0.5),
+    (["link.a.gbit_per_s=100", "network.clock_ghz=1"], 12.5 / 16),
+    (["link.a.clock_ratio=0.1", "link.b.dimension=0", "link.b.gbit_per_s=100",
+      "network.clock_ghz=2.5"], 5 / 16),
 ])
 def test_a_links_throughput(tasks, overrides, expected):
     assert rate(tasks, *overrides) == pytest.approx(expected, rel=0.04)
@@ -45,6 +48,22 @@ def test_a_links_latency(tasks):
     base = tasks.cycles(rows)
     assert tasks.cycles(rows, "link.y.dimension=1", "link.y.cycles=11") == base + 3 * 10
     assert tasks.cycles(rows, "link.y.between=[[0,1]]", "link.y.bytes=4") == base + 3
+    for ns, ghz, cycles in [(5.5, 2, 11), (5.01, 2, 11), (10, 1.1, 11), (0.1, 1, 1)]:
+        assert tasks.cycles(rows, "link.y.dimension=1", f"link.y.ns={ns}",
+                            f"network.clock_ghz={ghz}") == base + 3 * (cycles - 1)
+
+
+@pytest.mark.parametrize("keys, words", [
+    ("link.a.ns=3", "needs the routers' clock rate"),
+    ("link.a.gbit_per_s=3", "needs the routers' clock rate"),
+    ("link.a.ns=3 link.a.cycles=3 network.clock_ghz=1", "either this or link.a.cycles"),
+    ("link.a.gbit_per_s=8 link.a.clock_ratio=1 network.clock_ghz=1", "or link.a.clock_ratio"),
+    ("link.a.ns=6000 network.clock_ghz=2", "12000 cycles at 2 GHz, and the limit is 10000"),
+    ("link.a.gbit_per_s=256 network.clock_ghz=1", "would carry 2 flits in a cycle"),
+])
+def test_physical_units_that_cannot_be_met_are_refused(tasks, keys, words):
+    said = refusal(*tasks.case([",0,send,15,16"], *keys.split()))
+    assert words in said and keys.split("=")[0] in said
 
 
 @pytest.mark.parametrize("directions, order, hops, first", [

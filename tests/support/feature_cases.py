@@ -130,16 +130,21 @@ def draw_task_rows(draw, nodes, subnetworks, classes, trees):
                                  *["multicast", "multicast", "reduce"] * trees])
         after = " ".join(f"t{draw.randrange(number)}.0" for _ in range(draw.randrange(2) * number
                                                                        // max(number, 1)))
-        rest = [after, draw.randrange(subnetworks), draw.choice(classes or [""])]
+        rest = [after, draw.randrange(subnetworks), draw.choice(classes or [""]),
+                draw.choice(["", "", "", 300])]
         size = draw.choice([1, 40, 200, 700])
         if operation == "compute":
-            rows.append([f"t{number}.0", node, operation, "", "", size, after, "", ""])
+            rows.append([f"t{number}.0", node, operation, "", "", size, after, "", "", ""])
             continue
         collective = operation.startswith("all-")
+        if collective and draw.random() < 0.2 and nodes <= 16:
+            node, *others = range(nodes)
         members = [node, *others] if collective else [node]
         peers = " ".join(map(str, members if collective else others))
         rows += [[f"t{number}.{place}", member, operation, peers, size, "", *rest]
                  for place, member in enumerate(members)]
+        if operation == "multicast":
+            rows.append(["", others[0], "receive", node, *[""] * 6])
     return [COLUMNS, *(",".join(map(str, row)) for row in rows)]
 
 
@@ -156,6 +161,8 @@ def draw_tasks(draw, case, nodes, subnetworks, folder):
     (folder / "tasks.csv").write_text("\n".join(rows) + "\n")
     case.add(f"traffic.tasks={folder}/tasks.csv traffic.packet_flits={draw.choice([2, 4, 9])} "
              f"endpoint.transfer_bytes={draw.choice([0, 100])} "
+             f"traffic.by_dimension={draw.choice(['true', 'false'])} "
+             f"traffic.one_collective_at_a_time={draw.choice(['true', 'false'])} "
              f"traffic.algorithm={draw.choice(['ring', 'tree', 'direct'])}", "tasks")
 
 

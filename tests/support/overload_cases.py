@@ -110,10 +110,10 @@ def draw_task_rows(draw, nodes, subnetworks, classes, trees):
             peers = members
         after = f"t{draw.randrange(number)}.0" if number and draw.random() < 0.1 else ""
         rest = [draw.choice([1, 64, 300]), "", after, draw.randrange(subnetworks),
-                draw.choice(classes or [""])]
+                draw.choice(classes or [""]), ""]
         rows += [[f"t{number}.{place}", member, operation, " ".join(map(str, peers)), *rest]
                  for place, member in enumerate(members)]
-    rows += [["", 0, "compute", "", "", 20000, "", "", ""]] * (draw.random() < 0.1)
+    rows += [["", 0, "compute", "", "", 20000, "", "", "", ""]] * (draw.random() < 0.1)
     return [COLUMNS, *(",".join(map(str, row)) for row in rows)]
 
 

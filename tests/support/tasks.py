@@ -4,7 +4,7 @@ import random
 
 from command import EXAMPLES, results
 
-COLUMNS = "id,node,operation,peers,bytes,cycles,after,network,class"
+COLUMNS = "id,node,operation,peers,bytes,cycles,after,network,class,earliest_cycle"
 WORMHOLE = EXAMPLES / "chips/wormhole.toml"
 RESERVING = ["router.vcs=5", "router.reserved_vcs=1", "traffic.packet_flits=12"]
 CROWDED = ["network.subnetworks=2", "class.a.priority=1", "class.b.priority=0",

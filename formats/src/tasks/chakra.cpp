@@ -43,7 +43,7 @@ std::vector<std::vector<ChakraRecord>> read_ranks(const Names& files) {
 class ChakraTasks {
  public:
   ChakraTasks(const Names& files, const ChakraSystem& system)
-      : clock_ghz_(system.clock_ghz),
+      : system_(system),
         builder_(system.nodes),
         ranks_(read_ranks(files)),
         groups_(ranks_, system.sides) {}
@@ -66,8 +66,12 @@ class ChakraTasks {
                       dropped_needs_));
     }
     if (untimed_ > 0) {
-      notify(fmt::format("{} computations and memory accesses have no duration, so take no time",
-                         untimed_));
+      notify(fmt::format("{} computations and memory accesses have no duration, so take no time{}",
+                         untimed_,
+                         roofline_would_help_
+                             ? "; traffic.chakra_tera_ops_per_s and traffic.chakra_memory_gb_per_s "
+                               "time them by their num_ops and tensor_size"
+                             : ""));
     }
     TaskGraph graph = builder_.finish();
     note_cycles(graph, notify);
@@ -131,6 +135,12 @@ class ChakraTasks {
     };
     for (const std::string& name : record.unread) {
       note(name, true);
+    }
+    if (record.type >= ChakraRecord::load && record.type != ChakraRecord::computation) {
+      note("num_ops",
+           record.operations && (!computes || task.on_host || system_.tera_ops_per_s == 0));
+      note("tensor_size",
+           record.tensor_bytes && (!computes || task.on_host || system_.memory_gb_per_s == 0));
     }
     if (computes) {
       note("comm_size", record.bytes > 0);
@@ -196,18 +206,46 @@ class ChakraTasks {
     return static_cast<std::uint64_t>(*value);
   }
 
+  /// That of the limit which takes longer. Empty if neither applies to the record.
+  [[nodiscard]] std::optional<double> roofline_ns(const ChakraRecord& record,
+                                                  const Task& task) const {
+    std::optional<double> ns;
+    const auto limit = [&](std::optional<std::int64_t> amount, const char* name, double per_ns) {
+      if (per_ns > 0 && amount.value_or(0) < 0) {
+        throw TaskError(
+            task, fmt::format("the attribute {} must be a whole number from 0 to 2^63 - 1", name));
+      }
+      if (per_ns > 0 && amount > 0) {
+        ns = std::max(ns.value_or(0), static_cast<double>(amount.value_or(0)) / per_ns);
+      }
+    };
+    limit(record.operations, "num_ops", system_.tera_ops_per_s * 1000);
+    limit(record.tensor_bytes, "tensor_size", system_.memory_gb_per_s);
+    return ns;
+  }
+
+  void describe_computation(const ChakraRecord& record, Task& task) {
+    const bool works = record.type >= ChakraRecord::load;
+    task.operation = Operation::compute;
+    task.on_host = record.on_host || !works;
+    const double ns = (task.on_host ? std::nullopt : roofline_ns(record, task))
+                          .value_or(static_cast<double>(record.duration_us) * 1000);
+    task.amount =
+        works ? static_cast<Cycle>(std::round(std::min(ns * system_.clock_ghz, 1e18))) : 0;
+    if (!task.on_host && ns == 0) {
+      ++untimed_;
+      roofline_would_help_ =
+          roofline_would_help_ || record.operations > 0 || record.tensor_bytes > 0;
+    }
+  }
+
   /// Returns the task's tag.
   std::uint64_t describe(const ChakraRecord& record, Task& task) {
     if (record.type > ChakraRecord::collective) {
       throw TaskError(task, fmt::format("Chakra has no type of record {}", record.type));
     }
     if (record.on_host || record.type < ChakraRecord::send) {
-      const bool works = record.type >= ChakraRecord::load;
-      const double cycles = static_cast<double>(record.duration_us) * 1000 * clock_ghz_;
-      task.operation = Operation::compute;
-      task.amount = works ? static_cast<Cycle>(std::round(std::min(cycles, 1e18))) : 0;
-      task.on_host = record.on_host || !works;
-      untimed_ += !task.on_host && record.duration_us == 0 ? 1 : 0;
+      describe_computation(record, task);
       return 0;
     }
     if (record.type == ChakraRecord::collective) {
@@ -232,7 +270,7 @@ class ChakraTasks {
     return groups_.join(record, task, builder_);
   }
 
-  double clock_ghz_;
+  const ChakraSystem& system_;
   TaskGraphBuilder builder_;
   std::vector<std::vector<ChakraRecord>> ranks_;
   ChakraGroups groups_;
@@ -240,6 +278,7 @@ class ChakraTasks {
   std::unordered_map<TaskId, std::int64_t> received_bytes_;
   std::uint64_t dropped_needs_ = 0;
   std::uint64_t untimed_ = 0;
+  bool roofline_would_help_ = false;
 };
 
 }  // namespace

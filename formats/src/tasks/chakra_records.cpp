@@ -151,6 +151,8 @@ void take_attribute(const Attribute& attribute, ChakraRecord& record) {
     if (attribute.has_other_type || number || attribute.text) {
       record.mistyped = "involved_dim must be a list of booleans";
     }
+  } else if (name == "num_ops" || name == "tensor_size") {
+    (name == "num_ops" ? record.operations : record.tensor_bytes) = number.value_or(-1);
   } else if (number && name == "comm_type") {
     record.kind = number;
   } else if (number && name == "comm_size") {

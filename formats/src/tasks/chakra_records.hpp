@@ -22,6 +22,8 @@ struct ChakraRecord {
   std::optional<std::int64_t> bytes;
   std::optional<std::int64_t> source;
   std::optional<std::int64_t> destination;
+  std::optional<std::int64_t> operations;  ///< Negative if it is no whole number, as is the next.
+  std::optional<std::int64_t> tensor_bytes;
   std::int64_t tag = 0;
   std::string group;                ///< Its pg_name, or else its comm_group.
   std::vector<bool> dimensions;     ///< Its involved_dim.

@@ -33,7 +33,8 @@ class TaskFile {
                       {{"cycles"}, false},
                       {{"network", "subnetwork"}, false},
                       {{"class"}, false},
-                      {{"after"}, false}}),
+                      {{"after"}, false},
+                      {{"earliest_cycle", "earliest cycle"}, false}}),
         network_(network),
         builder_(network.nodes) {}
 
@@ -61,7 +62,18 @@ class TaskFile {
   }
 
  private:
-  enum Column : std::uint8_t { id, node, operation, peers, bytes, cycles, subnetwork, kind, after };
+  enum Column : std::uint8_t {
+    id,
+    node,
+    operation,
+    peers,
+    bytes,
+    cycles,
+    subnetwork,
+    kind,
+    after,
+    earliest
+  };
 
   [[nodiscard]] bool reads_version(std::string_view line) const {
     constexpr std::string_view mark = "# flitloom tasks format ";
@@ -108,6 +120,9 @@ class TaskFile {
       table_.refuse("the id is past the limit of 1,000 bytes");
     }
     const TaskId added = builder_.add(task, own_id);
+    if (!table_.cell(earliest).empty()) {
+      builder_.set_earliest_cycle(added, table_.number(earliest, 0, TaskGraphBuilder::max_cycles));
+    }
     if (!own_id.empty()) {
       name(std::string(own_id), added);
     }

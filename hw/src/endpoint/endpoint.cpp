@@ -301,6 +301,9 @@ bool Endpoint::take_request(const Packet& packet, Cycle now) {
     use_.of[EndpointUse::send_cycles] += now - manifest.begun;
     return true;
   }
+  if (plan_->tells_arrivals && order.access == Access::multicast) {
+    events.arrivals.push_back(order);
+  }
   ++use_.of[EndpointUse::answers];
   const Throttle::Cost cost = flit_cost(design_->read_bytes_per_cycle, order);
   const Cycle last_flit =

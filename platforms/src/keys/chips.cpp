@@ -8,7 +8,6 @@ namespace flitloom::detail {
 namespace {
 
 constexpr std::int64_t most_endpoint_cycles = 1'000'000'000;
-constexpr std::int64_t most_link_cycles = 10'000;
 constexpr std::int64_t last_node = Topology::max_nodes - 1;
 
 Schema structure_keys() {
@@ -72,6 +71,13 @@ Schema link_keys() {
       number_key(
           "link.*.clock_ratio", 1, 0, 1000,
           "The clock rate of the selected links over that of the routers, so 0.5 is half as fast."),
+      number_key(
+          "link.*.gbit_per_s", 1, 0, 1'000'000'000,
+          "The data rate of the selected links in Gb/s, in each direction, in place of bytes "
+          "and clock_ratio. It needs network.clock_ghz."),
+      number_key("link.*.ns", 1, 0, 1'000'000'000,
+                 "The latency of the selected links in nanoseconds, in place of cycles. It needs "
+                 "network.clock_ghz, and is rounded up to whole cycles."),
       integer_key("link.*.parallel", 1, 1, Topology::max_ports - 1,
                   "The number of links that stand side by side in place of each selected one."),
   };
@@ -118,6 +124,12 @@ Schema task_keys() {
   return {
       choice_key("traffic.algorithm", {"ring", "tree", "direct"},
                  "The algorithm of all-reduce, all-gather and reduce-scatter among tasks."),
+      flag_key("traffic.by_dimension", false,
+               "If true, all-reduce, all-gather, reduce-scatter and all-to-all among tasks run "
+               "along one dimension of the grid of nodes after the other."),
+      flag_key("traffic.one_collective_at_a_time", false,
+               "If true, a collective among tasks starts only when all its members are ready and "
+               "none is in another."),
       output_key("traffic.task_log",
                  "The file to which a row of CSV is written for each task, with its times."),
       names_key("traffic.initiators",

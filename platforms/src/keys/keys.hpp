@@ -7,6 +7,8 @@
 
 namespace flitloom::detail {
 
+inline constexpr std::int64_t most_link_cycles = 10'000;
+
 /// The choices of the keys that an outside project can add to.
 struct CatalogueNames {
   Names topologies;

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <flitloom/testbench/tasks/detail/builder.hpp>
+#include <functional>
 #include <numeric>
 #include <utility>
 
@@ -45,7 +46,9 @@ TaskId TaskGraphBuilder::add(Task task, std::string_view id, std::uint64_t tag) 
         {task.node, task.peers, task.operation, task.subnetwork}, graph_.trees.size());
     task.subject = found->second;
     graph_.trees.resize(graph_.trees.size() + (fresh ? 1 : 0), own);
-  } else if (task.operation == Operation::send || task.operation == Operation::receive) {
+  }
+  if (task.operation == Operation::send || task.operation == Operation::multicast ||
+      task.operation == Operation::receive) {
     messages_.emplace_back(own, tag);
     receives_ = receives_ || task.operation == Operation::receive;
   }
@@ -64,6 +67,11 @@ TaskId TaskGraphBuilder::add(Task task, std::string_view id, std::uint64_t tag) 
     since_fence_[task.node].push_back(own);
   }
   return own;
+}
+
+void TaskGraphBuilder::set_earliest_cycle(TaskId task, Cycle cycle) {
+  graph_.earliest_cycles.resize(graph_.tasks.size());
+  graph_.earliest_cycles[task] = cycle;
 }
 
 void TaskGraphBuilder::add_dependency(TaskId earlier, TaskId later) {
@@ -131,33 +139,54 @@ void TaskGraphBuilder::check_calls() const {
 }
 
 void TaskGraphBuilder::match_receives() {
-  struct Sends {
-    std::vector<TaskId> tasks;
-    std::size_t received = 0;
+  struct Messages {
+    std::vector<TaskId> sends;
+    std::size_t receives = 0;
   };
-  std::map<std::tuple<NodeId, NodeId, std::uint64_t>, Sends> sends;
-  for (const Operation wanted : {Operation::send, Operation::receive}) {
-    for (const auto& [id, tag] : messages_) {
-      const Task& task = graph_.tasks[id];
-      if (task.operation != wanted) {
-        continue;
+  std::map<std::tuple<NodeId, NodeId, std::uint64_t>, Messages> between;
+  for (const auto& [id, tag] : messages_) {
+    const Task& task = graph_.tasks[id];
+    for (const NodeId peer : graph_.peers_of(task)) {
+      if (task.operation == Operation::receive) {
+        ++between[{peer, task.node, tag}].receives;
+      } else {
+        between[{task.node, peer, tag}].sends.push_back(id);
       }
-      for (const NodeId peer : graph_.peers_of(task)) {
-        if (wanted == Operation::send) {
-          sends[{task.node, peer, tag}].tasks.push_back(id);
-        } else if (Sends& own = sends[{peer, task.node, tag}]; own.received < own.tasks.size()) {
-          if (const std::uint64_t sent = graph_.tasks[own.tasks[own.received]].amount;
-              task.amount > 0 && task.amount != sent) {
-            throw TaskError(task, fmt::format("this receive has {} bytes, but its send has {}",
-                                              task.amount, sent));
-          }
-          add_dependency(own.tasks[own.received++], id);
-        } else {
-          throw TaskError(
-              task, fmt::format("node {} receives from node {}{}, but no send is left for that",
-                                task.node, peer, tag > 0 ? fmt::format(" with tag {}", tag) : ""));
-        }
+    }
+  }
+  const auto is_multicast = [&](TaskId id) {
+    return graph_.tasks[id].operation == Operation::multicast;
+  };
+  for (auto& [ends, own] : between) {
+    if (std::cmp_greater_equal(std::ranges::count_if(own.sends, std::not_fn(is_multicast)),
+                               own.receives)) {
+      std::erase_if(own.sends, is_multicast);
+    }
+    std::ranges::reverse(own.sends);
+  }
+  for (const auto& [id, tag] : messages_) {
+    const Task& task = graph_.tasks[id];
+    if (task.operation != Operation::receive) {
+      continue;
+    }
+    for (const NodeId peer : graph_.peers_of(task)) {
+      std::vector<TaskId>& left = between[{peer, task.node, tag}].sends;
+      if (left.empty()) {
+        throw TaskError(
+            task, fmt::format("node {} receives from node {}{}, but no send is left for that",
+                              task.node, peer, tag > 0 ? fmt::format(" with tag {}", tag) : ""));
       }
+      if (const Task& send = graph_.tasks[left.back()];
+          task.amount > 0 && task.amount != send.amount) {
+        throw TaskError(task, fmt::format("this receive has {} bytes, but its {} has {}",
+                                          task.amount, name_of(send.operation), send.amount));
+      }
+      if (is_multicast(left.back())) {
+        graph_.multicast_receives[{left.back(), task.node}] = id;
+      } else {
+        add_dependency(left.back(), id);
+      }
+      left.pop_back();
     }
   }
 }
@@ -183,8 +212,16 @@ TaskGraph TaskGraphBuilder::finish() {
   if (!loose_.empty()) {
     break_cycles();
   }
+  const std::size_t lasting = dependencies_.size();
+  for (const auto& [multicast, receive] : graph_.multicast_receives) {
+    add_dependency(multicast.first, receive);
+  }
   list_successors();
   check_for_cycles();
+  if (dependencies_.size() > lasting) {
+    dependencies_.resize(lasting);
+    list_successors();
+  }
   return std::move(graph_);
 }
 

@@ -15,9 +15,14 @@ Tick TaskDispatcherState::react(Reaction& reaction) {
     std::ranges::stable_sort(heard, {}, &EndpointNote::node);
   }
   for (const EndpointNote& note : heard) {
-    const std::uint32_t order = note.manifest.order.id;
-    note.kind == EndpointNote::Kind::begun ? scheduler->note_begun(order, cycle - hand_over_cycles)
-                                           : scheduler->note_transfer(order);
+    const Order& order = note.manifest.order;
+    if (note.kind == EndpointNote::Kind::begun) {
+      scheduler->note_begun(order.id, cycle - hand_over_cycles);
+    } else if (note.kind == EndpointNote::Kind::arrived) {
+      scheduler->note_arrival(order, note.node, cycle);
+    } else {
+      scheduler->note_transfer(order.id);
+    }
   }
   scheduler->advance(cycle);
   for (const auto& [node, order] : scheduler->orders) {

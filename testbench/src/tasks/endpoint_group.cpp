@@ -269,6 +269,9 @@ void EndpointGroup::report(Reaction& reaction, std::uint32_t node) {
   for (std::size_t index = 0; station_ && index < events.begun_orders.size(); ++index) {
     station_->send(reaction, dispatcher, {{{.id = events.begun_orders[index]}}, id, begun});
   }
+  for (const Order& transfer : events.arrivals) {
+    station_->send(reaction, dispatcher, {{transfer}, id, arrived});
+  }
   for (const Endpoint::Events::Completion& done : events.completions) {
     reaction.record(
         transfers_,
@@ -284,6 +287,7 @@ void EndpointGroup::report(Reaction& reaction, std::uint32_t node) {
   }
   events.manifests.clear();
   events.begun_orders.clear();
+  events.arrivals.clear();
   events.completions.clear();
 }
 

@@ -1,4 +1,5 @@
 #include <flitloom/testbench/tasks/detail/scheduler.hpp>
+#include <numeric>
 #include <utility>
 
 namespace flitloom::detail {
@@ -22,6 +23,12 @@ TaskScheduler::TaskScheduler(const TaskGraph& graph, const EndpointPlan& plan, A
       processors_(2 * std::size_t{nodes}) {
   for (const TaskId later : graph.all_successors) {
     ++needs_[later];
+  }
+  for (const auto& [multicast, receive] : graph.multicast_receives) {
+    ++needs_[receive];
+  }
+  if (graph.one_call_at_a_time) {
+    turns_.emplace(graph, nodes);
   }
 }
 
@@ -86,9 +93,8 @@ void TaskScheduler::note_transfer(std::uint32_t order) {
   --needs_[flight.task];
   if (const Task& task = graph_.tasks[flight.task]; is_collective(task.operation)) {
     Call& call = call_of(task);
-    ++call.members[flight.receiver].arrived;
     hear_of(call.members[flight.receiver], flight.latest);
-    ++call.arrived[std::size_t{flight.receiver} * call.schedule.rounds() + flight.round];
+    ++call.arrived_at(flight.receiver)[flight.round];
     stirred_members_.push_back(flight.task);
     stirred_members_.push_back(graph_.calls[task.subject][flight.receiver]);
   } else if (needs_[flight.task] == 0) {
@@ -96,43 +102,89 @@ void TaskScheduler::note_transfer(std::uint32_t order) {
   }
 }
 
+void TaskScheduler::note_arrival(const Order& transfer, NodeId peer, Cycle now) {
+  const TaskId id = flights_[transfer.id].task;
+  if (const auto found = graph_.multicast_receives.find({id, peer});
+      found != graph_.multicast_receives.end() &&
+      (multicast_bytes_[found->first] += transfer.bytes) == graph_.tasks[id].amount) {
+    multicast_bytes_.erase(found->first);
+    release(found->second, id, now);
+  }
+}
+
 auto TaskScheduler::call_of(const Task& task) -> Call& {
   auto found = calls_.find(task.subject);
   if (found == calls_.end()) {
-    const std::size_t members = graph_.calls[task.subject].size();
-    const CollectiveSchedule schedule(task.operation, algorithm_,
-                                      static_cast<std::uint32_t>(members));
+    const std::vector<TaskId>& tasks = graph_.calls[task.subject];
+    const auto members = static_cast<std::uint32_t>(tasks.size());
+    const auto sides = graph_.call_sides.find({task.peers, graph_.tasks[tasks[0]].subnetwork});
+    const std::vector<CollectiveStage> stages =
+        stages_of(task.operation, algorithm_,
+                  sides != graph_.call_sides.end() && has_stages(task.operation)
+                      ? std::span<const std::uint32_t>(sides->second)
+                      : std::span(&members, 1));
     found = calls_
                 .emplace(task.subject,
-                         Call{schedule, std::vector<Call::Member>(members),
-                              std::vector<std::uint32_t>(members * schedule.rounds()), members})
+                         Call{stages, std::vector<Call::Member>(members),
+                              std::vector<std::uint32_t>(tasks.size() * stages.back().end_round()),
+                              members})
                 .first;
   }
   return found->second;
 }
 
+void TaskScheduler::enter_call(TaskId id, Cycle now) {
+  const Task& task = graph_.tasks[id];
+  times_[id].started = now;
+  hear_of(call_of(task).members[task.member], id);
+  stirred_members_.push_back(id);
+}
+
+void TaskScheduler::start_waiting_calls(Cycle now) {
+  while (const auto start = turns_ ? turns_->next() : std::nullopt) {
+    const TaskTimes& last = times_[start->last];
+    const TaskId cause = last.finished == never ? last.cause : start->last;
+    for (const TaskId id : graph_.calls[start->call]) {
+      times_[id].cause = cause;
+      enter_call(id, now);
+    }
+  }
+}
+
+bool TaskScheduler::go_on_with_stage(TaskId id, Call& call, Cycle now) {
+  const Task& task = graph_.tasks[id];
+  Call::Member& own = call.members[task.member];
+  const CollectiveStage& stage = call.stages[own.stage];
+  const std::uint32_t place = stage.place_of(task.member);
+  const std::span arrived(call.arrived_at(task.member) + stage.first_round,
+                          stage.schedule.rounds());
+  for (; const auto next = stage.schedule.message(place, own.sent, stage.bytes(task.amount));
+       ++own.sent, ++own.not_begun) {
+    if (own.not_begun == queued_messages || arrived[next->awaited_round] < next->awaited) {
+      return false;
+    }
+    const std::uint32_t to = task.member - place * stage.stride + next->to * stage.stride;
+    Order& order = give_order({0, id, to, stage.first_round + next->round, own.latest},
+                              Access::send, graph_.peers_of(task)[to], next->bytes, now);
+    order.strands =
+        static_cast<std::uint8_t>(std::min(stage.schedule.strands(plan_.outruns_peers), 255U));
+    order.strand = static_cast<std::uint8_t>(own.sent % order.strands);
+  }
+  return std::reduce(arrived.begin(), arrived.end()) == stage.schedule.arrivals(place);
+}
+
 void TaskScheduler::go_on_with_call(TaskId id, Cycle now) {
   TaskTimes& times = times_[id];
-  if (times.ready == never || times.finished != never) {
+  if (times.started == never || times.finished != never) {
     return;
   }
   const Task& task = graph_.tasks[id];
   Call& call = call_of(task);
   Call::Member& own = call.members[task.member];
-  const std::size_t rounds = std::size_t{task.member} * call.schedule.rounds();
-  for (; const auto next = call.schedule.message(task.member, own.sent, task.amount);
-       ++own.sent, ++own.not_begun) {
-    if (own.not_begun == queued_messages ||
-        call.arrived[rounds + next->awaited_round] < next->awaited) {
-      return;
-    }
-    Order& order = give_order({0, id, next->to, next->round, own.latest}, Access::send,
-                              graph_.peers_of(task)[next->to], next->bytes, now);
-    order.strands =
-        static_cast<std::uint8_t>(std::min(call.schedule.strands(plan_.outruns_peers), 255U));
-    order.strand = static_cast<std::uint8_t>(own.sent % order.strands);
+  for (; own.stage < call.stages.size() && go_on_with_stage(id, call, now); ++own.stage) {
+    own.sent = 0;
   }
-  if (needs_[id] == 0 && own.arrived == call.schedule.arrivals(task.member)) {
+  if (needs_[id] == 0 && own.stage == call.stages.size()) {
     if (times_[own.latest].ready > times.ready) {
       times.cause = times_[own.latest].cause;
     }
@@ -144,7 +196,19 @@ void TaskScheduler::go_on_with_call(TaskId id, Cycle now) {
   }
 }
 
+void TaskScheduler::release(TaskId id, TaskId cause, Cycle now) {
+  if (--needs_[id] == 0) {
+    times_[id].cause = cause;
+    make_ready(id, now);
+  }
+}
+
 void TaskScheduler::make_ready(TaskId id, Cycle now) {
+  if (graph_.earliest_cycle(id) > now) {
+    times_[id].cause = no_task;
+    timers_.emplace(graph_.earliest_cycle(id), id);
+    return;
+  }
   const Task& task = graph_.tasks[id];
   times_[id].ready = now;
   if (task.operation == Operation::compute) {
@@ -160,12 +224,11 @@ void TaskScheduler::make_ready(TaskId id, Cycle now) {
     if (peers.size() > queued_peers) {
       next_peers_[id] = queued_peers;
     }
+  } else if (is_collective(task.operation)) {
+    turns_ ? turns_->note_ready(id) : enter_call(id, now);
   } else {
     times_[id].started = now;
-    if (is_collective(task.operation)) {
-      hear_of(call_of(task).members[task.member], id);
-    }
-    (is_collective(task.operation) ? stirred_members_ : finishing_).push_back(id);
+    finishing_.push_back(id);
   }
 }
 
@@ -175,12 +238,11 @@ void TaskScheduler::finish(TaskId id, Cycle now) {
   if (const Task& task = graph_.tasks[id]; task.operation == Operation::compute) {
     processors_[processor_of(task)].busy = false;
     stirred_processors_.push_back(processor_of(task));
+  } else if (turns_ && is_collective(task.operation)) {
+    turns_->note_finished(id);
   }
   for (const TaskId later : graph_.successors(id)) {
-    if (--needs_[later] == 0) {
-      times_[later].cause = id;
-      make_ready(later, now);
-    }
+    release(later, id, now);
   }
 }
 
@@ -195,10 +257,11 @@ void TaskScheduler::start_computation(Processor& processor, Cycle now) {
   times.started = now;
   times.cause = times.ready < now ? processor.last : times.cause;
   processor.last = id;
-  computing_.emplace(now + graph_.tasks[id].amount, id);
+  timers_.emplace(now + graph_.tasks[id].amount, id);
 }
 
-// A processor chooses only once all that finishes in the cycle has made its successors ready.
+// A processor or a call chooses only once all that finishes in the cycle has made its successors
+// ready.
 void TaskScheduler::advance(Cycle now) {
   if (!std::exchange(began_, true)) {
     for (TaskId id = 0; id < needs_.size(); ++id) {
@@ -208,8 +271,9 @@ void TaskScheduler::advance(Cycle now) {
     }
   }
   do {
-    for (; !computing_.empty() && computing_.top().first == now; computing_.pop()) {
-      finishing_.push_back(computing_.top().second);
+    for (; !timers_.empty() && timers_.top().first == now; timers_.pop()) {
+      const TaskId id = timers_.top().second;
+      times_[id].ready == never ? make_ready(id, now) : finishing_.push_back(id);
     }
     while (!finishing_.empty() || !stirred_members_.empty()) {
       std::vector<TaskId>& list = stirred_members_.empty() ? finishing_ : stirred_members_;
@@ -221,7 +285,8 @@ void TaskScheduler::advance(Cycle now) {
       start_computation(processors_[processor], now);
     }
     stirred_processors_.clear();
-  } while (next_cycle() == now);
+    start_waiting_calls(now);
+  } while (next_cycle() == now || !stirred_members_.empty());
 }
 
 }  // namespace flitloom::detail

@@ -89,6 +89,9 @@ TaskVolume estimate_volume(const EndpointTraffic& traffic, NodeId nodes, const T
   for (const TaskId later : graph.all_successors) {
     ++needs[later];
   }
+  for (const auto& [multicast, receive] : graph.multicast_receives) {
+    ++needs[receive];
+  }
   std::vector<TaskId> order;
   for (TaskId id = 0; id < needs.size(); ++id) {
     order.resize(order.size() + (needs[id] == 0 ? 1 : 0), id);
@@ -102,7 +105,8 @@ TaskVolume estimate_volume(const EndpointTraffic& traffic, NodeId nodes, const T
   TaskVolume volume;
   for (std::size_t next = 0; next < order.size() && flows.size() < most_tasks; ++next) {
     const Task& task = graph.tasks[order[next]];
-    double end = ready[order[next]];
+    double end =
+        std::max(ready[order[next]], static_cast<double>(graph.earliest_cycle(order[next])));
     if (task.operation == Operation::compute) {
       end = processor_free[task.node] =
           std::max(end, processor_free[task.node]) + static_cast<double>(task.amount);
@@ -122,9 +126,14 @@ TaskVolume estimate_volume(const EndpointTraffic& traffic, NodeId nodes, const T
       volume.flits += flow.flits;
       volume.packets += flow.packets;
     }
-    for (const TaskId later : graph.successors(order[next])) {
+    const auto release = [&](TaskId later) {
       ready[later] = std::max(ready[later], end);
       order.resize(order.size() + (--needs[later] == 0 ? 1 : 0), later);
+    };
+    std::ranges::for_each(graph.successors(order[next]), release);
+    for (auto found = graph.multicast_receives.lower_bound({order[next], 0});
+         found != graph.multicast_receives.end() && found->first.first == order[next]; ++found) {
+      release(found->second);
     }
   }
   volume.busy_cycles = length_of_union(std::move(spans));

@@ -42,7 +42,7 @@ class Remedies {
     if (name == "vc_depth" || name == "buffer_flits" || name == "max_vc_flits") {
       return deepen_buffers();
     }
-    if (name == "bytes" || name == "clock_ratio") {
+    if (name == "bytes" || name == "clock_ratio" || name == "gbit_per_s") {
       return speed_up_links();
     }
     if (name.ends_with("bytes_per_cycle")) {
@@ -87,9 +87,12 @@ class Remedies {
     for (const BusyChannel& link : evidence_.channels) {
       for (const std::string& key :
            link.use() >= nearly * first.use() ? slowing_keys(evidence_, link) : Names()) {
+        const double bytes = settings_.peek<unsigned>(width_key(evidence_, link));
         const std::string change = fmt::format(
-            "{}={}", key,
-            key.ends_with(".bytes") ? settings_.peek<unsigned>(width_key(evidence_, link)) : 1);
+            "{}={:.12g}", key,
+            key.ends_with(".gbit_per_s") ? 8 * bytes * settings_.peek<double>("network.clock_ghz")
+            : key.ends_with(".bytes")    ? bytes
+                                         : 1);
         if (std::ranges::none_of(found.changes, [&](const std::string& earlier) {
               return earlier.starts_with(key + "=");
             })) {

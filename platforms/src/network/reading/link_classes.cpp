@@ -10,27 +10,31 @@
 #include <map>
 #include <set>
 
+#include "keys/keys.hpp"
 #include "network/reading/structure.hpp"
 
 namespace flitloom::detail {
 namespace {
 
+constexpr double rounding = 1e-9;
+
 class LinkClass {
  public:
   enum Property : std::uint8_t { cycles, bytes, clock_ratio, parallel };
-  static constexpr std::array property_names = {"cycles", "bytes", "clock_ratio", "parallel"};
 
   LinkClass(const Settings& settings, const std::string& name)
       : table("link." + name), has_pairs_(settings.given(key("between"))) {
     for (const Property property : {cycles, bytes, clock_ratio, parallel}) {
-      if (const std::string own = key(property_names[property]); settings.given(own)) {
+      if (const std::string own = key_of(property); settings.given(own)) {
         values[property] = property == cycles || property == parallel ? settings.get<unsigned>(own)
                                                                       : settings.get<double>(own);
       }
     }
+    read_physical_units(settings);
     if (std::ranges::none_of(values, &std::optional<double>::has_value)) {
       settings.refuse(first_key_in(settings, table),
-                      "this table changes nothing; give cycles, bytes, clock_ratio or parallel");
+                      "this table changes nothing; give cycles, bytes, clock_ratio, parallel, ns "
+                      "or gbit_per_s");
     }
     const bool one_way =
         has_pairs_ && settings.given(key("one_way")) && settings.get<bool>(key("one_way"));
@@ -56,6 +60,7 @@ class LinkClass {
   }
 
   [[nodiscard]] std::string key(const char* name) const { return table + "." + name; }
+  [[nodiscard]] std::string key_of(std::size_t property) const { return key(names_[property]); }
 
   /// Of two that give a link one property, the higher wins.
   [[nodiscard]] int rank() const {
@@ -107,6 +112,39 @@ class LinkClass {
   bool used = false;
 
  private:
+  /// Lets the key `name` give these properties, and returns the routers' clock rate for that.
+  double stand_in(const Settings& settings, const char* name,
+                  std::initializer_list<Property> replaced) {
+    for (const Property property : replaced) {
+      if (values[property]) {
+        settings.refuse(key(name), fmt::format("give either this or {}", key_of(property)));
+      }
+      names_[property] = name;
+    }
+    const std::optional<double> clock_ghz = read_clock_ghz(settings);
+    if (!clock_ghz) {
+      settings.refuse(key(name), "this needs the routers' clock rate, network.clock_ghz");
+    }
+    return *clock_ghz;
+  }
+
+  void read_physical_units(const Settings& settings) {
+    if (settings.given(key("ns"))) {
+      const double clock_ghz = stand_in(settings, "ns", {cycles});
+      const double count = std::ceil(settings.get<double>(key("ns")) * clock_ghz * (1 - rounding));
+      if (count > most_link_cycles) {
+        settings.refuse(key("ns"), fmt::format("that is {} cycles at {} GHz, and the limit is {}",
+                                               count, clock_ghz, most_link_cycles));
+      }
+      values[cycles] = count;
+    }
+    if (settings.given(key("gbit_per_s"))) {
+      const double clock_ghz = stand_in(settings, "gbit_per_s", {bytes, clock_ratio});
+      values[bytes] = settings.get<double>(key("gbit_per_s")) / 8 / clock_ghz;
+      values[clock_ratio] = 1;
+    }
+  }
+
   static bool runs_along(unsigned dimension, RouterId from, RouterId to, const LinkPlaces& places) {
     const auto* lattice = dynamic_cast<const Lattice*>(places.die.get());
     return lattice != nullptr && dimension < lattice->dimensions() &&
@@ -130,6 +168,7 @@ class LinkClass {
     return dragonfly->group_of(from) != dragonfly->group_of(to);
   }
 
+  std::array<const char*, 4> names_ = {"cycles", "bytes", "clock_ratio", "parallel"};
   bool has_pairs_;
   std::set<std::pair<std::int64_t, std::int64_t>> pairs_;
   std::optional<unsigned> dimension_;
@@ -165,7 +204,6 @@ class LinkClasses {
 
   LinkTraits traits_of(RouterId from, const Channel& link) {
     constexpr double slowest = 0.001;
-    constexpr double rounding = 1e-9;
     const Givers givers = givers_of(from, link.id);
     const auto value = [&](LinkClass::Property property, double otherwise) {
       return givers[property] != nullptr ? givers[property]->values[property].value_or(0)
@@ -177,7 +215,7 @@ class LinkClasses {
       const auto blamed =
           givers[LinkClass::bytes] != nullptr ? LinkClass::bytes : LinkClass::clock_ratio;
       settings_.refuse(
-          givers[blamed]->key(LinkClass::property_names[blamed]),
+          givers[blamed]->key_of(blamed),
           fmt::format(
               "such a link would carry {:.4g} flits in a cycle, but the range is 0.001 to 1; "
               "{} {}",
@@ -223,7 +261,7 @@ class LinkClasses {
       for (const auto& [property, full] :
            {std::pair(LinkClass::bytes, flit_bytes_), std::pair(LinkClass::clock_ratio, 1.0)}) {
         if (givers[property] != nullptr && givers[property]->values[property] < full) {
-          keys.push_back(givers[property]->key(LinkClass::property_names[property]));
+          keys.push_back(givers[property]->key_of(property));
         }
       }
       known = std::make_shared<const Names>(keys);
@@ -241,7 +279,7 @@ class LinkClasses {
           givers[property] = &one;
         } else if (one.values[property] && earlier->rank() == one.rank() &&
                    earlier->values[property] != one.values[property]) {
-          settings_.refuse(one.key(LinkClass::property_names[property]),
+          settings_.refuse(one.key_of(property),
                            fmt::format("[{}] gives the link from router {} to router {} another "
                                        "value, and neither table is the more specific",
                                        earlier->table, from, to));

@@ -86,6 +86,14 @@ std::string first_key_in(const Settings& settings, const std::string& table) {
   return key == table ? "" : key;
 }
 
+std::optional<double> read_clock_ghz(const Settings& settings) {
+  constexpr const char* key = "network.clock_ghz";
+  if (settings.given(key) && settings.get<double>(key) < 1e-6) {
+    settings.refuse(key, "give at least 0.000001");
+  }
+  return settings.given(key) ? std::optional(settings.get<double>(key)) : std::nullopt;
+}
+
 unsigned count_subnetworks(const Settings& settings) {
   const bool counted = settings.has("network.subnetworks");
   unsigned count = counted ? settings.get<unsigned>("network.subnetworks") : 1;

@@ -23,6 +23,9 @@ class InSubnetwork {
 /// The first key that was given in a table or in one below it, for a message. Empty if none was.
 std::string first_key_in(const Settings& settings, const std::string& table);
 
+/// Empty if it was not given.
+std::optional<double> read_clock_ghz(const Settings& settings);
+
 unsigned count_subnetworks(const Settings& settings);
 
 /// Whether any key is for only some of the subnetworks.

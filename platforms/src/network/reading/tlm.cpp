@@ -8,6 +8,7 @@
 
 #include "network/reading/failures.hpp"
 #include "network/reading/memory_check.hpp"
+#include "network/reading/structure.hpp"
 #include "network/routers/tile_choice.hpp"
 
 namespace flitloom {
@@ -27,12 +28,8 @@ TlmOptions read_tlm_options(const Settings& settings) {
   }
   options.simulation = engine.applied_to({.seed = settings.get<std::uint64_t>("run.seed")});
   options.routers = settings.get<TlmOptions::Routers>("engine.routers");
-  if (settings.given("network.clock_ghz")) {
-    const auto clock_ghz = settings.get<double>("network.clock_ghz");
-    if (clock_ghz < 1e-6) {
-      settings.refuse("network.clock_ghz", "give at least 0.000001");
-    }
-    options.simulation.tick = {1 / clock_ghz, sc_core::SC_NS};
+  if (const auto clock_ghz = detail::read_clock_ghz(settings)) {
+    options.simulation.tick = {1 / *clock_ghz, sc_core::SC_NS};
   }
   return options;
 }

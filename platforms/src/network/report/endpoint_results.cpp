@@ -113,11 +113,15 @@ void add_critical_path(Outcome& outcome, const TaskGraph& graph,
   Cycle moving = 0;
   Cycle reached = 0;
   Names names;
-  for (const TaskId id : path) {
+  for (std::size_t place = 0; place < path.size(); ++place) {
+    const TaskId id = path[place];
     const Task& task = graph.tasks[id];
+    // A receive can finish before its multicast does.
+    const Cycle end =
+        std::min(times[id].finished, times[path[std::min(place + 1, path.size() - 1)]].finished);
     (task.operation == Operation::compute ? computing : moving) +=
-        times[id].finished - std::max(times[id].started, reached);
-    reached = times[id].finished;
+        end - std::max(times[id].started, reached);
+    reached = end;
     if (names.size() < most_listed) {
       names.push_back(graph.id(id).empty() ? fmt::format("line {}", task.line)
                                            : std::string(graph.id(id)));
@@ -131,9 +135,9 @@ void add_critical_path(Outcome& outcome, const TaskGraph& graph,
   outcome.say(
       "Critical path",
       fmt::format(
-          "{} task{}: {} cycles of computing, {} of transfers, {} of waiting for an initiator",
-          path.size(), path.size() == 1 ? "" : "s", computing, moving,
-          reached - computing - moving));
+          "{} task{}: {} cycles of computing, {} of transfers, {} of waiting for an initiator{}",
+          path.size(), path.size() == 1 ? "" : "s", computing, moving, reached - computing - moving,
+          graph.earliest_cycle(path[0]) > 0 ? " or for its earliest cycle" : ""));
   names.resize(std::min(names.size(), most_shown));
   std::ranges::transform(names, names.begin(), in_quotes);
   outcome.say("", joined(names, ", then ") + (path.size() > most_shown ? ", and so on" : ""));

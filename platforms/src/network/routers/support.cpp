@@ -22,14 +22,16 @@ std::string given_key(const Settings& settings, const Need& need) {
   Names keys = {"network.die_link_cycles"};
   for (const char* table : {"link", "subnetwork"}) {
     for (const std::string& name : settings.members(table)) {
-      for (const char* last : {"cycles", "link_cycles", "node_link_cycles"}) {
+      for (const char* last : {"cycles", "ns", "link_cycles", "node_link_cycles"}) {
         keys.push_back(fmt::format("{}.{}.{}", table, name, last));
       }
     }
   }
   std::erase_if(keys, [&](const std::string& key) { return !settings.given(key); });
   return keys.empty() ? "" : std::ranges::max(keys, {}, [&](const std::string& key) {
-    return settings.peek<unsigned>(key);
+    return key.ends_with(".ns")
+               ? settings.peek<double>(key) * settings.peek<double>("network.clock_ghz")
+               : settings.peek<unsigned>(key);
   });
 }
 

@@ -38,11 +38,13 @@ std::vector<std::uint32_t> read_chakra_sides(const Settings& settings, const Tas
 TaskGraph read_chakra_traces(const TaskInputs& inputs) {
   const Settings& settings = inputs.settings;
   const std::uint8_t subnetwork = read_chakra_network(settings, inputs.network.subnetworks.size());
+  const ChakraSystem system{
+      inputs.network.nodes, read_chakra_sides(settings, inputs.network, subnetwork),
+      inputs.clock_ghz.value_or(1), settings.get<double>("traffic.chakra_tera_ops_per_s"),
+      settings.get<double>("traffic.chakra_memory_gb_per_s")};
   TaskGraph graph =
-      read_chakra(settings.get<std::string>("traffic.chakra"),
-                  {inputs.network.nodes, read_chakra_sides(settings, inputs.network, subnetwork),
-                   inputs.clock_ghz.value_or(1)},
-                  notices_of(settings));
+      read_chakra(settings.get<std::string>("traffic.chakra"), system, notices_of(settings));
+  graph.grid = system.sides;
   for (Task& task : graph.tasks) {
     task.subnetwork = subnetwork;
   }
@@ -61,9 +63,17 @@ SourceRow chakra_source() {
       {integer_key("traffic.chakra_network", 0, 0, Subnetworks::max_count - 1,
                    "The subnetwork that carries all transfers of Chakra traces."),
        integers_key("traffic.chakra_dimensions", {}, 1, Topology::max_nodes,
-                    "The sides of the grid of ranks that involved_dim refers to in Chakra traces. "
+                    "The sides of the grid of ranks in Chakra traces, for involved_dim and "
+                    "traffic.by_dimension. "
                     "If it is not given, that is the grid of the network's nodes.")
-           .without_default()},
+           .without_default(),
+       number_key("traffic.chakra_tera_ops_per_s", 0, 0, 1'000'000'000,
+                  "A node's peak rate in 10^12 operations a second. Unless it is 0, a computation "
+                  "of a Chakra trace takes the time of its num_ops in place of its duration."),
+       number_key("traffic.chakra_memory_gb_per_s", 0, 0, 1'000'000'000,
+                  "The bandwidth of a node's memory in GB/s. Unless it is 0, a computation or "
+                  "memory access of a Chakra trace takes at least the time of its tensor_size, in "
+                  "place of its duration.")},
       chakra_files};
 }
 

@@ -9,6 +9,7 @@
 #include <flitloom/platforms/network/detail/support.hpp>
 
 #include "network/reading/dies.hpp"
+#include "network/reading/structure.hpp"
 #include "network/sources/endpoints.hpp"
 #include "network/sources/source.hpp"
 
@@ -178,12 +179,7 @@ void plant_trees(const Settings& settings, const TaskGraph& tasks, EndpointPlan&
 void fit_endpoints(Settings& settings, EndpointTraffic traffic, NetworkConfig& config,
                    const NetworkConfig* earlier) {
   EndpointPlan& plan = traffic.plan;
-  if (settings.given("network.clock_ghz")) {
-    config.plan->clock_ghz = settings.get<double>("network.clock_ghz");
-    if (config.plan->clock_ghz < 1e-6) {
-      settings.refuse("network.clock_ghz", "give at least 0.000001");
-    }
-  }
+  config.plan->clock_ghz = read_clock_ghz(settings);
   if (auto* const design = std::get_if<VcDesign>(&config.design)) {
     unsigned least = design->routing->least_vcs();
     for (const SubnetworkDesign& part : config.plan->parts) {
@@ -220,6 +216,7 @@ void fit_endpoints(Settings& settings, EndpointTraffic traffic, NetworkConfig& c
     }
     plan.outruns_peers =
         uses({Operation::all_to_all, Operation::scatter}) && outruns_peers(config, plan);
+    plan.tells_arrivals = !traffic.tasks->multicast_receives.empty();
     if (uses({Operation::reduce})) {
       plan.reduction_flits = settings.get<std::uint32_t>("router.reduction_flits");
     }

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/testbench/tasks/detail/builder.hpp>
+#include <flitloom/testbench/tasks/detail/stages.hpp>
+#include <set>
 
 #include "keys/keys.hpp"
 
@@ -21,6 +23,40 @@ Schema keys_of_sources(bool of_tasks) {
     }
   }
   return keys;
+}
+
+void plan_collectives(const TaskInputs& inputs, TaskGraph& graph) {
+  const Settings& settings = inputs.settings;
+  graph.one_call_at_a_time =
+      !graph.calls.empty() && settings.get<bool>("traffic.one_collective_at_a_time");
+  std::set<std::pair<std::uint32_t, std::uint8_t>> seen;
+  const Task* shapeless = nullptr;
+  for (const std::vector<TaskId>& call : graph.calls) {
+    const Task& task = graph.tasks[call[0]];
+    if (!has_stages(task.operation) || !seen.emplace(task.peers, task.subnetwork).second ||
+        !settings.get<bool>("traffic.by_dimension")) {
+      continue;
+    }
+    const auto sides = box_sides(
+        graph.peers_of(task),
+        graph.grid.empty() ? inputs.network.subnetworks[task.subnetwork].sides : graph.grid);
+    if (!sides) {
+      shapeless = shapeless != nullptr ? shapeless : &task;
+    } else if (sides->size() > 1) {
+      graph.call_sides[{task.peers, task.subnetwork}] = *sides;
+    }
+  }
+  if (shapeless != nullptr) {
+    settings.add_notice(fmt::format(
+        "a collective whose members do not fill a box of the grid, dimension 0 first, runs in one "
+        "piece in spite of traffic.by_dimension; one is the {} of node {} in line or record {}",
+        name_of(shapeless->operation), shapeless->node, shapeless->line));
+  } else if (!seen.empty() && graph.call_sides.empty() &&
+             settings.get<bool>("traffic.by_dimension")) {
+    settings.add_notice(
+        "traffic.by_dimension changes nothing, since each collective lies along one "
+        "dimension of the grid");
+  }
 }
 
 }  // namespace
@@ -97,6 +133,7 @@ TaskGraph read_tasks(const TaskInputs& inputs) {
       const Task& task = graph.tasks[graph.trees[0]];
       throw TaskError(task, fmt::format("the operation {} {}", name_of(task.operation), why));
     }
+    plan_collectives(inputs, graph);
     return graph;
   } catch (const TaskError& error) {
     refuse_task(inputs.settings, error.task, error.what());

@@ -31,6 +31,9 @@ struct ChakraSystem {
   NodeId nodes;
   std::vector<std::uint32_t> sides;  ///< Of the grid that involved_dim refers to.
   double clock_ghz;
+  /// The two limits of the roofline. 0 is none.
+  double tera_ops_per_s = 0;
+  double memory_gb_per_s = 0;
 };
 
 TaskGraph read_chakra(const std::string& path, const ChakraSystem& system, const Notify& notify);

@@ -53,6 +53,7 @@ class Endpoint {
     std::vector<std::uint32_t> begun_orders;
     std::vector<std::pair<NodeId, Manifest>> manifests;  ///< To be sent within a cycle.
     std::vector<Completion> completions;                 ///< A send completes at its target.
+    std::vector<Order> arrivals;  ///< Transfers of multicasts, if the plan asks for them.
   };
 
   /// A packet, and how the port must send it.

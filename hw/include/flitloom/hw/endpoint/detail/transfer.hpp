@@ -61,7 +61,8 @@ struct EndpointPlan {
   unsigned packet_flits = 1;
   unsigned copied_packet_flits = 1;  ///< Of a multicast that reserves nothing.
   bool reserves = false;
-  bool outruns_peers = false;  ///< A node can send faster than some link or target can take it.
+  bool tells_arrivals = false;  ///< A task waits for the data of some multicast.
+  bool outruns_peers = false;   ///< A node can send faster than some link or target can take it.
   /// With synthetic requests, a read and a write for each class, but for their peers and times.
   /// Each is one packet, which is generated with its order and tells its target all that there is.
   std::vector<std::array<Order, 2>> requests{};

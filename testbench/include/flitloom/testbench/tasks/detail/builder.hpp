@@ -31,9 +31,11 @@ class TaskGraphBuilder {
   std::uint32_t peer_list(std::vector<NodeId> peers, const Task& user);
 
   /// A receive belongs to the send with the same nodes, tag and place in the order of those, and a
-  /// collective likewise to those with the same peers and tag.
+  /// collective likewise to those with the same peers and tag. Multicasts count as sends between
+  /// two nodes that have too few sends for their receives.
   TaskId add(Task task, std::string_view id, std::uint64_t tag = 0);
 
+  void set_earliest_cycle(TaskId task, Cycle cycle);
   void add_dependency(TaskId earlier, TaskId later);
   /// finish() leaves out one of these if it closes a cycle.
   void add_loose_dependency(TaskId earlier, TaskId later);
@@ -71,7 +73,7 @@ class TaskGraphBuilder {
   std::map<std::vector<NodeId>, std::uint32_t> lists_;
   std::map<std::tuple<NodeId, std::uint32_t, Operation, std::uint8_t>, std::uint32_t> trees_;
   std::map<std::pair<std::uint32_t, std::uint64_t>, Team> teams_;
-  std::vector<std::pair<TaskId, std::uint64_t>> messages_;  // Sends and receives, with tags.
+  std::vector<std::pair<TaskId, std::uint64_t>> messages_;  // Those that can match, with tags.
   bool receives_ = false;
   std::size_t listed_peers_ = 0;
   Cycle cycles_ = 0;

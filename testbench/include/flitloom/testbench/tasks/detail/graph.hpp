@@ -3,6 +3,7 @@
 
 #include <array>
 #include <flitloom/hw/endpoint/detail/transfer.hpp>
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -72,6 +73,17 @@ struct TaskGraph {
   std::vector<TaskId> all_successors;
   std::string all_ids;
   std::vector<std::size_t> id_ends;
+  std::vector<Cycle> earliest_cycles;  ///< By task, up to the last that has one.
+  /// By multicast and peer, the receive that ends when the data is there. It is no successor.
+  std::map<std::pair<TaskId, NodeId>, TaskId> multicast_receives;
+  std::vector<std::uint32_t> grid;  ///< In which the source counts the nodes, if it has its own.
+  /// By peers and subnetwork, the sides along which a collective runs, one after the other.
+  std::map<std::pair<std::uint32_t, std::uint8_t>, std::vector<std::uint32_t>> call_sides;
+  bool one_call_at_a_time = false;
+
+  [[nodiscard]] Cycle earliest_cycle(TaskId task) const {
+    return task < earliest_cycles.size() ? earliest_cycles[task] : 0;
+  }
 
   [[nodiscard]] const std::vector<NodeId>& peers_of(const Task& task) const {
     return peer_lists[task.peers];

@@ -1,7 +1,8 @@
 // Starts each task when it is ready, and keeps the times of all.
 #pragma once
 
-#include <flitloom/testbench/tasks/detail/collective.hpp>
+#include <flitloom/testbench/tasks/detail/call_turns.hpp>
+#include <flitloom/testbench/tasks/detail/stages.hpp>
 #include <queue>
 #include <unordered_map>
 
@@ -26,13 +27,15 @@ class TaskScheduler {
   /// for the cycle of the completion.
   void note_begun(std::uint32_t order, Cycle cycle);
   void note_transfer(std::uint32_t order);
+  /// A transfer of a multicast has reached one of its peers.
+  void note_arrival(const Order& transfer, NodeId peer, Cycle now);
 
   /// Does all that follows in that cycle, which is no later than next_cycle().
   void advance(Cycle now);
 
   /// In which something happens without word from an endpoint.
   [[nodiscard]] Cycle next_cycle() const {
-    return !began_ ? 0 : computing_.empty() ? never : computing_.top().first;
+    return !began_ ? 0 : timers_.empty() ? never : timers_.top().first;
   }
 
   [[nodiscard]] bool has_finished() const { return finished_ == times_.size(); }
@@ -62,21 +65,26 @@ class TaskScheduler {
 
   struct Call {
     struct Member {
-      std::uint32_t sent = 0;
+      std::uint32_t stage = 0;
+      std::uint32_t sent = 0;  ///< In that stage.
       std::uint32_t not_begun = 0;
-      std::uint32_t arrived = 0;
       TaskId latest = no_task;  ///< Of itself and all whose data it has had, the last to come.
     };
 
-    CollectiveSchedule schedule;
+    std::vector<CollectiveStage> stages;
     std::vector<Member> members;
     std::vector<std::uint32_t> arrived;  ///< By member and round.
     std::size_t unfinished;
+
+    [[nodiscard]] std::uint32_t* arrived_at(std::uint32_t member) {
+      return &arrived[std::size_t{member} * stages.back().end_round()];
+    }
   };
 
   [[nodiscard]] std::size_t processor_of(const Task& task) const {
     return 2 * std::size_t{task.node} + (task.on_host ? 1 : 0);
   }
+  void release(TaskId id, TaskId cause, Cycle now);
   void make_ready(TaskId id, Cycle now);
   void finish(TaskId id, Cycle now);
   void start_computation(Processor& processor, Cycle now);
@@ -86,6 +94,10 @@ class TaskScheduler {
   void order_next_peer(TaskId id);
   void hear_of(Call::Member& member, TaskId other) const;
   Call& call_of(const Task& task);
+  void enter_call(TaskId id, Cycle now);
+  void start_waiting_calls(Cycle now);
+  /// Whether the member has sent and received all of its stage.
+  bool go_on_with_stage(TaskId id, Call& call, Cycle now);
   void go_on_with_call(TaskId id, Cycle now);
 
   const TaskGraph& graph_;
@@ -97,7 +109,9 @@ class TaskScheduler {
   std::size_t finished_ = 0;
   bool began_ = false;
   std::vector<Processor> processors_;
-  LowestFirst<std::pair<Cycle, TaskId>> computing_;
+  LowestFirst<std::pair<Cycle, TaskId>> timers_;  // Ends of computations, and earliest cycles.
+  std::optional<CallTurns> turns_;
+  std::map<std::pair<TaskId, NodeId>, std::uint64_t> multicast_bytes_;  // That receives have had.
   std::vector<Flight> flights_;
   std::vector<std::uint32_t> free_flights_;
   std::unordered_map<std::uint32_t, Call> calls_;

@@ -35,7 +35,7 @@ struct EndpointTraffic {
 /// It takes a cycle from one member of the exchange to another. The groups of nodes are its first
 /// members, and the dispatcher follows them.
 struct EndpointNote {
-  enum class Kind : std::uint8_t { order, manifest, begun, completed };
+  enum class Kind : std::uint8_t { order, manifest, begun, arrived, completed };
 
   Manifest manifest;  ///< The other kinds use only its order.
   NodeId node;        ///< The one that it is for, or that tells the dispatcher.
