@@ -19,14 +19,8 @@ TaskScheduler::TaskScheduler(const TaskGraph& graph, const EndpointPlan& plan, A
       plan_(plan),
       algorithm_(algorithm),
       times_(graph.tasks.size()),
-      needs_(graph.tasks.size()),
+      needs_(graph.count_needs()),
       processors_(2 * std::size_t{nodes}) {
-  for (const TaskId later : graph.all_successors) {
-    ++needs_[later];
-  }
-  for (const auto& [multicast, receive] : graph.multicast_receives) {
-    ++needs_[receive];
-  }
   if (graph.one_call_at_a_time) {
     turns_.emplace(graph, nodes);
   }
@@ -118,16 +112,15 @@ auto TaskScheduler::call_of(const Task& task) -> Call& {
     const std::vector<TaskId>& tasks = graph_.calls[task.subject];
     const auto members = static_cast<std::uint32_t>(tasks.size());
     const auto sides = graph_.call_sides.find({task.peers, graph_.tasks[tasks[0]].subnetwork});
-    const std::vector<CollectiveStage> stages =
+    std::vector<CollectiveStage> stages =
         stages_of(task.operation, algorithm_,
                   sides != graph_.call_sides.end() && has_stages(task.operation)
                       ? std::span<const std::uint32_t>(sides->second)
                       : std::span(&members, 1));
+    const std::size_t rounds = stages.back().end_round();
     found = calls_
-                .emplace(task.subject,
-                         Call{stages, std::vector<Call::Member>(members),
-                              std::vector<std::uint32_t>(tasks.size() * stages.back().end_round()),
-                              members})
+                .emplace(task.subject, Call{std::move(stages), std::vector<Call::Member>(members),
+                                            std::vector<std::uint32_t>(members * rounds), members})
                 .first;
   }
   return found->second;
@@ -156,9 +149,10 @@ bool TaskScheduler::go_on_with_stage(TaskId id, Call& call, Cycle now) {
   Call::Member& own = call.members[task.member];
   const CollectiveStage& stage = call.stages[own.stage];
   const std::uint32_t place = stage.place_of(task.member);
+  const std::uint64_t bytes = stage.bytes(task.amount);
   const std::span arrived(call.arrived_at(task.member) + stage.first_round,
                           stage.schedule.rounds());
-  for (; const auto next = stage.schedule.message(place, own.sent, stage.bytes(task.amount));
+  for (; const auto next = stage.schedule.message(place, own.sent, bytes);
        ++own.sent, ++own.not_begun) {
     if (own.not_begun == queued_messages || arrived[next->awaited_round] < next->awaited) {
       return false;

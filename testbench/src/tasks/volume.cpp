@@ -85,13 +85,7 @@ TaskVolume estimate_volume(const EndpointTraffic& traffic, NodeId nodes, const T
   constexpr std::size_t most_tasks = 100'000;
   constexpr double samples = 64;
   const TaskGraph& graph = *traffic.tasks;
-  std::vector<std::uint32_t> needs(graph.tasks.size());
-  for (const TaskId later : graph.all_successors) {
-    ++needs[later];
-  }
-  for (const auto& [multicast, receive] : graph.multicast_receives) {
-    ++needs[receive];
-  }
+  std::vector<std::uint32_t> needs = graph.count_needs();
   std::vector<TaskId> order;
   for (TaskId id = 0; id < needs.size(); ++id) {
     order.resize(order.size() + (needs[id] == 0 ? 1 : 0), id);

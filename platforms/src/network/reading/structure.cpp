@@ -88,10 +88,14 @@ std::string first_key_in(const Settings& settings, const std::string& table) {
 
 std::optional<double> read_clock_ghz(const Settings& settings) {
   constexpr const char* key = "network.clock_ghz";
-  if (settings.given(key) && settings.get<double>(key) < 1e-6) {
+  if (!settings.given(key)) {
+    return std::nullopt;
+  }
+  const auto clock_ghz = settings.get<double>(key);
+  if (clock_ghz < 1e-6) {
     settings.refuse(key, "give at least 0.000001");
   }
-  return settings.given(key) ? std::optional(settings.get<double>(key)) : std::nullopt;
+  return clock_ghz;
 }
 
 unsigned count_subnetworks(const Settings& settings) {

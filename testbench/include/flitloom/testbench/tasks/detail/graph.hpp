@@ -94,6 +94,18 @@ struct TaskGraph {
         .subspan(first_successors[task], first_successors[task + 1] - first_successors[task]);
   }
 
+  /// By task, the tasks and multicasts that it waits for.
+  [[nodiscard]] std::vector<std::uint32_t> count_needs() const {
+    std::vector<std::uint32_t> needs(tasks.size());
+    for (const TaskId later : all_successors) {
+      ++needs[later];
+    }
+    for (const auto& [multicast, receive] : multicast_receives) {
+      ++needs[receive];
+    }
+    return needs;
+  }
+
   /// The user's own, which may be empty.
   [[nodiscard]] std::string_view id(TaskId task) const {
     const std::size_t begin = task == 0 ? 0 : id_ends[task - 1];
