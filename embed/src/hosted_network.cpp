@@ -109,7 +109,8 @@ void HostedNetwork::send(Message message) {
   if (message.kind > Kind::write_reply) [[unlikely]] {
     refuse_number("kind", static_cast<unsigned>(message.kind), packet_kinds);
   }
-  const HostLink& source = sender(message.source, message.traffic_class, message.subnetwork);
+  message.subnetwork = subnetwork_of(message.traffic_class, message.subnetwork);
+  const HostLink& source = link(message.source, message.subnetwork);
   const unsigned flits = flits_of(message.bytes, message.subnetwork);
   if (!queues_.has_room(source, message.traffic_class, flits)) [[unlikely]] {
     throw Error(

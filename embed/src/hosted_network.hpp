@@ -36,7 +36,8 @@ class HostedNetwork {
 
   [[nodiscard]] bool can_send(NodeId source, std::uint64_t bytes, unsigned traffic_class,
                               unsigned subnetwork) const {
-    const HostLink& own = sender(source, traffic_class, subnetwork);
+    subnetwork = subnetwork_of(traffic_class, subnetwork);
+    const HostLink& own = link(source, subnetwork);
     return queues_.has_room(own, traffic_class, flits_of(bytes, subnetwork));
   }
 
@@ -66,12 +67,12 @@ class HostedNetwork {
                                          std::uint64_t count);
 
  private:
-  [[nodiscard]] const HostLink& sender(NodeId node, unsigned traffic_class,
-                                       unsigned subnetwork) const {
+  [[nodiscard]] unsigned subnetwork_of(unsigned traffic_class, unsigned asked) const {
     if (traffic_class >= queues_.classes()) [[unlikely]] {
       refuse_number("traffic class", traffic_class, queues_.classes());
     }
-    return link(node, subnetwork);
+    const std::optional<std::uint8_t> own = config_.class_subnetworks[traffic_class];
+    return own ? *own : asked;
   }
   [[nodiscard]] unsigned flits_of(std::uint64_t bytes, unsigned subnetwork) const {
     const unsigned flit_bytes = config_.flit_bytes[subnetwork];

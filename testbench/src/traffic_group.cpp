@@ -14,7 +14,7 @@ class TrafficGroup final : public Source {
   TrafficGroup(Setup& setup, std::span<const NodeId> nodes, const Routers& routers,
                const TrafficSetting<PortSender>& setting, const Terminal<ListedPacket>* dispatcher)
       : ids_(nodes),
-        subnetworks_(setting.design->subnetworks),
+        subnetworks_(&setting.design->subnetworks),
         classes_(std::max(static_cast<unsigned>(setting.workload.classes.size()), 1U)),
         count_(static_cast<std::uint32_t>(nodes.size() * classes_)),
         agenda_(setup, count_),
@@ -30,7 +30,7 @@ class TrafficGroup final : public Source {
                               dispatcher != nullptr, routers.has_injection_queues(), own);
       }
     }
-    if (subnetworks_.count > 1 && !nodes.empty()) {  // A tile may have no nodes.
+    if (subnetworks_->count > 1 && !nodes.empty()) {  // A tile may have no nodes.
       share_streams(setup, *setting.design->topology, routers);
     }
     if (dispatcher != nullptr) {
@@ -107,7 +107,7 @@ class TrafficGroup final : public Source {
              (group.is_staying_ == nullptr || !group.is_staying_[source]);
     }
     void inject(Reaction& reaction, Packet& packet) const {
-      if (group.classes_ > 1 || group.subnetworks_.count > 1) {
+      if (group.classes_ > 1 || group.subnetworks_->count > 1) {
         group.direct(source, packet);
       }
       if (group.is_staying_ != nullptr && packet.destination == packet.source) [[unlikely]] {
@@ -162,17 +162,26 @@ class TrafficGroup final : public Source {
   /// Marks the packet with the source's class, and chooses its subnetwork.
   void direct(std::uint32_t source, Packet& packet) {
     packet.sequence = sequence_in_class(packet.sequence, source % classes_, classes_);
-    if (subnetworks_.count > 1) {
+    if (subnetworks_->count > 1 && !subnetworks_->by_class.empty()) [[unlikely]] {
+      const Subnetworks::Choice& own = subnetworks_->by_class[source % classes_];
+      const auto count = static_cast<unsigned>(own.of_data.size());
+      const unsigned subnetwork = packet.kind() != PacketKind::data
+                                      ? own.of_messages[packet.kind_bits - 1U]
+                                  : own.by_flow || subnetworks_->by_flow
+                                      ? own.of_data[pick_by(flow_hash(packet), count)]
+                                      : own.of_data[randoms_[random_of_[source]].below(count)];
+      senders_[source] = subnetwork * count_ + source;
+    } else if (subnetworks_->count > 1) {
       const unsigned subnetwork =
-          packet.kind() != PacketKind::data ? subnetworks_.of_messages[packet.kind_bits - 1U]
-          : subnetworks_.by_flow            ? pick_by(flow_hash(packet), subnetworks_.count)
-                                 : randoms_[random_of_[source]].below(subnetworks_.count);
+          packet.kind() != PacketKind::data ? subnetworks_->of_messages[packet.kind_bits - 1U]
+          : subnetworks_->by_flow           ? pick_by(flow_hash(packet), subnetworks_->count)
+                                  : randoms_[random_of_[source]].below(subnetworks_->count);
       senders_[source] = subnetwork * count_ + source;
     }
   }
 
   std::span<const NodeId> ids_;
-  Subnetworks subnetworks_;
+  const Subnetworks* subnetworks_;
   unsigned classes_;
   std::uint32_t count_;
   std::vector<TrafficSource> sources_;

@@ -183,6 +183,24 @@ TEST(OwnStorage, GivesTheBufferBitsOfAKindThatTakesTheNameDeflection) {
             (224 + 64 + 64 * 4) * 32 + 64 * 7);
 }
 
+TEST(OwnKeys, MayHaveEveryNameThatWasFreeInTheRelease) {
+  const std::string released =
+      "\n" + read_text_file(FLITLOOM_ROOT "/tests/released/0.8.1/keys.txt");
+  Catalogue catalogue;
+  unsigned newer = 0;
+  for (const Key& key : Catalogue().schema()) {
+    const Key own = integer_key(key.name, 7, 0, 9, "A program's own.");
+    if (released.find("\n" + key.name + "\n") == std::string::npos) {
+      EXPECT_NO_THROW(catalogue.add_key(own)) << key.name << " is missing in newer_names.cpp";
+      ++newer;
+    } else if (key.name.starts_with("router.")) {
+      EXPECT_THROW(catalogue.add_key(own), ModelError);
+    }
+  }
+  EXPECT_GT(newer, 0U);
+  EXPECT_EQ(Settings(catalogue.schema(), "").get<int>("router.bypass"), 7);
+}
+
 TEST(DeflectionInAHost, DeliversEveryMessageOnce) {
   embed::Network network(deflection_file, {"network.size=4x4"});
   RandomStream random(7, "messages");

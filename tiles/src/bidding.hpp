@@ -58,7 +58,7 @@ class TileChannels::Bidding {
       if (const UnpackedCredits& known = all_.context_.unpacked; exists && known.sums != nullptr) {
         return slots - known.sums[port * known.step + lane_];
       }
-      return exists ? slots + map.vcs * all_.own_.elastic_flits(all_.design_, lane_, port) -
+      return exists ? map.vcs * all_.own_.full_credits(all_.design_, lane_, port) -
                           all_.state_.credits(lane_, port * map.vcs, map.vcs)
                     : slots;
     }
@@ -114,8 +114,8 @@ class TileChannels::Bidding {
       const Router router(*this, lane);
       const TilePlan::Row input = plan_.rows[row_of(head)];
       route_freely(design_,
-                   {id, input.side_port, input.vc, design_.vcs_for(packet.kind()), router.random(),
-                    router, context_.now},
+                   {id, input.side_port, input.vc, design_.vcs_for(packet), router.random(), router,
+                    context_.now},
                    connected, packet, entry.choices);
     }
     if (design_.turn_cycles > 0) [[unlikely]] {
@@ -212,7 +212,7 @@ class TileChannels::Bidding {
       const Packet& packet = bid.packet->header.packet;
       // Routing again gives the same answer, and costs less than a branch that fails now and then.
       const unsigned port = routing.port(ids[lane_of(bid.head)], packet);
-      wish_for_layer(bid, port, part_.layers[packet.kind_bits * LayeredRouting::layers]);
+      wish_for_layer(bid, port, *part_.layers_of(packet));
     }
     return link(bids);
   }
@@ -237,7 +237,7 @@ class TileChannels::Bidding {
       const Packet& packet = entry.header.packet;
       const auto if_new = all_ones_if<unsigned>(entry.choices.ports == 0);
       const unsigned port = routing.port(ids[lane_of(bid.head)], packet);
-      wish_for_layer(bid, port, part_.layers[packet.kind_bits * LayeredRouting::layers]);
+      wish_for_layer(bid, port, *part_.layers_of(packet));
       const unsigned cycles =
           if_new & turn_cycles(design_, {plan_.rows[row_of(bid.head)].side_port, bit(port),
                                          packet.hops == 0, bid.output->hops == 0});
@@ -262,11 +262,10 @@ class TileChannels::Bidding {
         continue;
       }
       Packet& packet = entry.header.packet;
-      const unsigned kind = packet.kind_bits;
+      const Layer* const layers = part_.layers_of(packet);
       const auto way = part_.layered_routing->way(ids[lane], rows[row_of(bid.head)].side_port,
                                                   packet, own_.randoms_[lane].stream);
-      const Layer& layer = part_.layers[kind * LayeredRouting::layers + way.layer];
-      wish_for_layer(bid, way.port, layer);
+      wish_for_layer(bid, way.port, layers[way.layer]);
     }
     return link(bids);
   }
@@ -285,7 +284,7 @@ class TileChannels::Bidding {
       const unsigned needed = stays || ring == BubbleRouting::no_ring
                                   ? design_.credits_to_allocate(packet.flits)
                                   : design_.credits_to_enter(packet.flits);
-      wish_for_layer(bid, port, part_.layers[packet.kind_bits * LayeredRouting::layers]);
+      wish_for_layer(bid, port, *part_.layers_of(packet));
       Choices& choices = bid.packet->choices;  // The search for a deadlock reads them.
       choices.vcs = stays ? VcRange::of(input.vc, 1) : choices.vcs;
       choices.room =

@@ -17,7 +17,7 @@ struct alignas(cache_line_bytes) OutputLine {
 
 }  // namespace
 
-auto TileChannels::find_parts(const TilePlan& plan) -> std::vector<Part> {
+auto TileChannels::find_parts(Setup& setup, const TilePlan& plan) -> std::vector<Part> {
   std::vector<Part> parts;
   for (unsigned lane = 0; lane < plan.lanes; ++lane) {
     const VcDesign& design = plan.subnetwork_of(lane).design;
@@ -31,12 +31,18 @@ auto TileChannels::find_parts(const TilePlan& plan) -> std::vector<Part> {
       const auto* const over_graph = dynamic_cast<const GraphRouting*>(design.routing.get());
       part.routes_without_chance = over_graph != nullptr && !over_graph->draws_detours();
       part.first_lane = lane;
-      for (unsigned index = 0; index < part.layers.size(); ++index) {
-        const VcRange all = design.vcs_for(static_cast<PacketKind>(index / LayeredRouting::layers));
+      part.layer_classes = design.vcs_by_class.empty() ? 1 : design.classes();
+      const std::span layers =
+          setup.array<Layer>(part.layer_classes * packet_kinds * LayeredRouting::layers);
+      part.layers = layers.data();
+      for (unsigned index = 0; index < layers.size(); ++index) {
+        const unsigned row = index / LayeredRouting::layers;
+        const VcRange all =
+            design.vcs_for(static_cast<PacketKind>(row % packet_kinds), row / packet_kinds);
         const VcRange range = part.layered_routing != nullptr
                                   ? part.layered_routing->layer(all, index % LayeredRouting::layers)
                                   : all;
-        part.layers[index] = {range.mask(), Choices::only(0, range)};
+        layers[index] = {range.mask(), Choices::only(0, range)};
       }
     }
     ++parts.back().lanes;
@@ -55,7 +61,7 @@ TileChannels::TileChannels(Setup& setup, const TilePlan& plan)
                    .bytes.data()),
       connected_(setup.array<std::uint64_t>(plan.lanes).data()) {
   const TileMap& network = plan.network;
-  const std::vector<Part> parts = find_parts(plan);
+  const std::vector<Part> parts = find_parts(setup, plan);
   parts_ = setup.array<Part>(parts.size());
   std::ranges::copy(parts, parts_.begin());
   const std::vector<std::uint16_t>& priorities = network.design.class_priorities;
@@ -63,6 +69,9 @@ TileChannels::TileChannels(Setup& setup, const TilePlan& plan)
   for (std::size_t own = 0; plan.planes.extras.priorities > 1 && own < priorities.size(); ++own) {
     ranks_[own] =
         static_cast<std::uint8_t>(std::distance(distinct.begin(), distinct.find(priorities[own])));
+  }
+  if (network.design.has_link_depths) {
+    depths_ = setup.array<std::uint16_t>(plan.lanes * ports_).data();
   }
   if (network.design.counts_channels) {
     channel_flits_ = setup.array<std::uint64_t>(plan.lanes * channels_).data();
@@ -90,6 +99,10 @@ TileChannels::TileChannels(Setup& setup, const TilePlan& plan)
       Output& output = this->output(lane, port);
       connected_[lane] |= channel.to != Channel::To::nothing ? bit(port) : 0;
       output.free_vcs = low_bits(vcs_);
+      if (depths_ != nullptr) {
+        depths_[lane * ports_ + port] =
+            static_cast<std::uint16_t>(link_depth(own.design, {id, port}));
+      }
       output.link_cycles = static_cast<std::uint16_t>(channel.latency_cycles);
       if (channel.to == Channel::To::router) {
         const TileMap::Place next = network.place_of(own, channel.id);

@@ -7,6 +7,7 @@
 #include <flitloom/hw/detail/prefetch.hpp>
 #include <flitloom/hw/routing/detail/bubble.hpp>
 #include <flitloom/hw/routing/detail/layered.hpp>
+#include <flitloom/hw/virtual_channel/detail/shared_buffer.hpp>
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
 #include <optional>
 #include <span>
@@ -118,7 +119,9 @@ class TileChannels {
                                         std::uint64_t vcs, unsigned credits) const {
     std::uint64_t found = output(lane, port).free_vcs & vcs;
     if (credits > 0) {
-      credits += elastic_flits(state.plan->network.design, lane, port);
+      const VcDesign& design = state.plan->network.design;
+      credits = credits == design.depth_flits ? full_credits(design, lane, port)
+                                              : credits + elastic_flits(design, lane, port);
       for_each_bit(found, [&](unsigned vc) {
         found ^= state.credits(lane, port * vcs_ + vc) < credits ? bit(vc) : 0;
       });
@@ -130,6 +133,22 @@ class TileChannels {
     return design.backpressure == Backpressure::ready && (connected_[lane] & bit(port)) != 0
                ? link_elastic_flits(design, output(lane, port).link_cycles)
                : 0;
+  }
+
+  /// Those of an output's channel whose buffer is empty.
+  [[nodiscard]] unsigned full_credits(const VcDesign& design, unsigned lane, unsigned port) const {
+    return depths_ != nullptr ? depths_[lane * ports_ + port]
+                              : design.depth_flits + elastic_flits(design, lane, port);
+  }
+
+  /// Whether a shared buffer lets a channel that has a credit send a flit.
+  [[nodiscard]] bool has_shared_slot(const TileState& state, unsigned lane, unsigned port,
+                                     unsigned vc) const {
+    const VcDesign& design = state.plan->network.design;
+    return !design.shared_buffer ||
+           has_slot_for(design, *design.shared_buffer, vc, [&](unsigned one) {
+             return design.depth_flits - state.credits(lane, port * vcs_ + one);
+           });
   }
 
   /// Puts a header into the queue that one of an output's channels leads to.
@@ -194,16 +213,23 @@ class TileChannels {
     const BubbleRouting* bubble_routing;    ///< Null unless it has a fixed routing inside.
     bool is_plain;
     bool routes_without_chance = false;  ///< It then does not matter which packet is routed first.
-    /// By kind of packet, and then by layer. Without layers, each is all that the kind may use.
-    std::array<Layer, std::size_t{packet_kinds} * LayeredRouting::layers> layers{};
+    /// By class if classes have channels of their own, by kind of packet, and then by layer.
+    /// Without layers, each is all that the kind may use.
+    const Layer* layers = nullptr;
+    unsigned layer_classes = 1;
     unsigned first_lane = 0;
     unsigned lanes = 0;
+
+    [[nodiscard]] const Layer* layers_of(const Packet& packet) const {
+      const unsigned own = layer_classes == 1 ? 0 : packet.sequence % layer_classes;
+      return layers + (own * packet_kinds + packet.kind_bits) * LayeredRouting::layers;
+    }
   };
 
   class Bidding;
   class Allocation;
 
-  static std::vector<Part> find_parts(const TilePlan& plan);
+  static std::vector<Part> find_parts(Setup& setup, const TilePlan& plan);
   /// Calls `visit(part, its_waiting)` for each part.
   template <class Visit>
   void for_each_part(const Context& context, EventList waiting, Visit visit) const;
@@ -219,8 +245,9 @@ class TileChannels {
   Input* inputs_;  // Those of the routers, and then a queue for each channel that leads to a node.
   std::size_t output_bytes_;
   std::byte* outputs_;
-  std::uint64_t* connected_;   // By router: a bit for each output that leads somewhere.
-  Random* randoms_ = nullptr;  // By router, unless the routing is fixed.
+  std::uint64_t* connected_;         // By router: a bit for each output that leads somewhere.
+  Random* randoms_ = nullptr;        // By router, unless the routing is fixed.
+  std::uint16_t* depths_ = nullptr;  // By router and output, if they differ.
   std::uint64_t* channel_flits_ = nullptr;
   std::uint64_t allotted_flit_hops_ = 0;
 };

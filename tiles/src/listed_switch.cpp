@@ -42,7 +42,7 @@ T* with_room(std::vector<T>& items, std::size_t count, T value = {}) {
 
 /// One cycle. It follows FullVcRouterState::Step. Each pass takes the bids of all routers, so that
 /// hardly a branch depends on what one of them does. A plain switch is input-first, and has no
-/// speed-up, speculation, priorities or trees.
+/// speed-up, speculation, priorities, shared buffers or trees.
 template <bool Plain>
 class ListedSwitch::Round {
  public:
@@ -63,8 +63,12 @@ class ListedSwitch::Round {
     const unsigned out = Plain ? 1 : map_.extras.output_speedup;
     Event* open = channels.first;
     for (const Event channel : channels) {
-      *open = channel;
-      open += is_open(lane_of(channel), channels_.input(lane_of(channel), row_of(channel)).output);
+      const TileChannels::Input& input = channels_.input(lane_of(channel), row_of(channel));
+      if (Plain ||
+          channels_.has_shared_slot(state_, lane_of(channel), input.output, input.output_vc)) {
+        *open = channel;
+        open += is_open(lane_of(channel), input.output);
+      }
     }
     TileBid* last = last_;
     for (const Event channel : std::span(channels.first, open)) {
@@ -80,7 +84,7 @@ class ListedSwitch::Round {
       if (Plain) {
         contend(bid, input_side, true);
       } else {
-        bid.lateness = lateness(channel, speculative);
+        bid.lateness = (speculative ? 2 * most_lateness : 0) + lateness(channel, output);
       }
     }
     last_ = last;
@@ -118,15 +122,19 @@ class ListedSwitch::Round {
   }
 
  private:
-  [[nodiscard]] std::uint32_t lateness(Event channel, bool speculative) const {
-    const std::uint32_t least = speculative ? 2 * most_lateness : 0;
-    return Plain || own_.priority_marks_ == nullptr
-               ? least
-               : least +
-                     lateness_of(
-                         design_,
-                         own_.priority_marks_[lane_of(channel) * map_.channels + row_of(channel)],
-                         now_);
+  [[nodiscard]] std::uint64_t mark_of(Event channel) const {
+    return own_.priority_marks_[lane_of(channel) * map_.channels + row_of(channel)];
+  }
+  [[nodiscard]] Shares::Debt* debts_at(unsigned lane, unsigned output) const {
+    return own_.debts_ + (lane * map_.ports + output) * design_.classes();
+  }
+
+  [[nodiscard]] std::uint32_t lateness(Event channel, unsigned output) const {
+    if (own_.debts_ != nullptr) {
+      return design_.shares->lateness(debts_at(lane_of(channel), output),
+                                      static_cast<unsigned>(mark_of(channel)));
+    }
+    return own_.priority_marks_ != nullptr ? lateness_of(design_, mark_of(channel), now_) : 0;
   }
 
   /// As Column::close_outputs. It is 0 or 1.
@@ -177,6 +185,9 @@ class ListedSwitch::Round {
     }
     bits.set(map_.winners + row_of(channel));
     bits.set(map_.crossing + input.output * map_.vcs + input.output_vc);
+    if (!Plain && own_.debts_ != nullptr) {
+      design_.shares->charge(debts_at(lane, input.output), static_cast<unsigned>(mark_of(channel)));
+    }
     if (slow_links_ != nullptr) {
       slow_links_->spend(lane, input.output, now_);
     }
@@ -253,6 +264,9 @@ ListedSwitch::ListedSwitch(Setup& setup, const TilePlan& plan)
   if (design_->priority != Priority::none) {
     priority_marks_ = setup.array<std::uint64_t>(plan.lanes * plan.planes.channels).data();
   }
+  if (design_->shares) {
+    debts_ = setup.array<Shares::Debt>(plan.lanes * plan.planes.ports * design_->classes()).data();
+  }
 }
 
 void ListedSwitch::note_packet(std::uint32_t input, const Packet& packet) const {
@@ -265,7 +279,8 @@ void ListedSwitch::allocate(const TileChannels::Context& context, const TileChan
                             GateOutputs& gates) const {
   const PlaneMap& map = context.state.plan->planes;
   if (design_->switch_allocator == AllocatorKind::input_first && size_ == map.ports &&
-      priority_marks_ == nullptr && !map.extras.trees && !map.extras.speculation) {
+      priority_marks_ == nullptr && !map.extras.trees && !map.extras.speculation &&
+      !design_->shared_buffer) {
     Round<true> round(*this, context, channels, gates.crossings);
     round.bid(gates.bidding, false);
     round.settle();

@@ -41,6 +41,7 @@ class ListedSwitch {
   std::uint16_t* next_vcs_;
   Allocator* allocators_ = nullptr;          // By lane, unless one round of arbiters is all.
   std::uint64_t* priority_marks_ = nullptr;  // By lane and input channel.
+  std::uint32_t* debts_ = nullptr;  // By lane, output and class, if the classes have weights.
 };
 
 }  // namespace flitloom::detail

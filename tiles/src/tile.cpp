@@ -76,7 +76,7 @@ GateOutputs empty_outputs(const TilePlan& plan) {
           list(1)};
 }
 
-/// Sets the counters whose first value depends on the latency of their link.
+/// Sets the counters whose first value depends on their link.
 void size_by_links(const TileState& state) {
   const TilePlan& plan = *state.plan;
   const PlaneMap& map = plan.planes;
@@ -87,9 +87,10 @@ void size_by_links(const TileState& state) {
       const RouterPort output{plan.ids[lane], channel / map.vcs};
       const Channel link =
           output.port < topology.ports(output.router) ? topology.channel(output) : Channel();
-      const unsigned flits = link.to != Channel::To::nothing
-                                 ? sure_flits(design, link.latency_cycles)
-                                 : design.depth_flits;
+      const unsigned flits = link.to == Channel::To::nothing ? design.depth_flits
+                             : design.has_link_depths
+                                 ? link_depth(plan.subnetwork_of(lane).design, output)
+                                 : sure_flits(design, link.latency_cycles);
       for_each_bit(map.extras.on_off ? flits - 1 : flits ^ design.depth_flits, [&](unsigned digit) {
         state.lane(lane).flip(
             map.output(channel, (map.extras.on_off ? map.spare_slots : PlaneMap::credits) + digit));
@@ -118,7 +119,8 @@ TileState empty_board(Setup& setup, const TilePlan& plan) {
     fill(map.input(channel, map.remaining), low_bits(map.length_digits));
     fill(map.output(channel, PlaneMap::credits), plan.network.design.depth_flits);
   }
-  if (plan.network.design.backpressure != Backpressure::credits) {
+  if (plan.network.design.backpressure != Backpressure::credits ||
+      plan.network.design.has_link_depths) {
     size_by_links(state);
   }
   return state;
@@ -358,7 +360,7 @@ void Tile::begin_selecting(TileChannels::Context& context, EventList waiting) {
   const std::size_t step = std::size_t{plan->row_words} * word_bits;
   const std::size_t size = step * plan->planes.ports;
   const bool serves = !trees && design.backpressure != Backpressure::ready &&
-                      design.vcs <= UnpackedCredits::most_vcs &&
+                      !design.has_link_depths && design.vcs <= UnpackedCredits::most_vcs &&
                       design.vcs * design.depth_flits <= 0xffff;
   const std::size_t vectors = 16 * size * design.vcs / plan->unpacking.vector_bits;
   if (selection_ ||

@@ -14,7 +14,8 @@ namespace flitloom::detail {
 
 /// Whether the design's switch has no gates, and so must be a ListedSwitch.
 inline bool must_list_bids(const VcDesign& design) {
-  return design.priority == Priority::age || !has_gates(design.switch_allocator);
+  return design.priority == Priority::age || design.shares || design.shared_buffer ||
+         !has_gates(design.switch_allocator);
 }
 
 /// The routers of all subnetworks are cut together, and count subnetwork by subnetwork. A tile

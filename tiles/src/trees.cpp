@@ -47,6 +47,7 @@ class TileTrees::View {
                                                      bool is_tail) const {
     const TileChannels::Output& output = channels_.output(lane_, port);
     if ((output.exhausted_vcs & bit(vc)) != 0 || bits_.get(map_.taken + port) != 0 ||
+        !channels_.has_shared_slot(tile_.state, lane_, port, vc) ||
         (map_.extras.slow_links && !tile_.slow_links->is_free(lane_, port, now()))) {
       return false;
     }

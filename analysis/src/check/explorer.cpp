@@ -32,7 +32,7 @@ Explorer::Explorer(const NetworkConfig& config, const OutputNumbers& outputs, bo
   const RouterTraits routers = router_model(config)->traits();
   if (!routers.buffers_inputs ||
       (dynamic_cast<const FixedRouting*>(&routing_) != nullptr && !config.plan->endpoints)) {
-    classes_ = {{PacketKind::data, VcRange::of(0, 1)}};
+    classes_ = {{PacketKind::data, VcRange::of(0, 1), 0}};
     return;
   }
   vcs_ = routers.vcs;
@@ -41,7 +41,10 @@ Explorer::Explorer(const NetworkConfig& config, const OutputNumbers& outputs, bo
     if (const auto kind = static_cast<PacketKind>(index);
         config.plan->hosted || config.workload.sends(kind) ||
         (config.workload.trace && kind == PacketKind::data)) {
-      classes_.emplace_back(kind, routers.vcs_for(kind));
+      for (unsigned own = 0; own < std::max<std::size_t>(config.subnetworks.by_class.size(), 1);
+           ++own) {
+        classes_.emplace_back(kind, routers.vcs_for(kind, own), own);
+      }
     }
   }
 }
@@ -65,8 +68,8 @@ void Explorer::explore(const std::vector<bool>* anchors, const Step& step, const
     for (NodeId source = 0; source < nodes; ++source) {
       const auto destination = static_cast<NodeId>((mix(source) % nodes + shift) % nodes);
       bool reached = true;
-      for (const auto& [kind, vcs] : classes_) {
-        Packet packet{.source = source, .destination = destination};
+      for (const auto& [kind, vcs, own] : classes_) {
+        Packet packet{.source = source, .destination = destination, .sequence = own};
         packet.set_kind(kind);
         reached = explore_pair(packet, vcs) && reached;
       }

@@ -67,7 +67,7 @@ class Explorer final : private OutputLoads {
   bool quick_;
   bool cut_short_ = false;
   unsigned vcs_ = 1;
-  std::vector<std::pair<PacketKind, VcRange>> classes_;
+  std::vector<std::tuple<PacketKind, VcRange, unsigned>> classes_;
   std::vector<Cycle> changes_ = {0};  // A packet may meet any of them at any router.
   mutable RandomStream random_{1, "check"};
   std::uint64_t calls_ = 0;

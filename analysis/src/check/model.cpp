@@ -172,7 +172,8 @@ class Check final : public Model {
       warn_hosts(outcome, *config_);
     }
     add_distances(outcome, distances_.hops);
-    if (config_ && verdict.unreachable_pairs == 0 && config_->workload.pattern) {
+    if (config_ && verdict.unreachable_pairs == 0 && config_->workload.pattern &&
+        !has_agents(*config_)) {
       add_capacity(outcome, *config_);
     } else if (config_ && verdict.unreachable_pairs == 0 && has_table_of_flows(*config_)) {
       add_table_load(outcome, busiest_under_table(*config_));

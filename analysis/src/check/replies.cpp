@@ -19,6 +19,7 @@ struct Flow {
   unsigned subnetwork;
   PacketKind kind;
   VcRange vcs;
+  unsigned traffic_class;
 
   [[nodiscard]] bool answers() const { return kind >= PacketKind::read_reply; }
 };
@@ -34,11 +35,14 @@ std::vector<Flow> flows_of(const NetworkConfig& config) {
   }
   std::vector<Flow> flows;
   for (unsigned subnetwork = 0; subnetwork < config.subnetworks.count; ++subnetwork) {
-    for (unsigned message = 0; message < traffic.message_subnetworks.size(); ++message) {
-      const auto kind = static_cast<PacketKind>(message + 1);
-      if (traffic.tasks ||
-          (traffic.message_subnetworks[message] == subnetwork && occurs[message % 2])) {
-        flows.push_back({subnetwork, kind, routers.vcs_for(kind)});
+    for (unsigned own = 0; own < traffic.subnetworks.size(); ++own) {
+      for (unsigned message = 0; message + 1 < packet_kinds; ++message) {
+        const auto kind = static_cast<PacketKind>(message + 1);
+        if ((traffic.tasks || (traffic.subnetworks[own].of_messages[message] == subnetwork &&
+                               occurs[message % 2])) &&
+            (own == 0 || !config.subnetworks.by_class.empty())) {
+          flows.push_back({subnetwork, kind, routers.vcs_for(kind, own), own});
+        }
       }
     }
   }
@@ -65,7 +69,8 @@ class RequestsAndReplies {
   void add(const Flow& flow, NodeId initiator, NodeId target) {
     Part& part = parts_[flow.subnetwork];
     Packet packet{.source = flow.answers() ? target : initiator,
-                  .destination = flow.answers() ? initiator : target};
+                  .destination = flow.answers() ? initiator : target,
+                  .sequence = flow.traffic_class};
     packet.set_kind(flow.kind);
     const std::uint32_t entry = part.first + (part.outputs.size() + packet.source) * vcs_;
     const std::uint32_t exit =

@@ -239,6 +239,14 @@ bool Design::is_steady() const {
   });
 }
 
+double Design::missed_deadlines() const {
+  double missed = 0;
+  for (const Point& point : points) {
+    missed += point.figure("/missed_deadlines").value_or(0);
+  }
+  return std::ceil(missed / static_cast<double>(std::max<std::size_t>(points.size(), 1)));
+}
+
 std::optional<std::string> Design::fault() const {
   for (const char* status : {"failed", "deadlock"}) {
     if (std::ranges::any_of(points, [&](const Point& one) { return one.has_ended_in(status); })) {

@@ -81,6 +81,9 @@ struct Design {
   /// Whether its channels can wait for each other in a cycle, even if they did not in any run.
   [[nodiscard]] bool can_deadlock() const { return screen && screen->status() == "deadlock"; }
 
+  /// The mean of its runs, rounded up.
+  [[nodiscard]] double missed_deadlines() const;
+
   /// The status of a point that deadlocked or failed a check, if any did.
   [[nodiscard]] std::optional<std::string> fault() const;
 };

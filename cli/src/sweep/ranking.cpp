@@ -27,6 +27,7 @@ constexpr std::array throughputs = {
 constexpr std::array merits = {
     Merit{"/completion_ns", "completion (ns)", false},
     Merit{"/completion_cycles", "completion (cycles)", false},
+    Merit{"/greedy_bytes_per_cycle", "greedy throughput (bytes a cycle)", true},
     curve_merits[0],
     curve_merits[1],
     curve_merits[2],
@@ -110,6 +111,12 @@ class Ranker {
       standing.costs = costs_of(standing.figure);
       standing.remark = status == "ok" ? "" : status;
     }
+    if (const auto missed = design.missed_deadlines(); missed > 0) {
+      standing.missed_deadlines = missed;
+      standing.remark +=
+          fmt::format("{}misses {:.0f} deadline{}", standing.remark.empty() ? "" : "; ", missed,
+                      missed == 1 ? "" : "s");
+    }
     if (const auto fault = design.fault()) {
       standing.kind = Class::faulty;
       standing.remark = *fault;
@@ -169,13 +176,14 @@ std::vector<Rank> ranked(const std::vector<Design>& designs) {
   std::vector<Rank> ranks;
   std::ranges::transform(designs, std::back_inserter(ranks), Ranker(designs));
   std::ranges::stable_sort(ranks, {}, [](const Rank& rank) {
-    return std::tuple(rank.kind >= Class::without_figures, rank.design->can_deadlock(), rank.kind,
-                      rank.cost);
+    return std::tuple(rank.kind >= Class::without_figures, rank.design->can_deadlock(),
+                      rank.missed_deadlines, rank.kind, rank.cost);
   });
   const char* const throughput = throughput_of(designs).pointer;
   const auto overlap = [](const Rank& first, const Rank& own) {
     return own.kind == first.kind && own.kind < Class::without_figures &&
-           own.design->can_deadlock() == first.design->can_deadlock() && own.costs && first.costs &&
+           own.design->can_deadlock() == first.design->can_deadlock() &&
+           own.missed_deadlines == first.missed_deadlines && own.costs && first.costs &&
            own.costs->low <= first.costs->high;
   };
   // Coarse loads give unlike designs the same saturation, but not the same throughput beyond it.
@@ -276,6 +284,9 @@ std::string ranking(const std::vector<Design>& designs) {
   if (std::ranges::any_of(designs, &Design::can_deadlock)) {
     text +=
         "Do not choose a design that can deadlock; 'flitloom check' shows its cycle of channels.\n";
+  }
+  if (std::ranges::any_of(order, [](const Rank& rank) { return rank.missed_deadlines > 0; })) {
+    text += "A design that misses deadlines ranks below all that miss fewer.\n";
   }
   if (has_curves(designs)) {
     text += fmt::format("Saturation is in {}; latency is at the lowest load.\n",

@@ -42,6 +42,7 @@ struct Rank {
   std::string knee{};
   std::optional<Estimate> figure_at_highest{};  ///< What ranks an unbeaten design.
   std::optional<Estimate> accepted{};           ///< What ranks an overloaded one.
+  double missed_deadlines = 0;
 };
 
 /// The best first. docs/sweeps.md gives the rules.

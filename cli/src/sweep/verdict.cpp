@@ -26,6 +26,9 @@ std::string amount_of(const Merit& merit, const Estimate& figure) {
 
 std::string of_one_run(const Point& point, const Merit& merit) {
   const auto figure = point.figure(merit.pointer);
+  if (const double missed = point.figure("/missed_deadlines").value_or(0); missed > 0) {
+    return fmt::format("The run missed {:.0f} deadline{}.", missed, missed == 1 ? "" : "s");
+  }
   return fmt::format("The run ended with the status {}{}.", point.status(),
                      figure ? " and " + amount_of(merit, {*figure, std::nullopt}) : "");
 }
@@ -35,6 +38,10 @@ std::string of_ranking(const std::vector<Rank>& order, const Merit& merit, const
   const Rank& best = order[0];
   if (best.kind >= Rank::Class::without_figures || best.design->can_deadlock()) {
     return "No design can be recommended, since each has no results, has failed or can deadlock.";
+  }
+  if (best.missed_deadlines > 0) {
+    return fmt::format("Every design misses deadlines. The fewest, {:.0f}, are missed by {}.",
+                       best.missed_deadlines, best.design->label);
   }
   const auto tied = static_cast<std::size_t>(std::ranges::count(order, 1, &Rank::place));
   std::vector<std::string> names;

@@ -215,6 +215,9 @@ class TaskFile {
       }
       task.traffic_class = static_cast<std::uint8_t>(number);
     }
+    if (table_.cell(subnetwork).empty()) {
+      task.subnetwork = network_.class_subnetworks[task.traffic_class];
+    }
   }
 
   [[nodiscard]] NodeId read_node(std::string_view text) const {

@@ -107,6 +107,7 @@ AmendedTopology::AmendedTopology(std::shared_ptr<const Topology> original,
         const unsigned input = copy == 0 ? link.input : add_port(link.id, inputs);
         ports_[router][output].channel = {link.to, link.id, input, traits.latency_cycles};
         ports_[router][output].flit_rate = traits.flit_rate;
+        ports_[router][output].depth_flits = traits.depth_flits;
         ports_[router][output].slowed_by = traits.slowed_by;
         ports_[router][port].parallel_outputs |= copy == 0 ? 0 : bit(output);
         ports_[link.id][input].original_input = link.input;

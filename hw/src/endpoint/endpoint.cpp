@@ -12,7 +12,6 @@ constexpr std::size_t prepared_transfers = 2;
 constexpr std::size_t most_strands = 64;
 
 bool has_tree(Access access) { return access == Access::multicast || access == Access::reduce; }
-bool fetches(Access access) { return access == Access::read || access == Access::reduce; }
 
 bool is_answer(const Packet& packet) { return plain_kind(packet) >= PacketKind::read_reply; }
 
@@ -38,7 +37,22 @@ Endpoint::Endpoint(const EndpointPlan& plan, NodeId id)
     : plan_(&plan),
       design_(&plan.design(id)),
       id_(id),
-      lanes_(plan.flit_bytes.size() * plan.classes * lanes_of_a_class) {}
+      lanes_(plan.flit_bytes.size() * plan.classes * lanes_of_a_class),
+      further_(design_->own_interfaces ? plan.flit_bytes.size() - 1 : 0),
+      next_address_(static_cast<std::uint32_t>(mix(id)) & ~0xfffU),
+      start_debts_(plan.shares ? plan.classes : 0),
+      queue_debts_(start_debts_),
+      regulators_(plan.regulators.size()) {}
+
+void Endpoint::note_bus_use(const Controller::Use& use) {
+  use_.of[EndpointUse::bus_read_cycles] = static_cast<std::uint64_t>(use.read_cycles);
+  use_.of[EndpointUse::bus_write_cycles] = static_cast<std::uint64_t>(use.write_cycles);
+  use_.of[EndpointUse::turn_cycles] = static_cast<std::uint64_t>(use.turn_cycles);
+  use_.of[EndpointUse::miss_cycles] = static_cast<std::uint64_t>(use.miss_cycles);
+  use_.of[EndpointUse::turns] = use.turns;
+  use_.of[EndpointUse::row_hits] = use.row_hits;
+  use_.of[EndpointUse::row_misses] = use.row_misses;
+}
 
 std::uint32_t Endpoint::data_flits(const Order& order) const {
   const std::uint64_t flits =
@@ -85,6 +99,7 @@ inline void Endpoint::await_turn(const Waiting& waiting) {
   orders.push_back(waiting);
   std::push_heap(orders.begin(), orders.end());
   ++waiting_orders_;
+  ++interface_of(waiting.order).open;
   ++class_orders_[waiting.order.traffic_class];
 }
 
@@ -95,25 +110,47 @@ void Endpoint::expect(const Manifest& manifest) {
   expected_.expect(manifest.initiator, manifest.sequence, {manifest, all}, all);
 }
 
-bool Endpoint::may_take_up(const LaneState& lane) const {
-  if (lane.orders.empty() ||
-      lane.streams.messages >=
-          (lane.orders.front().order.strands > 1 ? most_strands : prepared_transfers)) {
+inline Cycle Endpoint::start_cycle(const LaneState& lane) const {
+  const Order& order = lane.orders.front().order;
+  const Cycle free = interface_of(order).issuer_free;
+  if (plan_->regulators.empty()) [[likely]] {
+    return free;
+  }
+  return std::max(free, plan_->regulators[order.traffic_class].open_cycle(
+                            regulators_[order.traffic_class],
+                            std::min(order.bytes, plan_->transfer_bytes(id_, order))));
+}
+
+inline bool Endpoint::may_take_up(const LaneState& lane) const {
+  const Order& order = lane.orders.front().order;
+  if (lane.streams.messages >= (order.strands > 1 ? most_strands : prepared_transfers)) {
     return false;
   }
-  const Access access = lane.orders.front().order.access;
-  return access == Access::send ||
-         ((design_->outstanding == 0 || outstanding_.size() < design_->outstanding) &&
-          (access != Access::reduce || reductions_ < EndpointPlan::reduction_window));
+  return order.access == Access::send ||
+         ((design_->outstanding == 0 || interface_of(order).outstanding < design_->outstanding) &&
+          (order.access != Access::reduce || reductions_ < EndpointPlan::reduction_window));
+}
+
+bool Endpoint::goes_before(const Waiting& one, const Waiting& other) const {
+  if (plan_->shares) {
+    const auto late = [&](const Waiting& waiting) {
+      return plan_->shares->lateness(start_debts_.data(), waiting.order.traffic_class);
+    };
+    if (late(one) != late(other)) {
+      return late(one) < late(other);
+    }
+  }
+  return other < one;
 }
 
 void Endpoint::issue(Cycle now) {
-  while (waiting_orders_ > 0 && issuer_free_ <= now) {
+  while (waiting_orders_ > 0 && (interface_.issuer_free <= now || !further_.empty())) {
     LaneState* next = nullptr;
-    for (std::size_t lane = requests; lane < lanes_.size(); lane += lanes_of_a_class) {
-      if (may_take_up(lanes_[lane]) &&
-          (next == nullptr || next->orders.front() < lanes_[lane].orders.front())) {
-        next = &lanes_[lane];
+    for (std::size_t index = requests; index < lanes_.size(); index += lanes_of_a_class) {
+      if (LaneState& lane = lanes_[index];
+          !lane.orders.empty() && may_take_up(lane) && start_cycle(lane) <= now &&
+          (next == nullptr || goes_before(lane.orders.front(), next->orders.front()))) {
+        next = &lane;
       }
     }
     if (next == nullptr) {
@@ -127,7 +164,19 @@ void Endpoint::take_up(LaneState& lane, Cycle now) {
   Waiting& waiting = lane.orders.front();
   Order order = waiting.order;
   order.bytes = std::min(order.bytes, plan_->transfer_bytes(id_, order));
-  if (!std::exchange(waiting.begun, true)) {
+  Interface& interface = interface_of(order);
+  if (!order.of_agent) {
+    order.address =
+        std::exchange(next_address_, next_address_ + static_cast<std::uint32_t>(order.bytes));
+  }
+  plan_->charge(start_debts_.data(), order);
+  if (!plan_->regulators.empty()) [[unlikely]] {
+    Throttle& state = regulators_[order.traffic_class];
+    const Cycle before = std::max(state.free_cycle(), now);
+    plan_->regulators[order.traffic_class].spend(state, now, order.bytes);
+    use_.of[EndpointUse::regulated_cycles] += std::max(state.free_cycle(), before) - before;
+  }
+  if (!std::exchange(waiting.begun, true) && !order.of_agent) {
     events.begun_orders.push_back(order.id);
   }
   // A strand has one transfer at a time, so that it gets no more turns than the others.
@@ -137,19 +186,22 @@ void Endpoint::take_up(LaneState& lane, Cycle now) {
     std::pop_heap(lane.orders.begin(), lane.orders.end());
     lane.orders.pop_back();
     --waiting_orders_;
+    --interface.open;
     --class_orders_[order.traffic_class];
   }
 
   const bool tree = has_tree(order.access);
   const std::pair peer(tree, order.peer);
-  const bool starts_up = std::exchange(idle_, false);
-  const bool is_new_peer = std::exchange(last_peer_, peer) != peer;
-  issuer_free_ = now + design_->transfer_cycles + (starts_up ? design_->startup_cycles : 0) +
-                 (is_new_peer ? design_->peer_cycles : 0);
+  const bool starts_up = std::exchange(interface.idle, false);
+  const bool is_new_peer = std::exchange(interface.last_peer, peer) != peer;
+  interface.issuer_free = now + design_->transfer_cycles +
+                          (starts_up ? design_->startup_cycles : 0) +
+                          (is_new_peer ? design_->peer_cycles : 0);
   ++use_.of[EndpointUse::transfers];
   use_.of[EndpointUse::startups] += starts_up ? 1U : 0U;
   use_.of[EndpointUse::new_peers] += is_new_peer ? 1U : 0U;
-  use_.of[EndpointUse::sent_bytes] += fetches(order.access) ? 0 : order.bytes;
+  use_.of[fetches(order.access) ? EndpointUse::fetched_bytes : EndpointUse::sent_bytes] +=
+      order.bytes;
   const Manifest manifest{order, now, id_,
                           sequence_in_class(transfers_++, order.traffic_class, plan_->classes)};
   const std::span<const NodeId> peers =
@@ -159,14 +211,16 @@ void Endpoint::take_up(LaneState& lane, Cycle now) {
   }
   // A throttle charges a flit once it has passed, so the time to gather the first is added here.
   const Throttle::Cost cost = flit_cost(design_->bytes_per_cycle, order);
-  const Cycle ready = issuer_free_ + (fetches(order.access) ? 0 : Throttle::further_cycles(cost));
+  const Cycle ready =
+      interface.issuer_free + (fetches(order.access) ? 0 : Throttle::further_cycles(cost));
   enqueue(
       lane,
       {manifest, ready, cost, tree ? plan_->groups[order.peer].first_vertex : 0, 0, later_bytes},
       true);
-  ++unsent_;
+  ++interface.open;
   reductions_ += order.access == Access::reduce ? 1 : 0;
   if (order.access != Access::send) {
+    ++interface.outstanding;
     const std::size_t answers = fetches(order.access) ? 1 : peers.size();
     outstanding_.expect(id_, manifest.sequence, manifest, answers * flits(order, false));
   }
@@ -239,19 +293,30 @@ void Endpoint::sent(unsigned lane) {
   }
   use_.of[EndpointUse::read_bytes] +=
       lane % lanes_of_a_class == read_data ? first.body.manifest.order.bytes : 0;
+  Interface& interface = interface_of(first.body.manifest.order);
   streams_.release(ended);
   if (lane % lanes_of_a_class == requests) {
-    --unsent_;
+    --interface.open;
   } else if (design_->queue > 0) {
-    --unanswered_;
+    --interface.unanswered;
   }
-  idle_ = waiting_orders_ == 0 && unsent_ == 0 && outstanding_.size() == 0;
+  interface.idle = interface.open == 0 && interface.outstanding == 0;
+}
+
+inline const Order& Endpoint::order_of(const Packet& packet) const {
+  return plan_->requests.empty() ? expected_.of(packet).manifest.order
+                                 : plan_->request(class_of(packet, plan_->classes), packet.kind());
 }
 
 // A request is held back only before its head, so none that has begun waits for a place.
 bool Endpoint::admits(const Packet& packet) const {
-  return design_->queue == 0 || unanswered_ < design_->queue || is_answer(packet) ||
-         packet.kind_bits == 0;
+  return design_->queue == 0 || is_answer(packet) || packet.kind_bits == 0 ||
+         (further_.empty() ? interface_ : interface_of(order_of(packet))).unanswered <
+             design_->queue;
+}
+
+std::uint32_t Endpoint::lateness(const Packet& packet) const {
+  return plan_->shares->lateness(queue_debts_.data(), class_of(packet, plan_->classes));
 }
 
 // A request takes its place with the head of its last packet. Nothing can stop it then, so no place
@@ -260,21 +325,28 @@ bool Endpoint::admits(const Packet& packet) const {
 void Endpoint::begin_to_take(const Packet& packet) {
   if (design_->queue > 0 && !is_answer(packet) && packet.kind_bits != 0 && !is_reserved(packet) &&
       (!plan_->requests.empty() || (expected_.of(packet).unbegun_flits -= packet.flits) == 0)) {
-    ++unanswered_;
+    ++(further_.empty() ? interface_ : interface_of(order_of(packet))).unanswered;
+    if (plan_->shares) [[unlikely]] {
+      plan_->charge(queue_debts_.data(), order_of(packet));
+    }
   }
 }
 
-inline const Order& Endpoint::order_of(const Packet& packet) const {
-  return plan_->requests.empty() ? expected_.of(packet).manifest.order
-                                 : plan_->request(class_of(packet, plan_->classes), packet.kind());
-}
-
-Throttle::Cost Endpoint::cost_to_take(const Packet& packet) const {
-  if (design_->bytes_per_cycle == 0 || is_answer(packet)) {
-    return 0;
+IntakeCost Endpoint::cost_to_take(const Packet& packet) const {
+  if (design_->bytes_per_cycle == 0) {
+    return {};
+  }
+  if (is_answer(packet)) {
+    return design_->limits_reads && plain_kind(packet) == PacketKind::read_reply
+               ? IntakeCost{flit_cost(design_->bytes_per_cycle,
+                                      outstanding_.of(id_, packet.sequence).order),
+                            Sending::Pace::initiator}
+               : IntakeCost();
   }
   const Order& order = order_of(packet);
-  return fetches(order.access) ? 0 : flit_cost(design_->bytes_per_cycle, order);
+  const bool is_paced =
+      design_->has_controller ? order.access == Access::send : !fetches(order.access);
+  return {is_paced ? flit_cost(design_->bytes_per_cycle, order) : 0};
 }
 
 bool Endpoint::arrive(const Packet& packet, Cycle now) {
@@ -288,6 +360,11 @@ bool Endpoint::take_request(const Packet& packet, Cycle now) {
   Manifest manifest;
   if (!plan_->requests.empty()) {
     manifest = {order_of(packet), 0, packet.source, packet.sequence};
+    if (design_->banks > 0) {  // Synthetic requests go to random places.
+      const std::uint64_t place = mix(std::uint64_t{packet.source} << 32U | packet.sequence);
+      manifest.order.address = static_cast<std::uint32_t>(
+          place % divide_up(std::uint64_t{1} << 31U, manifest.order.bytes) * manifest.order.bytes);
+    }
   } else if (const std::optional<Request> whole = expected_.join(packet.source, packet)) {
     manifest = whole->manifest;
   } else {
@@ -305,13 +382,31 @@ bool Endpoint::take_request(const Packet& packet, Cycle now) {
     events.arrivals.push_back(order);
   }
   ++use_.of[EndpointUse::answers];
+  interface_of(order).unanswered += design_->queue > 0 && is_reserved(packet) ? 1U : 0U;
+  if (design_->has_controller) {
+    const PoolId id = streams_.take();
+    streams_[id].body = {manifest, never, 0, packet.destination};
+    events.accesses.emplace_back(order).id = id;
+    return true;
+  }
   const Throttle::Cost cost = flit_cost(design_->read_bytes_per_cycle, order);
   const Cycle last_flit =
       Throttle::further_cycles(fetch ? cost : flit_cost(design_->bytes_per_cycle, order));
   enqueue(lane_of(order.reply_subnetwork, order, fetch ? read_data : acknowledgements),
           {manifest, now + design_->service_cycles + last_flit, cost, packet.destination}, false);
-  unanswered_ += design_->queue > 0 && is_reserved(packet) ? 1U : 0U;
   return true;
+}
+
+// Read data leaves as it comes off the bus, but at the pace of a link, and so that its last flit is
+// not early.
+void Endpoint::answer(const Order& access, Cycle start, Cycle end, Cycle now) {
+  Stream stream = streams_[access.id].body;
+  streams_.release(access.id);
+  const bool fetch = fetches(access.access);
+  const Cycle lead = fetch ? std::min<Cycle>(end - start, flits(access, false)) : 0;
+  stream.ready = std::max(now, end - lead + design_->service_cycles);
+  enqueue(lane_of(access.reply_subnetwork, access, fetch ? read_data : acknowledgements), stream,
+          false);
 }
 
 bool Endpoint::take_answer(const Packet& packet, Cycle now) {
@@ -325,12 +420,20 @@ bool Endpoint::take_answer(const Packet& packet, Cycle now) {
   events.completions.push_back({order, whole->begun, static_cast<std::uint32_t>(peers)});
   use_.of[EndpointUse::round_trip_cycles] += now - whole->begun;
   reductions_ -= order.access == Access::reduce ? 1 : 0;
-  idle_ = waiting_orders_ == 0 && unsent_ == 0 && outstanding_.size() == 0;
+  Interface& interface = interface_of(order);
+  interface.idle = --interface.outstanding == 0 && interface.open == 0;
   return true;
 }
 
 Cycle Endpoint::next_wake(Cycle now) const {
-  Cycle wake = waiting_orders_ > 0 && issuer_free_ > now ? issuer_free_ : never;
+  Cycle wake = never;
+  for (std::size_t index = requests; waiting_orders_ > 0 && index < lanes_.size();
+       index += lanes_of_a_class) {
+    if (const Cycle start = lanes_[index].orders.empty() ? 0 : start_cycle(lanes_[index]);
+        start > now) {
+      wake = std::min(wake, start);
+    }
+  }
   for (const LaneState& lane : std::span(lanes_).first(streams_.size() > 0 ? lanes_.size() : 0)) {
     wake = lane.ready > now ? std::min(wake, lane.ready) : wake;
   }

@@ -23,8 +23,8 @@ constexpr std::array<Support, network_kinds> anywhere = {moot, moot, moot, moot,
 
 constexpr std::array table = {
     Ability{Feature::endpoints,
-            "endpoints or tasks",
-            "[endpoint], traffic.targets, traffic.tasks, traffic.chakra",
+            "endpoints, agents or tasks",
+            "[endpoint], [agent.NAME], traffic.targets, traffic.tasks, traffic.chakra",
             {yes, yes, yes, yes, yes, yes, yes}},
     Ability{Feature::endpoint_limits,
             "endpoints with a bandwidth or a limited queue",
@@ -36,6 +36,11 @@ constexpr std::array table = {
             "several classes of traffic",
             "[class.NAME]",
             {yes, yes, no, no, yes, no, yes}},
+    Ability{Feature::guarantees,
+            "classes with channels, a subnetwork, a weight, a regulator or an order of their own",
+            "class.NAME.vcs, class.NAME.subnetwork, class.NAME.weight, "
+            "class.NAME.max_bytes_per_cycle, class.NAME.in_order",
+            {yes, yes, no, no, no, no, no}},
     Ability{Feature::messages,
             "the messages of a host, of TLM sockets or of a program",
             "program.file",
@@ -60,6 +65,10 @@ constexpr std::array table = {
     Ability{Feature::slow_links,
             "links that carry less than a flit in a cycle",
             "link.NAME.bytes, link.NAME.clock_ratio",
+            {yes, yes, no, no, no, no, no}},
+    Ability{Feature::link_depths,
+            "links with buffers of their own depth",
+            "link.NAME.vc_depth",
             {yes, yes, no, no, no, no, no}},
     Ability{Feature::very_long_links,
             "links of more than 2000 cycles",
@@ -86,13 +95,14 @@ constexpr std::array table = {
             "statistics.split",
             {yes, yes, yes, no, yes, no, yes}},
     Ability{Feature::priorities, "priority by class or by age", "router.priority", on_tiles},
+    Ability{Feature::weights, "classes with weights", "class.NAME.weight", on_tiles},
     Ability{Feature::speculation, "speculation", "router.speculative", on_tiles},
     Ability{Feature::slow_speculation, "speculation with allocation of several cycles",
             "router.speculative, router.vc_allocation_cycles, router.switch_allocation_cycles",
             on_modules},
     Ability{Feature::slow_listed_switch,
-            "switch allocation of several cycles that goes by age, or uses wavefront or an "
-            "iterated select",
+            "switch allocation of several cycles that goes by age or weight, fills shared buffers, "
+            "or uses wavefront or an iterated select",
             "router.switch_allocation_cycles, router.priority, router.switch_allocator",
             on_modules},
     Ability{Feature::port_speedup, "an input or output speed-up",
@@ -102,7 +112,10 @@ constexpr std::array table = {
     Ability{Feature::internal_speedup, "an internal speed-up", "router.internal_speedup",
             on_modules},
     Ability{Feature::held_switch, "a held switch", "router.hold_switch", on_modules},
-    Ability{Feature::shared_buffer, "shared buffers", "router.buffer_policy", on_modules},
+    Ability{Feature::shared_buffer, "shared buffers", "router.buffer_policy", on_tiles},
+    Ability{Feature::intricate_shared_buffer,
+            "shared buffers with a quota, speculation or an output speed-up",
+            "router.buffer_policy, router.speculative, router.output_speedup", on_modules},
     Ability{Feature::output_buffer, "limited output buffers", "router.output_buffer_flits",
             on_modules},
     Ability{Feature::other_allocators, "VC allocation by wavefront or an iterated select",
@@ -156,8 +169,10 @@ constexpr std::array table = {
             "network.failed_links, [link.NAME]",
             anywhere},
     Ability{Feature::adaptive_routing, "adaptive routing", "router.routing", anywhere},
-    Ability{Feature::shallow_buffers, "buffers of one flit, or no longer than a header",
-            "router.vc_depth, router.buffer_flits, traffic.header_flits", anywhere},
+    Ability{Feature::shallow_buffers, "buffers that are sure of only one flit, or of only a header",
+            "router.vc_depth, router.buffer_flits, router.private_flits, link.NAME.vc_depth, "
+            " traffic.header_flits",
+            anywhere},
     Ability{Feature::waiting_reservations, "reserved channels that wait for the tail's credit",
             "router.reserved_vcs, router.wait_for_tail_credit", anywhere},
     Ability{Feature::whole_packets, "flow control other than wormhole", "router.flow_control",
@@ -194,8 +209,8 @@ std::span<const Conflict> conflicts() {
   using enum Feature;
   static const std::vector<Conflict> all = {
       {trees,
-       {internal_speedup, shared_buffer, held_switch, multicycle_switch, shallow_buffers,
-        waiting_reservations, bubbles},
+       {internal_speedup, held_switch, multicycle_switch, shallow_buffers, waiting_reservations,
+        bubbles},
        "does not work in routers with {name} ({key})"},
       {short_stages, {internal_speedup}, "a stage of 0 cycles cannot go with {name} ({key})"},
       {instant_allocation,
@@ -209,13 +224,17 @@ std::span<const Conflict> conflicts() {
       {lookahead_bypass,
        {wide_routers, signals, other_stages, speculation, port_speedup, internal_speedup,
         held_switch, shared_buffer, unpipelined, store_and_forward, short_stages, turns,
-        other_backpressure, bubbles},
+        other_backpressure, bubbles, weights, link_depths},
        "look-ahead bypass does not work with {name} ({key})"},
       {smart_bypass,
        {wide_routers, signals, other_stages, speculation, port_speedup, internal_speedup,
         held_switch, shared_buffer, store_and_forward, other_traversal, other_router_links,
-        off_grid, adaptive_routing, flow_selection, turns, other_backpressure, bubbles},
+        off_grid, adaptive_routing, flow_selection, turns, other_backpressure, bubbles, weights,
+        link_depths},
        "SMART does not work with {name} ({key})"},
+      {link_depths,
+       {whole_packets, shared_buffer, other_backpressure, signals},
+       "a link's own depth does not work with {name} ({key})"},
       {shared_buffer, {whole_packets}, "a shared buffer needs {key}=wormhole"},
       {routing_tables, {wide_routers}, "{name} ({key}) need destination-tag, and no failed links"},
       {batch, {classes}, "a batch cannot have {name} ({key})"},
@@ -301,13 +320,16 @@ std::vector<Need> needs_of_options(const VcDesign& design) {
   need(design.credit_cycles > most_link_cycles, very_long_links, "router.credit_cycles");
   need(design.node_credit_cycles > most_link_cycles, very_long_links, "router.node_credit_cycles");
   need(design.priority != Priority::none, priorities, "router.priority");
+  need(design.shares != nullptr, weights, "");
+  need(design.has_link_depths, link_depths, "");
   need(design.speculative, speculation, "router.speculative");
   need(design.speculative && design.vc_allocation_cycles > 1, slow_speculation,
        "router.vc_allocation_cycles");
   need(design.speculative && design.switch_allocation_cycles > 1, slow_speculation,
        "router.switch_allocation_cycles");
   need(design.switch_allocation_cycles > 1 &&
-           (design.priority == Priority::age || !has_gates(design.switch_allocator)),
+           (design.priority == Priority::age || design.shares || design.shared_buffer ||
+            !has_gates(design.switch_allocator)),
        slow_listed_switch, "router.switch_allocation_cycles");
   need(design.input_speedup > 1, port_speedup, "router.input_speedup");
   need(design.output_speedup > 1, port_speedup, "router.output_speedup");
@@ -316,6 +338,9 @@ std::vector<Need> needs_of_options(const VcDesign& design) {
   need(design.steps_per_1000_cycles > 1000, internal_speedup, "router.internal_speedup");
   need(design.hold_switch, held_switch, "router.hold_switch");
   need(design.shared_buffer.has_value(), shared_buffer, "router.buffer_policy");
+  need(design.shared_buffer && (design.shared_buffer->quota != SharedBuffer::Quota::none ||
+                                design.speculative || design.output_speedup > 1),
+       intricate_shared_buffer, "router.buffer_policy");
   need(design.output_buffer_flits > 0, output_buffer, "router.output_buffer_flits");
   need(!is_separable(design.vc_allocator), other_allocators, "router.vc_allocator");
   need(design.switch_works_in_batches() || (!design.pipelined && design.routing_cycles > 1),

@@ -14,6 +14,7 @@ class SharedFlitPort final : public NodePort {
       : per_link_(plan.senders),
         header_flits_(plan.header_flits),
         choosy_(plan.holds_back(node)),
+        own_interfaces_(!plan.own_interfaces.empty() && plan.own_interfaces[node]),
         packets_(interfaces.size() * plan.senders) {
     detailed = true;
     for (FlitInterface& interface : interfaces) {
@@ -40,9 +41,9 @@ class SharedFlitPort final : public NodePort {
     for (; !paced_.empty(); paced_.pop_front()) {
       Whole& first = paced_.front();
       if (first.due == never) {
-        first.due =
-            book(Sending::Pace::target, reaction.now(), consumer.cost_to_take(0, first.packet),
-                 first.packet.flits - header_flits_);
+        const IntakeCost cost = consumer.cost_to_take(0, first.packet);
+        first.due = book(first.link, cost.pace, reaction.now(), cost.flit_cost,
+                         first.packet.flits - header_flits_);
       }
       if (first.due > reaction.now()) {
         break;
@@ -57,7 +58,7 @@ class SharedFlitPort final : public NodePort {
 
   void inject(Reaction& reaction, std::uint32_t sender, const Packet& packet,
               const Sending& sending) override {
-    const Cycle tail = book(sending.pace, reaction.now(), sending.flit_cost,
+    const Cycle tail = book(sender / per_link_, sending.pace, reaction.now(), sending.flit_cost,
                             sending.flit_cost > 0 ? sending.paced_flits : 0);
     packets_[sender] = {packet, tail - std::min<Cycle>(tail, packet.flits - 1U)};
     ++links_[sender / per_link_].waiting_packets;
@@ -106,6 +107,7 @@ class SharedFlitPort final : public NodePort {
     FlitInterface interface;
     unsigned sender = 0;  ///< That of the latest packet, among those of the link.
     unsigned waiting_packets = 0;
+    std::array<Throttle, 2> throttles{};  ///< By Sending::Pace.
   };
 
   struct Whole {
@@ -121,8 +123,9 @@ class SharedFlitPort final : public NodePort {
   };
 
   /// Returns the cycle in which the last of the flits gets its turn.
-  Cycle book(Sending::Pace pace, Cycle now, Throttle::Cost flit_cost, unsigned flits) {
-    Throttle& throttle = throttles_[static_cast<unsigned>(pace)];
+  Cycle book(std::uint32_t link, Sending::Pace pace, Cycle now, Throttle::Cost flit_cost,
+             unsigned flits) {
+    Throttle& throttle = links_[own_interfaces_ ? link : 0].throttles[static_cast<unsigned>(pace)];
     Cycle last = now;
     for (unsigned flit = 0; flit < flits; ++flit) {
       last = std::max(now, throttle.free_cycle());
@@ -133,7 +136,7 @@ class SharedFlitPort final : public NodePort {
 
   void admit(Reaction& reaction, Consumer& consumer, const Whole& whole) {
     consumer.begin_to_take(0, whole.packet);
-    whole.packet.flits > header_flits_&& consumer.cost_to_take(0, whole.packet) > 0
+    whole.packet.flits > header_flits_&& consumer.cost_to_take(0, whole.packet).flit_cost > 0
         ? paced_.push_back(whole)
         : hand_over(reaction, consumer, whole);
   }
@@ -164,10 +167,10 @@ class SharedFlitPort final : public NodePort {
   unsigned per_link_;
   unsigned header_flits_;
   bool choosy_;
+  bool own_interfaces_;
   std::vector<NodeLink> links_;
   std::vector<std::optional<Leaving>> packets_;  // By sender, until the tail has left.
   std::vector<std::uint32_t> freed_;
-  std::array<Throttle, 2> throttles_{};  // By Sending::Pace.
   std::deque<Whole> refused_;
   std::deque<Whole> paced_;
 };

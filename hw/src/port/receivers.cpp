@@ -9,6 +9,7 @@ Receivers::Receivers(Setup& setup, const GroupLinks& group, Throttle* throttles,
     : design_(&group.design),
       router_cycles_(uncounted_router_cycles(group.design)),
       header_flits_(group.plan.header_flits),
+      ranks_(group.plan.ranks_requests),
       nodes_(static_cast<std::uint32_t>(group.nodes.size())),
       throttles_(throttles),
       channels_(setup.array<Channel>(group.wires.size() * design_->vcs)),
@@ -17,6 +18,7 @@ Receivers::Receivers(Setup& setup, const GroupLinks& group, Throttle* throttles,
       tails_(setup.array<std::uint32_t>(group.wires.size() + 1).data()) {
   for (std::uint32_t link = 0; link < group.wires.size(); ++link) {
     links_[link].node = static_cast<std::uint32_t>(link % group.nodes.size());
+    links_[link].interface = group.plan.interface_of(link, group.nodes);
     for (unsigned vc = 0; vc < design_->vcs; ++vc) {
       Channel& channel = channels_[link * design_->vcs + vc];
       channel.headers = headers(link, vc);
@@ -54,7 +56,30 @@ inline void Receivers::admit(const Context& context, Channel& channel) {
   context.consumer.begin_to_take(node, packet);
   channel.admitted = true;
   if (packet.kind() == PacketKind::read_request || packet.kind() == PacketKind::write_request) {
-    links_[node].last_request = packet.kind();
+    links_[links_[channel.link].interface].last_request = packet.kind();
+  }
+}
+
+void Receivers::admit_by_rank(const Context& context, std::uint32_t node) {
+  for (std::uint32_t& last = links_[node].last_admitted;;) {
+    std::optional<std::tuple<std::uint32_t, bool, std::uint32_t>> best;  // Equals go in turn.
+    for (std::uint32_t link = node; link * design_->vcs < channels_.size(); link += nodes_) {
+      for_each_bit(links_[link].filled_vcs, [&](unsigned vc) {
+        const std::uint32_t index = link * design_->vcs + vc;
+        const Channel& channel = channels_[index];
+        const Packet& packet = context.pool[channel.headers->first].header.packet;
+        if (channel.taken_flits == 0 && !channel.admitted &&
+            context.consumer.admits(node, packet)) {
+          const std::tuple own(context.consumer.lateness(node, packet), index < last, index);
+          best = std::min(best.value_or(own), own);
+        }
+      });
+    }
+    if (!best) {
+      return;
+    }
+    last = std::get<2>(*best) + 1;
+    admit(context, channels_[last - 1]);
   }
 }
 
@@ -63,19 +88,21 @@ inline void Receivers::admit(const Context& context, Channel& channel) {
 inline bool Receivers::has_turn(const Context& context, const Channel& channel) {
   const std::uint32_t node = links_[channel.link].node;
   const Packet& packet = context.pool[channel.headers->first].header.packet;
-  if (packet.kind() == PacketKind::data || packet.kind() != links_[node].last_request) {
+  const std::uint32_t interface = links_[channel.link].interface;
+  if (packet.kind() == PacketKind::data || packet.kind() != links_[interface].last_request) {
     return true;
   }
   const PacketKind other_kind = packet.kind() == PacketKind::read_request
                                     ? PacketKind::write_request
                                     : PacketKind::read_request;
   for (std::size_t link = node; link * design_->vcs < channels_.size(); link += nodes_) {
-    for (std::uint64_t vcs = links_[link].filled_vcs; vcs != 0; vcs &= vcs - 1) {
+    for (std::uint64_t vcs = links_[link].interface == interface ? links_[link].filled_vcs : 0;
+         vcs != 0; vcs &= vcs - 1) {
       Channel& other = channels_[link * design_->vcs + lowest_bit(vcs)];
       const Packet& rival = context.pool[other.headers->first].header.packet;
       if (other.taken_flits == 0 && !other.admitted && rival.kind() == other_kind &&
           (link != channel.link ||
-           (header_flits_ == 0 && context.consumer.cost_to_take(node, rival) > 0))) {
+           (header_flits_ == 0 && context.consumer.cost_to_take(node, rival).flit_cost > 0))) {
         admit(context, other);
         return context.consumer.admits(node, packet);
       }
@@ -101,10 +128,13 @@ inline Cycle Receivers::offer(const Context& context, std::uint32_t index) {
       return never;
     }
     if (channel.taken_flits == 0) {
-      channel.flit_cost = consumer.cost_to_take(node, packet);
+      const IntakeCost cost = consumer.cost_to_take(node, packet);
+      channel.flit_cost = cost.flit_cost;
+      channel.pace = cost.pace;
     }
     const bool paced = channel.flit_cost > 0 && channel.taken_flits >= header_flits_;
-    Throttle& throttle = throttles_[2 * node + static_cast<unsigned>(Sending::Pace::target)];
+    Throttle& throttle =
+        throttles_[2 * links_[channel.link].interface + static_cast<unsigned>(channel.pace)];
     if (paced && !throttle.is_free(now)) {
       return throttle.free_cycle();
     }
@@ -135,6 +165,9 @@ inline Cycle Receivers::serve(const Context& context, std::uint32_t link) {
   Link& own = links_[link];
   const unsigned first = own.next_vc;
   Cycle wake = never;
+  if (ranks_) {
+    admit_by_rank(context, own.node);
+  }
   for (std::uint64_t untried = own.filled_vcs; untried != 0;) {
     const unsigned vc = first_in_turn(untried, first);
     const std::uint32_t index = link * design_->vcs + vc;

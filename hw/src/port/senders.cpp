@@ -21,7 +21,7 @@ Senders::Senders(Setup& setup, const GroupLinks& group, Throttle* throttles)
       per_link_(group.plan.senders),
       vcs_(group.design.vcs),
       vc_stride_(group.vc_stride),
-      can_stream_(!group.design.shared_buffer),
+      can_stream_(!group.design.shared_buffer && !group.design.shares),
       links_(setup.array<Link>(group.wires.size()).data()),
       stages_(setup.array<Stage>(group.wires.size() * per_link_).data()),
       senders_(setup.array<Sender>(group.wires.size() * per_link_).data()),
@@ -39,6 +39,7 @@ Senders::Senders(Setup& setup, const GroupLinks& group, Throttle* throttles)
                     .held_vcs = 0,
                     .wire = group.wires[link].flit,
                     .cycles = group.wires[link].cycles,
+                    .interface = plan_->interface_of(static_cast<std::uint32_t>(link), group.nodes),
                     .last_vc = last_vc,
                     .next_sender = has_lanes ? std::uint8_t{0} : std::uint8_t{1}};
   }
@@ -47,7 +48,13 @@ Senders::Senders(Setup& setup, const GroupLinks& group, Throttle* throttles)
   }
   if (has_lanes) {
     lanes_ = setup.array<Lane>(links * per_link_).data();
-    shares_ = setup.array<Share>(2 * std::size_t{nodes_}).data();
+    leads_ = setup.array<Lead>(2 * links).data();
+  }
+  if (design_->shares) {
+    debts_ = setup.array<Shares::Debt>(links * design_->classes()).data();
+  }
+  if (!plan_->regulators.empty()) {
+    regulators_ = setup.array<Throttle>(std::size_t{nodes_} * design_->classes()).data();
   }
   if (design_->reserves_trees()) {
     probers_ = setup.cold_array<Prober>(nodes_).data();
@@ -85,7 +92,10 @@ void Senders::inject(std::uint32_t index, const Packet& packet, const Sending& s
   sender.packet = packet;
   sender.unsent_flits = packet.flits;
   sender.paced_flits = sending.flit_cost > 0 ? sending.paced_flits : 0;
-  sender.vcs = sending.reserves ? design_->reserved_vcs : design_->vcs_for(sending.vcs_of);
+  sender.vcs = sending.reserves ? design_->reserved_vcs
+               : design_->vcs_by_class.empty()
+                   ? design_->vcs_for(sending.vcs_of)
+                   : design_->vcs_for(sending.vcs_of, class_of(packet, design_->classes()));
   if (const Strand strand = sending.strand; strand.count > 1 && strand.count <= sender.vcs.count) {
     sender.vcs = sender.vcs.part(strand.index, strand.count);
   }
@@ -93,7 +103,7 @@ void Senders::inject(std::uint32_t index, const Packet& packet, const Sending& s
   stages_[index] = sending.reserves ? Stage::probing : Stage::sending;
   if (sender.paced_flits > 0 || sending.reserves) {
     lanes_[index] = {sending.flit_cost, 0, 0,
-                     link % nodes_ * 2 + static_cast<unsigned>(sending.pace), 0};
+                     links_[link].interface * 2 + static_cast<unsigned>(sending.pace), 0};
   }
   Link& own = links_[link];
   if (own.stream != none) {
@@ -108,8 +118,6 @@ void Senders::inject(std::uint32_t index, const Packet& packet, const Sending& s
 }
 
 void Senders::hear(std::uint32_t link, const Answer& answer, Cycle now) {
-  // The window of the back-off stops growing after so many refusals.
-  constexpr unsigned most_doublings = 10;
   std::uint32_t index = link * per_link_;
   while (stages_[index] != Stage::awaiting || senders_[index].packet.via != answer.probe) {
     ++index;
@@ -117,7 +125,8 @@ void Senders::hear(std::uint32_t link, const Answer& answer, Cycle now) {
   stages_[index] = answer.granted ? Stage::sending : Stage::cancelling;
   if (!answer.granted) {
     Lane& lane = lanes_[index];
-    const Cycle window = plan_->backoff_cycles << std::min(lane.refusals++, most_doublings);
+    const Cycle window = plan_->backoff_cycles
+                         << std::min(lane.refusals++, plan_->backoff_doublings);
     lane.retry_cycle = now + 1 + probers_[link % nodes_].random.bits() % window;
   }
 }
@@ -182,6 +191,10 @@ inline Packet& Senders::send_head(const Turn& turn, std::uint32_t link, const Se
     --held_packets_;
   }
   put_on_wire(turn, link, sender.vc);
+  if (debts_ != nullptr) [[unlikely]] {
+    design_->shares->charge(debts_ + link * design_->classes(),
+                            class_of(sender.packet, design_->classes()));
+  }
   last_move_ = turn.now;
   way.next_sender = static_cast<std::uint8_t>(own + 1);
   if (--sender.unsent_flits == 0) {
@@ -205,8 +218,30 @@ inline void Senders::serve_alone(Turn& turn, std::uint32_t link) {
   }
 }
 
-inline std::uint32_t Senders::lateness(const Sender& sender, Cycle now) const {
-  return lateness_of(*design_, priority_mark(*design_, sender.packet), now);
+inline std::uint32_t Senders::lateness(std::uint32_t link, const Sender& sender, Cycle now) const {
+  return debts_ != nullptr ? design_->shares->lateness(debts_ + link * design_->classes(),
+                                                       class_of(sender.packet, design_->classes()))
+                           : lateness_of(*design_, priority_mark(*design_, sender.packet), now);
+}
+
+/// A head pays for its whole packet.
+bool Senders::passes_regulator(Turn& turn, std::uint32_t link, const Sender& sender,
+                               bool pays) const {
+  if (sender.unsent_flits < sender.packet.flits) {
+    return true;
+  }
+  const unsigned own = class_of(sender.packet, design_->classes());
+  const Regulator& regulator = plan_->regulators[own];
+  Throttle& state = regulators_[link % nodes_ * design_->classes() + own];
+  const std::uint64_t bytes = std::uint64_t{sender.packet.flits} * plan_->flit_bytes[link / nodes_];
+  if (const Cycle open = regulator.open_cycle(state, bytes); open > turn.now) {
+    turn.wake = std::min(turn.wake, open);
+    return false;
+  }
+  if (pays) {
+    regulator.spend(state, turn.now, bytes);
+  }
+  return true;
 }
 
 // As in BookSim, a head keeps to the channel that it first chose, even if another class went before
@@ -238,13 +273,16 @@ void Senders::serve_classes(Turn& turn, std::uint32_t link) {
   for (std::uint64_t untried = way.busy_senders; untried != 0;) {
     const unsigned own = first_in_turn(untried, goes_on ? last : way.next_sender);
     untried ^= bit(own);
-    if (const std::uint32_t late = has_rivals ? lateness(senders[own], turn.now) : 0;
-        late < least && class_can_send(link, senders[own])) {
+    if (const std::uint32_t late = has_rivals ? lateness(link, senders[own], turn.now) : 0;
+        late < least &&
+        (regulators_ == nullptr || passes_regulator(turn, link, senders[own], false)) &&
+        class_can_send(link, senders[own])) {
       chosen = own;
       least = late;
     }
   }
-  if (chosen != none) {
+  if (chosen != none &&
+      (regulators_ == nullptr || passes_regulator(turn, link, senders[chosen], true))) {
     send_flit(turn, link, chosen, can_stream_);
   }
 }
@@ -272,26 +310,25 @@ void Senders::send_signal(Turn& turn, std::uint32_t link, unsigned own) {
 inline Cycle Senders::paced_cycle(Lane& lane, Cycle now) const {
   constexpr Cycle most_lead_cycles = 128;
   Throttle& throttle = throttles_[lane.throttle];
-  Share& share = shares_[lane.throttle];
+  Lead& lead = leads_[lane.throttle];
   const Cycle free = throttle.free_cycle();
-  if (const Cycle since = std::max(now, share.known_until);
-      lane.booked_cycle == 0 && free > since) {
-    share.lead_cycles = std::min(share.lead_cycles + (free - since), most_lead_cycles);
-    if (share.lead_cycles == most_lead_cycles) {
+  if (const Cycle since = std::max(now, lead.known_until); lane.booked_cycle == 0 && free > since) {
+    lead.lead_cycles = std::min(lead.lead_cycles + (free - since), most_lead_cycles);
+    if (lead.lead_cycles == most_lead_cycles) {
       lane.booked_cycle = free;
       throttle.spend(now, lane.flit_cost);
     }
-    share.known_until = throttle.free_cycle();
+    lead.known_until = throttle.free_cycle();
   }
   return lane.booked_cycle > 0 ? lane.booked_cycle : free;
 }
 
 inline void Senders::pay(Lane& lane, Cycle now) const {
   if (std::exchange(lane.booked_cycle, 0) == 0) {
-    Share& share = shares_[lane.throttle];
+    Lead& lead = leads_[lane.throttle];
     throttles_[lane.throttle].spend(now, lane.flit_cost);
-    share.known_until = throttles_[lane.throttle].free_cycle();
-    share.lead_cycles -= std::min(share.lead_cycles, share.known_until - now);
+    lead.known_until = throttles_[lane.throttle].free_cycle();
+    lead.lead_cycles -= std::min(lead.lead_cycles, lead.known_until - now);
   }
 }
 
@@ -338,7 +375,9 @@ void Senders::serve_lanes(Turn& turn, std::uint32_t link) {
   while (untried != 0) {
     unsigned own = first_in_turn(untried, links_[link].next_sender);
     for_each_bit(ranks ? untried : 0, [&](unsigned other) {
-      own = lateness(senders[other], turn.now) < lateness(senders[own], turn.now) ? other : own;
+      own = lateness(link, senders[other], turn.now) < lateness(link, senders[own], turn.now)
+                ? other
+                : own;
     });
     untried = try_lane(turn, link, own) ? 0 : untried ^ bit(own);
   }
@@ -356,9 +395,9 @@ Cycle Senders::transmit(Cycle now, std::uint64_t* wires) {
   for (std::uint32_t word = 0; word < contended_.size(); ++word) {
     for_each_bit(contended_[word], [&](unsigned place) {
       const std::uint32_t link = word * word_bits + place;
-      lanes_ != nullptr ? serve_lanes(turn, link)
-      : per_link_ == 1  ? serve_alone(turn, link)
-                        : serve_classes(turn, link);
+      lanes_ != nullptr                          ? serve_lanes(turn, link)
+      : per_link_ == 1 && regulators_ == nullptr ? serve_alone(turn, link)
+                                                 : serve_classes(turn, link);
     });
   }
   return packets_ == 0 ? never : last_move_ == now ? now + 1 : turn.wake;

@@ -59,8 +59,11 @@ class RouterWaits {
     }
     const unsigned input = next.input * design_.vcs + vc;
     const unsigned flits = flits_at_(next.id, input);
-    if (needed == one_flit ? flits < sure_flits(design_, next.latency_cycles)
-                           : flits + needed <= design_.depth_flits) {
+    // An empty buffer is asked for by the usual depth, whatever its own.
+    const unsigned depth = link_depth(design_, {id_, output});
+    if (needed == one_flit
+            ? flits + design_.depth_flits < sure_flits(design_, next.latency_cycles) + depth
+            : flits + (needed == design_.depth_flits ? depth : needed) <= depth) {
       const auto& shared = design_.shared_buffer;
       return shared && (lacks_shared_slot(*shared, next, vc, waits) ||
                         fills_its_quota(*shared, output, next.id, input, waits));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <flitloom/hw/allocator/detail/switch_bids.hpp>
+#include <flitloom/hw/composite/detail/amended.hpp>
 #include <flitloom/hw/routing/detail/bubble.hpp>
 #include <flitloom/hw/virtual_channel/detail/bypass.hpp>
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
@@ -71,6 +72,23 @@ detail::LinkRange detail::link_range(const Topology& topology) {
                           link.to == Channel::To::router ? link.latency_cycles : 1),
                  std::max(range.longest_cycles, link.latency_cycles)};
       }
+    }
+  }
+  return range;
+}
+
+unsigned detail::link_depth(const VcDesign& design, RouterPort output) {
+  return design.has_link_depths ? link_depth(*design.topology, output, design.depth_flits)
+                                : design.depth_flits;
+}
+
+std::pair<unsigned, unsigned> detail::depth_range(const VcDesign& design) {
+  std::pair range(design.depth_flits, design.depth_flits);
+  for (RouterId router = 0; design.has_link_depths && router < design.topology->routers();
+       ++router) {
+    for (unsigned port = 0; port < design.topology->ports(router); ++port) {
+      const unsigned flits = link_depth(design, {router, port});
+      range = {std::min(range.first, flits), std::max(range.second, flits)};
     }
   }
   return range;

@@ -142,6 +142,14 @@ class FullVcRouterState<SimpleStages>::Step {
     return has_priorities() ? lateness_of(design_, router_.priority_marks_[input], now_) : 0;
   }
 
+  [[nodiscard]] bool has_weights() const { return !SimpleStages && router_.debts_ != nullptr; }
+  [[nodiscard]] Shares::Debt* debts_at(unsigned output) const {
+    return router_.debts_ + output * design_.classes();
+  }
+  [[nodiscard]] unsigned class_at(unsigned input) const {
+    return static_cast<unsigned>(router_.priority_marks_[input]);
+  }
+
   [[nodiscard]] bool any_waiting() const {
     std::uint64_t any = 0;
     for (unsigned word = 0; word < router_.words_; ++word) {
@@ -319,7 +327,10 @@ class FullVcRouterState<SimpleStages>::Step {
     const unsigned from = switch_input(channel);
     const unsigned to = switch_output(channel);
     const unsigned turn = (channel.vc - 0U - router_.next_vc_[from]) % word_bits;
-    bids_[bid_count_++] = {lateness(input) + (speculative ? 2 * most_lateness : 0),
+    const std::uint32_t late =
+        has_weights() ? design_.shares->lateness(debts_at(channel.output), class_at(input))
+                      : lateness(input);
+    bids_[bid_count_++] = {late + (speculative ? 2 * most_lateness : 0),
                            static_cast<std::uint16_t>(input),
                            static_cast<std::uint16_t>(from),
                            static_cast<std::uint16_t>(to),
@@ -487,6 +498,9 @@ class FullVcRouterState<SimpleStages>::Step {
     Cycle credit_delay = 0;
     if constexpr (!SimpleStages) {
       router_.slow_links_.carry_flit(channel.output, now_);
+      if (has_weights()) {
+        design_.shares->charge(debts_at(channel.output), class_at(input));
+      }
       if (router_.on_off_) {
         router_.on_off_->send(channel.output_channel, now_);
       }
@@ -558,6 +572,9 @@ FullVcRouterState<SimpleStages>::FullVcRouterState(Setup& setup, const VcPorts& 
   }
   if (!SimpleStages) {
     credited_until_ = setup.array<std::uint64_t>(this->ports()).data();
+  }
+  if (design.shares) {
+    debts_ = setup.array<Shares::Debt>(this->ports() * design.classes()).data();
   }
   if (design.hold_switch) {
     inputs_held_until_ = setup.array<std::uint64_t>(this->ports() * design.input_speedup).data();

@@ -42,8 +42,8 @@ void VcInterface::make_room_for_arrivals() {
 }
 
 bool VcInterface::take_vc(Reaction& reaction) {
-  if (!detail::take_first_vc(*design_, design_->vcs_for(sending_.packet.kind()), credits_,
-                             sending_.packet, sending_.vc, 0)) {
+  if (!detail::take_first_vc(*design_, design_->vcs_for(sending_.packet), credits_, sending_.packet,
+                             sending_.vc, 0)) {
     return false;
   }
   detail::note_wait(sending_.packet, reaction.now());

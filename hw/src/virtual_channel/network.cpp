@@ -239,7 +239,8 @@ VcNetwork::VcNetwork(const sc_core::sc_module_name& name, const VcDesign& design
     // few routers can spare.
     if (constexpr RouterId few = 16;
         design.steps_per_1000_cycles > 1000 && topology().routers() <= few) {
-      router.component().expect_delays(design.depth_flits);
+      router.component().expect_delays(design.has_link_depths ? design.most_flits()
+                                                              : design.depth_flits);
     }
     for (unsigned port = 0; port < topology().ports(id); ++port) {
       router.ports.out(links_->out_of({id, port}));

@@ -50,8 +50,8 @@ struct PlainVcRouterState : VcRouterState {
 
 /// For any design. `SimpleStages` leaves out what the usual ones never need: stages of several
 /// cycles, speculation, a held switch, several switch ports for a link, waiting for a whole
-/// packet, shared or output buffers, slow links, trees, turns, on/off signals, bubbles, and more
-/// than Allocator::max_size channels.
+/// packet, shared or output buffers, slow links, trees, turns, on/off signals, bubbles, weights,
+/// and more than Allocator::max_size channels.
 template <bool SimpleStages>
 struct FullVcRouterState : VcRouterState {
   FullVcRouterState(Setup& setup, const VcPorts& ports, const VcDesign& design, RouterId id,
@@ -102,6 +102,7 @@ struct FullVcRouterState : VcRouterState {
   PulseQueues* late_credits_ = nullptr;
   std::uint64_t*
       priority_marks_;  // By input channel, of its first packet. Null without priorities.
+  std::uint32_t* debts_ = nullptr;  // By output and class, if the classes have weights.
   // By port of the switch: the first step in which it is not held. Null unless it can be held.
   std::uint64_t* inputs_held_until_ = nullptr;
   std::uint64_t* outputs_held_until_ = nullptr;

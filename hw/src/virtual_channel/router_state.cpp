@@ -36,6 +36,9 @@ VcRouterState::VcRouterState(Setup& setup, const VcPorts& ports, const VcDesign&
                          ? setup.cold_array<std::uint64_t>(this->ports() * vcs_).data()
                          : nullptr) {
   vc_allocator_.arbiter = design.vc_arbiter;
+  if (design.has_link_depths) {
+    depths_ = setup.cold_array<std::uint16_t>(this->ports()).data();
+  }
   if (tracks_hops_) {
     tracker_.emplace(setup, design.hop_logging, this->ports() * vcs_, design.trees != nullptr);
   }
@@ -45,12 +48,14 @@ VcRouterState::VcRouterState(Setup& setup, const VcPorts& ports, const VcDesign&
     ports_[port].connected = channel.to != Channel::To::nothing;
     connected_ |= ports_[port].connected && port < word_bits ? bit(port) : 0;
     ports_[port].link_cycles = channel.latency_cycles;
+    if (depths_ != nullptr) {
+      depths_[port] = static_cast<std::uint16_t>(link_depth(design, {id, port}));
+    }
     ports_[port].free_vcs = low_bits(vcs_);
     for (unsigned vc = 0; vc < vcs_; ++vc) {
       inputs_[port * vcs_ + vc].port = static_cast<std::uint16_t>(port);
       inputs_[port * vcs_ + vc].vc = static_cast<std::uint8_t>(vc);
-      credits_[port * vcs_ + vc] =
-          static_cast<std::uint16_t>(design.depth_flits + elastic_flits(port));
+      credits_[port * vcs_ + vc] = static_cast<std::uint16_t>(full_credits(port));
     }
   }
 }
@@ -120,8 +125,7 @@ void VcRouterState::route_freely(const InputVc& channel, Slot& slot) {
   Packet& packet = slot.header.packet;
   const Loads loads(*this);
   detail::route_freely(
-      *design_,
-      {id_, channel.port, channel.vc, design_->vcs_for(packet.kind()), random_, loads, now_},
+      *design_, {id_, channel.port, channel.vc, design_->vcs_for(packet), random_, loads, now_},
       connected_, packet, slot.choices);
 }
 

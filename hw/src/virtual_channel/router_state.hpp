@@ -158,6 +158,11 @@ class VcRouterState {
     return ports_[output].connected ? link_elastic_flits(*design_, ports_[output].link_cycles) : 0;
   }
 
+  /// Those of an output's channel whose buffer is empty.
+  [[nodiscard]] unsigned full_credits(unsigned output) const {
+    return depths_ != nullptr ? depths_[output] : design_->depth_flits + elastic_flits(output);
+  }
+
   /// Brings the tracker up to date with which channels can take a flit.
   [[gnu::noinline]] void track_signals(const OnOffSignals& signals, Cycle now) const;
 
@@ -219,7 +224,8 @@ class VcRouterState {
   RouterId id_;
   std::uint64_t connected_ = 0;  // Among the first 64 ports.
   RandomStream random_;
-  std::uint64_t* channel_flits_;  // As Port::allotted_flits, by output channel; may be null.
+  std::uint64_t* channel_flits_;     // As Port::allotted_flits, by output channel; may be null.
+  std::uint16_t* depths_ = nullptr;  // By output, if they differ.
   std::optional<HopTracker> tracker_;
 };
 

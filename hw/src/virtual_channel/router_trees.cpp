@@ -39,7 +39,8 @@ class RouterTrees::View {
     const unsigned channel = output * router_.vcs_ + vc;
     Output& own = trees_.outputs_[output];
     OnOffSignals* const on_off = context_.on_off;
-    if (router_.credits_[channel] == 0 ||
+    if (!has_room(design(), router_.credits_ + output * router_.vcs_, vc,
+                  low_bits(router_.vcs_) & ~router_.ports_[output].free_vcs) ||
         (on_off != nullptr && !on_off->is_on(channel, router_.credits_[channel])) ||
         own.used_until > now() || !context_.links.is_free(output, now()) ||
         std::exchange(own.owed, false)) {

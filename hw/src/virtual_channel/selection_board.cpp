@@ -17,7 +17,7 @@ std::uint64_t SelectingRouter::onward_outputs(const Packet& packet, unsigned out
     return 0;
   }
   const VcDesign& design = *own_.design;
-  const VcRange vcs = design.vcs_for(packet.kind());
+  const VcRange vcs = design.vcs_for(packet);
   RandomStream random(packet.sequence, {});
   const IdleOutputs loads;
   Packet there = packet;
@@ -61,7 +61,7 @@ SelectionBoard::SelectionBoard(Setup& setup, std::span<const Router> routers, un
           link.to != Channel::To::nothing ? link_elastic_flits(*design, link.latency_cycles) : 0;
       SelectingOutput& output = parts_.outputs[index * ports + port];
       output = {free_vcs_of(index, port), silent_row,
-                static_cast<std::uint16_t>(parts_.slots + first.vcs * elastic),
+                static_cast<std::uint16_t>(first.vcs * (link_depth(*design, {id, port}) + elastic)),
                 static_cast<std::uint16_t>(link.input), link.id};
       if (link.to == Channel::To::router) {
         place.linked |= bit(port);

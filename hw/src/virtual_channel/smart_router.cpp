@@ -381,10 +381,9 @@ class SmartState : public BypassRouterState {
     trial.hops = static_cast<std::uint16_t>(packet.hops + hops);
     RandomStream random = trial_random_;
     const NoLoads loads;
-    const Choices choices =
-        design_->routing->route({output.router, output.port ^ 1U, vcs.first,
-                                 design_->vcs_for(packet.kind()), random, loads},
-                                trial);
+    const Choices choices = design_->routing->route(
+        {output.router, output.port ^ 1U, vcs.first, design_->vcs_for(packet), random, loads},
+        trial);
     return choices.ports == bit(output.port) && choices.vcs.mask() == vcs.mask() &&
            trial.phase == packet.phase && trial.via == packet.via;
   }

@@ -24,9 +24,12 @@ class VcRouterState::Loads final : public OutputLoads {
   explicit Loads(VcRouterState& router) : router_(router) {}
 
   [[nodiscard]] unsigned backlog(unsigned port) const override {
-    unsigned flits = router_.vcs_ * router_.design_->depth_flits;
-    for (unsigned vc = 0; port < router_.ports() && vc < router_.vcs_; ++vc) {
-      flits += router_.elastic_flits(port) - router_.credits_[port * router_.vcs_ + vc];
+    if (port >= router_.ports()) {
+      return router_.vcs_ * router_.design_->depth_flits;
+    }
+    unsigned flits = router_.vcs_ * router_.full_credits(port);
+    for (unsigned vc = 0; vc < router_.vcs_; ++vc) {
+      flits -= router_.credits_[port * router_.vcs_ + vc];
     }
     return flits;
   }
@@ -109,7 +112,7 @@ inline void VcRouterState::route(unsigned input) {
   }
   const Packet& packet = slot.header.packet;
   const unsigned output = fixed_routing_->port(id_, packet);
-  store_choices(Choices::only(output, design_->vcs_for(packet.kind())), slot.choices);
+  store_choices(Choices::only(output, design_->vcs_for(packet)), slot.choices);
   if (output >= ports() || !ports_[output].connected) [[unlikely]] {
     refuse_choices(slot.choices, connected_, vcs_);
   }
@@ -119,7 +122,8 @@ inline std::uint64_t VcRouterState::available(unsigned output, std::uint64_t vcs
                                               unsigned credits) const {
   std::uint64_t found = ports_[output].free_vcs & vcs;
   if (credits > 0) {
-    credits += elastic_flits(output);
+    credits =
+        credits == design_->depth_flits ? full_credits(output) : credits + elastic_flits(output);
     for_each_bit(
         found, [&](unsigned vc) { found ^= credits_[output * vcs_ + vc] < credits ? bit(vc) : 0; });
   }

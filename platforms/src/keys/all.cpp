@@ -86,6 +86,7 @@ Schema all_keys(const CatalogueNames& names) {
   for (const Schema& part : {network,
                              class_keys(network, chips, run),
                              chips,
+                             agent_keys(),
                              host_keys(),
                              queueing_keys(),
                              server_torus_keys(),

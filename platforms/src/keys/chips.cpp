@@ -1,5 +1,6 @@
 // The keys of links, dies, subnetworks that differ, endpoints and tasks.
 #include <flitloom/hw/topology/lattice.hpp>
+#include <flitloom/hw/virtual_channel/design.hpp>
 #include <flitloom/testbench/detail/subnetworks.hpp>
 
 #include "keys/keys.hpp"
@@ -78,6 +79,10 @@ Schema link_keys() {
       number_key("link.*.ns", 1, 0, 1'000'000'000,
                  "The latency of the selected links in nanoseconds, in place of cycles. It needs "
                  "network.clock_ghz, and is rounded up to whole cycles."),
+      integer_key(
+          "link.*.vc_depth", 1, 1, VcDesign::max_depth_flits,
+          "The flits that each virtual channel buffers at the end of the selected links, in "
+          "place of router.vc_depth."),
       integer_key("link.*.parallel", 1, 1, Topology::max_ports - 1,
                   "The number of links that stand side by side in place of each selected one."),
   };
@@ -117,6 +122,31 @@ Schema endpoint_keys() {
       integer_key("endpoint.queue", 0, 0, 1'000'000'000,
                   "The most requests that a target holds before it has sent their answers. Further "
                   "ones wait in the network. 0 sets no limit."),
+      flag_key("endpoint.limits_reads", false,
+               "If true, the data of an initiator's reads counts towards its bytes_per_cycle too, "
+               "together with that of its writes.")
+          .without_default(),
+      flag_key("endpoint.interface_per_subnetwork", false,
+               "If true, an endpoint has its costs, rates and limits once for each subnetwork, and "
+               "not once for all.")
+          .without_default(),
+      integer_key("endpoint.turnaround_cycles", 0, 0, most_endpoint_cycles,
+                  "The cycles for which a memory's bus stands still between a read and a write, in "
+                  "either order.")
+          .without_default(),
+      integer_key("endpoint.banks", 0, 0, 4096,
+                  "The banks of a memory, each of which keeps one row open. With 0 it has no rows.")
+          .without_default(),
+      integer_key("endpoint.row_bytes", 2048, 1, 1'000'000'000,
+                  "The size of a row of a memory's banks. Rows that follow each other lie in banks "
+                  "that do."),
+      integer_key("endpoint.row_miss_cycles", 0, 0, most_endpoint_cycles,
+                  "The cycles that a bank takes to close one row and open another, while other "
+                  "banks go on.")
+          .without_default(),
+      integer_key("endpoint.reorder_requests", 16, 1, 1024,
+                  "A memory serves the one of its so many oldest requests that can start soonest. "
+                  "With 1 it serves them in order."),
   };
 }
 
@@ -154,6 +184,13 @@ Schema task_keys() {
       integer_key("router.backoff_cycles", 16, 1, 1'000'000,
                   "A multicast whose reservation is refused waits a random time of up to so many "
                   "cycles. The limit doubles with each further refusal."),
+      integer_key("router.backoff_doublings", 10, 0, 20,
+                  "The most times that the limit of router.backoff_cycles doubles."),
+      flag_key(
+          "router.ranks_at_targets", false,
+          "If true, the classes' priorities also hold at initiators and in targets' queues. If "
+          "it is not given, they do with agents, memories or any class's guarantee.")
+          .without_default(),
       integer_key("router.reduction_flits", 256, 4, 262'140,
                   "The most flits of reductions that one node has under way, and so the room that "
                   "a router needs for its sums."),
@@ -188,6 +225,10 @@ Schema chip_keys(const Schema& network) {
                    "Each [group.NAME] table names some nodes, and may give them endpoints "
                    "of their own. This key lists the nodes.")
           .without_default());
+  all.push_back(flag_key("group.*.shared_controller", false,
+                         "If true, the group's nodes lead to one memory, and so share its rates, "
+                         "its bus and its banks.")
+                    .without_default());
   for (const Key& key : endpoint_keys()) {
     all.push_back(stand_in(key, "group.*", "group"));
   }

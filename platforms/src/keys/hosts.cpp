@@ -14,6 +14,10 @@ Schema host_keys() {
       integer_key("host.receive_flits", 1024, 1, most_flits,
                   "The flits that a node of an embedded network holds until the host receives "
                   "them, for each subnetwork and virtual channel. No message can be longer."),
+      flag_key("host.in_order", false,
+               "If true, the messages of one class, kind and subnetwork between two nodes of an "
+               "embedded network arrive in the order in which they were sent.")
+          .without_default(),
       flag_key("host.spreads_memories", false,
                "If true, the adapter for GPGPU-Sim puts the memories at host.memory_nodes, or "
                "where that simulator would. If false, they follow the shader cores."),

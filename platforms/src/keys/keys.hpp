@@ -27,6 +27,7 @@ Schema task_source_keys();
 Schema packet_keys();
 Schema class_keys(Schema network, const Schema& chips, const Schema& run);
 Schema chip_keys(const Schema& network);
+Schema agent_keys();
 Schema host_keys();
 Schema queueing_keys();
 Schema server_torus_keys();

@@ -43,7 +43,8 @@ TaskId TaskGraphBuilder::add(Task task, std::string_view id, std::uint64_t tag) 
     join_call(task, own, tag);
   } else if (needs_tree(task.operation)) {
     const auto [found, fresh] = trees_.try_emplace(
-        {task.node, task.peers, task.operation, task.subnetwork}, graph_.trees.size());
+        {task.node, task.peers, task.operation, task.subnetwork, task.traffic_class},
+        graph_.trees.size());
     task.subject = found->second;
     graph_.trees.resize(graph_.trees.size() + (fresh ? 1 : 0), own);
   }

@@ -16,7 +16,8 @@ void prefetch_whole(const T& object) {
 
 }  // namespace
 
-PortPlan port_plan_of(const EndpointPlan& plan) {
+PortPlan port_plan_of(const EndpointTraffic& traffic) {
+  const EndpointPlan& plan = traffic.plan;
   const auto is_choosy = [](const EndpointDesign& one) {
     return one.queue > 0 || one.bytes_per_cycle > 0;
   };
@@ -26,9 +27,16 @@ PortPlan port_plan_of(const EndpointPlan& plan) {
                                                                        : PortPlan::Intake::all,
                 .longest_packet_flits = plan.packet_flits,
                 .header_flits = plan.header_flits,
-                .backoff_cycles = plan.backoff_cycles};
+                .backoff_cycles = plan.backoff_cycles,
+                .backoff_doublings = plan.backoff_doublings,
+                .ranks_requests = plan.shares != nullptr};
   for (const std::uint8_t design : plan.design_of) {
     port.choosy.push_back(is_choosy(plan.designs[design]));
+  }
+  if (std::ranges::any_of(plan.designs, &EndpointDesign::own_interfaces)) {
+    for (NodeId node = 0; node < traffic.nodes; ++node) {
+      port.own_interfaces.push_back(plan.design(node).own_interfaces);
+    }
   }
   return port;
 }
@@ -46,7 +54,12 @@ EndpointGroup::EndpointGroup(Setup& setup, const NodeGroup& group, const Endpoin
   nodes_.reserve(group.nodes.size());
   for (const NodeId id : group.nodes) {
     nodes_.push_back({Endpoint(traffic.plan, id)});
-    for (unsigned own = 0; own < traffic.requests.size(); ++own) {
+    if (const EndpointDesign& design = traffic.plan.design(id);
+        design.has_controller && design.controller_node.value_or(id) == id) {
+      controllers_.emplace_back(traffic.plan, design);
+      nodes_.back().controller = static_cast<std::uint32_t>(controllers_.size());
+    }
+    for (unsigned own = 0; own < traffic.plan.requests.size(); ++own) {
       const Workload& workload = setting.workload.of_class(own);
       const std::string name = source_name(setup, id, own);
       const Offers offers(workload, setup.random_of(name));
@@ -59,6 +72,7 @@ EndpointGroup::EndpointGroup(Setup& setup, const NodeGroup& group, const Endpoin
       }
     }
   }
+  add_agents(setup);
   if (notes != nullptr) {
     station_.emplace(setup, *notes);
   }
@@ -70,18 +84,49 @@ EndpointGroup::EndpointGroup(Setup& setup, const NodeGroup& group, const Endpoin
   }
 }
 
+void EndpointGroup::add_agents(Setup& setup) {
+  std::vector<std::tuple<std::uint32_t, const Agent*, std::size_t>> parts;
+  for (const Agent& agent : setting_->traffic->agents) {
+    for (std::size_t place = 0; place < agent.nodes.size(); ++place) {
+      if (const Routers::Place own = setting_->routers.places()[agent.nodes[place]];
+          own.group == group_->index) {
+        parts.emplace_back(own.index, &agent, place);
+      }
+    }
+  }
+  std::ranges::sort(parts);
+  for (const auto& [node, agent, place] : parts) {
+    const auto id = static_cast<std::uint32_t>(agents_.size());
+    const std::string name = node_name(setup, group_->nodes[node]) + ".agent_" + agent->name;
+    nodes_[node].first_agent = nodes_[node].agents++ == 0 ? id : nodes_[node].first_agent;
+    agents_.emplace_back(*agent, place, id, setup.random_of(name),
+                         setup.random_of(name, "addresses"));
+  }
+}
+
+inline void EndpointGroup::hear(const EndpointNote& note, Cycle now) {
+  const std::uint32_t node = setting_->routers.places()[note.node].index;
+  Node& own = nodes_[node];
+  const Manifest& manifest = note.manifest;
+  if (note.kind == EndpointNote::Kind::manifest) {
+    own.endpoint.expect(manifest);
+    return;
+  }
+  if (note.kind == EndpointNote::Kind::order) {
+    own.endpoint.order(manifest.order);
+  } else if (note.kind == EndpointNote::Kind::access) {
+    controllers_[own.controller - 1].add({manifest.order, manifest.initiator, now});
+  } else {
+    own.endpoint.answer(manifest.order, now - 1, manifest.begun, now);
+  }
+  agenda_.move(node, now);
+}
+
 Cycle EndpointGroup::react(Reaction& reaction, NodePort& port) {
   const Cycle now = reaction.now();
   if (station_) {
-    station_->for_each_received(reaction, [&](Address /*from*/, const EndpointNote& note) {
-      const std::uint32_t node = setting_->routers.places()[note.node].index;
-      if (note.kind == EndpointNote::Kind::order) {
-        nodes_[node].endpoint.order(note.manifest.order);
-        agenda_.move(node, now);
-      } else {
-        nodes_[node].endpoint.expect(note.manifest);
-      }
-    });
+    station_->for_each_received(
+        reaction, [&](Address /*from*/, const EndpointNote& note) { hear(note, now); });
   }
   port.begin_cycle(reaction, *this);
   if (nodes_.size() > most_cached_nodes) {
@@ -128,13 +173,79 @@ bool EndpointGroup::waits_for_time() const {
 void EndpointGroup::act(Reaction& reaction, NodePort& port, std::uint32_t node) {
   const Cycle now = reaction.now();
   Node& own = nodes_[node];
+  const Cycle next_service = own.controller > 0 || !own.endpoint.events.accesses.empty()
+                                 ? run_memory(reaction, node)
+                                 : never;
+  Cycle next_offer = own.agents > 0 ? run_agents(now, node) : never;
   own.endpoint.issue(now);
-  const Cycle next_offer = requesters_.empty() ? never : make_requests(reaction, node);
+  next_offer = requesters_.empty() ? next_offer : make_requests(reaction, node);
   inject(reaction, port, node);
   report(reaction, node);
-  const Cycle wake = own.endpoint.next_wake(now);
+  const Cycle wake = std::min(own.endpoint.next_wake(now), next_service);
   own.waits_for_time = wake != never;
   agenda_.move(node, std::min(wake, next_offer));
+}
+
+// All nodes of a shared controller reach it by notes, its own too, so that it takes a cycle each
+// way however the nodes are grouped.
+Cycle EndpointGroup::run_memory(Reaction& reaction, std::uint32_t node) {
+  using enum EndpointNote::Kind;
+  const Cycle now = reaction.now();
+  const NodeId id = group_->nodes[node];
+  Node& own = nodes_[node];
+  const std::optional<NodeId> shared = setting_->traffic->plan.design(id).controller_node;
+  const auto tell = [&](const EndpointNote& note) {
+    station_->send(reaction, setting_->routers.places()[note.node].group, note);
+  };
+  for (const Order& order : own.endpoint.events.accesses) {
+    shared ? tell({{order, now, id}, *shared, access})
+           : controllers_[own.controller - 1].add({order, id, now});
+  }
+  own.endpoint.events.accesses.clear();
+  if (own.controller == 0) {
+    return never;
+  }
+  Controller& controller = controllers_[own.controller - 1];
+  while (const std::optional<Controller::Service> done = controller.serve(now)) {
+    shared ? tell({{done->request.order, done->end}, done->request.node, served})
+           : own.endpoint.answer(done->request.order, now, done->end, now);
+    own.endpoint.note_bus_use(controller.use());
+  }
+  return controller.next_wake();
+}
+
+Cycle EndpointGroup::run_agents(Cycle now, std::uint32_t node) {
+  Node& own = nodes_[node];
+  for (const Endpoint::Events::Completion& done : own.endpoint.events.completions) {
+    if (done.order.of_agent) {
+      agents_[done.order.id].note_answer(now);
+    }
+  }
+  Cycle next = never;
+  for (AgentState& agent : std::span(agents_).subspan(own.first_agent, own.agents)) {
+    next = std::min(next, agent.act(now, own.endpoint));
+  }
+  return next;
+}
+
+void EndpointGroup::count_overdue(Cycle now, std::span<std::uint64_t> counts) const {
+  const auto count_of = [&](const Agent& agent) -> std::uint64_t& {
+    return counts[static_cast<std::size_t>(&agent - setting_->traffic->agents.data())];
+  };
+  const auto limit_of = [&](const Agent& agent) {
+    return now - std::min(now, agent.deadline_cycles);
+  };
+  for (const AgentState& own : agents_) {
+    count_of(own.agent()) += own.due_before(limit_of(own.agent()));
+  }
+  for (const Node& node : nodes_) {
+    node.endpoint.for_each_open([&](const Order& order) {
+      if (order.of_agent) {
+        const Agent& agent = agents_[order.id].agent();
+        count_of(agent) += order.given < limit_of(agent) ? 1U : 0U;
+      }
+    });
+  }
 }
 
 void EndpointGroup::count_generation(Reaction& reaction, Cycle cycle, unsigned flits,
@@ -243,7 +354,7 @@ void EndpointGroup::send(Reaction& reaction, NodePort& port, std::uint32_t node,
   const auto [packet, sending, receivers, counts] =
       nodes_[node].endpoint.next_packet(lane, reaction.now());
   port.inject(reaction, sender, packet, sending);
-  for (std::size_t copy = 0; station_ && counts && copy < receivers.size(); ++copy) {
+  for (std::size_t copy = 0; requesters_.empty() && counts && copy < receivers.size(); ++copy) {
     count_generation(reaction, packet.generated, packet.flits, node, class_of(packet, classes_));
   }
   for (std::size_t copy = 0; log_ && counts && copy < receivers.size(); ++copy) {
@@ -266,24 +377,26 @@ void EndpointGroup::report(Reaction& reaction, std::uint32_t node) {
       station_->send(reaction, place.group, {its_manifest, target, manifest});
     }
   }
-  for (std::size_t index = 0; station_ && index < events.begun_orders.size(); ++index) {
+  for (std::size_t index = 0; requesters_.empty() && index < events.begun_orders.size(); ++index) {
     station_->send(reaction, dispatcher, {{{.id = events.begun_orders[index]}}, id, begun});
   }
   for (const Order& transfer : events.arrivals) {
     station_->send(reaction, dispatcher, {{transfer}, id, arrived});
   }
   for (const Endpoint::Events::Completion& done : events.completions) {
-    reaction.record(
-        transfers_,
-        TransferStatistics::Sample{
-            done.order.bytes * done.peers, done.begun - done.order.given,
-            done.order.access != Access::send ? std::optional(now - done.begun) : std::nullopt,
-            now});
-    if (station_) {
+    TransferStatistics::Sample sample{
+        done.order.bytes * done.peers, done.begun - done.order.given,
+        done.order.access != Access::send ? std::optional(now - done.begun) : std::nullopt, now};
+    if (done.order.of_agent) {
+      const Agent& agent = agents_[done.order.id].agent();
+      sample.agent = static_cast<std::uint16_t>(&agent - setting_->traffic->agents.data() + 1);
+      sample.is_late = now - done.order.given > agent.deadline_cycles;
+    } else if (requesters_.empty()) {
       station_->send(reaction, dispatcher, {{{.id = done.order.id}}, id, completed});
     } else {
       ++requesters_[node * classes_ + done.order.traffic_class].answered;
     }
+    reaction.record(transfers_, sample);
   }
   events.manifests.clear();
   events.begun_orders.clear();

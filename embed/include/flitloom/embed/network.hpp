@@ -48,7 +48,7 @@ struct Message {
   std::uint64_t bytes = 0;
   std::uint64_t tag = 0;  ///< The host's own; the network never reads it.
   unsigned traffic_class = 0;
-  unsigned subnetwork = 0;
+  unsigned subnetwork = 0;  ///< A class with a subnetwork of its own takes that instead.
   Kind kind = Kind::data;
   std::uint64_t sent = 0;       ///< The network fills in this cycle and the next.
   std::uint64_t delivered = 0;  ///< That in which its last flit arrived.

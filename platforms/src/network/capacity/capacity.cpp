@@ -51,26 +51,38 @@ void send_from(const NetworkConfig& config, unsigned subnetwork, NodeId source,
     return;
   }
   const Workload& workload = config.workload.draw_class(random);
-  if (const std::vector<Workload>& classes = config.workload.classes;
-      config.plan->endpoints && !config.plan->endpoints->tasks && !classes.empty() &&
-      !config.plan->endpoints->requests[static_cast<std::size_t>(&workload - classes.data())]
-           .initiators[source]) {
+  const std::vector<Workload>& classes = config.workload.classes;
+  const std::size_t index =
+      classes.empty() ? 0 : static_cast<std::size_t>(&workload - classes.data());
+  if (config.plan->endpoints && !config.plan->endpoints->tasks && !classes.empty() &&
+      !config.plan->endpoints->requests[index].initiators[source]) {
     return;
   }
   const Subnetworks& subnetworks = config.subnetworks;
   const NodeId destination = workload.destination(source, config.topology().nodes(), random);
   const auto& messages = workload.request_reply;
+  const Subnetworks::Choice* const own =
+      subnetworks.by_class.empty() ? nullptr : &subnetworks.by_class[index];
   if (!messages) {
+    const auto count =
+        own != nullptr ? static_cast<unsigned>(own->of_data.size()) : subnetworks.count;
+    const auto place = own != nullptr
+                           ? static_cast<unsigned>(std::ranges::find(own->of_data, subnetwork) -
+                                                   own->of_data.begin())
+                           : subnetwork;
     const unsigned of_flow =
-        pick_by(flow_hash({.source = source, .destination = destination}), subnetworks.count);
+        pick_by(flow_hash({.source = source, .destination = destination}), count);
+    const bool by_flow = subnetworks.by_flow || (own != nullptr && own->by_flow);
     send(source, destination,
-         !subnetworks.by_flow    ? 1.0 / subnetworks.count
-         : of_flow == subnetwork ? 1
-                                 : 0);
+         place == count     ? 0
+         : !by_flow         ? 1.0 / count
+         : of_flow == place ? 1
+                            : 0);
     return;
   }
   const auto flits = [&](std::size_t kind) {
-    return subnetworks.of_messages[kind] == subnetwork ? messages->flits[kind] : 0.0;
+    const unsigned taken = own != nullptr ? own->of_messages[kind] : subnetworks.of_messages[kind];
+    return taken == subnetwork ? messages->flits[kind] : 0.0;
   };
   const auto share = [&](std::size_t read_kind) {
     return std::lerp(flits(read_kind), flits(read_kind + 1), messages->write_fraction) /

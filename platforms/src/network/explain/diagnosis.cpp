@@ -4,9 +4,11 @@
 
 #include <cmath>
 #include <flitloom/kernel/detail/joined.hpp>
+#include <flitloom/platforms/network/detail/run_plan.hpp>
 #include <numeric>
 
 #include "network/explain/crossing_flows.hpp"
+#include "network/explain/groups.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -180,6 +182,10 @@ void add_diagnosis(Outcome& outcome, LimitEvidence evidence, const Acceptance& a
   const LimitWatch& watch = evidence.watch;
   if (evidence.results.status == deadlock || evidence.results.status == failed) {
     return;
+  }
+  if (evidence.config.plan->endpoints) {
+    explain_groups(outcome, evidence);
+    explain_deadlines(outcome, evidence);
   }
   evidence.channels = watch.busiest(evidence.results.measured_cycles);
   evidence.computing_share = computing_share_in(outcome);

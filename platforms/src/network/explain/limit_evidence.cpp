@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <flitloom/platforms/network/detail/output_numbers.hpp>
+#include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/platforms/network/detail/run_plan.hpp>
 #include <flitloom/platforms/network/detail/support.hpp>
 
@@ -16,6 +17,9 @@ bool LimitEvidence::is_closed() const {
   };
   return config.workload.is_finite() || limits(config.workload) ||
          std::ranges::any_of(config.workload.classes, limits) ||
+         (config.plan->endpoints &&
+          std::ranges::count(config.plan->endpoints->agents, Agent::Timing::greedy,
+                             &Agent::timing) > 0) ||
          (config.plan->endpoints &&
           std::ranges::any_of(config.plan->endpoints->plan.designs,
                               [](const EndpointDesign& one) { return one.outstanding > 0; }));
@@ -47,6 +51,13 @@ double LimitEvidence::carried_share() const {
     return results.accepted_flit_rate.value_or(0) / results.offered_flit_rate.value_or(1);
   }
   double offered = 0;
+  if (has_agents(config)) {
+    for (const Agent& agent : config.plan->endpoints->agents) {
+      offered += agent.asked_bytes_per_cycle().value_or(HUGE_VAL);
+    }
+    return static_cast<double>(results.endpoints->transfers.bytes) /
+           (offered * static_cast<double>(results.measured_cycles));
+  }
   for (unsigned index = 0; const auto& own : config.plan->endpoints->requests) {
     offered += config.workload.of_class(index++).packet_rate *
                static_cast<double>(std::ranges::count(own.initiators, true));
@@ -76,9 +87,14 @@ const BusyChannel& LimitEvidence::slow_link() const {
   return slow != channels.end() ? *slow : channels[0];
 }
 
+std::string LimitEvidence::node_name(NodeId node) const {
+  return config.plan->endpoints ? config.plan->endpoints->node_text(node)
+                                : fmt::format("node {}", node);
+}
+
 std::string LimitEvidence::node_of(const BusyChannel& channel) const {
   return fmt::format(
-      "node {}{}", channel.leads.id,
+      "{}{}", node_name(channel.leads.id),
       config.subnetworks.count > 1
           ? fmt::format(" in subnetwork {}", watch.topology().subnetwork_of(channel.output.router))
           : "");

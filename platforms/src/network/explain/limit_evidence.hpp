@@ -46,6 +46,8 @@ struct LimitEvidence {
 
   /// Of a link to or from a node.
   [[nodiscard]] std::string node_of(const BusyChannel& channel) const;
+  /// With the name of its group, if it has one.
+  [[nodiscard]] std::string node_name(NodeId node) const;
   [[nodiscard]] std::string name_of(const BusyChannel& channel) const;
 };
 

@@ -54,7 +54,6 @@ std::string link_text(const Resource& link, Cause cause, const LimitEvidence& ev
     return fmt::format("a shortage of {}: {} stands idle for {} of the time, {}", what, link.name,
                        percent(time_for(link, cause)), how);
   };
-  const auto* const design = std::get_if<VcDesign>(&evidence.config.design);
   switch (cause) {
     case Cause::injection:
     case Cause::ejection:
@@ -68,10 +67,10 @@ std::string link_text(const Resource& link, Cause cause, const LimitEvidence& ev
                          channel.link_flit_rate);
     case Cause::credits:
       return shortage("credits",
-                      design->depth_flits < channel.loop_cycles
+                      channel.depth_flits < channel.loop_cycles
                           ? fmt::format("since a buffer holds {} flit{} and a credit takes {} "
                                         "cycles to come back",
-                                        design->depth_flits, design->depth_flits == 1 ? "" : "s",
+                                        channel.depth_flits, channel.depth_flits == 1 ? "" : "s",
                                         channel.loop_cycles)
                           : "while the buffers after it are full");
     case Cause::virtual_channels:

@@ -117,15 +117,17 @@ BusyChannel LimitWatch::describe(RouterPort output, double flit_rate) const {
             ? loop_cycles(*design_, cycles)
             : bypass_flit_cycles(*design_, cycles, found.leads.to == Channel::To::node) +
                   bypass_credit_cycles(*design_, cycles, false);
+    found.depth_flits = all_.depth_flits(output, design_->depth_flits);
+    const unsigned further = found.depth_flits - design_->depth_flits;  // Modulo 2^32.
     const unsigned credits =
-        credits_of(*design_) + design_->vcs * link_elastic_flits(*design_, cycles);
+        credits_of(*design_) + design_->vcs * (link_elastic_flits(*design_, cycles) + further);
     found.credit_flit_rate = credits / static_cast<double>(found.loop_cycles);
     // A virtual channel also loses a cycle between two packets, which deeper buffers cannot win
     // back.
     found.has_short_pool = design_->shared_buffer && credits < 2 * found.loop_cycles;
     found.has_short_buffers =
         found.has_short_pool ||
-        sure_flits(*design_, cycles) / static_cast<double>(found.loop_cycles) <
+        (sure_flits(*design_, cycles) + further) / static_cast<double>(found.loop_cycles) <
             0.8 * packet_flits_ / (packet_flits_ + 1);
   }
   return found;

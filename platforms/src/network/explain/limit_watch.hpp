@@ -17,8 +17,9 @@ struct BusyChannel {
   Channel leads{};
   double flit_rate = 0;
   double link_flit_rate = 1;
-  double credit_flit_rate = 1;     ///< What the credits of all its virtual channels allow.
-  Cycle loop_cycles = 0;           ///< Until a credit that it spends is back.
+  double credit_flit_rate = 1;  ///< What the credits of all its virtual channels allow.
+  Cycle loop_cycles = 0;        ///< Until a credit that it spends is back.
+  unsigned depth_flits = 0;
   bool has_short_buffers = false;  ///< They hold back even a virtual channel that is alone.
   bool has_short_pool = false;     ///< A shared buffer that one blocked packet nearly fills.
   bool enters = false;             ///< It is the link from the node to which `output` leads.

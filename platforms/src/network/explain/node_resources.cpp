@@ -8,6 +8,7 @@
 
 #include "network/explain/resources.hpp"
 #include "network/report/endpoint_results.hpp"
+#include "network/sources/service.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -27,6 +28,13 @@ void append(Shares& shares, const Shares& more) {
   shares.insert(shares.end(), more.begin(), more.end());
 }
 
+Resource regulator_of(const LimitEvidence& evidence, std::size_t traffic_class, double use) {
+  const std::string name = class_names(evidence.settings)[traffic_class];
+  return {Cause::endpoints,
+          "the regulator of the class " + name,
+          {{Cause::endpoints, use, "class." + name + ".max_bytes_per_cycle"}}};
+}
+
 /// The counts of some endpoints of one design.
 class Work {
  public:
@@ -41,7 +49,8 @@ class Work {
             count(EndpointUse::startups) * static_cast<double>(design_.startup_cycles)};
   }
   [[nodiscard]] double sending() const {
-    return paced(EndpointUse::sent_bytes, design_.bytes_per_cycle);
+    return paced(EndpointUse::sent_bytes, design_.bytes_per_cycle) +
+           (design_.limits_reads ? paced(EndpointUse::fetched_bytes, design_.bytes_per_cycle) : 0);
   }
   [[nodiscard]] double taking() const {
     return paced(EndpointUse::taken_bytes, design_.bytes_per_cycle);
@@ -74,9 +83,9 @@ class EndpointResources {
         uses_(evidence.watch.endpoint_uses()),
         cycles_(static_cast<double>(evidence.results.measured_cycles)),
         totals_(plan_.designs.size()) {
-    for (const std::string& name : evidence.settings.members("group")) {
-      if (evidence.settings.members("group." + name) != Names{"nodes"}) {
-        tables_.push_back("group." + name);
+    for (const EndpointTraffic::Group& group : evidence.config.plan->endpoints->groups) {
+      if (group.design > 0) {
+        tables_.push_back("group." + group.name);
       }
     }
     for (NodeId node = 0; node < uses_.size(); ++node) {
@@ -85,6 +94,13 @@ class EndpointResources {
         all_.of[count] += uses_[node].of[count];
       }
     }
+    std::set<unsigned> used;
+    for (const BusyChannel& channel : evidence.channels) {
+      if (channel.use() > evidence.channels[0].use() / 2) {
+        used.insert(evidence.watch.topology().subnetwork_of(channel.output.router));
+      }
+    }
+    used_subnetworks_ = static_cast<double>(std::max<std::size_t>(used.size(), 1));
     width_key_ = width_key(evidence, evidence.channels[0]);
     flit_bytes_ = evidence.settings.peek<unsigned>(width_key_);
   }
@@ -96,6 +112,8 @@ class EndpointResources {
       add_rates(found, design);
       add_limits(found, design, life);
     }
+    add_agents(found, life);
+    add_regulators(found);
     if (evidence_.config.workload.has_tasks()) {
       Shares path = scaled(life, 1 - evidence_.computing_share);
       path.push_back({Cause::workload, evidence_.computing_share});
@@ -105,7 +123,7 @@ class EndpointResources {
           limit != found.end() && limit->use() > found.back().use() / 2 && cuts_tasks()) {
         found.back().widened_by = limit->widened_by;
       }
-    } else {
+    } else if (!has_agents(evidence_.config)) {
       add_stuck_answers(found);
     }
     std::erase_if(found, [](const Resource& one) { return one.use() == 0; });
@@ -120,6 +138,11 @@ class EndpointResources {
 
   [[nodiscard]] std::size_t design_of(NodeId node) const {
     return plan_.design_of.empty() ? 0 : plan_.design_of[node];
+  }
+
+  /// The time that a node's interfaces have together, as far as the workload uses them.
+  [[nodiscard]] double cycles_of(std::size_t design) const {
+    return cycles_ * (plan_.designs[design].own_interfaces ? used_subnetworks_ : 1);
   }
 
   /// Whether a task's reads and writes are mostly more transfers than may be outstanding.
@@ -150,8 +173,8 @@ class EndpointResources {
   template <class Time>
   [[nodiscard]] std::tuple<Place, Work, double> initiator(std::size_t design, Time time) const {
     const auto [name, work] = busiest(design, time);
-    if (evidence_.config.workload.is_finite()) {
-      return {name, work, cycles_};
+    if (evidence_.config.workload.is_finite() || has_agents(evidence_.config)) {
+      return {name, work, cycles_of(design)};
     }
     double initiators = 0;
     for (NodeId node = 0; node < uses_.size(); ++node) {
@@ -159,7 +182,8 @@ class EndpointResources {
     }
     const std::string which = design > 0 ? " of [" + tables_[design] + "]" : "";
     return {initiators > 1 ? Place{"an initiator" + which} : name,
-            Work(plan_.designs[design], totals_[design]), std::max(initiators, 1.0) * cycles_};
+            Work(plan_.designs[design], totals_[design]),
+            std::max(initiators, 1.0) * cycles_of(design)};
   }
 
   /// The node of that design for which `time` is longest.
@@ -176,7 +200,7 @@ class EndpointResources {
         std::tie(best, chosen, most) = std::tuple(&uses_[node], node, own);
       }
     }
-    return {{fmt::format("node {}", chosen), chosen}, Work(plan_.designs[design], *best)};
+    return {{evidence_.node_name(chosen), chosen}, Work(plan_.designs[design], *best)};
   }
 
   [[nodiscard]] Resource::Share share(std::size_t design, const char* name, double cycles) const {
@@ -286,9 +310,14 @@ class EndpointResources {
                      "the rate at which " + sender.name + " sends",
                      {share(design, "bytes_per_cycle", sends.sending() / send_cycles)}});
     found.back().node = sender.node;
+    plan_.designs[design].has_controller ? add_controller(found, design)
+                                         : add_target_rate(found, design);
+  }
+
+  void add_target_rate(std::vector<Resource>& found, std::size_t design) const {
     const auto [target, serves] =
         busiest(design, [](const Work& work) { return work.taking() + work.reading(); });
-    const double cycles = std::max(serves.taking() + serves.reading(), cycles_);
+    const double cycles = std::max(serves.taking() + serves.reading(), cycles_of(design));
     Resource& rate = found.emplace_back(
         Resource{Cause::endpoints,
                  fmt::format("the rate at which {} {}", target.name,
@@ -302,6 +331,62 @@ class EndpointResources {
     if (serves.taking() == 0 && plan_.designs[design].queue == 0 && !evidence_.is_closed() &&
         rate.use() >= LimitEvidence::full_use && serves.asked_reading() > 1.1 * cycles_) {
       rate.backlog = backlog_of_reads(design, serves.asked_reading() / cycles_);
+    }
+  }
+
+  void add_controller(std::vector<Resource>& found, std::size_t design) const {
+    using enum EndpointUse::Count;
+    const auto time = [](const Work& work) {
+      return work.count(bus_read_cycles) + work.count(bus_write_cycles) + work.count(turn_cycles) +
+             work.count(miss_cycles);
+    };
+    const auto [target, work] = busiest(design, time);
+    const Shares shares = {share(design, "read_bytes_per_cycle", work.count(bus_read_cycles)),
+                           share(design, "bytes_per_cycle", work.count(bus_write_cycles)),
+                           share(design, "turnaround_cycles", work.count(turn_cycles)),
+                           share(design, "row_miss_cycles", work.count(miss_cycles))};
+    Resource& bus = found.emplace_back(
+        Resource{Cause::endpoints,
+                 plan_.designs[design].controller_node
+                     ? fmt::format("the shared controller of [{}]", tables_[design])
+                     : "the controller of " + target.name,
+                 scaled(shares, 1 / std::max(time(work), cycles_))});
+    bus.holds_up_links = true;
+    bus.node = target.node;
+  }
+
+  void add_agents(std::vector<Resource>& found, const Shares& life) const {
+    const std::vector<Agent>& agents = evidence_.config.plan->endpoints->agents;
+    for (std::size_t index = 0; index < agents.size(); ++index) {
+      const Agent& agent = agents[index];
+      const AgentStatistics& own = evidence_.results.endpoints->transfers.agents[index];
+      const Summary& trips = own.round_trip.summary();
+      const double held = static_cast<double>(trips.count()) *
+                          (trips.mean().value_or(0) - own.waiting.mean().value_or(0)) /
+                          (cycles_ * static_cast<double>(agent.nodes.size() * agent.outstanding));
+      const std::string key = "agent." + agent.name + ".outstanding";
+      if (evidence_.settings.given(key) || plan_.design(agent.nodes[0]).outstanding == 0) {
+        found.push_back({Cause::outstanding,
+                         "the limit on the outstanding requests of the agent " + agent.name,
+                         scaled(life, held),
+                         {key}});
+      }
+    }
+  }
+
+  /// A node's regulators are counted together, and the slowest is blamed.
+  void add_regulators(std::vector<Resource>& found) const {
+    for (std::size_t design = 0; !plan_.regulators.empty() && design < plan_.designs.size();
+         ++design) {
+      const auto time = [](const Work& one) { return one.count(EndpointUse::regulated_cycles); };
+      const auto [place, work] = busiest(design, time);
+      const auto slowest = std::ranges::min_element(plan_.regulators, {}, [](const Regulator& one) {
+        return one.bytes_per_cycle > 0 ? one.bytes_per_cycle : HUGE_VAL;
+      });
+      found.push_back(regulator_of(evidence_,
+                                   static_cast<std::size_t>(slowest - plan_.regulators.begin()),
+                                   std::min(time(work) / cycles_, 1.0)));
+      found.back().node = place.node;
     }
   }
 
@@ -383,7 +468,7 @@ class EndpointResources {
                                    work.taking() * last_packets / std::max(taken, 1.0))}}));
       found.push_back({Cause::endpoints,
                        "the queue of " + target.name,
-                       scaled(held, 1 / (cycles_ * own.queue)),
+                       scaled(held, 1 / (cycles_of(design) * own.queue)),
                        {key(design, "queue")},
                        nullptr,
                        true});
@@ -410,7 +495,8 @@ class EndpointResources {
   Names tables_ = {"endpoint"};  // By design, as are the totals.
   std::vector<EndpointUse> totals_;
   EndpointUse all_;
-  double flit_bytes_ = 1;  // In the subnetwork of the busiest channel.
+  double used_subnetworks_ = 1;  // Those that have one of the busiest channels.
+  double flit_bytes_ = 1;        // In the subnetwork of the busiest channel.
   std::string width_key_;
 };
 
@@ -421,6 +507,17 @@ std::vector<Resource> request_limits(const LimitEvidence& evidence) {
   std::vector<Resource> found;
   for (unsigned index = 0; index < std::max<std::size_t>(all.classes.size(), 1); ++index) {
     const Workload& own = all.of_class(index);
+    if (const auto& plan = evidence.config.plan;
+        !plan->regulators.empty() && plan->regulators[index].bytes_per_cycle > 0) {
+      const double flits = all.classes.empty()
+                               ? results.accepted_flit_rate.value_or(0)
+                               : static_cast<double>(results.classes[index].accepted_flits) /
+                                     static_cast<double>(results.measured_cycles) /
+                                     offering_nodes(evidence.config);
+      found.push_back(regulator_of(
+          evidence, index,
+          std::min(flits * plan->flit_bytes[0] / plan->regulators[index].bytes_per_cycle, 1.0)));
+    }
     if (!own.request_reply || own.request_reply->max_outstanding == 0) {
       continue;
     }

@@ -46,19 +46,29 @@ class Remedies {
       return speed_up_links();
     }
     if (name.ends_with("bytes_per_cycle")) {
-      return set(2 * settings_.peek<double>(key_),
-                 name.starts_with("read") ? "answer reads faster" : "make the endpoints faster");
+      return set(2 * settings_.peek<double>(key_), name.starts_with("read") ? "answer reads faster"
+                                                   : name.starts_with("max")
+                                                       ? "open the regulator"
+                                                       : "make the endpoints faster");
+    }
+    if (key_.starts_with("agent.")) {
+      const auto& agents = config_.plan->endpoints->agents;
+      const auto own = std::ranges::find_if(
+          agents, [&](const Agent& one) { return key_ == "agent." + one.name + ".outstanding"; });
+      return set(2 * own->outstanding, "allow more requests");
     }
     const auto value = settings_.peek<std::uint64_t>(key_);
     if (name == "switch_allocation_cycles") {
       return set(1, "make the allocator faster", 0.2);
     }
     if (name.ends_with("_cycles")) {
-      return name == "link_cycles"
-                 ? shorten_links(value)
-                 : set(value / 2,
-                       name == "service_cycles" ? "answer sooner" : "start transfers faster",
-                       value > 1 ? 0.5 : 0);
+      return name == "link_cycles" ? shorten_links(value)
+                                   : set(value / 2,
+                                         name == "service_cycles"      ? "answer sooner"
+                                         : name == "turnaround_cycles" ? "turn the bus faster"
+                                         : name == "row_miss_cycles"   ? "open rows faster"
+                                                                       : "start transfers faster",
+                                         value > 1 ? 0.5 : 0);
     }
     if (name == "input_speedup") {
       Remedy found = set(2 * value, "widen the switch", 0.4);
@@ -134,7 +144,7 @@ class Remedies {
   [[nodiscard]] std::optional<Remedy> add_subnetworks() const {
     const Workload& workload = config_.workload.of_class(0);
     const unsigned count = config_.subnetworks.count;
-    if (workload.has_tasks() || config_.plan->described ||
+    if (workload.has_tasks() || config_.plan->described || !config_.subnetworks.by_class.empty() ||
         (config_.own_routers && !evidence_.deflects())) {
       return std::nullopt;
     }
@@ -193,6 +203,13 @@ class Remedies {
       }
       std::erase(found.changes.emplace_back("router.message_vcs=" + to_toml(Value(ranges))), ' ');
     }
+    for (const std::string& name : settings_.members("class")) {
+      if (const std::string key = "class." + name + ".vcs"; settings_.given(key)) {
+        const auto own = settings_.peek<Integers>(key);
+        found.changes.push_back(
+            fmt::format("{}=[{},{}]", key, times * own.front(), times * (own.back() + 1) - 1));
+      }
+    }
     return found;
   }
 
@@ -201,7 +218,9 @@ class Remedies {
         std::ranges::max(evidence_.channels, {}, &BusyChannel::loop_cycles).loop_cycles;
     const auto& shared = design_->shared_buffer;
     const Cycle each = std::bit_ceil(std::max<Cycle>(
-        design_->backpressure == Backpressure::ready ? 2 : loop, Cycle{2} * design_->depth_flits));
+        design_->backpressure == Backpressure::ready ? 2 : loop,
+        Cycle{2} *
+            (key_.starts_with("link.") ? settings_.peek<unsigned>(key_) : design_->depth_flits)));
     Remedy found = set(key_ != "router.buffer_flits" ? each
                        : shared ? std::max<Cycle>(2 * loop, Cycle{2} * shared->flits)
                                 : each * design_->vcs,

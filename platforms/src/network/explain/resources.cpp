@@ -22,7 +22,8 @@ Names widening_keys(const LimitEvidence& evidence, const BusyChannel& channel,
   const Cause cause = cause_of(channel);
   Names keys;
   // Wider flits do not pass a link faster that has a width of its own.
-  if (config.plan->endpoints && !slowed_by.ends_with(".bytes")) {
+  if (config.plan->endpoints && !slowed_by.ends_with(".bytes") &&
+      !slowed_by.ends_with(".gbit_per_s")) {
     keys.push_back(width_key(evidence, channel));
   }
   if (cause == Cause::channel) {
@@ -109,6 +110,13 @@ void add_held_shares(const LimitEvidence& evidence, const BusyChannel& channel, 
 std::string depth_key(const LimitEvidence& evidence) {
   const Settings& settings = evidence.settings;
   const auto& design = std::get<VcDesign>(evidence.config.design);
+  for (const std::string& name : design.has_link_depths ? settings.members("link") : Names()) {
+    if (const std::string key = "link." + name + ".vc_depth";
+        settings.given(key) && settings.peek<unsigned>(key) == evidence.channels[0].depth_flits &&
+        evidence.channels[0].depth_flits != design.depth_flits) {
+      return key;
+    }
+  }
   return design.shared_buffer && settings.given("router.max_vc_flits") &&
                  design.depth_flits == settings.peek<unsigned>("router.max_vc_flits") &&
                  design.depth_flits * design.vcs <= design.shared_buffer->flits

@@ -12,6 +12,9 @@ void add_routings(Catalogue& catalogue);
 void add_selections(Catalogue& catalogue);
 void add_patterns(Catalogue& catalogue);
 
+/// The built-in entries and keys that a program may replace with its own.
+Names newer_names();
+
 /// Whether it is the built-in algorithm of that name.
 bool is_all_shortest_paths(const Catalogue::RoutingFactory& factory);
 

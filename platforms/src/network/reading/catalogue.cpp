@@ -39,8 +39,7 @@ Catalogue::Catalogue() {
   detail::add_routings(*this);
   detail::add_selections(*this);
   detail::add_patterns(*this);
-  replaceable_ = {"deflection",     "all-shortest-paths", "leaf-spine",          "slim-fly",
-                  "network.leaves", "network.spines",     "router.signal_cycles"};
+  replaceable_ = detail::newer_names();
 }
 
 template <class Named>

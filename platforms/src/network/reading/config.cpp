@@ -15,7 +15,9 @@
 #include "network/reading/routing_choice.hpp"
 #include "network/reading/structure.hpp"
 #include "network/routers/flow_control.hpp"
+#include "network/sources/agents.hpp"
 #include "network/sources/endpoints.hpp"
+#include "network/sources/service.hpp"
 #include "network/sources/source.hpp"
 
 namespace flitloom {
@@ -62,10 +64,13 @@ void read_routers(const Settings& settings, const Catalogue& catalogue,
 void read_subnetworks(const Settings& settings, NetworkConfig& config) {
   detail::Subnetworks& subnetworks = config.subnetworks;
   subnetworks.count = detail::count_subnetworks(settings);
-  if (subnetworks.count > 1 && config.workload.sends(PacketKind::read_request) &&
-      !config.workload.has_tasks()) {
-    std::ranges::copy(detail::read_message_subnetworks(settings, subnetworks.count),
-                      subnetworks.of_messages.begin());
+  std::array<std::uint8_t, 4> of_messages{};
+  if (config.workload.sends(PacketKind::read_request) && !config.workload.has_tasks()) {
+    of_messages = detail::read_message_subnetworks(settings, subnetworks.count);
+    std::ranges::copy(of_messages, subnetworks.of_messages.begin());
+  }
+  if (!detail::guarantee_key(settings).empty()) {
+    subnetworks.by_class = detail::read_class_subnetworks(settings, of_messages);
   }
 }
 
@@ -185,6 +190,10 @@ bool detail::offers_load(const NetworkConfig& config, NodeId node) {
   return !config.plan->endpoints || config.plan->endpoints->initiates(node);
 }
 
+bool detail::has_agents(const NetworkConfig& config) {
+  return config.plan->endpoints && !config.plan->endpoints->agents.empty();
+}
+
 NodeId detail::offering_nodes(const NetworkConfig& config) {
   const NodeId nodes = config.topology().nodes();
   NodeId offering = config.plan->endpoints ? 0 : nodes;
@@ -231,6 +240,7 @@ NetworkConfig detail::read_network_config(Settings& settings, const Catalogue& c
   NetworkConfig config;
   config.plan->described = std::move(described);
   config.ranks = ranks;
+  default_to_priorities(settings);
   std::optional<EndpointTraffic> endpoints;
   if (has_endpoints(settings)) {
     endpoints = read_endpoints(settings, catalogue, *topology, config.workload);
@@ -251,12 +261,17 @@ NetworkConfig detail::read_network_config(Settings& settings, const Catalogue& c
   if (endpoints) {
     fit_endpoints(settings, *std::move(endpoints), config, earlier);
     require(settings, kind_of(config), needs_of(settings, config));
+  } else {
+    fit_guarantees(settings, config);
   }
   if (!config.workload.is_finite()) {
     config.phases = phases ? *phases : read_phases(settings);
   }
   if (config.phases.stopping_rule) {
     config.plan->class_rules = read_class_rules(settings, config.workload);
+  }
+  if (config.plan->endpoints) {
+    note_deadlines(settings, config);
   }
   return config;
 }

@@ -10,6 +10,7 @@
 #include "network/reading/memory_check.hpp"
 #include "network/routers/flow_control.hpp"
 #include "network/routers/tile_choice.hpp"
+#include "network/sources/service.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -53,9 +54,12 @@ HostedConfig read_hosted_network(Settings& settings, const Catalogue& catalogue)
                       ""};
   NetworkConfig& config = hosted.network;
   config.plan->hosted = true;
+  default_to_priorities(settings);
   config.workload = assumed_workload(settings, *topology);
   read_design(settings, catalogue, topology, 1, least_bytes, config);
   require_for_messages(settings, config);
+  fit_guarantees(settings, config);
+  hosted.class_subnetworks = read_own_subnetworks(settings);
   hosted.flit_bytes = read_flit_bytes(settings);
   hosted.format.flit_bytes = hosted.flit_bytes[0];
   limit_length(hosted, hosted.format.queue_flits, "its queue (host.send_flits)");

@@ -20,21 +20,23 @@ constexpr double rounding = 1e-9;
 
 class LinkClass {
  public:
-  enum Property : std::uint8_t { cycles, bytes, clock_ratio, parallel };
+  enum Property : std::uint8_t { cycles, bytes, clock_ratio, parallel, vc_depth, properties };
 
   LinkClass(const Settings& settings, const std::string& name)
       : table("link." + name), has_pairs_(settings.given(key("between"))) {
-    for (const Property property : {cycles, bytes, clock_ratio, parallel}) {
+    for (const Property property : {cycles, bytes, clock_ratio, parallel, vc_depth}) {
       if (const std::string own = key_of(property); settings.given(own)) {
-        values[property] = property == cycles || property == parallel ? settings.get<unsigned>(own)
-                                                                      : settings.get<double>(own);
+        values[property] = property != bytes && property != clock_ratio
+                               ? settings.get<unsigned>(own)
+                               : settings.get<double>(own);
       }
     }
     read_physical_units(settings);
     if (std::ranges::none_of(values, &std::optional<double>::has_value)) {
-      settings.refuse(first_key_in(settings, table),
-                      "this table changes nothing; give cycles, bytes, clock_ratio, parallel, ns "
-                      "or gbit_per_s");
+      settings.refuse(
+          first_key_in(settings, table),
+          "this table changes nothing; give cycles, bytes, clock_ratio, parallel, vc_depth, ns "
+          "or gbit_per_s");
     }
     const bool one_way =
         has_pairs_ && settings.given(key("one_way")) && settings.get<bool>(key("one_way"));
@@ -106,7 +108,7 @@ class LinkClass {
   }
 
   std::string table;
-  std::array<std::optional<double>, 4> values{};  ///< By Property.
+  std::array<std::optional<double>, properties> values{};  ///< By Property.
   Integers subnetworks;
   std::set<std::pair<std::int64_t, std::int64_t>> unmatched_pairs;
   bool used = false;
@@ -168,7 +170,8 @@ class LinkClass {
     return dragonfly->group_of(from) != dragonfly->group_of(to);
   }
 
-  std::array<const char*, 4> names_ = {"cycles", "bytes", "clock_ratio", "parallel"};
+  std::array<const char*, properties> names_ = {"cycles", "bytes", "clock_ratio", "parallel",
+                                                "vc_depth"};
   bool has_pairs_;
   std::set<std::pair<std::int64_t, std::int64_t>> pairs_;
   std::optional<unsigned> dimension_;
@@ -230,7 +233,7 @@ class LinkClasses {
     return {static_cast<std::uint32_t>(value(LinkClass::cycles, link.latency_cycles) +
                                        std::ceil(1 / rate - rounding) - 1),
             rate > 1 - rounding ? 1 : rate, static_cast<unsigned>(value(LinkClass::parallel, 1)),
-            slowing_keys(givers)};
+            static_cast<unsigned>(value(LinkClass::vc_depth, 0)), slowing_keys(givers)};
   }
 
   void refuse_unused() const {
@@ -252,7 +255,7 @@ class LinkClasses {
   }
 
  private:
-  using Givers = std::array<const LinkClass*, 4>;
+  using Givers = std::array<const LinkClass*, LinkClass::properties>;
 
   std::shared_ptr<const Names> slowing_keys(const Givers& givers) {
     std::shared_ptr<const Names>& known = slowing_keys_[givers];

@@ -13,6 +13,7 @@
 #include "network/reading/built_in.hpp"
 #include "network/reading/failures.hpp"
 #include "network/reading/structure.hpp"
+#include "network/sources/service.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -20,6 +21,14 @@ namespace {
 bool selects_by_flow(const Settings& settings) {
   return settings.given("router.selection") &&
          settings.peek<std::string>("router.selection") == "flow";
+}
+
+/// The key that asks for the packets of some class to stay in order. Empty if none does.
+std::string order_key(const Settings& settings) {
+  return selects_by_flow(settings)             ? "router.selection"
+         : read_ordered_classes(settings) == 0 ? ""
+         : orders_all(settings)                ? "host.in_order"
+                                               : guarantee_key(settings, "in_order");
 }
 
 std::shared_ptr<const GraphRouting> read_graph_routing(const Settings& settings,
@@ -34,7 +43,7 @@ std::shared_ptr<const GraphRouting> read_graph_routing(const Settings& settings,
                                   ? settings.get<unsigned>("router.ugal_threshold")
                                   : usual_flits;
   }
-  options.may_escape = !selects_by_flow(settings);
+  options.may_escape = order_key(settings).empty();
   options.failures = std::move(failures);
   return make_graph_routing(topology, options);
 }
@@ -87,13 +96,17 @@ void keep_flows_in_order(const Settings& settings, const Topology& topology,
                          RoutingChoice& choice) {
   const RoutingHabits habits = habits_of(*choice.routing, topology);
   if (habits.reads_loads || habits.escapes_elsewhere) {
-    settings.refuse("router.selection",
-                    fmt::format("flow cannot keep packets in order under {}, whose ways depend on "
+    settings.refuse(order_key(settings),
+                    fmt::format("{} cannot keep packets in order under {}, whose ways depend on "
                                 "the load; use all-shortest-paths or another routing",
-                                choice.name));
+                                selects_by_flow(settings) ? "flow" : "this", choice.name));
   }
-  choice.routing =
-      std::make_shared<FlowRouting>(choice.routing, settings.get<std::uint64_t>("run.seed"));
+  const auto seed = settings.get<std::uint64_t>("run.seed");
+  choice.routing = selects_by_flow(settings)
+                       ? std::make_shared<FlowRouting>(choice.routing, seed)
+                       : std::make_shared<FlowRouting>(
+                             choice.routing, seed, read_ordered_classes(settings),
+                             std::max(static_cast<unsigned>(class_names(settings).size()), 1U));
   choice.spreads = false;
 }
 
@@ -103,8 +116,8 @@ void refuse_beyond_own_routing(const Settings& settings, const NetworkConfig& co
   if (const std::string key = first_key_in(settings, "failure"); !key.empty()) {
     require(settings, kind_of(config), {{Feature::timed_failures, key}});
   }
-  if (selects_by_flow(settings)) {
-    require(settings, kind_of(config), {{Feature::flow_selection, "router.selection"}});
+  if (const std::string key = order_key(settings); !key.empty()) {
+    require(settings, kind_of(config), {{Feature::flow_selection, key}});
   }
 }
 
@@ -137,7 +150,7 @@ RoutingChoice read_routing(const Settings& settings, const Catalogue& catalogue,
     settings.refuse("router.routing", fmt::format("{} does not fit: {}{}", name, error.what(),
                                                   helps ? "; try " + remedy : ""));
   }
-  if (selects_by_flow(settings)) {
+  if (!order_key(settings).empty()) {
     keep_flows_in_order(settings, *topology, choice);
   }
   return choice;

@@ -9,6 +9,8 @@
 #include <flitloom/hw/topology/irregular.hpp>
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
 
+#include "network/sources/service.hpp"
+
 namespace flitloom::detail {
 namespace {
 
@@ -66,13 +68,13 @@ bool asks_for_virtual_channels(const Settings& settings) {
   return settings.given("network.directions") || settings.given("network.dies") ||
          settings.given("traffic.initiators") || settings.given("traffic.targets") ||
          settings.given("router.reserved_vcs") || settings.given("router.backpressure") ||
-         settings.given("router.turn_cycles") ||
+         settings.given("router.turn_cycles") || !guarantee_key(settings).empty() ||
          (settings.given("network.topology") &&
           match_name(settings.peek<std::string>("network.topology"),
                      Names{"leaf-spine", "slim-fly"})) ||
          (settings.given("router.flow_control") &&
           settings.peek<std::string>("router.flow_control") == "bubble") ||
-         std::ranges::any_of(std::array{"link", "subnetwork", "endpoint", "group"},
+         std::ranges::any_of(std::array{"link", "subnetwork", "endpoint", "group", "agent"},
                              [&](const char* table) { return !settings.members(table).empty(); });
 }
 

@@ -12,18 +12,28 @@ namespace {
 
 std::vector<bool> used_subnetworks(const NetworkConfig& config) {
   const auto& endpoints = config.plan->endpoints;
-  // Plain packets spread over all of them.
-  std::vector<bool> used(config.subnetworks.count,
-                         !endpoints && config.workload.sends(PacketKind::data));
+  std::vector<bool> used(config.subnetworks.count);
+  for (const Agent& agent : endpoints ? endpoints->agents : std::vector<Agent>()) {
+    for (const Order& order : agent.orders) {
+      used[order.subnetwork] = used[order.reply_subnetwork] = true;
+    }
+  }
   if (endpoints && endpoints->tasks) {
     for (const Task& task : endpoints->tasks->tasks) {
       used[task.subnetwork] = used[task.subnetwork] || task.operation != Operation::compute;
     }
     return used;
   }
+  if (!endpoints &&
+      (config.workload.sends(PacketKind::data) || !config.subnetworks.by_class.empty())) {
+    used.flip();  // Plain packets spread over all of them, and classes name theirs.
+    return used;
+  }
   for (std::size_t kind = 0; kind + 1 < packet_kinds; ++kind) {
-    used[endpoints ? endpoints->message_subnetworks[kind] : config.subnetworks.of_messages[kind]] =
-        true;
+    for (unsigned own = 0; own < (endpoints ? endpoints->plan.requests.size() : 1); ++own) {
+      used[endpoints ? endpoints->subnetworks[own].of_messages[kind]
+                     : config.subnetworks.of_messages[kind]] = true;
+    }
   }
   return used;
 }
@@ -59,7 +69,9 @@ void note_unused_capacity(const Settings& settings, const NetworkConfig& config)
   }
   double fastest = 0;
   for (const EndpointDesign& design : plan.designs) {
-    fastest = std::max({fastest, design.bytes_per_cycle, design.read_bytes_per_cycle});
+    if (!design.controller_node) {
+      fastest = std::max({fastest, design.bytes_per_cycle, design.read_bytes_per_cycle});
+    }
   }
   if (fastest > link_bytes) {
     settings.add_notice(fmt::format(

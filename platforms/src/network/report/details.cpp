@@ -312,7 +312,8 @@ std::uint64_t buffer_bits(const NetworkConfig& config, unsigned flit_bits) {
       if (design != nullptr && to != Channel::To::nothing) {
         elastic +=
             relative_width(config, router) * routers.vcs *
-            (link_elastic_flits(*design, cycles) +
+            (1.0 * all.depth_flits({router, port}, design->depth_flits) - design->depth_flits +
+             link_elastic_flits(*design, cycles) +
              (to == Channel::To::node ? elastic_flits(*design, node_signal_cycles(cycles)) : 0));
       }
       buffers += relative_width(config, router) *

@@ -177,7 +177,9 @@ Outcome::File task_log_file(const std::string& path, const std::shared_ptr<const
 
 Cycle transfer_cycles(const NetworkResults& results) {
   return results.endpoints->pooled_cycles.value_or(
-      results.completion_cycles.value_or(results.measured_cycles));
+      results.endpoints->transfers.agents.empty()
+          ? results.completion_cycles.value_or(results.measured_cycles)
+          : results.measured_cycles);
 }
 
 void add_endpoint_results(Outcome& outcome, const NetworkConfig& config,
@@ -186,7 +188,7 @@ void add_endpoint_results(Outcome& outcome, const NetworkConfig& config,
   if (results.completion_cycles && config.plan->clock_ghz) {
     const double ns = static_cast<double>(*results.completion_cycles) / *config.plan->clock_ghz;
     outcome.add("completion_ns", ns);
-    outcome.say("Time", fmt::format("{:.6g} ns at {:g} GHz", ns, *config.plan->clock_ghz));
+    outcome.say("Time", fmt::format("{:.10g} ns at {:g} GHz", ns, *config.plan->clock_ghz));
   }
   if (const std::shared_ptr<const TaskGraph>& graph = config.plan->endpoints->tasks) {
     const std::vector<TaskId> path =
@@ -205,6 +207,7 @@ void add_endpoint_results(Outcome& outcome, const NetworkConfig& config,
       outcome.files.push_back(task_log_file(task_log, graph, results.endpoints, path));
     }
   }
+  add_agent_results(outcome, config, results);
   add_transfers(outcome, own.transfers, transfer_cycles(results), config.plan->clock_ghz);
   outcome.say("", "");
 }

@@ -22,6 +22,12 @@ struct EndpointResults {
 /// The cycles in which the transfers of a run, or of all that are pooled, were counted.
 Cycle transfer_cycles(const NetworkResults& results);
 
+/// Such as "12 by display, 3 by camera". Empty if no deadline was missed.
+std::string missed_deadlines_text(const NetworkConfig& config, const NetworkResults& results);
+
+void add_agent_results(Outcome& outcome, const NetworkConfig& config,
+                       const NetworkResults& results);
+
 /// With a `task_log` that is not empty, the outcome also gets that file.
 void add_endpoint_results(Outcome& outcome, const NetworkConfig& config,
                           const NetworkResults& results, const std::string& task_log);

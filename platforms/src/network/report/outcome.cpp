@@ -13,7 +13,9 @@ namespace {
 
 using Status = NetworkResults::Status;
 
-void add_status(Outcome& outcome, const NetworkResults& results, bool is_finite) {
+void add_status(Outcome& outcome, const NetworkResults& results, const NetworkConfig& config) {
+  const bool is_finite = config.workload.is_finite();
+  const std::string missed = missed_deadlines_text(config, results);
   constexpr std::array names = {"ok", "saturated", "deadlock", "failed", "undecided"};
   const std::string status = names.at(static_cast<std::size_t>(results.status));
   const bool explained = results.status == Status::saturated || results.status == Status::undecided;
@@ -25,12 +27,16 @@ void add_status(Outcome& outcome, const NetworkResults& results, bool is_finite)
   outcome.add("cycles", results.cycles);
   outcome.add("measured_cycles", results.measured_cycles);
   outcome.add("flit_hops", results.flit_hops);
-  outcome.say("Status",
-              fmt::format("{}{} after {} cycles, {} of them measured{}", status,
-                          filling ? " so far" : "", results.cycles, results.measured_cycles,
-                          results.partial ? "; partial: interrupted" : ""));
+  outcome.say(
+      "Status",
+      fmt::format("{}{}{} after {} cycles, {} of them measured{}", status, filling ? " so far" : "",
+                  missed.empty() ? "" : ", with missed deadlines,", results.cycles,
+                  results.measured_cycles, results.partial ? "; partial: interrupted" : ""));
   if (explained) {
     outcome.say("", results.reason);
+  }
+  if (!missed.empty()) {
+    outcome.say("Missed deadlines", missed);
   }
   if (results.status == Status::undecided && !is_finite) {
     outcome.notes.push_back("the run is too short to tell whether the network is saturated: " +
@@ -210,7 +216,7 @@ std::vector<ClassResults> class_results(const Workload& workload,
 void add_network_results(Outcome& outcome, const NetworkResults& results,
                          const NetworkConfig& config, const std::string& task_log) {
   const NodeId nodes = config.topology().nodes();
-  add_status(outcome, results, config.workload.is_finite());
+  add_status(outcome, results, config);
   if (results.endpoints) {
     add_endpoint_results(outcome, config, results, task_log);
   }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <flitloom/hw/composite/detail/amended.hpp>
 #include <flitloom/hw/port/detail/routers.hpp>
 #include <flitloom/platforms/network/config.hpp>
 #include <flitloom/platforms/network/detail/run_plan.hpp>
@@ -64,6 +65,11 @@ class AllSubnetworks final : public Topology {
   [[nodiscard]] RouterId first_of(unsigned subnetwork) const { return firsts_[subnetwork]; }
   /// Its number within its subnetwork.
   [[nodiscard]] RouterId own(RouterId router) const { return router - firsts_[part_of(router)]; }
+
+  /// Of the buffers that an output leads to, if those of other links have `usual`.
+  [[nodiscard]] unsigned depth_flits(RouterPort output, unsigned usual) const {
+    return link_depth(*part_with(output.router).topology, {own(output.router), output.port}, usual);
+  }
 
  private:
   [[nodiscard]] std::size_t part_of(RouterId router) const {

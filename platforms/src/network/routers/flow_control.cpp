@@ -124,6 +124,15 @@ void read_flow_control(const Settings& settings, VcDesign& design) {
   }
 }
 
+std::string link_depth_key(const Settings& settings) {
+  for (const std::string& name : settings.members("link")) {
+    if (std::string key = "link." + name + ".vc_depth"; settings.given(key)) {
+      return key;
+    }
+  }
+  return "";
+}
+
 void fit_flow_control(const Settings& settings, VcDesign& design) {
   if (settings.has("router.keeps_vc") && settings.get<bool>("router.keeps_vc") &&
       !keeps_vcs(design.routing.get()) && !keeps_bubbles(*design.routing)) {
@@ -133,6 +142,12 @@ void fit_flow_control(const Settings& settings, VcDesign& design) {
   if (design.flow_control == FlowControl::bubble && !keeps_bubbles(*design.routing)) {
     require_one_output(settings, design, "router.flow_control", "bubble");
     design.routing = std::make_shared<BubbleRouting>(design.routing, *design.topology);
+  }
+  if (const std::string key = link_depth_key(settings); !key.empty()) {
+    design.has_link_depths = true;
+    refuse_conflicts(settings, {Feature::link_depths, key}, needs_of_options(design));
+    design.elastic_flits =
+        std::max(design.elastic_flits, depth_range(design).second - design.depth_flits);
   }
   if (design.turn_cycles > 0) {
     check_turns(settings, design);

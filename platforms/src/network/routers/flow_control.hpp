@@ -24,4 +24,7 @@ unsigned longest_packet(const VcDesign& design);
 [[noreturn]] void refuse_depth(const Settings& settings, const VcDesign& design, unsigned least,
                                const std::string& why);
 
+/// A key that gives some links a depth of their own. Empty if there is none.
+std::string link_depth_key(const Settings& settings);
+
 }  // namespace flitloom::detail

@@ -6,7 +6,9 @@
 #include <flitloom/testbench/tasks/detail/traffic.hpp>
 
 #include "network/reading/structure.hpp"
+#include "network/routers/flow_control.hpp"
 #include "network/sources/endpoints.hpp"
+#include "network/sources/service.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -116,7 +118,15 @@ std::vector<Need> needs_of(const Settings& settings, const NetworkConfig& config
                      settings.members("subnetwork").empty() ? "link" : "subnetwork"});
   }
   if (const auto& classes = config.workload.classes; !classes.empty()) {
-    needs.push_back({Feature::classes, "class." + classes[1].class_name});
+    needs.push_back(
+        {Feature::classes,
+         "class." + classes[classes[1].class_name == default_class ? 0 : 1].class_name});
+  }
+  for (const auto& [feature, key] : {std::pair(Feature::guarantees, guarantee_key(settings)),
+                                     std::pair(Feature::link_depths, link_depth_key(settings))}) {
+    if (!key.empty()) {
+      needs.push_back({feature, key});
+    }
   }
   TopologySurvey survey;
   survey.add(config.topology());

@@ -25,11 +25,13 @@ std::unique_ptr<const RouterModel> router_model(const NetworkConfig& config) {
 
 PortPlan port_plan(const NetworkConfig& config) {
   if (config.plan->endpoints) {
-    return port_plan_of(config.plan->endpoints->plan);
+    return port_plan_of(*config.plan->endpoints);
   }
   return {.senders = std::max(static_cast<unsigned>(config.workload.classes.size()), 1U),
           .intake = config.plan->hosted ? PortPlan::Intake::room : PortPlan::Intake::all,
-          .longest_packet_flits = std::ranges::max(config.workload.all_flits())};
+          .longest_packet_flits = std::ranges::max(config.workload.all_flits()),
+          .regulators = config.plan->regulators,
+          .flit_bytes = config.plan->flit_bytes};
 }
 
 }  // namespace flitloom::detail

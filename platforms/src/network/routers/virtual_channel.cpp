@@ -12,6 +12,7 @@
 #include "network/reading/memory_check.hpp"
 #include "network/routers/flow_control.hpp"
 #include "network/routers/kinds.hpp"
+#include "network/sources/service.hpp"
 
 namespace flitloom::detail {
 
@@ -110,7 +111,20 @@ void read_priorities(const Settings& settings, const Workload& workload, VcDesig
   if (differ && design.priority != Priority::traffic_class) {
     settings.add_notice("the classes' priorities have no effect without router.priority=class");
   }
-  if (design.priority == Priority::traffic_class && !differ) {
+  design.ordered_classes = read_ordered_classes(settings);
+  if (const std::string key = guarantee_key(settings, "weight");
+      !key.empty() && design.classes() > 1) {
+    if (design.priority == Priority::age || design.switch_allocator == AllocatorKind::islip) {
+      settings.refuse(key, design.priority == Priority::age
+                               ? "weights cannot go with router.priority=age"
+                               : "the islip allocator ignores weights; use select in "
+                                 "router.switch_allocator");
+    }
+    design.shares = read_shares(settings);
+    if (std::exchange(design.priority, Priority::traffic_class) == Priority::none) {
+      std::ranges::fill(design.class_priorities, 0);
+    }
+  } else if (design.priority == Priority::traffic_class && !differ) {
     settings.add_notice("priority by class has no effect unless the classes' priorities differ");
     design.priority = Priority::none;
   }
@@ -141,6 +155,7 @@ class VcModel final : public RouterModel {
                 bytes_per_header * std::min(design_.packets_per_port(), counted_packets_per_port),
             .keeps_bubbles = design_.flow_control == FlowControl::bubble,
             .vcs_by_kind = design_.vcs_by_kind,
+            .vcs_by_class = design_.vcs_by_class,
             .may_await_tails = design_.flow_control == FlowControl::store_and_forward};
   }
 

@@ -12,6 +12,7 @@
 #include <set>
 
 #include "network/routers/all_subnetworks.hpp"
+#include "network/routers/flow_control.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -205,6 +206,9 @@ std::optional<VerificationRequest> read_verification(const ModelInputs& inputs,
     if (const auto* design = std::get_if<VcDesign>(&config.design);
         design != nullptr && design->bypass != Bypass::none) {
       refuse_conflicts(settings, bypass_need(*design), {signals});
+    }
+    if (const std::string key = link_depth_key(settings); !key.empty()) {
+      refuse_conflicts(settings, {Feature::link_depths, key}, {signals});
     }
   }
   if (inputs.purpose != Purpose::run || !plan.rtl_routers.empty()) {

@@ -39,13 +39,61 @@ std::string workload_text(const Workload& workload) {
   return fmt::format("{}, flit rate {:.4g}", packets, workload.packet_rate * workload.mean_flits());
 }
 
-std::string requests_text(const EndpointTraffic::Requests& requests, const Workload& workload) {
-  return fmt::format("requests of {} bytes from {} initiators to {} targets, {}", requests.bytes,
-                     std::ranges::count(requests.initiators, true),
-                     std::ranges::count(requests.targets, true),
+/// Such as "4 targets (memory)". It names the groups that those nodes are made of.
+std::string nodes_text(const EndpointTraffic& traffic, const std::vector<bool>& chosen,
+                       const char* role) {
+  Names names;
+  std::vector<bool> covered(chosen.size());
+  for (const EndpointTraffic::Group& group : traffic.groups) {
+    if (!group.nodes.empty() &&
+        std::ranges::all_of(group.nodes, [&](NodeId node) { return chosen[node]; })) {
+      names.push_back(group.name);
+      std::ranges::for_each(group.nodes, [&](NodeId node) { covered[node] = true; });
+    }
+  }
+  const auto count = std::ranges::count(chosen, true);
+  return fmt::format("{} {}{}{}", count, role, count == 1 ? "" : "s",
+                     covered == chosen ? " (" + joined(names, ", ") + ")" : "");
+}
+
+std::string requests_text(const EndpointTraffic& traffic, unsigned index,
+                          const Workload& workload) {
+  const EndpointTraffic::Requests& requests = traffic.requests[index];
+  return fmt::format("requests of {} bytes from {} to {}, {}", requests.bytes,
+                     nodes_text(traffic, requests.initiators, "initiator"),
+                     nodes_text(traffic, requests.targets, "target"),
                      workload.process == Process::batch
                          ? fmt::format("a batch of {} for each", workload.batch_packets)
                          : fmt::format("{:.4g} a cycle from each", workload.packet_rate));
+}
+
+void say_agents(Outcome& outcome, const Settings& settings, const NetworkConfig& config) {
+  for (const char* label = "Agents"; const Agent& agent : config.plan->endpoints->agents) {
+    const std::vector<Workload>& classes = config.workload.classes;
+    outcome.say(
+        std::exchange(label, ""),
+        fmt::format("{}: {} {} {} bytes {} {}, {}{}", agent.name,
+                    agent.nodes.size() == 1 ? fmt::format("node {}", agent.nodes[0])
+                                            : fmt::format("each of {} nodes", agent.nodes.size()),
+                    agent.write_fraction == 0   ? "reads"
+                    : agent.write_fraction == 1 ? "writes"
+                                                : "reads and writes",
+                    agent.burst_requests > 1
+                        ? fmt::format("{} x {}", agent.burst_requests, agent.request_bytes())
+                        : std::to_string(agent.request_bytes()),
+                    agent.write_fraction == 0   ? "from"
+                    : agent.write_fraction == 1 ? "to"
+                                                : "in",
+                    joined(settings.get<Names>("agent." + agent.name + ".targets"), " and "),
+                    agent.timing == Agent::Timing::greedy
+                        ? fmt::format("with {} outstanding", agent.outstanding)
+                    : agent.start_cycle >= never / 2
+                        ? "never"
+                        : fmt::format("every {:.6g} cycles", agent.gap_cycles),
+                    classes.empty()
+                        ? ""
+                        : ", in the class " + classes[agent.orders[0].traffic_class].class_name));
+  }
 }
 
 void say_routing(Outcome& outcome, const RoutingChoice& choice, const RouterTraits& routers) {
@@ -223,12 +271,17 @@ Outcome network_heading(const Settings& settings, const NetworkConfig& config) {
   say_failures(outcome, config.plan->routing.failures);
   if (chosen_source(settings) != nullptr) {
     outcome.say("Traffic", source_text(settings));
+  }
+  if (has_agents(config)) {
+    say_agents(outcome, settings, config);
+  }
+  if (chosen_source(settings) != nullptr || has_agents(config)) {
     return outcome;
   }
   const std::vector<Workload>& classes = config.workload.classes;
   const auto text_of = [&](unsigned index) {
     const Workload& own = config.workload.of_class(index);
-    return config.plan->endpoints ? requests_text(config.plan->endpoints->requests[index], own)
+    return config.plan->endpoints ? requests_text(*config.plan->endpoints, index, own)
                                   : workload_text(own);
   };
   for (unsigned index = 0; index < classes.size(); ++index) {
@@ -251,6 +304,7 @@ Outcome network_heading(const Settings& settings, const NetworkConfig& config) {
 
 bool has_open_load(const Settings& settings) {
   return chosen_source(settings) == nullptr && settings.members("class").empty() &&
+         settings.members("agent").empty() &&
          settings.get<Process>("traffic.process") != Process::batch;
 }
 

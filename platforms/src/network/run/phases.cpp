@@ -219,9 +219,12 @@ NetworkResults run_as_batch(NetworkRun& run) {
   const RunCensus start = run.census();
   PacketStatistics so_far = run.statistics();
   // A node that has packets left sends one no later than a cycle after the last delivery.
-  while (run.running() && (nodes.has_work(simulation, so_far.counts) ||
-                           so_far.counts.delivered + so_far.counts.lost < so_far.counts.generated ||
-                           simulation.now() < so_far.last_delivery + 2)) {
+  // Agents never end, so the run does once its tasks have.
+  while (run.running() &&
+         (nodes.has_work(simulation, so_far.counts) ||
+          (!has_agents(config) &&
+           (so_far.counts.delivered + so_far.counts.lost < so_far.counts.generated ||
+            simulation.now() < so_far.last_delivery + 2)))) {
     if (simulation.now() >= last_cycle) {
       throw ModelError("the workload has not finished by cycle 2^58, which is the last");
     }
@@ -236,8 +239,9 @@ NetworkResults run_as_batch(NetworkRun& run) {
   run.end_measuring();
   RunCensus last = run.census();
   const auto endpoints = nodes.endpoint_results(simulation);
-  const Cycle end = std::max(so_far.last_delivery, endpoints ? endpoints->last_finish : 0);
-  last.cycle = run.running() ? end + 1 : last.cycle;
+  const Cycle end = std::max(has_agents(config) ? 0 : so_far.last_delivery,
+                             endpoints ? endpoints->last_finish : 0);
+  last.cycle = run.running() && !has_agents(config) ? end + 1 : last.cycle;
   NetworkResults found = run.between(start, last);
   found.endpoints = endpoints;
   found.completion_cycles = run.running() ? std::optional(end) : std::nullopt;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <flitloom/platforms/network/detail/reading.hpp>
+#include <flitloom/platforms/network/detail/run_plan.hpp>
 #include <future>
 
 namespace flitloom::detail {
@@ -16,7 +17,7 @@ constexpr double noticed_excess = 0.05;
 constexpr double least_calls = 4e6;
 
 bool has_steady_routes(const NetworkConfig& config) {
-  return follows_routing(config) && config.plan->routing.failures.empty();
+  return follows_routing(config) && config.plan->routing.failures.empty() && !has_agents(config);
 }
 
 double difference(std::uint64_t later, std::uint64_t earlier) {
@@ -166,6 +167,14 @@ void SaturationJudge::judge(const Backlogs& last, NetworkResults& found) {
     return fmt::format("{} of the {} sources", count, last.sources.size());
   };
   using enum NetworkResults::Status;
+  if (has_agents(config_)) {  // A greedy one fills the network, and that is no overload.
+    return evidence.growing_sources > 0
+               ? conclude(saturated, "an agent falls further and further behind its rate")
+           : evidence.suspect_sources > 0
+               ? conclude(undecided,
+                          "an agent fell behind, but perhaps by chance; raise run.cycles")
+               : conclude(ok, "");
+  }
   if ((settled_ && evidence.falls_short_since(*settled_)) ||
       evidence.rejects_much_since(first.packets)) {
     return conclude(saturated, "the network accepts less than it is offered");

@@ -9,13 +9,16 @@
 namespace flitloom::detail {
 namespace {
 
-std::uint8_t read_chakra_network(const Settings& settings, std::size_t subnetworks) {
+std::uint8_t read_chakra_network(const Settings& settings, const TaskNetwork& network) {
+  const std::size_t subnetworks = network.subnetworks.size();
   constexpr const char* key = "traffic.chakra_network";
   if (settings.get<unsigned>(key) >= subnetworks) {
     settings.refuse(key, fmt::format("the subnetworks are 0 to {}", subnetworks - 1));
   }
   if (subnetworks > 1 && !settings.given(key)) {
-    settings.add_notice(fmt::format("the traces use only subnetwork 0; {} chooses another", key));
+    settings.add_notice(fmt::format("the traces use only subnetwork {}; {} chooses another",
+                                    network.class_subnetworks[0], key));
+    return network.class_subnetworks[0];
   }
   return settings.get<std::uint8_t>(key);
 }
@@ -37,7 +40,7 @@ std::vector<std::uint32_t> read_chakra_sides(const Settings& settings, const Tas
 
 TaskGraph read_chakra_traces(const TaskInputs& inputs) {
   const Settings& settings = inputs.settings;
-  const std::uint8_t subnetwork = read_chakra_network(settings, inputs.network.subnetworks.size());
+  const std::uint8_t subnetwork = read_chakra_network(settings, inputs.network);
   const ChakraSystem system{
       inputs.network.nodes, read_chakra_sides(settings, inputs.network, subnetwork),
       inputs.clock_ghz.value_or(1), settings.get<double>("traffic.chakra_tera_ops_per_s"),

@@ -1,4 +1,4 @@
-// The nodes of tasks and of synthetic requests, which are endpoints.
+// The nodes of tasks, of agents and of synthetic requests, which are endpoints.
 #include <algorithm>
 #include <flitloom/kernel/permanent.hpp>
 #include <flitloom/platforms/network/detail/run_plan.hpp>
@@ -23,10 +23,11 @@ class EndpointNodes final : public Nodes {
       : routers_(routers), setting_{config.plan->endpoints, config.workload, routers,
                                     tallies.statistics,     tallies.log,     tallies.deliveries} {
     const bool has_tasks = config.plan->endpoints->tasks != nullptr;
+    const bool needs_notes = config.plan->endpoints->needs_notes();
     routers.populate(
         [&](NodeGroup& group) -> NodeGroup::SourceMaker {
           const auto notes =
-              has_tasks ? std::make_shared<Terminal<EndpointNote>>("notes") : nullptr;
+              needs_notes ? std::make_shared<Terminal<EndpointNote>>("notes") : nullptr;
           if (notes) {
             (*notes)(notes_);
           }
@@ -54,7 +55,7 @@ class EndpointNodes final : public Nodes {
     std::uint64_t balance = 0;
     for_each_group(simulation, [&](const NodeGroup& group, const EndpointGroup& endpoints) {
       balance += endpoints.packet_balance();
-      census.queues.back().queues += dispatcher_ != nullptr ? group.nodes.size() : 0;
+      census.queues.back().queues += endpoints.requesters().empty() ? group.nodes.size() : 0;
       for (const EndpointGroup::Requester& own : endpoints.requesters()) {
         count_source_queue(own.queued, own.peak_queued, census);
       }
@@ -69,6 +70,9 @@ class EndpointNodes final : public Nodes {
     std::vector<SourceBacklog> found;
     for_each_group(simulation, [&](const NodeGroup& group, const EndpointGroup& endpoints) {
       found.resize(found.size() + (dispatcher_ != nullptr ? group.nodes.size() : 0));
+      for (const AgentState& own : endpoints.agents()) {
+        found.push_back({static_cast<std::uint32_t>(own.offered()), 0, own.excess()});
+      }
       for (std::size_t index = 0; index < endpoints.requesters().size(); ++index) {
         const EndpointGroup::Requester& own = endpoints.requesters()[index];
         if (classes[index % classes.size()].initiators[group.nodes[index / classes.size()]]) {
@@ -111,6 +115,7 @@ class EndpointNodes final : public Nodes {
         simulation.total(setting_.transfers),
         simulation.ranks().join(here ? simulation.state(*dispatcher_).scheduler->times()
                                      : std::vector<TaskTimes>())});
+    add_overdue(simulation, found->transfers);
     Digest digest;
     for (TaskId id = 0; const TaskTimes& times : found->times) {
       digest.add({id++, times.ready, times.started, times.finished});
@@ -131,6 +136,20 @@ class EndpointNodes final : public Nodes {
   }
 
  private:
+  void add_overdue(const Simulation& simulation, TransferStatistics& transfers) const {
+    std::vector<std::uint64_t> counts(setting_.traffic->agents.size());
+    if (counts.empty()) {
+      return;
+    }
+    for_each_group(simulation, [&](const NodeGroup& /*group*/, const EndpointGroup& endpoints) {
+      endpoints.count_overdue(simulation.now(), counts);
+    });
+    transfers.agents.resize(counts.size());
+    for (std::size_t place = 0; const std::uint64_t count : simulation.ranks().join(counts)) {
+      transfers.agents[place++ % counts.size()].overdue += count;
+    }
+  }
+
   template <class Visit>
   void for_each_group(const Simulation& simulation, Visit visit) const {
     routers_.for_each_held(simulation, [&](const NodeGroup& group, const GroupState& state) {

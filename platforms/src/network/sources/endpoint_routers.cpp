@@ -11,6 +11,7 @@
 #include "network/reading/dies.hpp"
 #include "network/reading/structure.hpp"
 #include "network/sources/endpoints.hpp"
+#include "network/sources/service.hpp"
 #include "network/sources/source.hpp"
 
 namespace flitloom::detail {
@@ -18,10 +19,15 @@ namespace {
 
 /// Whether a reply could be stuck behind a request that waits for a target's queue.
 bool replies_meet_requests(const EndpointTraffic& traffic, bool runs_tasks) {
-  const auto& on = traffic.message_subnetworks;
+  std::array<std::uint64_t, 2> subnetworks{};  // Of requests, and of replies.
+  for (const Subnetworks::Choice& own : traffic.subnetworks) {
+    for (std::size_t message = 0; message < own.of_messages.size(); ++message) {
+      subnetworks[message / 2] |= bit(own.of_messages[message]);
+    }
+  }
   return std::ranges::any_of(traffic.plan.designs,
                              [](const EndpointDesign& one) { return one.queue > 0; }) &&
-         (runs_tasks || on[0] == on[2] || on[0] == on[3] || on[1] == on[2] || on[1] == on[3]);
+         (runs_tasks || (subnetworks[0] & subnetworks[1]) != 0);
 }
 
 void share_out_vcs(const Settings& settings, const EndpointTraffic& traffic, unsigned least,
@@ -65,7 +71,8 @@ bool has_lagging_link(const Topology& topology, const VcDesign& design) {
     for (unsigned port = 0; port < topology.ports(router); ++port) {
       if (const Channel link = topology.channel({router, port});
           link.to == Channel::To::router &&
-          credits + design.vcs * link_elastic_flits(design, link.latency_cycles) <
+          credits + design.vcs * (link_elastic_flits(design, link.latency_cycles) +
+                                  link_depth(design, {router, port}) - design.depth_flits) <
               loop_cycles(design, link.latency_cycles)) {
         return true;
       }
@@ -77,7 +84,9 @@ bool has_lagging_link(const Topology& topology, const VcDesign& design) {
 bool outruns_peers(const NetworkConfig& config, const EndpointPlan& plan) {
   const auto* const design = std::get_if<VcDesign>(&config.design);
   const auto lags = [&](const SubnetworkDesign& part) {
-    return has_lagging_link(*part.topology, *design);
+    VcDesign own = *design;
+    own.topology = part.topology;
+    return has_lagging_link(*part.topology, own);
   };
   const auto differs = [&](const EndpointDesign& one) {
     return one.bytes_per_cycle != plan.designs[0].bytes_per_cycle;
@@ -91,6 +100,10 @@ bool outruns_peers(const NetworkConfig& config, const EndpointPlan& plan) {
 unsigned sure_depth(const NetworkConfig& config) {
   unsigned flits = std::get<VcDesign>(config.design).depth_flits;
   for (const VcDesign& design : subnetwork_designs(config)) {
+    flits = std::min(flits, depth_range(design).first);
+    if (design.shared_buffer) {
+      flits = std::min(flits, design.shared_buffer->private_flits);
+    }
     if (design.backpressure == Backpressure::on_off) {
       flits = std::min(flits, sure_flits(design, link_range(*design.topology).longest_cycles));
     }
@@ -105,12 +118,14 @@ std::string why_no_trees(const Settings& settings, const NetworkConfig& config,
   if (can(kind_of(config), Feature::trees)) {
     const auto& design = std::get<VcDesign>(config.design);
     std::vector<Need> needs = needs_of(std::span(&design, 1));
-    if (const unsigned least = std::max(plan.header_flits + 1, 2U); sure_depth(config) < least) {
+    if (const unsigned least = std::max(plan.header_flits + 1, 2U);
+        (plan.reserves && design.shared_buffer ? design.depth_flits : sure_depth(config)) < least) {
       if (design.backpressure == Backpressure::on_off) {
         return fmt::format("needs buffers of at least {} flits under on-off (router.vc_depth)",
                            design.depth_flits + least - sure_depth(config));
       }
-      needs.push_back({Feature::shallow_buffers, settings.given("router.buffer_flits")
+      needs.push_back({Feature::shallow_buffers, design.shared_buffer || design.has_link_depths ? ""
+                                                 : settings.given("router.buffer_flits")
                                                      ? "router.buffer_flits"
                                                      : "router.vc_depth"});
     }
@@ -131,11 +146,12 @@ TaskNetwork task_network(const Settings& settings, const NetworkConfig& config,
     const Chiplets* const dies = as_chiplets(own);
     grids.push_back({unamended(own).node_sides(), dies != nullptr ? dies->die_nodes() : 0});
   }
-  Names classes;
-  std::ranges::transform(config.workload.classes, std::back_inserter(classes),
-                         &Workload::class_name);
-  return {topology.nodes(), grids, classes.empty() ? settings.members("class") : classes,
-          why_no_trees(settings, config, plan)};
+  std::vector<std::uint8_t> usual;
+  for (const Subnetworks::Choice& own : read_class_subnetworks(settings, {})) {
+    usual.push_back(own.of_data[0]);
+  }
+  return {topology.nodes(), grids, class_names(settings), why_no_trees(settings, config, plan),
+          usual};
 }
 
 void plant_trees(const Settings& settings, const TaskGraph& tasks, EndpointPlan& plan,
@@ -149,19 +165,20 @@ void plant_trees(const Settings& settings, const TaskGraph& tasks, EndpointPlan&
                                             own.plan->routing.name == "dor",
                                             dies != nullptr ? dies->die_routers() : 0));
   }
-  const VcRange requests = design.vcs_for(PacketKind::write_request);
   for (const TaskId id : tasks.trees) {
     const Task& task = tasks.tasks[id];
     const std::vector<NodeId>& peers = tasks.peers_of(task);
+    const VcRange requests = design.vcs_for(PacketKind::write_request, task.traffic_class);
     Trees& own = *trees[task.subnetwork];
     try {
-      plan.groups.push_back({task.operation == Operation::reduce
-                                 ? own.add_reduction(task.node, peers, requests,
-                                                     design.vcs_for(PacketKind::read_reply))
-                             : plan.reserves ? own.add_reserved_multicast(
-                                                   task.node, peers, requests, design.reserved_vcs)
-                                             : own.add_multicast(task.node, peers, requests),
-                             peers});
+      plan.groups.push_back(
+          {task.operation == Operation::reduce
+               ? own.add_reduction(task.node, peers, requests,
+                                   design.vcs_for(PacketKind::read_reply, task.traffic_class))
+           : plan.reserves
+               ? own.add_reserved_multicast(task.node, peers, requests, design.reserved_vcs)
+               : own.add_multicast(task.node, peers, requests),
+           peers});
     } catch (const ModelError& error) {
       refuse_task(settings, task,
                   error.what() + std::string(config.plan->routing.failures.empty()
@@ -186,8 +203,10 @@ void fit_endpoints(Settings& settings, EndpointTraffic traffic, NetworkConfig& c
       least = std::max(least, part.routing->least_vcs());
     }
     share_out_vcs(settings, traffic, least, *design);
+    fit_class_vcs(settings, config, replies_meet_requests(traffic, has_tasks(settings)));
     plan.reserves = design->reserved_vcs.count > 0;
     plan.backoff_cycles = plan.reserves ? settings.get<Cycle>("router.backoff_cycles") : 1;
+    plan.backoff_doublings = plan.reserves ? settings.get<unsigned>("router.backoff_doublings") : 0;
   }
   if (has_tasks(settings) && earlier != nullptr) {
     traffic.tasks = earlier->plan->endpoints->tasks;
@@ -207,7 +226,8 @@ void fit_endpoints(Settings& settings, EndpointTraffic traffic, NetworkConfig& c
     if (uses({Operation::all_reduce, Operation::all_gather, Operation::reduce_scatter})) {
       traffic.algorithm = settings.get<Algorithm>("traffic.algorithm");
     }
-    if (!uses({Operation::write, Operation::read, Operation::multicast, Operation::reduce})) {
+    if (traffic.agents.empty() &&
+        !uses({Operation::write, Operation::read, Operation::multicast, Operation::reduce})) {
       // A limited queue still gives replies virtual channels of their own.
       for (const char* key :
            {"endpoint.outstanding", "endpoint.service_cycles", "endpoint.read_bytes_per_cycle"}) {

@@ -2,97 +2,23 @@
 
 #include <fmt/core.h>
 
-#include <flitloom/config/names.hpp>
-#include <flitloom/kernel/detail/joined.hpp>
-
 #include "network/reading/built_in.hpp"
 #include "network/reading/structure.hpp"
+#include "network/sources/agents.hpp"
+#include "network/sources/groups.hpp"
+#include "network/sources/service.hpp"
 #include "network/sources/source.hpp"
 
 namespace flitloom::detail {
 namespace {
 
-EndpointDesign read_endpoint(const Settings& settings) {
-  const auto rate = [&](const char* key) {
-    constexpr double slowest = 0.001;
-    const auto bytes = settings.get<double>(key);
-    if (bytes > 0 && bytes < slowest) {
-      settings.refuse(key, "give at least 0.001, or 0 for no limit");
-    }
-    return bytes;
-  };
-  const bool limits_traffic =
-      settings.given("traffic.max_outstanding") && !settings.given("endpoint.outstanding");
-  return {settings.get<Cycle>("endpoint.startup_cycles"),
-          settings.get<Cycle>("endpoint.transfer_cycles"),
-          settings.get<Cycle>("endpoint.peer_cycles"),
-          settings.get<Cycle>("endpoint.service_cycles"),
-          settings.get<std::uint64_t>("endpoint.transfer_bytes"),
-          rate("endpoint.bytes_per_cycle"),
-          rate(settings.has("endpoint.read_bytes_per_cycle") ? "endpoint.read_bytes_per_cycle"
-                                                             : "endpoint.bytes_per_cycle"),
-          settings.get<std::uint32_t>(limits_traffic ? "traffic.max_outstanding"
-                                                     : "endpoint.outstanding"),
-          settings.get<std::uint32_t>("endpoint.queue")};
-}
-
-std::vector<NodeId> read_group(const Settings& settings, const std::string& name, NodeId nodes) {
-  const std::string key = "group." + name + ".nodes";
-  auto members =
-      settings.given(key) ? settings.get<std::vector<NodeId>>(key) : std::vector<NodeId>();
-  if (members.empty()) {
-    settings.refuse(first_key_in(settings, "group." + name), "list the group's nodes in " + key);
-  }
-  if (const NodeId last = std::ranges::max(members); last >= nodes) {
-    settings.refuse(key,
-                    fmt::format("there is no node {}; the nodes are 0 to {}", last, nodes - 1));
-  }
-  return members;
-}
-
-void read_endpoint_designs(Settings& settings, NodeId nodes, EndpointPlan& plan) {
-  constexpr std::size_t most_designs = 256;
-  plan.designs = {read_endpoint(settings)};
-  Names owners = {""};
-  for (const std::string& name : settings.members("group")) {
-    const std::string table = "group." + name;
-    if (settings.members(table) == Names{"nodes"}) {
-      continue;
-    }
-    if (owners.size() == most_designs) {
-      settings.refuse(first_key_in(settings, table),
-                      "at most 255 groups can have endpoints of their own");
-    }
-    plan.design_of.resize(nodes);
-    for (const NodeId node : read_group(settings, name, nodes)) {
-      if (const std::size_t other = plan.design_of[node]; other > 0 && other < owners.size()) {
-        settings.refuse(
-            table + ".nodes",
-            fmt::format("node {} already has the endpoint of the group {}", node, owners[other]));
-      }
-      plan.design_of[node] = static_cast<std::uint8_t>(owners.size());
-    }
-    owners.push_back(name);
-    settings.overlay("endpoint", table);
-    plan.designs.push_back(read_endpoint(settings));
-    settings.overlay("endpoint", "");
-  }
-}
-
 /// Empty if the key is not given.
-std::vector<bool> read_role(const Settings& settings, const char* key, NodeId nodes) {
-  const Names groups = settings.members("group");
+std::vector<bool> read_role(const Settings& settings, const char* key,
+                            const EndpointTraffic& traffic) {
   std::vector<bool> plays;
-  for (const std::string& typed : settings.given(key) ? settings.get<Names>(key) : Names()) {
-    const auto name = match_name(typed, groups);
-    if (!name) {
-      settings.refuse(
-          key, fmt::format("there is no group {}; {}", in_quotes(typed),
-                           groups.empty() ? "list its nodes in a table such as [group.memory]"
-                                          : "the groups are " + joined(groups, ", ")));
-    }
-    plays.resize(nodes);
-    for (const NodeId node : read_group(settings, *name, nodes)) {
+  for (const EndpointTraffic::Group* group : named_groups(settings, key, traffic)) {
+    plays.resize(traffic.nodes);
+    for (const NodeId node : group->nodes) {
       plays[node] = true;
     }
   }
@@ -136,7 +62,9 @@ RequestReply read_request_lengths(const Settings& settings, EndpointTraffic& tra
   const auto with_data = [&](unsigned message) {
     const std::uint64_t flits =
         plan.header_flits +
-        divide_up(request_bytes, plan.flit_bytes[traffic.message_subnetworks[message]]);
+        divide_up(
+            request_bytes,
+            plan.flit_bytes[traffic.subnetworks[traffic.requests.size() - 1].of_messages[message]]);
     if (flits > most_flits) {
       settings.refuse("traffic.request_bytes",
                       fmt::format("a request is one packet, and {} flits are past the limit of {}",
@@ -155,8 +83,8 @@ RequestReply read_request_lengths(const Settings& settings, EndpointTraffic& tra
 Workload read_requests(const Settings& settings, const Catalogue& catalogue,
                        const Topology& topology, EndpointTraffic& traffic) {
   const NodeId nodes = topology.nodes();
-  const std::vector<bool> initiators = read_role(settings, "traffic.initiators", nodes);
-  const std::vector<bool> targets = read_role(settings, "traffic.targets", nodes);
+  const std::vector<bool> initiators = read_role(settings, "traffic.initiators", traffic);
+  const std::vector<bool> targets = read_role(settings, "traffic.targets", traffic);
   const EndpointTraffic::Requests& own = traffic.requests.emplace_back(
       EndpointTraffic::Requests{initiators.empty() ? all_but(targets, nodes) : initiators,
                                 targets.empty() ? all_but(initiators, nodes) : targets,
@@ -179,29 +107,20 @@ Workload read_requests(const Settings& settings, const Catalogue& catalogue,
 
 Workload read_classes_of_requests(Settings& settings, const Catalogue& catalogue,
                                   const Topology& topology, EndpointTraffic& traffic) {
-  const auto& on = traffic.message_subnetworks =
-      read_message_subnetworks(settings, count_subnetworks(settings));
   Workload all =
       read_classes(settings, [&] { return read_requests(settings, catalogue, topology, traffic); });
   EndpointPlan& plan = traffic.plan;
-  plan.classes = static_cast<unsigned>(traffic.requests.size());
-  const bool ranks =
-      settings.has("router.priority") && settings.peek<std::string>("router.priority") == "class";
   for (unsigned index = 0; index < plan.classes; ++index) {
-    const Order any{.bytes = traffic.requests[index].bytes,
-                    .rank = ranks ? 65535U - all.of_class(index).class_priority : 0,
-                    .traffic_class = static_cast<std::uint8_t>(index)};
-    std::array<Order, 2>& both = plan.requests.emplace_back(std::array{any, any});
-    for (const unsigned writes : {0U, 1U}) {
-      both[writes].access = writes != 0 ? Access::write : Access::read;
-      both[writes].subnetwork = on[writes];
-      both[writes].reply_subnetwork = on[2 + writes];
+    for (Order& order :
+         plan.requests.emplace_back(traffic.orders(index, traffic.requests[index].bytes))) {
+      order.rank = ranks_by_class(settings) ? 65535U - all.of_class(index).class_priority : 0;
+      plan.usual_bytes = std::max(plan.usual_bytes, order.bytes);
     }
   }
   return all;
 }
 
-Workload read_packets_of_tasks(const Settings& settings, EndpointPlan& plan) {
+std::uint16_t read_longest_packet(const Settings& settings, const EndpointPlan& plan) {
   const auto longest = settings.get<std::uint16_t>("traffic.packet_flits");
   if (longest <= plan.header_flits) {
     settings.refuse(
@@ -209,21 +128,116 @@ Workload read_packets_of_tasks(const Settings& settings, EndpointPlan& plan) {
         fmt::format("that leaves no data in a packet of {} flits; raise traffic.packet_flits",
                     longest));
   }
+  return longest;
+}
+
+Workload read_packets_of_tasks(const Settings& settings, EndpointPlan& plan) {
+  const std::uint16_t longest = read_longest_packet(settings, plan);
   plan.packet_flits = longest;
   Workload workload{
       .pattern = nullptr, .classes = read_class_names(settings), .task_packet_flits = longest};
-  plan.classes = std::max(static_cast<unsigned>(workload.classes.size()), 1U);
+  constexpr std::uint64_t usual_bytes = 65536;
+  const std::uint64_t limit = plan.designs[0].transfer_bytes;
+  plan.usual_bytes = std::max(plan.usual_bytes, limit > 0 ? limit : usual_bytes);
   for (Workload& own : workload.classes) {
     own.task_packet_flits = longest;
   }
   return workload;
 }
 
+/// Unless a key cuts them, a request and its answer are one packet each.
+unsigned longest_packet_of_agents(const Settings& settings, const EndpointTraffic& traffic) {
+  const EndpointPlan& plan = traffic.plan;
+  if (settings.given("traffic.packet_flits")) {
+    return read_longest_packet(settings, plan);
+  }
+  std::uint64_t data = 1;
+  for (const Agent& agent : traffic.agents) {
+    for (const Order& order : agent.orders) {
+      data = std::max(data, divide_up(order.bytes, plan.flit_bytes[plan.data_subnetwork(order)]));
+    }
+  }
+  return static_cast<unsigned>(
+      std::min<std::uint64_t>(data + plan.header_flits, EndpointPlan::max_transfer_flits));
+}
+
+/// It tells the routers what packets will come, and the choice of an engine about how many.
+Workload summarise_agents(const Settings& settings, EndpointTraffic& traffic) {
+  constexpr double usual_round_trip_cycles = 100;
+  EndpointPlan& plan = traffic.plan;
+  const auto longest =
+      static_cast<std::uint16_t>(plan.packet_flits = longest_packet_of_agents(settings, traffic));
+  const std::vector<bool> none(traffic.nodes);
+  traffic.requests.assign(plan.classes, {none, none, 1});
+  std::vector<bool> targets = none;
+  std::vector<double> flit_rates(plan.classes);
+  for (const Agent& agent : traffic.agents) {
+    const Order& order = agent.orders[0];
+    EndpointTraffic::Requests& own = traffic.requests[order.traffic_class];
+    own.bytes = std::max(own.bytes, order.bytes);
+    for (const NodeId node : agent.nodes) {
+      own.initiators[node] = true;
+    }
+    for (const Agent::Region& region : agent.regions) {
+      for (const NodeId node : region.targets) {
+        own.targets[node] = targets[node] = true;
+      }
+    }
+    const auto greedy = static_cast<double>(agent.nodes.size() * agent.outstanding * order.bytes);
+    flit_rates[order.traffic_class] +=
+        agent.asked_bytes_per_cycle().value_or(greedy / usual_round_trip_cycles) /
+        plan.flit_bytes[order.reply_subnetwork];
+  }
+  double initiators = 0;
+  for (NodeId node = 0; node < traffic.nodes; ++node) {
+    initiators += traffic.initiates(node) ? 1 : 0;
+  }
+  Workload all{.pattern = uniform_over(targets),
+               .request_reply = RequestReply{{1, longest, longest, 1}},
+               .classes = read_class_names(settings)};
+  for (unsigned index = 0; index < plan.classes; ++index) {
+    const double rate = flit_rates[index] / longest / initiators;
+    all.packet_rate += rate;
+    if (!all.classes.empty()) {
+      all.classes[index].pattern = all.pattern;
+      all.classes[index].request_reply = all.request_reply;
+      all.classes[index].packet_rate = rate;
+    }
+  }
+  return all;
+}
+
+/// A target with a rate then serves whole requests, since its flits know no shares.
+void rank_at_targets(const Settings& settings, EndpointTraffic& traffic) {
+  constexpr const char* key = "router.ranks_at_targets";
+  EndpointPlan& plan = traffic.plan;
+  if (settings.given(key)
+          ? settings.get<bool>(key)
+          : !traffic.agents.empty() || !guarantee_key(settings).empty() ||
+                std::ranges::any_of(plan.designs, &EndpointDesign::has_controller)) {
+    plan.shares = read_shares(settings);
+  }
+  for (EndpointDesign& design : plan.designs) {
+    design.has_controller = design.has_controller ||
+                            (plan.shares && !design.own_interfaces &&
+                             std::max(design.bytes_per_cycle, design.read_bytes_per_cycle) > 0);
+  }
+}
+
 }  // namespace
 
 std::string endpoint_key(const Settings& settings) {
   if (const SourceRow* const source = chosen_source(settings)) {
+    if (const std::string agent = first_key_in(settings, "agent");
+        !source->yields_tasks() && !agent.empty()) {
+      settings.refuse(agent, fmt::format("agents can run beside tasks, but not beside the plain "
+                                         "packets of {}",
+                                         source->key.name));
+    }
     return source->yields_tasks() ? source->key.name : "";
+  }
+  if (!settings.members("agent").empty()) {
+    return first_key_in(settings, "agent");
   }
   for (const char* key : {"traffic.initiators", "traffic.targets", "traffic.request_bytes"}) {
     if (settings.given(key)) {
@@ -242,14 +256,31 @@ EndpointTraffic read_endpoints(Settings& settings, const Catalogue& catalogue,
                                const Topology& topology, Workload& workload) {
   EndpointTraffic traffic;
   EndpointPlan& plan = traffic.plan;
-  read_endpoint_designs(settings, topology.nodes(), plan);
+  traffic.nodes = topology.nodes();
+  read_groups(settings, topology.nodes(), traffic);
   plan.header_flits = settings.get<unsigned>("traffic.header_flits");
   for (unsigned index = 0; index < count_subnetworks(settings); ++index) {
     const InSubnetwork scope(settings, index);
     plan.flit_bytes.push_back(settings.get<unsigned>("traffic.flit_bytes"));
   }
+  const bool has_agents = !settings.members("agent").empty();
+  traffic.subnetworks = read_class_subnetworks(
+      settings,
+      read_message_subnetworks(
+          settings, has_tasks(settings) && !has_agents ? 1 : count_subnetworks(settings)));
+  plan.classes = static_cast<unsigned>(traffic.subnetworks.size());
+  plan.regulators = read_regulators(settings);
+  plan.ordered_classes = read_ordered_classes(settings);
+  if (has_agents) {
+    traffic.agents = read_agents(settings, traffic);
+  }
+  for (const Agent& agent : traffic.agents) {
+    plan.usual_bytes = std::max(plan.usual_bytes, agent.request_bytes());
+  }
   workload = has_tasks(settings) ? read_packets_of_tasks(settings, plan)
+             : has_agents        ? summarise_agents(settings, traffic)
                                  : read_classes_of_requests(settings, catalogue, topology, traffic);
+  rank_at_targets(settings, traffic);
   return traffic;
 }
 

@@ -1,4 +1,4 @@
-// The keys that make a network's nodes endpoints, with tasks or with synthetic requests.
+// The keys that make a network's nodes endpoints, with tasks, agents or synthetic requests.
 #pragma once
 
 #include <flitloom/platforms/network/config.hpp>

@@ -181,7 +181,8 @@ std::unique_ptr<const Nodes> make_lone_nodes(const NetworkConfig& config, Router
 std::unique_ptr<const Nodes> make_packet_nodes(const NetworkConfig& config, Routers& routers,
                                                const Tallies& tallies) {
   if (!config.plan->banks_nodes && config.subnetworks.count == 1 &&
-      config.workload.classes.empty() && config.workload.loops_back) {
+      config.workload.classes.empty() && config.workload.loops_back &&
+      config.plan->regulators.empty()) {
     if (auto lone = make_lone_nodes<CutThroughNetwork, VcNetwork, FlitNetwork, DescribedRtl>(
             config, routers, tallies)) {
       return lone;

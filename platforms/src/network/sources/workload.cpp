@@ -6,6 +6,7 @@
 #include <flitloom/platforms/network/detail/support.hpp>
 
 #include "network/reading/built_in.hpp"
+#include "network/sources/service.hpp"
 #include "network/sources/source.hpp"
 
 namespace flitloom::detail {
@@ -155,18 +156,8 @@ void note_added_classes(const Settings& settings, const Names& names) {
 }  // namespace
 
 std::vector<Workload> read_class_names(const Settings& settings) {
-  Names names = settings.members("class");
-  // Numbers come first, in their own order.
-  std::ranges::stable_sort(names, {}, [](const std::string& name) {
-    return name.find_first_not_of("0123456789") == std::string::npos ? name.size()
-                                                                     : ~std::size_t{0};
-  });
-  if (names.size() > VcDesign::max_classes) {
-    throw InputError({settings.source()},
-                     fmt::format("there are {} classes of traffic; the limit is {}", names.size(),
-                                 VcDesign::max_classes));
-  }
-  note_added_classes(settings, names);
+  const Names names = class_names(settings);
+  note_added_classes(settings, settings.members("class"));
   std::vector<Workload> classes(names.size() > 1 ? names.size() : 0);
   for (std::size_t index = 0; index < classes.size(); ++index) {
     classes[index].class_name = names[index];

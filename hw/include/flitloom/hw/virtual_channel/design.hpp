@@ -47,6 +47,7 @@ class Selector;
 
 namespace detail {
 
+class Shares;
 class Trees;
 
 }  // namespace detail
@@ -124,16 +125,31 @@ struct VcDesign {
 
   // The rest are no public interface.
   unsigned longest_packet_flits = 1;  ///< Under bubble flow control.
-  unsigned elastic_flits = 0;  ///< At least what the elastic buffers of any link hold of a channel.
+  unsigned elastic_flits = 0;  ///< At least what any link lets a channel hold beyond its depth.
   std::shared_ptr<const detail::Trees> trees{};  ///< Of the multicasts and reductions, if any.
   VcRange reserved_vcs{};  ///< If there are any, a multicast reserves its tree on them first.
   detail::HopLogging hop_logging{};
+  /// By class and PacketKind. Unless it is empty, it takes the place of `vcs_by_kind`.
+  std::vector<std::array<VcRange, packet_kinds>> vcs_by_class{};
+  /// If the classes have weights. The switch then goes by this, and `priority` is by class.
+  std::shared_ptr<const detail::Shares> shares{};
+  std::uint32_t ordered_classes = 0;  ///< A bit for each whose flows keep to one way and channel.
+  bool has_link_depths = false;       ///< Some link leads to buffers of another depth.
 
   [[nodiscard]] unsigned classes() const { return static_cast<unsigned>(class_priorities.size()); }
 
   [[nodiscard]] VcRange vcs_for(PacketKind kind) const {
     const VcRange own = vcs_by_kind[static_cast<unsigned>(kind)];
     return own.count > 0 ? own : VcRange::of(0, vcs);
+  }
+
+  [[nodiscard]] VcRange vcs_for(PacketKind kind, unsigned traffic_class) const {
+    return vcs_by_class.empty() ? vcs_for(kind)
+                                : vcs_by_class[traffic_class][static_cast<unsigned>(kind)];
+  }
+
+  [[nodiscard]] VcRange vcs_for(const Packet& packet) const {
+    return vcs_for(packet.kind(), vcs_by_class.empty() ? 0 : packet.sequence % classes());
   }
 
   /// The free slots that a virtual channel must have before a packet may take it.

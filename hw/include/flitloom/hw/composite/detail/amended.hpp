@@ -11,6 +11,7 @@ struct LinkTraits {
   std::uint32_t latency_cycles;
   double flit_rate = 1;
   unsigned parallel = 1;
+  unsigned depth_flits = 0;  ///< Of each buffer at its end. With 0 they are as all others.
   /// The names of the settings that slow it, for the diagnosis. It may be null.
   std::shared_ptr<const std::vector<std::string>> slowed_by{};
 };
@@ -60,6 +61,8 @@ class AmendedTopology final : public Composite {
     return at(output).parallel_outputs;
   }
 
+  [[nodiscard]] unsigned depth_flits(RouterPort output) const { return at(output).depth_flits; }
+
   [[nodiscard]] std::vector<std::string> slowed_by(RouterPort output) const {
     return at(output).slowed_by ? *at(output).slowed_by : std::vector<std::string>();
   }
@@ -72,6 +75,7 @@ class AmendedTopology final : public Composite {
     double flit_rate = 1;
     std::uint64_t parallel_outputs = 0;  ///< The further ones beside this output.
     unsigned original_input = 0;         ///< The one that this input stands beside.
+    unsigned depth_flits = 0;
     std::shared_ptr<const std::vector<std::string>> slowed_by{};
   };
 
@@ -89,6 +93,13 @@ class AmendedTopology final : public Composite {
   bool slow_ = false;
   bool parallel_ = false;
 };
+
+/// Of each buffer that an output leads to, if those of other links have `usual`.
+inline unsigned link_depth(const Topology& topology, RouterPort output, unsigned usual) {
+  const auto* const amended = dynamic_cast<const AmendedTopology*>(&topology);
+  const unsigned own = amended != nullptr ? amended->depth_flits(output) : 0;
+  return own > 0 ? own : usual;
+}
 
 inline const Topology& unamended(const Topology& topology) {
   const auto* const amended = dynamic_cast<const AmendedTopology*>(&topology);

@@ -3,7 +3,7 @@
 #pragma once
 
 #include <flitloom/hw/detail/prefetch.hpp>
-#include <flitloom/hw/endpoint/detail/transfer.hpp>
+#include <flitloom/hw/endpoint/detail/controller.hpp>
 #include <flitloom/hw/network_interface/detail/messages.hpp>
 #include <flitloom/hw/port/detail/port.hpp>
 #include <flitloom/hw/virtual_channel/design.hpp>
@@ -23,6 +23,8 @@ struct EndpointUse {
     startups,
     new_peers,
     sent_bytes,
+    fetched_bytes,
+    regulated_cycles,  ///< What its transfers have cost its regulators.
     round_trip_cycles,
     // As a target.
     answers,
@@ -30,6 +32,14 @@ struct EndpointUse {
     asked_bytes,  ///< By reads.
     read_bytes,   ///< Those of them that it has sent.
     send_cycles,  ///< Of the sends that have reached it, from their starts.
+    // Of its controller, as in Controller::Use.
+    bus_read_cycles,
+    bus_write_cycles,
+    turn_cycles,
+    miss_cycles,
+    turns,
+    row_hits,
+    row_misses,
     counts
   };
 
@@ -54,6 +64,7 @@ class Endpoint {
     std::vector<std::pair<NodeId, Manifest>> manifests;  ///< To be sent within a cycle.
     std::vector<Completion> completions;                 ///< A send completes at its target.
     std::vector<Order> arrivals;  ///< Transfers of multicasts, if the plan asks for them.
+    std::vector<Order> accesses;  ///< For its controller, which then calls answer() with each.
   };
 
   /// A packet, and how the port must send it.
@@ -71,6 +82,8 @@ class Endpoint {
 
   void order(const Order& order);
   void expect(const Manifest& manifest);
+  /// The controller moves the data of one of Events::accesses from `start` until `end`.
+  void answer(const Order& access, Cycle start, Cycle end, Cycle now);
   [[nodiscard]] bool has_waiting_orders(unsigned traffic_class) const {
     return class_orders_[traffic_class] > 0;
   }
@@ -87,6 +100,19 @@ class Endpoint {
     }
   }
 
+  /// Visits the orders that wait, and the transfers that wait for an answer.
+  template <class Visit>
+  void for_each_open(Visit visit) const {
+    for (const LaneState& lane : lanes_) {
+      for (const Waiting& waiting : lane.orders) {
+        visit(waiting.order);
+      }
+    }
+    outstanding_.for_each([&](const Manifest& manifest) { visit(manifest.order); });
+  }
+
+  /// For the node that has the controller.
+  void note_bus_use(const Controller::Use& use);
   [[nodiscard]] const EndpointUse& use() const { return use_; }
   /// Those of all packets that it has given to the port of that subnetwork.
   [[nodiscard]] std::uint64_t sent_flits(unsigned subnetwork) const;
@@ -108,8 +134,8 @@ class Endpoint {
   [[nodiscard]] bool admits(const Packet& packet) const;
   /// The port takes the head of a packet that it may take.
   void begin_to_take(const Packet& packet);
-  /// What each of its flits behind the header costs the target's throttle.
-  [[nodiscard]] Throttle::Cost cost_to_take(const Packet& packet) const;
+  [[nodiscard]] IntakeCost cost_to_take(const Packet& packet) const;
+  [[nodiscard]] std::uint32_t lateness(const Packet& packet) const;
   /// True if that was the last packet of a request or of an answer.
   bool arrive(const Packet& packet, Cycle now);
 
@@ -147,6 +173,23 @@ class Endpoint {
     std::uint32_t unbegun_flits;  ///< Counted only if the queue is limited.
   };
 
+  /// What a node has once, or once for each subnetwork.
+  struct Interface {
+    Cycle issuer_free = 0;
+    std::uint32_t open = 0;  ///< The orders that wait, and the requests not yet sent.
+    std::uint32_t outstanding = 0;
+    std::uint32_t unanswered = 0;  ///< Counted only if the queue is limited.
+    bool idle = true;
+    std::optional<std::pair<bool, std::uint32_t>>
+        last_peer{};  ///< Whether it is a group, and which.
+  };
+
+  [[nodiscard]] Interface& interface_of(const Order& order) {
+    return further_.empty() || order.subnetwork == 0 ? interface_ : further_[order.subnetwork - 1];
+  }
+  [[nodiscard]] const Interface& interface_of(const Order& order) const {
+    return const_cast<Endpoint*>(this)->interface_of(order);
+  }
   [[nodiscard]] LaneState& lane_of(unsigned subnetwork, const Order& order, Lane lane) {
     return lanes_[(subnetwork * plan_->classes + order.traffic_class) * lanes_of_a_class + lane];
   }
@@ -156,7 +199,10 @@ class Endpoint {
   void await_turn(const Waiting& waiting);
   void enqueue(LaneState& lane, const Stream& stream, bool asks);
   [[nodiscard]] Throttle::Cost flit_cost(double bytes_per_cycle, const Order& order) const;
+  /// The cycle from which the lane's first order may start, unless it needs more than time.
+  [[nodiscard]] Cycle start_cycle(const LaneState& lane) const;
   [[nodiscard]] bool may_take_up(const LaneState& lane) const;
+  [[nodiscard]] bool goes_before(const Waiting& one, const Waiting& other) const;
   void take_up(LaneState& lane, Cycle now);
   /// Follows the last packet of one of a strand's transfers.
   void end_strand_transfer(LaneState& lane, const Stream& stream);
@@ -170,24 +216,27 @@ class Endpoint {
   NodeId id_;
   std::vector<LaneState> lanes_;
   MessagePool<Stream> streams_;
+  Interface interface_;
+  std::vector<Interface> further_;  // Those of the other subnetworks, if they have their own.
 
   // As an initiator.
   std::uint64_t given_orders_ = 0;
   std::uint64_t waiting_orders_ = 0;
   std::array<std::uint32_t, VcDesign::max_classes> class_orders_{};  // Those that wait, by class.
   std::uint32_t transfers_ = 0;
-  std::uint32_t unsent_ = 0;
+  std::uint32_t next_address_;  // A task's transfers have none, and so follow each other.
   std::uint32_t reductions_ = 0;
-  bool idle_ = true;
-  Cycle issuer_free_ = 0;
-  std::optional<std::pair<bool, std::uint32_t>> last_peer_;  // Whether it is a group, and which.
   Joiner<Manifest> outstanding_;
 
   // As a target.
-  std::uint32_t unanswered_ = 0;  // Counted only if the queue is limited.
   Joiner<Request> expected_;
 
   EndpointUse use_;
+
+  // By class, if the plan has shares or regulators.
+  std::vector<Shares::Debt> start_debts_;
+  std::vector<Shares::Debt> queue_debts_;
+  std::vector<Throttle> regulators_;
 };
 
 }  // namespace flitloom::detail

@@ -3,16 +3,19 @@
 
 #include <algorithm>
 #include <array>
-#include <flitloom/hw/packet.hpp>
+#include <flitloom/hw/detail/shares.hpp>
 #include <flitloom/kernel/detail/bits.hpp>
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace flitloom::detail {
 
 enum class Access : std::uint8_t { send, write, read, multicast, reduce };
 
-/// docs/endpoints.md explains these. A limit or a rate of 0 is none.
+inline bool fetches(Access access) { return access == Access::read || access == Access::reduce; }
+
+/// docs/endpoints.md and docs/memories.md explain these. A limit or a rate of 0 is none.
 struct EndpointDesign {
   Cycle startup_cycles = 0;
   Cycle transfer_cycles = 0;
@@ -23,6 +26,17 @@ struct EndpointDesign {
   double read_bytes_per_cycle = 0;
   std::uint32_t outstanding = 0;
   std::uint32_t queue = 0;
+  bool own_interfaces = false;  ///< Each subnetwork has all of the above for itself.
+  bool limits_reads = false;
+
+  /// If so, a Controller serves its requests, by the members that follow.
+  bool has_controller = false;
+  std::optional<NodeId> controller_node{};  ///< If all such endpoints share the one of that node.
+  Cycle turnaround_cycles = 0;
+  std::uint32_t banks = 0;
+  std::uint64_t row_bytes = 1;
+  Cycle row_miss_cycles = 0;
+  std::uint32_t reorder_requests = 1;
 };
 
 /// Bytes to move between one initiator and one peer, or all peers of a tree.
@@ -38,6 +52,8 @@ struct Order {
   std::uint8_t traffic_class = 0;
   std::uint8_t strands = 1;  ///< With more than one, its packets take turns with those of others.
   std::uint8_t strand = 0;
+  bool of_agent = false;      ///< It is then one transfer.
+  std::uint32_t address = 0;  ///< Within its target, modulo 2^32.
 };
 
 /// What all endpoints of a network share.
@@ -67,7 +83,21 @@ struct EndpointPlan {
   /// Each is one packet, which is generated with its order and tells its target all that there is.
   std::vector<std::array<Order, 2>> requests{};
   Cycle backoff_cycles = 1;
+  unsigned backoff_doublings = 0;
   std::uint32_t reduction_flits = reduction_window;
+  /// If there are any, they decide whose transfer starts next, and whose request a target takes and
+  /// serves next.
+  std::shared_ptr<const Shares> shares{};
+  std::uint64_t usual_bytes = 1;        ///< Shares count a transfer up to this size.
+  std::vector<Regulator> regulators{};  ///< By class, unless none has any.
+  std::uint32_t ordered_classes = 0;    ///< A controller keeps the order of those with a bit.
+
+  void charge(Shares::Debt* debts, const Order& order) const {
+    if (shares) {
+      shares->charge(debts, order.traffic_class,
+                     static_cast<double>(order.bytes) / static_cast<double>(usual_bytes));
+    }
+  }
 
   [[nodiscard]] const EndpointDesign& design(NodeId node) const {
     return designs[design_of.empty() ? 0 : design_of[node]];
@@ -78,8 +108,7 @@ struct EndpointPlan {
   }
 
   [[nodiscard]] unsigned data_subnetwork(const Order& order) const {
-    return order.access == Access::read || order.access == Access::reduce ? order.reply_subnetwork
-                                                                          : order.subnetwork;
+    return fetches(order.access) ? order.reply_subnetwork : order.subnetwork;
   }
 
   /// Of all of an order's transfers but the last.
@@ -88,7 +117,13 @@ struct EndpointPlan {
         order.access == Access::reduce
             ? std::min(reduction_flits / reduction_window, max_transfer_flits)
             : max_transfer_flits;
-    const std::uint64_t most = flits * flit_bytes[data_subnetwork(order)];
+    const std::uint64_t width = flit_bytes[data_subnetwork(order)];
+    std::uint64_t most = flits * width;
+    if (!regulators.empty() && regulators[order.traffic_class].bytes_per_cycle > 0 &&
+        !order.of_agent) [[unlikely]] {
+      most = std::min(most, std::max(regulators[order.traffic_class].burst_bytes,
+                                     payload_flits(order.access) * width));
+    }
     const std::uint64_t own = design(initiator).transfer_bytes;
     return own > 0 ? std::min(own, most) : most;
   }

@@ -68,6 +68,17 @@ class Joiner {
   [[nodiscard]] std::size_t size() const { return open_.size(); }
   [[nodiscard]] Body& of(const Packet& packet) { return open_.at(key(packet)).first; }
   [[nodiscard]] const Body& of(const Packet& packet) const { return open_.at(key(packet)).first; }
+  [[nodiscard]] const Body& of(NodeId origin, std::uint32_t sequence) const {
+    return open_.at(key(origin, sequence)).first;
+  }
+
+  /// In no fixed order.
+  template <class Visit>
+  void for_each(Visit visit) const {
+    for (const auto& [its_key, open] : open_) {
+      visit(open.first);
+    }
+  }
 
   /// The message, if the packet completes it. Throws std::logic_error if it was not expected.
   std::optional<Body> join(NodeId origin, const Packet& packet) {

@@ -2,7 +2,7 @@
 // and a network sees a Consumer and knows no source. docs/architecture.md has the layers.
 #pragma once
 
-#include <flitloom/hw/detail/throttle.hpp>
+#include <flitloom/hw/detail/shares.hpp>
 #include <flitloom/hw/port/detail/census.hpp>
 #include <flitloom/kernel/reaction.hpp>
 #include <span>
@@ -32,6 +32,20 @@ struct PortPlan {
   unsigned longest_packet_flits = 1;
   unsigned header_flits = 0;  ///< A node takes so many of each packet at any pace.
   Cycle backoff_cycles = 1;   ///< The first window after a tree was refused.
+  unsigned backoff_doublings = 10;
+  /// By node: whether each of its links has throttles of its own. If it is empty, none has.
+  std::vector<bool> own_interfaces{};
+  bool ranks_requests = false;  ///< Waiting packets are admitted by Consumer::lateness.
+  /// With Turns::classes: one for each class, unless none has any. They count whole flits.
+  std::vector<Regulator> regulators{};
+  std::vector<unsigned> flit_bytes{};  ///< By subnetwork, if there are regulators.
+
+  /// Which of a node's links has the throttles of that one.
+  [[nodiscard]] std::uint32_t interface_of(std::uint32_t link,
+                                           std::span<const NodeId> nodes) const {
+    const auto node = static_cast<std::uint32_t>(link % nodes.size());
+    return !own_interfaces.empty() && own_interfaces[nodes[node]] ? link : node;
+  }
 
   [[nodiscard]] bool holds_back(NodeId node) const {
     return intake != Intake::all && (choosy.empty() || choosy[node]);
@@ -47,7 +61,7 @@ struct Strand {
 
 /// How a packet leaves its node.
 struct Sending {
-  /// Each node has one throttle for what it asks, and one for what it takes and answers.
+  /// Each interface has one throttle for what it asks, and one for what it takes and answers.
   enum class Pace : std::uint8_t { initiator, target };
 
   PacketKind vcs_of;
@@ -56,6 +70,12 @@ struct Sending {
   std::uint16_t paced_flits = 0;  ///< Its last ones, each of which costs the throttle `flit_cost`.
   Strand strand{};
   Throttle::Cost flit_cost = 0;
+};
+
+/// What each of a packet's flits behind the header costs a node that takes it.
+struct IntakeCost {
+  Throttle::Cost flit_cost = 0;
+  Sending::Pace pace = Sending::Pace::target;
 };
 
 /// A packet whose last flit a node has taken.
@@ -78,8 +98,13 @@ class Consumer {
   [[nodiscard]] virtual bool admits(std::uint32_t /*node*/, const Packet& /*packet*/) const {
     return true;
   }
-  [[nodiscard]] virtual Throttle::Cost cost_to_take(std::uint32_t /*node*/,
-                                                    const Packet& /*packet*/) const {
+  [[nodiscard]] virtual IntakeCost cost_to_take(std::uint32_t /*node*/,
+                                                const Packet& /*packet*/) const {
+    return {};
+  }
+  /// Of the packets that wait to be admitted, that with the least goes first.
+  [[nodiscard]] virtual std::uint32_t lateness(std::uint32_t /*node*/,
+                                               const Packet& /*packet*/) const {
     return 0;
   }
   virtual void begin_to_take(std::uint32_t /*node*/, const Packet& /*packet*/) {}

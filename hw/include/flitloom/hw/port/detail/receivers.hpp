@@ -75,6 +75,7 @@ class Receivers {
     std::uint16_t held_flits;
     std::uint16_t taken_flits;  ///< Of the first packet.
     std::uint8_t vc;
+    Sending::Pace pace;  ///< Of the first packet.
     bool choosy;
     bool admitted;  ///< The consumer has begun to take the first packet, whose head still waits.
   };
@@ -82,8 +83,10 @@ class Receivers {
   struct Link {
     std::uint64_t filled_vcs;
     std::uint32_t node;
+    std::uint32_t interface;      ///< See PortPlan::interface_of.
+    std::uint32_t last_admitted;  ///< A channel. It is of the whole node, at its first link.
     std::uint8_t next_vc;
-    PacketKind last_request;  ///< Of the whole node, at its first link.
+    PacketKind last_request;  ///< Of a whole interface, at its first link.
   };
 
   /// True if that was a tail.
@@ -111,6 +114,8 @@ class Receivers {
   /// Returns the cycle in which to try again, which is the present one if it has taken the flit.
   Cycle offer(const Context& context, std::uint32_t index);
   void admit(const Context& context, Channel& channel);
+  /// Gives a node's free places to the packets that wait on all its links, the most urgent first.
+  void admit_by_rank(const Context& context, std::uint32_t node);
   /// Whether a packet that the consumer admits may be taken, once the other kind has had its turn.
   bool has_turn(const Context& context, const Channel& channel);
   void deliver(const Context& context, Channel& channel) const;
@@ -118,6 +123,7 @@ class Receivers {
   const VcDesign* design_;
   Cycle router_cycles_;
   unsigned header_flits_;
+  bool ranks_;
   std::uint32_t nodes_;
   Throttle* throttles_;
   std::span<Channel> channels_;

@@ -38,7 +38,7 @@ class Senders {
     std::uint8_t vc;
   };
 
-  /// `throttles` has two for each node, in the order of Sending::Pace.
+  /// `throttles` has two for each link, in the order of Sending::Pace.
   Senders(Setup& setup, const GroupLinks& group, Throttle* throttles);
 
   [[nodiscard]] bool is_idle(std::uint32_t sender) const { return stages_[sender] == Stage::idle; }
@@ -92,7 +92,7 @@ class Senders {
   };
 
   /// How the Receivers have used a throttle that lanes need too.
-  struct Share {
+  struct Lead {
     Cycle known_until;  ///< When it was free, as a lane last saw it.
     Cycle lead_cycles;  ///< For which they have held up lanes, less what those have made up.
   };
@@ -102,6 +102,7 @@ class Senders {
     std::uint64_t held_vcs;
     std::uint32_t wire;
     std::uint32_t cycles;
+    std::uint32_t interface;  ///< See PortPlan::interface_of.
     std::uint32_t stream = none;
     std::uint8_t last_vc;  ///< With PortPlan::Turns::lanes.
     std::uint8_t next_sender;
@@ -133,6 +134,7 @@ class Senders {
   void serve_classes(Turn& turn, std::uint32_t link);
   void serve_lanes(Turn& turn, std::uint32_t link);
 
+  bool passes_regulator(Turn& turn, std::uint32_t link, const Sender& sender, bool pays) const;
   bool class_can_send(std::uint32_t link, Sender& sender) const;
   /// The cycle from which the lane's throttle lets its next flit leave.
   Cycle paced_cycle(Lane& lane, Cycle now) const;
@@ -144,7 +146,7 @@ class Senders {
   void put_on_wire(Turn& turn, std::uint32_t link, unsigned vc) const;
   Packet& send_head(const Turn& turn, std::uint32_t link, const Sender& sender);
   void finish(std::uint32_t link, unsigned own, unsigned vc);
-  [[nodiscard]] std::uint32_t lateness(const Sender& sender, Cycle now) const;
+  [[nodiscard]] std::uint32_t lateness(std::uint32_t link, const Sender& sender, Cycle now) const;
 
   const VcDesign* design_;
   const PortPlan* plan_;
@@ -159,7 +161,9 @@ class Senders {
   Lane* lanes_ = nullptr;
   Prober* probers_ = nullptr;
   Throttle* throttles_;
-  Share* shares_ = nullptr;             // By throttle.
+  Lead* leads_ = nullptr;               // By throttle.
+  Shares::Debt* debts_ = nullptr;       // By link and class, if the classes have weights.
+  Throttle* regulators_ = nullptr;      // By node and class.
   std::uint16_t* credits_;              // With room at the end for count_pulses().
   std::span<std::uint64_t> contended_;  // The links that have a packet and are no stream.
   Stream* streams_;

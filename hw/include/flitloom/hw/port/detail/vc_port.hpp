@@ -33,7 +33,7 @@ class VcPort : public NodePort {
   VcPort(Setup& setup, const GroupLinks& group)
       : throttles_(group.plan.turns == PortPlan::Turns::lanes ||
                            group.plan.intake == PortPlan::Intake::consent
-                       ? setup.array<Throttle>(2 * group.nodes.size()).data()
+                       ? setup.array<Throttle>(2 * group.wires.size()).data()
                        : nullptr),
         senders_(setup, group, throttles_) {
     detailed = true;

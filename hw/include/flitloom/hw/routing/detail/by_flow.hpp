@@ -20,15 +20,25 @@ inline VcRange vc_of_flow(const Packet& packet, VcRange vcs) {
   return VcRange::of(vcs.first + pick_by(flow_hash(packet) >> 32U, vcs.count), 1);
 }
 
+/// Whether a packet's class, of which there are so many, has its bit in `chosen`.
+inline bool is_among(const Packet& packet, std::uint32_t chosen, unsigned classes) {
+  return (chosen >> packet.sequence % classes & 1U) != 0;
+}
+
 /// It narrows a routing's choices to one output and one channel, so it adds no dependency. Its
 /// random numbers also depend on nothing but the flow and the router.
 class FlowRouting final : public Routing {
  public:
-  /// The routing may offer an escape only on its one output, and a packet then takes that.
-  FlowRouting(std::shared_ptr<const Routing> routing, std::uint64_t seed)
-      : routing_(std::move(routing)), seed_(mix(seed)) {}
+  /// The routing may offer an escape only on its one output, and a packet then takes that. Classes
+  /// without a bit in `ordered` keep all of their choices.
+  FlowRouting(std::shared_ptr<const Routing> routing, std::uint64_t seed, std::uint32_t ordered = 1,
+              unsigned classes = 1)
+      : routing_(std::move(routing)), seed_(mix(seed)), ordered_(ordered), classes_(classes) {}
 
   [[nodiscard]] Choices route(const Hop& hop, Packet& packet) const override {
+    if (classes_ > 1 && !is_among(packet, ordered_, classes_)) {
+      return routing_->route(hop, packet);
+    }
     const std::uint64_t hash = mix(flow_hash(packet) + seed_ + hop.router);
     RandomStream random(hash, {});
     const Choices choices = routing_->route(
@@ -46,10 +56,15 @@ class FlowRouting final : public Routing {
         vc_of_flow(packet, choices.escape_vcs.count > 0 ? choices.escape_vcs : choices.vcs));
   }
   [[nodiscard]] unsigned least_vcs() const override { return routing_->least_vcs(); }
+  [[nodiscard]] bool adaptive() const override {
+    return ordered_ != low_bits(classes_) && routing_->adaptive();
+  }
 
  private:
   std::shared_ptr<const Routing> routing_;
   std::uint64_t seed_;
+  std::uint32_t ordered_;
+  unsigned classes_;
 };
 
 }  // namespace flitloom::detail

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <flitloom/hw/detail/shares.hpp>
 #include <flitloom/hw/virtual_channel/design.hpp>
 
 namespace flitloom::detail {
@@ -16,11 +17,10 @@ inline unsigned class_of(const Packet& packet, unsigned classes) {
   return classes == 1 ? 0 : packet.sequence % classes;
 }
 
-/// All that the priority of a packet depends on.
+/// All that the priority of a packet depends on: its class, or when it was generated.
 inline std::uint64_t priority_mark(const VcDesign& design, const Packet& packet) {
-  return design.priority == Priority::traffic_class
-             ? design.class_priorities[class_of(packet, design.classes())]
-             : packet.generated;
+  return design.priority == Priority::traffic_class ? class_of(packet, design.classes())
+                                                    : packet.generated;
 }
 
 /// No lateness is above this.
@@ -30,7 +30,7 @@ inline constexpr std::uint32_t most_lateness = 1U << 30U;
 inline std::uint32_t lateness_of(const VcDesign& design, std::uint64_t mark, Cycle now) {
   const std::uint64_t urgency = design.priority == Priority::age    ? now - mark
                                 : design.priority == Priority::none ? 0
-                                                                    : mark;
+                                                                    : design.class_priorities[mark];
   return most_lateness -
          static_cast<std::uint32_t>(std::min<std::uint64_t>(urgency, most_lateness));
 }

@@ -68,6 +68,12 @@ inline unsigned sure_flits(const VcDesign& design, std::uint32_t link_cycles) {
              : design.depth_flits + link_elastic_flits(design, link_cycles);
 }
 
+/// Of each buffer that an output leads to.
+unsigned link_depth(const VcDesign& design, RouterPort output);
+
+/// The least and the most depth of a design's buffers.
+std::pair<unsigned, unsigned> depth_range(const VcDesign& design);
+
 struct LinkRange {
   std::uint32_t shortest_cycles = 1;  ///< Between routers, if it is below 1.
   std::uint32_t longest_cycles = 0;   ///< With the links of the nodes.
@@ -127,7 +133,7 @@ inline bool has_simple_stages(const VcDesign& design) {
          design.flow_control != FlowControl::store_and_forward && !design.speculative &&
          !design.hold_switch && design.input_speedup == 1 && design.output_speedup == 1 &&
          !design.shared_buffer && design.output_buffer_flits == 0 && !design.trees &&
-         !design.topology->has_slow_links();
+         !design.shares && !design.topology->has_slow_links();
 }
 
 /// Whether it has simple stages, looks ahead, has no speed-up, and allocates its switch

@@ -39,7 +39,9 @@ inline void note_wait(Packet& packet, Cycle now) {
 inline bool take_first_vc(const VcDesign& design, VcRange range, const std::uint16_t* credits,
                           const Packet& packet, std::uint8_t& vc, std::uint64_t held_vcs) {
   const unsigned needed = std::max(1U, design.credits_to_inject(packet.flits));
-  if (design.selection == Selection::flow) [[unlikely]] {
+  if (design.selection == Selection::flow ||
+      (design.ordered_classes != 0 && is_among(packet, design.ordered_classes, design.classes())))
+      [[unlikely]] {
     range = vc_of_flow(packet, range);
   }
   unsigned next = vc;
@@ -83,7 +85,7 @@ inline void check_port(unsigned output, VcRange range, std::uint64_t connected, 
 inline Choices route_fixed(const VcDesign& design, const FixedRouting& routing, RouterId router,
                            std::uint64_t connected, const Packet& packet) {
   const unsigned output = routing.port(router, packet);
-  const VcRange range = design.vcs_for(packet.kind());
+  const VcRange range = design.vcs_for(packet);
   check_port(output, range, connected, design.vcs);
   return Choices::only(output, range);
 }

@@ -16,6 +16,7 @@ struct HostedConfig {
   std::string engine_text;             ///< Whether it runs on tiles.
   std::vector<unsigned> flit_bytes{};  ///< By subnetwork. The format has the first's.
   PortPlan port{};
+  std::vector<std::optional<std::uint8_t>> class_subnetworks{};  ///< Where a class has its own.
 };
 
 /// Throws InputError.

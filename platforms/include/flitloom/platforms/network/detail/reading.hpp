@@ -42,4 +42,6 @@ inline constexpr const char* time_csv = "time.csv";
 /// The rows that describe a network and its traffic.
 Outcome network_heading(const Settings& settings, const NetworkConfig& config);
 
+bool has_agents(const NetworkConfig& config);
+
 }  // namespace flitloom::detail

@@ -26,13 +26,18 @@ struct RouterTraits {
   double bytes_per_port;  ///< An upper estimate of the memory of the modules.
   bool keeps_bubbles = false;
   std::array<VcRange, packet_kinds> vcs_by_kind{};  ///< An empty range stands for all channels.
-  const char* assumed_by_check = nullptr;           ///< What a proof against deadlock rests on.
-  bool may_await_tails = true;           ///< Before a head goes on, as under store-and-forward.
-  std::optional<FlitStorage> storage{};  ///< If the routers state it, in place of their buffers.
+  std::vector<std::array<VcRange, packet_kinds>> vcs_by_class{};  ///< As in VcDesign.
+  const char* assumed_by_check = nullptr;  ///< What a proof against deadlock rests on.
+  bool may_await_tails = true;             ///< Before a head goes on, as under store-and-forward.
+  std::optional<FlitStorage> storage{};    ///< If the routers state it, in place of their buffers.
 
   [[nodiscard]] VcRange vcs_for(PacketKind kind) const {
     const VcRange own = vcs_by_kind[static_cast<unsigned>(kind)];
     return own.count > 0 ? own : VcRange::of(0, vcs);
+  }
+  [[nodiscard]] VcRange vcs_for(PacketKind kind, unsigned traffic_class) const {
+    return vcs_by_class.empty() ? vcs_for(kind)
+                                : vcs_by_class[traffic_class][static_cast<unsigned>(kind)];
   }
 };
 

@@ -1,6 +1,7 @@
 // What a NetworkConfig holds beside its public members.
 #pragma once
 
+#include <flitloom/hw/detail/shares.hpp>
 #include <flitloom/hw/routing/detail/graph_routing.hpp>
 #include <flitloom/platforms/network/config.hpp>
 #include <flitloom/tiles/detail/tiles.hpp>
@@ -52,6 +53,9 @@ struct RunPlan {
   std::shared_ptr<const DescribedSetting> described;
   bool hosted = false;  ///< Another program sends the packets.
   std::optional<double> clock_ghz;
+  /// By class, unless none has any or endpoints hold them. They count flits of these widths.
+  std::vector<Regulator> regulators;
+  std::vector<unsigned> flit_bytes;
   /// The thresholds of each class of traffic. Without them, those of the phases hold for each.
   std::vector<StoppingRule> class_rules;
 

@@ -71,7 +71,8 @@ class TaskGraphBuilder {
   std::vector<std::vector<TaskId>> since_fence_;  // By node, as is the next.
   std::vector<TaskId> last_fence_;
   std::map<std::vector<NodeId>, std::uint32_t> lists_;
-  std::map<std::tuple<NodeId, std::uint32_t, Operation, std::uint8_t>, std::uint32_t> trees_;
+  std::map<std::tuple<NodeId, std::uint32_t, Operation, std::uint8_t, std::uint8_t>, std::uint32_t>
+      trees_;
   std::map<std::pair<std::uint32_t, std::uint64_t>, Team> teams_;
   std::vector<std::pair<TaskId, std::uint64_t>> messages_;  // Those that can match, with tags.
   bool receives_ = false;
