@@ -186,19 +186,73 @@ def draw_routing(draw, case):
         case.add("router.selection=flow", "flows")
 
 
+def draw_service(draw, case, subnetworks):
+    """Guarantees for the classes that the case has, and buffers of other depths."""
+    keys = case.keys
+    names = sorted({key.split(".")[1] for key in keys if key.startswith("class.")})
+    plain = keys.get("router.backpressure", "credits") == "credits" and not case.obstacle
+    if plain and keys.get("router.flow_control", "wormhole") == "wormhole":
+        if "crossbar" not in keys.values() and draw.random() < 0.2 and not any(
+                key.startswith("link.") for key in keys) and "unequal" not in case.features:
+            case.add("link.deep.dimension=0"
+                     * (keys.get("network.topology") in ("mesh", "torus"))
+                     + f" link.deep.vc_depth={draw.choice([3, 8, 40])}", "link depths")
+        elif not {"speculation", "output speed-up"} & case.features and draw.random() < 0.2 and (
+                "trees" not in case.features or "reserved trees" in case.features):
+            case.add(f"router.buffer_policy=shared router.max_vc_flits={draw.choice([4, 9])} "
+                     "router.buffer_flits=40 router.switch_allocation_cycles=1", "shared buffers")
+            keys.pop("router.vc_depth", None)
+    if not names or case.obstacle or draw.random() < 0.4:
+        return
+    keys["router.vcs"] = 24
+    if draw.random() < 0.5:
+        case.add(f"class.{names[0]}.vcs=[0,7]", "class channels")
+    if keys.get("router.priority") != "age" and draw.random() < 0.6:
+        case.add(f"class.{names[1]}.weight={draw.choice([2, 7])} router.switch_allocation_cycles=1 "
+                 f"router.switch_allocator={draw.choice(['input-first', 'select'])}", "weights")
+    if draw.random() < 0.4:
+        case.add(f"class.{names[0]}.max_bytes_per_cycle={draw.choice([0.7, 3])} "
+                 f"class.{names[0]}.burst_bytes={draw.choice([0, 200])}", "regulators")
+    if subnetworks > 1 and draw.random() < 0.5:
+        case.add(f"class.{names[1]}.subnetwork=1", "class subnetworks")
+    if keys.get("router.routing") in ("dor", "west-first", "o1turn") and draw.random() < 0.4:
+        case.add(f"class.{names[0]}.in_order=true", "classes in order")
+
+
+def draw_agents(draw, case, nodes):
+    names = sorted({key.split(".")[1] for key in case.keys if key.startswith("class.")})
+    for name in "xyz"[:draw.choice([1, 3])]:
+        words = [f"nodes={draw.sample(range(nodes), draw.choice([1, 5]))}".replace(" ", ""),
+                 "targets=far", f"request_bytes={draw.choice([8, 50])}",
+                 f"write_fraction={draw.choice([0, 0.4])}", "deadline_cycles=90",
+                 f"addresses={draw.choice(['sequential', 'random'])}",
+                 draw.choice(["period_cycles=37", "bytes_per_cycle=0.9", "outstanding=5",
+                              "pause_cycles=20"]), *[f"class={draw.choice(names or [0])}"] * bool(names)]
+        case.add(" ".join(f"agent.{name}.{word}" for word in words), "agents")
+
+
+def draw_memory(draw, case):
+    for text in ("turnaround_cycles=5", "banks=2 row_bytes=128 row_miss_cycles=9",
+                 "shared_controller=true", "interface_per_subnetwork=true", "limits_reads=true",
+                 "read_transfer_cycles=3"):
+        if draw.random() < 0.25:
+            case.add(" ".join(f"group.far.{word}" for word in text.split()), "memories")
+
+
 def draw_combination(draw, folder):
     case = Case()
     nodes, subnetworks = draw_structure(draw, case)
     draw_options(draw, case)
     if draw.random() < 0.1:
         keys, case.obstacle = draw.choice(ONLY_MODULES)
-    source = draw.choice(["packets", "requests", "tasks", "tasks"])
+    source = draw.choice(["packets", "requests", "tasks", "tasks", "agents"])
     if source == "packets":
         case.add(" ".join(draw_traffic(draw, nodes < 30)).replace("local", "uniform"), "packets")
         if "traffic.flit_rate" in case.keys:
             draw_classes(draw, case)
     else:
         draw_endpoints(draw, case, nodes)
+        draw_memory(draw, case)
     if source == "requests":
         case.add(f"traffic.targets=far traffic.request_bytes={draw.choice([8, 50])} "
                  f"traffic.packet_rate={draw.choice([0.002, 0.02, 0.1])}", "requests")
@@ -206,10 +260,15 @@ def draw_combination(draw, folder):
             case.add(f"class.{name}.request_bytes={draw.choice([8, 30])}")
     if source == "tasks":
         draw_tasks(draw, case, nodes, subnetworks, folder)
+    if source == "agents":
+        draw_classes(draw, case)
+    if source == "agents" or (source == "tasks" and draw.random() < 0.2):
+        draw_agents(draw, case, nodes)
     if case.obstacle:
         case.add(keys)
     case.add(f"run.warmup={draw.choice([0, 60])} run.cycles={draw.choice([200, 1100])} "
              f"run.drain={draw.choice([0, 300])} run.seed={draw.randrange(1000)} "
              f"statistics.details={draw.random() < 0.4}")
     draw_routing(draw, case)
+    draw_service(draw, case, subnetworks)
     return case

@@ -194,10 +194,11 @@ void Endpoint::take_up(LaneState& lane, Cycle now) {
   const std::pair peer(tree, order.peer);
   const bool starts_up = std::exchange(interface.idle, false);
   const bool is_new_peer = std::exchange(interface.last_peer, peer) != peer;
-  interface.issuer_free = now + design_->transfer_cycles +
+  interface.issuer_free = now + design_->cycles_to_start(order.access) +
                           (starts_up ? design_->startup_cycles : 0) +
                           (is_new_peer ? design_->peer_cycles : 0);
   ++use_.of[EndpointUse::transfers];
+  use_.of[EndpointUse::reads] += fetches(order.access) ? 1U : 0U;
   use_.of[EndpointUse::startups] += starts_up ? 1U : 0U;
   use_.of[EndpointUse::new_peers] += is_new_peer ? 1U : 0U;
   use_.of[fetches(order.access) ? EndpointUse::fetched_bytes : EndpointUse::sent_bytes] +=

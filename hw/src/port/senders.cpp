@@ -118,6 +118,8 @@ void Senders::inject(std::uint32_t index, const Packet& packet, const Sending& s
 }
 
 void Senders::hear(std::uint32_t link, const Answer& answer, Cycle now) {
+  // The window of the back-off stops growing after so many refusals.
+  constexpr unsigned most_doublings = 10;
   std::uint32_t index = link * per_link_;
   while (stages_[index] != Stage::awaiting || senders_[index].packet.via != answer.probe) {
     ++index;
@@ -125,8 +127,7 @@ void Senders::hear(std::uint32_t link, const Answer& answer, Cycle now) {
   stages_[index] = answer.granted ? Stage::sending : Stage::cancelling;
   if (!answer.granted) {
     Lane& lane = lanes_[index];
-    const Cycle window = plan_->backoff_cycles
-                         << std::min(lane.refusals++, plan_->backoff_doublings);
+    const Cycle window = plan_->backoff_cycles << std::min(lane.refusals++, most_doublings);
     lane.retry_cycle = now + 1 + probers_[link % nodes_].random.bits() % window;
   }
 }

@@ -136,7 +136,8 @@ Trees::Id Trees::add_reserved_multicast(NodeId source, std::span<const NodeId> p
         next = visited[steps[at + 1].output.router] = add_vertex(steps[at + 1].output.router);
       }
       vertices_[visited[output.router]].branches.push_back(
-          {static_cast<std::uint16_t>(output.port), reserved_vcs, next});
+          {static_cast<std::uint16_t>(output.port),
+           reserved_vcs.count > 0 ? reserved_vcs : steps[at].vcs, next});
     }
   }
   return root;

@@ -100,6 +100,11 @@ Schema endpoint_keys() {
       integer_key("endpoint.transfer_cycles", 0, 0, most_endpoint_cycles,
                   "The cycles that an initiator spends on starting each transfer."),
       integer_key(
+          "endpoint.read_transfer_cycles", 0, 0, most_endpoint_cycles,
+          "The cycles that an initiator spends on starting each read or reduction. If it is "
+          "not given, it is endpoint.transfer_cycles.")
+          .without_default(),
+      integer_key(
           "endpoint.peer_cycles", 0, 0, most_endpoint_cycles,
           "The further cycles that an initiator spends on a transfer whose peer is not that "
           "of the one before."),
@@ -181,11 +186,14 @@ Schema task_keys() {
           "router.reserved_vcs", 0, 0, 63,
           "The number of virtual channels, the last ones, on which a multicast reserves its "
           "whole tree before it sends. With 0 it reserves nothing."),
+      flag_key(
+          "router.reserved_datelines", false,
+          "If true, a multicast changes among the reserved channels as the routing makes other "
+          "packets do, such as at a dateline. If false, it takes any of them.")
+          .without_default(),
       integer_key("router.backoff_cycles", 16, 1, 1'000'000,
                   "A multicast whose reservation is refused waits a random time of up to so many "
                   "cycles. The limit doubles with each further refusal."),
-      integer_key("router.backoff_doublings", 10, 0, 20,
-                  "The most times that the limit of router.backoff_cycles doubles."),
       flag_key(
           "router.ranks_at_targets", false,
           "If true, the classes' priorities also hold at initiators and in targets' queues. If "

@@ -28,7 +28,6 @@ PortPlan port_plan_of(const EndpointTraffic& traffic) {
                 .longest_packet_flits = plan.packet_flits,
                 .header_flits = plan.header_flits,
                 .backoff_cycles = plan.backoff_cycles,
-                .backoff_doublings = plan.backoff_doublings,
                 .ranks_requests = plan.shares != nullptr};
   for (const std::uint8_t design : plan.design_of) {
     port.choosy.push_back(is_choosy(plan.designs[design]));

@@ -56,7 +56,8 @@ void limit_by_endpoints(Capacity& capacity, const NetworkConfig& config, std::ui
       };
       const EndpointDesign& own = traffic.plan.design(node);
       asking += share *
-                std::max(static_cast<double>(own.transfer_cycles),
+                std::max(std::lerp(static_cast<double>(own.read_transfer_cycles),
+                                   static_cast<double>(own.transfer_cycles), writes),
                          (own.limits_reads ? 1 : writes) * moving(own.bytes_per_cycle)) /
                 interfaces(own);
       for (std::uint64_t round = 0; round < 2 * rounds; ++round) {

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <flitloom/kernel/detail/joined.hpp>
+#include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/platforms/network/detail/run_plan.hpp>
 #include <numeric>
 
@@ -124,7 +125,7 @@ void add_channels(Outcome& outcome, const LimitEvidence& evidence,
     // Past saturation, some flows of a permutation go on unhindered, so the mean rate says nothing.
     // Nor does a channel that is far from full then say what the network allows.
     const bool unknown =
-        config.workload.is_dispatched() ||
+        config.workload.is_dispatched() || has_agents(config) ||
         (evidence.is_saturated() && (own.permutes || channel.pressure() < LimitEvidence::high_use));
     rates.push_back(exact     ? std::min(1.0, config.subnetworks.count * channel.most_flit_rate() /
                                                   static_cast<double>(own.flows.size()))

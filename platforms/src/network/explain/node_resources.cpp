@@ -43,8 +43,10 @@ class Work {
   [[nodiscard]] double count(EndpointUse::Count which) const {
     return static_cast<double>(use_.of[which]);
   }
-  [[nodiscard]] std::array<double, 3> starting() const {
-    return {count(EndpointUse::transfers) * static_cast<double>(design_.transfer_cycles),
+  [[nodiscard]] std::array<double, 4> starting() const {
+    return {count(EndpointUse::reads) * static_cast<double>(design_.read_transfer_cycles),
+            (count(EndpointUse::transfers) - count(EndpointUse::reads)) *
+                static_cast<double>(design_.transfer_cycles),
             count(EndpointUse::new_peers) * static_cast<double>(design_.peer_cycles),
             count(EndpointUse::startups) * static_cast<double>(design_.startup_cycles)};
   }
@@ -163,9 +165,10 @@ class EndpointResources {
         return own;
       }
     }
-    return name == "read_bytes_per_cycle" ? key(design, "bytes_per_cycle")
-           : name == "outstanding"        ? "traffic.max_outstanding"
-                                          : "";
+    return name == "read_bytes_per_cycle"   ? key(design, "bytes_per_cycle")
+           : name == "read_transfer_cycles" ? key(design, "transfer_cycles")
+           : name == "outstanding"          ? "traffic.max_outstanding"
+                                            : "";
   }
 
   /// Under an open load, initiators do not wait for each other, so their mean counts. The work is
@@ -208,9 +211,9 @@ class EndpointResources {
   }
 
   [[nodiscard]] Shares starting(std::size_t design, const Work& work) const {
-    const auto [each, peers, startups] = work.starting();
-    return {share(design, "transfer_cycles", each), share(design, "peer_cycles", peers),
-            share(design, "startup_cycles", startups)};
+    const auto [reads, each, peers, startups] = work.starting();
+    return {share(design, "read_transfer_cycles", reads), share(design, "transfer_cycles", each),
+            share(design, "peer_cycles", peers), share(design, "startup_cycles", startups)};
   }
 
   /// The time that so many bytes take on one link.
@@ -299,8 +302,8 @@ class EndpointResources {
 
   void add_rates(std::vector<Resource>& found, std::size_t design) const {
     const auto [starter, starts, start_cycles] = initiator(design, [](const Work& work) {
-      const auto [each, peers, startups] = work.starting();
-      return each + peers + startups;
+      const auto [reads, each, peers, startups] = work.starting();
+      return reads + each + peers + startups;
     });
     found.push_back({Cause::endpoints, "the time in which " + starter.name + " starts transfers",
                      scaled(starting(design, starts), 1 / start_cycles)});

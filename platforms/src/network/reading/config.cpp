@@ -190,6 +190,14 @@ bool detail::offers_load(const NetworkConfig& config, NodeId node) {
   return !config.plan->endpoints || config.plan->endpoints->initiates(node);
 }
 
+unsigned detail::least_vcs_of_all(const NetworkConfig& config) {
+  unsigned least = config.routing().least_vcs();
+  for (const SubnetworkDesign& part : config.plan->parts) {
+    least = std::max(least, part.routing->least_vcs());
+  }
+  return least;
+}
+
 bool detail::has_agents(const NetworkConfig& config) {
   return config.plan->endpoints && !config.plan->endpoints->agents.empty();
 }

@@ -188,7 +188,10 @@ void add_endpoint_results(Outcome& outcome, const NetworkConfig& config,
   if (results.completion_cycles && config.plan->clock_ghz) {
     const double ns = static_cast<double>(*results.completion_cycles) / *config.plan->clock_ghz;
     outcome.add("completion_ns", ns);
-    outcome.say("Time", fmt::format("{:.10g} ns at {:g} GHz", ns, *config.plan->clock_ghz));
+    outcome.say("Time",
+                fmt::format("{} ns at {:g} GHz",
+                            ns < 1e5 ? fmt::format("{:.6g}", ns) : fmt::format("{:.0f}", ns),
+                            *config.plan->clock_ghz));
   }
   if (const std::shared_ptr<const TaskGraph>& graph = config.plan->endpoints->tasks) {
     const std::vector<TaskId> path =

@@ -47,8 +47,9 @@ MeanTrip sample_trips(const NetworkConfig& config) {
   if (config.plan->endpoints) {
     Cycle costs = 0;
     for (const EndpointDesign& one : config.plan->endpoints->plan.designs) {
-      costs = std::max(
-          costs, one.startup_cycles + one.transfer_cycles + one.peer_cycles + one.service_cycles);
+      costs = std::max(costs, one.startup_cycles +
+                                  std::max(one.transfer_cycles, one.read_transfer_cycles) +
+                                  one.peer_cycles + one.service_cycles);
     }
     mean.longest_cycles += costs;
   }

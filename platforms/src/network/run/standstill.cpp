@@ -50,10 +50,10 @@ double slowest_flit_rate(const NetworkConfig& config) {
 /// packets pass the slowest link or endpoint one after the other, and one passes every router.
 double longest_pause(const NetworkConfig& config, std::uint64_t packets_in_flight) {
   constexpr double tries = 32;
+  constexpr double longest_window = 1024;  // In units of the first, as in Senders::hear.
   const auto model = router_model(config);
   const PortPlan port = port_plan(config);
   const RouterTraits traits = model->traits();
-  const auto longest_window = static_cast<double>(bit(std::max(port.backoff_doublings, 10U)));
   double routers = 0;
   double ports = 0;
   for (const Topology* topology : topologies_of(config)) {

@@ -159,14 +159,16 @@ class EmptyNetwork {
     const EndpointDesign& own = plan_.design(node);
     const EndpointDesign& other = plan_.design(target);
     const bool reads = fetches(order.access);
-    const auto bytes = static_cast<double>(order.bytes);
-    const auto at = [&](double rate) { return rate > 0 ? bytes / rate : 0; };
     const std::uint64_t data =
         divide_up(order.bytes, plan_.flit_bytes[plan_.data_subnetwork(order)]);
+    // The first flit may pass without a wait.
+    const double paced_bytes =
+        static_cast<double>(order.bytes) * (1 - 1 / static_cast<double>(data));
+    const auto at = [&](double rate) { return rate > 0 ? 1 + paced_bytes / rate : 0; };
     const double moving = std::max({static_cast<double>(data + plan_.header_flits),
                                     at(reads ? other.read_bytes_per_cycle : other.bytes_per_cycle),
                                     !reads || own.limits_reads ? at(own.bytes_per_cycle) : 0});
-    return own.transfer_cycles + head_cycles(order.subnetwork, node, target) +
+    return own.cycles_to_start(order.access) + head_cycles(order.subnetwork, node, target) +
            other.service_cycles + head_cycles(order.reply_subnetwork, target, node) +
            std::max(plan_.header_flits, 1U) + static_cast<Cycle>(moving) - 2;
   }

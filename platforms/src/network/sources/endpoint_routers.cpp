@@ -165,6 +165,12 @@ void plant_trees(const Settings& settings, const TaskGraph& tasks, EndpointPlan&
                                             own.plan->routing.name == "dor",
                                             dies != nullptr ? dies->die_routers() : 0));
   }
+  constexpr const char* key = "router.reserved_datelines";
+  const bool has_datelines = plan.reserves && settings.given(key) && settings.get<bool>(key);
+  if (const unsigned least = least_vcs_of_all(config);
+      has_datelines && design.reserved_vcs.count < least) {
+    settings.refuse(key, fmt::format("the routing needs router.reserved_vcs={} for that", least));
+  }
   for (const TaskId id : tasks.trees) {
     const Task& task = tasks.tasks[id];
     const std::vector<NodeId>& peers = tasks.peers_of(task);
@@ -175,6 +181,7 @@ void plant_trees(const Settings& settings, const TaskGraph& tasks, EndpointPlan&
           {task.operation == Operation::reduce
                ? own.add_reduction(task.node, peers, requests,
                                    design.vcs_for(PacketKind::read_reply, task.traffic_class))
+           : has_datelines ? own.add_reserved_multicast(task.node, peers, design.reserved_vcs, {})
            : plan.reserves
                ? own.add_reserved_multicast(task.node, peers, requests, design.reserved_vcs)
                : own.add_multicast(task.node, peers, requests),
@@ -198,15 +205,10 @@ void fit_endpoints(Settings& settings, EndpointTraffic traffic, NetworkConfig& c
   EndpointPlan& plan = traffic.plan;
   config.plan->clock_ghz = read_clock_ghz(settings);
   if (auto* const design = std::get_if<VcDesign>(&config.design)) {
-    unsigned least = design->routing->least_vcs();
-    for (const SubnetworkDesign& part : config.plan->parts) {
-      least = std::max(least, part.routing->least_vcs());
-    }
-    share_out_vcs(settings, traffic, least, *design);
+    share_out_vcs(settings, traffic, least_vcs_of_all(config), *design);
     fit_class_vcs(settings, config, replies_meet_requests(traffic, has_tasks(settings)));
     plan.reserves = design->reserved_vcs.count > 0;
     plan.backoff_cycles = plan.reserves ? settings.get<Cycle>("router.backoff_cycles") : 1;
-    plan.backoff_doublings = plan.reserves ? settings.get<unsigned>("router.backoff_doublings") : 0;
   }
   if (has_tasks(settings) && earlier != nullptr) {
     traffic.tasks = earlier->plan->endpoints->tasks;

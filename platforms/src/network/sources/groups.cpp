@@ -59,6 +59,9 @@ EndpointDesign read_endpoint(const Settings& settings) {
       settings.get<std::uint32_t>("endpoint.queue"),
       count_subnetworks(settings) > 1 && is_set("endpoint.interface_per_subnetwork")};
   design.limits_reads = design.bytes_per_cycle > 0 && is_set("endpoint.limits_reads");
+  design.read_transfer_cycles = settings.given("endpoint.read_transfer_cycles")
+                                    ? settings.get<Cycle>("endpoint.read_transfer_cycles")
+                                    : design.transfer_cycles;
   read_memory(settings, design);
   return design;
 }
@@ -95,14 +98,13 @@ void read_groups(Settings& settings, NodeId nodes, EndpointTraffic& traffic) {
   for (const std::string& name : settings.members("group")) {
     const std::string table = "group." + name;
     if (!has_own_endpoints(settings, table)) {
-      // It does no harm until some key names it.
-      auto members = settings.given(table + ".nodes")
-                         ? settings.peek<std::vector<NodeId>>(table + ".nodes")
-                         : std::vector<NodeId>();
-      std::set<NodeId> seen;
-      std::erase_if(members,
-                    [&](NodeId node) { return node >= nodes || !seen.insert(node).second; });
-      traffic.groups.push_back({name, members});
+      // A wrong list does no harm until some key names the group, and until then has no effect.
+      const std::string key = table + ".nodes";
+      const auto listed =
+          settings.given(key) ? settings.peek<std::vector<NodeId>>(key) : std::vector<NodeId>();
+      const bool is_sound = !listed.empty() && std::ranges::max(listed) < nodes;
+      traffic.groups.push_back(
+          {name, is_sound ? read_nodes(settings, key, nodes) : std::vector<NodeId>()});
       continue;
     }
     if (plan.designs.size() == most_designs) {

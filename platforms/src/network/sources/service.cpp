@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <flitloom/platforms/network/detail/messages.hpp>
+#include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/platforms/network/detail/run_plan.hpp>
 
 #include "network/reading/structure.hpp"
@@ -238,10 +239,7 @@ void fit_class_vcs(const Settings& settings, NetworkConfig& config, bool parts_r
   if (design == nullptr || (!design->shares && guarantee_key(settings, "vcs").empty())) {
     return;
   }
-  unsigned least = design->routing->least_vcs();
-  for (const SubnetworkDesign& part : config.plan->parts) {
-    least = std::max(least, part.routing->least_vcs());
-  }
+  const unsigned least = least_vcs_of_all(config);
   const bool by_kind = settings.given("router.message_vcs");
   const unsigned parts = parts_replies && !by_kind ? 2 : 1;
   const ClassChannels classes(settings, *design, parts * least);

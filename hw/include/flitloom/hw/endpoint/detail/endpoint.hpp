@@ -20,6 +20,7 @@ struct EndpointUse {
   enum Count : std::uint8_t {
     // As an initiator.
     transfers,
+    reads,  ///< Those of them that fetch data.
     startups,
     new_peers,
     sent_bytes,

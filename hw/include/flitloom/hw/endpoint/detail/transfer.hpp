@@ -28,6 +28,7 @@ struct EndpointDesign {
   std::uint32_t queue = 0;
   bool own_interfaces = false;  ///< Each subnetwork has all of the above for itself.
   bool limits_reads = false;
+  Cycle read_transfer_cycles = 0;
 
   /// If so, a Controller serves its requests, by the members that follow.
   bool has_controller = false;
@@ -37,6 +38,10 @@ struct EndpointDesign {
   std::uint64_t row_bytes = 1;
   Cycle row_miss_cycles = 0;
   std::uint32_t reorder_requests = 1;
+
+  [[nodiscard]] Cycle cycles_to_start(Access access) const {
+    return fetches(access) ? read_transfer_cycles : transfer_cycles;
+  }
 };
 
 /// Bytes to move between one initiator and one peer, or all peers of a tree.
@@ -83,7 +88,6 @@ struct EndpointPlan {
   /// Each is one packet, which is generated with its order and tells its target all that there is.
   std::vector<std::array<Order, 2>> requests{};
   Cycle backoff_cycles = 1;
-  unsigned backoff_doublings = 0;
   std::uint32_t reduction_flits = reduction_window;
   /// If there are any, they decide whose transfer starts next, and whose request a target takes and
   /// serves next.

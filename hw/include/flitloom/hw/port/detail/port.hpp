@@ -32,7 +32,6 @@ struct PortPlan {
   unsigned longest_packet_flits = 1;
   unsigned header_flits = 0;  ///< A node takes so many of each packet at any pace.
   Cycle backoff_cycles = 1;   ///< The first window after a tree was refused.
-  unsigned backoff_doublings = 10;
   /// By node: whether each of its links has throttles of its own. If it is empty, none has.
   std::vector<bool> own_interfaces{};
   bool ranks_requests = false;  ///< Waiting packets are admitted by Consumer::lateness.

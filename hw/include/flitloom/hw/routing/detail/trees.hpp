@@ -58,7 +58,8 @@ class Trees {
   ///
   /// The tree is the union of the unicast routes, so it adds no dependency between channels.
   Id add_multicast(NodeId source, std::span<const NodeId> peers, VcRange vcs);
-  /// The tree visits no router twice. `route_vcs` serve only to ask the routing for its ways.
+  /// The tree visits no router twice. It takes any of `reserved_vcs`, or if there are none, those
+  /// that the routing gives it among `route_vcs`.
   Id add_reserved_multicast(NodeId source, std::span<const NodeId> peers, VcRange route_vcs,
                             VcRange reserved_vcs);
   /// The node multicasts a request, and the peers' data comes back on a tree of its own.

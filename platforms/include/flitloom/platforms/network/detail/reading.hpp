@@ -42,6 +42,9 @@ inline constexpr const char* time_csv = "time.csv";
 /// The rows that describe a network and its traffic.
 Outcome network_heading(const Settings& settings, const NetworkConfig& config);
 
+/// What the routing of any subnetwork needs.
+unsigned least_vcs_of_all(const NetworkConfig& config);
+
 bool has_agents(const NetworkConfig& config);
 
 }  // namespace flitloom::detail
