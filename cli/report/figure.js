@@ -1,5 +1,5 @@
 // Figures that carry all their styles and say what they show, so that each can be saved as it is.
-/* exported WIDTH, addFigure, wrapped, setLines, addColourKey, shown */
+/* exported WIDTH, addFigure, textWidth, wrapped, setLines, addColourKey, shown */
 "use strict";
 
 const WIDTH = 570;
@@ -13,14 +13,23 @@ function shown(value) {
 }
 
 /**
- * Breaks a text into lines, at spaces where it can. They leave room for another viewer's font.
+ * It leaves room for another viewer's font.
+ * @param {string} text
+ * @param {number} [size] Of the font.
+ */
+function textWidth(text, size = 12) {
+  RULER.font = `${size}px sans-serif`;
+  return 1.05 * RULER.measureText(text).width;
+}
+
+/**
+ * Breaks a text into lines, at spaces where it can.
  * @param {string} text
  * @param {number} width
  * @param {number} [size] Of the font.
  */
 function wrapped(text, width, size = 12) {
-  RULER.font = `${size}px sans-serif`;
-  const fits = (/** @type {string} */ line) => 1.05 * RULER.measureText(line).width <= width;
+  const fits = (/** @type {string} */ line) => textWidth(line, size) <= width;
   const lines = [""];
   for (const word of text.split(" ")) {
     const last = lines.length - 1;

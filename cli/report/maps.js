@@ -1,6 +1,6 @@
 // Heat maps of a network's links and routers. Each sort of topology has the form that stays legible.
 /* global addFigure, addColourKey, wrapped, setLines, findMark, mapCaption */
-/* global shortName, withOwnLabels, gridFrame, graphPlaces, paintCells, addRing */
+/* global shortName, withOwnLabels, gridFrame, graphPlaces, paintCells, addRing, withGroups */
 /* exported heatMaps, linkName */
 "use strict";
 
@@ -13,6 +13,15 @@ const HEAT = (/** @type {number} */ share) => d3.interpolateYlOrRd(0.06 + 0.94 *
  */
 function linkName({ links, routers, ports }, link) {
   return `${routers.name[links.from[link]]}.output_${ports[links.port[link]]} to ${routers.name[links.to[link]]}`;
+}
+
+/**
+ * With the groups of its nodes.
+ * @param {Drawn} drawn
+ * @param {number} id
+ */
+function routerText({ routers: { name, groups = [] } }, id) {
+  return groups[id] ? `${name[id]} (${groups[id]})` : name[id];
 }
 
 /**
@@ -75,7 +84,12 @@ function arrows(svg, drawn, mark, { step, place }) {
     const [text, size] = [named ? shortName(name) : "", radius > 9 ? 11 : 8];
     const half = Math.max(radius, 0.3 * size * text.length + 2);
     svg.append("rect").attr("x", x - half).attr("y", y - radius).attr("width", 2 * half)
-      .attr("height", 2 * radius).attr("rx", radius).attr("fill", "#555").append("title").text(name);
+      .attr("height", 2 * radius).attr("rx", radius).attr("fill", "#555").append("title").text(routerText(drawn, id));
+    if (routers.groups && routers.groups[id] && step >= 48) {
+      const [first, more] = wrapped(routers.groups[id], step - 18, 10);
+      svg.append("text").attr("class", "group").attr("x", x + 10).attr("y", y - radius - 2).attr("font-size", 10)
+        .text(more ? `${first}\u2026` : first);
+    }
     if (!named) return;
     svg.append("text").attr("x", x).attr("y", y + 3.5).attr("text-anchor", "middle")
       .attr("font-size", size).attr("fill", "white").attr("pointer-events", "none").text(text);
@@ -332,7 +346,8 @@ function occupancyFigure(subject, drawn) {
   const colour = d3.scaleSequential(HEAT).domain([0, d3.max(occupancy)]);
   const frame = drawn.layout.kind === "grid" ? gridFrame : listFrame;
   const { step, place } = frame(svg, drawn, { left: 50, top: 44, width: 430, height: 430 });
-  paintCells(svg, names.map((name, id) => ({ x: place(id)[0], y: place(id)[1], name })), step)(occupancy, colour);
+  paintCells(svg, names.map((_, id) => ({ x: place(id)[0], y: place(id)[1], name: routerText(drawn, id) })),
+    step)(occupancy, colour);
   addColourKey(svg, colour, drawn.unit);
   svg.append("text").attr("x", 10).attr("y", 530)
     .text(`The mean number of ${drawn.unit} in each router, over the ${drawn.measured_cycles} measured cycles.`);
@@ -365,11 +380,12 @@ function linkMap(subject, drawn, periods, mark) {
 /**
  * @param {Subject} subject
  * @param {Details} details
+ * @param {Record<string, Group>} groups
  * @param {Limit} [limit]
  */
-function heatMaps(subject, details, limit) {
+function heatMaps(subject, details, groups, limit) {
   if (!details.links || !details.routers || !details.layout) return;
-  const drawn = withOwnLabels(/** @type {Drawn} */ (details));
+  const drawn = withGroups(withOwnLabels(/** @type {Drawn} */ (details)), groups);
   if (drawn.links.from.length > 0) {
     linkMap(subject, drawn, details.frames ? periodsOf(details.frames) : [], findMark(drawn, limit));
   }

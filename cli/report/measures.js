@@ -1,6 +1,6 @@
 // The data that types.d.ts describes, and the measures that the ranking, curves and tables share.
 /* exported data, rows, MERIT, THROUGHPUT, OFFERED, ENERGY, BUFFERS, IN_FLITS */
-/* exported labelOf, isMeasured, intervalOf, rankedCell, saturationOf, loadMeasure, originOf */
+/* exported labelOf, isMeasured, missesDeadlines, intervalOf, rankedCell, saturationOf, loadMeasure, originOf */
 "use strict";
 
 /** @type {Data} */
@@ -49,6 +49,11 @@ function labelOf({ name, unit }) {
  */
 function isMeasured(point) {
   return ["ok", "saturated", "undecided"].includes(point.status);
+}
+
+/** @param {Point} point */
+function missesDeadlines(point) {
+  return point.figures["/missed_deadlines"] > 0;
 }
 
 /**

@@ -1,9 +1,11 @@
 // The figures that compare the points of a sweep.
 /* global data, rows, MERIT, THROUGHPUT, OFFERED, ENERGY, BUFFERS, IN_FLITS, STYLES */
 /* global labelOf, isMeasured, intervalOf, rankedCell, saturationOf, loadMeasure, originOf, linePlot, choose */
+/* global COLOURS, missesDeadlines */
 /* exported overview */
 "use strict";
 
+const MISSING = { colour: COLOURS.red, symbol: "cross", turn: 45, dashes: "" };
 const GREY = { colour: "#bbb", symbol: "circle", turn: 0, dashes: "1 2" };
 
 /**
@@ -12,7 +14,8 @@ const GREY = { colour: "#bbb", symbol: "circle", turn: 0, dashes: "1 2" };
  * @param {number} rank
  */
 function styleOf(design, rank) {
-  const remark = design.fault || (design.points.some(isMeasured) ? "" : design.points[0].status);
+  const remark = design.fault || (design.points.some(missesDeadlines) ? "misses deadlines"
+    : design.points.some(isMeasured) ? "" : design.points[0].status);
   const label = design.label + (remark ? ` (${remark})` : "");
   return rank < STYLES.length ? { label, style: STYLES[rank] }
     : { label, style: GREY, legend: `${data.designs.length - STYLES.length} more, ranked lower` };
@@ -132,8 +135,10 @@ function overview() {
   // Designs that differ in one number make a curve.
   const parts = rows.map(({ design }) => /^([^= ]+)=([\d.e+]+)$/.exec(design.label) || []);
   if (!data.curves && parts.every((part) => part.length > 0)) {
-    const dots = rows.flatMap(({ design, point }, index) => dotOf(design, point, Number(parts[index][2]), MERIT));
+    const own = rows.map(({ design, point }, index) => dotOf(design, point, Number(parts[index][2]), MERIT));
+    const missing = own.flatMap((dots, index) => (missesDeadlines(rows[index].point) ? dots : []));
     linePlot(subject, { title: labelOf(MERIT), across: parts[0][1], up: labelOf(MERIT) },
-      [{ label: "", style: STYLES[0], dots: dots.sort((a, b) => a.x - b.x) }]);
+      [...missing.map((dot) => ({ label: "misses deadlines", style: MISSING, dots: [dot] })),
+        { label: "", style: STYLES[0], dots: own.flat().sort((a, b) => a.x - b.x) }]);
   }
 }

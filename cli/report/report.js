@@ -1,6 +1,6 @@
 // Builds the page, and shows the point that the reader chooses.
 /* global data, rows, STYLES, IN_FLITS, originOf, isMeasured, overview, rankingTable, pointsTable, limitedPoint */
-/* global linePlot, splitPlot, heatMaps, timelinePlot, depthMap */
+/* global linePlot, splitPlot, heatMaps, timelinePlot, depthMap, pathFigure, resourceFigure, agentFigures, groupTable */
 /* exported choose */
 "use strict";
 
@@ -15,9 +15,9 @@ function showPoint(design, point) {
   d3.select("#command").text(point.command);
   d3.selectAll("tbody tr").classed("chosen", (/** @type {{design: Design, point?: Point}} */ row) =>
     (row.point ? row.point === point : row.design === design));
-  d3.select("#details").selectAll("*").remove();
+  d3.selectAll("#workload, #details").selectAll("*").remove();
   const details = point.details || {};
-  const { limit, latency, what_if: tried } = point.explanation || {};
+  const { limit, latency, what_if: tried, groups = {} } = point.explanation || {};
   const { keys, cycles, seeds } = originOf([point]);
   const first = point.figures["/status"] || point.status;
   d3.select("#limit").text(limit && rows.length > 1 ? `Limit: ${limit.text}. Advice: ${limit.advice}.` : "");
@@ -38,7 +38,16 @@ function showPoint(design, point) {
     about: [keys, `The run ${length ? `took ${length}. It ` : ""}ended with the status ${first}.`],
     name: rows.length > 1 ? name : "",
   };
-  heatMaps(subject, details, limit);
+  // A sweep can add seeds by itself, which its commands do not show.
+  const areMeans = "/cycles" in point.intervals;
+  const opening = { ...subject, parent: "#workload", about: [keys, ...areMeans ? ["This is the run with the first seed."] : []] };
+  if (details.critical_path) pathFigure(opening, details.critical_path, point.figures);
+  if ("/tasks/count" in point.figures && limit && limit.resources && limit.resource_use) {
+    resourceFigure(opening, limit.resources, limit.resource_use);
+  }
+  agentFigures({ ...opening, about: areMeans ? [keys, "These are means over the seeds."] : subject.about }, point);
+  groupTable(opening.parent, groups);
+  heatMaps(subject, details, groups, limit);
   if (latency && latency.packets > 0) splitPlot(subject, latency);
   if (details.timeline) timelinePlot(subject, details.timeline);
   if (details.depths) depthMap(subject, details.depths.columns, details.depths.mm);
@@ -68,7 +77,9 @@ function choose(design, point, row) {
 
 d3.select("h1").text(`Flitloom: ${data.title}`);
 d3.select("#verdict").text(data.verdict);
+// The page of a single run opens with its workload.
 if (rows.length > 1) rankingTable();
+else d3.select("#verdict").node().after(d3.select("#workload").node());
 overview();
 pointsTable();
 showPoint(data.designs[0], limitedPoint(data.designs[0]));

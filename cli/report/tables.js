@@ -1,6 +1,6 @@
 // The ranking and the table of all points, for the mouse and the keyboard.
 /* global data, rows, MERIT, THROUGHPUT, OFFERED, ENERGY, BUFFERS, IN_FLITS, STYLES */
-/* global intervalOf, loadMeasure, shown, choose */
+/* global intervalOf, missesDeadlines, loadMeasure, shown, choose */
 /* exported rankingTable, pointsTable, limitedPoint */
 "use strict";
 
@@ -33,7 +33,7 @@ function rankingTable() {
   }
   const body = d3.select("#ranking").append("tbody");
   for (const design of data.designs.slice(0, STYLES.length)) {
-    const line = body.append("tr").datum({ design });
+    const line = body.append("tr").datum({ design }).classed("missed", design.points.some(missesDeadlines));
     onPress(line, () => choose(design, limitedPoint(design), line.node()));
     for (const cell of design.cells) line.append("td").text(cell);
   }
@@ -96,12 +96,13 @@ function pointsTable() {
     { name: "design", unit: "", value: ({ design }) => design.label },
     { name: "load", unit: loadMeasure().unit, value: ({ point }) => Number(point.load) || point.load || undefined },
     { name: "status", unit: "", value: ({ point }) => point.status },
+    columnOf({ pointer: "/missed_deadlines", unit: "" }),
     ...figureColumns(),
   ];
   const columns = all.filter((column) => rows.some((row) => column.value(row) !== undefined));
   const body = d3.select("#points tbody");
   for (const row of rows) {
-    const line = body.append("tr").datum(row);
+    const line = body.append("tr").datum(row).classed("missed", missesDeadlines(row.point));
     onPress(line, () => choose(row.design, row.point, line.node()));
     for (const column of columns) line.append("td").text(shown(column.value(row)));
   }

@@ -19,7 +19,8 @@ interface Labels { x: number[]; y: number[]; text: string[] }
 /** A network for heat maps. `links.port` is an index into `ports`. */
 interface Drawn {
   links: { from: number[]; to: number[]; load: number[]; port: number[] };
-  routers: { x: number[]; y: number[]; name: string[]; occupancy: number[] };
+  /** The page adds `groups`, which are those of a router's nodes. */
+  routers: { x: number[]; y: number[]; name: string[]; occupancy: number[]; groups?: string[] };
   /** Where each node's packets enter. */
   nodes: { router: number[] };
   /** Of all outputs, those to nodes included. */
@@ -39,7 +40,41 @@ interface Frames { cycles: number[]; loads: string[] }
 interface Period { from: number; to: number; percents: number[] }
 
 /** `use` has the share of busy cycles for each of the `channels`. */
-interface Limit { text: string; advice: string; place?: string; router?: string; channels?: string[]; use?: number[] }
+interface Limit {
+  text: string;
+  advice: string;
+  place?: string;
+  router?: string;
+  channels?: string[];
+  use?: number[];
+  resources?: string[];
+  resource_use?: number[];
+}
+
+/** By row, each of which begins where the last ends. One of several `tasks` is named after its longest. */
+interface CriticalPath {
+  name: string[];
+  node: string[];
+  operation: string[];
+  tasks: number[];
+  waiting_cycles: number[];
+  computing_cycles: number[];
+  transfer_cycles: number[];
+}
+
+/** Only a memory has the shares. */
+interface Group {
+  nodes: number[];
+  read_bytes_per_cycle: number;
+  written_bytes_per_cycle: number;
+  data_share?: number;
+  turn_share?: number;
+  row_miss_share?: number;
+  row_hit_rate?: number | null;
+}
+
+/** `trip` has the min, median, mean, 99th percentile and max, which are undefined without an answer. */
+interface Agent { name: string; trip: number[]; deadline?: number; missed: number; rate: number; asked?: number }
 
 /** `link` is -1 for what is not drawn, such as a node's link, and `percent` is NaN if unknown. */
 interface Mark { name: string; isLimit: boolean; router: number; link: number; percent: number }
@@ -54,6 +89,7 @@ type Painter = (values: number[], colour: any) => void;
 interface Details extends Partial<Drawn> {
   /** The queues of a deadlock. */
   blocked?: string[];
+  critical_path?: CriticalPath;
   curves?: Record<string, Curve>;
   frames?: Frames;
   timeline?: Timeline;
@@ -73,7 +109,13 @@ interface Point {
   figures: Record<string, any>;
   intervals: Record<string, number>;
   details?: Details | null;
-  explanation?: { limit?: Limit; what_if?: { text: string[] }; latency?: Record<string, number> } | null;
+  explanation?: {
+    limit?: Limit;
+    what_if?: { text: string[] };
+    latency?: Record<string, number>;
+    agents?: Record<string, { advice: string }>;
+    groups?: Record<string, Group>;
+  } | null;
 }
 
 /** `fault` is empty unless the design can deadlock, or a point deadlocked or failed. */
@@ -117,6 +159,19 @@ interface Chart {
   saturation?: "across" | "up";
   notes?: string[];
 }
+
+interface RowChart {
+  title: string;
+  /** The label of the axis, which ends at `most`. */
+  across: string;
+  most: number;
+  /** Colours by their meaning. */
+  legend?: Record<string, string>;
+  note: string;
+}
+
+/** The labels stand before its bar, and the remark after it. */
+interface Row { labels: string[]; remark: string; isBad?: boolean }
 
 interface Style { colour: string; symbol: string; turn: number; dashes: string }
 

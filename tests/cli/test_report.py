@@ -12,8 +12,10 @@ from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
+from tasks import WORMHOLE, Tasks, record, write_chakra
 
 MESH = EXAMPLES / "mesh8-vc.toml"
+PHONE = EXAMPLES / "chips" / "phone.toml"
 SHORT = ["run.precision=0", "run.warmup=200", "run.cycles=400"]
 
 
@@ -361,3 +363,128 @@ def test_a_page_keeps_the_warnings_of_its_run(browser, tmp_path):
              "router.vcs=1", "router.vc_depth=2", "run.warmup=500")
     assert not [title for title in load(browser, page) if "distribution" in title]
     assert "waits for the next: " in texts(browser, "#notes")[0]
+
+
+def run_whole(browser, folder, *arguments):
+    """Loads the report of a run, and returns the run's JSON and the titles of the figures."""
+    done = flitloom("run", *arguments, "--json", "--report", folder / "run.html")
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout), load(browser, folder / "run.html")
+
+
+def rows_of(browser, figure):
+    """The labels and the remark of each row of one of the opening figures."""
+    return browser.execute_script("""
+        return [...document.querySelectorAll(arguments[0])].map((row) =>
+          [...row.querySelectorAll("title")].map((title) => title.textContent));""",
+                                  f"#workload figure:nth-of-type({figure}) .row")
+
+
+def ends_of(browser, shapes):
+    """Where shapes of the first figure begin and end, as read off its axis."""
+    first = "#workload figure:first-child"
+    zero, step = boxes(browser, f"{first} .tick line")[:2]
+    unit = float(texts(browser, f"{first} .tick")[1]) / (step["x"] - zero["x"])
+    return [unit * (box[side] - zero["x"]) for box in boxes(browser, f"{first} {shapes}")
+            for side in ("left", "right")]
+
+
+def test_tasks_open_with_their_time_and_critical_path(browser, tmp_path):
+    name = "</script><b>" + "long" * 50
+    found, titles = run_whole(browser, tmp_path, *Tasks(tmp_path).case(
+        ["make,0,compute,,,100,,,,50", "aside,1,compute,,,10", "store,0,write,5,512,,make",
+         f"{name},5,compute,,,200,store"], "network.clock_ghz=2", "group.far.nodes=5"))
+    end = found["results"]["completion_cycles"]
+    time = f"{end} cycles ({end / 2:g} ns)"
+    assert texts(browser, "#verdict")[0].startswith(f"The tasks took {time}.")
+    assert titles[:2] == [f"Critical path: {time}", "Use of the resources"]
+    assert boxes(browser, "#workload")[0]["bottom"] <= boxes(browser, "#point")[0]["top"]
+    assert rows_of(browser, 1) == [["make", "node 0", "compute", "waiting 50, computing 100"],
+                                   ["store", "node 0", "write", f"transfer {end - 350}"],
+                                   [name, "node 5 (far)", "compute", "computing 200"]]
+    assert ends_of(browser, ".waiting") == pytest.approx([0, 50], abs=1)
+    assert ends_of(browser, ".computing") == pytest.approx([50, 150, end - 200, end], abs=1)
+    assert ends_of(browser, ".transfer") == pytest.approx([150, end - 200], abs=1)
+    assert [row[0] for row in rows_of(browser, 2)] == found["explanation"]["limit"]["resources"]
+    assert not browser.find_elements(By.CSS_SELECTOR, "b")
+
+
+def test_a_long_path_is_merged_around_its_long_tasks(browser, tmp_path):
+    found, titles = run_whole(browser, tmp_path, *Tasks(tmp_path).case(
+        [f"t{at},0,compute,,,{5000 if at == 7000 else 2}" for at in range(10_000)]))
+    assert titles[0] == "Critical path: 24998 cycles"
+    rows = rows_of(browser, 1)
+    assert len(rows) <= 41 and ["t7000", "node 0", "compute", "computing 5000"] in rows
+    assert sum(found["details"]["critical_path"]["tasks"]) == 10_000
+    assert f"The 10000 tasks are merged into {len(rows)} rows" in texts(browser, ".note")[0]
+
+
+@pytest.mark.parametrize("rows", [
+    ["a,0,fence"], ["a,0,compute,,,100"], [f"a,0,compute,,,{10**10}", "b,0,write,3,4096,,a"]])
+def test_tasks_of_any_length_have_their_resources(browser, rows, tmp_path):
+    assert run_whole(browser, tmp_path, *Tasks(tmp_path).case(rows))[1][1] == "Use of the resources"
+
+
+def test_the_path_of_a_chakra_trace_has_the_names_of_its_records(browser, tmp_path):
+    trace = write_chakra(tmp_path, [[record(1, "compute", us=2), record(2, "compute", [1], us=3)]])
+    found, titles = run_whole(browser, tmp_path, Tasks(tmp_path).mesh, trace)
+    assert titles[:2] == ["Critical path: 5000 cycles", "Use of the resources"]
+    assert [row[0] for row in rows_of(browser, 1)] == found["results"]["critical_path"]["tasks"]
+
+
+def test_a_sweep_shows_the_path_of_the_chosen_design(browser, tmp_path):
+    flitloom("sweep", WORMHOLE, "network.link_cycles=3,6", "--out", tmp_path)
+    load(browser, tmp_path / "report.html")
+    for row, cell in zip(browser.find_elements(By.CSS_SELECTOR, "#ranking tbody tr"),
+                         column(browser, "#ranking", "completion (ns)"), strict=True):
+        row.click()
+        ns = cell.split()[0]
+        assert texts(browser, "#workload text")[0] == f"Critical path: {ns} cycles ({ns} ns)"
+
+
+def test_agents_open_with_their_deadlines_and_groups_have_names(browser, tmp_path):
+    found, titles = run_whole(browser, tmp_path, PHONE, "run.cycles=5000",
+                              "agent.camera.deadline_cycles=3000")
+    assert titles[:2] == ["Round trip against deadline", "Achieved against asked rate"]
+    display = found["results"]["agents"]["display"]
+    assert [row[:2] for row in rows_of(browser, 1)] == [
+        ["camera", "deadline 3000: met"],
+        ["display", f"deadline 300: MISSED {display['missed_deadlines']} times"],
+        ["cpu", "no deadline"], ["gpu", "no deadline"]]
+    assert sum(ends_of(browser, ".missed .goal")) / 2 == pytest.approx(300, abs=6)
+    assert max(ends_of(browser, ".late")) == pytest.approx(display["round_trip"]["max"], abs=6)
+    assert " of 2 bytes a cycle" in rows_of(browser, 2)[1][1]  # 256 bytes in 128 cycles.
+    assert "class.realtime.priority=1" in texts(browser, "#advice")[0]
+    assert column(browser, "#groups", "nodes") == ["0 3 12 15"]
+    assert float(column(browser, "#groups", "row hits")[0][:-1]) == pytest.approx(
+        100 * found["explanation"]["groups"]["memory"]["row_hit_rate"], abs=0.05)
+    assert re.search(r"Bottleneck: node \d+ \(memory\)", caption(browser))
+    assert texts(browser, ".group") == ["memory"] * 4
+    assert "router_3_3 (memory)" in [box["title"] for box in boxes(browser, "#details rect")]
+
+
+def test_designs_that_miss_deadlines_are_marked(browser, tmp_path):
+    flitloom("sweep", PHONE, "run.cycles=5000", "agent.camera.deadline_cycles=9000",
+             "agent.display.deadline_cycles=300,9000", "--out", tmp_path)
+    load(browser, tmp_path / "report.html")
+    assert texts(browser, "#overview .legend") == ["misses deadlines"]
+    for table in ("#ranking", "#points"):
+        [row] = texts(browser, f"{table} .missed")
+        assert "deadline_cycles=300" in row
+    assert column(browser, "#points", "missed deadlines")[0] == "0"
+    assert not boxes(browser, "#workload .late")
+    find(browser, "#ranking .missed").click()
+    assert boxes(browser, "#workload .late")
+    assert "means over the seeds" in texts(browser, "#workload")[0]
+
+
+def test_other_output_names_groups_too(tmp_path):
+    assert "display: node 1 (screen) reads" in flitloom(
+        "check", PHONE, "group.screen.nodes=1").stdout
+    assert "the target at node 5 (slow)" in flitloom(
+        "check", Tasks(tmp_path).mesh, "traffic.request_bytes=64", "group.slow.nodes=5",
+        "group.slow.bytes_per_cycle=0.5").stdout
+    flitloom("run", *Tasks(tmp_path).case(["a,5,compute,,,9"], "group.far.nodes=5"),
+             f"statistics.timeline={tmp_path / 'timeline.json'}")
+    assert {"name": "node 5 (far)"} in [event.get("args") for event in json.loads(
+        (tmp_path / "timeline.json").read_text())["traceEvents"]]

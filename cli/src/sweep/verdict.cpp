@@ -24,13 +24,27 @@ std::string amount_of(const Merit& merit, const Estimate& figure) {
                            name.substr(bracket + 2, name.size() - bracket - 3));
 }
 
+/// Empty unless the run has tasks, and they have finished.
+std::string time_of_tasks(const Point& point) {
+  const auto cycles = point.figure("/completion_cycles");
+  const auto ns = point.figure("/completion_ns");
+  return cycles && point.figure("/tasks/count")
+             ? fmt::format("The tasks took {:.0f} cycles{}.", *cycles,
+                           ns ? fmt::format(" ({:.10g} ns)", *ns) : "")
+             : "";
+}
+
 std::string of_one_run(const Point& point, const Merit& merit) {
   const auto figure = point.figure(merit.pointer);
+  const std::string time = time_of_tasks(point);
   if (const double missed = point.figure("/missed_deadlines").value_or(0); missed > 0) {
-    return fmt::format("The run missed {:.0f} deadline{}.", missed, missed == 1 ? "" : "s");
+    return fmt::format("{}The run missed {:.0f} deadline{}.", time.empty() ? "" : time + " ",
+                       missed, missed == 1 ? "" : "s");
   }
-  return fmt::format("The run ended with the status {}{}.", point.status(),
-                     figure ? " and " + amount_of(merit, {*figure, std::nullopt}) : "");
+  return !time.empty() && point.status() == "ok"
+             ? time
+             : fmt::format("The run ended with the status {}{}.", point.status(),
+                           figure ? " and " + amount_of(merit, {*figure, std::nullopt}) : "");
 }
 
 std::string of_ranking(const std::vector<Rank>& order, const Merit& merit, const char* unit) {

@@ -16,6 +16,7 @@
 #include "network/capacity/link_bundles.hpp"
 #include "network/capacity/link_groups.hpp"
 #include "network/capacity/unavoidable_outputs.hpp"
+#include "network/report/node_text.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -116,7 +117,9 @@ std::uint32_t highest(const std::vector<double>& loads) {
   return static_cast<std::uint32_t>(std::ranges::max_element(loads) - loads.begin());
 }
 
-std::string link_from(NodeId node) { return fmt::format("the link from node {}", node); }
+std::string link_from(const NetworkConfig& config, NodeId node) {
+  return "the link from " + node_text(config, node);
+}
 
 struct ForcedLoad {
   bool has_choice = true;
@@ -235,7 +238,7 @@ Capacity capacity_of(const NetworkConfig& config, unsigned subnetwork, std::uint
   }
   // A node that answers many requests sends more than others. Less than the margin is chance.
   if (const NodeId sender = highest(sent[0]); sent[1][sender] > 1.05 * limit) {
-    consider(sent[1][sender], "node link", link_from(sender));
+    consider(sent[1][sender], "node link", link_from(config, sender));
   }
   found.bound = 1 / limit;
   return found;
@@ -289,7 +292,7 @@ Overload overload_of(const NetworkConfig& config, unsigned subnetwork, double no
     if (counts[busiest] > unit + alarm * (noise + 1)) {
       return {Overload::Verdict::certain,
               busiest < outputs.size() ? output_name(topology, outputs.output(busiest))
-                                       : link_from(busiest - outputs.size()),
+                                       : link_from(config, busiest - outputs.size()),
               counts[busiest] / unit, busiest < outputs.size() ? 1 / costs[busiest] : 1, spent()};
     }
     if (cut > unit + alarm * cut_noise + 1) {

@@ -20,7 +20,7 @@ void limit_by_endpoints(Capacity& capacity, const NetworkConfig& config, std::ui
     if (cycles * capacity.bound > all.mean_flits()) {
       capacity.bound = all.mean_flits() / cycles;
       capacity.bound_kind = "endpoint";
-      capacity.bound_text = fmt::format("the {} at node {}", role, node);
+      capacity.bound_text = fmt::format("the {} at {}", role, traffic.node_text(node));
     }
   };
   const std::uint64_t rounds = divide_up(samples / 2, nodes);

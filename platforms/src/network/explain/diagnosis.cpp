@@ -151,7 +151,7 @@ void add_place(Outcome& outcome, const LimitEvidence& evidence, const LimitVerdi
     outcome.explain("limit.place", evidence.name_of(*channel));
     outcome.explain("limit.router", all.router_name(channel->output.router));
   } else if (verdict.node) {
-    outcome.explain("limit.place", fmt::format("node {}", *verdict.node));
+    outcome.explain("limit.place", evidence.node_name(*verdict.node));
     outcome.explain("limit.router", all.router_name(all.entry(*verdict.node).router));
   }
 }
@@ -187,7 +187,7 @@ void add_diagnosis(Outcome& outcome, LimitEvidence evidence, const Acceptance& a
     explain_groups(outcome, evidence);
     explain_deadlines(outcome, evidence);
   }
-  evidence.channels = watch.busiest(evidence.results.measured_cycles);
+  evidence.channels = watch.busiest(evidence.results.measured_cycles, evidence.results.flit_hops);
   evidence.computing_share = computing_share_in(outcome);
   if (evidence.channels.empty() ||
       !(evidence.is_saturated() || evidence.is_closed() || evidence.waits() ||

@@ -245,7 +245,8 @@ void Explanation::watch(NetworkConfig& config, bool keeps_files) {
     journeys->generated = config.phases.drain_cycles > 0 ? make_split() : nullptr;
   }
   if (wishes.timeline && keeps_files) {
-    journeys->timeline.emplace(*wishes.timeline, journeys->reader.topology());
+    journeys->timeline.emplace(*wishes.timeline, journeys->reader.topology(),
+                               config.plan->endpoints);
   }
   config.plan->observers.push_back(journeys);
   config.logs_deliveries = true;

@@ -8,6 +8,7 @@
 #include <flitloom/platforms/network/detail/support.hpp>
 
 #include "network/report/endpoint_results.hpp"
+#include "network/report/node_text.hpp"
 
 namespace flitloom::detail {
 
@@ -87,10 +88,7 @@ const BusyChannel& LimitEvidence::slow_link() const {
   return slow != channels.end() ? *slow : channels[0];
 }
 
-std::string LimitEvidence::node_name(NodeId node) const {
-  return config.plan->endpoints ? config.plan->endpoints->node_text(node)
-                                : fmt::format("node {}", node);
-}
+std::string LimitEvidence::node_name(NodeId node) const { return node_text(config, node); }
 
 std::string LimitEvidence::node_of(const BusyChannel& channel) const {
   return fmt::format(

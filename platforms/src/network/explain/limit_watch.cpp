@@ -4,6 +4,7 @@
 #include <flitloom/hw/virtual_channel/detail/bypass.hpp>
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
 #include <flitloom/platforms/network/detail/run_plan.hpp>
+#include <numeric>
 
 #include "network/explain/sent_flits.hpp"
 
@@ -103,9 +104,14 @@ void LimitWatch::end_measuring(const RunView& run) {
   idle_ = sum;
 }
 
-std::vector<BusyChannel> LimitWatch::busiest(Cycle cycles) const {
-  return cycles == 0 || cycles >> 32U != 0 ? std::vector<BusyChannel>()
-                                           : rank(flits_, cycles, true);
+// Tasks can compute for more cycles than a count holds, and yet send few flits.
+std::vector<BusyChannel> LimitWatch::busiest(Cycle cycles, std::uint64_t flit_hops) const {
+  const std::uint64_t most_flits =
+      node_flits_.empty()
+          ? cycles
+          : std::min(cycles, std::accumulate(node_flits_.begin(), node_flits_.end(), flit_hops));
+  return cycles == 0 || most_flits >> 32U != 0 ? std::vector<BusyChannel>()
+                                               : rank(flits_, cycles, true);
 }
 
 BusyChannel LimitWatch::describe(RouterPort output, double flit_rate) const {

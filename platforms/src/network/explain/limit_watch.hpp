@@ -51,7 +51,7 @@ class LimitWatch final : public RunObserver {
 
   /// Over a measurement of so many cycles, the busiest first, with all that are full. Empty only if
   /// the counts may have wrapped.
-  [[nodiscard]] std::vector<BusyChannel> busiest(Cycle cycles) const;
+  [[nodiscard]] std::vector<BusyChannel> busiest(Cycle cycles, std::uint64_t flit_hops) const;
 
   [[nodiscard]] const AllSubnetworks& topology() const { return all_; }
   /// That each output sent while measuring, router by router.

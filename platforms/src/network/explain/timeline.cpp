@@ -38,9 +38,11 @@ bool is_slower(const Delivery& one, const Delivery& other) {
 
 }  // namespace
 
-Timeline::Timeline(TimelineRequest own_request, const Topology& topology)
+Timeline::Timeline(TimelineRequest own_request, const Topology& topology,
+                   std::shared_ptr<const EndpointTraffic> endpoints)
     : request(std::move(own_request)),
       topology_(topology),
+      endpoints_(std::move(endpoints)),
       file_(std::make_shared<TemporaryFile>(request.path)) {}
 
 void Timeline::add(const Journey& journey) {
@@ -71,10 +73,11 @@ void Timeline::append(const std::string& text) {
 
 std::string Timeline::place(NodeId node, bool is_task, Cycle start, Cycle end) {
   if (!row_ends_.contains({node, false}) && !row_ends_.contains({node, true})) {
-    append(
-        fmt::format(",\n"
-                    R"({{"ph":"M","pid":{},"name":"process_name","args":{{"name":"node {}"}}}})",
-                    node + 1, node));
+    append(fmt::format(
+        ",\n"
+        R"({{"ph":"M","pid":{},"name":"process_name","args":{{"name":{}}}}})",
+        node + 1,
+        json_text(endpoints_ ? endpoints_->node_text(node) : fmt::format("node {}", node))));
   }
   std::vector<Cycle>& ends = row_ends_[{node, is_task}];
   const auto row = static_cast<std::size_t>(

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <flitloom/platforms/detail/outcome.hpp>
+#include <flitloom/testbench/tasks/detail/traffic.hpp>
 #include <map>
 #include <set>
 
@@ -31,8 +32,9 @@ struct TimelineRequest {
 /// A node is a process, and each slice goes on the first of its rows that is free.
 class Timeline {
  public:
-  /// The topology must outlive it.
-  Timeline(TimelineRequest request, const Topology& topology);
+  /// The topology must outlive it. Without endpoints, nodes have no groups.
+  Timeline(TimelineRequest request, const Topology& topology,
+           std::shared_ptr<const EndpointTraffic> endpoints);
 
   /// In the order of delivery.
   void add(const Journey& journey);
@@ -56,6 +58,7 @@ class Timeline {
   void append(const std::string& text);
 
   const Topology& topology_;
+  std::shared_ptr<const EndpointTraffic> endpoints_;
   std::shared_ptr<TemporaryFile> file_;
   std::string pending_;
   std::uint64_t bytes_ = 0;

@@ -7,6 +7,8 @@
 #include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/network/detail/run_plan.hpp>
 
+#include "network/report/path_timeline.hpp"
+
 namespace flitloom::detail {
 namespace {
 
@@ -105,10 +107,12 @@ std::vector<TaskId> critical_path(const EndpointResults& results) {
   return path;
 }
 
-void add_critical_path(Outcome& outcome, const TaskGraph& graph,
+void add_critical_path(Outcome& outcome, const NetworkConfig& config,
                        const std::vector<TaskTimes>& times, const std::vector<TaskId>& path) {
   constexpr std::size_t most_listed = 10'000;
   constexpr std::size_t most_shown = 6;
+  const TaskGraph& graph = *config.plan->endpoints->tasks;
+  std::vector<PathStep> steps;
   Cycle computing = 0;
   Cycle moving = 0;
   Cycle reached = 0;
@@ -119,13 +123,18 @@ void add_critical_path(Outcome& outcome, const TaskGraph& graph,
     // A receive can finish before its multicast does.
     const Cycle end =
         std::min(times[id].finished, times[path[std::min(place + 1, path.size() - 1)]].finished);
-    (task.operation == Operation::compute ? computing : moving) +=
-        end - std::max(times[id].started, reached);
+    const Cycle start = std::max(times[id].started, reached);
+    (task.operation == Operation::compute ? computing : moving) += end - start;
+    if (config.details) {
+      steps.push_back({id, start - reached, end - start});
+    }
     reached = end;
     if (names.size() < most_listed) {
-      names.push_back(graph.id(id).empty() ? fmt::format("line {}", task.line)
-                                           : std::string(graph.id(id)));
+      names.push_back(task_name(graph, id));
     }
+  }
+  if (config.details) {
+    add_path_timeline(outcome, *config.plan->endpoints, steps);
   }
   outcome.add("critical_path.length", std::uint64_t{path.size()});
   outcome.add("critical_path.computing_cycles", computing);
@@ -195,7 +204,7 @@ void add_endpoint_results(Outcome& outcome, const NetworkConfig& config,
         results.completion_cycles ? critical_path(own) : std::vector<TaskId>();
     add_node_times(outcome, *graph, own.times, config.topology().nodes());
     if (!path.empty()) {
-      add_critical_path(outcome, *graph, own.times, path);
+      add_critical_path(outcome, config, own.times, path);
     }
     if (own.runs > 1) {
       outcome.notes.push_back(

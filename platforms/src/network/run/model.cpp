@@ -73,7 +73,7 @@ void say_agents(Outcome& outcome, const Settings& settings, const NetworkConfig&
     outcome.say(
         std::exchange(label, ""),
         fmt::format("{}: {} {} {} bytes {} {}, {}{}", agent.name,
-                    agent.nodes.size() == 1 ? fmt::format("node {}", agent.nodes[0])
+                    agent.nodes.size() == 1 ? config.plan->endpoints->node_text(agent.nodes[0])
                                             : fmt::format("each of {} nodes", agent.nodes.size()),
                     agent.write_fraction == 0   ? "reads"
                     : agent.write_fraction == 1 ? "writes"
