@@ -154,6 +154,15 @@ def test_agents_run_beside_tasks_until_those_end(system, tasks):
     assert found["agents"]["a"]["bytes_per_cycle"] > 6
 
 
+def test_a_run_ends_if_agents_starve_its_tasks(system, tasks):
+    keys = system.case("class.a.priority=0 class.b.priority=1 group.memory.nodes=3",
+                       "group.memory.bytes_per_cycle=1", a="class=b")[1:]
+    case = tasks.case(["t,1,compute,,,200000", "u,1,read,3,64,,t"], *keys)
+    found = results(*case)
+    assert (found["status"], found["tasks"]["finished"]) == ("saturated", 1)
+    assert "the agents starve the tasks" in flitloom("run", *case).stdout
+
+
 @pytest.mark.parametrize("kind", ["cut-through", "deflection"])
 def test_agents_run_on_other_routers(system, kind):
     assert system.rates(f"router.kind={kind}", a="period_cycles=100") == [0.64]

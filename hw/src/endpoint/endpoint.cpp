@@ -255,6 +255,7 @@ auto Endpoint::next_packet(unsigned lane, Cycle now) -> Outgoing {
     counts = plan_->groups[order.peer].peers.front() == id_;
   }
   ++stream.packets;
+  use_.of[EndpointUse::task_packets] += order.of_agent ? 0U : 1U;
   return {packet,
           {kind,
            reserves,

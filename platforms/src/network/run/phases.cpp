@@ -9,6 +9,7 @@
 #include "network/report/endpoint_results.hpp"
 #include "network/run/convergence.hpp"
 #include "network/run/saturation.hpp"
+#include "network/run/starvation.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -218,9 +219,11 @@ NetworkResults run_as_batch(NetworkRun& run) {
   run.begin_measuring();
   const RunCensus start = run.census();
   PacketStatistics so_far = run.statistics();
+  Starvation starvation(config);
+  bool starves = false;
   // A node that has packets left sends one no later than a cycle after the last delivery.
   // Agents never end, so the run does once its tasks have.
-  while (run.running() &&
+  while (run.running() && !starves &&
          (nodes.has_work(simulation, so_far.counts) ||
           (!has_agents(config) &&
            (so_far.counts.delivered + so_far.counts.lost < so_far.counts.generated ||
@@ -235,6 +238,7 @@ NetworkResults run_as_batch(NetworkRun& run) {
                          1e18, now * packets / static_cast<double>(so_far.counts.delivered + 1))));
     run.advance_to(next_check(simulation.now(), completion_gap_cycles));
     so_far = run.statistics();
+    starves = starvation.look(nodes, simulation);
   }
   run.end_measuring();
   RunCensus last = run.census();
@@ -244,10 +248,15 @@ NetworkResults run_as_batch(NetworkRun& run) {
   last.cycle = run.running() && !has_agents(config) ? end + 1 : last.cycle;
   NetworkResults found = run.between(start, last);
   found.endpoints = endpoints;
-  found.completion_cycles = run.running() ? std::optional(end) : std::nullopt;
+  found.completion_cycles = run.running() && !starves ? std::optional(end) : std::nullopt;
   if (!run.running()) {
     found.status = NetworkResults::Status::undecided;  // Unless it turns out to have failed.
     found.reason = "the workload has not finished";
+  } else if (starves) {
+    found.status = NetworkResults::Status::saturated;
+    found.reason = "the agents starve the tasks, none of which has sent a packet since cycle " +
+                   std::to_string(starvation.since()) +
+                   "; give their class a higher priority, or the agents a regulator";
   }
   return run.finish(std::move(found));
 }

@@ -103,6 +103,18 @@ class EndpointNodes final : public Nodes {
     return sum_over_ranks(simulation, found ? 1 : 0) > 0;
   }
 
+  [[nodiscard]] std::optional<std::uint64_t> task_packets(
+      const Simulation& simulation) const override {
+    const bool waits = dispatcher_ != nullptr && simulation.holds(*dispatcher_) &&
+                       simulation.state(*dispatcher_).scheduler->awaits_transfers();
+    std::uint64_t packets = 0;
+    for_each_endpoint(simulation, [&](NodeId /*node*/, const Endpoint& endpoint) {
+      packets += endpoint.use().of[EndpointUse::task_packets];
+    });
+    packets = sum_over_ranks(simulation, packets);
+    return sum_over_ranks(simulation, waits ? 1 : 0) > 0 ? std::optional(packets) : std::nullopt;
+  }
+
   void begin_measuring(Simulation& simulation) const override {
     simulation.update(setting_.transfers,
                       [&](TransferStatistics& own) { own = {.first_cycle = simulation.now()}; });

@@ -40,6 +40,12 @@ class Nodes {
     return false;
   }
 
+  /// The packets that tasks have sent or been answered with. Empty unless one waits for a transfer.
+  [[nodiscard]] virtual std::optional<std::uint64_t> task_packets(
+      const Simulation& /*simulation*/) const {
+    return std::nullopt;
+  }
+
   virtual void begin_measuring(Simulation& /*simulation*/) const {}
   [[nodiscard]] virtual std::shared_ptr<const EndpointResults> endpoint_results(
       const Simulation& /*simulation*/) const {

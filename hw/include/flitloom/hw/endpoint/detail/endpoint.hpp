@@ -18,6 +18,7 @@ PacketKind plain_kind(const Packet& packet);
 /// What an endpoint has been asked to do so far, for the diagnosis.
 struct EndpointUse {
   enum Count : std::uint8_t {
+    task_packets,  ///< Those that it has sent for anything but agents.
     // As an initiator.
     transfers,
     reads,  ///< Those of them that fetch data.

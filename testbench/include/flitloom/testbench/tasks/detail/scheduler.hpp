@@ -34,6 +34,8 @@ class TaskScheduler {
   void advance(Cycle now);
 
   /// In which something happens without word from an endpoint.
+  [[nodiscard]] bool awaits_transfers() const { return flights_.size() > free_flights_.size(); }
+
   [[nodiscard]] Cycle next_cycle() const {
     return !began_ ? 0 : timers_.empty() ? never : timers_.top().first;
   }
