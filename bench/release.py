@@ -8,7 +8,8 @@ from measure import EXAMPLES, ROOT, Bench, keeps
 
 BOOKSIM = ROOT.parent / "shared/booksim"
 MESH = EXAMPLES / "mesh8-vc.toml"
-LATER = ("leaf-spine", "link-failure", "slim-fly")  # The release cannot run these examples.
+# The release cannot run these examples.
+LATER = ("leaf-spine", "link-failure", "slim-fly", "wormhole", "blackhole", "phone", "ddr", "hbm")
 STATUSES = (0, 3)  # One example deadlocks.
 
 

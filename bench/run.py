@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+import agents
 import bypass
 import cut_through
 import deflection
@@ -41,6 +42,7 @@ GROUPS = {
     "deflection": deflection.cost,
     "smart": bypass.smart,
     "workloads": workloads.workloads,
+    "agents": agents.cost,
     "long-links": workloads.long_links,
     "flow-control": flow_control.costs,
     "routing": routing.costs,

@@ -35,6 +35,54 @@ std::string stalled_results(const Words& overrides, unsigned seed) {
   return network.results().json;
 }
 
+/// Whether one of many messages between few nodes overtakes another of its class.
+bool overtakes(const Words& overrides, unsigned traffic_class) {
+  Network network = mesh(overrides);
+  std::mt19937 random(5);
+  std::map<std::uint32_t, std::uint64_t> latest;
+  bool found = false;
+  for (std::uint64_t tag = 0; tag < 2000; ++tag, network.advance()) {
+    const Message message{static_cast<std::uint32_t>(tag % 4), 15, 1 + random() % 100, tag,
+                          static_cast<unsigned>(random() % network.classes())};
+    if (network.can_send(message.source, message.bytes, message.traffic_class)) {
+      network.send(message);
+    }
+    if (const auto got = network.receive(15); got && got->traffic_class == traffic_class) {
+      found = std::exchange(latest[got->source], got->tag) > got->tag || found;
+    }
+  }
+  return found;
+}
+
+TEST(Guarantees, AHostOrOneOfItsClassesGetsItsMessagesInOrder) {
+  EXPECT_TRUE(overtakes({"router.routing=west-first"}, 0));
+  EXPECT_FALSE(overtakes({"router.routing=west-first", "host.in_order=true"}, 0));
+  const Words classes = {"class.a.priority=0", "class.b.in_order=true"};
+  EXPECT_TRUE(overtakes(classes, 0));
+  EXPECT_FALSE(overtakes(classes, 1));
+}
+
+TEST(Guarantees, WeightsRegulatorsAndSubnetworksHoldInAHost) {
+  for (const char* routers : {"engine.routers=tiles", "engine.routers=modules"}) {
+    Network network = mesh({"class.a.weight=1", "class.b.weight=3", "class.c.max_bytes_per_cycle=2",
+                            routers, "class.c.burst_bytes=0", "class.c.subnetwork=1",
+                            "network.subnetworks=2", "router.vcs=9"});
+    std::array<double, 3> bytes{};
+    for (; network.now() < 10'000; network.advance()) {
+      for (unsigned own = 0; own < bytes.size(); ++own) {
+        if (network.can_send(own, 64, own)) {
+          network.send({own, 3, 64, 0, own});
+        }
+      }
+      while (const auto got = network.receive(3)) {
+        bytes.at(got->traffic_class) += static_cast<double>(got->bytes) / 10'000;
+        EXPECT_EQ(got->subnetwork, got->traffic_class / 2);
+      }
+    }
+    EXPECT_THAT(bytes, testing::Pointwise(testing::DoubleNear(0.08), {4.0, 12.0, 2.0}));
+  }
+}
+
 /// The kinds of flow control that run on tiles too.
 std::vector<Words> flow_controls() {
   const Words one_cycle = {"router.vc_allocation_cycles=0", "router.switch_allocation_cycles=0",

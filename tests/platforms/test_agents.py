@@ -134,8 +134,10 @@ def test_the_phone_goes_from_missed_deadlines_to_none():
     summary = flitloom("run", *PHONE).stdout
     assert re.search(r"Missed deadlines +\d+ by camera, \d+ by display", summary)
     assert "class.realtime.priority=1" in summary and re.search(r"node \d+ \(memory\)", summary)
-    missed = [results(*PHONE, *MENDED[:steps])["missed_deadlines"] for steps in range(3)]
+    missed = [results(PHONE[0], *MENDED[:steps])["missed_deadlines"] for steps in range(3)]
+    page = PHONE[0].with_suffix(".md").read_text()
     assert missed[0] > missed[1] > missed[2] == 0
+    assert missed == [int(cell) for cell in re.findall(r"^\|[a-z ]+\| (\d+) ", page, re.MULTILINE)][:3]
 
 
 def test_a_sweep_ranks_a_design_that_misses_deadlines_last(tmp_path):
@@ -155,7 +157,7 @@ def test_agents_run_beside_tasks_until_those_end(system, tasks):
 
 
 def test_a_run_ends_if_agents_starve_its_tasks(system, tasks):
-    keys = system.case("class.a.priority=0 class.b.priority=1 group.memory.nodes=3",
+    keys = system.case("class.b.priority=1 group.memory.nodes=3",
                        "group.memory.bytes_per_cycle=1", a="class=b")[1:]
     case = tasks.case(["t,1,compute,,,200000", "u,1,read,3,64,,t"], *keys)
     found = results(*case)

@@ -24,6 +24,7 @@ def system(tmp_path):
     (f"group.memory.banks=2 {BANKS}", "stride_bytes=256", (10 + 30) / 2),
     (f"group.memory.banks=2 {BANKS}", "stride_bytes=512", 10 + 30),
     (f"group.memory.banks=4 {BANKS}", "stride_bytes=256", 10),
+    (f"group.memory.banks=4 {BANKS} group.memory.row_gap_cycles=12.5", "stride_bytes=256", 12.5),
     (f"group.memory.banks=1 {BANKS}", "request_bytes=1024", 10 + 30 / 4)])
 def test_a_memory_loses_time_to_turns_and_row_misses(system, keys, agent, cycles):
     assert system.rates(BUS, keys, a=agent) == pytest.approx([64 / cycles], rel=0.01)
@@ -33,6 +34,13 @@ def test_a_controller_gathers_reads_and_writes_and_starves_neither(system):
     reads, writes = system.rates(BUS, "group.memory.turnaround_cycles=20", a="",
                                  b="nodes=1 write_fraction=1")
     assert reads == pytest.approx(writes, rel=0.1) and 64 / 13 < reads + writes < 64 / 10.5
+
+
+def test_a_lower_class_uses_the_bus_while_the_top_one_waits_for_its_row(system):
+    keys = [BUS, f"group.memory.banks=2 {BANKS} class.top.priority=1 class.top.vcs=0,1"]
+    top = "class=top base_address=0 stride_bytes=512"
+    assert system.rates(*keys, top=top, low="nodes=1 base_address=256 range_bytes=256"
+                        ) == pytest.approx([1.6, 4.8], rel=0.01)
 
 
 def test_a_class_in_order_is_served_in_order(system):
@@ -94,7 +102,7 @@ def test_a_read_can_take_longer_to_start(system):
 
 
 @pytest.mark.parametrize("name, peak", [("ddr", 2 * 25.6), ("hbm", 16 * 28.8)])
-def test_an_example_streams_near_its_data_sheets_peak_and_loses_on_random_addresses(name, peak):
+def test_an_example_streams_near_its_data_sheets_peak_and_loses_in_one_bank(name, peak):
     case = [EXAMPLES / f"chips/{name}.toml", "run.cycles=5000"]
     streaming = results(*case)["transfers"]["gb_per_s"]
     assert 0.8 * peak < streaming <= 1.005 * peak

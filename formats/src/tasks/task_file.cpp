@@ -201,6 +201,7 @@ class TaskFile {
       }
       task.subnetwork = static_cast<std::uint8_t>(number);
     }
+    task.traffic_class = network_.usual_class;
     if (const std::string_view text = table_.cell(kind); !text.empty()) {
       const Names& names = network_.classes;
       const auto named = std::ranges::find(names, text);

@@ -149,6 +149,8 @@ Schema endpoint_keys() {
                   "The cycles that a bank takes to close one row and open another, while other "
                   "banks go on.")
           .without_default(),
+      number_key("endpoint.row_gap_cycles", 0, 0, most_endpoint_cycles,
+                 "The least time between the openings of two rows, in any of a memory's banks."),
       integer_key("endpoint.reorder_requests", 16, 1, 1024,
                   "A memory serves the one of its so many oldest requests that can start soonest. "
                   "With 1 it serves them in order."),

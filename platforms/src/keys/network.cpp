@@ -155,11 +155,10 @@ Schema virtual_channel_keys() {
 Schema contention_keys() {
   constexpr std::int64_t most_flits = std::int64_t{VcDesign::max_vcs} * VcDesign::max_depth_flits;
   Schema keys = {
-      choice_key(
-          "router.priority", {"none", "class", "age"},
-          "Which packet wins where several compete: each in turn (none, if it is not given), "
-          "that of the class with the highest priority, or the oldest. The islip allocator "
-          "ignores this."),
+      choice_key("router.priority", {"none", "class", "age"},
+                 "Which packet wins where several compete: each in turn (none), that of the class "
+                 "with the highest priority, or the oldest. If it is not given, it is none, or "
+                 "class with agents or guarantees. The islip allocator ignores this."),
       integer_key("router.buffer_flits", 32, 1, most_flits,
                   "The number of flits that all virtual channels of an input hold together. If it "
                   "is not given, it is router.vcs times router.vc_depth."),

@@ -17,8 +17,8 @@ std::uint8_t read_chakra_network(const Settings& settings, const TaskNetwork& ne
   }
   if (subnetworks > 1 && !settings.given(key)) {
     settings.add_notice(fmt::format("the traces use only subnetwork {}; {} chooses another",
-                                    network.class_subnetworks[0], key));
-    return network.class_subnetworks[0];
+                                    network.class_subnetworks[network.usual_class], key));
+    return network.class_subnetworks[network.usual_class];
   }
   return settings.get<std::uint8_t>(key);
 }
@@ -50,6 +50,7 @@ TaskGraph read_chakra_traces(const TaskInputs& inputs) {
   graph.grid = system.sides;
   for (Task& task : graph.tasks) {
     task.subnetwork = subnetwork;
+    task.traffic_class = inputs.network.usual_class;
   }
   return graph;
 }

@@ -150,8 +150,15 @@ TaskNetwork task_network(const Settings& settings, const NetworkConfig& config,
   for (const Subnetworks::Choice& own : read_class_subnetworks(settings, {})) {
     usual.push_back(own.of_data[0]);
   }
-  return {topology.nodes(), grids, class_names(settings), why_no_trees(settings, config, plan),
-          usual};
+  const Names classes = class_names(settings);
+  const auto named = std::ranges::find(classes, default_class);
+  const bool takes_named = named != classes.end() && !settings.members("agent").empty();
+  return {topology.nodes(),
+          grids,
+          classes,
+          why_no_trees(settings, config, plan),
+          usual,
+          static_cast<std::uint8_t>(takes_named ? named - classes.begin() : 0)};
 }
 
 void plant_trees(const Settings& settings, const TaskGraph& tasks, EndpointPlan& plan,

@@ -22,6 +22,7 @@ void read_memory(const Settings& settings, EndpointDesign& design) {
     }
     design.row_bytes = settings.get<std::uint64_t>("endpoint.row_bytes");
     design.row_miss_cycles = settings.get<Cycle>("endpoint.row_miss_cycles");
+    design.row_gap_cycles = settings.get<double>("endpoint.row_gap_cycles");
   } else if (given_or_0("endpoint.row_miss_cycles") > 0 && !settings.given("endpoint.banks")) {
     settings.refuse("endpoint.row_miss_cycles", "give banks too, each of which keeps a row open");
   }

@@ -7,6 +7,7 @@
 #include <flitloom/platforms/network/detail/run_plan.hpp>
 
 #include "network/reading/structure.hpp"
+#include "network/sources/source.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -107,7 +108,7 @@ class ClassChannels {
 Names class_names(const Settings& settings) {
   Names names = settings.members("class");
   const bool has_default = std::ranges::any_of(settings.members("agent"), [&](const auto& agent) {
-    return !settings.given("agent." + agent + ".class");
+    return !settings.given("agent." + agent + ".class") || has_tasks(settings);
   });
   if (has_default && !names.empty() && std::ranges::count(names, default_class) == 0) {
     names.insert(std::ranges::lower_bound(names, default_class), default_class);

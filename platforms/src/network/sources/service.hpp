@@ -6,7 +6,7 @@
 
 namespace flitloom::detail {
 
-/// The class of the agents that name none.
+/// The class of the agents that name none, and of such tasks beside agents.
 inline constexpr const char* default_class = "default";
 
 /// In the order of their numbers. Empty if the traffic has one class, without a name.

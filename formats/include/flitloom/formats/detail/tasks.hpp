@@ -20,6 +20,7 @@ struct TaskNetwork {
   Names classes{};            ///< Empty if there is one without a name.
   std::string lacks_trees{};  ///< Why there can be no multicast or reduction, if that is so.
   std::vector<std::uint8_t> class_subnetworks{0};  ///< By class, that of a task which names none.
+  std::uint8_t usual_class = 0;                    ///< Of a task which names none.
 };
 
 TaskGraph read_task_file(const std::string& path, const TaskNetwork& network, const Notify& notify);

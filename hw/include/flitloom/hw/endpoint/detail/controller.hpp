@@ -58,10 +58,21 @@ class Controller {
     double busy_until = 0;
   };
 
+  /// A request, and when its data could start.
+  struct Choice {
+    Queue* queue = nullptr;
+    std::size_t place = 0;
+    double start = HUGE_VAL;
+
+    [[nodiscard]] const Request& request() const { return queue->requests[place]; }
+  };
+
   /// Null if all are empty.
   [[nodiscard]] Queue* most_urgent();
-  /// Its place in the queue, and when its data could start.
-  [[nodiscard]] std::pair<std::size_t, double> soonest(const Queue& queue, Cycle now) const;
+  /// With an `urgent` one, it takes only what would not hold that up.
+  [[nodiscard]] Choice soonest(Queue& queue, Cycle now, const Choice* urgent) const;
+  [[nodiscard]] bool fits_before(const Choice& own, const Choice& urgent) const;
+  [[nodiscard]] double data_cycles(const Order& order, std::uint64_t bytes) const;
   [[nodiscard]] double bus_free(const Request& request) const;
   [[nodiscard]] double bank_ready(std::uint64_t address, Cycle arrived) const;
   void move_data(const Request& request, double start);
@@ -72,6 +83,7 @@ class Controller {
   std::vector<Shares::Debt> debts_;
   std::vector<Bank> banks_;
   double busy_until_ = 0;
+  double next_opening_ = 0;        // From when another row may be opened.
   std::optional<bool> last_read_;  // Whether the latest request was a read.
   Cycle wake_ = never;
   Use use_;

@@ -37,6 +37,7 @@ struct EndpointDesign {
   std::uint32_t banks = 0;
   std::uint64_t row_bytes = 1;
   Cycle row_miss_cycles = 0;
+  double row_gap_cycles = 0;
   std::uint32_t reorder_requests = 1;
 
   [[nodiscard]] Cycle cycles_to_start(Access access) const {
