@@ -92,7 +92,8 @@ function pareto(subject, cost, ofSaturation) {
   const series = data.designs.map((design, rank) => {
     const point = design.points.find(({ figures }) => MERIT.pointer in figures) || design.points[0];
     const { value, isReached } = saturationOf(design);
-    const own = styleOf(design, rank);
+    const misses = missesDeadlines(point);
+    const own = misses ? { label: "misses deadlines", style: MISSING } : styleOf(design, rank);
     const x = parseFloat(rankedCell(design, cost.unit)) || point.figures[cost.pointer];
     const dots = design.fault ? [] : dotOf(design, point, x, MERIT);
     return ofSaturation ? {
@@ -101,10 +102,11 @@ function pareto(subject, cost, ofSaturation) {
       dots: dots.map((dot) => ({ ...dot, y: value, interval: undefined })),
     } : { ...own, dots };
   }).filter(({ dots: [dot] }) => dot && dot.x > 0 && dot.y > 0);
-  const sign = ofSaturation ? 1 : -1;
+  const sign = ofSaturation || data.moreIsBetter ? 1 : -1;
   /** @type {Dot[]} */
   const front = [];
-  const dots = series.flatMap((one) => one.dots).sort((a, b) => a.x - b.x || sign * (b.y - a.y));
+  const dots = series.flatMap((one) => (one.style === MISSING ? [] : one.dots))
+    .sort((a, b) => a.x - b.x || sign * (b.y - a.y));
   for (const dot of dots) {
     if (front.length === 0 || sign * dot.y > sign * front[front.length - 1].y) front.push(dot);
   }

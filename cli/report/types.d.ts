@@ -132,6 +132,7 @@ interface Data {
   title: string;
   merit: string;
   meritName: string;
+  moreIsBetter: boolean;
   curves: boolean;
   verdict: string;
   /** Of the ranking. */

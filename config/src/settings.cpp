@@ -41,7 +41,17 @@ Key Settings::key(std::string_view typed, const Origin& origin) const {
   }
   std::vector<std::string> names;
   std::ranges::transform(schema_, std::back_inserter(names), &Key::name);
-  const std::string nearest = nearest_name(typed, names);
+  // The name that the user gave a table stands for the * of the others, where it may.
+  Names candidates = names;
+  const std::string_view rest = typed.substr(typed.find('.') + 1);
+  for (std::string& name : candidates) {
+    if (const std::size_t star = name.find('*');
+        star != std::string::npos && rest.find('.') != std::string_view::npos) {
+      const std::string own = std::string(name).replace(star, 1, rest.substr(0, rest.find('.')));
+      name = match_pattern(own, name) ? own : name;
+    }
+  }
+  const std::string nearest = nearest_name(typed, candidates);
   // Where the user names the table, a key of another kind of table is seldom what was meant.
   const std::string_view table = typed.substr(0, typed.rfind('.'));
   Names siblings;

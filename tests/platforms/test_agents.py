@@ -116,6 +116,9 @@ def test_a_mistake_is_refused_with_its_key(system, keys, agent, words):
 
 @pytest.mark.parametrize("keys, agent", [
     ("", ""), ("group.memory.service_cycles=25 endpoint.transfer_cycles=7", "write_fraction=1"),
+    ("endpoint.startup_cycles=100", "burst_requests=8"),
+    ("group.memory.banks=4 group.memory.row_miss_cycles=100", ""),
+    ("group.memory.bytes_per_cycle=2 group.memory.read_bytes_per_cycle=16", "write_fraction=0.9"),
     ("traffic.header_flits=1 network.link_cycles=3", "request_bytes=128"),
     ("group.memory.bytes_per_cycle=2", ""), ("group.memory.bytes_per_cycle=2", "write_fraction=1")])
 def test_a_deadline_that_an_empty_network_misses_is_said_before_the_run(system, keys, agent):
@@ -123,11 +126,12 @@ def test_a_deadline_that_an_empty_network_misses_is_said_before_the_run(system, 
     least = results(*case)["agents"]["a"]["round_trip"]["max"]
     assert notices(*case, f"agent.a.deadline_cycles={least}") == ""
     said = notices(*case, f"agent.a.deadline_cycles={least - 8}")
-    assert least - 7 <= int(re.search(r"node 3 \(memory\) takes about (\d+)", said)[1]) <= least
+    assert least - 7 <= int(re.search(r"node 3 \(memory\) can take about (\d+)", said)[1]) <= least
 
 
 def test_a_run_that_is_too_short_for_a_deadline_says_so(system):
     assert "raise run.cycles" in notices(*system.case(a="period_cycles=100 deadline_cycles=30000"))
+    assert "agent.a.start_cycle is past" in notices(*system.case(a="start_cycle=30000"))
 
 
 def test_the_phone_goes_from_missed_deadlines_to_none():
@@ -163,6 +167,30 @@ def test_a_run_ends_if_agents_starve_its_tasks(system, tasks):
     found = results(*case)
     assert (found["status"], found["tasks"]["finished"]) == ("saturated", 1)
     assert "the agents starve the tasks" in flitloom("run", *case).stdout
+
+
+def test_tasks_change_nothing_else_for_agents(system, tasks):
+    def beside(*rows, agent):
+        return tasks.run(rows, *system.case("group.memory.nodes=3 traffic.header_flits=1",
+                                            "group.memory.banks=1 group.memory.row_bytes=64",
+                                            "group.memory.row_miss_cycles=30", a=agent)[1:])
+    found = beside("t,1,compute,,,3000", agent="period_cycles=500 request_bytes=256")
+    assert found["packets"]["delivered"] == 2 * found["agents"]["a"]["requests"]
+    assert beside("t,1,compute,,,3000", agent="bytes_per_cycle=20")["status"] == "saturated"
+    assert beside("t,1,read,3,500000", agent="period_cycles=100000")["status"] == "ok"
+
+
+def test_each_node_keeps_to_its_own_limit(system):
+    keys = "group.slow.nodes=0 group.slow.outstanding=1"
+    assert system.rates(keys, a="nodes=0,1") == pytest.approx([16], rel=0.01)
+
+
+def test_a_slip_in_a_name_is_pointed_out(system):
+    case = system.case("link.long.between=[[1,2]] link.long.cycles=3", display="")
+    assert "did you mean 'display'?" in refusal(*case, "agent.dispaly.deadline_cycles=9")
+    assert "did you mean 'agent.gpu.nodes'?" in refusal(*case, "agents.gpu.nodes=1")
+    assert "[link.lnog] has no selector" in notices(*case, "link.lnog.cycles=9")
+    assert notices(*PHONE, *MENDED, "agent.cpu.base_address=0x8000_0000") == ""
 
 
 @pytest.mark.parametrize("kind", ["cut-through", "deflection"])

@@ -136,7 +136,7 @@ def test_repeated_runs_count_together():
     ([CLASSES, "class.bulk.process=bernoulli", "class.bulk.flit_rate=9"], "class.bulk.flit_rate"),
     ([CLASSES, "router.buffer_flits=3"], "4 virtual channels need at least 4 flits"),
     ([CLASSES, "engine.routers=tiles", "router.buffer_policy=dynamic"],
-     "tiles do not model shared buffers (router.buffer_policy)"),
+     "tiles do not model shared buffers with a quota"),
     ([*MESH, *REPLIES, "network.subnetworks=2", "traffic.message_subnetworks=0,0,1,2"], "0 to 1"),
     ([*MESH, "run.repeats=2", "traffic.collective=broadcast"], "only one run"),
 ])

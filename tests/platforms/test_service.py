@@ -22,6 +22,9 @@ def system(tmp_path):
     ("group.memory.bytes_per_cycle=5", "write_fraction=0.5", "nodes=1 request_bytes=256", 5),
     ("group.memory.bytes_per_cycle=5 group.memory.queue=2", "write_fraction=1", "nodes=1", 5),
     ("group.memory.queue=2 group.memory.service_cycles=20", "", "nodes=1", None),  # Its queue.
+    ("group.core.nodes=0 group.core.bytes_per_cycle=4 group.core.limits_reads=true", "", "", 4),
+    ("group.memory.bytes_per_cycle=4 group.memory.interface_per_subnetwork=true "
+     "network.subnetworks=2", "write_fraction=1", "nodes=1", 4),
     ("endpoint.transfer_cycles=10", "", "", 6.4)])                 # The initiator.
 def test_weights_share_whatever_is_overloaded(system, keys, agent, other, total):
     light, heavy = system.rates(WEIGHTS, keys, a=f"class=a outstanding=64 {agent}",
@@ -42,6 +45,13 @@ def test_weights_hold_among_three_classes_below_a_priority(system):
 def test_a_class_leaves_what_it_does_not_need_to_the_others(system):
     assert system.rates(WEIGHTS, a="class=a outstanding=64",
                         b="class=b bytes_per_cycle=2") == pytest.approx([14, 2], rel=0.01)
+
+
+def test_weights_count_the_bytes_of_a_tasks_long_transfers(system, tasks):
+    keys = system.case("class.a.weight=1 class.b.weight=1 group.memory.nodes=3",
+                       "group.memory.bytes_per_cycle=8", b="class=b outstanding=64 nodes=2")[1:]
+    found = tasks.run([",0,read,3,200000,,,,a"] * 8, *keys)
+    assert found["agents"]["b"]["bytes_per_cycle"] == pytest.approx(4, rel=0.1)
 
 
 def test_weights_hold_for_plain_packets():
@@ -152,6 +162,7 @@ def test_a_class_in_order_is_never_overtaken(tmp_path, routing):
     ("class.a.subnetwork=1", "class.a.subnetwork: the last subnetwork is 0"),
     ("class.a.max_bytes_per_cycle=0", "class.a.max_bytes_per_cycle: give at least"),
     ("class.a.weight=2 router.switch_allocator=islip", "class.a.weight: the islip allocator"),
+    ("class.a.weight=2 router.internal_speedup=2", "cannot hold behind router.internal_speedup"),
     ("class.a.weight=2 router.bypass=lookahead", "classes with weights"),
     ("class.a.vcs=0 router.kind=deflection", "class.a.vcs: router.kind=deflection cannot have"),
     ("class.a.in_order=true router.routing=minimal-adaptive", "class.a.in_order: this cannot keep"),

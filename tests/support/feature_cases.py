@@ -207,7 +207,7 @@ def draw_service(draw, case, subnetworks):
     keys["router.vcs"] = 24
     if draw.random() < 0.5:
         case.add(f"class.{names[0]}.vcs=[0,7]", "class channels")
-    if keys.get("router.priority") != "age" and draw.random() < 0.6:
+    if keys.get("router.priority") != "age" and "output speed-up" not in case.features and draw.random() < 0.6:
         case.add(f"class.{names[1]}.weight={draw.choice([2, 7])} router.switch_allocation_cycles=1 "
                  f"router.switch_allocator={draw.choice(['input-first', 'select'])}", "weights")
     if draw.random() < 0.4:

@@ -148,6 +148,7 @@ std::string report_html(const std::string& title, const std::vector<Design>& des
   Json data = {{"title", title},
                {"merit", merit_of(designs).pointer},
                {"meritName", merit_of(designs).name},
+               {"moreIsBetter", merit_of(designs).more_is_better},
                {"curves", has_curves(designs)},
                {"verdict", verdict(designs)},
                {"headings", cells[0]},

@@ -65,7 +65,7 @@ std::uint32_t Endpoint::data_flits(const Order& order) const {
     return std::max(plan_->header_flits, 1U);
   }
   const std::uint32_t data = data_flits(order);
-  const std::size_t packets = divide_up(data, plan_->payload_flits(order.access));
+  const std::size_t packets = divide_up(data, plan_->payload_flits(order));
   return data + static_cast<std::uint32_t>(packets) * plan_->header_flits;
 }
 
@@ -75,6 +75,7 @@ std::uint32_t Endpoint::data_flits(const Order& order) const {
   const std::uint32_t all = flits(stream.manifest.order, asks);
   streams_.enqueue(lane.streams, all) = stream;
   lane.queued_flits += all;
+  task_busy_until_ = std::max(task_busy_until_, stream.manifest.order.of_agent ? 0 : stream.ready);
 }
 
 std::uint64_t Endpoint::sent_flits(unsigned subnetwork) const {
@@ -175,6 +176,7 @@ void Endpoint::take_up(LaneState& lane, Cycle now) {
     const Cycle before = std::max(state.free_cycle(), now);
     plan_->regulators[order.traffic_class].spend(state, now, order.bytes);
     use_.of[EndpointUse::regulated_cycles] += std::max(state.free_cycle(), before) - before;
+    task_busy_until_ = std::max(task_busy_until_, order.of_agent ? 0 : state.free_cycle());
   }
   if (!std::exchange(waiting.begun, true) && !order.of_agent) {
     events.begun_orders.push_back(order.id);
@@ -241,7 +243,7 @@ auto Endpoint::next_packet(unsigned lane, Cycle now) -> Outgoing {
                                  : (fetch ? PacketKind::read_reply : PacketKind::write_reply);
   Packet packet{asks && !plan_->requests.empty() ? order.given : now, id_,
                 asks ? order.peer : stream.manifest.initiator, stream.manifest.sequence};
-  packet.flits = streams_.cut(outbox, plan_->header_flits + plan_->payload_flits(order.access));
+  packet.flits = streams_.cut(outbox, plan_->header_flits + plan_->payload_flits(order));
   packet.set_kind(kind);
   const bool reserves = asks && order.access == Access::multicast && plan_->reserves;
   std::span<const NodeId> receivers(asks ? &order.peer : &stream.manifest.initiator, 1);

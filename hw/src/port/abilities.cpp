@@ -169,9 +169,10 @@ constexpr std::array table = {
             "network.failed_links, [link.NAME]",
             anywhere},
     Ability{Feature::adaptive_routing, "adaptive routing", "router.routing", anywhere},
-    Ability{Feature::shallow_buffers, "buffers that are sure of only one flit, or of only a header",
+    Ability{Feature::shallow_buffers,
+            "buffers of one flit, or no longer than a header, for each channel alone",
             "router.vc_depth, router.buffer_flits, router.private_flits, link.NAME.vc_depth, "
-            " traffic.header_flits",
+            "traffic.header_flits",
             anywhere},
     Ability{Feature::waiting_reservations, "reserved channels that wait for the tail's credit",
             "router.reserved_vcs, router.wait_for_tail_credit", anywhere},

@@ -1,4 +1,5 @@
 #include <flitloom/hw/port/detail/receivers.hpp>
+#include <flitloom/hw/virtual_channel/detail/priority.hpp>
 #include <flitloom/hw/virtual_channel/detail/timing.hpp>
 #include <flitloom/hw/virtual_channel/detail/vc_choice.hpp>
 
@@ -9,13 +10,16 @@ Receivers::Receivers(Setup& setup, const GroupLinks& group, Throttle* throttles,
     : design_(&group.design),
       router_cycles_(uncounted_router_cycles(group.design)),
       header_flits_(group.plan.header_flits),
-      ranks_(group.plan.ranks_requests),
+      shares_(group.plan.shares.get()),
       nodes_(static_cast<std::uint32_t>(group.nodes.size())),
       throttles_(throttles),
       channels_(setup.array<Channel>(group.wires.size() * design_->vcs)),
       links_(setup.array<Link>(group.wires.size()).data()),
       holding_(setup.array<std::uint64_t>(divide_up(group.wires.size(), word_bits))),
       tails_(setup.array<std::uint32_t>(group.wires.size() + 1).data()) {
+  if (shares_ != nullptr) {
+    debts_ = setup.array<Shares::Debt>(group.wires.size() * shares_->classes()).data();
+  }
   for (std::uint32_t link = 0; link < group.wires.size(); ++link) {
     links_[link].node = static_cast<std::uint32_t>(link % group.nodes.size());
     links_[link].interface = group.plan.interface_of(link, group.nodes);
@@ -147,6 +151,10 @@ inline Cycle Receivers::offer(const Context& context, std::uint32_t index) {
     channel.admitted = false;
     if (paced) {
       throttle.spend(now, channel.flit_cost);
+      if (shares_ != nullptr) {
+        shares_->charge(debts_ + channel.link * shares_->classes(),
+                        class_of(packet, shares_->classes()));
+      }
     }
   }
   last_move_ = now;
@@ -159,17 +167,31 @@ inline Cycle Receivers::offer(const Context& context, std::uint32_t index) {
   return now;
 }
 
+unsigned Receivers::most_urgent(const Context& context, std::uint32_t link, std::uint64_t vcs,
+                                unsigned first) const {
+  const auto lateness = [&](unsigned vc) {
+    const Packet& packet =
+        context.pool[channels_[link * design_->vcs + vc].headers->first].header.packet;
+    return shares_->lateness(debts_ + link * shares_->classes(),
+                             class_of(packet, shares_->classes()));
+  };
+  unsigned best = first_in_turn(vcs, first);
+  for_each_bit(vcs, [&](unsigned vc) { best = lateness(vc) < lateness(best) ? vc : best; });
+  return best;
+}
+
 // The channels take turns at being asked first, since they share the node's queue and throttle.
 inline Cycle Receivers::serve(const Context& context, std::uint32_t link) {
   const Cycle now = context.reaction.now();
   Link& own = links_[link];
   const unsigned first = own.next_vc;
   Cycle wake = never;
-  if (ranks_) {
+  if (shares_ != nullptr) {
     admit_by_rank(context, own.node);
   }
   for (std::uint64_t untried = own.filled_vcs; untried != 0;) {
-    const unsigned vc = first_in_turn(untried, first);
+    const unsigned vc = shares_ != nullptr ? most_urgent(context, link, untried, first)
+                                           : first_in_turn(untried, first);
     const std::uint32_t index = link * design_->vcs + vc;
     untried ^= bit(vc);
     const Cycle again = offer(context, index);

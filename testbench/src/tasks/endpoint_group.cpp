@@ -25,10 +25,10 @@ PortPlan port_plan_of(const EndpointTraffic& traffic) {
                 .turns = PortPlan::Turns::lanes,
                 .intake = std::ranges::any_of(plan.designs, is_choosy) ? PortPlan::Intake::consent
                                                                        : PortPlan::Intake::all,
-                .longest_packet_flits = plan.packet_flits,
+                .longest_packet_flits = std::max(plan.packet_flits, plan.agent_packet_flits),
                 .header_flits = plan.header_flits,
                 .backoff_cycles = plan.backoff_cycles,
-                .ranks_requests = plan.shares != nullptr};
+                .shares = plan.shares};
   for (const std::uint8_t design : plan.design_of) {
     port.choosy.push_back(is_choosy(plan.designs[design]));
   }

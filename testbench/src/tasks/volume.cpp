@@ -41,7 +41,7 @@ Flow flow_of(const EndpointTraffic& traffic, const Task& task) {
   }
   const double flits = std::max(std::ceil(bytes / plan.flit_bytes[task.subnetwork]), 1.0);
   flow.flits = messages * flits;
-  flow.packets = messages * std::ceil(flits / plan.payload_flits(Access::send));
+  flow.packets = messages * std::ceil(flits / plan.payload_flits({}));
   flow.bytes = messages * bytes;
   const auto most_bytes = static_cast<double>(plan.design(task.node).transfer_bytes);
   flow.transfers = messages * (most_bytes > 0 ? std::ceil(bytes / most_bytes) : 1);

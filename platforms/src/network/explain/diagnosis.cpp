@@ -10,6 +10,7 @@
 
 #include "network/explain/crossing_flows.hpp"
 #include "network/explain/groups.hpp"
+#include "network/report/endpoint_results.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -199,6 +200,17 @@ void add_diagnosis(Outcome& outcome, LimitEvidence evidence, const Acceptance& a
   const LimitVerdict verdict = judge_limit(evidence, accepts);
   outcome.say("", "");
   outcome.say("Limit", verdict.text);
+  // Greedy agents fill whatever they are given, so their limit need not be that of anything else.
+  const bool is_greedy_limit = has_agents(evidence.config) &&
+                               std::ranges::count(evidence.config.plan->endpoints->agents,
+                                                  Agent::Timing::greedy, &Agent::timing) > 0 &&
+                               (evidence.config.workload.has_tasks() ||
+                                !missed_deadlines_text(evidence.config, evidence.results).empty());
+  if (is_greedy_limit) {
+    outcome.say(
+        "",
+        "that limits the greedy agents, and relieving it may do nothing for deadlines or tasks");
+  }
   const bool is_guess = verdict.cause == Cause::unknown;
   outcome.explain("limit.cause", std::string(cause_names[static_cast<std::size_t>(verdict.cause)]));
   outcome.explain("limit.text", verdict.text);

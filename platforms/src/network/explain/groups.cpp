@@ -56,8 +56,8 @@ void explain_group(Outcome& outcome, const EndpointTraffic::Group& group,
 }
 
 /// The first guarantee that the agent lacks. Empty if it has them all.
-std::string lacking_guarantee(const Agent& agent, const std::vector<Agent>& all,
-                              const LimitEvidence& evidence) {
+std::string lacking_guarantee(const Agent& agent, const AgentStatistics& seen,
+                              const std::vector<Agent>& all, const LimitEvidence& evidence) {
   const auto* const design = std::get_if<VcDesign>(&evidence.config.design);
   const unsigned own = agent.orders[0].traffic_class;
   const auto some_other = [&](const auto& holds) {
@@ -65,6 +65,17 @@ std::string lacking_guarantee(const Agent& agent, const std::vector<Agent>& all,
       return other.deadline_cycles == never && holds(other.orders[0]);
     });
   };
+  const Summary& trips = seen.round_trip.summary();
+  const double under_way =
+      static_cast<double>(trips.count()) *
+      (trips.mean().value_or(0) - seen.waiting.mean().value_or(0)) /
+      static_cast<double>(transfer_cycles(evidence.results) * agent.nodes.size());
+  if (agent.timing != Agent::Timing::greedy &&
+      under_way > LimitEvidence::full_use * agent.outstanding) {
+    return fmt::format(
+        "its requests wait for each other, so allow more with agent.{}.outstanding={}", agent.name,
+        4 * agent.outstanding);
+  }
   if (design == nullptr || !some_other([](const Order& /*any*/) { return true; })) {
     return "";
   }
@@ -112,9 +123,9 @@ void explain_groups(Outcome& outcome, const LimitEvidence& evidence) {
 void explain_deadlines(Outcome& outcome, const LimitEvidence& evidence) {
   const std::vector<Agent>& agents = evidence.config.plan->endpoints->agents;
   for (std::size_t index = 0; index < agents.size(); ++index) {
-    if (const std::string advice = evidence.results.endpoints->transfers.agents[index].missed() > 0
-                                       ? lacking_guarantee(agents[index], agents, evidence)
-                                       : "";
+    const AgentStatistics& seen = evidence.results.endpoints->transfers.agents[index];
+    if (const std::string advice =
+            seen.missed() > 0 ? lacking_guarantee(agents[index], seen, agents, evidence) : "";
         !advice.empty()) {
       outcome.explain("agents." + agents[index].name + ".advice", advice);
       outcome.say("For " + agents[index].name, advice);

@@ -186,6 +186,13 @@ class LinkClasses {
       : settings_(settings), places_(places) {
     for (const std::string& name : settings.members("link")) {
       LinkClass one(settings, name);
+      if (one.rank() == 0 && settings.members("link").size() > 1 &&
+          settings.overridden(first_key_in(settings, one.table))) {
+        settings.add_notice(
+            fmt::format("[{}] has no selector and so changes every link; if it was meant to be "
+                        "another table, check its spelling",
+                        one.table));
+      }
       const unsigned count = count_subnetworks(settings);
       if (!one.subnetworks.empty() && std::ranges::max(one.subnetworks) >= count) {
         settings.refuse(

@@ -120,6 +120,12 @@ void read_priorities(const Settings& settings, const Workload& workload, VcDesig
                                : "the islip allocator ignores weights; use select in "
                                  "router.switch_allocator");
     }
+    if (design.output_speedup > 1 || design.steps_per_1000_cycles > 1000) {
+      settings.refuse(key, fmt::format("weights cannot hold behind {}, since flits then queue for "
+                                       "a link in the order of their arrival",
+                                       design.output_speedup > 1 ? "router.output_speedup"
+                                                                 : "router.internal_speedup"));
+    }
     design.shares = read_shares(settings);
     if (std::exchange(design.priority, Priority::traffic_class) == Priority::none) {
       std::ranges::fill(design.class_priorities, 0);
@@ -127,6 +133,12 @@ void read_priorities(const Settings& settings, const Workload& workload, VcDesig
   } else if (design.priority == Priority::traffic_class && !differ) {
     settings.add_notice("priority by class has no effect unless the classes' priorities differ");
     design.priority = Priority::none;
+  }
+  if (differ && (design.output_speedup > 1 || design.steps_per_1000_cycles > 1000) &&
+      (!settings.members("agent").empty() || !guarantee_key(settings).empty())) {
+    settings.add_notice(
+        "with an output or internal speed-up, flits queue for a link in the order of their "
+        "arrival, whatever their priority");
   }
   if (design.priority != Priority::none && design.vc_allocator == AllocatorKind::islip &&
       design.switch_allocator == AllocatorKind::islip) {

@@ -87,7 +87,7 @@ void say_agents(Outcome& outcome, const Settings& settings, const NetworkConfig&
                     joined(settings.get<Names>("agent." + agent.name + ".targets"), " and "),
                     agent.timing == Agent::Timing::greedy
                         ? fmt::format("with {} outstanding", agent.outstanding)
-                    : agent.start_cycle >= never / 2
+                    : agent.start_cycle >= Agent::no_start
                         ? "never"
                         : fmt::format("every {:.6g} cycles", agent.gap_cycles),
                     classes.empty()

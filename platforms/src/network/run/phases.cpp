@@ -26,6 +26,13 @@ Cycle first_stretch(const Phases& phases) {
              : phases.measured_cycles;
 }
 
+/// By more than chance explains, since the run began.
+bool falls_behind(const std::vector<SourceBacklog>& sources) {
+  return std::ranges::any_of(sources, [](const SourceBacklog& own) {
+    return static_cast<double>(own.waiting) > 4 * std::sqrt(own.offered) + 4;
+  });
+}
+
 class PhasedRun {
  public:
   PhasedRun(NetworkRun& run, Cycle filled_cycle)
@@ -257,6 +264,10 @@ NetworkResults run_as_batch(NetworkRun& run) {
     found.reason = "the agents starve the tasks, none of which has sent a packet since cycle " +
                    std::to_string(starvation.since()) +
                    "; give their class a higher priority, or the agents a regulator";
+  } else if (has_agents(config) &&
+             falls_behind(simulation.ranks().join(nodes.backlogs(simulation)))) {
+    found.status = NetworkResults::Status::saturated;
+    found.reason = "an agent falls further and further behind its rate";
   }
   return run.finish(std::move(found));
 }

@@ -20,9 +20,9 @@ class Starvation {
     if (limit_cycles_ == never) {
       return false;
     }
-    const std::optional<std::uint64_t> packets = nodes.task_packets(simulation);
-    since_ = !packets || *packets != packets_ ? simulation.now() : since_;
-    packets_ = packets.value_or(none);
+    const std::optional<std::uint64_t> progress = nodes.task_progress(simulation);
+    since_ = !progress || *progress != progress_ ? simulation.now() : since_;
+    progress_ = progress.value_or(none);
     return simulation.now() - since_ > limit_cycles_;
   }
 
@@ -38,23 +38,17 @@ class Starvation {
       note(design.bytes_per_cycle);
       note(design.read_bytes_per_cycle);
     }
-    for (const Regulator& regulator : traffic.plan.regulators) {
-      note(regulator.bytes_per_cycle);
-    }
-    double bytes = 0;
-    for (const Task& task : traffic.tasks->tasks) {
-      bytes = std::max(bytes,
-                       task.operation != Operation::compute ? static_cast<double>(task.amount) : 0);
-    }
-    return static_cast<Cycle>(std::min(
-        1e18, patience_cycles + 4 * (static_cast<double>(sample_trips(config).longest_cycles) +
-                                     bytes / slowest)));
+    const double packet_bytes =
+        1.0 * traffic.plan.packet_flits * std::ranges::max(traffic.plan.flit_bytes);
+    return static_cast<Cycle>(
+        patience_cycles +
+        4 * (static_cast<double>(sample_trips(config).longest_cycles) + packet_bytes / slowest));
   }
 
   static constexpr std::uint64_t none = ~std::uint64_t{0};
 
   Cycle limit_cycles_;
-  std::uint64_t packets_ = none;
+  std::uint64_t progress_ = none;
   Cycle since_ = 0;
 };
 

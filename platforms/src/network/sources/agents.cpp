@@ -49,6 +49,14 @@ class AgentTable {
 
   void read_place() {
     refuse_both("nodes", "initiators");
+    Names others = settings_.members("agent");
+    std::erase(others, agent_.name);
+    if (!has("nodes") && !has("initiators") && !has("targets") && !others.empty()) {
+      settings_.refuse(
+          first_key_in(settings_, table_),
+          fmt::format("the agent {} has no nodes and no targets; did you mean {}?",
+                      in_quotes(agent_.name), in_quotes(nearest_name(agent_.name, others))));
+    }
     std::set<NodeId> nodes;
     for (const auto* group : named_groups(settings_, key("initiators"), traffic_)) {
       nodes.insert(group->nodes.begin(), group->nodes.end());
@@ -69,9 +77,11 @@ class AgentTable {
           key("class"),
           typed.size() != 1
               ? "give one class"
-              : fmt::format("there is no class {}; {}", in_quotes(typed[0]),
-                            names.empty() ? "give it a table with a key such as priority"
-                                          : "the classes are " + joined(names, ", ")));
+              : fmt::format(
+                    "there is no class {}; {}a class needs a table with at least one key, such as "
+                    "priority = 0",
+                    in_quotes(typed[0]),
+                    names.empty() ? "" : "the classes are " + joined(names, ", ") + ", and "));
     }
     return static_cast<unsigned>(std::ranges::find(names, *name) - names.begin());
   }
@@ -109,7 +119,7 @@ class AgentTable {
       const auto rate = settings_.get<double>(key("bytes_per_cycle"));
       agent_.gap_cycles = static_cast<double>(agent_.burst_requests * agent_.request_bytes()) /
                           std::max(rate, 1e-30);
-      agent_.start_cycle = rate > 0 ? 0 : never / 2;
+      agent_.start_cycle = rate > 0 ? 0 : Agent::no_start;
     }
     const bool is_greedy = agent_.timing == Agent::Timing::greedy;
     if (!is_greedy && agent_.burst_requests > most_requests_a_cycle * agent_.gap_cycles) {
@@ -117,10 +127,13 @@ class AgentTable {
                        "that is more than 64 requests in a cycle; a greedy agent, which has no "
                        "period or rate, asks for all that it can get");
     }
-    const std::uint32_t of_node = traffic_.plan.design(agent_.nodes[0]).outstanding;
-    agent_.outstanding = get_or("outstanding", of_node > 0 ? std::min(of_node, 65536U)
-                                               : is_greedy ? of_greedy
-                                                           : of_others);
+    // Each node's endpoint keeps to its own limit anyway.
+    std::uint32_t most = 1;
+    for (const NodeId node : agent_.nodes) {
+      const std::uint32_t own = traffic_.plan.design(node).outstanding;
+      most = std::max(most, own > 0 ? std::min(own, 65536U) : is_greedy ? of_greedy : of_others);
+    }
+    agent_.outstanding = get_or("outstanding", most);
     if (is_greedy && (has("pause_cycles") || has("burst_requests"))) {
       agent_.pause_cycles = get_or<Cycle>("pause_cycles", 0);
       agent_.burst_requests = get_or("burst_requests", agent_.outstanding);
@@ -155,7 +168,9 @@ class EmptyNetwork {
     }
   }
 
-  [[nodiscard]] Cycle round_trip(const Order& order, NodeId node, NodeId target) const {
+  /// For the last request of a burst, if it finds the initiator idle and its row closed.
+  [[nodiscard]] Cycle round_trip(const Agent& agent, const Order& order, NodeId node,
+                                 NodeId target) const {
     const EndpointDesign& own = plan_.design(node);
     const EndpointDesign& other = plan_.design(target);
     const bool reads = fetches(order.access);
@@ -168,9 +183,15 @@ class EmptyNetwork {
     const double moving = std::max({static_cast<double>(data + plan_.header_flits),
                                     at(reads ? other.read_bytes_per_cycle : other.bytes_per_cycle),
                                     !reads || own.limits_reads ? at(own.bytes_per_cycle) : 0});
-    return own.cycles_to_start(order.access) + head_cycles(order.subnetwork, node, target) +
-           other.service_cycles + head_cycles(order.reply_subnetwork, target, node) +
-           std::max(plan_.header_flits, 1U) + static_cast<Cycle>(moving) - 2;
+    const Cycle trip = own.cycles_to_start(order.access) +
+                       head_cycles(order.subnetwork, node, target) + other.service_cycles +
+                       other.row_miss_cycles + head_cycles(order.reply_subnetwork, target, node) +
+                       std::max(plan_.header_flits, 1U) + static_cast<Cycle>(moving) - 2;
+    const bool rests =
+        agent.pause_cycles || agent.gap_cycles > static_cast<double>(trip + own.startup_cycles);
+    const Cycle earlier = std::min(agent.burst_requests, agent.outstanding) - 1;
+    return trip + (rests ? own.startup_cycles : 0) +
+           earlier * std::max<Cycle>(own.cycles_to_start(order.access), data + plan_.header_flits);
   }
 
  private:
@@ -202,11 +223,15 @@ std::tuple<Cycle, NodeId, NodeId> longest_trip(const Agent& agent, const EmptyNe
     });
     return nodes;
   };
-  const Order& order = agent.orders[agent.write_fraction < 1 ? 0 : 1];
+  const std::span orders(agent.orders.begin() + (agent.write_fraction < 1 ? 0 : 1),
+                         agent.orders.end() - (agent.write_fraction > 0 ? 0 : 1));
   for (const Agent::Region& region : agent.regions) {
     for (const NodeId target : some_of(region.targets)) {
       for (const NodeId node : some_of(agent.nodes)) {
-        longest = std::max(longest, {network.round_trip(order, node, target), node, target});
+        for (const Order& order : orders) {
+          longest =
+              std::max(longest, {network.round_trip(agent, order, node, target), node, target});
+        }
       }
     }
   }
@@ -245,11 +270,18 @@ void note_deadlines(const Settings& settings, const NetworkConfig& config) {
     if (cycles > agent.deadline_cycles) {
       settings.add_notice(fmt::format(
           "agent.{}.deadline_cycles is {}, but even in an empty network the round trip from {} to "
-          "{} takes about {} cycles, so that deadline cannot be met",
+          "{} can take about {} cycles, so that deadline will be missed",
           agent.name, agent.deadline_cycles, traffic.node_text(node), traffic.node_text(target),
           cycles));
     }
-    const double needed = std::max(agent.start_cycle < never / 2 ? agent.gap_cycles : 0,
+    if (const Cycle start = agent.start_cycle;
+        !traffic.tasks && start < Agent::no_start && start > phases.warmup_cycles + measured / 2) {
+      settings.add_notice(
+          fmt::format("agent.{}.start_cycle is past the middle of the measurement, which ends in "
+                      "cycle {}; raise run.cycles",
+                      agent.name, phases.warmup_cycles + measured));
+    }
+    const double needed = std::max(agent.start_cycle < Agent::no_start ? agent.gap_cycles : 0,
                                    has_deadline ? static_cast<double>(agent.deadline_cycles) : 0);
     if (!traffic.tasks && 2 * needed > static_cast<double>(measured)) {
       settings.add_notice(fmt::format(

@@ -103,16 +103,17 @@ class EndpointNodes final : public Nodes {
     return sum_over_ranks(simulation, found ? 1 : 0) > 0;
   }
 
-  [[nodiscard]] std::optional<std::uint64_t> task_packets(
+  [[nodiscard]] std::optional<std::uint64_t> task_progress(
       const Simulation& simulation) const override {
     const bool waits = dispatcher_ != nullptr && simulation.holds(*dispatcher_) &&
                        simulation.state(*dispatcher_).scheduler->awaits_transfers();
-    std::uint64_t packets = 0;
+    std::uint64_t steps = 0;
     for_each_endpoint(simulation, [&](NodeId /*node*/, const Endpoint& endpoint) {
-      packets += endpoint.use().of[EndpointUse::task_packets];
+      steps += endpoint.use().of[EndpointUse::task_packets];
+      steps += std::min(endpoint.task_busy_until(), simulation.now());
     });
-    packets = sum_over_ranks(simulation, packets);
-    return sum_over_ranks(simulation, waits ? 1 : 0) > 0 ? std::optional(packets) : std::nullopt;
+    steps = sum_over_ranks(simulation, steps);
+    return sum_over_ranks(simulation, waits ? 1 : 0) > 0 ? std::optional(steps) : std::nullopt;
   }
 
   void begin_measuring(Simulation& simulation) const override {

@@ -10,6 +10,7 @@
 
 #include "network/reading/dies.hpp"
 #include "network/reading/structure.hpp"
+#include "network/routers/flow_control.hpp"
 #include "network/sources/endpoints.hpp"
 #include "network/sources/service.hpp"
 #include "network/sources/source.hpp"
@@ -124,10 +125,12 @@ std::string why_no_trees(const Settings& settings, const NetworkConfig& config,
         return fmt::format("needs buffers of at least {} flits under on-off (router.vc_depth)",
                            design.depth_flits + least - sure_depth(config));
       }
-      needs.push_back({Feature::shallow_buffers, design.shared_buffer || design.has_link_depths ? ""
-                                                 : settings.given("router.buffer_flits")
-                                                     ? "router.buffer_flits"
-                                                     : "router.vc_depth"});
+      const bool has_shallow_link = design.has_link_depths && design.depth_flits >= least;
+      needs.push_back(
+          {Feature::shallow_buffers, design.shared_buffer && !plan.reserves ? "router.buffer_policy"
+                                     : has_shallow_link ? link_depth_key(settings)
+                                     : settings.given("router.buffer_flits") ? "router.buffer_flits"
+                                                                             : "router.vc_depth"});
     }
     why = conflict_of(settings, Feature::trees, needs);
   }
@@ -252,6 +255,14 @@ void fit_endpoints(Settings& settings, EndpointTraffic traffic, NetworkConfig& c
     if (!traffic.tasks->trees.empty()) {
       plant_trees(settings, *traffic.tasks, plan, config);
     }
+  }
+  for (const Task& task :
+       plan.shares&& traffic.tasks ? std::span(traffic.tasks->tasks) : std::span<const Task>()) {
+    const Order order{.subnetwork = task.subnetwork, .traffic_class = task.traffic_class};
+    plan.usual_bytes = std::max(plan.usual_bytes,
+                                task.operation == Operation::compute
+                                    ? 0
+                                    : std::min(task.amount, plan.transfer_bytes(task.node, order)));
   }
   config.plan->endpoints = std::make_shared<const EndpointTraffic>(std::move(traffic));
 }

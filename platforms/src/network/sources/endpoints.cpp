@@ -120,37 +120,9 @@ Workload read_classes_of_requests(Settings& settings, const Catalogue& catalogue
   return all;
 }
 
-std::uint16_t read_longest_packet(const Settings& settings, const EndpointPlan& plan) {
-  const auto longest = settings.get<std::uint16_t>("traffic.packet_flits");
-  if (longest <= plan.header_flits) {
-    settings.refuse(
-        "traffic.header_flits",
-        fmt::format("that leaves no data in a packet of {} flits; raise traffic.packet_flits",
-                    longest));
-  }
-  return longest;
-}
-
-Workload read_packets_of_tasks(const Settings& settings, EndpointPlan& plan) {
-  const std::uint16_t longest = read_longest_packet(settings, plan);
-  plan.packet_flits = longest;
-  Workload workload{
-      .pattern = nullptr, .classes = read_class_names(settings), .task_packet_flits = longest};
-  constexpr std::uint64_t usual_bytes = 65536;
-  const std::uint64_t limit = plan.designs[0].transfer_bytes;
-  plan.usual_bytes = std::max(plan.usual_bytes, limit > 0 ? limit : usual_bytes);
-  for (Workload& own : workload.classes) {
-    own.task_packet_flits = longest;
-  }
-  return workload;
-}
-
-/// Unless a key cuts them, a request and its answer are one packet each.
-unsigned longest_packet_of_agents(const Settings& settings, const EndpointTraffic& traffic) {
+/// A request and its answer are one packet each.
+unsigned longest_packet_of_agents(const EndpointTraffic& traffic) {
   const EndpointPlan& plan = traffic.plan;
-  if (settings.given("traffic.packet_flits")) {
-    return read_longest_packet(settings, plan);
-  }
   std::uint64_t data = 1;
   for (const Agent& agent : traffic.agents) {
     for (const Order& order : agent.orders) {
@@ -161,12 +133,32 @@ unsigned longest_packet_of_agents(const Settings& settings, const EndpointTraffi
       std::min<std::uint64_t>(data + plan.header_flits, EndpointPlan::max_transfer_flits));
 }
 
+Workload read_packets_of_tasks(const Settings& settings, EndpointTraffic& traffic) {
+  EndpointPlan& plan = traffic.plan;
+  plan.packet_flits = settings.get<std::uint16_t>("traffic.packet_flits");
+  if (plan.packet_flits <= plan.header_flits) {
+    settings.refuse(
+        "traffic.header_flits",
+        fmt::format("that leaves no data in a packet of {} flits; raise traffic.packet_flits",
+                    plan.packet_flits));
+  }
+  plan.agent_packet_flits = traffic.agents.empty() ? 0 : longest_packet_of_agents(traffic);
+  const auto longest =
+      static_cast<std::uint16_t>(std::max(plan.packet_flits, plan.agent_packet_flits));
+  Workload workload{
+      .pattern = nullptr, .classes = read_class_names(settings), .task_packet_flits = longest};
+  for (Workload& own : workload.classes) {
+    own.task_packet_flits = longest;
+  }
+  return workload;
+}
+
 /// It tells the routers what packets will come, and the choice of an engine about how many.
 Workload summarise_agents(const Settings& settings, EndpointTraffic& traffic) {
   constexpr double usual_round_trip_cycles = 100;
   EndpointPlan& plan = traffic.plan;
-  const auto longest =
-      static_cast<std::uint16_t>(plan.packet_flits = longest_packet_of_agents(settings, traffic));
+  plan.packet_flits = plan.agent_packet_flits = longest_packet_of_agents(traffic);
+  const auto longest = static_cast<std::uint16_t>(plan.packet_flits);
   const std::vector<bool> none(traffic.nodes);
   traffic.requests.assign(plan.classes, {none, none, 1});
   std::vector<bool> targets = none;
@@ -277,7 +269,7 @@ EndpointTraffic read_endpoints(Settings& settings, const Catalogue& catalogue,
   for (const Agent& agent : traffic.agents) {
     plan.usual_bytes = std::max(plan.usual_bytes, agent.request_bytes());
   }
-  workload = has_tasks(settings) ? read_packets_of_tasks(settings, plan)
+  workload = has_tasks(settings) ? read_packets_of_tasks(settings, traffic)
              : has_agents        ? summarise_agents(settings, traffic)
                                  : read_classes_of_requests(settings, catalogue, topology, traffic);
   rank_at_targets(settings, traffic);

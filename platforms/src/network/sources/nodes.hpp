@@ -40,8 +40,8 @@ class Nodes {
     return false;
   }
 
-  /// The packets that tasks have sent or been answered with. Empty unless one waits for a transfer.
-  [[nodiscard]] virtual std::optional<std::uint64_t> task_packets(
+  /// It changes whenever the tasks' transfers get on. Empty unless one waits for a transfer.
+  [[nodiscard]] virtual std::optional<std::uint64_t> task_progress(
       const Simulation& /*simulation*/) const {
     return std::nullopt;
   }

@@ -218,6 +218,7 @@ std::vector<Subnetworks::Choice> read_class_subnetworks(
     all.push_back(index);
     unnamed.resize(unnamed.size() + (std::ranges::count(named, index) == 0 ? 1 : 0), index);
   }
+  const bool are_usual = of_messages == std::array<std::uint8_t, 4>{0, 0, 1, 1};
   std::vector<Subnetworks::Choice> choices;
   for (unsigned own = 0; own < named.size(); ++own) {
     Subnetworks::Choice& choice =
@@ -227,9 +228,7 @@ std::vector<Subnetworks::Choice> read_class_subnetworks(
                                                                    : unnamed,
                                                  (ordered >> own & 1U) != 0});
     for (std::uint8_t& taken : choice.of_messages) {
-      taken = named[own] || !settings.given("traffic.message_subnetworks")
-                  ? choice.of_data[taken % choice.of_data.size()]
-                  : taken;
+      taken = named[own] || are_usual ? choice.of_data[taken % choice.of_data.size()] : taken;
     }
   }
   return choices;
@@ -241,7 +240,8 @@ void fit_class_vcs(const Settings& settings, NetworkConfig& config, bool parts_r
     return;
   }
   const unsigned least = least_vcs_of_all(config);
-  const bool by_kind = settings.given("router.message_vcs");
+  const bool by_kind =
+      settings.given("router.message_vcs") && !settings.peek<Pairs>("router.message_vcs").empty();
   const unsigned parts = parts_replies && !by_kind ? 2 : 1;
   const ClassChannels classes(settings, *design, parts * least);
   design->vcs_by_class.resize(classes.names.size());

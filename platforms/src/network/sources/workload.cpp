@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <flitloom/config/names.hpp>
 #include <flitloom/hw/virtual_channel/design.hpp>
 #include <flitloom/platforms/network/detail/support.hpp>
 
@@ -141,7 +142,13 @@ void note_added_classes(const Settings& settings, const Names& names) {
   Names added;
   for (const std::string& name : names) {
     const std::string table = "class." + name;
-    if (std::ranges::all_of(settings.members(table), [&](const std::string& key) {
+    const bool has_agent =
+        std::ranges::any_of(settings.members("agent"), [&](const std::string& agent) {
+          const std::string key = "agent." + agent + ".class";
+          return settings.given(key) ? match_name(name, settings.peek<Names>(key)).has_value()
+                                     : name == default_class;
+        });
+    if (!has_agent && std::ranges::all_of(settings.members(table), [&](const std::string& key) {
           return settings.overridden(fmt::format("{}.{}", table, key));
         })) {
       added.push_back(name);

@@ -43,7 +43,7 @@ class Shares {
 
   /// `part` is the size of this use over that of the largest, such as 1 for a flit.
   void charge(Debt* debts, unsigned own, double part = 1) const {
-    debts[own] += static_cast<Debt>(classes_[own].cost * std::min(part, 1.0));
+    debts[own] += static_cast<Debt>(std::ceil(classes_[own].cost * std::min(part, 1.0)));
     if (debts[own] > most_debt) {
       const Debt excess = debts[own] - most_debt;
       for (unsigned other = 0; other < classes(); ++other) {

@@ -113,6 +113,9 @@ class Endpoint {
     outstanding_.for_each([&](const Manifest& manifest) { visit(manifest.order); });
   }
 
+  /// Until then, a task's transfer waits for nothing but its own costs.
+  [[nodiscard]] Cycle task_busy_until() const { return task_busy_until_; }
+
   /// For the node that has the controller.
   void note_bus_use(const Controller::Use& use);
   [[nodiscard]] const EndpointUse& use() const { return use_; }
@@ -234,6 +237,7 @@ class Endpoint {
   Joiner<Request> expected_;
 
   EndpointUse use_;
+  Cycle task_busy_until_ = 0;
 
   // By class, if the plan has shares or regulators.
   std::vector<Shares::Debt> start_debts_;

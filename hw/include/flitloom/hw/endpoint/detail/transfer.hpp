@@ -81,6 +81,7 @@ struct EndpointPlan {
   unsigned classes = 1;
   unsigned header_flits = 0;  ///< Of each packet, and among its `packet_flits`.
   unsigned packet_flits = 1;
+  unsigned agent_packet_flits = 0;
   unsigned copied_packet_flits = 1;  ///< Of a multicast that reserves nothing.
   bool reserves = false;
   bool tells_arrivals = false;  ///< A task waits for the data of some multicast.
@@ -93,7 +94,7 @@ struct EndpointPlan {
   /// If there are any, they decide whose transfer starts next, and whose request a target takes and
   /// serves next.
   std::shared_ptr<const Shares> shares{};
-  std::uint64_t usual_bytes = 1;        ///< Shares count a transfer up to this size.
+  std::uint64_t usual_bytes = 1;        ///< Of the largest transfer, as far as shares need it.
   std::vector<Regulator> regulators{};  ///< By class, unless none has any.
   std::uint32_t ordered_classes = 0;    ///< A controller keeps the order of those with a bit.
 
@@ -127,7 +128,7 @@ struct EndpointPlan {
     if (!regulators.empty() && regulators[order.traffic_class].bytes_per_cycle > 0 &&
         !order.of_agent) [[unlikely]] {
       most = std::min(most, std::max(regulators[order.traffic_class].burst_bytes,
-                                     payload_flits(order.access) * width));
+                                     payload_flits(order) * width));
     }
     const std::uint64_t own = design(initiator).transfer_bytes;
     return own > 0 ? std::min(own, most) : most;
@@ -138,8 +139,10 @@ struct EndpointPlan {
   }
 
   /// The data that one packet carries at most.
-  [[nodiscard]] unsigned payload_flits(Access access) const {
-    return (access == Access::multicast && !reserves ? copied_packet_flits : packet_flits) -
+  [[nodiscard]] unsigned payload_flits(const Order& order) const {
+    return (order.of_agent                                   ? agent_packet_flits
+            : order.access == Access::multicast && !reserves ? copied_packet_flits
+                                                             : packet_flits) -
            header_flits;
   }
 };

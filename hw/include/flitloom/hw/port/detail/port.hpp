@@ -5,6 +5,7 @@
 #include <flitloom/hw/detail/shares.hpp>
 #include <flitloom/hw/port/detail/census.hpp>
 #include <flitloom/kernel/reaction.hpp>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -34,7 +35,8 @@ struct PortPlan {
   Cycle backoff_cycles = 1;   ///< The first window after a tree was refused.
   /// By node: whether each of its links has throttles of its own. If it is empty, none has.
   std::vector<bool> own_interfaces{};
-  bool ranks_requests = false;  ///< Waiting packets are admitted by Consumer::lateness.
+  /// If there are any, paced flits are taken by them, and packets admitted by Consumer::lateness.
+  std::shared_ptr<const Shares> shares{};
   /// With Turns::classes: one for each class, unless none has any. They count whole flits.
   std::vector<Regulator> regulators{};
   std::vector<unsigned> flit_bytes{};  ///< By subnetwork, if there are regulators.

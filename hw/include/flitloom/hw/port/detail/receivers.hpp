@@ -114,6 +114,9 @@ class Receivers {
   /// Returns the cycle in which to try again, which is the present one if it has taken the flit.
   Cycle offer(const Context& context, std::uint32_t index);
   void admit(const Context& context, Channel& channel);
+  /// Of a link's channels that hold flits, that whose class goes first, or else the first in turn.
+  [[nodiscard]] unsigned most_urgent(const Context& context, std::uint32_t link, std::uint64_t vcs,
+                                     unsigned first) const;
   /// Gives a node's free places to the packets that wait on all its links, the most urgent first.
   void admit_by_rank(const Context& context, std::uint32_t node);
   /// Whether a packet that the consumer admits may be taken, once the other kind has had its turn.
@@ -123,7 +126,8 @@ class Receivers {
   const VcDesign* design_;
   Cycle router_cycles_;
   unsigned header_flits_;
-  bool ranks_;
+  const Shares* shares_;
+  Shares::Debt* debts_ = nullptr;  // By link and class, if there are shares.
   std::uint32_t nodes_;
   Throttle* throttles_;
   std::span<Channel> channels_;

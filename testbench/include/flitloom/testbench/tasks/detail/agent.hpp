@@ -20,6 +20,9 @@ struct Agent {
     std::vector<NodeId> targets;
   };
 
+  /// An agent with a rate of 0 starts no sooner.
+  static constexpr Cycle no_start = never / 2;
+
   std::string name;
   std::vector<NodeId> nodes{};    ///< Each of them does all that follows.
   std::array<Order, 2> orders{};  ///< A read and a write, but for their places and times.
@@ -43,7 +46,8 @@ struct Agent {
   /// What all of its nodes ask for. Empty if it is greedy.
   [[nodiscard]] std::optional<double> asked_bytes_per_cycle() const {
     const auto bytes = static_cast<double>(nodes.size() * burst_requests * request_bytes());
-    return timing != Timing::greedy ? std::optional(bytes / gap_cycles) : std::nullopt;
+    return timing != Timing::greedy ? std::optional(start_cycle < no_start ? bytes / gap_cycles : 0)
+                                    : std::nullopt;
   }
 };
 
