@@ -10,8 +10,9 @@ target_link_libraries(flitloom_rtl
 flitloom_batch(flitloom_rtl process COLD src/verilator/process.cpp)
 flitloom_batch(flitloom_rtl netlist src/described/netlist_tree.cpp)
 flitloom_batch(flitloom_rtl wires src/described/wired_routers.cpp src/described/expression.cpp)
+flitloom_batch(flitloom_rtl axi COLD src/axi/design.cpp src/axi/ports.cpp)
 flitloom_batch(flitloom_rtl building COLD src/verilator/* src/described/* src/verilate.cpp)
-flitloom_batch(flitloom_rtl rtl src/*)
+flitloom_batch(flitloom_rtl rtl src/* src/axi/*)
 
 file(GLOB sources CONFIGURE_DEPENDS sv/*.sv shim/* include/flitloom/rtl/pins.hpp
   include/flitloom/rtl/detail/described_calls.hpp)

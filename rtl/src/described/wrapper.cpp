@@ -117,7 +117,31 @@ std::string assignments(const std::string& target, std::span<const PinMap::Wire>
   return text;
 }
 
-/// Declares an unpacked array, and joins its elements to the pin's flat vector.
+// Verilator works through all logic behind a top module's inputs in every evaluation. Behind a
+// register that is loaded on demand, it does so only when they have changed.
+std::string wrapper_text(const std::string& module, const PinMap& map) {
+  constexpr unsigned least_wide_bits = 96;
+  std::string text = fmt::format(
+      "module {0} (input wire clock, load, strap, input wire [{1}:0] in,\n"
+      "    input wire [{2}:0] straps, output wire [{1}:0] out);\n"
+      "  logic [{1}:0] held_in = '0;\n  logic [{2}:0] held_straps = '0;\n"
+      "  always @(edge load) held_in <= in;\n  always @(edge strap) held_straps <= straps;\n",
+      wrapper_name, map.outputs.size() - 1, std::max(map.strap_bits, least_wide_bits) - 1);
+  std::string connections;
+  for (std::size_t number = 0; number < map.pins.size(); ++number) {
+    const Pin& pin = map.pins[number];
+    text += fmt::format("  wire [{}:0] pin_{};\n", pin.type->bits - 1, number) +
+            assignments(fmt::format("pin_{}", number), map.drivers[number]) +
+            (pin.type->unpacked ? unpacked_twin(pin, number) : "");
+    connections += fmt::format("{}\n      .\\{} ({}_{})", number > 0 ? "," : "", pin.name,
+                               pin.type->unpacked ? "array" : "pin", number);
+  }
+  return fmt::format("{}{}  {} rtl ({});\nendmodule\n", text, assignments("out", map.outputs),
+                     module, connections);
+}
+
+}  // namespace
+
 std::string unpacked_twin(const Pin& pin, std::size_t number) {
   std::vector<std::string> indices = {""};  // From the leftmost element on.
   std::string ranges;
@@ -145,31 +169,6 @@ std::string unpacked_twin(const Pin& pin, std::size_t number) {
   return text;
 }
 
-// Verilator works through all logic behind a top module's inputs in every evaluation. Behind a
-// register that is loaded on demand, it does so only when they have changed.
-std::string wrapper_text(const std::string& module, const PinMap& map) {
-  constexpr unsigned least_wide_bits = 96;
-  std::string text = fmt::format(
-      "module {0} (input wire clock, load, strap, input wire [{1}:0] in,\n"
-      "    input wire [{2}:0] straps, output wire [{1}:0] out);\n"
-      "  logic [{1}:0] held_in = '0;\n  logic [{2}:0] held_straps = '0;\n"
-      "  always @(edge load) held_in <= in;\n  always @(edge strap) held_straps <= straps;\n",
-      wrapper_name, map.outputs.size() - 1, std::max(map.strap_bits, least_wide_bits) - 1);
-  std::string connections;
-  for (std::size_t number = 0; number < map.pins.size(); ++number) {
-    const Pin& pin = map.pins[number];
-    text += fmt::format("  wire [{}:0] pin_{};\n", pin.type->bits - 1, number) +
-            assignments(fmt::format("pin_{}", number), map.drivers[number]) +
-            (pin.type->unpacked ? unpacked_twin(pin, number) : "");
-    connections += fmt::format("{}\n      .\\{} ({}_{})", number > 0 ? "," : "", pin.name,
-                               pin.type->unpacked ? "array" : "pin", number);
-  }
-  return fmt::format("{}{}  {} rtl ({});\nendmodule\n", text, assignments("out", map.outputs),
-                     module, connections);
-}
-
-}  // namespace
-
 std::string module_with_parameters(const RtlSources& sources, const Facts& place) {
   std::string list;
   for (const std::string& parameter : sources.parameters) {
@@ -184,21 +183,31 @@ VerilatorJob netlist_job(const RtlSources& sources, const std::string& module) {
                  fmt::format("module {};\n  {} rtl ();\nendmodule\n", wrapper_name, module));
 }
 
-VerilatorJob library_job(const RtlSources& sources, const std::string& module, const PinMap& map) {
-  VerilatorJob job = job_for(sources, wrapper_text(module, map));
+VerilatorJob shim_job(const RtlSources& sources, const std::string& wrapper, Probes probes) {
+  VerilatorJob job = job_for(sources, wrapper);
   for (const EmbeddedFile& file : embedded_files()) {
     if (!is_verilog(file.name)) {
       job.files.emplace(file.name, file.text);
     }
   }
+  if (probes == Probes::coverage) {
+    job.arguments.emplace_back("--coverage");
+  } else if (probes == Probes::waves) {
+    job.arguments.insert(job.arguments.end(), {"--trace-fst", "--trace-structs"});
+  }
+  job.shim = "described.cpp";
+  job.optimisation = probes == Probes::waves ? "-O0" : "-O2";
+  return job;
+}
+
+VerilatorJob library_job(const RtlSources& sources, const std::string& module, const PinMap& map) {
+  VerilatorJob job = shim_job(sources, wrapper_text(module, map), Probes::none);
   for (std::size_t pin = 0; pin < map.pins.size(); ++pin) {
     if (map.drivers[pin].size() == 1 &&
         map.drivers[pin][0].vector == PinMap::Wire::Vector::straps) {
       job.resets.insert({map.pins[pin].name, fmt::format("pin_{}", pin)});
     }
   }
-  job.shim = "described.cpp";
-  job.optimisation = "-O2";
   return job;
 }
 

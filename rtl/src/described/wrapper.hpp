@@ -15,7 +15,11 @@ std::string module_with_parameters(const RtlSources& sources, const Facts& place
 /// It makes the netlist that tells the module's pins.
 VerilatorJob netlist_job(const RtlSources& sources, const std::string& module);
 
-/// It makes a library that exports DescribedCalls.
+/// Declares an unpacked array `array_NUMBER`, and joins its elements to the vector `pin_NUMBER`.
+std::string unpacked_twin(const Pin& pin, std::size_t number);
+
+/// These make a library that exports DescribedCalls, around any wrapper or around a router's.
+VerilatorJob shim_job(const RtlSources& sources, const std::string& wrapper, Probes probes);
 VerilatorJob library_job(const RtlSources& sources, const std::string& module, const PinMap& map);
 
 }  // namespace flitloom::detail

@@ -38,8 +38,11 @@ AgentState::AgentState(const Agent& agent, std::size_t place, std::uint32_t id,
             (agent.starts_anywhere ? random_.bits() % places : places / agent.nodes.size() * place);
 }
 
-void AgentState::order(Cycle due, Endpoint& endpoint) {
+std::optional<Order> AgentState::next_order(Cycle now) {
   const Agent& agent = *agent_;
+  if (backlog_ == 0 || outstanding_ >= agent.outstanding) {
+    return std::nullopt;
+  }
   Order order = agent.orders[agent.write_fraction > 0 && random_.chance(agent.write_fraction)];
   std::uint64_t address = offset_;
   if (agent.addresses == Agent::Addresses::random) {
@@ -56,30 +59,27 @@ void AgentState::order(Cycle due, Endpoint& endpoint) {
   const std::uint64_t round = piece / region->targets.size();
   order.peer = region->targets[piece - round * region->targets.size()];
   order.address = static_cast<std::uint32_t>(address - (piece - round) * region->interleave_bytes);
-  order.given = due;
+  order.given = now;
+  if (agent.timing != Agent::Timing::greedy) {
+    order.given = oldest_.cycle;
+    oldest_.advance(agent);
+  }
   order.id = id_;
-  endpoint.order(order);
+  --backlog_;
   ++ordered_;
   ++outstanding_;
+  return order;
 }
 
-Cycle AgentState::act(Cycle now, Endpoint& endpoint) {
+Cycle AgentState::note_time(Cycle now) {
   const Agent& agent = *agent_;
   if (agent.timing != Agent::Timing::greedy) {
     for (; newest_.cycle <= now; newest_.advance(agent)) {
       ++backlog_;
     }
-    for (; backlog_ > 0 && outstanding_ < agent.outstanding; --backlog_, oldest_.advance(agent)) {
-      order(oldest_.cycle, endpoint);
-    }
-    return newest_.cycle;
-  }
-  if (newest_.cycle <= now) {
+  } else if (newest_.cycle <= now) {
     backlog_ = agent.pause_cycles ? agent.burst_requests : ~std::uint64_t{0} / 2;
     newest_.cycle = never;
-  }
-  for (; backlog_ > 0 && outstanding_ < agent.outstanding; --backlog_) {
-    order(now, endpoint);
   }
   return newest_.cycle;
 }

@@ -222,7 +222,10 @@ Cycle EndpointGroup::run_agents(Cycle now, std::uint32_t node) {
   }
   Cycle next = never;
   for (AgentState& agent : std::span(agents_).subspan(own.first_agent, own.agents)) {
-    next = std::min(next, agent.act(now, own.endpoint));
+    next = std::min(next, agent.note_time(now));
+    while (const std::optional<Order> order = agent.next_order(now)) {
+      own.endpoint.order(*order);
+    }
   }
   return next;
 }

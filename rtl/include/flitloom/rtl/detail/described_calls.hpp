@@ -28,6 +28,13 @@ struct DescribedCalls {
   const char* (*evaluate)(void* handle);
   const char* (*run_final_blocks)(void* handle);
   void (*destroy)(void* handle);
+  void (*randomize)(void* context, std::uint32_t seed);
+  void (*allow_assertions)(void* context, bool allowed);
+  // These do nothing unless the library was built with their probes.
+  void (*write_coverage)(void* context, const char* path);
+  void* (*open_waves)(void* handle, const char* path);
+  void (*dump_waves)(void* waves, std::uint64_t picoseconds);
+  void (*close_waves)(void* waves);
 };
 
 }  // namespace flitloom::detail

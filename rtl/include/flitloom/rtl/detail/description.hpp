@@ -71,6 +71,9 @@ struct RtlDescription {
   [[nodiscard]] const char* flow_name() const { return name_of(flow); }
 };
 
+/// What a library is built to record of the RTL's inside. Each slows it down.
+enum class Probes : std::uint8_t { none, coverage, waves };
+
 /// A mistake in a description.
 struct DescriptionError : ModelError {
   DescriptionError(std::string faulty_key, const std::string& why, std::string unknown_name = "",

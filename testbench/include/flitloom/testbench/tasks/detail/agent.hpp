@@ -2,7 +2,7 @@
 // docs/agents.md has the rules.
 #pragma once
 
-#include <flitloom/hw/endpoint/detail/endpoint.hpp>
+#include <flitloom/hw/endpoint/detail/transfer.hpp>
 #include <flitloom/kernel/random.hpp>
 #include <string>
 
@@ -60,8 +60,10 @@ class AgentState {
   AgentState(const Agent& agent, std::size_t place, std::uint32_t id, const RandomStream& times,
              const RandomStream& random);
 
-  /// Gives the endpoint what is due, and returns the next cycle in which more is.
-  Cycle act(Cycle now, Endpoint& endpoint);
+  /// Counts what has become due, and returns the next cycle in which more does.
+  Cycle note_time(Cycle now);
+  /// The oldest request that is due, unless too many are unanswered.
+  std::optional<Order> next_order(Cycle now);
   void note_answer(Cycle now);
 
   [[nodiscard]] const Agent& agent() const { return *agent_; }
@@ -70,7 +72,7 @@ class AgentState {
   }
   /// The unanswered requests beyond those that its own rule explains.
   [[nodiscard]] std::uint64_t excess() const;
-  /// Of the requests that the endpoint has not got, those that were due before that cycle.
+  /// Of the requests that have not been ordered, those that were due before that cycle.
   [[nodiscard]] std::uint64_t due_before(Cycle cycle) const;
 
  private:
@@ -84,8 +86,6 @@ class AgentState {
     void advance(const Agent& agent);
     void set_cycle(const Agent& agent);
   };
-
-  void order(Cycle due, Endpoint& endpoint);
 
   const Agent* agent_;
   std::uint32_t id_;
