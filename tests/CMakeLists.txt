@@ -89,7 +89,7 @@ set_tests_properties(formats/test_traces.py PROPERTIES RUN_SERIAL ON)
 
 # The tests that compile something start first, so that no core waits for them at the end.
 foreach(test rtl/test_faults.py rtl/test_cosim.py rtl/test_tools.py rtl/test_own_pins.py
-    package/test_package.py package/test_embedding.py)
+    package/test_package.py package/test_embedding.py package/test_dpi.py)
   if(TEST ${test})
     set_tests_properties(${test} PROPERTIES COST 100)
   endif()
@@ -109,6 +109,7 @@ endif()
 
 # The outside projects are built here too, so that the warnings and the linter cover them.
 add_library(flitloom_outside_examples OBJECT
+  ../examples/dpi/flitloom_dpi.cpp
   ../examples/embedded-host/host.cpp
   ../examples/hand-wired/hand_wired.cpp
   ../examples/own-component/token_ring.cpp
