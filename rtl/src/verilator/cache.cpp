@@ -16,6 +16,7 @@
 
 #include "verilator/inputs.hpp"
 #include "verilator/process.hpp"
+#include "verilator/progress.hpp"
 #include "verilator/tools.hpp"
 
 namespace flitloom::detail {
@@ -140,6 +141,7 @@ std::string facts_of_design(const fs::path& scratch, const std::string& log,
 
 /// Leaves the file "product" in `scratch`.
 VerilatorInputs build_in(const fs::path& scratch, const VerilatorJob& job) {
+  const BuildProgress progress(scratch);
   for (const auto& [name, text] : job.files) {
     write_text(scratch / name, text);
   }

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <flitloom/kernel/errors.hpp>
 #include <fstream>
@@ -26,6 +28,14 @@ std::string without_warnings(const std::string& log) {
     errors += in_error ? line + '\n' : "";
   }
   return errors.empty() ? log.substr(0, longest_message) : errors.substr(0, errors.size() - 1);
+}
+
+/// One that follows an ordinary error goes away with that.
+bool starts_with_internal_error(const std::string& errors) {
+  const std::string first = errors.substr(0, errors.find('\n'));
+  return std::ranges::any_of(
+      std::array{"Internal Error", "Verilator internal fault", "Verilator aborted"},
+      [&](const char* words) { return first.find(words) != std::string::npos; });
 }
 
 }  // namespace
@@ -75,7 +85,16 @@ std::string run_tool(const std::filesystem::path& folder, const std::vector<std:
     refuse_missing_tool(words[0]);
   }
   if (!done->succeeded) {
-    throw ModelError(fmt::format("{}:\n{}", failure, without_warnings(done->text)));
+    const std::string errors = without_warnings(done->text);
+    if (words[0] == "verilator" && starts_with_internal_error(errors)) {
+      throw ModelError(fmt::format(
+          "{} had an internal error, which is a fault of Verilator and need not be one of the RTL; "
+          "try another version (5.006, 5.032 and 5.052 are known to work with Flitloom):\n{}",
+          verilator_version().substr(0,
+                                     verilator_version().find_first_of(" \n", sizeof "Verilator")),
+          errors));
+    }
+    throw ModelError(fmt::format("{}:\n{}", failure, errors));
   }
   return done->text;
 }
