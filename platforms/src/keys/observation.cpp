@@ -96,7 +96,8 @@ Schema verification_keys() {
                   "The most cycles that a packet may wait in a monitored router. A longer wait "
                   "fails the run."),
       output_key("wave.file",
-                 "The file to which a VCD waveform of the routers in wave.nodes is written."),
+                 "The file to which a VCD waveform of the routers in wave.nodes is written. The "
+                 "ending of another format, such as .fst, is refused."),
       traced,
       integer_key("wave.from", 0, 0, max_watched_cycles, "The cycle in which the waveform starts."),
       integer_key("wave.cycles", static_cast<std::int64_t>(plan.traced_cycles), 1,

@@ -25,6 +25,15 @@ Schema source_keys() {
       names_key("verilog.*.parameters",
                 R"(Parameters of the top module, each as "NAME = VERILOG". An expression in )"
                 "braces, such as {x}, is worked out for each router."),
+      names_key("verilog.*.declarations",
+                "Lines of SystemVerilog that come before the top module's instance, such as the "
+                "typedefs, imports and macro calls that its type parameters need."),
+      names_key("verilog.*.interfaces",
+                R"(The ports that are SystemVerilog interfaces, each as "PORT = INTERFACE". The )"
+                "port may have a range, and the interface parameters."),
+      names_key(
+          "verilog.*.plusargs",
+          R"(What $test$plusargs and $value$plusargs find, each as "+NAME" or "+NAME=VALUE".)"),
       names_key("verilog.*.arguments", "Further arguments for Verilator, one word in each."),
       flag_key("verilog.*.whole_network", false,
                "If true, the top module is a whole network with one port for each node, and {port} "
@@ -45,7 +54,7 @@ Schema pin_keys() {
                 "inputs that nothing else drives."),
       names_key("verilog.*.ports",
                 R"(What {port} stands for at each port of the topology, as in "x_up = E". The )"
-                "default is the port's number."),
+                "default is the port's number. {number} is the port's place in this list."),
       names_key("verilog.*.valid",
                 "The input and the output that say that a flit is there. They have one bit, or one "
                 "for each virtual channel."),
@@ -63,6 +72,9 @@ Schema pin_keys() {
                 "before each name makes them say go."),
       names_key("verilog.*.credit_vc",
                 "The input and the output that name the virtual channel of a credit."),
+      names_key("verilog.*.side_bands",
+                "Pairs of an input and an output that are wired from router to router, and are no "
+                "part of a flit."),
       names_key("verilog.*.head_fields",
                 R"(The fields of a packet's first flit, each as "[7:4] = EXPRESSION" or )"
                 R"(".member = EXPRESSION".)"),
@@ -99,12 +111,29 @@ Schema rule_keys() {
                "and virtual channel."),
       flag_key("verilog.*.holds_flits", false,
                "If true, it is a fault if a valid flit changes or goes before it is accepted."),
+      flag_key("verilog.*.interleaves", false,
+               "If true, the flits of several packets may take turns on one virtual channel."),
+      flag_key("verilog.*.can_stall", true,
+               "If false, the nodes take every flit at once, and the flow control needs no input."),
       choice_key("verilog.*.routes", {"minimal", "configured", "any"},
                  "The turns that are no fault: those on a shortest path, those that router.routing "
                  "allows, or all."),
       integer_key("verilog.*.patience_cycles", 256, 1, 1'000'000'000,
                   "The most cycles that the RTL needs to pass on a flit or a credit when nothing "
                   "is in its way. After a few times as many, it counts as hanging."),
+  };
+}
+
+Schema disturbance_keys() {
+  return {
+      flag_key("verilog.*.pauses_in_packets", true,
+               "If false, verify does not pause between the flits of a packet."),
+      flag_key("verilog.*.resets_in_traffic", true,
+               "If false, verify does not reset the RTL while packets are under way."),
+      flag_key("verilog.*.idle_noise", true,
+               "If false, verify does not drive random data while valid is low."),
+      flag_key("verilog.*.random_registers", true,
+               "If false, verify starts registers at 0, and not at random values."),
   };
 }
 
@@ -122,7 +151,7 @@ Schema verilog_keys() {
                   "The cycles by which cosim expects the model to deliver every packet later than "
                   "such RTL, as a model with links to its nodes does."),
   };
-  for (const Schema& part : {source_keys(), pin_keys(), rule_keys()}) {
+  for (const Schema& part : {source_keys(), pin_keys(), rule_keys(), disturbance_keys()}) {
     all.insert(all.end(), part.begin(), part.end());
   }
   return all;

@@ -17,10 +17,19 @@ VerilatorProduct read_netlist(const RtlSources& sources, const std::string& modu
   } catch (const DescriptionError&) {
     throw;
   } catch (const ModelError& error) {
-    if (std::string_view(error.what()).find("interface is not found") != std::string::npos) {
-      throw DescriptionError("top",
-                             "its ports are SystemVerilog interfaces, which cannot be described; "
-                             "give a top module that brings their signals out as pins");
+    const std::string_view text = error.what();
+    if (const std::size_t at =
+            std::min(text.find("interface is not found"), text.find("Interface port "));
+        at != std::string::npos) {
+      const std::size_t line = text.rfind('\n', at) + 1;
+      throw DescriptionError(
+          "interfaces",
+          fmt::format("list each port that is a SystemVerilog interface, as in \"link[5] = link_if "
+                      "#(.WIDTH(32))\"; Verilator says:\n{}",
+                      text.substr(line, text.find('\n', at) - line)));
+    }
+    if (text.find(interface_prefix) != std::string::npos) {
+      throw DescriptionError("interfaces", error.what());
     }
     throw;
   }
@@ -123,13 +132,20 @@ void DescribedNetwork::add_copy(const std::string& name, const Facts& place) {
                                               ? facts_of_router(topology->entry(port).router)
                                               : place});
     }
+    for (const RtlLink& link : links) {
+      if (link.kind == RtlLink::Kind::from_node) {
+        ports[link.to.port].has_node = true;
+      } else if (link.kind == RtlLink::Kind::between_routers) {
+        ports[link.from.port].has_router = ports[link.to.port].has_router = true;
+      }
+    }
     variants_.push_back(
         {module, std::make_shared<PinMap>(PinMap::of(
                      description, pins_of_instance(text_of(netlist.path), wrapper_name), ports))});
     const FlitLayout& own = variants_.back().map->layout;
     layout = variant == 0 ? own : layout;
     if (own.compared != layout.compared || own.forward != layout.forward ||
-        own.backward != layout.backward) {
+        own.backward != layout.backward || own.side_bits != layout.side_bits) {
       throw DescriptionError(
           "parameters", fmt::format("the ports of {} differ from those of the first router", name));
     }
@@ -192,7 +208,7 @@ std::string DescribedNetwork::output_at(std::uint32_t port, unsigned word) const
   const Texts& pair = word == 0   ? description.back
                       : word == 1 ? description.valid
                                   : description.data;
-  return fill_braces(pair[1], port_texts_[port], {});
+  return fill_port(pair[std::min<std::size_t>(1, pair.size() - 1)], port_texts_[port], port, {});
 }
 
 }  // namespace flitloom::detail

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <boost/algorithm/string/case_conv.hpp>
 #include <flitloom/kernel/errors.hpp>
+#include <flitloom/rtl/detail/description.hpp>
 #include <map>
 
 #include "described/netlist_tree.hpp"
@@ -19,17 +20,23 @@ class Netlist {
   explicit Netlist(std::string_view text) : root_(parse_netlist(text)) { index(root_); }
 
   [[nodiscard]] std::vector<Pin> pins(const std::string& outer) const {
-    const Element& instance = find(outer).children.at(0);
+    const Element& top = find(outer);
+    const auto instance = std::ranges::find_if(top.children, [&](const Element& one) {
+      return is_instance(one) && definition_of(one).kind == "module";
+    });
     std::vector<Pin> found;
-    for (const Element& one : find(instance.get({"defName", "modp"})).children) {
+    for (const Element& one :
+         (instance != top.children.end() ? definition_of(*instance) : find("")).children) {
       const std::string name = one.get({"name"});
-      const std::string way = boost::to_lower_copy(one.get({"dir", "direction"}));
-      if (one.kind == "var" && !way.empty() && way != "none") {
+      const std::string way = direction_of(one);
+      if (one.kind == "var" && child_of(top, interface_prefix + name) != nullptr) {
+        add_interface(top, one, found);
+      } else if (one.kind == "var" && !way.empty() && way != "none") {
         found.push_back({name,
                          way == "input"    ? Pin::Direction::input
                          : way == "output" ? Pin::Direction::output
                                            : Pin::Direction::both,
-                         type_of(find(one.get({"dtype_id", "dtypep"})), name)});
+                         type_of(declared_type(one), name)});
       }
     }
     return found;
@@ -39,10 +46,11 @@ class Netlist {
   using Type = std::shared_ptr<const PinType>;
 
   void index(const Element& element) {
-    if (element.kind == "module") {
+    const bool is_definition = element.kind == "module" || element.kind == "iface";
+    if (is_definition) {
       known_[element.get({"name"})] = &element;
     }
-    if (element.kind == "module" || element.kind.ends_with("dtype")) {
+    if (is_definition || element.kind.ends_with("dtype")) {
       known_[element.get({"id", "addr"})] = &element;
     }
     for (const Element& child : element.children) {
@@ -55,6 +63,77 @@ class Netlist {
       throw ModelError("Flitloom cannot read the netlist of this version of Verilator");
     }
     return *known_.at(name);
+  }
+
+  static bool is_instance(const Element& element) {
+    return element.kind == "instance" || element.kind == "cell";
+  }
+
+  static std::string direction_of(const Element& element) {
+    return boost::to_lower_copy(element.get({"dir", "direction"}));
+  }
+
+  static const Element* child_of(const Element& parent, const std::string& name) {
+    const auto found = std::ranges::find(parent.children, name,
+                                         [](const Element& one) { return one.get({"name"}); });
+    return found != parent.children.end() ? &*found : nullptr;
+  }
+
+  [[nodiscard]] const Element& definition_of(const Element& instance) const {
+    return find(instance.get({"defName", "modp"}));
+  }
+
+  [[nodiscard]] const Element& declared_type(const Element& variable) const {
+    return find(variable.get({"dtype_id", "dtypep"}));
+  }
+
+  /// The interface's own inputs, such as a clock, must be driven whatever the modport lists.
+  [[nodiscard]] Type signals_of(const Element& interface, const Element* modport,
+                                bool inputs) const {
+    PinType all{0};
+    for (const Element& one : interface.children) {
+      const std::string name = one.get({"name"});
+      const Element* const listed = modport != nullptr ? child_of(*modport, name) : nullptr;
+      const std::string way = direction_of(one) == "input" ? "input"
+                              : listed != nullptr          ? direction_of(*listed)
+                                                           : "";
+      if (one.kind != "var" || !one.get({"param", "localparam"}).empty() ||
+          one.get({"varType"}).ends_with("PARAM") ||
+          (modport != nullptr && !way.starts_with(inputs ? "in" : "out"))) {
+        continue;
+      }
+      try {
+        all.members.push_back({name, all.bits, type_of(declared_type(one), name)});
+        all.bits += all.members.back().type->bits;
+      } catch (const ModelError&) {
+        continue;  // What is not made of bits is left to the interface.
+      }
+    }
+    return std::make_shared<PinType>(all);
+  }
+
+  void add_interface(const Element& top, const Element& port, std::vector<Pin>& pins) const {
+    const std::string name = port.get({"name"});
+    const Element& type = declared_type(port);
+    const bool is_array = type.kind == "unpackarraydtype";
+    const auto [left, right] = is_array ? range_of(type) : std::pair<std::int64_t, std::int64_t>();
+    if (const Element* own = child_of(top, interface_prefix + name + "__Viftop");
+        is_array && own != nullptr &&
+        (declared_type(*own).kind != type.kind ||
+         range_of(declared_type(*own)) != std::pair(left, right))) {
+      throw DescriptionError(
+          "interfaces", fmt::format("write {}[{}:{}], as the port is declared", name, left, right));
+    }
+    const Element& interface = definition_of(*child_of(top, interface_prefix + name));
+    const std::string view = (is_array ? inner_of(type) : type).get({"modportname", "modportName"});
+    const Element* const modport = view.empty() ? nullptr : child_of(interface, view);
+    for (const bool inputs : {true, false}) {
+      if (const Type signals = signals_of(interface, modport, inputs); signals->bits > 0) {
+        pins.push_back({name, inputs ? Pin::Direction::input : Pin::Direction::output,
+                        is_array ? array_of(signals, left, right, true, name) : signals,
+                        modport != nullptr ? Pin::Kind::modport : Pin::Kind::whole_interface});
+      }
+    }
   }
 
   /// A type that does not say what it is made of refers to itself.

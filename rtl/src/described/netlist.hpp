@@ -26,13 +26,21 @@ struct PinType {
 
 struct Pin {
   enum class Direction : std::uint8_t { input, output, both };
+  /// An interface port is two pins of one name: structures, or arrays of them, of its inputs and of
+  /// its outputs. If it has no modport, both have all its signals.
+  enum class Kind : std::uint8_t { plain, modport, whole_interface };
 
   std::string name;
   Direction direction;
   std::shared_ptr<const PinType> type;
+  Kind kind = Kind::plain;
 };
 
-/// Of the one instance in the module `outer`. Throws ModelError for a pin that is not made of bits.
+/// Before a port's name, it names the interface in the outer module that the port is joined to.
+inline constexpr const char* interface_prefix = "flitloom_port_";
+
+/// Of the one instance of a module in the module `outer`. Throws ModelError for a pin that is not
+/// made of bits.
 std::vector<Pin> pins_of_instance(const std::string& netlist, const std::string& outer);
 
 }  // namespace flitloom::detail

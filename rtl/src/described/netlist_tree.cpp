@@ -11,9 +11,9 @@ namespace flitloom::detail {
 namespace {
 
 bool is_kept(std::string_view kind) {
-  constexpr std::array<std::string_view, 10> declarations = {
-      "verilator_xml", "netlist",   "module", "instance", "cell",
-      "var",           "typetable", "range",  "const",    "package"};
+  constexpr std::array<std::string_view, 13> declarations = {
+      "verilator_xml", "netlist", "module",  "instance", "cell",    "var",          "typetable",
+      "range",         "const",   "package", "iface",    "modport", "modportvarref"};
   return kind.ends_with("dtype") || std::ranges::count(declarations, kind) > 0;
 }
 

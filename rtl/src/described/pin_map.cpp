@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <boost/algorithm/string/replace.hpp>
+#include <optional>
 
 namespace flitloom::detail {
 namespace {
@@ -21,10 +23,10 @@ class PinMapper {
 
   void map_all() {
     for (const std::string& text : description_.clock) {
-      drive_all(input(text, 0, "clock"), {Vector::clock}, "clock");
+      drive_everywhere(text, {Vector::clock}, "clock");
     }
     for (const std::string& text : description_.reset) {
-      drive_all(input(text, 0, "reset"), {Vector::straps, true}, "reset");
+      drive_everywhere(text, {Vector::straps, true}, "reset");
     }
     measure();
     map_.outputs.resize(ports_.size() * layout_.port_words() * bits_of_a_word, {Vector::zero});
@@ -41,7 +43,36 @@ class PinMapper {
  private:
   [[nodiscard]] PinSelection find(const std::string& text, std::size_t port, Pin::Direction way,
                                   const std::string& key) const {
-    return select_bits(map_.pins, filled(text, port, key), way, key);
+    try {
+      return select_bits(map_.pins, filled(text, port, key), way, key);
+    } catch (const DescriptionError& error) {
+      if (error.typed == ports_[port].text && text.find('[') < text.rfind("{port}") &&
+          text.find("{port}") != std::string::npos && error.known.empty()) {
+        throw DescriptionError(
+            key, fmt::format("in '{}', {{port}} is {}, which is no index; {{number}} is the port's "
+                             "place in the key ports, from 0",
+                             text, error.typed));
+      }
+      throw;
+    }
+  }
+
+  /// For a pin that some ports need not have.
+  [[nodiscard]] bool has_input(const std::string& text, std::size_t port) const {
+    try {
+      return input(text, port, "").bits > 0;
+    } catch (const DescriptionError&) {
+      return false;
+    }
+  }
+
+  [[nodiscard]] std::size_t first_port(bool PortName::*leads) const {
+    return static_cast<std::size_t>(std::ranges::find(ports_, true, leads) - ports_.begin()) %
+           ports_.size();
+  }
+
+  [[nodiscard]] std::size_t ports_named_by(const std::string& text) const {
+    return text.find('{') != std::string::npos ? ports_.size() : 1;
   }
 
   /// Routers share one wrapper, so braces cannot stand for what differs between them.
@@ -57,7 +88,7 @@ class PinMapper {
           fmt::format("in '{}', only {{port}} may have braces; write a name such as x without them",
                       text));
     }
-    return fill_braces(text, name, ports_[port].place);
+    return fill_port(text, name, port, ports_[port].place);
   }
 
   [[nodiscard]] PinSelection input(const std::string& text, std::size_t port,
@@ -76,20 +107,24 @@ class PinMapper {
     driver.inverted = wire.inverted != bits.inverted;
   }
 
-  void drive_all(const PinSelection& bits, Wire wire, const std::string& key) {
-    for (std::uint32_t place = 0; place < bits.bits; ++place) {
-      drive(bits, place, wire, key);
+  void drive_everywhere(const std::string& text, Wire wire, const std::string& key) {
+    for (std::size_t port = 0; port < ports_named_by(text); ++port) {
+      const PinSelection bits = input(text, port, key);
+      for (std::uint32_t place = 0; place < bits.bits; ++place) {
+        drive(bits, place, wire, key);
+      }
     }
   }
 
-  [[nodiscard]] unsigned width_of(const Texts& pairs, const std::string& key) const {
-    if (pairs.size() % 2 == 1 || (key != "data" && pairs.size() > 2)) {
+  [[nodiscard]] unsigned width_of(const Texts& pairs, const std::string& key,
+                                  std::size_t port = 0) const {
+    if (pairs.size() % 2 == 1 || (key != "data" && key != "side_bands" && pairs.size() > 2)) {
       throw DescriptionError(key,
                              R"(give an input and its output, as in ["in_{port}", "out_{port}"])");
     }
     unsigned bits = 0;
     for (std::size_t index = 0; index < pairs.size(); index += 2) {
-      bits += input(pairs[index], 0, key).bits;
+      bits += input(pairs[index], port, key).bits;
     }
     return bits;
   }
@@ -99,14 +134,26 @@ class PinMapper {
                                                  const Texts& numbers,
                                                  const std::string& number_key, bool shares) const {
     const unsigned vcs = description_.rules.vcs;
-    const unsigned strobe_bits = width_of(strobes, key);
+    if (strobes.empty()) {
+      return {};
+    }
+    const bool lacks_input = shares && strobes.size() == 1 && !description_.rules.can_stall;
+    if (strobes.size() == 1 && !lacks_input) {
+      throw DescriptionError(
+          key,
+          fmt::format(R"(give an input and its output, as in ["in_{{port}}", "out_{{port}}"]{})",
+                      shares ? ", or only the output and can_stall = false" : ""));
+    }
+    const PinSelection first =
+        find(strobes[0], 0, lacks_input ? Pin::Direction::output : Pin::Direction::input, key);
+    const unsigned strobe_bits = lacks_input ? first.bits : width_of(strobes, key);
     const unsigned vc_bits = width_of(numbers, number_key);
     if (strobe_bits != 1 && strobe_bits != vcs) {
       throw DescriptionError(
           key,
           fmt::format(
               "{} has {} bits, but must have 1, or one for each virtual channel, and vcs is {}",
-              input(strobes[0], 0, key).text, strobe_bits, vcs));
+              first.text, strobe_bits, vcs));
     }
     if ((vc_bits > 0 || (strobe_bits == 1 && !shares)) &&
         (vc_bits > FlitLayout::max_vcs || (1U << vc_bits) < vcs)) {
@@ -118,16 +165,43 @@ class PinMapper {
     return {strobe_bits, vc_bits, vcs > 1 && vc_bits == vcs};
   }
 
+  /// A field of an input outside the data widens the flit by bits that only nodes drive.
+  void find_one_way_inputs(const Texts& fields, const char* key) {
+    for (const std::string& text : fields) {
+      const std::string name = sides_of(text, key).first;
+      const auto is_tied = [&](const std::string& tie) {
+        return sides_of(tie, "ties").first == name;
+      };
+      if (!name.starts_with('[') && !name.starts_with('.') && !offset_in_flit(name, key) &&
+          std::ranges::none_of(description_.ties, is_tied)) {
+        flit_inputs_.push_back({name, key});
+        layout_.data_bits += input(name, first_port(&PortName::has_node), key).bits;
+      }
+    }
+  }
+
   void measure() {
     layout_.forward = encoding_of(description_.valid, "valid", description_.vc, "vc", false);
     layout_.backward =
         encoding_of(description_.back, description_.flow_name(), description_.credit_vc,
                     "credit_vc", description_.flow != RtlDescription::Flow::credit);
     layout_.data_bits = width_of(description_.data, "data");
+    for (std::size_t index = 0; index < description_.data.size(); index += 2) {
+      flit_inputs_.push_back({description_.data[index], "data"});
+    }
+    find_one_way_inputs(description_.flit_fields, "flit_fields");
+    find_one_way_inputs(description_.head_fields, "head_fields");
+    find_one_way_inputs(description_.second_fields, "second_fields");
+    layout_.side_bits =
+        width_of(description_.side_bands, "side_bands", first_port(&PortName::has_router));
     if (layout_.data_bits > FlitLayout::max_data_bits) {
       throw DescriptionError("data", "a flit is past the limit of 4,096 bits");
     }
     layout_.compared.resize(divide_up(layout_.data_bits, bits_of_a_word));
+  }
+
+  [[nodiscard]] std::uint32_t start_of(std::size_t port) const {
+    return static_cast<std::uint32_t>(port * layout_.port_words() * bits_of_a_word);
   }
 
   /// An input and its output, to the words' bits from `first` on.
@@ -137,10 +211,14 @@ class PinMapper {
     const PinSelection out = find(pair[1], port, Pin::Direction::output, key);
     if (in.bits != bits || out.bits != bits) {
       const PinSelection& odd = in.bits != bits ? in : out;
-      throw DescriptionError(key, fmt::format("{} has {} bits, but {} has {}", odd.text, odd.bits,
-                                              input(pair[0], 0, key).text, bits));
+      throw DescriptionError(
+          key,
+          fmt::format(
+              "{} has {} bits, but {} has {}", odd.text, odd.bits,
+              input(pair[0], key == "side_bands" ? first_port(&PortName::has_router) : 0, key).text,
+              bits));
     }
-    const auto start = static_cast<std::uint32_t>(port * layout_.port_words() * bits_of_a_word);
+    const std::uint32_t start = start_of(port);
     const auto place_in = [&](const PinSelection& pins, std::uint32_t index) {
       return by_channel && pins.ascending ? bits - 1 - index : index;
     };
@@ -161,6 +239,55 @@ class PinMapper {
     }
   }
 
+  /// Of a design whose outputs cannot be stalled. Without any pin, it is always ready.
+  void map_backward_output(std::size_t port) {
+    if (description_.back.empty()) {
+      map_.outputs[start_of(port)] = {Vector::zero, true};
+      return;
+    }
+    const std::string key = description_.flow_name();
+    const PinSelection out = find(description_.back[0], port, Pin::Direction::output, key);
+    if (out.bits != layout_.backward.strobe_bits) {
+      throw DescriptionError(key, fmt::format("{} has {} bits, but the first port has {}", out.text,
+                                              out.bits, layout_.backward.strobe_bits));
+    }
+    for (std::uint32_t index = 0; index < out.bits; ++index) {
+      map_.outputs[start_of(port) + index] = {
+          Vector::pin, out.inverted != (key == "stop"), static_cast<std::uint32_t>(out.pin),
+          out.offset + (out.ascending ? out.bits - 1 - index : index)};
+    }
+  }
+
+  void map_one_way_inputs(std::size_t port, std::uint32_t first) {
+    for (const auto& [text, key] : std::span(flit_inputs_).subspan(description_.data.size() / 2)) {
+      const std::uint32_t bits = input(text, first_port(&PortName::has_node), key).bits;
+      if (ports_[port].has_node || (ports_named_by(text) > 1 && has_input(text, port))) {
+        const PinSelection in = input(text, port, key);
+        if (in.bits != bits) {
+          throw DescriptionError(
+              key, fmt::format("{} has {} bits, but another port has {}", in.text, in.bits, bits));
+        }
+        for (std::uint32_t index = 0; index < bits; ++index) {
+          drive(in, index, {Vector::in, false, 0, start_of(port) + first + index}, key);
+        }
+      }
+      first += bits;
+    }
+  }
+
+  void map_side_bands(std::size_t port) {
+    const Texts& pairs = description_.side_bands;
+    std::uint32_t first = layout_.first_side_bit();
+    for (std::size_t index = 0; index < pairs.size(); index += 2) {
+      const unsigned bits =
+          input(pairs[index], first_port(&PortName::has_router), "side_bands").bits;
+      if (ports_[port].has_router || has_input(pairs[index], port)) {
+        map_pair(std::span(pairs).subspan(index, 2), port, "side_bands", first, bits, false);
+      }
+      first += bits;
+    }
+  }
+
   void map_port(std::size_t port) {
     const auto map_word = [&](const Texts& strobes, const char* key, const Texts& numbers,
                               const char* number_key, std::uint32_t first,
@@ -171,8 +298,12 @@ class PinMapper {
                  encoding.one_hot);
       }
     };
-    map_word(description_.back, description_.flow_name(), description_.credit_vc, "credit_vc", 0,
-             layout_.backward);
+    if (description_.back.size() < 2) {
+      map_backward_output(port);
+    } else {
+      map_word(description_.back, description_.flow_name(), description_.credit_vc, "credit_vc", 0,
+               layout_.backward);
+    }
     map_word(description_.valid, "valid", description_.vc, "vc", bits_of_a_word, layout_.forward);
     std::uint32_t first = 2 * bits_of_a_word;
     for (std::size_t index = 0; index < description_.data.size(); index += 2) {
@@ -180,21 +311,40 @@ class PinMapper {
       map_pair(std::span(description_.data).subspan(index, 2), port, "data", first, bits, false);
       first += bits;
     }
+    map_one_way_inputs(port, first);
+    map_side_bands(port);
+  }
+
+  /// A field without braces may name the data of the first port.
+  [[nodiscard]] std::size_t port_of_field(const std::string& text) const {
+    return ports_named_by(text) > 1 ? first_port(&PortName::has_node) : 0;
+  }
+
+  [[nodiscard]] std::optional<std::uint32_t> offset_in_flit(const std::string& text,
+                                                            const std::string& key) const {
+    const std::size_t port = port_of_field(text);
+    const PinSelection field = input(text, port, key);
+    std::uint32_t offset = 0;
+    for (const auto& [name, own_key] : flit_inputs_) {
+      const PinSelection data =
+          input(name, own_key == "data" ? port : first_port(&PortName::has_node), own_key);
+      if (field.pin == data.pin && field.offset >= data.offset &&
+          field.offset + field.bits <= data.offset + data.bits) {
+        return offset + field.offset - data.offset;
+      }
+      offset += data.bits;
+    }
+    return std::nullopt;
   }
 
   /// Its offset in a flit's data, and its bits.
   [[nodiscard]] std::pair<std::uint32_t, std::uint32_t> place_in_flit(
       const std::string& text, const std::string& key) const {
     const bool within_first = text.starts_with('[') || text.starts_with('.');
-    const PinSelection field = input(within_first ? description_.data[0] + text : text, 0, key);
-    std::uint32_t offset = 0;
-    for (std::size_t index = 0; index < description_.data.size(); index += 2) {
-      const PinSelection data = input(description_.data[index], 0, "data");
-      if (field.pin == data.pin && field.offset >= data.offset &&
-          field.offset + field.bits <= data.offset + data.bits) {
-        return {offset + field.offset - data.offset, field.bits};
-      }
-      offset += data.bits;
+    const std::string whole = within_first ? description_.data[0] + text : text;
+    const PinSelection field = input(whole, port_of_field(whole), key);
+    if (const auto offset = offset_in_flit(whole, key)) {
+      return {*offset, field.bits};
     }
     throw DescriptionError(
         key,
@@ -237,8 +387,7 @@ class PinMapper {
       ties_the_rest_ = true;
       return;
     }
-    for (std::size_t port = 0; port < (name.find('{') != std::string::npos ? ports_.size() : 1);
-         ++port) {
+    for (std::size_t port = 0; port < ports_named_by(name); ++port) {
       const PinSelection bits = input(name, port, "ties");
       const FlitField field{map_.strap_bits, bits.bits,
                             Expression(filled(value, port, "ties"), "ties", Fact::source), "ties",
@@ -263,6 +412,9 @@ class PinMapper {
   void require_drivers() {
     std::string open;
     for (std::size_t pin = 0; pin < map_.pins.size(); ++pin) {
+      if (map_.pins[pin].kind == Pin::Kind::whole_interface) {
+        continue;
+      }
       std::size_t bits = 0;
       for (Wire& driver : map_.drivers[pin]) {
         bits += driver.vector == Vector::none ? 1 : 0;
@@ -286,10 +438,17 @@ class PinMapper {
   PinMap& map_;
   const std::vector<PortName>& ports_;
   FlitLayout& layout_;
+  std::vector<std::pair<std::string, std::string>> flit_inputs_;  // With their keys; data first.
   bool ties_the_rest_ = false;
 };
 
 }  // namespace
+
+std::string fill_port(std::string text, const std::string& name, std::size_t number,
+                      const Facts& place) {
+  boost::replace_all(text, "{number}", std::to_string(number));
+  return fill_braces(std::move(text), name, place);
+}
 
 void require_fit(const FlitField& field, std::int64_t value) {
   if (field.bits < 63 && (value >= 0 ? value >> field.bits != 0

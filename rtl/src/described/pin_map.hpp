@@ -7,11 +7,17 @@
 
 namespace flitloom::detail {
 
-/// A port of the module: what stands for {port}, and the facts for other braces.
+/// A port of the module: what stands for {port}, the facts for other braces, and where it leads.
 struct PortName {
   std::string text;
   Facts place;
+  bool has_node = false;
+  bool has_router = false;
 };
+
+/// Replaces {number} by the port's place in its list, and leaves the rest to fill_braces().
+std::string fill_port(std::string text, const std::string& name, std::size_t number,
+                      const Facts& place);
 
 struct PinMap {
   /// One bit of a vector.
@@ -29,7 +35,7 @@ struct PinMap {
                    const std::vector<PortName>& ports);
 
   std::vector<Pin> pins;
-  std::vector<std::vector<Wire>> drivers{};  ///< By pin and bit.
+  std::vector<std::vector<Wire>> drivers{};  ///< By pin and bit. Only an interface may lack some.
   std::vector<Wire> outputs{};               ///< By bit of the ports' words.
   std::vector<FlitField> straps{};           ///< The ties that depend on the place.
   unsigned strap_bits = bits_of_a_word;      ///< The first word says that the reset is over.

@@ -123,7 +123,9 @@ PinSelection select_bits(std::span<const Pin> pins, const std::string& text,
     return without_blanks(name);
   };
   const std::string name = take_name();
-  const auto pin = std::ranges::find(pins, name, &Pin::name);
+  auto pin = std::ranges::find_if(
+      pins, [&](const Pin& one) { return one.name == name && one.direction == direction; });
+  pin = pin != pins.end() ? pin : std::ranges::find(pins, name, &Pin::name);
   if (pin == pins.end() || pin->direction != direction) {
     Texts known;
     for (const Pin& one : pins) {

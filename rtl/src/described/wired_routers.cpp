@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <flitloom/kernel/detail/bits.hpp>
 #include <flitloom/rtl/detail/wired_routers.hpp>
 
 #include "watchdog.hpp"
@@ -12,14 +13,22 @@ struct WiredRouters::Watch {
   Watchdog::Watch& own = dog.add("the network");
 };
 
-WiredRouters::WiredRouters(const DescribedNetwork& network, bool quiet)
+WiredRouters::WiredRouters(const DescribedNetwork& network, bool quiet,
+                           std::optional<std::uint64_t> seed)
     : network_(network),
       quiet_(quiet),
       forward_words_(network.layout.port_words() - 1),
       nothing_(forward_words_),
       watch_(std::make_unique<Watch>()) {
+  std::vector<const char*> plusargs;
+  for (const std::string& plusarg : network.description.plusargs) {
+    plusargs.push_back(plusarg.c_str());
+  }
   for (const DescribedCalls* library : network.libraries) {
-    contexts_.push_back(library->create_context());
+    // Verilator takes a positive int.
+    const int own_seed = seed ? static_cast<int>(mix(mix(*seed) + contexts_.size()) >> 33U) | 1 : 0;
+    contexts_.push_back(
+        library->create_context({own_seed, static_cast<int>(plusargs.size()), plusargs.data()}));
     has_falling_edges_ = has_falling_edges_ || library->has_falling_edges;
   }
   enter();
@@ -67,14 +76,14 @@ void WiredRouters::join(std::uint32_t link) {
 
 void WiredRouters::enter() const {
   for (std::size_t variant = 0; variant < contexts_.size(); ++variant) {
-    network_.libraries[variant]->enter(contexts_[variant], cycle_, !quiet_);
+    network_.libraries[variant]->enter(contexts_[variant], cycle_, !quiet_, asserts_);
   }
 }
 
 void WiredRouters::drive(std::size_t link, Word control, const Word* data) {
   Word* const words = wires_[link].received;
   words[0] = control;
-  std::copy_n(data, forward_words_ - 1, words + 1);
+  std::copy_n(data, network_.layout.data_words(), words + 1);
   copies_[network_.links[link].to.copy].stale = any_stale_ = true;
 }
 
@@ -120,11 +129,12 @@ void WiredRouters::evaluate_stale() {
       const RtlLink::End& end = back ? link.to : link.from;
       throw RtlFault(
           "loop", end.copy,
-          fmt::format(
-              "{}: {} is on a combinational loop between routers that never settles",
-              network_.name_of(end),
-              back ? network_.output_at(end.port, 0)
-                   : network_.output_at(end.port, 1) + " or " + network_.output_at(end.port, 2)));
+          fmt::format("{}: {} is on a combinational loop between routers that never settles",
+                      network_.name_of(end),
+                      back ? network_.output_at(end.port, 0)
+                           : network_.output_at(end.port, 1) + " or " +
+                                 network_.output_at(end.port, 2) +
+                                 (network_.layout.side_bits > 0 ? " or a side band" : "")));
     }
     for (std::uint32_t index = 0; index < copies_.size(); ++index) {
       if (Copy& copy = copies_[index]; std::exchange(copy.stale, false)) {
@@ -172,28 +182,35 @@ void WiredRouters::rise() {
   ++cycle_;
 }
 
-void WiredRouters::reset() {
-  const auto set_straps = [&](Word running) {
-    enter();
-    const Watchdog::Step step(watch_->own);
-    for (std::uint32_t index = 0; index < copies_.size(); ++index) {
-      evaluate(index);
-      copies_[index].pins.straps[0] = running;
-      *copies_[index].pins.strap ^= 1U;
-      evaluate(index);
-      pass_on(copies_[index]);
+void WiredRouters::set_running(bool running) {
+  enter();
+  const Watchdog::Step step(watch_->own);
+  for (std::uint32_t index = 0; index < copies_.size(); ++index) {
+    evaluate(index);
+    copies_[index].pins.straps[0] = running ? 1 : 0;
+    *copies_[index].pins.strap ^= 1U;
+    evaluate(index);
+    pass_on(copies_[index]);
+  }
+}
+
+void WiredRouters::reset(bool asserts) {
+  const auto wait = [&](Cycle cycles) {
+    for (const Cycle end = cycle_ + cycles; cycle_ < end;) {
+      settle();
+      rise();
     }
   };
-  set_straps(0);
-  while (cycle_ < network_.description.reset_cycles) {
-    settle();
-    rise();
+  asserts_ = asserts;
+  // An asynchronous reset needs an edge to clear a random register whose clock it stops.
+  if (!asserts && cycle_ == 0) {
+    set_running(true);
   }
-  set_straps(1);
-  while (cycle_ < network_.description.reset_cycles + network_.description.idle_cycles) {
-    settle();
-    rise();
-  }
+  set_running(false);
+  wait(network_.description.reset_cycles);
+  asserts_ = true;
+  set_running(true);
+  wait(network_.description.idle_cycles);
 }
 
 void WiredRouters::run_final_blocks() {

@@ -4,7 +4,9 @@
 #include <glob.h>
 
 #include <algorithm>
+#include <flitloom/kernel/detail/joined.hpp>
 
+#include "described/interfaces.hpp"
 #include "verilator/inputs.hpp"
 #include "verilator/tools.hpp"
 
@@ -97,7 +99,7 @@ std::string assignments(const std::string& target, std::span<const PinMap::Wire>
   std::string text;
   for (std::size_t first = 0, count = 0; first < wires.size(); first += count) {
     const PinMap::Wire& start = wires[first];
-    const bool repeats = start.vector == zero || start.vector == clock;
+    const bool repeats = start.vector == none || start.vector == zero || start.vector == clock;
     for (count = 1; first + count < wires.size(); ++count) {
       const PinMap::Wire& next = wires[first + count];
       if (next.vector != start.vector || next.inverted != start.inverted || next.pin != start.pin ||
@@ -111,7 +113,7 @@ std::string assignments(const std::string& target, std::span<const PinMap::Wire>
                                                     : "held_straps";
     text += fmt::format(
         "  assign {}[{} +: {}] = {}{};\n", target, first, count, start.inverted ? "~" : "",
-        repeats ? fmt::format("{{{}{{{}}}}}", count, start.vector == zero ? "1'b0" : "clock")
+        repeats ? fmt::format("{{{}{{{}}}}}", count, start.vector == clock ? "clock" : "1'b0")
                 : fmt::format("{}[{} +: {}]", vector, start.bit, count));
   }
   return text;
@@ -147,7 +149,7 @@ std::string unpacked_twin(const Pin& pin, std::size_t number) {
 
 // Verilator works through all logic behind a top module's inputs in every evaluation. Behind a
 // register that is loaded on demand, it does so only when they have changed.
-std::string wrapper_text(const std::string& module, const PinMap& map) {
+std::string wrapper_text(const RtlSources& sources, const std::string& module, const PinMap& map) {
   constexpr unsigned least_wide_bits = 96;
   std::string text = fmt::format(
       "module {0} (input wire clock, load, strap, input wire [{1}:0] in,\n"
@@ -155,17 +157,22 @@ std::string wrapper_text(const std::string& module, const PinMap& map) {
       "  logic [{1}:0] held_in = '0;\n  logic [{2}:0] held_straps = '0;\n"
       "  always @(edge load) held_in <= in;\n  always @(edge strap) held_straps <= straps;\n",
       wrapper_name, map.outputs.size() - 1, std::max(map.strap_bits, least_wide_bits) - 1);
-  std::string connections;
+  Texts connections = interface_connections(sources);
+  std::string interfaces;
   for (std::size_t number = 0; number < map.pins.size(); ++number) {
     const Pin& pin = map.pins[number];
     text += fmt::format("  wire [{}:0] pin_{};\n", pin.type->bits - 1, number) +
-            assignments(fmt::format("pin_{}", number), map.drivers[number]) +
-            (pin.type->unpacked ? unpacked_twin(pin, number) : "");
-    connections += fmt::format("{}\n      .\\{} ({}_{})", number > 0 ? "," : "", pin.name,
-                               pin.type->unpacked ? "array" : "pin", number);
+            assignments(fmt::format("pin_{}", number), map.drivers[number]);
+    if (pin.kind != Pin::Kind::plain) {
+      interfaces += interface_assignments(map, number);
+      continue;
+    }
+    text += pin.type->unpacked ? unpacked_twin(pin, number) : "";
+    connections.push_back(
+        fmt::format(".\\{} ({}_{})", pin.name, pin.type->unpacked ? "array" : "pin", number));
   }
-  return fmt::format("{}{}  {} rtl ({});\nendmodule\n", text, assignments("out", map.outputs),
-                     module, connections);
+  return fmt::format("{}{}  {} rtl ({});\n{}endmodule\n", text, assignments("out", map.outputs),
+                     module, joined(connections, ",\n      "), interfaces);
 }
 
 }  // namespace
@@ -176,16 +183,21 @@ std::string module_with_parameters(const RtlSources& sources, const Facts& place
     const auto [name, value] = sides_of(parameter, "parameters");
     list += fmt::format("{}.{}({})", list.empty() ? "" : ", ", name, fill_braces(value, "", place));
   }
-  return list.empty() ? sources.top : fmt::format("{} #({})", sources.top, list);
+  std::string declarations;
+  for (const std::string& declaration : sources.declarations) {
+    declarations += fill_braces(declaration, "", place) + "\n  ";
+  }
+  return declarations + interface_instances(sources, place) +
+         (list.empty() ? sources.top : fmt::format("{} #({})", sources.top, list));
 }
 
 VerilatorJob netlist_job(const RtlSources& sources, const std::string& module) {
-  return job_for(sources,
-                 fmt::format("module {};\n  {} rtl ();\nendmodule\n", wrapper_name, module));
+  return job_for(sources, fmt::format("module {};\n  {} rtl ({});\nendmodule\n", wrapper_name,
+                                      module, joined(interface_connections(sources), ", ")));
 }
 
 VerilatorJob library_job(const RtlSources& sources, const std::string& module, const PinMap& map) {
-  VerilatorJob job = job_for(sources, wrapper_text(module, map));
+  VerilatorJob job = job_for(sources, wrapper_text(sources, module, map));
   for (const EmbeddedFile& file : embedded_files()) {
     if (!is_verilog(file.name)) {
       job.files.emplace(file.name, file.text);

@@ -8,7 +8,8 @@ namespace flitloom::detail {
 
 inline constexpr const char* wrapper_name = "flitloom_top";
 
-/// The start of an instantiation: the module with its parameters at that place. Throws
+/// The start of an instantiation: the module with its parameters at that place, after the
+/// declarations and interfaces that it needs. Throws
 /// DescriptionError, as do the next.
 std::string module_with_parameters(const RtlSources& sources, const Facts& place);
 

@@ -11,17 +11,19 @@ DescribedBench::DescribedBench(const DescribedSetting& setting, bool quiet)
     : setting_(setting),
       network_(*setting.network),
       rules_(network_.description.rules),
-      wires_(network_, quiet),
+      wires_(network_, quiet,
+             setting.disturbances.random_registers ? std::optional(setting.seed) : std::nullopt),
       packets_(network_),
       scoreboard_(setting, packets_, wires_),
       waves_(setting),
+      schedule_(setting),
       nodes_(setting.topology->nodes(), {.vc = rules_.vcs - 1}),
       stall_threshold_(static_cast<std::uint64_t>(setting.stalls * 0x1p32)) {}
 
 void DescribedBench::offer(const Packet& packet) {
   Node& node = nodes_[packet.source];
-  node.packet = packet;
-  node.busy = node.is_new = true;
+  node.packets.push_back(packet);
+  node.has_offer = node.is_new = true;
   ++held_packets;
 }
 
@@ -45,33 +47,49 @@ void DescribedBench::begin_packet(NodeId id) {
     if (const unsigned vc = (node.vc + step) % rules_.vcs;
         (rules_.node_vcs >> vc & 1U) != 0 && may_send(id, vc, true)) {
       node.vc = vc;
-      scoreboard_.lane(id, vc).packet = node.record = packets_.add(node.packet, vc);
+      scoreboard_.lane(id, vc).packet = node.record = packets_.add(node.packets.front(), vc);
       return;
     }
   }
 }
 
+// A pause must not last so long that the network seems to stand still.
+bool DescribedBench::pauses(NodeId id) {
+  Node& node = nodes_[id];
+  const bool pauses = schedule_.pauses(now_, id) && node.sent_flits > 0 && !node.is_waiting &&
+                      node.paused_cycles < std::min(DisturbanceSchedule::longest_pause_cycles,
+                                                    rules_.patience_cycles);
+  node.paused_cycles = pauses ? node.paused_cycles + 1 : 0;
+  return pauses;
+}
+
 void DescribedBench::drive(NodeId id) {
   Node& node = nodes_[id];
   if (std::exchange(node.is_new, false)) {
-    stimuli.push_back({now_, id, node.packet.destination, node.packet.flits});
+    stimuli.push_back({now_, id, node.packets.back().destination, node.packets.back().flits});
     if (stimuli.size() > max_kept_stimuli) {
       stimuli.pop_front();
     }
   }
-  if (node.busy && !rules_.loops_back && node.packet.destination == id) {
+  const bool busy = !node.packets.empty();
+  if (busy && !rules_.loops_back && node.packets.front().destination == id) {
     count_sent_flit(id);
-  } else if (node.busy && node.record == LinkScoreboard::none) {
+  } else if (busy && node.record == LinkScoreboard::none) {
     begin_packet(id);
   }
-  const bool sends = node.record != LinkScoreboard::none && may_send(id, node.vc, false);
+  const bool sends =
+      node.record != LinkScoreboard::none && may_send(id, node.vc, false) && !pauses(id);
   if (sends) {
     wires_.drive(id, network_.layout.forward.encode(node.vc),
                  packets_.data({node.record, node.sent_flits}));
+  } else if (setting_.disturbances.idle_noise) {
+    const std::uint64_t noise = schedule_.noise(now_, id);
+    wires_.drive(id, static_cast<Word>(noise) & ~FlitLayout::strobe_mask,
+                 packets_.noisy_data(noise));
   } else if (node.was_sending) {
     wires_.drive(id, 0, packets_.idle_data());
   }
-  node.was_sending = sends;
+  node.was_sending = node.is_waiting = sends;
 }
 
 void DescribedBench::answer(NodeId id) {
@@ -93,27 +111,57 @@ void DescribedBench::answer(NodeId id) {
 void DescribedBench::count_sent_flit(NodeId id) {
   Node& node = nodes_[id];
   const bool stays = node.record == LinkScoreboard::none;
+  node.is_waiting = false;
   if (node.sent_flits == 0) {
-    note_wait(stays ? node.packet : packets_[node.record].packet, now_);
+    note_wait(stays ? node.packets.front() : packets_[node.record].packet, now_);
   }
-  if (++node.sent_flits < node.packet.flits) {
+  if (++node.sent_flits < node.packets.front().flits) {
     return;
   }
   if (stays) {
-    delivered.push_back(node.packet);
+    delivered.push_back(node.packets.front());
   }
-  node.busy = false;
+  node.packets.pop_front();
   node.record = LinkScoreboard::none;
   node.sent_flits = 0;
-  freed.push_back(id);
+  if (node.packets.empty() && std::exchange(node.has_offer, false)) {
+    freed.push_back(id);
+  }
+}
+
+// The nodes are reset too. No cycle of the traffic passes meanwhile.
+void DescribedBench::reset() {
+  for (NodeId id = 0; id < nodes_.size(); ++id) {
+    wires_.drive(id, 0, packets_.idle_data());
+    wires_.answer(nodes_.size() + id, 0);
+  }
+  wires_.reset(now_ == 0 && !setting_.disturbances.random_registers);
+}
+
+// The traffic may be waiting for the packets that were under way, so their nodes send them again.
+void DescribedBench::forget_traffic() {
+  for (Node& node : nodes_) {
+    if (std::exchange(node.record, LinkScoreboard::none) != LinkScoreboard::none) {
+      node.packets.pop_front();
+    }
+    node.sent_flits = 0;
+    node.owed_credits.clear();
+  }
+  for (const Packet& packet : packets_.remove_all()) {
+    nodes_[packet.source].packets.push_front(packet);
+  }
+  scoreboard_.forget_traffic(now_);
 }
 
 void DescribedBench::simulate_cycle() {
-  if (now_ == 0) {
-    for (NodeId id = 0; id < nodes_.size(); ++id) {
-      wires_.drive(id, 0, packets_.idle_data());
-    }
-    wires_.reset();
+  // A reset would hide the fault of a packet that is stuck or lost.
+  const bool interrupts = schedule_.resets(now_) && !scoreboard_.has_stuck_packet(now_);
+  if (interrupts) {
+    forget_traffic();
+    ++resets;
+  }
+  if (now_ == 0 || interrupts) {
+    reset();
   }
   if (network_.description.flow == Flow::stop) {
     wires_.evaluate_stale();
@@ -123,7 +171,7 @@ void DescribedBench::simulate_cycle() {
     answer(id);
   }
   wires_.settle();
-  waves_.sample(now_, wires_);
+  waves_.sample(now_, wires_, interrupts);
   scoreboard_.observe(now_);
   for (const NodeId id : scoreboard_.accepted) {
     count_sent_flit(id);
@@ -147,8 +195,9 @@ void DescribedBench::simulate_cycle() {
 void DescribedBench::patrol() {
   std::vector<Packet> blocked;
   for (const Node& node : nodes_) {
-    if (node.busy && (rules_.loops_back || node.packet.source != node.packet.destination)) {
-      blocked.push_back(node.packet);
+    if (!node.packets.empty() &&
+        (rules_.loops_back || node.packets.front().source != node.packets.front().destination)) {
+      blocked.push_back(node.packets.front());
     }
   }
   failure = scoreboard_.patrol(now_, blocked);

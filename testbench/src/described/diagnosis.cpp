@@ -14,7 +14,29 @@ std::string LinkScoreboard::entry_of(const Visit& visit) const {
                               setting_.topology->port_name(network_.links[visit.input].to.place));
 }
 
+// A flit that is known belongs to its packet, and any other to the one whose next is most like it.
+void LinkScoreboard::resume_likeliest(Crossing crossing) {
+  const RtlLink& link = network_.links[crossing.link];
+  const Word* const seen = wires_.forward(crossing.link) + 1;
+  const auto found = packets_.find(seen);
+  std::uint32_t likeliest = none;
+  unsigned least_wrong_bits = ~0U;
+  for (const std::uint32_t index : visits_at(link.from, link.node)) {
+    const Visit& visit = visits_[index];
+    const unsigned wrong_bits = packets_.wrong_bits(seen, {visit.packet, visit.left});
+    if ((visit.left == 0 || is_crossing(visit, crossing)) && wrong_bits < least_wrong_bits &&
+        (found.empty() || found[0].packet == visit.packet)) {
+      least_wrong_bits = wrong_bits;
+      likeliest = visit.left > 0 ? index : none;
+    }
+  }
+  resume(crossing, likeliest);
+}
+
 void LinkScoreboard::diagnose(Crossing crossing) {
+  if (rules_.interleaves) {
+    resume_likeliest(crossing);
+  }
   const RtlLink& link = network_.links[crossing.link];
   const Word* const seen = wires_.forward(crossing.link) + 1;
   const Lane& own = lane(crossing.link, crossing.vc);
@@ -31,7 +53,8 @@ void LinkScoreboard::diagnose(Crossing crossing) {
   }
   if (!found.empty()) {
     fail("loss", link.from,
-         fmt::format("flit {} of {} is lost, or held up by flit {} of {} on the same channel",
+         fmt::format("flit {} of {} is lost, or held up by flit {} of {} on the same channel; set "
+                     "interleaves = true if that is allowed",
                      own.next_flit, name, found[0].index, packets_.name(found[0].packet)));
   }
   fail("corruption", link.from,
@@ -101,6 +124,8 @@ void LinkScoreboard::check_credits_spent(Cycle now) {
        index < lanes_.size(); ++index) {
     const Lane& own = lanes_[index];
     if (own.packet != none && visits_[own.leaving].entered > visits_[own.leaving].left &&
+        (!rules_.interleaves ||
+         is_first_in_line(stays_[network_.links[index / rules_.vcs].from.copy], own.leaving)) &&
         last_moves_[index / rules_.vcs] + rules_.patience_cycles < now) {
       spent.emplace_back(own.flits - own.credits, index);
     }
@@ -112,6 +137,14 @@ void LinkScoreboard::check_credits_spent(Cycle now) {
                      "an answer, and others after {}",
                      spent[0].second % rules_.vcs, spent[0].first, spent[spent.size() / 2].first));
   }
+}
+
+bool LinkScoreboard::has_stuck_packet(Cycle now) const {
+  return std::ranges::any_of(stays_, [&](const std::vector<std::uint32_t>& stay) {
+    return std::ranges::any_of(stay, [&](std::uint32_t one) {
+      return visits_[one].last_move + rules_.patience_cycles < now;
+    });
+  });
 }
 
 bool LinkScoreboard::owes_credits() const {
@@ -129,6 +162,15 @@ bool LinkScoreboard::is_open(std::uint32_t link, Cycle now) const {
   return open;
 }
 
+// Of interleaved packets, any that has a flit from the same input may be ahead.
+bool LinkScoreboard::is_first_in_line(const std::vector<std::uint32_t>& stay,
+                                      std::uint32_t visit) const {
+  return std::ranges::none_of(stay, [&](std::uint32_t one) {
+    const Visit& other = visits_[one];
+    return one != visit && other.input == visits_[visit].input && other.entered > other.left;
+  });
+}
+
 // It has a flit at hand, nothing from its input is ahead of it, and no way on is taken or full.
 bool LinkScoreboard::is_unhindered(const std::vector<std::uint32_t>& stay, std::uint32_t visit,
                                    Cycle now) const {
@@ -136,6 +178,9 @@ bool LinkScoreboard::is_unhindered(const std::vector<std::uint32_t>& stay, std::
   if (whole_ || own.entered == own.left ||
       *std::ranges::find(stay, own.input, [&](std::uint32_t one) { return visits_[one].input; }) !=
           visit) {
+    return false;
+  }
+  if (rules_.interleaves && !is_first_in_line(stay, visit)) {
     return false;
   }
   if (own.output != none) {

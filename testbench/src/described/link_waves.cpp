@@ -19,6 +19,11 @@ LinkWaves::LinkWaves(const DescribedSetting& setting) : setting_(setting) {
     }
     writer_.close_scope();
   }
+  if (setting.disturbances.resets_in_traffic) {
+    writer_.open_scope("bench");
+    reset_signal_ = writer_.declare("was_reset", 1);
+    writer_.close_scope();
+  }
 }
 
 void LinkWaves::declare_link(std::size_t link, const std::string& prefix) {
@@ -33,15 +38,19 @@ void LinkWaves::declare_link(std::size_t link, const std::string& prefix) {
   declare("valid", bits_of_a_word, layout.forward.strobe_bits, false);
   declare("vc", bits_of_a_word + FlitLayout::max_vcs, layout.forward.vc_bits, false);
   declare("data", 2 * bits_of_a_word, layout.data_bits, false);
+  declare("side_bands", layout.first_side_bit(), layout.side_bits, false);
   declare(description.flow_name(), 0, layout.backward.strobe_bits,
           description.flow == RtlDescription::Flow::stop);
   declare("credit_vc", FlitLayout::max_vcs, layout.backward.vc_bits, false);
 }
 
-void LinkWaves::sample(Cycle now, const WiredRouters& wires) {
+void LinkWaves::sample(Cycle now, const WiredRouters& wires, bool was_reset) {
   if (now < setting_.first_traced_cycle ||
       now - setting_.first_traced_cycle >= setting_.traced_cycles) {
     return;
+  }
+  if (reset_signal_) {
+    writer_.set(now, *reset_signal_, was_reset ? "1" : "0");
   }
   for (const Signal& signal : signals_) {
     std::string value;

@@ -33,6 +33,20 @@ void LinkScoreboard::fail(const char* kind, const RtlLink::End& place,
   throw RtlFault(kind, place.copy, fmt::format("{}: {}", network_.name_of(place), text));
 }
 
+void LinkScoreboard::forget_traffic(Cycle now) {
+  for (Lane& own : lanes_) {
+    own = {.flits = own.flits, .credits = own.flits, .departed = own.flits, .even = now};
+  }
+  for (OccupancyMeter& held : held_flits) {
+    held.remove(now, held.level());
+  }
+  std::ranges::fill(last_moves_, now);
+  std::ranges::fill(offers_, std::vector<Word>());
+  std::ranges::fill(stays_, std::vector<std::uint32_t>());
+  visits_.clear();
+  spare_visits_.clear();
+}
+
 // Over combinational paths a flit can cross several routers in one cycle, in any order of links.
 void LinkScoreboard::observe(Cycle now) {
   accepted.clear();
@@ -95,7 +109,7 @@ void LinkScoreboard::look_at(std::uint32_t link, Cycle now) {
 }
 
 void LinkScoreboard::check_held_flit(std::uint32_t link, bool waits) {
-  const std::span<const Word> seen(wires_.forward(link), network_.layout.port_words() - 1);
+  const std::span<const Word> seen(wires_.forward(link), 1 + network_.layout.data_words());
   std::vector<Word>& before = offers_[link];
   if (!before.empty() && !std::ranges::equal(before, seen)) {
     fail("protocol", network_.links[link].from,
@@ -144,6 +158,9 @@ bool LinkScoreboard::cross(Crossing crossing, Cycle now) {
     flit_hops += hops ? 1 : 0;
     packet.hops = static_cast<std::uint16_t>(packet.hops + (hops && own.next_flit == 0 ? 1 : 0));
     enter(crossing, now);
+    if (hops && rules_.interleaves) {
+      visits_[own.leaving].onward = own.entering;
+    }
   }
   if (++own.next_flit == packet.flits) {
     if (link.kind == to_node) {
@@ -158,11 +175,26 @@ bool LinkScoreboard::cross(Crossing crossing, Cycle now) {
   return true;
 }
 
+void LinkScoreboard::resume(Crossing crossing, std::uint32_t visit) {
+  Lane& own = lane(crossing.link, crossing.vc);
+  own.leaving = visit;
+  own.packet = visit == none ? none : visits_[visit].packet;
+  own.entering = visit == none ? none : visits_[visit].onward;
+  own.next_flit = visit == none ? 0 : visits_[visit].left;
+}
+
 bool LinkScoreboard::leave(Crossing crossing, Cycle now) {
   const RtlLink& link = network_.links[crossing.link];
   const Word* const seen = wires_.forward(crossing.link) + 1;
   Lane& own = lane(crossing.link, crossing.vc);
   std::vector<std::uint32_t>& stay = visits_at(link.from, link.node);
+  if (rules_.interleaves) {
+    const auto begun = std::ranges::find_if(stay, [&](std::uint32_t one) {
+      const Visit& visit = visits_[one];
+      return is_crossing(visit, crossing) && packets_.matches(seen, {visit.packet, visit.left});
+    });
+    resume(crossing, begun != stay.end() ? *begun : none);
+  }
   if (own.packet == none) {
     const auto found = std::ranges::find_if(stay, [&](std::uint32_t one) {
       return visits_[one].left == 0 && packets_.matches(seen, {visits_[one].packet, 0});
@@ -177,8 +209,9 @@ bool LinkScoreboard::leave(Crossing crossing, Cycle now) {
       const Visit& other = visits_[earlier];
       const Packet& first = packets_[other.packet].packet;
       const Packet& second = packets_[visit.packet].packet;
-      if (other.left == 0 && other.input == visit.input && other.vc == visit.vc &&
-          first.source == second.source && first.destination == second.destination) {
+      if ((other.left == 0 || is_crossing(other, crossing)) && other.input == visit.input &&
+          other.vc == visit.vc && first.source == second.source &&
+          first.destination == second.destination) {
         fail("order", link.from,
              fmt::format("{} is lost or overtaken, since that of cycle {} leaves before it; set "
                          "keeps_order = false if that is allowed",
@@ -186,6 +219,7 @@ bool LinkScoreboard::leave(Crossing crossing, Cycle now) {
       }
     }
     visit.output = crossing.link;
+    visit.output_vc = crossing.vc;
     own.packet = visit.packet;
   } else if (visits_[own.leaving].entered == own.next_flit ||
              !packets_.matches(seen, {own.packet, own.next_flit})) {

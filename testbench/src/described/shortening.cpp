@@ -1,14 +1,15 @@
 // The search is Zeller and Hildebrandt's, from "Simplifying and Isolating Failure-Inducing Input".
 #include <algorithm>
 #include <flitloom/testbench/described/detail/shortening.hpp>
+#include <span>
 #include <utility>
 
 namespace flitloom::detail {
 namespace {
 
 /// As a packet list would, it goes on only while a packet is under way.
-void replay(DescribedBench& bench, const std::vector<Stimulus>& packets, NodeId nodes,
-            Cycle last_cycle) {
+void step_through(DescribedBench& bench, const std::vector<Stimulus>& packets, NodeId nodes,
+                  Cycle last_cycle) {
   std::vector<std::deque<Stimulus>> queues(nodes);
   std::size_t next = 0;
   std::size_t queued = 0;
@@ -33,6 +34,17 @@ void replay(DescribedBench& bench, const std::vector<Stimulus>& packets, NodeId 
   }
 }
 
+/// Goes on until a little after the failure was first seen.
+void replay(DescribedBench& bench, const DescribedSetting& setting,
+            const std::vector<Stimulus>& packets, const DescribedFailure& failure) {
+  try {
+    step_through(bench, packets, setting.topology->nodes(),
+                 failure.cycle + 4 * setting.network->description.rules.patience_cycles);
+  } catch (const DescriptionError&) {
+    bench.failure.reset();
+  }
+}
+
 class Shortener {
  public:
   Shortener(const DescribedSetting& setting, const DescribedFailure& failure)
@@ -46,12 +58,7 @@ class Shortener {
       return false;
     }
     DescribedBench bench(setting_, true);
-    try {
-      replay(bench, packets, setting_.topology->nodes(),
-             failure_.cycle + 4 * setting_.network->description.rules.patience_cycles);
-    } catch (const DescriptionError&) {
-      bench.failure.reset();
-    }
+    replay(bench, setting_, packets, failure_);
     cycles_left_ -= std::min(cycles_left_, bench.now() + cycles_of_a_start);
     if (!bench.failure || bench.failure->fault.kind != failure_.fault.kind ||
         bench.failure->fault.copy != failure_.fault.copy) {
@@ -152,6 +159,36 @@ std::optional<ShortStimulus> shorten(DescribedSetting setting, const std::deque<
   shortener.start_again();
   shortener.attempt(shortener.best.packets);
   return shortener.best;
+}
+
+std::vector<DisturbanceRow> exposing_disturbances(const DescribedSetting& setting,
+                                                  const std::deque<Stimulus>& stimuli,
+                                                  const ShortStimulus& shortened,
+                                                  const DescribedFailure& failure) {
+  const auto passes_without = [&](std::span<const DisturbanceRow> rows) {
+    DescribedSetting calmer = setting;
+    calmer.traced_routers.clear();
+    for (const DisturbanceRow& row : rows) {
+      calmer.disturbances.*row.is_on = false;
+    }
+    const auto passes = [&](const std::vector<Stimulus>& packets) {
+      DescribedBench bench(calmer, true);
+      replay(bench, calmer, packets, failure);
+      return !bench.failure || bench.failure->fault.kind != failure.fault.kind;
+    };
+    return passes(shortened.packets) && passes({stimuli.begin(), stimuli.end()});
+  };
+  std::vector<DisturbanceRow> active;
+  std::ranges::copy_if(disturbance_rows, std::back_inserter(active),
+                       [&](const DisturbanceRow& row) { return setting.disturbances.*row.is_on; });
+  if (active.empty() || !passes_without(active)) {
+    return {};
+  }
+  std::vector<DisturbanceRow> needed;
+  std::ranges::copy_if(active, std::back_inserter(needed), [&](const DisturbanceRow& row) {
+    return passes_without({&row, 1});
+  });
+  return needed.empty() ? active : needed;
 }
 
 }  // namespace flitloom::detail

@@ -33,6 +33,10 @@ Names newer_names() {
       "router.turn_cycles", "router.vc_arbiter", "subnetwork.*.leaves", "subnetwork.*.spines",
       "traffic.by_dimension", "traffic.chakra_dimensions", "traffic.chakra_memory_gb_per_s",
       "traffic.chakra_tera_ops_per_s", "traffic.loops_back", "traffic.one_collective_at_a_time",
+      "verilog.*.can_stall", "verilog.*.declarations", "verilog.*.idle_noise",
+      "verilog.*.interfaces", "verilog.*.interleaves", "verilog.*.pauses_in_packets",
+      "verilog.*.plusargs", "verilog.*.random_registers", "verilog.*.resets_in_traffic",
+      "verilog.*.side_bands",
   };
   // clang-format on
 }

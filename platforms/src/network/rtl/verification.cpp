@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cctype>
+#include <filesystem>
 #include <flitloom/config/detail/numbers.hpp>
 #include <flitloom/config/names.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
@@ -106,7 +108,7 @@ RtlOptions read_rtl(const Settings& settings, const NetworkConfig& config, Verif
 
 void read_wave(const Settings& settings, const NetworkConfig& config,
                VerificationRequest& request) {
-  request.wave_file = settings.get<std::string>("wave.file");
+  request.wave_file = read_wave_file(settings);
   VerificationPlan& plan = request.plan;
   if (request.purpose == Purpose::verify) {
     return;
@@ -172,6 +174,23 @@ class RouterJob final : public Model {
 };
 
 }  // namespace
+
+std::string read_wave_file(const Settings& settings) {
+  std::string name = settings.get<std::string>("wave.file");
+  std::string ending = std::filesystem::path(name).extension().string();
+  std::ranges::transform(ending, ending.begin(), [](unsigned char letter) {
+    return static_cast<char>(std::tolower(letter));
+  });
+  for (const char* other : {".fst", ".fsdb", ".ghw", ".lxt", ".lxt2", ".vpd", ".vzt", ".wlf"}) {
+    if (ending == other) {
+      settings.refuse(
+          "wave.file",
+          fmt::format("this waveform is a VCD, so end its name in .vcd and not in {}{}", ending,
+                      ending == ".fst" ? "; GTKWave's vcd2fst converts it" : ""));
+    }
+  }
+  return name;
+}
 
 WaveChoice read_wave_choice(const Settings& settings, const Topology& topology) {
   WaveChoice choice{read_routers(settings, "wave.nodes", topology),

@@ -30,6 +30,9 @@ struct WaveChoice {
   Cycle cycles;
 };
 
+/// Refuses a name that promises another format than VCD.
+std::string read_wave_file(const Settings& settings);
+
 /// The [wave] table, but for its file.
 WaveChoice read_wave_choice(const Settings& settings, const Topology& topology);
 

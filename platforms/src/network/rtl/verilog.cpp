@@ -28,10 +28,16 @@ class VerilogTable {
                         .valid = required("valid", "the input and the output that mark a flit"),
                         .vc = texts("vc"),
                         .data = required("data", "the input and the output that carry a flit"),
+                        .side_bands = texts("side_bands"),
                         .head_fields = texts("head_fields"),
                         .second_fields = texts("second_fields"),
                         .flit_fields = texts("flit_fields"),
-                        .changed = texts("changed")};
+                        .changed = texts("changed"),
+                        .plusargs = plusargs()};
+    if (read.whole_network && !read.side_bands.empty()) {
+      settings_.refuse(key("side_bands"),
+                       "side bands run between routers, which a whole network wires itself");
+    }
     read.ports = read.whole_network ? Texts() : texts("ports");
     read_flow(read);
     read_rules(read);
@@ -86,7 +92,24 @@ class VerilogTable {
             texts("library_folders"),
             texts("defines"),
             texts("parameters"),
-            texts("arguments")};
+            texts("arguments"),
+            texts("declarations"),
+            texts("interfaces")};
+  }
+
+  [[nodiscard]] Texts plusargs() const {
+    Texts found = texts("plusargs");
+    for (const std::string& text : found) {
+      if (!text.starts_with('+')) {
+        settings_.refuse(key("plusargs"), fmt::format("write '{0}' as '+{0}'", text));
+      }
+      if (text.starts_with("+verilator+")) {
+        settings_.refuse(
+            key("plusargs"),
+            "Flitloom sets Verilator's own options; see run.seed and random_registers");
+      }
+    }
+    return found;
   }
 
   void read_flow(RtlDescription& read) const {
@@ -101,8 +124,11 @@ class VerilogTable {
         read.back = pins;
       }
     }
-    if (read.back.empty()) {
-      settings_.refuse(table_, "give the pins of the flow control as ready, credit or stop");
+    read.rules.can_stall = get<bool>("can_stall");
+    if (read.back.empty() && read.rules.can_stall) {
+      settings_.refuse(table_,
+                       "give the pins of the flow control as ready, credit or stop, or can_stall = "
+                       "false if there are none");
     }
   }
 
@@ -130,6 +156,11 @@ class VerilogTable {
     rules.loops_back = get<bool>("loops_back");
     rules.keeps_order = get<bool>("keeps_order");
     rules.holds_flits = read.flow == RtlDescription::Flow::ready && get<bool>("holds_flits");
+    rules.interleaves = get<bool>("interleaves");
+    for (const DisturbanceRow& row : disturbance_rows) {
+      rules.allowed.*row.is_on = get<bool>(row.key);
+    }
+    rules.allowed.resets_in_traffic = rules.allowed.resets_in_traffic && !read.reset.empty();
     rules.routes = read.whole_network ? RtlRules::Routes::any : get<RtlRules::Routes>("routes");
     rules.patience_cycles = get<Cycle>("patience_cycles");
   }

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/network/detail/run_plan.hpp>
 #include <flitloom/platforms/network/detail/verilog.hpp>
 #include <flitloom/testbench/described/detail/shortening.hpp>
@@ -13,10 +14,11 @@
 namespace flitloom::detail {
 namespace {
 
-void read_stimulus_defaults(const ModelInputs& inputs) {
+void read_stimulus_defaults(const ModelInputs& inputs, const std::string& table) {
   constexpr std::int64_t verified_cycles = 100'000;
   if (inputs.purpose == Purpose::verify) {
-    inputs.settings.default_to("rtl.stalls", 0.3);
+    inputs.settings.default_to("rtl.stalls",
+                               inputs.settings.get<bool>(table + ".can_stall") ? 0.3 : 0.0);
     inputs.settings.default_to("run.cycles", verified_cycles);
   }
 }
@@ -70,6 +72,31 @@ void note_latencies(const Settings& settings, const DescribedNetwork& network) {
   }
 }
 
+std::string disturbances_of(const DescribedSetting& setting, const DescribedBench& bench) {
+  Texts texts;
+  for (const DisturbanceRow& row : disturbance_rows) {
+    if (setting.disturbances.*row.is_on) {
+      const bool is_counted = row.is_on == &RtlDisturbances::resets_in_traffic;
+      texts.push_back(is_counted ? fmt::format("{} ({})", row.text, bench.resets) : row.text);
+    }
+  }
+  return joined(texts, ", ");
+}
+
+void blame_disturbances(Outcome& outcome, const DescribedSetting& setting,
+                        const std::vector<DisturbanceRow>& rows) {
+  Texts keys;
+  for (const DisturbanceRow& row : rows) {
+    keys.push_back(fmt::format("verilog.{}.{}", setting.network->description.name, row.key));
+    outcome.failure += fmt::format(
+        "\n  stimulus: it showed only with {}; if the RTL need not allow that, set {} = false",
+        row.text, keys.back());
+  }
+  if (!keys.empty()) {
+    outcome.add("fault_stimuli", keys);
+  }
+}
+
 void report_failure(Outcome& outcome, const DescribedSetting& setting, const DescribedBench& bench,
                     const DescribedFailure& failure, bool is_early) {
   constexpr const char* wave_file = "flitloom-fault.vcd";
@@ -95,6 +122,8 @@ void report_failure(Outcome& outcome, const DescribedSetting& setting, const Des
   if (!shortened) {
     return;
   }
+  blame_disturbances(outcome, setting,
+                     exposing_disturbances(setting, bench.stimuli, *shortened, failure));
   outcome.files.push_back({wave_file, shortened->waves});
   outcome.failure += fmt::format("\n  waveform: {}", wave_file);
   if (shortened->packets.empty()) {
@@ -151,7 +180,7 @@ VerilogRun::VerilogRun(const ModelInputs& inputs, const std::string& table,
   if (inputs.ranks.size() > 1) {
     settings.refuse(table + ".top", "routers that wires join run in one process; start one rank");
   }
-  read_stimulus_defaults(inputs);
+  read_stimulus_defaults(inputs, table);
   const auto setting = std::make_shared<DescribedSetting>(
       DescribedSetting{read_verilog(settings, table, topology), topology, nullptr});
   config =
@@ -163,12 +192,18 @@ VerilogRun::VerilogRun(const ModelInputs& inputs, const std::string& table,
   if (setting->stalls > 0.9) {
     settings.refuse("rtl.stalls", "give at most 0.9, or the nodes would seem to hang");
   }
-  setting->pauses = verifies = inputs.purpose == Purpose::verify;
+  const RtlRules& rules = setting->network->description.rules;
+  if (setting->stalls > 0 && !rules.can_stall) {
+    settings.refuse("rtl.stalls", fmt::format("give 0, since {}.can_stall is false", table));
+  }
+  verifies = inputs.purpose == Purpose::verify;
+  setting->pauses = verifies && rules.can_stall;
+  setting->disturbances = verifies ? rules.allowed : RtlDisturbances();
   setting->starvation_cycles = verifies || settings.given("monitor.starvation_cycles")
                                    ? settings.get<Cycle>("monitor.starvation_cycles")
                                    : never / 2;
   if (settings.given("wave.file")) {
-    wave_file = settings.get<std::string>("wave.file");
+    wave_file = read_wave_file(settings);
     const WaveChoice choice = read_wave_choice(settings, *topology);
     setting->traced_routers = choice.routers;
     setting->first_traced_cycle = choice.first_cycle;
@@ -209,6 +244,9 @@ void VerilogRun::report(Outcome& outcome, const NetworkConfig& config,
         "Checked",
         fmt::format("every flit on every link, while the nodes stalled in {:.0f}% of the cycles",
                     100 * config.plan->described->stalls));
+    if (const std::string text = disturbances_of(*config.plan->described, bench); !text.empty()) {
+      outcome.say("Stimulus", text);
+    }
   }
   if (!wave_file.empty()) {
     outcome.files.push_back({wave_file, bench.waves().text()});

@@ -16,13 +16,19 @@ struct WrapperPins {
   const std::uint32_t* out;
 };
 
+struct ContextOptions {
+  int random_seed;  ///< Of the registers' first values, which are 0 if this is.
+  int plusarg_count;
+  const char** plusargs;
+};
+
 struct DescribedCalls {
   bool has_falling_edges;
   const char* loops;  ///< The signals that Verilator found on combinational loops.
-  void* (*create_context)();
+  void* (*create_context)(const ContextOptions& options);
   void (*destroy_context)(void* context);
   /// Call it on the thread that goes on to use the context. It also shows what was printed.
-  void (*enter)(void* context, std::uint64_t cycle, bool shows_output);
+  void (*enter)(void* context, std::uint64_t cycle, bool shows_output, bool asserts);
   WrapperPins (*create)(void* context, const char* name);
   // These two return null, or why the RTL failed.
   const char* (*evaluate)(void* handle);

@@ -1,6 +1,7 @@
 // What a user says of RTL with pins of its own. docs/own-rtl.md explains each member.
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <flitloom/hw/packet.hpp>
 #include <flitloom/kernel/errors.hpp>
@@ -21,7 +22,30 @@ struct RtlSources {
   Texts defines{};
   Texts parameters{};
   Texts arguments{};
+  Texts declarations{};
+  Texts interfaces{};
 };
+
+/// What a protocol allows, and only verify does.
+struct RtlDisturbances {
+  bool pauses_in_packets = false;
+  bool resets_in_traffic = false;
+  bool idle_noise = false;
+  bool random_registers = false;
+};
+
+struct DisturbanceRow {
+  bool RtlDisturbances::*is_on;
+  const char* key;
+  const char* text;
+};
+
+inline constexpr std::array<DisturbanceRow, 4> disturbance_rows = {{
+    {&RtlDisturbances::pauses_in_packets, "pauses_in_packets", "pauses inside packets"},
+    {&RtlDisturbances::resets_in_traffic, "resets_in_traffic", "resets in mid-traffic"},
+    {&RtlDisturbances::idle_noise, "idle_noise", "noise on data while valid is low"},
+    {&RtlDisturbances::random_registers, "random_registers", "random first values in registers"},
+}};
 
 /// How the nodes treat it, and what the monitors may expect.
 struct RtlRules {
@@ -36,6 +60,9 @@ struct RtlRules {
   bool loops_back = true;
   bool keeps_order = true;
   bool holds_flits = false;
+  bool interleaves = false;
+  bool can_stall = true;
+  RtlDisturbances allowed{};
   Routes routes = Routes::minimal;
   Cycle patience_cycles = 256;
 };
@@ -52,17 +79,19 @@ struct RtlDescription {
   Cycle idle_cycles = 0;
   Texts ties{};
   Texts ports{};
-  // Each of these five has pairs of an input and an output.
+  // Each of these six has pairs of an input and an output.
   Texts valid{};
   Texts vc{};
   Texts data{};
-  Texts back{};  ///< The pins of `flow`.
+  Texts back{};  ///< The pins of `flow`. Without `can_stall`, the input or both may be missing.
   Texts credit_vc{};
+  Texts side_bands{};
   Flow flow = Flow::ready;
   Texts head_fields{};
   Texts second_fields{};
   Texts flit_fields{};
   Texts changed{};
+  Texts plusargs{};
   RtlRules rules{};
 
   [[nodiscard]] static const char* name_of(Flow flow) {

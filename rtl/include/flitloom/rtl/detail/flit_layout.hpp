@@ -20,9 +20,9 @@ struct FlitField {
 /// Throws DescriptionError unless the field can hold the value.
 void require_fit(const FlitField& field, std::int64_t value);
 
-/// A port has a backward word, a control word and then its data. The first two have a strobe for
-/// each virtual channel, or one for all, in their lower half, and a channel's number in the upper.
-/// A backward strobe says "ready", "go" or "here is a credit".
+/// A port has a backward word, a control word, its data and its side bands. The first two have a
+/// strobe for each virtual channel, or one for all, in their lower half, and a channel's number in
+/// the upper. A backward strobe says "ready", "go" or "here is a credit".
 struct FlitLayout {
   static constexpr unsigned max_vcs = 16;
   static constexpr unsigned max_data_bits = 4096;
@@ -54,11 +54,15 @@ struct FlitLayout {
   Encoding forward{};
   Encoding backward{};
   unsigned data_bits = 0;
+  unsigned side_bits = 0;
   std::array<std::vector<FlitField>, 3> fields{};  ///< Of the head, the second flit and the rest.
   std::vector<Word> compared{};                    ///< The bits of data that no router may change.
 
   [[nodiscard]] unsigned data_words() const { return static_cast<unsigned>(compared.size()); }
-  [[nodiscard]] unsigned port_words() const { return 2 + data_words(); }
+  [[nodiscard]] unsigned first_side_bit() const { return (2 + data_words()) * bits_of_a_word; }
+  [[nodiscard]] unsigned port_words() const {
+    return static_cast<unsigned>(divide_up(first_side_bit() + side_bits, bits_of_a_word));
+  }
 };
 
 /// The field must be 0 so far.

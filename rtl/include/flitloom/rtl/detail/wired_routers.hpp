@@ -3,6 +3,7 @@
 #pragma once
 
 #include <flitloom/rtl/detail/described_network.hpp>
+#include <optional>
 
 namespace flitloom::detail {
 
@@ -19,13 +20,16 @@ struct RtlFault : std::runtime_error {
 /// that evaluate throw RtlFault.
 class WiredRouters {
  public:
-  /// The network must be built, and outlive it. A quiet one drops what the RTL prints.
-  WiredRouters(const DescribedNetwork& network, bool quiet);
+  /// The network must be built, and outlive it. A quiet one drops what the RTL prints. With a
+  /// seed, registers start with random values.
+  WiredRouters(const DescribedNetwork& network, bool quiet, std::optional<std::uint64_t> seed);
   WiredRouters(const WiredRouters&) = delete;
   WiredRouters& operator=(const WiredRouters&) = delete;
   ~WiredRouters();
 
-  void reset();
+  /// Takes the cycles of the reset and the idle ones. Unless it `asserts`, the RTL's assertions
+  /// are off while the reset is held.
+  void reset(bool asserts);
 
   /// The control word and the data of a link, and its backward word.
   [[nodiscard]] const Word* forward(std::size_t link) const { return wires_[link].sent; }
@@ -70,6 +74,7 @@ class WiredRouters {
   };
 
   void join(std::uint32_t link);
+  void set_running(bool running);
   void enter() const;
   void evaluate(std::uint32_t copy);
   void pass_on(const Copy& copy);
@@ -83,8 +88,9 @@ class WiredRouters {
   std::vector<Wires> wires_;
   std::vector<Word> nothing_;
   bool any_stale_ = true;
+  bool asserts_ = true;
   const Joint* last_change_ = nullptr;
-  Cycle cycle_ = 0;  // From the start of the reset.
+  Cycle cycle_ = 0;  // From the start of the first reset.
   std::unique_ptr<Watch> watch_;
 };
 

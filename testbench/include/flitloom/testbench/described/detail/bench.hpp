@@ -1,6 +1,7 @@
 // A user's RTL with a node at each end and the monitors on its links, one cycle at a time.
 #pragma once
 
+#include <flitloom/testbench/described/detail/disturbances.hpp>
 #include <flitloom/testbench/described/detail/link_waves.hpp>
 #include <flitloom/testbench/described/detail/scoreboard.hpp>
 
@@ -14,7 +15,7 @@ class DescribedBench {
   /// The setting must outlive it. A quiet one drops what the RTL prints.
   DescribedBench(const DescribedSetting& setting, bool quiet);
 
-  [[nodiscard]] bool is_free(NodeId node) const { return !nodes_[node].busy; }
+  [[nodiscard]] bool is_free(NodeId node) const { return !nodes_[node].has_offer; }
   /// For a free node. Its head can be on the pins in the next step.
   void offer(const Packet& packet);
 
@@ -36,24 +37,30 @@ class DescribedBench {
   std::optional<DescribedFailure> failure;
   std::deque<Stimulus> stimuli;  ///< The latest ones.
   std::uint64_t held_packets = 0;
+  unsigned resets = 0;  ///< In mid-traffic.
 
  private:
   struct Node {
-    Packet packet{};
-    bool busy = false;
+    std::deque<Packet> packets{};  ///< Those that a reset wiped out, and then the offered one.
+    bool has_offer = false;
     bool is_new = false;
     std::uint32_t record = LinkScoreboard::none;  ///< Once it has a channel.
     unsigned sent_flits = 0;
     unsigned vc = 0;
     bool was_sending = false;
+    bool is_waiting = false;  ///< Its flit is on the pins, and must stay until it is accepted.
+    Cycle paused_cycles = 0;
     std::deque<unsigned> owed_credits{};
   };
 
   [[nodiscard]] bool may_send(NodeId node, unsigned vc, bool head) const;
   void begin_packet(NodeId id);
+  [[nodiscard]] bool pauses(NodeId id);
   void drive(NodeId id);
   void answer(NodeId id);
   void count_sent_flit(NodeId id);
+  void reset();
+  void forget_traffic();
   void simulate_cycle();
   void patrol();
 
@@ -64,6 +71,7 @@ class DescribedBench {
   PacketsUnderWay packets_;
   LinkScoreboard scoreboard_;
   LinkWaves waves_;
+  DisturbanceSchedule schedule_;
   std::vector<Node> nodes_;
   std::uint64_t stall_threshold_;
   Cycle now_ = 0;

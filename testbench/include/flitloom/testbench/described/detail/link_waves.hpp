@@ -11,7 +11,7 @@ class LinkWaves {
   explicit LinkWaves(const DescribedSetting& setting);
 
   /// Call it in every cycle, once the wires have settled.
-  void sample(Cycle now, const WiredRouters& wires);
+  void sample(Cycle now, const WiredRouters& wires, bool was_reset);
 
   /// A Value Change Dump with a cycle of 1 ns.
   [[nodiscard]] std::string text() const { return writer_.text(); }
@@ -29,6 +29,7 @@ class LinkWaves {
 
   const DescribedSetting& setting_;
   std::vector<Signal> signals_;
+  std::optional<std::size_t> reset_signal_;
   VcdWriter writer_;
 };
 

@@ -15,6 +15,8 @@ class PacketsUnderWay {
     Packet packet;
     std::vector<Word> words;
     bool under_way = true;
+    Packet offered{};  ///< As it was before any router.
+    std::uint64_t serial = 0;
   };
 
   struct Flit {
@@ -28,6 +30,8 @@ class PacketsUnderWay {
   /// Throws DescriptionError if a field overflows, or the tags have run out.
   std::uint32_t add(const Packet& packet, unsigned vc);
   void remove(std::uint32_t packet);
+  /// Returns them as they were added, the latest first.
+  std::vector<Packet> remove_all();
 
   [[nodiscard]] Record& operator[](std::uint32_t packet) { return records_[packet]; }
   [[nodiscard]] const Word* data(Flit flit) const {
@@ -35,6 +39,8 @@ class PacketsUnderWay {
   }
   /// What a node drives while it sends nothing.
   [[nodiscard]] const Word* idle_data() const { return idle_.data(); }
+  /// The same with noise in all but the constant fields. It lasts until the next call.
+  [[nodiscard]] const Word* noisy_data(std::uint64_t noise);
 
   [[nodiscard]] bool matches(const Word* seen, Flit flit) const {
     const Word* const own = data(flit);
@@ -58,6 +64,7 @@ class PacketsUnderWay {
 
  private:
   void fill(Word* words, Facts& facts, unsigned index, std::uint64_t noise) const;
+  void make_unique(Word* words, Facts& facts, unsigned index);
   void put_tag(Word* head, std::uint32_t tag) const;
   [[nodiscard]] std::uint64_t key_of(const Word* head) const;
 
@@ -67,11 +74,15 @@ class PacketsUnderWay {
   std::array<std::vector<Word>, 3> noisy_;               // As FlitLayout::fields.
   std::vector<std::pair<unsigned, unsigned>> tag_runs_;  // Offsets and bits.
   unsigned tag_bits_ = 0;
+  bool interleaves_;
   std::vector<Word> idle_;
+  std::vector<Word> constant_;  // The bits of constant fields.
+  std::vector<Word> idle_noise_;
   std::vector<Record> records_;
   std::deque<std::uint32_t> spare_;
   std::uint64_t count_ = 0;
-  std::unordered_set<std::uint64_t> heads_;  // Only if the tags are too short to count packets.
+  // Of the heads, if the tags are too short to count packets, or of all flits if they interleave.
+  std::unordered_set<std::uint64_t> keys_;
 };
 
 }  // namespace flitloom::detail

@@ -14,7 +14,7 @@ class LinkScoreboard {
 
   /// One virtual channel of a link.
   struct Lane {
-    std::uint32_t packet = none;   ///< The one that has begun to cross it.
+    std::uint32_t packet = none;  ///< The one that has begun to cross it, or the latest of several.
     std::uint32_t leaving = none;  ///< That packet's visits to the routers at both ends.
     std::uint32_t entering = none;
     unsigned next_flit = 0;
@@ -40,6 +40,12 @@ class LinkScoreboard {
     return setting_.pauses && counts_credits_ &&
            now / (2 * rules_.patience_cycles + 128) % 16 == 15;
   }
+
+  /// After a reset, the routers hold no flit and have all their credits.
+  void forget_traffic(Cycle now);
+
+  /// Whether one has not moved for longer than the RTL needs to pass it on.
+  [[nodiscard]] bool has_stuck_packet(Cycle now) const;
 
   /// Whether a router has yet to return a credit.
   [[nodiscard]] bool owes_credits() const;
@@ -70,6 +76,8 @@ class LinkScoreboard {
     std::uint64_t allowed_outputs;
     Cycle last_move;
     Cycle unhindered_since;
+    unsigned output_vc = 0;
+    std::uint32_t onward = none;  ///< The visit to the next router, if packets interleave.
   };
 
   struct Crossing {
@@ -89,13 +97,21 @@ class LinkScoreboard {
   /// False if the flit has not been seen to enter the router that it leaves.
   bool cross(Crossing crossing, Cycle now);
   bool leave(Crossing crossing, Cycle now);
+  [[nodiscard]] static bool is_crossing(const Visit& visit, Crossing crossing) {
+    return visit.output == crossing.link && visit.output_vc == crossing.vc;
+  }
+  /// Turns a lane on which packets interleave to that visit's packet, or to none.
+  void resume(Crossing crossing, std::uint32_t visit);
   void check_route(const RtlLink& link, const Visit& visit);
   void enter(Crossing crossing, Cycle now);
 
   // In diagnosis.cpp.
+  void resume_likeliest(Crossing crossing);
   [[noreturn]] void diagnose(Crossing crossing);
   [[noreturn]] void diagnose_head(const RtlLink& link, const Word* seen);
   [[nodiscard]] bool is_open(std::uint32_t link, Cycle now) const;
+  [[nodiscard]] bool is_first_in_line(const std::vector<std::uint32_t>& stay,
+                                      std::uint32_t visit) const;
   [[nodiscard]] bool is_unhindered(const std::vector<std::uint32_t>& stay, std::uint32_t visit,
                                    Cycle now) const;
   void check_credits_return(Cycle now);

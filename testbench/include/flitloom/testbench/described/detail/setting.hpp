@@ -19,6 +19,7 @@ struct DescribedSetting {
   Cycle first_traced_cycle = 0;
   Cycle traced_cycles = 0;
   bool pauses = false;  ///< Now and then, all nodes keep their credits until the network is full.
+  RtlDisturbances disturbances{};
 };
 
 /// A packet, and the cycle from which its node offered it.

@@ -16,4 +16,11 @@ struct ShortStimulus {
 std::optional<ShortStimulus> shorten(DescribedSetting setting, const std::deque<Stimulus>& stimuli,
                                      const DescribedFailure& failure);
 
+/// The disturbances without any one of which neither list of packets causes such a failure, or else
+/// all that are on, if it takes turning off all.
+std::vector<DisturbanceRow> exposing_disturbances(const DescribedSetting& setting,
+                                                  const std::deque<Stimulus>& stimuli,
+                                                  const ShortStimulus& shortened,
+                                                  const DescribedFailure& failure);
+
 }  // namespace flitloom::detail
