@@ -19,7 +19,8 @@ VerilatorProduct read_netlist(const RtlSources& sources, const std::string& modu
   } catch (const ModelError& error) {
     const std::string_view text = error.what();
     if (const std::size_t at =
-            std::min(text.find("interface is not found"), text.find("Interface port "));
+            std::min({text.find("interface is not found"), text.find("interface not connected"),
+                      text.find("Interface port ")});
         at != std::string::npos) {
       const std::size_t line = text.rfind('\n', at) + 1;
       throw DescriptionError(

@@ -117,14 +117,12 @@ class Netlist {
     const Element& type = declared_type(port);
     const bool is_array = type.kind == "unpackarraydtype";
     const auto [left, right] = is_array ? range_of(type) : std::pair<std::int64_t, std::int64_t>();
-    if (const Element* own = child_of(top, interface_prefix + name + "__Viftop");
-        is_array && own != nullptr &&
-        (declared_type(*own).kind != type.kind ||
-         range_of(declared_type(*own)) != std::pair(left, right))) {
+    const Element& instance = *child_of(top, interface_prefix + name);
+    if (is_array && (instance.children.empty() || range_of(instance) != std::pair(left, right))) {
       throw DescriptionError(
           "interfaces", fmt::format("write {}[{}:{}], as the port is declared", name, left, right));
     }
-    const Element& interface = definition_of(*child_of(top, interface_prefix + name));
+    const Element& interface = definition_of(instance);
     const std::string view = (is_array ? inner_of(type) : type).get({"modportname", "modportName"});
     const Element* const modport = view.empty() ? nullptr : child_of(interface, view);
     for (const bool inputs : {true, false}) {

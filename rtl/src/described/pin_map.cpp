@@ -174,7 +174,7 @@ class PinMapper {
       };
       if (!name.starts_with('[') && !name.starts_with('.') && !offset_in_flit(name, key) &&
           std::ranges::none_of(description_.ties, is_tied)) {
-        flit_inputs_.push_back({name, key});
+        flit_inputs_.emplace_back(name, key);
         layout_.data_bits += input(name, first_port(&PortName::has_node), key).bits;
       }
     }
@@ -187,7 +187,7 @@ class PinMapper {
                     "credit_vc", description_.flow != RtlDescription::Flow::credit);
     layout_.data_bits = width_of(description_.data, "data");
     for (std::size_t index = 0; index < description_.data.size(); index += 2) {
-      flit_inputs_.push_back({description_.data[index], "data"});
+      flit_inputs_.emplace_back(description_.data[index], "data");
     }
     find_one_way_inputs(description_.flit_fields, "flit_fields");
     find_one_way_inputs(description_.head_fields, "head_fields");
