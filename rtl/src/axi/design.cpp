@@ -9,6 +9,7 @@
 #include <map>
 
 #include "axi/ports.hpp"
+#include "described/interfaces.hpp"
 #include "described/selection.hpp"
 #include "described/wrapper.hpp"
 #include "verilator/tools.hpp"
@@ -37,6 +38,9 @@ class Wiring {
 
   std::string wrapper(const std::string& module) && {
     const Description& description = design_.description;
+    if (const auto pin = std::ranges::find(pins_, Pin::Kind::whole_interface, &Pin::kind); pin != pins_.end()) {
+      throw DescriptionError("interfaces", fmt::format("the port {} has no modport, so nothing says who drives its signals", pin->name));
+    }
     PortFinder finder(pins_, description.unused);
     std::ranges::for_each(description.clocks, [&](const std::string& own) { add_clock(own); });
     for (const std::string& entry : description.resets) {
@@ -210,7 +214,6 @@ class Wiring {
   // Each input has a flip-flop on its port's clock, so that an edge takes one evaluation.
   [[nodiscard]] std::string text(const std::string& module) const {
     std::string text = fmt::format(
-        "/*verilator coverage_off*/ /*verilator tracing_off*/\n"
         "module {0} (input wire [7:0] clock, input wire load, strap,\n"
         "    input wire [{1}:0] in, input wire [95:0] straps, output wire [{1}:0] out);\n",
         wrapper_name, 32 * words_ - 1);
@@ -224,20 +227,25 @@ class Wiring {
                           "  always @(posedge clock_{1}) in_{0} <= in[{2} +: 32];\n",
                           word, clock, 32 * word);
     }
-    Texts connections;
+    Texts connections = interface_connections(design_.description.sources);
+    std::string interfaces;
     for (std::size_t number = 0; number < pins_.size(); ++number) {
       const Pin& pin = pins_[number];
       text += fmt::format("  wire [{}:0] pin_{};\n", pin.type->bits - 1, number) +
-              (pin.direction == Pin::Direction::input ? assignments(number) : "") +
-              (pin.type->unpacked ? unpacked_twin(pin, number) : "");
+              (pin.direction == Pin::Direction::input ? assignments(number) : "");
+      if (pin.kind != Pin::Kind::plain) {
+        interfaces += interface_assignments(pin, number, std::vector(pin.type->bits, true));
+        continue;
+      }
+      text += pin.type->unpacked ? unpacked_twin(pin, number) : "";
       connections.push_back(
           fmt::format(".\\{} ({}_{})", pin.name, pin.type->unpacked ? "array" : "pin", number));
     }
     for (const auto& [word, parts] : outputs_) {
       text += fmt::format("  assign out[{} +: 32] = {};\n", 32 * word, joined(parts, " | "));
     }
-    return fmt::format("{}  /*verilator tracing_on*/ {} rtl (\n      {});\nendmodule\n", text,
-                       module, joined(connections, ",\n      "));
+    return fmt::format("{}  /*verilator tracing_on*/ {} rtl (\n      {});\n{}endmodule\n", text,
+                       module, joined(connections, ",\n      "), interfaces);
   }
 
   Design& design_;
@@ -253,7 +261,7 @@ class Wiring {
 
 Design::Design(Description own_description) : description(std::move(own_description)) {
   const std::string module = module_with_parameters(description.sources, {});
-  const VerilatorProduct netlist = build_or_find(netlist_job(description.sources, module), {});
+  const VerilatorProduct netlist = read_netlist(description.sources, module);
   inputs = netlist.inputs;
   wrapper_ = Wiring(*this, pins_of_instance(text_of(netlist.path), wrapper_name)).wrapper(module);
 }

@@ -1,32 +1,34 @@
 #include <algorithm>
 #include <flitloom/rtl/axi/detail/instance.hpp>
+#include <optional>
 
+#include "inner_waves.hpp"
 #include "verilator/cache.hpp"
 #include "watchdog.hpp"
 
 namespace flitloom::detail::axi {
 
-struct Instance::Guard {
+struct Instance::Observers {
   Watchdog watchdog;
   Watchdog::Watch* watch = nullptr;
+  std::optional<InnerWaves> waves;
 };
 
-Instance::Instance(const Design& design, const std::filesystem::path& library, std::uint32_t seed,
-                   const std::filesystem::path& wave_file)
+Instance::Instance(const Design& design, const std::filesystem::path& library, std::uint32_t seed)
     : periods_(design.periods),
       next_changes_(design.periods),
       calls_(static_cast<const DescribedCalls*>(load_symbol(library, "flitloom_described_1"))),
-      context_(calls_->create_context()),
-      guard_(std::make_unique<Guard>()) {
-  guard_->watch = &guard_->watchdog.add(design.description.sources.top);
-  calls_->enter(context_, 0, false);
-  calls_->randomize(context_, seed);
+      observers_(std::make_unique<Observers>()) {
+  const RtlSources& sources = design.description.sources;
+  observers_->watch = &observers_->watchdog.add(sources.top);
+  std::vector<const char*> plusargs;
+  std::ranges::transform(sources.plusargs, std::back_inserter(plusargs), &std::string::c_str);
+  context_ = calls_->create_context({static_cast<int>(seed), static_cast<int>(plusargs.size()), plusargs.data()});
+  calls_->enter(context_, 0, false, asserts);
   pins_ = calls_->create(context_, "flitloom");
-  waves_ = wave_file.empty() ? nullptr : calls_->open_waves(pins_.handle, wave_file.c_str());
-  const Port& port = design.ports.back();
-  std::fill_n(pins_.in, port.first_word.back() + port.words(t), 0);
-  *pins_.clock = 0;
-  *pins_.strap = 0;
+  if (calls_->open_waves != nullptr) {
+    observers_->waves.emplace(*calls_, pins_.handle);
+  }
   hold_reset(true);
   evaluate();
   *pins_.strap = 1;
@@ -34,21 +36,19 @@ Instance::Instance(const Design& design, const std::filesystem::path& library, s
 }
 
 Instance::~Instance() {
-  calls_->enter(context_, cycle(), shows_output);
-  if (waves_ != nullptr) {
-    calls_->close_waves(waves_);
-  }
+  calls_->enter(context_, cycle(), shows_output, asserts);
+  observers_->waves.reset();
   calls_->destroy(pins_.handle);
   calls_->destroy_context(context_);
 }
 
 void Instance::evaluate() {
-  const Watchdog::Step step(*guard_->watch);
+  const Watchdog::Step step(*observers_->watch);
   if (const char* why = failure.empty() ? calls_->evaluate(pins_.handle) : nullptr) {
     failure = why;
   }
-  if (waves_ != nullptr && dumps_waves && time_ > 0) {
-    calls_->dump_waves(waves_, time_);
+  if (observers_->waves && dumps_waves && time_ > 0) {
+    observers_->waves->dump(time_);
   }
 }
 
@@ -64,7 +64,7 @@ unsigned Instance::approach_edge() {
       }
     }
     if (const unsigned rising = changing_ & ~unsigned{*pins_.clock}; rising != 0) {
-      calls_->enter(context_, cycle(), shows_output);
+      calls_->enter(context_, cycle(), shows_output, asserts);
       return rising;
     }
     take_edge();
@@ -76,12 +76,7 @@ void Instance::take_edge() {
   evaluate();
 }
 
-void Instance::hold_reset(bool held) const {
-  pins_.straps[0] = held ? 1 : 0;
-  if (held) {
-    allow_assertions(false);
-  }
-}
+std::string Instance::finish_waves() { return observers_->waves ? observers_->waves->finish() : ""; }
 
 void Instance::write_coverage(const std::filesystem::path& file) const {
   calls_->write_coverage(context_, file.c_str());

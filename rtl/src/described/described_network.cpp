@@ -9,24 +9,6 @@
 #include "verilator/tools.hpp"
 
 namespace flitloom::detail {
-namespace {
-
-VerilatorProduct read_netlist(const RtlSources& sources, const std::string& module) {
-  try {
-    return build_or_find(netlist_job(sources, module), {});
-  } catch (const DescriptionError&) {
-    throw;
-  } catch (const ModelError& error) {
-    if (std::string_view(error.what()).find("interface is not found") != std::string::npos) {
-      throw DescriptionError("top",
-                             "its ports are SystemVerilog interfaces, which cannot be described; "
-                             "give a top module that brings their signals out as pins");
-    }
-    throw;
-  }
-}
-
-}  // namespace
 
 DescribedNetwork::DescribedNetwork(RtlDescription own_description,
                                    std::shared_ptr<const Topology> own_topology)
@@ -123,13 +105,20 @@ void DescribedNetwork::add_copy(const std::string& name, const Facts& place) {
                                               ? facts_of_router(topology->entry(port).router)
                                               : place});
     }
+    for (const RtlLink& link : links) {
+      if (link.kind == RtlLink::Kind::from_node) {
+        ports[link.to.port].has_node = true;
+      } else if (link.kind == RtlLink::Kind::between_routers) {
+        ports[link.from.port].has_router = ports[link.to.port].has_router = true;
+      }
+    }
     variants_.push_back(
         {module, std::make_shared<PinMap>(PinMap::of(
                      description, pins_of_instance(text_of(netlist.path), wrapper_name), ports))});
     const FlitLayout& own = variants_.back().map->layout;
     layout = variant == 0 ? own : layout;
     if (own.compared != layout.compared || own.forward != layout.forward ||
-        own.backward != layout.backward) {
+        own.backward != layout.backward || own.side_bits != layout.side_bits) {
       throw DescriptionError(
           "parameters", fmt::format("the ports of {} differ from those of the first router", name));
     }
@@ -192,7 +181,7 @@ std::string DescribedNetwork::output_at(std::uint32_t port, unsigned word) const
   const Texts& pair = word == 0   ? description.back
                       : word == 1 ? description.valid
                                   : description.data;
-  return fill_braces(pair[1], port_texts_[port], {});
+  return fill_port(pair[std::min<std::size_t>(1, pair.size() - 1)], port_texts_[port], port, {});
 }
 
 }  // namespace flitloom::detail

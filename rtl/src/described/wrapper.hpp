@@ -8,18 +8,19 @@ namespace flitloom::detail {
 
 inline constexpr const char* wrapper_name = "flitloom_top";
 
-/// The start of an instantiation: the module with its parameters at that place. Throws
+/// The start of an instantiation: the module with its parameters at that place, after the
+/// declarations and interfaces that it needs. Throws
 /// DescriptionError, as do the next.
 std::string module_with_parameters(const RtlSources& sources, const Facts& place);
 
-/// It makes the netlist that tells the module's pins.
-VerilatorJob netlist_job(const RtlSources& sources, const std::string& module);
+/// The netlist that tells the module's pins.
+VerilatorProduct read_netlist(const RtlSources& sources, const std::string& module);
 
 /// Declares an unpacked array `array_NUMBER`, and joins its elements to the vector `pin_NUMBER`.
 std::string unpacked_twin(const Pin& pin, std::size_t number);
 
 /// These make a library that exports DescribedCalls, around any wrapper or around a router's.
 VerilatorJob shim_job(const RtlSources& sources, const std::string& wrapper, Probes probes);
-VerilatorJob library_job(const RtlSources& sources, const std::string& module, const PinMap& map);
+VerilatorJob library_job(const RtlSources& sources, const std::string& module, const PinMap& map, Probes probes);
 
 }  // namespace flitloom::detail

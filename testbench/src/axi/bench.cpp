@@ -4,10 +4,9 @@
 
 namespace flitloom::detail::axi {
 
-Bench::Bench(const Plan& own_plan, const std::filesystem::path& library, std::uint32_t start_seed,
-             const std::filesystem::path& wave_file)
+Bench::Bench(const Plan& own_plan, const std::filesystem::path& library, std::uint32_t start_seed)
     : plan(own_plan),
-      rtl(plan.design, library, start_seed, wave_file),
+      rtl(plan.design, library, start_seed),
       ledger_(std::make_unique<Ledger>(plan)),
       slowest_cycles_(divide_up(std::ranges::max(plan.design.periods), Design::ticks_of_a_cycle)) {
   for (std::size_t index = 0; index < plan.design.ports.size(); ++index) {
@@ -49,6 +48,7 @@ void Bench::reset() {
   for (const std::unique_ptr<Side>& side : sides_) {
     side->reset();
   }
+  rtl.asserts = false;
   rtl.hold_reset(true);
   for (Cycle cycle = 0; cycle < (plan.reset_cycles + 1) * slowest_cycles_; ++cycle) {
     take_edges(false);
@@ -64,7 +64,7 @@ void Bench::reset() {
   for (Cycle cycle = 0; cycle < slowest_cycles_; ++cycle) {
     take_edges(false);
   }
-  rtl.allow_assertions(true);
+  rtl.asserts = true;
   for (Cycle cycle = 0; cycle < plan.idle_cycles * slowest_cycles_; ++cycle) {
     take_edges(true);
   }

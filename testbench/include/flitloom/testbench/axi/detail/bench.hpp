@@ -28,8 +28,7 @@ class Bench {
   };
 
   /// The plan must outlive it. Registers start with random values if `start_seed` is above 0.
-  Bench(const Plan& plan, const std::filesystem::path& library, std::uint32_t start_seed,
-        const std::filesystem::path& wave_file = {});
+  Bench(const Plan& plan, const std::filesystem::path& library, std::uint32_t start_seed);
   Bench(const Bench&) = delete;
   Bench& operator=(const Bench&) = delete;
   ~Bench();

@@ -29,9 +29,12 @@ enum class Liberty : std::uint8_t {
 };
 
 inline constexpr std::array liberty_names = {
-    "fixed",  "wrap",       "narrow",       "unaligned",  "sparse",        "unmapped",
-    "errors", "reordering", "interleaving", "early_data", "waiting_ready", "stalls",
-    "pauses", "resets",     "noise",        "random_start"};
+    "fixed", "wrap", "narrow", "unaligned", "sparse", "unmapped",
+    "errors", "reordering", "interleaving", "early_data", "waiting_ready"};
+
+/// The keys of the others, which [verilog.NAME] tables have too.
+inline constexpr std::array liberty_keys = {"can_stall", "pauses_in_packets", "resets_in_traffic",
+                                            "idle_noise", "random_registers"};
 
 /// The checks can go on without the first five.
 enum class Rule : std::uint8_t {
