@@ -4,7 +4,7 @@ find_package(nlohmann_json 3.11 REQUIRED)
 flitloom_add_library(cli WITHOUT src/hand_over.cpp src/heap.cpp src/main.cpp)
 
 flitloom_batch(flitloom_cli json COLD src/report.cpp src/sweep/*)
-flitloom_batch(flitloom_cli calibrate COLD src/calibrate/*)
+flitloom_batch(flitloom_cli calibrate COLD src/calibrate/* src/regression/*)
 flitloom_batch(flitloom_cli command COLD src/*)
 
 # The report carries its scripts, D3 included.
@@ -31,7 +31,8 @@ set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/html_report.cpp
 target_compile_definitions(flitloom_cli PRIVATE FLITLOOM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(flitloom_cli
   PUBLIC flitloom::analysis flitloom::programs
-  PRIVATE fmt::fmt $<BUILD_INTERFACE:CLI11::CLI11> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+  PRIVATE fmt::fmt flitloom::pugixml $<BUILD_INTERFACE:Boost::headers>
+    $<BUILD_INTERFACE:CLI11::CLI11> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 if(FLITLOOM_BUILD_COMMAND OR FLITLOOM_BUILD_TESTS)
   add_library(flitloom_main OBJECT src/heap.cpp src/main.cpp)

@@ -64,7 +64,8 @@ constexpr std::array verbs = {
     Verb{"cosim", detail::Purpose::cosim, "Run RTL and the model, and find their first difference",
          "  flitloom cosim examples/torus16.toml rtl.nodes=17,18\n"},
     Verb{"verify", detail::Purpose::verify, "Test RTL under random stimulus and back-pressure",
-         "  flitloom verify examples/own-pins/credit.toml\n"},
+         "  flitloom verify examples/own-pins/credit.toml\n"
+         "  flitloom verify examples/axi/crossbar.toml --seeds 8 --junit verify.xml\n"},
     Verb{"verilate", detail::Purpose::verilate, "Build a configuration's RTL ahead of its use",
          "  flitloom verilate examples/own-pins/credit.toml\n"},
 };
@@ -75,6 +76,23 @@ constexpr const char* help_on_keys =
     "                          traffic, run, statistics or engine\n"
     "  flitloom keys credit    lists the keys that match a word\n"
     "  flitloom keys           lists them all";
+
+void add_jobs(CLI::App& command, unsigned& jobs) {
+  command
+      .add_option("--jobs", jobs, "How many runs go on at a time; the default is one for each core")
+      ->check(CLI::Range(1, 1024))
+      ->type_name("N");
+}
+
+void add_regression(CLI::App& verify, RunRequest& request) {
+  verify.add_option("--seeds", request.seeds, "Run so many seeds, from run.seed on, and fail if any does")
+      ->check(CLI::Range(1, 100'000))
+      ->type_name("N");
+  add_jobs(verify, request.jobs);
+  verify.add_option("--junit", request.junit, "Also write each seed's verdict as JUnit XML")->type_name("FILE");
+  verify.add_option("--coverage", request.coverage, "Merge the coverage of the RTL's code in a folder, and list the holes")
+      ->type_name("DIR");
+}
 
 void add_run(CLI::App& app, const Verb& verb, RunRequest& request) {
   CLI::App* run = app.add_subcommand(verb.name, verb.help);
@@ -92,6 +110,9 @@ void add_run(CLI::App& app, const Verb& verb, RunRequest& request) {
     run->add_flag("--what-if", request.what_if,
                   "Also run each piece of advice, and print its gain and its cost");
   }
+  if (verb.purpose == detail::Purpose::verify) {
+    add_regression(*run, request);
+  }
   if (verb.name == std::string_view("schedule")) {
     // The overrides were declared first, so they are filled in before this is called.
     run->add_option_function<std::string>(
@@ -106,13 +127,6 @@ void add_run(CLI::App& app, const Verb& verb, RunRequest& request) {
   run->footer([&] {
     return fmt::format("Examples:\n{}\n{}\n{}", verb.examples, engine_help(), help_on_keys);
   });
-}
-
-void add_jobs(CLI::App& command, unsigned& jobs) {
-  command
-      .add_option("--jobs", jobs, "How many points run at a time; the default is one for each core")
-      ->check(CLI::Range(1, 1024))
-      ->type_name("N");
 }
 
 CLI::App* add_calibrate(CLI::App& app, CalibrateRequest& request) {

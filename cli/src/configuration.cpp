@@ -95,7 +95,7 @@ std::vector<std::string> input_files(const ConfigurationRequest& request, const 
         const std::string name =
             member.empty() ? key.name : std::string(key.name).replace(star + 1, 1, member);
         if (key.type == Key::Type::path && settings->given(name) && !key.is_output &&
-            table != "verilog") {
+            !name.ends_with(".folder")) {
           paths.push_back(settings->get<std::string>(name));
         }
       }
@@ -124,7 +124,7 @@ bool has_own_rtl(const ConfigurationRequest& request, const Context& context) {
   const auto settings = try_settings(request, context);
   try {
     return settings &&
-           (settings->given("rtl.sources") || !detail::chosen_verilog(*settings).empty());
+           (settings->given("rtl.sources") || !detail::chosen_rtl(*settings).empty());
   } catch (const InputError&) {
     return false;
   }

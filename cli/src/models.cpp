@@ -49,7 +49,11 @@ void check_engine(const detail::ModelInputs& inputs, const std::string& kind) {
 detail::Blueprint read_model(const detail::ModelInputs& inputs) {
   const std::string kind = detail::model_kind(inputs.settings, inputs.purpose == Purpose::predict);
   check_engine(inputs, kind);
+  const bool has_axi = kind == "network" && !inputs.settings.members("axi").empty();
   if (inputs.purpose == Purpose::predict) {
+    if (has_axi) {
+      inputs.settings.refuse("axi", "RTL with AXI ports runs on one thread, so there is nothing to predict");
+    }
     detail::ModelInputs guest = inputs;
     guest.purpose = Purpose::run;
     guest.engine.needs_modules = "a prediction needs the cost of each single router";
@@ -58,10 +62,10 @@ detail::Blueprint read_model(const detail::ModelInputs& inputs) {
   if (inputs.purpose != Purpose::run && kind != "network") {
     inputs.settings.refuse("model", "this command needs a network of routers");
   }
-  if (inputs.purpose == Purpose::screen) {
-    return detail::read_screen(inputs);
-  }
-  return inputs.purpose == Purpose::check ? detail::read_check(inputs) : reader_of(kind)(inputs);
+  detail::ModelReader* const reader = inputs.purpose == Purpose::screen  ? detail::read_screen
+                                      : inputs.purpose == Purpose::check ? detail::read_check
+                                                                         : reader_of(kind);
+  return has_axi ? detail::read_axi(inputs, reader) : reader(inputs);
 }
 
 }  // namespace flitloom::cli

@@ -10,6 +10,7 @@
 #include "interrupt.hpp"
 #include "output.hpp"
 #include "progress_bar.hpp"
+#include "regression/regression.hpp"
 #include "report.hpp"
 #include "what_if.hpp"
 
@@ -139,7 +140,9 @@ int run_command(const RunRequest& request, const Context& context) {
     check_destinations(request, context, configuration.settings);
   }
 
-  Report report = simulate(configuration, context.ranks, true);
+  Report report = request.seeds || request.junit || request.coverage
+                      ? regress(request, configuration, context)
+                      : simulate(configuration, context.ranks, true);
   if (what_if && !report.outcome.partial) {
     what_if->try_advice(report.outcome);
   }

@@ -14,6 +14,12 @@ struct RunRequest {
   std::optional<std::string> report;
   bool json = false;
   bool what_if = false;
+
+  // Any of the first three makes verify a regression run.
+  std::optional<unsigned> seeds{};
+  std::optional<std::string> junit{};
+  std::optional<std::string> coverage{};
+  unsigned jobs = 0;
 };
 
 }  // namespace flitloom::cli

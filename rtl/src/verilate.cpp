@@ -75,7 +75,7 @@ fs::path verilate(const RouterDesign& design, const RtlOptions& options,
         {"-I.", "-I" + (fs::is_directory(sources) ? sources : sources.parent_path()).string()});
   }
   if (!options.line_coverage.empty()) {
-    job.arguments.emplace_back("--coverage-line");
+    job.arguments.emplace_back("--coverage");
   }
   for (const std::string& parameter : std::span(parameters).subspan(1)) {
     job.arguments.push_back("-G" + parameter);

@@ -63,19 +63,6 @@ void require_figures(const Point& rtl) {
   throw std::runtime_error("the RTL could not be run: " + rtl.report.value("message", ""));
 }
 
-Rig::ScratchFolder::ScratchFolder() {
-  std::string name = (std::filesystem::temp_directory_path() / "flitloom-XXXXXX").string();
-  if (mkdtemp(name.data()) == nullptr) {
-    throw std::system_error(errno, std::generic_category(), "cannot make a temporary folder");
-  }
-  path = std::filesystem::absolute(name);
-}
-
-Rig::ScratchFolder::~ScratchFolder() {
-  std::error_code ignored;
-  std::filesystem::remove_all(path, ignored);
-}
-
 Rig::Rig(const ConfigurationRequest& base, const Context& context, unsigned jobs)
     : jobs_(jobs), runner_(base, context, scratch_.path, RelativePaths::for_a_stream(), jobs) {
   prepare_sweep_folder(scratch_.path);

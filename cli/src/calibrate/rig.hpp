@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "configuration.hpp"
+#include "scratch_folder.hpp"
 #include "sweep/design.hpp"
 #include "sweep/runner.hpp"
 
@@ -72,15 +73,6 @@ class Rig {
 
  private:
   /// It is removed with all that it holds.
-  struct ScratchFolder {
-    ScratchFolder();
-    ScratchFolder(const ScratchFolder&) = delete;
-    ScratchFolder& operator=(const ScratchFolder&) = delete;
-    ~ScratchFolder();
-
-    std::filesystem::path path;
-  };
-
   unsigned jobs_;
   ScratchFolder scratch_;
   Runner runner_;

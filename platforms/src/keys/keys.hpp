@@ -42,6 +42,7 @@ Schema schedule_keys();
 Schema detail_keys();
 Schema verification_keys();
 Schema verilog_keys();
+Schema axi_keys(const Schema& verilog);
 Schema engine_keys();
 
 }  // namespace flitloom::detail

@@ -86,8 +86,8 @@ Schema verification_keys() {
                 "The name of the top module of your own router. It must have the parameters and "
                 "pins of the built-in router."),
       path_key("rtl.line_coverage",
-               "The folder in which verify stores Verilator's line coverage, for "
-               "verilator_coverage to read."),
+               "The folder in which verify stores Verilator's coverage of lines, toggles and cover "
+               "properties. The option --coverage sets it, and also lists the holes."),
       names_key("monitor.nodes",
                 "The routers that a scoreboard and protocol monitors watch: all, none, or a list "
                 "of their numbers."),
@@ -97,8 +97,12 @@ Schema verification_keys() {
                   "fails the run."),
       output_key("wave.file",
                  "The file to which a VCD waveform of the routers in wave.nodes is written. The "
-                 "ending of another format, such as .fst, is refused."),
+                 "ending of another format is refused. For RTL with AXI ports it holds all inner "
+                 "signals, and may end in .fst."),
       traced,
+      flag_key("wave.inside_faults", true,
+               "If true, a fault in RTL that a table describes leaves an FST waveform of its inner "
+               "signals, for which the RTL is built a second time."),
       integer_key("wave.from", 0, 0, max_watched_cycles, "The cycle in which the waveform starts."),
       integer_key("wave.cycles", static_cast<std::int64_t>(plan.traced_cycles), 1,
                   max_watched_cycles, "The number of cycles that the waveform covers."),

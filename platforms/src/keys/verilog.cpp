@@ -1,4 +1,5 @@
 // The keys that describe a router or a network in Verilog. docs/own-rtl.md shows them at work.
+#include <algorithm>
 #include <flitloom/rtl/detail/flit_layout.hpp>
 
 #include "keys/keys.hpp"
@@ -142,7 +143,7 @@ Schema disturbance_keys() {
 Schema verilog_keys() {
   Schema all = {
       names_key("rtl.router",
-                "The name of the [verilog.NAME] table that the network is made of, or model for "
+                "The name of the [verilog.NAME] or [axi.NAME] table that the network is made of, or model for "
                 "the routers of the [router] table. With one such table, that is the default."),
       number_key("rtl.stalls", 0, 0, 1,
                  "The share of the cycles in which a node takes no flit from such RTL, or returns "
@@ -154,6 +155,7 @@ Schema verilog_keys() {
   for (const Schema& part : {source_keys(), pin_keys(), rule_keys(), disturbance_keys()}) {
     all.insert(all.end(), part.begin(), part.end());
   }
+  std::ranges::copy(axi_keys(all), std::back_inserter(all));
   return all;
 }
 

@@ -241,8 +241,9 @@ class Wiring {
       connections.push_back(
           fmt::format(".\\{} ({}_{})", pin.name, pin.type->unpacked ? "array" : "pin", number));
     }
-    for (const auto& [word, parts] : outputs_) {
-      text += fmt::format("  assign out[{} +: 32] = {};\n", 32 * word, joined(parts, " | "));
+    for (std::uint32_t word = 0; word < words_; ++word) {
+      text += fmt::format("  assign out[{} +: 32] = {};\n", 32 * word,
+                          outputs_.contains(word) ? joined(outputs_.at(word), " | ") : "0");
     }
     return fmt::format("{}  /*verilator tracing_on*/ {} rtl (\n      {});\n{}endmodule\n", text,
                        module, joined(connections, ",\n      "), interfaces);

@@ -136,7 +136,7 @@ void DescribedNetwork::build(const std::function<void()>& announce) {
   bool announced = false;
   for (const Variant& variant : std::span(variants_).subspan(libraries.size())) {
     library_paths.push_back(
-        build_or_find(library_job(description.sources, variant.module, *variant.map), [&] {
+        build_or_find(library_job(description.sources, variant.module, *variant.map, probes), [&] {
           if (announce && !std::exchange(announced, true)) {
             announce();
           }

@@ -4,6 +4,7 @@
 #include <flitloom/kernel/detail/bits.hpp>
 #include <flitloom/rtl/detail/wired_routers.hpp>
 
+#include "inner_waves.hpp"
 #include "watchdog.hpp"
 
 namespace flitloom::detail {
@@ -11,6 +12,15 @@ namespace flitloom::detail {
 struct WiredRouters::Watch {
   Watchdog dog;
   Watchdog::Watch& own = dog.add("the network");
+  std::optional<InnerWaves> waves;
+  Cycle first_cycle = 0;
+
+  /// A cycle lasts a nanosecond, and the clock is low in its second half.
+  void dump(Cycle cycle, bool is_low) const {
+    if (waves && cycle >= first_cycle) [[unlikely]] {
+      waves->dump(1000 * cycle + (is_low ? 500 : 0));
+    }
+  }
 };
 
 WiredRouters::WiredRouters(const DescribedNetwork& network, bool quiet,
@@ -45,6 +55,7 @@ WiredRouters::WiredRouters(const DescribedNetwork& network, bool quiet,
 
 WiredRouters::~WiredRouters() {
   enter();
+  watch_->waves.reset();
   for (std::size_t index = 0; index < copies_.size(); ++index) {
     network_.libraries[network_.copies[index].variant]->destroy(copies_[index].pins.handle);
   }
@@ -169,6 +180,7 @@ void WiredRouters::settle() {
     pass_on(copies_[index]);
   }
   evaluate_stale();
+  watch_->dump(cycle_, true);
 }
 
 // A router sees its new inputs only once they are loaded, so each may pass its outputs on at once.
@@ -179,7 +191,7 @@ void WiredRouters::rise() {
     evaluate(index);
     pass_on(copies_[index]);
   }
-  ++cycle_;
+  watch_->dump(++cycle_, false);
 }
 
 void WiredRouters::set_running(bool running) {
@@ -212,6 +224,19 @@ void WiredRouters::reset(bool asserts) {
   set_running(true);
   wait(network_.description.idle_cycles);
 }
+
+void WiredRouters::write_coverage(const std::filesystem::path& folder) const {
+  for (std::size_t variant = 0; variant < contexts_.size(); ++variant) {
+    network_.libraries[variant]->write_coverage(contexts_[variant], (folder / fmt::format("design_{}.dat", variant)).c_str());
+  }
+}
+
+void WiredRouters::begin_waves(std::uint32_t copy, Cycle first_cycle) {
+  watch_->waves.emplace(*network_.libraries[network_.copies[copy].variant], copies_[copy].pins.handle);
+  watch_->first_cycle = first_cycle;
+}
+
+std::string WiredRouters::finish_waves() { return watch_->waves ? watch_->waves->finish() : ""; }
 
 void WiredRouters::run_final_blocks() {
   enter();

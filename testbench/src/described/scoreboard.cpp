@@ -9,6 +9,7 @@ namespace flitloom::detail {
 LinkScoreboard::LinkScoreboard(const DescribedSetting& setting, PacketsUnderWay& packets,
                                const WiredRouters& wires)
     : held_flits(setting.network->copies.size()),
+      coverage(setting),
       setting_(setting),
       network_(*setting.network),
       rules_(network_.description.rules),
@@ -96,6 +97,9 @@ void LinkScoreboard::look_at(std::uint32_t link, Cycle now) {
       own.kind != RtlLink::Kind::to_nothing) {
     const Word ready = wires_.backward(link);
     channels &= layout.backward.strobe_bits > 1 ? ready : 0U - (ready & 1U);
+    if (channels == 0) {
+      coverage.count_stall(link);
+    }
     if (!offers_.empty()) {
       check_held_flit(link, channels == 0);
     }
@@ -149,6 +153,13 @@ bool LinkScoreboard::cross(Crossing crossing, Cycle now) {
     fail("credit", link.from,
          fmt::format("it sends a flit without a credit, if a channel starts with {} ({})", credits,
                      link.kind == to_node ? "exit_credits" : "credits"));
+  }
+  // It has spent its last credit, or is told to stop.
+  if (counts_credits_ ? own.flits - own.credits >= credits
+                      : network_.description.flow == RtlDescription::Flow::stop &&
+                            (wires_.backward(crossing.link) & FlitLayout::strobe_mask) !=
+                                low_bits(network_.layout.backward.strobe_bits)) {
+    coverage.count_stall(crossing.link);
   }
   Packet& packet = packets_[own.packet].packet;
   if (link.kind == to_node) {
@@ -249,6 +260,7 @@ void LinkScoreboard::check_route(const RtlLink& link, const Visit& visit) {
                          ? "which is on no shortest path; set routes = \"any\" if that is allowed"
                          : "which router.routing does not allow"));
   }
+  coverage.count_turn(network_.links[visit.input], link);
 }
 
 void LinkScoreboard::enter(Crossing crossing, Cycle now) {

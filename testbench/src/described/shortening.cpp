@@ -161,6 +161,20 @@ std::optional<ShortStimulus> shorten(DescribedSetting setting, const std::deque<
   return shortener.best;
 }
 
+std::string inner_waves(DescribedSetting setting, const ShortStimulus& shortened,
+                        const DescribedFailure& failure, const std::function<void()>& announce) {
+  constexpr Cycle shown_cycles = 2000;
+  setting.traced_routers.clear();
+  setting.network = std::make_shared<DescribedNetwork>(*setting.network);
+  setting.network->probes = Probes::fst;
+  setting.network->libraries.clear();
+  setting.network->build(announce);
+  DescribedBench bench(setting, true);
+  bench.wires().begin_waves(failure.fault.copy, shortened.failing_cycle - std::min(shortened.failing_cycle, shown_cycles));
+  replay(bench, setting, shortened.packets, failure);
+  return bench.failure && bench.failure->fault.kind == failure.fault.kind ? bench.wires().finish_waves() : "";
+}
+
 std::vector<DisturbanceRow> exposing_disturbances(const DescribedSetting& setting,
                                                   const std::deque<Stimulus>& stimuli,
                                                   const ShortStimulus& shortened,

@@ -8,6 +8,7 @@
 #include <flitloom/config/detail/numbers.hpp>
 #include <flitloom/config/names.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
+#include <flitloom/platforms/detail/coverage_fields.hpp>
 #include <flitloom/platforms/network/detail/router_model.hpp>
 #include <flitloom/platforms/network/detail/run_plan.hpp>
 #include <flitloom/platforms/network/detail/support.hpp>
@@ -287,17 +288,8 @@ void VerificationRequest::report(Outcome& outcome, const NetworkConfig& config,
     outcome.add("mismatches", findings.faults);
     outcome.say("Checked", fmt::format("{} flits compared with the model, {} mismatches",
                                        findings.counts.compared_flits, findings.faults));
-    std::vector<std::string> missed;
     const auto points = coverage(config.design, plan, findings, purpose == Purpose::verify);
-    for (const auto& [name, hits] : points) {
-      outcome.add("coverage." + name, hits);
-      if (hits == 0) {
-        missed.push_back(name);
-      }
-    }
-    outcome.say("Coverage",
-                fmt::format("{} of {} points{}{}", points.size() - missed.size(), points.size(),
-                            missed.empty() ? "" : "; not seen: ", joined(missed, ", ")));
+    add_coverage(outcome, points, points.size());
   }
   if (findings.faults > 0) {
     const std::string file = wave_file.empty() ? "flitloom-fault.vcd" : wave_file;

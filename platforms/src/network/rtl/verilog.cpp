@@ -6,15 +6,16 @@
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/platforms/network/detail/verilog.hpp>
 
+#include "axi/reading.hpp"
 #include "network/reading/structure.hpp"
+#include "network/rtl/rtl_table.hpp"
 
 namespace flitloom::detail {
 namespace {
 
-class VerilogTable {
+class VerilogTable : RtlTable {
  public:
-  VerilogTable(const Settings& settings, std::string table)
-      : settings_(settings), table_(std::move(table)) {}
+  using RtlTable::RtlTable;
 
   [[nodiscard]] RtlDescription description() const {
     RtlDescription read{.name = table_.substr(table_.find('.') + 1),
@@ -32,8 +33,7 @@ class VerilogTable {
                         .head_fields = texts("head_fields"),
                         .second_fields = texts("second_fields"),
                         .flit_fields = texts("flit_fields"),
-                        .changed = texts("changed"),
-                        .plusargs = plusargs()};
+                        .changed = texts("changed")};
     if (read.whole_network && !read.side_bands.empty()) {
       settings_.refuse(key("side_bands"),
                        "side bands run between routers, which a whole network wires itself");
@@ -45,73 +45,6 @@ class VerilogTable {
   }
 
  private:
-  [[nodiscard]] std::string key(const char* name) const { return table_ + "." + name; }
-  [[nodiscard]] bool given(const char* name) const { return settings_.given(key(name)); }
-
-  template <class T>
-  [[nodiscard]] T get(const char* name) const {
-    return settings_.get<T>(key(name));
-  }
-
-  [[nodiscard]] Texts texts(const char* name) const {
-    constexpr std::size_t longest_text = 4096;
-    Texts found = given(name) ? get<Names>(name) : Texts();
-    for (const std::string& text : found) {
-      if (text.empty() || text.size() > longest_text || text.find('\0') != std::string::npos) {
-        settings_.refuse(key(name), "each entry must have from 1 to 4,096 printable characters");
-      }
-    }
-    return found;
-  }
-
-  [[nodiscard]] Texts required(const char* name, const char* what) const {
-    Texts found = texts(name);
-    if (found.empty()) {
-      settings_.refuse(key(name), fmt::format("this key is missing; give {}", what));
-    }
-    return found;
-  }
-
-  [[nodiscard]] RtlSources sources() const {
-    const Texts top = required("top", "the name of the top module");
-    if (top.size() > 1 || std::ranges::any_of(top[0], [](unsigned char letter) {
-          return std::isalnum(letter) == 0 && letter != '_' && letter != '$';
-        })) {
-      settings_.refuse(key("top"), "give one module's name");
-    }
-    if (!given("files") && !given("file_lists") && !given("library_folders") &&
-        !given("arguments")) {
-      settings_.refuse(key("files"), "this key is missing; give the sources, or file_lists");
-    }
-    return {given("folder") ? std::filesystem::path(get<std::string>("folder"))
-                            : std::filesystem::absolute(settings_.source()).parent_path(),
-            top[0],
-            texts("files"),
-            texts("file_lists"),
-            texts("include_folders"),
-            texts("library_folders"),
-            texts("defines"),
-            texts("parameters"),
-            texts("arguments"),
-            texts("declarations"),
-            texts("interfaces")};
-  }
-
-  [[nodiscard]] Texts plusargs() const {
-    Texts found = texts("plusargs");
-    for (const std::string& text : found) {
-      if (!text.starts_with('+')) {
-        settings_.refuse(key("plusargs"), fmt::format("write '{0}' as '+{0}'", text));
-      }
-      if (text.starts_with("+verilator+")) {
-        settings_.refuse(
-            key("plusargs"),
-            "Flitloom sets Verilator's own options; see run.seed and random_registers");
-      }
-    }
-    return found;
-  }
-
   void read_flow(RtlDescription& read) const {
     for (const auto flow :
          {RtlDescription::Flow::ready, RtlDescription::Flow::credit, RtlDescription::Flow::stop}) {
@@ -164,33 +97,45 @@ class VerilogTable {
     rules.routes = read.whole_network ? RtlRules::Routes::any : get<RtlRules::Routes>("routes");
     rules.patience_cycles = get<Cycle>("patience_cycles");
   }
-
-  const Settings& settings_;
-  std::string table_;
 };
 
 }  // namespace
 
-std::string chosen_verilog(const Settings& settings) {
-  Names tables = settings.members("verilog");
-  if (match_name("model", tables)) {
-    settings.refuse(first_key_in(settings, "verilog.model"),
-                    "the name model stands for the [router] table; choose another");
+std::string chosen_rtl(const Settings& settings) {
+  Names names;
+  Names tables;
+  for (const std::string kind : {"verilog", "axi"}) {
+    for (const std::string& name : settings.members(kind)) {
+      tables.push_back(fmt::format("{}.{}", kind, name));
+      if (same_name(name, "model") || match_name(name, names)) {
+        settings.refuse(first_key_in(settings, tables.back()),
+                        fmt::format("the name {} stands for {}; choose another", name,
+                                    same_name(name, "model") ? "the [router] table" : "a [verilog] table"));
+      }
+      names.push_back(name);
+    }
   }
   if (!settings.given("rtl.router") && tables.size() <= 1) {
-    return tables.empty() ? "" : "verilog." + tables[0];
+    return tables.empty() ? "" : tables[0];
   }
-  tables.emplace_back("model");
+  names.emplace_back("model");
+  tables.emplace_back();
   const Names typed = settings.given("rtl.router") ? settings.get<Names>("rtl.router") : Names();
-  const auto name = typed.size() == 1 ? match_name(typed[0], tables) : std::nullopt;
+  const auto name = typed.size() == 1 ? match_name(typed[0], names) : std::nullopt;
   if (!name) {
-    settings.refuse("rtl.router", "choose one of " + joined(tables, ", "));
+    settings.refuse("rtl.router", "choose one of " + joined(names, ", "));
   }
+  std::string chosen = tables[static_cast<std::size_t>(std::ranges::find(names, *name) - names.begin())];
   for (const std::string& other : tables) {
-    settings.set_aside(other == *name ? "" : "verilog." + other);
+    settings.set_aside(other == chosen ? "" : other);
   }
-  settings.set_aside(*name == "model" ? "rtl.stalls" : "");
-  return *name == "model" ? "" : "verilog." + *name;
+  settings.set_aside(chosen.empty() ? "rtl.stalls" : "");
+  return chosen;
+}
+
+std::string chosen_verilog(const Settings& settings) {
+  std::string table = chosen_rtl(settings);
+  return table.starts_with("verilog.") ? table : "";
 }
 
 void refuse_description(const Settings& settings, const std::string& table,
@@ -218,8 +163,12 @@ std::shared_ptr<DescribedNetwork> read_verilog(const Settings& settings, const s
 }
 
 std::vector<std::string> verilog_inputs(Settings& settings, const Catalogue& catalogue) {
-  const std::string table = chosen_verilog(settings);
+  const std::string table = chosen_rtl(settings);
   try {
+    if (table.starts_with("axi.")) {
+      const axi::Design design(axi::description_in(settings, table));
+      return {design.inputs.begin(), design.inputs.end()};
+    }
     if (!table.empty()) {
       const auto network = read_verilog(settings, table, read_topology(settings, catalogue));
       return {network->inputs.begin(), network->inputs.end()};

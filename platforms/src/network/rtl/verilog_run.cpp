@@ -3,12 +3,14 @@
 #include <fmt/core.h>
 
 #include <flitloom/kernel/detail/joined.hpp>
+#include <flitloom/platforms/detail/coverage_fields.hpp>
 #include <flitloom/platforms/network/detail/run_plan.hpp>
 #include <flitloom/platforms/network/detail/verilog.hpp>
 #include <flitloom/testbench/described/detail/shortening.hpp>
 
 #include "network/reading/memory_check.hpp"
 #include "network/routers/tile_choice.hpp"
+#include "network/rtl/inner_waves.hpp"
 #include "network/rtl/verification.hpp"
 
 namespace flitloom::detail {
@@ -98,7 +100,7 @@ void blame_disturbances(Outcome& outcome, const DescribedSetting& setting,
 }
 
 void report_failure(Outcome& outcome, const DescribedSetting& setting, const DescribedBench& bench,
-                    const DescribedFailure& failure, bool is_early) {
+                    const DescribedFailure& failure, bool is_early, const VerilogRun& run) {
   constexpr const char* wave_file = "flitloom-fault.vcd";
   constexpr const char* list_file = "flitloom-fault.csv";
   const std::string text = fmt::format("cycle {}, {}", failure.cycle, failure.fault.what());
@@ -126,6 +128,11 @@ void report_failure(Outcome& outcome, const DescribedSetting& setting, const Des
                      exposing_disturbances(setting, bench.stimuli, *shortened, failure));
   outcome.files.push_back({wave_file, shortened->waves});
   outcome.failure += fmt::format("\n  waveform: {}", wave_file);
+  if (run.shows_inside) {
+    add_inner_waves(outcome, [&] {
+      return inner_waves(setting, *shortened, failure, [&] { run.notify(inner_waves_notice); });
+    });
+  }
   if (shortened->packets.empty()) {
     return;
   }
@@ -202,6 +209,12 @@ VerilogRun::VerilogRun(const ModelInputs& inputs, const std::string& table,
   setting->starvation_cycles = verifies || settings.given("monitor.starvation_cycles")
                                    ? settings.get<Cycle>("monitor.starvation_cycles")
                                    : never / 2;
+  shows_inside = settings.peek<bool>("wave.inside_faults");
+  settings.set_aside("wave.inside_faults");
+  if (verifies && settings.given("rtl.line_coverage")) {
+    coverage_folder = settings.get<std::string>("rtl.line_coverage");
+    setting->network->probes = Probes::coverage;
+  }
   if (settings.given("wave.file")) {
     wave_file = read_wave_file(settings);
     const WaveChoice choice = read_wave_choice(settings, *topology);
@@ -247,6 +260,11 @@ void VerilogRun::report(Outcome& outcome, const NetworkConfig& config,
     if (const std::string text = disturbances_of(*config.plan->described, bench); !text.empty()) {
       outcome.say("Stimulus", text);
     }
+    add_coverage(outcome, bench.scoreboard().coverage.points());
+  }
+  if (!coverage_folder.empty()) {
+    std::filesystem::create_directories(coverage_folder);
+    bench.wires().write_coverage(coverage_folder);
   }
   if (!wave_file.empty()) {
     outcome.files.push_back({wave_file, bench.waves().text()});
@@ -254,7 +272,7 @@ void VerilogRun::report(Outcome& outcome, const NetworkConfig& config,
   }
   if (bench.failure) {
     report_failure(outcome, *config.plan->described, bench, *bench.failure,
-                   results.packets.delivered < config.topology().nodes());
+                   results.packets.delivered < config.topology().nodes(), *this);
   } else if (comparison) {
     comparison->report(outcome, results, watcher);
   }

@@ -10,6 +10,8 @@
 namespace flitloom::detail {
 
 struct VerilogRun {
+  bool shows_inside = false;  ///< After a fault.
+  std::string coverage_folder;
   std::string wave_file{};
   std::function<void(const std::string&)> notify{};
   std::optional<ModelComparison> comparison{};  ///< For cosim.

@@ -11,4 +11,7 @@ ModelReader read_server_torus;
 ModelReader read_phold;
 ModelReader read_machine_model;
 
+/// For a network with an [axi.NAME] table. `read_model` reads the model of the same system.
+Blueprint read_axi(const ModelInputs& inputs, ModelReader* read_model);
+
 }  // namespace flitloom::detail

@@ -57,6 +57,7 @@ class DescribedNetwork {
 
   RtlDescription description;
   std::shared_ptr<const Topology> topology;
+  Probes probes = Probes::none;  ///< Of what build() makes.
   FlitLayout layout;
   std::vector<Copy> copies;
   std::vector<RtlLink> links;  ///< Those from the nodes come first, in the nodes' order.

@@ -31,6 +31,11 @@ class WiredRouters {
   /// are off while the reset is held.
   void reset(bool asserts);
 
+  // These need a network that was built with their probes. A cycle counts from the first reset.
+  void write_coverage(const std::filesystem::path& folder) const;
+  void begin_waves(std::uint32_t copy, Cycle first_cycle);
+  std::string finish_waves();
+
   /// The control word and the data of a link, and its backward word.
   [[nodiscard]] const Word* forward(std::size_t link) const { return wires_[link].sent; }
   [[nodiscard]] Word backward(std::size_t link) const { return *wires_[link].answered; }

@@ -6,7 +6,11 @@
 
 namespace flitloom::detail {
 
-/// The table that the network is made of, such as "verilog.mine". Empty if it is the model's.
+/// The table that the network is made of, such as "verilog.mine" or "axi.mine". Empty if it is the
+/// model's.
+std::string chosen_rtl(const Settings& settings);
+
+/// The same, but empty for an [axi.NAME] table too.
 std::string chosen_verilog(const Settings& settings);
 
 /// Has Verilator read the sources. Throws InputError, or ModelError with Verilator's errors.

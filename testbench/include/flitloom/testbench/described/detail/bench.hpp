@@ -28,6 +28,8 @@ class DescribedBench {
 
   [[nodiscard]] Cycle now() const { return now_; }
   [[nodiscard]] const LinkScoreboard& scoreboard() const { return scoreboard_; }
+  [[nodiscard]] WiredRouters& wires() { return wires_; }
+  [[nodiscard]] const WiredRouters& wires() const { return wires_; }
   [[nodiscard]] const LinkWaves& waves() const { return waves_; }
 
   // Of the last step.

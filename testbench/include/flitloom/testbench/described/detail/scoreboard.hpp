@@ -2,6 +2,7 @@
 #pragma once
 
 #include <flitloom/hw/occupancy.hpp>
+#include <flitloom/testbench/described/detail/link_coverage.hpp>
 #include <flitloom/testbench/described/detail/packets.hpp>
 #include <flitloom/testbench/described/detail/route_rules.hpp>
 
@@ -61,6 +62,7 @@ class LinkScoreboard {
   std::vector<std::uint32_t> arrived;                ///< Packets, which the caller removes.
 
   std::vector<OccupancyMeter> held_flits;  ///< By router.
+  LinkCoverage coverage;
   std::uint64_t flit_hops = 0;
   std::uint64_t peak_flits = 0;  ///< In one input's channel.
 

@@ -16,6 +16,11 @@ struct ShortStimulus {
 std::optional<ShortStimulus> shorten(DescribedSetting setting, const std::deque<Stimulus>& stimuli,
                                      const DescribedFailure& failure);
 
+/// An FST file of the last cycles inside the router that fails, for which the RTL is built again.
+/// Empty if that build does not fail alike. Throws ModelError.
+std::string inner_waves(DescribedSetting setting, const ShortStimulus& shortened,
+                        const DescribedFailure& failure, const std::function<void()>& announce);
+
 /// The disturbances without any one of which neither list of packets causes such a failure, or else
 /// all that are on, if it takes turning off all.
 std::vector<DisturbanceRow> exposing_disturbances(const DescribedSetting& setting,
