@@ -2,7 +2,7 @@
 # Completes the commands, options and keys of flitloom in bash. It asks the command for them.
 _flitloom() {
   local program=${COMP_WORDS[0]} word=${COMP_WORDS[COMP_CWORD]} choices=""
-  local valued="engine|threads|out|output|report|seeds|jobs"
+  local valued="engine|threads|out|output|report|seeds|jobs|junit|coverage"
   local previous=${COMP_WORDS[COMP_CWORD - 1]} place has_file=""
   for ((place = 2; place < COMP_CWORD; ++place)); do
     [[ ${COMP_WORDS[place]} == -* || ${COMP_WORDS[place - 1]} =~ ^--($valued)$ ]] || has_file=yes

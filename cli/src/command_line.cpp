@@ -85,12 +85,17 @@ void add_jobs(CLI::App& command, unsigned& jobs) {
 }
 
 void add_regression(CLI::App& verify, RunRequest& request) {
-  verify.add_option("--seeds", request.seeds, "Run so many seeds, from run.seed on, and fail if any does")
+  verify
+      .add_option("--seeds", request.seeds,
+                  "Run so many seeds, from run.seed on, and fail if any does")
       ->check(CLI::Range(1, 100'000))
       ->type_name("N");
   add_jobs(verify, request.jobs);
-  verify.add_option("--junit", request.junit, "Also write each seed's verdict as JUnit XML")->type_name("FILE");
-  verify.add_option("--coverage", request.coverage, "Merge the coverage of the RTL's code in a folder, and list the holes")
+  verify.add_option("--junit", request.junit, "Also write each seed's verdict as JUnit XML")
+      ->type_name("FILE");
+  verify
+      .add_option("--coverage", request.coverage,
+                  "Merge the coverage of the RTL's code in a folder, and list the holes")
       ->type_name("DIR");
 }
 

@@ -123,8 +123,7 @@ bool has_load(const ConfigurationRequest& request, const Context& context) {
 bool has_own_rtl(const ConfigurationRequest& request, const Context& context) {
   const auto settings = try_settings(request, context);
   try {
-    return settings &&
-           (settings->given("rtl.sources") || !detail::chosen_rtl(*settings).empty());
+    return settings && (settings->given("rtl.sources") || !detail::chosen_rtl(*settings).empty());
   } catch (const InputError&) {
     return false;
   }

@@ -52,7 +52,8 @@ detail::Blueprint read_model(const detail::ModelInputs& inputs) {
   const bool has_axi = kind == "network" && !inputs.settings.members("axi").empty();
   if (inputs.purpose == Purpose::predict) {
     if (has_axi) {
-      inputs.settings.refuse("axi", "RTL with AXI ports runs on one thread, so there is nothing to predict");
+      inputs.settings.refuse(
+          "axi", "RTL with AXI ports runs on one thread, so there is nothing to predict");
     }
     detail::ModelInputs guest = inputs;
     guest.purpose = Purpose::run;

@@ -32,7 +32,8 @@ SourcePoint point_of(const std::string& name) {
   const std::string page = value_in(name, "page");  // Such as "v_line/module".
   const std::string kind = page.substr(std::min<std::size_t>(2, page.size()), page.find('/') - 2);
   return {kind == "user" ? "cover" : kind, value_in(name, "f"),
-          detail::to_number<std::uint64_t>(value_in(name, "l")).value_or(0), value_in(name, "n"), value_in(name, "o")};
+          detail::to_number<std::uint64_t>(value_in(name, "l")).value_or(0), value_in(name, "n"),
+          value_in(name, "o")};
 }
 
 }  // namespace
@@ -42,8 +43,10 @@ void CodeCoverage::add(const std::filesystem::path& folder) {
   for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
     std::ifstream file(entry.path());
     for (std::string line; std::getline(file, line);) {
-      if (const std::size_t end = line.rfind("' "); line.starts_with("C '") && end != std::string::npos) {
-        counts_[line.substr(3, end - 3)] += detail::to_number<std::uint64_t>(line.substr(end + 2)).value_or(0);
+      if (const std::size_t end = line.rfind("' ");
+          line.starts_with("C '") && end != std::string::npos) {
+        counts_[line.substr(3, end - 3)] +=
+            detail::to_number<std::uint64_t>(line.substr(end + 2)).value_or(0);
       }
     }
   }
@@ -65,7 +68,9 @@ void CodeCoverage::report(detail::Outcome& outcome, const std::filesystem::path&
   for (const auto& [point, count] : points) {
     totals[point.kind].first += count > 0 ? 1 : 0;
     ++totals[point.kind].second;
-    holes += count > 0 ? "" : fmt::format("{} {}:{}: {}\n", point.kind, point.file, point.line, point.what);
+    holes += count > 0
+                 ? ""
+                 : fmt::format("{} {}:{}: {}\n", point.kind, point.file, point.line, point.what);
   }
   std::vector<std::string> parts;
   for (const auto& [kind, total] : totals) {

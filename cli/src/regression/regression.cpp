@@ -29,7 +29,9 @@ struct Verdict {
 
 /// XML cannot hold most control characters, even escaped.
 std::string for_xml(std::string text) {
-  std::ranges::replace_if(text, [](unsigned char letter) { return letter < ' ' && letter != '\n' && letter != '\t'; }, '?');
+  std::ranges::replace_if(
+      text, [](unsigned char letter) { return letter < ' ' && letter != '\n' && letter != '\t'; },
+      '?');
   return text;
 }
 
@@ -46,7 +48,9 @@ std::string junit_of(const std::string& suite_name, const std::vector<Verdict>& 
     test.append_attribute("time") = fmt::format("{:.3f}", own.seconds).c_str();
     seconds += own.seconds;
     if (!own.message.empty()) {
-      const char* const kind = own.status == "interrupted" ? "skipped" : own.status == "crashed" || own.status == "invalid" ? "error" : "failure";
+      const char* const kind = own.status == "interrupted"                          ? "skipped"
+                               : own.status == "crashed" || own.status == "invalid" ? "error"
+                                                                                    : "failure";
       const std::string text = for_xml(own.message);
       pugi::xml_node why = test.append_child(kind);
       why.append_attribute("message") = text.substr(0, text.find('\n')).c_str();
@@ -68,21 +72,28 @@ std::string junit_of(const std::string& suite_name, const std::vector<Verdict>& 
 class Regression {
  public:
   Regression(const RunRequest& request, const Settings& settings, const Context& context)
-      : request_(request), context_(context), points_(request.seeds.value_or(1)),
+      : request_(request),
+        context_(context),
+        points_(request.seeds.value_or(1)),
         first_seed_(settings.get<std::uint64_t>("run.seed")),
         coverage_folder_(request.coverage ? request.coverage
-                         : settings.given("rtl.line_coverage") ? std::optional(settings.get<std::string>("rtl.line_coverage"))
-                                                               : std::nullopt) {
+                         : settings.given("rtl.line_coverage")
+                             ? std::optional(settings.get<std::string>("rtl.line_coverage"))
+                             : std::nullopt) {
     if (context.ranks.size() > 1) {
-      throw InputError({Origin::command_line}, "the seeds run on the cores of one machine; start one rank");
+      throw InputError({Origin::command_line},
+                       "the seeds run on the cores of one machine; start one rank");
     }
     if (request.junit) {
       check_destination("--junit", *request.junit, request.configuration, context);
     }
-    if (std::error_code error; coverage_folder_ && !fs::create_directories(*coverage_folder_, error) && !fs::is_directory(*coverage_folder_, error)) {
-      throw InputError({*coverage_folder_}, "--coverage needs a folder, and this cannot be made one");
+    if (std::error_code error; coverage_folder_ &&
+                               !fs::create_directories(*coverage_folder_, error) &&
+                               !fs::is_directory(*coverage_folder_, error)) {
+      throw InputError({*coverage_folder_},
+                       "--coverage needs a folder, and this cannot be made one");
     }
-    for (std::uint64_t seed = first_seed_; Point& point : points_) {
+    for (std::uint64_t seed = first_seed_; Point & point : points_) {
       point.overrides = request.configuration.overrides;
       point.overrides.push_back(fmt::format("run.seed={}", seed++));
       std::vector<std::string> words = {context.arguments[0], "verify", request.configuration.file};
@@ -90,7 +101,8 @@ class Regression {
       point.command = shell_command(words);
       point.stored_overrides = point.overrides;
       if (coverage_folder_) {
-        point.overrides.push_back("rtl.line_coverage=" + (scratch_.path / std::to_string(seed)).string());
+        point.overrides.push_back("rtl.line_coverage=" +
+                                  (scratch_.path / std::to_string(seed)).string());
       }
     }
   }
@@ -103,14 +115,16 @@ class Regression {
     std::ranges::transform(points_, std::back_inserter(all), [](Point& point) { return &point; });
     detail::Outcome outcome;
     note_interrupts();
-    Runner runner(base, context_, scratch_.path, RelativePaths::for_a_stream(), request_.jobs > 0 ? request_.jobs : usable_cores());
+    Runner runner(base, context_, scratch_.path, RelativePaths::for_a_stream(),
+                  request_.jobs > 0 ? request_.jobs : usable_cores());
     runner.ignore_inputs();
     outcome.partial = !runner.run(all, 0);
     for (std::uint64_t seed = first_seed_; const Point& point : points_) {
       take(seed++, point, runner);
       code_.add(scratch_.path / std::to_string(seed));
     }
-    if (std::ranges::all_of(verdicts_, [](const Verdict& own) { return own.status == "invalid"; })) {
+    if (std::ranges::all_of(verdicts_,
+                            [](const Verdict& own) { return own.status == "invalid"; })) {
       throw ModelError(runner.stored(points_[0]).value("message", ""));
     }
     conclude(outcome);
@@ -129,12 +143,14 @@ class Regression {
     std::string message = report.value("message", "");
     std::error_code ignored;
     for (const auto& entry : fs::directory_iterator(runner.folder_of(point), ignored)) {
-      const fs::path path = fs::path(fmt::format("flitloom-seed-{}", seed)) / entry.path().filename();
+      const fs::path path =
+          fs::path(fmt::format("flitloom-seed-{}", seed)) / entry.path().filename();
       fs::create_directories(path.parent_path());
       fs::copy_file(entry.path(), path, fs::copy_options::overwrite_existing);
       boost::replace_all(message, path.filename().string(), path.string());
     }
-    verdicts_.push_back({seed, results.value("status", "ok"), message.empty() ? "" : message + "\n  repeat: " + point.command,
+    verdicts_.push_back({seed, results.value("status", "ok"),
+                         message.empty() ? "" : message + "\n  repeat: " + point.command,
                          report.value(Json::json_pointer("/engine/run_seconds"), 0.0)});
     const Json hits = results.value("coverage", Json::object()).flatten();
     for (const auto& [pointer, count] : hits.items()) {
@@ -158,7 +174,8 @@ class Regression {
       passed += own.message.empty() ? 1U : 0U;
       if (!own.message.empty() && own.status != "interrupted") {
         failed.push_back(std::to_string(own.seed));
-        told.resize(told.size() + (told.size() < most_told ? 1 : 0), fmt::format("seed {}: {}", own.seed, own.message));
+        told.resize(told.size() + (told.size() < most_told ? 1 : 0),
+                    fmt::format("seed {}: {}", own.seed, own.message));
       }
     }
     const std::string status = failed.empty() ? "ok" : "failed";
@@ -167,7 +184,8 @@ class Regression {
     outcome.add("seeds", std::uint64_t{verdicts_.size()});
     outcome.add("passed_seeds", passed);
     outcome.add("failed_seeds", failed);
-    outcome.say("Status", fmt::format("{}: {} of {} seeds passed, from seed {} on", status, passed, verdicts_.size(), first_seed_));
+    outcome.say("Status", fmt::format("{}: {} of {} seeds passed, from seed {} on", status, passed,
+                                      verdicts_.size(), first_seed_));
     if (!failed.empty()) {
       outcome.say("Failed seeds", detail::joined(failed, ", "));
       outcome.failure = detail::joined(told, "\n");
@@ -186,7 +204,8 @@ class Regression {
       code_.report(outcome, *coverage_folder_, holes);
     }
     if (request_.junit) {
-      outcome.files.push_back({*request_.junit, junit_of(fs::path(request_.configuration.file).stem(), verdicts_)});
+      outcome.files.push_back(
+          {*request_.junit, junit_of(fs::path(request_.configuration.file).stem(), verdicts_)});
     }
   }
 
@@ -204,8 +223,14 @@ class Regression {
 
 }  // namespace
 
-Report regress(const RunRequest& request, const Configuration& configuration, const Context& context) {
-  return {configuration.settings, Regression(request, configuration.settings, context).run(), {}, 0, 0, false};
+Report regress(const RunRequest& request, const Configuration& configuration,
+               const Context& context) {
+  return {configuration.settings,
+          Regression(request, configuration.settings, context).run(),
+          {},
+          0,
+          0,
+          false};
 }
 
 }  // namespace flitloom::cli

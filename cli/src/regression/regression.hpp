@@ -7,6 +7,7 @@
 namespace flitloom::cli {
 
 /// Throws InputError if the seeds cannot run at all.
-Report regress(const RunRequest& request, const Configuration& configuration, const Context& context);
+Report regress(const RunRequest& request, const Configuration& configuration,
+               const Context& context);
 
 }  // namespace flitloom::cli

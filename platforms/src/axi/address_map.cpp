@@ -34,12 +34,15 @@ Range read_entry(const std::string& entry, std::uint32_t& next_target, const Pla
     }
     target = static_cast<std::uint32_t>(std::ranges::find(known, name) - known.begin());
     if (target == known.size()) {
-      throw DescriptionError("address_map", fmt::format("no subordinate is at a port '{}'", name), name, known);
+      throw DescriptionError("address_map", fmt::format("no subordinate is at a port '{}'", name),
+                             name, known);
     }
   }
   if (target >= plan.targets()) {
-    refuse_map(fmt::format("there are more ranges than the {} subordinates; write a further one as \"{} = FIRST..LAST\"",
-                           plan.targets(), name_of_target(plan, 0)));
+    refuse_map(
+        fmt::format("there are more ranges than the {} subordinates; write a further one as \"{} = "
+                    "FIRST..LAST\"",
+                    plan.targets(), name_of_target(plan, 0)));
   }
   const std::string text = entry.substr(equals + 1);
   const std::size_t dots = text.find("..");
@@ -48,31 +51,38 @@ Range read_entry(const std::string& entry, std::uint32_t& next_target, const Pla
                     : plan.design.is_stream() ? first
                                               : std::nullopt;
   if (!first || !last || *last < *first) {
-    refuse_map(fmt::format("write a range as its first and its last address, such as \"0x1000..0x1fff\", not '{}'", entry));
+    refuse_map(fmt::format(
+        "write a range as its first and its last address, such as \"0x1000..0x1fff\", not '{}'",
+        entry));
   }
   return {*first, *last, target};
 }
 
 std::string text_of(const Plan& plan, const Range& range) {
-  return fmt::format("{:#x}..{:#x} of {}", range.first, range.last, name_of_target(plan, range.target));
+  return fmt::format("{:#x}..{:#x} of {}", range.first, range.last,
+                     name_of_target(plan, range.target));
 }
 
 void check_range(const Plan& plan, const Range& range, std::uint64_t highest) {
   if (range.last > highest) {
-    refuse_map(fmt::format("the range {} ends past {:#x}, which is the most that the managers' {} can hold",
-                           text_of(plan, range), highest, plan.design.is_stream() ? "TDEST" : "addresses"));
+    refuse_map(fmt::format(
+        "the range {} ends past {:#x}, which is the most that the managers' {} can hold",
+        text_of(plan, range), highest, plan.design.is_stream() ? "TDEST" : "addresses"));
   }
   if (plan.design.is_stream()) {
     return;
   }
-  if (const unsigned word = plan.widest_bytes(); range.first % word != 0 || (range.last + 1) % word != 0) {
-    refuse_map(fmt::format("the range {} must consist of whole words of {} bytes; its last address belongs to it",
-                           text_of(plan, range), word));
+  if (const unsigned word = plan.widest_bytes();
+      range.first % word != 0 || (range.last + 1) % word != 0) {
+    refuse_map(fmt::format(
+        "the range {} must consist of whole words of {} bytes; its last address belongs to it",
+        text_of(plan, range), word));
   }
   const std::uint64_t seen = plan.is_memory() ? highest : last_address(plan.port_of(range.target));
   if (range.last - range.first > seen - (plan.local_addresses ? 0 : range.first & seen)) {
-    refuse_map(fmt::format("the range {} has more addresses than that port's {} bits can tell apart",
-                           text_of(plan, range), std::bit_width(seen)));
+    refuse_map(
+        fmt::format("the range {} has more addresses than that port's {} bits can tell apart",
+                    text_of(plan, range), std::bit_width(seen)));
   }
 }
 
@@ -84,7 +94,8 @@ std::optional<std::uint64_t> to_address(std::string text) {
   const bool is_hex = text.starts_with("0x") || text.starts_with("0X");
   std::uint64_t value = 0;
   const char* const end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data() + (is_hex ? 2 : 0), end, value, is_hex ? 16 : 10);
+  const auto [stop, error] =
+      std::from_chars(text.data() + (is_hex ? 2 : 0), end, value, is_hex ? 16 : 10);
   return error == std::errc() && stop == end ? std::optional(value) : std::nullopt;
 }
 
@@ -106,8 +117,10 @@ std::vector<Range> read_address_map(const Texts& entries, const Plan& plan) {
   for (std::uint32_t target = 0; target < plan.targets(); ++target) {
     if (std::ranges::count(given, target, &Range::target) == 0) {
       if (!entries.empty() || !plan.design.is_stream()) {
-        refuse_map(fmt::format("{} has no addresses; give a range such as \"0x1000..0x1fff\" for each of the {} subordinates",
-                               name_of_target(plan, target), plan.targets()));
+        refuse_map(
+            fmt::format("{} has no addresses; give a range such as \"0x1000..0x1fff\" for each of "
+                        "the {} subordinates",
+                        name_of_target(plan, target), plan.targets()));
       }
       given.push_back({target, target, target});
     }
@@ -117,7 +130,8 @@ std::vector<Range> read_address_map(const Texts& entries, const Plan& plan) {
   for (const Range& range : given) {
     check_range(plan, range, highest);
     if (!all.empty() && range.first <= all.back().last) {
-      refuse_map(fmt::format("the range {} overlaps {}", text_of(plan, range), text_of(plan, all.back())));
+      refuse_map(
+          fmt::format("the range {} overlaps {}", text_of(plan, range), text_of(plan, all.back())));
     }
     if (const std::uint64_t next = all.empty() ? 0 : all.back().last + 1; next < range.first) {
       all.push_back({next, range.first - 1, plan.targets()});

@@ -13,7 +13,9 @@ std::string text_of(const Plan& plan, const Fault& fault) {
   const auto& [name, section] = rule_texts.at(static_cast<std::size_t>(fault.rule));
   const bool cites = *section != '\0' && !plan.design.is_stream();
   return fmt::format("cycle {}, {}rule {}{}: {}", fault.cycle,
-                     fault.port == Fault::no_port ? "" : fmt::format("port {}, ", plan.design.ports[fault.port].name),
+                     fault.port == Fault::no_port
+                         ? ""
+                         : fmt::format("port {}, ", plan.design.ports[fault.port].name),
                      name, cites ? fmt::format(" ({})", section) : "", fault.text);
 }
 
@@ -26,7 +28,9 @@ std::string waves_of(const Run& run, const Shortened& shortened, const GoesOn& g
   for (std::uint32_t tries = 0; tries < (seed > 0 ? most_tries : 1); ++tries) {
     Bench bench(*run.plan, library, seed + tries);
     bench.rtl.shows_output = false;
-    bench.first_dumped_cycle = shortened.fault.cycle - std::min(shortened.fault.cycle, shown_cycles + run.plan->patience_cycles);
+    bench.first_dumped_cycle =
+        shortened.fault.cycle -
+        std::min(shortened.fault.cycle, shown_cycles + run.plan->patience_cycles);
     replay(bench, shortened.stimulus, goes_on);
     if (bench.fault && bench.fault->rule == shortened.fault.rule) {
       return bench.rtl.finish_waves();
@@ -36,9 +40,12 @@ std::string waves_of(const Run& run, const Shortened& shortened, const GoesOn& g
 }
 
 /// The liberties without any one of which the stimulus passes.
-Names needed_liberties(const Run& run, const Shortened& shortened, const std::filesystem::path& library, const GoesOn& goes_on) {
+Names needed_liberties(const Run& run, const Shortened& shortened,
+                       const std::filesystem::path& library, const GoesOn& goes_on) {
   Names needed;
-  for (const Liberty liberty : {Liberty::noise, Liberty::random_start, Liberty::waiting_ready, Liberty::interleaving, Liberty::reordering, Liberty::early_data, Liberty::sparse, Liberty::errors}) {
+  for (const Liberty liberty :
+       {Liberty::noise, Liberty::random_start, Liberty::waiting_ready, Liberty::interleaving,
+        Liberty::reordering, Liberty::early_data, Liberty::sparse, Liberty::errors}) {
     const auto place = static_cast<std::size_t>(liberty);
     Plan calmer = *run.plan;
     calmer.avoided |= 1U << place;
@@ -46,8 +53,10 @@ Names needed_liberties(const Run& run, const Shortened& shortened, const std::fi
     bench.rtl.shows_output = false;
     replay(bench, shortened.stimulus, goes_on);
     if (!bench.fault) {
-      needed.push_back(place < liberty_names.size() ? fmt::format("avoids = \"{}\"", liberty_names.at(place))
-                                                    : fmt::format("{} = false", liberty_keys.at(place - liberty_names.size())));
+      needed.push_back(
+          place < liberty_names.size()
+              ? fmt::format("avoids = \"{}\"", liberty_names.at(place))
+              : fmt::format("{} = false", liberty_keys.at(place - liberty_names.size())));
     }
   }
   return needed;
@@ -65,7 +74,8 @@ void report_fault(const Run& run, const Bench& bench, const std::filesystem::pat
   const std::string text = text_of(plan, fault);
   outcome.add("fault", text);
   outcome.add("fault_kind", std::string(rule_texts.at(static_cast<std::size_t>(fault.rule)).name));
-  outcome.add("fault_port", fault.port == Fault::no_port ? Figure() : Figure(plan.design.ports[fault.port].name));
+  outcome.add("fault_port",
+              fault.port == Fault::no_port ? Figure() : Figure(plan.design.ports[fault.port].name));
   outcome.add("fault_cycle", fault.cycle);
   outcome.say("Fault", text);
   for (const char* label = "Stuck"; const std::string& line : fault.stuck) {
@@ -74,20 +84,24 @@ void report_fault(const Run& run, const Bench& bench, const std::filesystem::pat
   outcome.failure = fmt::format("{}\n  seed: {}", text, plan.seed);
   outcome.repeatable = true;
   if (bench.transactions() < plan.design.managers) {
-    outcome.failure += "\n  hint: hardly a transaction had ended, so check the description too: the clocks, "
-                       "the reset and its polarity, and the address map";
+    outcome.failure +=
+        "\n  hint: hardly a transaction had ended, so check the description too: the clocks, "
+        "the reset and its polarity, and the address map";
   }
-  const std::optional<Shortened> shortened = run.stimulus.empty() ? shorten(bench, library, goes_on) : Shortened{run.stimulus, fault};
+  const std::optional<Shortened> shortened =
+      run.stimulus.empty() ? shorten(bench, library, goes_on) : Shortened{run.stimulus, fault};
   if (!shortened) {
     return;
   }
   if (run.stimulus.empty()) {
     std::uint64_t bursts = 0;
-    std::ranges::for_each(shortened->stimulus, [&](const Episode& own) { bursts += own.bursts.size(); });
+    std::ranges::for_each(shortened->stimulus,
+                          [&](const Episode& own) { bursts += own.bursts.size(); });
     outcome.add("fault_bursts", bursts);
     outcome.files.push_back({bursts_file, to_csv(shortened->stimulus)});
-    outcome.failure += fmt::format("\n  shortened: with {}.stimulus={}, {} burst{} it:\n    {}", run.table, bursts_file, bursts,
-                                   bursts == 1 ? " repeats" : "s repeat", text_of(plan, shortened->fault));
+    outcome.failure += fmt::format(
+        "\n  shortened: with {}.stimulus={}, {} burst{} it:\n    {}", run.table, bursts_file,
+        bursts, bursts == 1 ? " repeats" : "s repeat", text_of(plan, shortened->fault));
     for (const std::string& key : needed_liberties(run, *shortened, library, goes_on)) {
       outcome.failure += "\n    and that stimulus passes with " + key;
     }

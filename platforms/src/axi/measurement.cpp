@@ -11,7 +11,8 @@
 namespace flitloom::detail::axi {
 namespace {
 
-void add_managers(Outcome& outcome, const Plan& plan, const Traffic::Measurement& measured, double cycles) {
+void add_managers(Outcome& outcome, const Plan& plan, const Traffic::Measurement& measured,
+                  double cycles) {
   for (std::size_t index = 0; const auto& [bytes, trips] : measured.managers) {
     const std::string& port = plan.design.ports[index].name;
     const std::string name = fmt::format("managers.{}.", index);
@@ -23,10 +24,14 @@ void add_managers(Outcome& outcome, const Plan& plan, const Traffic::Measurement
     outcome.add(name + "round_trip.mean", all.mean());
     outcome.add(name + "round_trip.p99", trips.percentile(99));
     outcome.add(name + "round_trip.max", all.max());
-    outcome.say(fmt::format("Manager {}", index++),
-                all.count() == 0 ? port + ": no request was answered"
-                                 : fmt::format("{}: {:.4g} bytes a cycle; round trip mean {:.1f}, 99th percentile {}, max {}",
-                                               port, rate, all.mean().value_or(0), trips.percentile(99).value_or(0), all.max().value_or(0)));
+    outcome.say(
+        fmt::format("Manager {}", index++),
+        all.count() == 0
+            ? port + ": no request was answered"
+            : fmt::format(
+                  "{}: {:.4g} bytes a cycle; round trip mean {:.1f}, 99th percentile {}, max {}",
+                  port, rate, all.mean().value_or(0), trips.percentile(99).value_or(0),
+                  all.max().value_or(0)));
   }
 }
 
@@ -47,12 +52,14 @@ void measure(const Run& run, Bench& bench, Outcome& outcome, const ProgressWatch
   Traffic traffic(bench, plan.seed, false);
   const Cycle start = traffic.is_finite() ? 0 : phases.warmup_cycles;
   const Cycle end = start + phases.measured_cycles;
-  while (!bench.fault && !outcome.partial && (traffic.is_finite() ? !traffic.has_finished() : bench.now() < end)) {
+  while (!bench.fault && !outcome.partial &&
+         (traffic.is_finite() ? !traffic.has_finished() : bench.now() < end)) {
     if (bench.now() == start) {
       traffic.begin_measuring();
     }
     traffic.step();
-    outcome.partial = bench.now() % asks_every == 0 && watcher && !watcher(bench.now(), std::max(end, bench.now()));
+    outcome.partial = bench.now() % asks_every == 0 && watcher &&
+                      !watcher(bench.now(), std::max(end, bench.now()));
   }
   NetworkResults results{{{0, 2, 2}}};
   results.cycles = bench.now();
@@ -62,7 +69,8 @@ void measure(const Run& run, Bench& bench, Outcome& outcome, const ProgressWatch
       measured.transfers, traffic.tasks() ? traffic.tasks()->times() : std::vector<TaskTimes>()});
   endpoints->transfers.agents.resize(plan.traffic->agents.size());
   for (const TaskTimes& times : endpoints->times) {
-    endpoints->last_finish = std::max(endpoints->last_finish, times.finished == never ? 0 : times.finished);
+    endpoints->last_finish =
+        std::max(endpoints->last_finish, times.finished == never ? 0 : times.finished);
   }
   results.endpoints = endpoints;
   if (traffic.is_finite() && traffic.has_finished()) {
@@ -72,13 +80,16 @@ void measure(const Run& run, Bench& bench, Outcome& outcome, const ProgressWatch
     bench.drain();
   }
 
-  const std::string status = bench.fault ? "failed" : is_saturated(plan, measured) ? "saturated" : "ok";
+  const std::string status = bench.fault                    ? "failed"
+                             : is_saturated(plan, measured) ? "saturated"
+                                                            : "ok";
   outcome.ticks = results.cycles;
   outcome.add("status", status);
   outcome.add("partial", outcome.partial);
   outcome.add("cycles", results.cycles);
   outcome.add("measured_cycles", results.measured_cycles);
-  outcome.say("Status", fmt::format("{} after {} cycles, {} of them measured", status, results.cycles, results.measured_cycles));
+  outcome.say("Status", fmt::format("{} after {} cycles, {} of them measured", status,
+                                    results.cycles, results.measured_cycles));
   if (results.completion_cycles) {
     outcome.add("completion_cycles", results.completion_cycles);
     outcome.say("Completion", fmt::format("in cycle {}", *results.completion_cycles));
@@ -94,21 +105,25 @@ void measure(const Run& run, Bench& bench, Outcome& outcome, const ProgressWatch
     const double slots = cycles * offering_nodes(run.config);
     outcome.add("offered_flit_rate", measured.offered_flits / slots);
     outcome.add("accepted_flit_rate", measured.accepted_flits / slots);
-    outcome.say("Throughput", fmt::format("offered {:.4g}, accepted {:.4g} flits per initiator and cycle",
-                                          measured.offered_flits / slots, measured.accepted_flits / slots));
+    outcome.say("Throughput",
+                fmt::format("offered {:.4g}, accepted {:.4g} flits per initiator and cycle",
+                            measured.offered_flits / slots, measured.accepted_flits / slots));
   }
   outcome.add_digest(measured.digest.value());
   if (measured.waits_for_addresses > 0) {
     outcome.notes.emplace_back(
-        "some requests waited because no two that are under way may share an address, so the design "
+        "some requests waited because no two that are under way may share an address, so the "
+        "design "
         "can do more; widen the ranges of the address map, or lower outstanding");
   }
 }
 
 void add_model(Outcome& outcome, const Outcome& of_model) {
   for (const auto& [name, value] : of_model.fields) {
-    if (std::ranges::any_of(std::array{"status", "completion_", "transfers.", "round_trip.", "agents.", "missed_deadlines", "accepted_flit_rate"},
-                            [&, &own = name](const char* start) { return own.starts_with(start); })) {
+    if (std::ranges::any_of(
+            std::array{"status", "completion_", "transfers.", "round_trip.", "agents.",
+                       "missed_deadlines", "accepted_flit_rate"},
+            [&, &own = name](const char* start) { return own.starts_with(start); })) {
       outcome.add("model." + name, value);
     }
   }

@@ -18,11 +18,15 @@ namespace {
 
 std::string text_of(const Design& design) {
   const std::size_t subordinates = design.ports.size() - design.managers;
-  const bool is_lite = std::ranges::none_of(design.ports, [](const Port& port) { return port.has(aw, len) || port.has(ar, len); });
-  return fmt::format("{}, with {} ports for {} manager{} and {} subordinate{}{}", design.description.sources.top,
-                     design.is_stream() ? "AXI4-Stream" : is_lite ? "AXI4-Lite" : "AXI4", design.managers,
-                     design.managers == 1 ? "" : "s", subordinates, subordinates == 1 ? "" : "s",
-                     design.periods.size() > 1 ? fmt::format(", on {} clocks", design.periods.size()) : "");
+  const bool is_lite = std::ranges::none_of(
+      design.ports, [](const Port& port) { return port.has(aw, len) || port.has(ar, len); });
+  return fmt::format(
+      "{}, with {} ports for {} manager{} and {} subordinate{}{}", design.description.sources.top,
+      design.is_stream() ? "AXI4-Stream"
+      : is_lite          ? "AXI4-Lite"
+                         : "AXI4",
+      design.managers, design.managers == 1 ? "" : "s", subordinates, subordinates == 1 ? "" : "s",
+      design.periods.size() > 1 ? fmt::format(", on {} clocks", design.periods.size()) : "");
 }
 
 class RtlModel final : public Model {
@@ -35,7 +39,9 @@ class RtlModel final : public Model {
                                                                : Probes::none)),
         model_(of_model ? of_model() : nullptr) {}
 
-  [[nodiscard]] SimulationOptions options() const override { return model_ ? model_->options() : SimulationOptions(); }
+  [[nodiscard]] SimulationOptions options() const override {
+    return model_ ? model_->options() : SimulationOptions();
+  }
   [[nodiscard]] bool simulates() const override { return run_.purpose != Purpose::verilate; }
 
   [[nodiscard]] Outcome run(Simulation& simulation, const ProgressWatcher& watcher) const override {
@@ -46,18 +52,21 @@ class RtlModel final : public Model {
       outcome.say("Library", library_.string());
       return outcome;
     }
-    const bool is_random = run_.stimulus.empty() ? run_.purpose == Purpose::verify : run_.stimulus[0].seed > 0;
+    const bool is_random =
+        run_.stimulus.empty() ? run_.purpose == Purpose::verify : run_.stimulus[0].seed > 0;
     Bench bench(*run_.plan, library_, start_seed(*run_.plan, is_random));
     bench.first_dumped_cycle = run_.first_wave_cycle;
     bench.last_dumped_cycle = run_.first_wave_cycle + run_.wave_cycles - 1;
     const Cycle cycles = run_.config.phases.measured_cycles;
     const GoesOn goes_on = [&] {
-      outcome.partial = outcome.partial || (watcher && !watcher(std::min(bench.rtl.cycle(), cycles), cycles));
+      outcome.partial =
+          outcome.partial || (watcher && !watcher(std::min(bench.rtl.cycle(), cycles), cycles));
       return !outcome.partial;
     };
     const auto start = std::chrono::steady_clock::now();
     model_ ? measure(run_, bench, outcome, watcher) : verify(bench, outcome, goes_on);
-    const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    const double seconds =
+        std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     outcome.engine = {{"rtl_seconds", bench.rtl_seconds}, {"bench_seconds", seconds}};
     if (!run_.wave_file.empty()) {
       outcome.files.push_back({run_.wave_file, bench.rtl.finish_waves()});
@@ -85,7 +94,8 @@ class RtlModel final : public Model {
     outcome.add("partial", outcome.partial);
     outcome.add("cycles", outcome.ticks);
     outcome.add("transactions", bench.transactions());
-    outcome.say("Status", fmt::format("{} after {} cycles of {} stimulus", status, outcome.ticks, run_.stimulus.empty() ? "random" : "stored"));
+    outcome.say("Status", fmt::format("{} after {} cycles of {} stimulus", status, outcome.ticks,
+                                      run_.stimulus.empty() ? "random" : "stored"));
     outcome.say("Checked", fmt::format("{} transactions, byte by byte", bench.transactions()));
     if (run_.stimulus.empty()) {
       add_coverage(outcome, bench.coverage().points(*run_.plan));
@@ -98,8 +108,11 @@ class RtlModel final : public Model {
 };
 
 void read_outputs(const Settings& settings, Run& run) {
-  const auto path_of = [&](const char* key) { return settings.given(key) ? settings.get<std::string>(key) : ""; };
-  run.task_log = run.plan->traffic->tasks && run.purpose != Purpose::verify ? path_of("traffic.task_log") : "";
+  const auto path_of = [&](const char* key) {
+    return settings.given(key) ? settings.get<std::string>(key) : "";
+  };
+  run.task_log =
+      run.plan->traffic->tasks && run.purpose != Purpose::verify ? path_of("traffic.task_log") : "";
   run.coverage_folder = run.purpose == Purpose::verify ? path_of("rtl.line_coverage") : "";
   run.shows_inside = settings.get<bool>("wave.inside_faults");
   run.wave_file = path_of("wave.file");
@@ -118,13 +131,15 @@ void read_outputs(const Settings& settings, Run& run) {
 
 /// It writes no files of its own.
 Blueprint read_model_beside(const ModelInputs& inputs, Settings settings, ModelReader* read_model) {
-  for (const std::string key : {"wave.file", "traffic.record", "traffic.deliveries", "statistics.csv", "rtl.nodes", "monitor.nodes"}) {
+  for (const std::string key : {"wave.file", "traffic.record", "traffic.deliveries",
+                                "statistics.csv", "rtl.nodes", "monitor.nodes"}) {
     if (settings.given(key)) {
       settings.override_with(key + "=");
     }
   }
   settings.default_to("statistics.details", false);
-  return read_model({settings, inputs.catalogue, inputs.ranks, Purpose::run, inputs.notify, inputs.engine});
+  return read_model(
+      {settings, inputs.catalogue, inputs.ranks, Purpose::run, inputs.notify, inputs.engine});
 }
 
 }  // namespace
@@ -156,10 +171,13 @@ Blueprint read_axi(const ModelInputs& inputs, ModelReader* read_model) {
   }
   const Settings untouched = settings;
   axi::Run run{table, inputs.purpose, plan,
-               read_network_config(settings, inputs.catalogue, read_topology(settings, inputs.catalogue), inputs.ranks),
+               read_network_config(settings, inputs.catalogue,
+                                   read_topology(settings, inputs.catalogue), inputs.ranks),
                inputs.notify};
   if (!run.config.plan->endpoints) {
-    settings.refuse(chosen_source(settings)->key.name, "AXI ports carry reads and writes; give agents, tasks or traffic.request_bytes");
+    settings.refuse(
+        chosen_source(settings)->key.name,
+        "AXI ports carry reads and writes; give agents, tasks or traffic.request_bytes");
   }
   plan->traffic = run.config.plan->endpoints;
   plan->workload = run.config.workload;
@@ -167,19 +185,25 @@ Blueprint read_axi(const ModelInputs& inputs, ModelReader* read_model) {
   if (plan->stalls = settings.get<double>("rtl.stalls"); plan->stalls > 0.9) {
     settings.refuse("rtl.stalls", "give at most 0.9, or the ports would seem to hang");
   }
-  axi::check_traffic(settings, table, *plan);
+  axi::check_traffic(settings, table, *plan, measures);
   if (plays) {
-    run.stimulus = axi::read_stimulus(settings, settings.get<std::string>(table + ".stimulus"), *plan);
+    run.stimulus =
+        axi::read_stimulus(settings, settings.get<std::string>(table + ".stimulus"), *plan);
   }
   axi::read_outputs(settings, run);
   run.heading.say("RTL", axi::text_of(plan->design));
   if (measures) {
     const std::vector<Outcome::Row> rows = network_heading(settings, run.config).rows;
-    run.heading.rows.insert(run.heading.rows.end(), std::ranges::find_if(rows, [](const Outcome::Row& row) {
-      return row.label == "Traffic" || row.label == "Agents";
-    }), rows.end());
+    run.heading.rows.insert(run.heading.rows.end(),
+                            std::ranges::find_if(rows,
+                                                 [](const Outcome::Row& row) {
+                                                   return row.label == "Traffic" ||
+                                                          row.label == "Agents";
+                                                 }),
+                            rows.end());
   }
-  const Blueprint of_model = measures ? axi::read_model_beside(inputs, untouched, read_model) : nullptr;
+  const Blueprint of_model =
+      measures ? axi::read_model_beside(inputs, untouched, read_model) : nullptr;
   return [run, of_model] { return std::make_unique<axi::RtlModel>(run, of_model); };
 }
 

@@ -14,12 +14,14 @@ namespace flitloom::detail::axi {
 namespace {
 
 /// A bit for each of the names that the key lists.
-std::uint32_t chosen_bits(const Settings& settings, const RtlTable& table, const char* key, const Names& names) {
+std::uint32_t chosen_bits(const Settings& settings, const RtlTable& table, const char* key,
+                          const Names& names) {
   std::uint32_t bits = 0;
   for (const std::string& typed : table.texts(key)) {
     const std::optional<std::string> name = match_name(typed, names);
     if (!name) {
-      settings.refuse(table.key(key), fmt::format("{} is none of {}", in_quotes(typed), joined(names, ", ")));
+      settings.refuse(table.key(key),
+                      fmt::format("{} is none of {}", in_quotes(typed), joined(names, ", ")));
     }
     bits |= 1U << (std::ranges::find(names, *name) - names.begin());
   }
@@ -27,7 +29,8 @@ std::uint32_t chosen_bits(const Settings& settings, const RtlTable& table, const
 }
 
 void read_rules(const Settings& settings, const RtlTable& table, Plan& plan) {
-  plan.avoided = chosen_bits(settings, table, "avoids", {liberty_names.begin(), liberty_names.end()});
+  plan.avoided =
+      chosen_bits(settings, table, "avoids", {liberty_names.begin(), liberty_names.end()});
   for (std::size_t place = liberty_names.size(); const char* key : liberty_keys) {
     plan.avoided |= (table.get<bool>(key) ? 0U : 1U) << place++;
   }
@@ -35,7 +38,8 @@ void read_rules(const Settings& settings, const RtlTable& table, Plan& plan) {
     plan.avoided |= 1U << static_cast<unsigned>(Liberty::unmapped);
   }
   if (plan.design.description.resets.empty()) {
-    plan.avoided |= 1U << static_cast<unsigned>(Liberty::resets) | 1U << static_cast<unsigned>(Liberty::random_start);
+    plan.avoided |= 1U << static_cast<unsigned>(Liberty::resets) |
+                    1U << static_cast<unsigned>(Liberty::random_start);
   }
   Names rules;
   for (const RuleText& rule : std::span(rule_texts).first(waivable_rules)) {
@@ -48,6 +52,14 @@ void read_rules(const Settings& settings, const RtlTable& table, Plan& plan) {
   plan.reset_cycles = table.get<Cycle>("reset_cycles");
   plan.idle_cycles = table.get<Cycle>("idle_cycles");
   plan.patience_cycles = table.get<Cycle>("patience_cycles");
+  for (const auto& [manager, target] : table.get<Pairs>("unconnected")) {
+    if (std::cmp_greater_equal(manager, plan.design.managers) || target >= plan.targets()) {
+      settings.refuse(table.key("unconnected"),
+                      fmt::format("the managers count to {}, and the subordinates to {}",
+                                  plan.design.managers - 1, plan.targets() - 1));
+    }
+    plan.unconnected.emplace(manager, target);
+  }
   plan.local_addresses = table.get<bool>("local_addresses");
 }
 
@@ -64,18 +76,22 @@ Integers counted_from(std::size_t first, std::size_t count) {
 }
 
 /// Whether the user may send a request that way. If not, it says why.
-void check_way(const Settings& settings, const std::string& key, const Plan& plan, const std::string& who,
-               std::pair<NodeId, NodeId> nodes, bool writes) {
+void check_way(const Settings& settings, const std::string& key, const Plan& plan,
+               const std::string& who, std::pair<NodeId, NodeId> nodes, bool writes) {
   const std::size_t managers = plan.design.managers;
   const auto [from, to] = nodes;
   if (from >= managers || to < managers || to >= managers + plan.targets()) {
-    settings.refuse(key, fmt::format("{} goes from node {} to node {}, but AXI leads from a manager (nodes 0 to {}) to "
-                                     "a subordinate (nodes {} to {})", who, from, to, managers - 1, managers,
-                                     managers + plan.targets() - 1));
+    settings.refuse(
+        key, fmt::format(
+                 "{} goes from node {} to node {}, but AXI leads from a manager (nodes 0 to {}) to "
+                 "a subordinate (nodes {} to {})",
+                 who, from, to, managers - 1, managers, managers + plan.targets() - 1));
   }
   if (!plan.connects(from, static_cast<std::uint32_t>(to - managers), writes)) {
-    settings.refuse(key, fmt::format("{0} {1}s, but the ports of node {2} and node {3} have no channels to {1}; see "
-                                     "write_fraction", who, writes ? "write" : "read", from, to));
+    settings.refuse(
+        key, fmt::format("{0} {1}s, but the design has no way for node {2} to {1} at node {3}; see "
+                         "the targets and write_fraction",
+                         who, writes ? "write" : "read", from, to));
   }
 }
 
@@ -87,7 +103,8 @@ void check_tasks(const Settings& settings, const Plan& plan) {
     if (is_collective(task.operation) || needs_tree(task.operation)) {
       settings.refuse(key, who + " has no counterpart in AXI, which has only reads and writes");
     }
-    for (const NodeId peer : is_transfer(task.operation) ? graph.peers_of(task) : std::vector<NodeId>()) {
+    for (const NodeId peer :
+         is_transfer(task.operation) ? graph.peers_of(task) : std::vector<NodeId>()) {
       check_way(settings, key, plan, who, {task.node, peer}, task.operation != Operation::read);
     }
   }
@@ -97,8 +114,12 @@ void check_tasks(const Settings& settings, const Plan& plan) {
 
 Description description_in(const Settings& settings, const std::string& table) {
   const RtlTable own(settings, table);
-  return {own.sources(), own.required("clock", "the clock pin"), own.texts("reset"), own.texts("ties"),
-          own.required("ports", R"(the prefixes of the ports, such as ["s_axi_", "m_axi_"])"), own.texts("unused")};
+  return {own.sources(),
+          own.required("clock", "the clock pin"),
+          own.texts("reset"),
+          own.texts("ties"),
+          own.required("ports", R"(the prefixes of the ports, such as ["s_axi_", "m_axi_"])"),
+          own.texts("unused")};
 }
 
 std::shared_ptr<Plan> read_plan(const Settings& settings, const std::string& table) {
@@ -120,26 +141,30 @@ void default_to_ports(Settings& settings, const Plan& plan) {
   const Design& design = plan.design;
   if (!settings.given("network.topology")) {
     settings.default_to("network.topology", "crossbar");
-    settings.default_to("network.radix", static_cast<std::int64_t>(design.managers + plan.targets()));
+    settings.default_to("network.radix",
+                        static_cast<std::int64_t>(design.managers + plan.targets()));
   }
   settings.default_to("traffic.flit_bytes", std::int64_t{design.ports[0].data_bytes});
   set_unless_given(settings, "group.managers.nodes", counted_from(0, design.managers));
-  set_unless_given(settings, "group.subordinates.nodes", counted_from(design.managers, plan.targets()));
+  set_unless_given(settings, "group.subordinates.nodes",
+                   counted_from(design.managers, plan.targets()));
   if (chosen_source(settings) == nullptr && settings.members("agent").empty()) {
     set_unless_given(settings, "traffic.initiators", Names{"managers"});
     set_unless_given(settings, "traffic.targets", Names{"subordinates"});
-    if (!plan.connects(0, 0, false) || !plan.connects(0, 0, true)) {
-      settings.default_to("traffic.write_fraction", plan.connects(0, 0, true) ? 1.0 : 0.0);
+    if (const Port& first = design.ports[0]; !first.has(aw) || !first.has(ar)) {
+      settings.default_to("traffic.write_fraction", first.has(ar) ? 0.0 : 1.0);
     }
   }
 }
 
-void check_traffic(const Settings& settings, const std::string& table, const Plan& plan) {
+void check_traffic(const Settings& settings, const std::string& table, const Plan& plan,
+                   bool measures) {
   const EndpointTraffic& traffic = *plan.traffic;
   if (traffic.tasks) {
     check_tasks(settings, plan);
   }
-  const auto check_mix = [&](const std::string& key, const std::string& who, std::pair<NodeId, NodeId> nodes, double writes) {
+  const auto check_mix = [&](const std::string& key, const std::string& who,
+                             std::pair<NodeId, NodeId> nodes, double writes) {
     for (const bool way : {writes > 0, writes == 1}) {
       check_way(settings, key, plan, who, nodes, way);
     }
@@ -148,26 +173,42 @@ void check_traffic(const Settings& settings, const std::string& table, const Pla
     for (const Agent::Region& region : agent.regions) {
       for (const NodeId target : region.targets) {
         for (const NodeId node : agent.nodes) {
-          check_mix(first_key_in(settings, "agent." + agent.name), "the agent " + agent.name, {node, target}, agent.write_fraction);
+          check_mix(first_key_in(settings, "agent." + agent.name), "the agent " + agent.name,
+                    {node, target}, agent.write_fraction);
         }
       }
     }
   }
-  for (unsigned index = 0; index < traffic.plan.requests.size(); ++index) {
-    const double writes = plan.workload.of_class(index).request_reply.value_or(RequestReply()).write_fraction;
+  // Synthetic requests go only where there is a way, and verify makes its own.
+  for (unsigned index = 0; measures && index < traffic.plan.requests.size(); ++index) {
+    const double writes =
+        plan.workload.of_class(index).request_reply.value_or(RequestReply()).write_fraction;
     for (NodeId from = 0; from < traffic.nodes; ++from) {
+      std::vector<NodeId> targets;
       for (NodeId to = 0; traffic.requests[index].initiators[from] && to < traffic.nodes; ++to) {
-        if (traffic.requests[index].targets[to]) {
+        targets.resize(targets.size() + (traffic.requests[index].targets[to] ? 1 : 0), to);
+      }
+      const auto is_cut_off = [&](NodeId to) {
+        return plan.unconnected.contains({from, to - plan.design.managers});
+      };
+      const bool has_way = !std::ranges::all_of(targets, is_cut_off);
+      for (const NodeId to : targets) {
+        if (!has_way || !is_cut_off(to)) {
           check_mix("traffic.initiators", "a request", {from, to}, writes);
         }
       }
     }
   }
   const bool has_costs = std::ranges::any_of(traffic.plan.designs, [](const EndpointDesign& own) {
-    return own.startup_cycles + own.transfer_cycles + own.read_transfer_cycles + own.peer_cycles + own.transfer_bytes > 0;
+    return own.startup_cycles + own.transfer_cycles + own.read_transfer_cycles + own.peer_cycles +
+               own.transfer_bytes >
+           0;
   });
   if (has_costs || traffic.plan.classes > 1 || !traffic.plan.regulators.empty()) {
-    settings.add_notice(fmt::format("classes, regulators and the costs of initiators shape only the model; the managers of {} have none", table));
+    settings.add_notice(
+        fmt::format("classes, regulators and the costs of initiators shape only the model; the "
+                    "managers of {} have none",
+                    table));
   }
 }
 

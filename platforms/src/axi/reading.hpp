@@ -15,7 +15,8 @@ std::shared_ptr<Plan> read_plan(const Settings& settings, const std::string& tab
 void default_to_ports(Settings& settings, const Plan& plan);
 
 /// Refuses traffic that the ports cannot carry.
-void check_traffic(const Settings& settings, const std::string& table, const Plan& plan);
+void check_traffic(const Settings& settings, const std::string& table, const Plan& plan,
+                   bool measures);
 
 Stimulus read_stimulus(const Settings& settings, const std::string& path, const Plan& plan);
 std::string to_csv(const Stimulus& stimulus);

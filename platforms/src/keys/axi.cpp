@@ -25,6 +25,9 @@ Schema axi_keys(const Schema& verilog) {
       names_key("axi.*.address_map",
                 R"(The addresses of each subordinate in turn, as "FIRST..LAST". "PORT = )"
                 R"(FIRST..LAST" gives a port further ones. For streams they are values of TDEST.)"),
+      pairs_key("axi.*.unconnected", 0, 255,
+                "Pairs of a manager and a subordinate, each counted from 0, that have no way "
+                "between them, as in [[0, 0], [1, 1]]."),
       flag_key("axi.*.local_addresses", false,
                "If true, a subordinate gets addresses that count from the start of its range."),
       names_key("axi.*.unused",

@@ -143,7 +143,8 @@ Schema disturbance_keys() {
 Schema verilog_keys() {
   Schema all = {
       names_key("rtl.router",
-                "The name of the [verilog.NAME] or [axi.NAME] table that the network is made of, or model for "
+                "The name of the [verilog.NAME] or [axi.NAME] table that the network is made of, "
+                "or model for "
                 "the routers of the [router] table. With one such table, that is the default."),
       number_key("rtl.stalls", 0, 0, 1,
                  "The share of the cycles in which a node takes no flit from such RTL, or returns "

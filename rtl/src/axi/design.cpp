@@ -38,8 +38,12 @@ class Wiring {
 
   std::string wrapper(const std::string& module) && {
     const Description& description = design_.description;
-    if (const auto pin = std::ranges::find(pins_, Pin::Kind::whole_interface, &Pin::kind); pin != pins_.end()) {
-      throw DescriptionError("interfaces", fmt::format("the port {} has no modport, so nothing says who drives its signals", pin->name));
+    if (const auto pin = std::ranges::find(pins_, Pin::Kind::whole_interface, &Pin::kind);
+        pin != pins_.end()) {
+      throw DescriptionError(
+          "interfaces",
+          fmt::format("the port {} has no modport, so nothing says who drives its signals",
+                      pin->name));
     }
     PortFinder finder(pins_, description.unused);
     std::ranges::for_each(description.clocks, [&](const std::string& own) { add_clock(own); });
@@ -75,7 +79,8 @@ class Wiring {
     if (!text.empty() && (std::from_chars(text.data(), end, cycles).ptr != end ||
                           !(cycles >= 0.01 && cycles <= 100) || (clocks_.empty() && cycles != 1))) {
       throw DescriptionError("clock", fmt::format("in '{}', give the period as 0.01 to 100 cycles "
-                                                  "of the first clock", entry));
+                                                  "of the first clock",
+                                                  entry));
     }
     std::vector<std::uint64_t>& periods = design_.periods;
     const auto period = static_cast<std::uint64_t>(std::llround(cycles * Design::ticks_of_a_cycle));
@@ -91,7 +96,8 @@ class Wiring {
   [[nodiscard]] unsigned clock_named(const std::string& name, const char* key) const {
     if (!name.empty() && !clocks_.contains(name)) {
       Texts known;
-      std::ranges::transform(clocks_, std::back_inserter(known), [](auto& own) { return own.first; });
+      std::ranges::transform(clocks_, std::back_inserter(known),
+                             [](auto& own) { return own.first; });
       throw DescriptionError(key, fmt::format("'{}' is not among the clocks", name), name, known);
     }
     return name.empty() ? 0 : clocks_.at(name);
@@ -103,8 +109,10 @@ class Wiring {
       const auto [prefix, clock] = optional_sides(entry, "ports");
       for (FoundPort& found : finder.find(prefix)) {
         found.port.clock = clock_named(clock, "ports");
-        if (std::ranges::any_of(all, [&](const FoundPort& one) { return one.port.name == found.port.name; })) {
-          throw DescriptionError("ports", fmt::format("the port {} is named twice", found.port.name));
+        if (std::ranges::any_of(
+                all, [&](const FoundPort& one) { return one.port.name == found.port.name; })) {
+          throw DescriptionError("ports",
+                                 fmt::format("the port {} is named twice", found.port.name));
         }
         all.push_back(std::move(found));
       }
@@ -151,14 +159,16 @@ class Wiring {
       const unsigned count = std::min(bits - done, 32U);
       if (is_input) {
         held_[word] = port.clock;
-        drivers_[pin][offset + done] = {count, fmt::format("in_{}[{} +: {}]", word, place.shift, count)};
+        drivers_[pin][offset + done] = {count,
+                                        fmt::format("in_{}[{} +: {}]", word, place.shift, count)};
       } else {
         outputs_[word].push_back(
             fmt::format("32'(pin_{}[{} +: {}]) << {}", pin, offset + done, count, place.shift));
       }
     }
     const std::uint32_t otherwise = default_of(port, channel, signal);
-    for (unsigned done = 0; bits == 0 && !is_input && otherwise != 0 && done < place.most_bits; done += 32) {
+    for (unsigned done = 0; bits == 0 && !is_input && otherwise != 0 && done < place.most_bits;
+         done += 32) {
       const std::uint32_t mask = ~std::uint32_t{0} >> (32 - std::min(place.most_bits, 32U));
       outputs_[word++].push_back(fmt::format("32'd{}", (otherwise & mask) << place.shift));
     }
@@ -197,7 +207,8 @@ class Wiring {
     std::string text;
     std::uint32_t next = 0;
     const auto assign = [&](std::uint32_t bits, const std::string& source) {
-      text += bits > 0 ? fmt::format("  assign pin_{}[{} +: {}] = {};\n", pin, next, bits, source) : "";
+      text +=
+          bits > 0 ? fmt::format("  assign pin_{}[{} +: {}] = {};\n", pin, next, bits, source) : "";
       next += bits;
     };
     for (const auto& [offset, driver] : drivers_[pin]) {
@@ -218,14 +229,16 @@ class Wiring {
         "    input wire [{1}:0] in, input wire [95:0] straps, output wire [{1}:0] out);\n",
         wrapper_name, 32 * words_ - 1);
     for (unsigned clock = 0; clock < design_.periods.size(); ++clock) {
-      text += fmt::format("  wire clock_{0} = clock[{0}];\n  logic reset_{0} = 0;\n"
-                          "  always @(posedge clock_{0}, posedge strap) reset_{0} <= straps[0];\n",
-                          clock);
+      text += fmt::format(
+          "  wire clock_{0} = clock[{0}];\n  logic reset_{0} = 0;\n"
+          "  always @(posedge clock_{0}, posedge strap) reset_{0} <= straps[0];\n",
+          clock);
     }
     for (const auto& [word, clock] : held_) {
-      text += fmt::format("  logic [31:0] in_{0} = 0;\n"
-                          "  always @(posedge clock_{1}) in_{0} <= in[{2} +: 32];\n",
-                          word, clock, 32 * word);
+      text += fmt::format(
+          "  logic [31:0] in_{0} = 0;\n"
+          "  always @(posedge clock_{1}) in_{0} <= in[{2} +: 32];\n",
+          word, clock, 32 * word);
     }
     Texts connections = interface_connections(design_.description.sources);
     std::string interfaces;
@@ -267,8 +280,7 @@ Design::Design(Description own_description) : description(std::move(own_descript
   wrapper_ = Wiring(*this, pins_of_instance(text_of(netlist.path), wrapper_name)).wrapper(module);
 }
 
-std::filesystem::path Design::library(Probes probes,
-                                      const std::function<void()>& announce) const {
+std::filesystem::path Design::library(Probes probes, const std::function<void()>& announce) const {
   return build_or_find(shim_job(description.sources, wrapper_, probes), announce).path;
 }
 

@@ -23,7 +23,8 @@ Instance::Instance(const Design& design, const std::filesystem::path& library, s
   observers_->watch = &observers_->watchdog.add(sources.top);
   std::vector<const char*> plusargs;
   std::ranges::transform(sources.plusargs, std::back_inserter(plusargs), &std::string::c_str);
-  context_ = calls_->create_context({static_cast<int>(seed), static_cast<int>(plusargs.size()), plusargs.data()});
+  context_ = calls_->create_context(
+      {static_cast<int>(seed), static_cast<int>(plusargs.size()), plusargs.data()});
   calls_->enter(context_, 0, false, asserts);
   pins_ = calls_->create(context_, "flitloom");
   if (calls_->open_waves != nullptr) {
@@ -76,7 +77,9 @@ void Instance::take_edge() {
   evaluate();
 }
 
-std::string Instance::finish_waves() { return observers_->waves ? observers_->waves->finish() : ""; }
+std::string Instance::finish_waves() {
+  return observers_->waves ? observers_->waves->finish() : "";
+}
 
 void Instance::write_coverage(const std::filesystem::path& file) const {
   calls_->write_coverage(context_, file.c_str());

@@ -31,8 +31,8 @@ const Named& standard_names() {
 
 /// The signals of AXI4 and AXI5 that stay at 0, and are not looked at.
 bool is_idle_signal(const std::string& name) {
-  static const std::set<std::string> idle = {"awuser",   "wuser",  "buser",   "aruser",
-                                             "ruser",    "awatop", "awregion", "arregion",
+  static const std::set<std::string> idle = {"awuser",  "wuser",  "buser",    "aruser",
+                                             "ruser",   "awatop", "awregion", "arregion",
                                              "awakeup", "twakeup"};
   return idle.contains(name);
 }
@@ -67,15 +67,15 @@ void require_signals(const Port& port, const std::string& prefix, const Texts& s
     for (const Signal signal : signals) {
       if (!port.has(channel, signal)) {
         throw DescriptionError(
-            "ports", fmt::format("the port {} lacks the signal {}", port.name, name_of(channel, signal)),
+            "ports",
+            fmt::format("the port {} lacks the signal {}", port.name, name_of(channel, signal)),
             prefix + name_of(channel, signal), spare);
       }
     }
   };
   const auto uses = [&](std::initializer_list<Channel> channels) {
-    return std::ranges::any_of(channels, [&](Channel channel) {
-      return std::ranges::max(port.bits[channel]) > 0;
-    });
+    return std::ranges::any_of(
+        channels, [&](Channel channel) { return std::ranges::max(port.bits[channel]) > 0; });
   };
   if (uses({t})) {
     require(t, {valid, data});
@@ -111,9 +111,10 @@ void check_widths(Port& port) {
   const unsigned bits = port.bits[widest][data];
   port.data_bytes = bits / 8;
   if (bits % 8 != 0 || (widest != t && !std::has_single_bit(bits))) {
-    throw DescriptionError("ports", fmt::format("at the port {}, {} has {} bits, but AXI needs {}",
-                                                port.name, name_of(widest, data), bits,
-                                                widest == t ? "whole bytes" : "8, 16, 32 and so on"));
+    throw DescriptionError(
+        "ports", fmt::format("at the port {}, {} has {} bits, but AXI needs {}", port.name,
+                             name_of(widest, data), bits,
+                             widest == t ? "whole bytes" : "8, 16, 32 and so on"));
   }
   if (port.has(r) && port.bits[r][data] != bits) {
     refuse(r, data, widest, data);
@@ -142,7 +143,8 @@ PortFinder::PortFinder(std::span<const Pin> pins, const Texts& unused)
     unused_.push_back(plain(typed));
     if (!standard_names().contains(unused_.back())) {
       Texts known;
-      std::ranges::transform(standard_names(), std::back_inserter(known), &Named::value_type::first);
+      std::ranges::transform(standard_names(), std::back_inserter(known),
+                             &Named::value_type::first);
       throw DescriptionError("unused", fmt::format("AXI has no signal '{}'", typed), typed, known);
     }
   }
@@ -150,7 +152,8 @@ PortFinder::PortFinder(std::span<const Pin> pins, const Texts& unused)
 
 void PortFinder::add_parts(Part part, bool is_member, std::vector<Part>& parts) const {
   const PinType& type = *part.type;
-  if (standard_names().contains(part.name) || is_idle_signal(part.name) || !holds_structures(type)) {
+  if (standard_names().contains(part.name) || is_idle_signal(part.name) ||
+      !holds_structures(type)) {
     parts.push_back(std::move(part));
   } else if (type.members.empty()) {
     part.offsets = element_offsets(type, part.offsets);
@@ -188,8 +191,8 @@ void PortFinder::connect(std::vector<FoundPort>& ports, const Part& part, Channe
   const Port& first = ports[0].port;
   if ((pins_[part.pin].direction == Pin::Direction::input) !=
       (first.sends(channel) != (signal == ready))) {
-    throw DescriptionError("ports", fmt::format("{} has the wrong direction for the port {}",
-                                                part.text, first.name));
+    throw DescriptionError(
+        "ports", fmt::format("{} has the wrong direction for the port {}", part.text, first.name));
   }
   if (first.has(channel, signal)) {
     throw DescriptionError(
@@ -207,9 +210,9 @@ void PortFinder::connect(std::vector<FoundPort>& ports, const Part& part, Channe
   // What is left is a flat vector, with the first port in its lowest bits.
   const std::size_t sharing = ports.size() / offsets.size();
   if (ports.size() % offsets.size() != 0 || type->bits % sharing != 0) {
-    throw DescriptionError(
-        "ports", fmt::format("the {} bits of {} cannot be divided among {} ports",
-                             type->bits * offsets.size(), part.text, ports.size()));
+    throw DescriptionError("ports",
+                           fmt::format("the {} bits of {} cannot be divided among {} ports",
+                                       type->bits * offsets.size(), part.text, ports.size()));
   }
   const auto bits = static_cast<std::uint32_t>(type->bits / sharing);
   const SignalPlace& place = places[signal];
@@ -235,8 +238,8 @@ std::vector<FoundPort> PortFinder::ports_with(const std::string& prefix) {
   if (leader == parts.end()) {
     return {};
   }
-  std::vector<FoundPort> ports(std::min(leader->offsets.size() * leader->type->bits,
-                                        Design::max_ports + 1));
+  std::vector<FoundPort> ports(
+      std::min(leader->offsets.size() * leader->type->bits, Design::max_ports + 1));
   const std::string name = prefix.substr(0, prefix.find_last_not_of('_') + 1);
   for (std::size_t index = 0; index < ports.size(); ++index) {
     ports[index].port = {ports.size() > 1 ? fmt::format("{}[{}]", name, index) : name,
@@ -257,7 +260,8 @@ std::vector<FoundPort> PortFinder::ports_with(const std::string& prefix) {
       connect(ports, part, known->second.first, known->second.second);
     }
   }
-  for (FoundPort& found : std::span(ports).first(ports.size() > Design::max_ports ? 0 : ports.size())) {
+  for (FoundPort& found :
+       std::span(ports).first(ports.size() > Design::max_ports ? 0 : ports.size())) {
     require_signals(found.port, prefix, spare);
     check_widths(found.port);
   }

@@ -60,7 +60,8 @@ Texts interface_connections(const RtlSources& sources) {
   return connections;
 }
 
-std::string interface_assignments(const Pin& own, std::size_t number, const std::vector<bool>& used) {
+std::string interface_assignments(const Pin& own, std::size_t number,
+                                  const std::vector<bool>& used) {
   const bool is_input = own.direction == Pin::Direction::input;
   std::vector<InterfaceSignal> signals;
   list_signals(*own.type, {interface_prefix + own.name, 0, own.type->bits}, true, signals);

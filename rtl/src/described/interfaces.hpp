@@ -12,6 +12,7 @@ std::string interface_instances(const RtlSources& sources, const Facts& place);
 Texts interface_connections(const RtlSources& sources);
 
 /// Between the signals of the pin with that number and its vector, if any of their bits is used.
-std::string interface_assignments(const Pin& own, std::size_t number, const std::vector<bool>& used);
+std::string interface_assignments(const Pin& own, std::size_t number,
+                                  const std::vector<bool>& used);
 
 }  // namespace flitloom::detail

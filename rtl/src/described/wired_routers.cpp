@@ -227,12 +227,14 @@ void WiredRouters::reset(bool asserts) {
 
 void WiredRouters::write_coverage(const std::filesystem::path& folder) const {
   for (std::size_t variant = 0; variant < contexts_.size(); ++variant) {
-    network_.libraries[variant]->write_coverage(contexts_[variant], (folder / fmt::format("design_{}.dat", variant)).c_str());
+    network_.libraries[variant]->write_coverage(
+        contexts_[variant], (folder / fmt::format("design_{}.dat", variant)).c_str());
   }
 }
 
 void WiredRouters::begin_waves(std::uint32_t copy, Cycle first_cycle) {
-  watch_->waves.emplace(*network_.libraries[network_.copies[copy].variant], copies_[copy].pins.handle);
+  watch_->waves.emplace(*network_.libraries[network_.copies[copy].variant],
+                        copies_[copy].pins.handle);
   watch_->first_cycle = first_cycle;
 }
 

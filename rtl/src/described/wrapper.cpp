@@ -158,8 +158,9 @@ std::string wrapper_text(const RtlSources& sources, const std::string& module, c
     connections.push_back(
         fmt::format(".\\{} ({}_{})", pin.name, pin.type->unpacked ? "array" : "pin", number));
   }
-  return fmt::format("{}{}  /*verilator tracing_on*/ {} rtl ({});\n{}endmodule\n", text, assignments("out", map.outputs),
-                     module, joined(connections, ",\n      "), interfaces);
+  return fmt::format("{}{}  /*verilator tracing_on*/ {} rtl ({});\n{}endmodule\n", text,
+                     assignments("out", map.outputs), module, joined(connections, ",\n      "),
+                     interfaces);
 }
 
 VerilatorJob netlist_job(const RtlSources& sources, const std::string& module) {
@@ -236,7 +237,8 @@ VerilatorProduct read_netlist(const RtlSources& sources, const std::string& modu
 }
 
 VerilatorJob shim_job(const RtlSources& sources, const std::string& wrapper, Probes probes) {
-  VerilatorJob job = job_for(sources, "/*verilator coverage_off*/ /*verilator tracing_off*/\n" + wrapper);
+  VerilatorJob job =
+      job_for(sources, "/*verilator coverage_off*/ /*verilator tracing_off*/\n" + wrapper);
   for (const EmbeddedFile& file : embedded_files()) {
     if (!is_verilog(file.name)) {
       job.files.emplace(file.name, file.text);
@@ -244,7 +246,8 @@ VerilatorJob shim_job(const RtlSources& sources, const std::string& wrapper, Pro
   }
   const bool has_waves = probes == Probes::fst || probes == Probes::vcd;
   if (has_waves) {
-    job.arguments.insert(job.arguments.end(), {probes == Probes::fst ? "--trace-fst" : "--trace", "--trace-structs"});
+    job.arguments.insert(job.arguments.end(),
+                         {probes == Probes::fst ? "--trace-fst" : "--trace", "--trace-structs"});
   } else if (probes == Probes::coverage) {
     job.arguments.emplace_back("--coverage");
   }
@@ -253,7 +256,8 @@ VerilatorJob shim_job(const RtlSources& sources, const std::string& wrapper, Pro
   return job;
 }
 
-VerilatorJob library_job(const RtlSources& sources, const std::string& module, const PinMap& map, Probes probes) {
+VerilatorJob library_job(const RtlSources& sources, const std::string& module, const PinMap& map,
+                         Probes probes) {
   VerilatorJob job = shim_job(sources, wrapper_text(sources, module, map), probes);
   for (std::size_t pin = 0; pin < map.pins.size(); ++pin) {
     if (map.drivers[pin].size() == 1 &&

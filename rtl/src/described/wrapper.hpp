@@ -21,6 +21,7 @@ std::string unpacked_twin(const Pin& pin, std::size_t number);
 
 /// These make a library that exports DescribedCalls, around any wrapper or around a router's.
 VerilatorJob shim_job(const RtlSources& sources, const std::string& wrapper, Probes probes);
-VerilatorJob library_job(const RtlSources& sources, const std::string& module, const PinMap& map, Probes probes);
+VerilatorJob library_job(const RtlSources& sources, const std::string& module, const PinMap& map,
+                         Probes probes);
 
 }  // namespace flitloom::detail

@@ -10,7 +10,7 @@ Bench::Bench(const Plan& own_plan, const std::filesystem::path& library, std::ui
       ledger_(std::make_unique<Ledger>(plan)),
       slowest_cycles_(divide_up(std::ranges::max(plan.design.periods), Design::ticks_of_a_cycle)) {
   for (std::size_t index = 0; index < plan.design.ports.size(); ++index) {
-    sides_.push_back((plan.design.is_stream()         ? make_stream_end
+    sides_.push_back((plan.design.is_stream()        ? make_stream_end
                       : index < plan.design.managers ? make_manager
                                                      : make_subordinate)(*ledger_, rtl, index));
   }
@@ -101,7 +101,8 @@ void Bench::take_edges(bool sides_act) {
   const auto timed = [&](const auto& work) {
     const Clock::time_point start = is_timed ? Clock::now() : Clock::time_point();
     work();
-    rtl_seconds += is_timed ? timed_one_in * std::chrono::duration<double>(Clock::now() - start).count() : 0;
+    rtl_seconds +=
+        is_timed ? timed_one_in * std::chrono::duration<double>(Clock::now() - start).count() : 0;
   };
   rtl.dumps_waves = rtl.cycle() >= first_dumped_cycle && rtl.cycle() <= last_dumped_cycle;
   for (unsigned rising = 0; (rising & 1U) == 0 && !fault;) {
@@ -127,12 +128,16 @@ void Bench::step() {
   Ledger& ledger = *ledger_;
   ledger.completions.clear();
   // Each service stays until every clock has had an edge.
-  std::erase_if(ledger.services, [&](const Controller::Service& done) { return done.start + slowest_cycles_ < ledger.now; });
+  std::erase_if(ledger.services, [&](const Controller::Service& done) {
+    return done.start + slowest_cycles_ < ledger.now;
+  });
   for (auto& [node, controller] : ledger.controllers) {
     while (std::optional<Controller::Service> done = controller.serve(ledger.now + 1)) {
       ledger.services.push_back(*done);
     }
-    ledger.last_progress = controller.next_wake() != never ? std::max(ledger.last_progress, ledger.now) : ledger.last_progress;
+    ledger.last_progress = controller.next_wake() != never
+                               ? std::max(ledger.last_progress, ledger.now)
+                               : ledger.last_progress;
   }
   take_edges(true);
   ++now_;

@@ -13,7 +13,8 @@ void add_shapes(Points& points, const Plan& plan, const std::string& way, Channe
                 const Coverage::Direction& own) {
   const auto any_has = [&](Signal signal) {
     return std::ranges::any_of(plan.design.ports, [&](const Port& port) {
-      return port.has_manager && port.has(channel, signal) && (signal != size || port.data_bytes > 1);
+      return port.has_manager && port.has(channel, signal) &&
+             (signal != size || port.data_bytes > 1);
     });
   };
   const bool has_bursts = any_has(len) && plan.max_beats > 1;
@@ -21,13 +22,15 @@ void add_shapes(Points& points, const Plan& plan, const std::string& way, Channe
     for (unsigned cross = 0; cross < 4; ++cross) {
       const bool narrow = (cross & 2U) != 0;
       const bool unaligned = (cross & 1U) != 0;
-      if ((kind == Burst::incr || (has_bursts && any_has(burst) &&
-                                   plan.allows(kind == Burst::fixed ? Liberty::fixed : Liberty::wrap))) &&
+      if ((kind == Burst::incr ||
+           (has_bursts && any_has(burst) &&
+            plan.allows(kind == Burst::fixed ? Liberty::fixed : Liberty::wrap))) &&
           (!narrow || (any_has(size) && plan.allows(Liberty::narrow))) &&
           (!unaligned || (kind != Burst::wrap && plan.allows(Liberty::unaligned)))) {
-        points.emplace_back(fmt::format("{}.{}_{}_{}", way, Burst::kind_names.at(kind),
-                                        narrow ? "narrow" : "full", unaligned ? "unaligned" : "aligned"),
-                            own.shapes.at(kind).at(cross));
+        points.emplace_back(
+            fmt::format("{}.{}_{}_{}", way, Burst::kind_names.at(kind), narrow ? "narrow" : "full",
+                        unaligned ? "unaligned" : "aligned"),
+            own.shapes.at(kind).at(cross));
       }
     }
   }
@@ -107,8 +110,9 @@ Points Coverage::points(const Plan& plan) const {
   for (std::size_t port = 0; port < ports.size(); ++port) {
     for (const Channel channel : {aw, w, b, ar, r, t}) {
       if (ports[port].has(channel, ready) && plan.allows(Liberty::stalls)) {
-        points.emplace_back(fmt::format("stalled.{}_{}", ports[port].name, channel_names.at(channel)),
-                            stalls[port].at(channel));
+        points.emplace_back(
+            fmt::format("stalled.{}_{}", ports[port].name, channel_names.at(channel)),
+            stalls[port].at(channel));
       }
     }
   }

@@ -45,7 +45,8 @@ void Ledger::clear() {
   open_count = 0;
   controllers.clear();
   const EndpointPlan& endpoints = plan.traffic->plan;
-  for (auto node = static_cast<NodeId>(plan.design.managers); node < plan.design.ports.size(); ++node) {
+  for (auto node = static_cast<NodeId>(plan.design.managers); node < plan.design.ports.size();
+       ++node) {
     if (const EndpointDesign& design = endpoints.design(node); design.has_controller) {
       controllers.try_emplace(design.controller_node.value_or(node), endpoints, design);
     }
@@ -63,7 +64,8 @@ bool Ledger::find_place(Transaction& own) const {
   own.seen_base = own.base;
   if (own.target < plan.targets() && !plan.is_memory()) {
     own.seen_base -= plan.local_addresses ? range.first : 0;
-    own.seen_base &= low_bits(plan.port_of(own.target).bits[plan.channel_of(own.burst.writes)][addr]);
+    own.seen_base &=
+        low_bits(plan.port_of(own.target).bits[plan.channel_of(own.burst.writes)][addr]);
   }
   own.place = static_cast<std::uint32_t>(own.seen_base % memory_bytes);
   return std::ranges::none_of(open_at[own.target], [&](const Transaction* other) {
@@ -80,8 +82,8 @@ void Ledger::choose_attributes(Transaction& own, RandomStream& random) const {
   const auto some = [&](Signal signal, std::uint32_t value) {
     return port.has(channel, signal) ? placed(signal, value) : 0;
   };
-  own.attributes = is_plain ? some(cache, normal_memory)
-                            : some(cache, caches.at(random.below(caches.size())));
+  own.attributes =
+      is_plain ? some(cache, normal_memory) : some(cache, caches.at(random.below(caches.size())));
   own.attributes |= is_plain ? 0 : some(prot, random.below(8));
   own.attributes |= is_plain ? 0 : some(qos, random.below(16));
   const Channel answer = own.burst.writes ? b : r;
@@ -109,7 +111,8 @@ void Ledger::fill_write(Transaction& own, RandomStream& random) {
     // A write that may be answered on its way ends with a byte, whose arrival shows its end.
     const bool needs_byte = own.is_bufferable() && number + 1 == burst.beats;
     const std::uint64_t mask =
-        !is_sparse ? ~std::uint64_t{0} : (random.below(8) > 0 ? random.bits() : 0) | (needs_byte ? 1 : 0);
+        !is_sparse ? ~std::uint64_t{0}
+                   : (random.below(8) > 0 ? random.bits() : 0) | (needs_byte ? 1 : 0);
     for (unsigned byte = 0; byte < bytes; ++byte) {
       if ((mask >> byte % 64 & 1U) != 0) {
         own.strobes[first + byte] = Transaction::awaited;
@@ -132,7 +135,8 @@ void Ledger::fill_packet(Transaction& own, RandomStream& random) const {
   const std::size_t count = std::size_t{own.burst.beats} * port.data_bytes;
   fill_randomly(own.bytes, count, random);
   own.strobes.assign(count, Transaction::awaited);
-  if (!is_plain && port.has(t, keep) && port.has(t, last) && plan.port_of(own.target).has(t, keep)) {
+  if (!is_plain && port.has(t, keep) && port.has(t, last) &&
+      plan.port_of(own.target).has(t, keep)) {
     const bool is_sparse = plan.allows(Liberty::sparse) && random.below(3) == 0;
     const std::size_t end = count - random.below(port.data_bytes);
     for (std::size_t byte = 0; byte < count; ++byte) {
@@ -140,9 +144,11 @@ void Ledger::fill_packet(Transaction& own, RandomStream& random) const {
       own.strobes[byte] = is_kept ? Transaction::awaited : Transaction::masked;
     }
   }
-  own.missing_bytes = static_cast<std::uint32_t>(std::ranges::count(own.strobes, Transaction::awaited));
+  own.missing_bytes =
+      static_cast<std::uint32_t>(std::ranges::count(own.strobes, Transaction::awaited));
   own.bytes[static_cast<std::size_t>(std::ranges::find(own.strobes, Transaction::awaited) -
-                                     own.strobes.begin())] = static_cast<std::uint8_t>(own.burst.manager);
+                                     own.strobes.begin())] =
+      static_cast<std::uint8_t>(own.burst.manager);
 }
 
 Transaction* Ledger::open(const Burst& burst, std::uint32_t tag) {
@@ -150,7 +156,11 @@ Transaction* Ledger::open(const Burst& burst, std::uint32_t tag) {
     free_.push_back(&pool_.emplace_back());
   }
   Transaction& own = *free_.back();
-  own = {.burst = burst, .tag = tag, .bytes = std::move(own.bytes), .strobes = std::move(own.strobes), .started = now};
+  own = {.burst = burst,
+         .tag = tag,
+         .bytes = std::move(own.bytes),
+         .strobes = std::move(own.strobes),
+         .started = now};
   if (!find_place(own)) {
     return nullptr;
   }
@@ -197,7 +207,9 @@ std::string Ledger::text_of(const Transaction& own) const {
                        burst.beats == 1 ? "" : "s", burst.id, burst.address, manager);
   }
   return fmt::format("the {}{} of {} x {} bytes at {:#x} with ID {} from {}",
-                     burst.kind == Burst::incr ? "" : burst.kind == Burst::wrap ? "wrapping " : "fixed ",
+                     burst.kind == Burst::incr   ? ""
+                     : burst.kind == Burst::wrap ? "wrapping "
+                                                 : "fixed ",
                      burst.writes ? "write" : "read", burst.beats, burst.beat_bytes(),
                      burst.address, burst.id, manager);
 }
@@ -218,9 +230,10 @@ std::pair<std::size_t, std::string> Ledger::state_of(const Transaction& own) con
     return {target, "has not reached " + name};
   }
   if (own.missing_bytes > 0 || own.answered_pieces < own.pieces) {
-    return {target, own.missing_bytes > 0 ? fmt::format("lacks {} bytes at {}", own.missing_bytes, name)
-                    : own.burst.writes    ? "waits for a beat or for BREADY at " + name
-                                          : "waits for RREADY at " + name};
+    return {target, own.missing_bytes > 0
+                        ? fmt::format("lacks {} bytes at {}", own.missing_bytes, name)
+                    : own.burst.writes ? "waits for a beat or for BREADY at " + name
+                                       : "waits for RREADY at " + name};
   }
   return {own.open_pieces > 0 ? target : manager,
           own.open_pieces > 0 ? fmt::format("has a response at {} that is not taken", name)
@@ -238,10 +251,12 @@ Fault Ledger::hang() const {
     return std::tuple(!own->is_accepted, own->pieces == 0 || own->open_pieces > 0, own->started);
   });
   const auto line = [&](const Transaction& own) {
-    return fmt::format("{}, begun in cycle {}, {}", text_of(own), own.started, state_of(own).second);
+    return fmt::format("{}, begun in cycle {}, {}", text_of(own), own.started,
+                       state_of(own).second);
   };
-  Fault fault{Rule::hang, state_of(*all[0]).first,
-              fmt::format("nothing has moved since cycle {}, and {}", last_progress, line(*all[0]))};
+  Fault fault{
+      Rule::hang, state_of(*all[0]).first,
+      fmt::format("nothing has moved since cycle {}, and {}", last_progress, line(*all[0]))};
   for (const Transaction* own : std::span(all).first(std::min(all.size(), most_listed))) {
     fault.stuck.push_back(line(*own));
   }

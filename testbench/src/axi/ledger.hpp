@@ -70,7 +70,8 @@ class Ledger {
   }
   /// Only what has been written to a design's own memory is known.
   [[nodiscard]] bool knows(const Transaction& transaction, std::uint64_t address) const {
-    return written_.empty() || written_[transaction.place + (address - transaction.base)] == ~address;
+    return written_.empty() ||
+           written_[transaction.place + (address - transaction.base)] == ~address;
   }
 
   /// Such as "the read of 4 x 8 bytes at 0x40 with ID 1 from s_axi[0]".
@@ -78,7 +79,7 @@ class Ledger {
   [[nodiscard]] Fault hang() const;
 
   const Plan& plan;
-  std::vector<std::vector<Transaction*>> open_at;      ///< By target, the oldest first.
+  std::vector<std::vector<Transaction*>> open_at;       ///< By target, the oldest first.
   std::vector<std::array<std::uint32_t, 2>> open_from;  ///< By manager, reads and writes.
   std::size_t open_count = 0;
   std::uint64_t completed = 0;

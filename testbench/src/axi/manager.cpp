@@ -137,7 +137,8 @@ class Manager final : public Side {
   }
 
   [[nodiscard]] bool has_right_last(const Transaction& own) const {
-    return !port.has(r, last) || (get(theirs(r), last) != 0) == (own.beats_moved + 1 == own.burst.beats);
+    return !port.has(r, last) ||
+           (get(theirs(r), last) != 0) == (own.beats_moved + 1 == own.burst.beats);
   }
 
   /// The first wrong byte of the beat on R, counted from the beat's address.
@@ -182,10 +183,11 @@ class Manager final : public Side {
             (oldest == nullptr || oldest->answered_pieces == 0 ||
              (channel == r && other->response == Coverage::okay && wrong_byte(*oldest) &&
               other->burst.beat(other->beats_moved).bytes > 1))) {
-          same_id ? fail(Rule::order, fmt::format("the response to {} has overtaken that to {}",
-                                                  ledger.text_of(*other), ledger.text_of(*oldest)))
-                  : fail(Rule::id, fmt::format("{}ID is {}, but the response seems to be that to {}",
-                                               name, its_id, ledger.text_of(*other)));
+          same_id
+              ? fail(Rule::order, fmt::format("the response to {} has overtaken that to {}",
+                                              ledger.text_of(*other), ledger.text_of(*oldest)))
+              : fail(Rule::id, fmt::format("{}ID is {}, but the response seems to be that to {}",
+                                           name, its_id, ledger.text_of(*other)));
         }
       }
     }
@@ -195,8 +197,9 @@ class Manager final : public Side {
     const char* const name = channel_names.at(channel);
     blame_another(channel, own);
     if (own == nullptr) {
-      fail(Rule::id, fmt::format("{0}VALID came with {0}ID {1}, but no {2} with that ID is under way",
-                                 name, get(theirs(channel), id), channel == b ? "write" : "read"));
+      fail(Rule::id,
+           fmt::format("{0}VALID came with {0}ID {1}, but no {2} with that ID is under way", name,
+                       get(theirs(channel), id), channel == b ? "write" : "read"));
     }
     const std::string text = ledger.text_of(*own);
     if (!own->is_accepted || (channel == b && own->beats_moved < own->burst.beats)) {
@@ -211,7 +214,8 @@ class Manager final : public Side {
                                                          : "which should get",
                        Coverage::response_names.at(own->response)));
     }
-    if (has_subordinate(*own) && (own->answered_pieces == 0 || (channel == b && own->answered_pieces < own->pieces))) {
+    if (has_subordinate(*own) &&
+        (own->answered_pieces == 0 || (channel == b && own->answered_pieces < own->pieces))) {
       fail(Rule::response, fmt::format("{}VALID came for {} before {} had answered it", name, text,
                                        ledger.plan.port_of(own->target).name));
     }
@@ -223,10 +227,12 @@ class Manager final : public Side {
       fail(Rule::length, fmt::format("RLAST is {} on beat {} of {}", get(theirs(r), last),
                                      own->beats_moved + 1, text));
     }
-    const std::uint64_t address = own->burst.beat(own->beats_moved).address + wrong_byte(*own).value_or(0);
-    fail(Rule::data, fmt::format("beat {} of {} has {:#04x} for the address {:#x}, which holds {:#04x}",
-                                 own->beats_moved + 1, text, lanes_of(theirs(r))[lane_of(address)],
-                                 address, ledger.memory_of(*own)[address - own->base]));
+    const std::uint64_t address =
+        own->burst.beat(own->beats_moved).address + wrong_byte(*own).value_or(0);
+    fail(Rule::data,
+         fmt::format("beat {} of {} has {:#04x} for the address {:#x}, which holds {:#04x}",
+                     own->beats_moved + 1, text, lanes_of(theirs(r))[lane_of(address)], address,
+                     ledger.memory_of(*own)[address - own->base]));
   }
 
   Transaction& checked(Channel channel) const {

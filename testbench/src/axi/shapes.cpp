@@ -17,8 +17,9 @@ std::uint64_t id_count(const Plan& plan, const Burst& own) {
 
 std::uint32_t most_beats(const Plan& plan, const Burst& own) {
   const Port& port = plan.design.ports[own.manager];
-  return plan.design.is_stream() ? plan.max_beats
-                                 : std::min(plan.max_beats, 1U << port.bits[plan.channel_of(own.writes)][len]);
+  return plan.design.is_stream()
+             ? plan.max_beats
+             : std::min(plan.max_beats, 1U << port.bits[plan.channel_of(own.writes)][len]);
 }
 
 /// The beats of a packet are a multiple of it, so that they fill those of a receiver without TKEEP.
@@ -37,11 +38,13 @@ void vary(const Plan& plan, Burst& own, RandomStream& random) {
   if (port.has(channel, size) && can_mask && plan.allows(Liberty::narrow) && random.below(3) == 0) {
     own.size = static_cast<std::uint8_t>(random.below(own.size + 1U));
   }
-  const std::uint32_t kind = port.has(channel, burst) && most_beats(plan, own) > 1 ? random.below(6) : 2;
+  const std::uint32_t kind =
+      port.has(channel, burst) && most_beats(plan, own) > 1 ? random.below(6) : 2;
   own.kind = kind == 0 && plan.allows(Liberty::fixed)  ? Burst::fixed
              : kind == 1 && plan.allows(Liberty::wrap) ? Burst::wrap
                                                        : Burst::incr;
-  if (own.kind == Burst::wrap || !can_mask || !plan.allows(Liberty::unaligned) || random.below(2) == 0) {
+  if (own.kind == Burst::wrap || !can_mask || !plan.allows(Liberty::unaligned) ||
+      random.below(2) == 0) {
     own.address = own.aligned();
   }
 }
@@ -69,21 +72,25 @@ Burst shape(const Plan& plan, const Wish& wish, bool is_varied, RandomStream& ra
     own.address = own.aligned();
   }
   const Range& range = plan.range_of(own.address);
-  const std::uint64_t room = std::min(range.last, own.address | (page_bytes - 1)) - own.aligned() + 1;
+  const std::uint64_t room =
+      std::min(range.last, own.address | (page_bytes - 1)) - own.aligned() + 1;
   beats = std::min(beats, divide_up(wish.bytes, own.beat_bytes()));
   if (own.kind == Burst::wrap) {
-    own.beats = std::bit_floor(static_cast<std::uint32_t>(std::clamp<std::uint64_t>(beats, 2, longest_unless_incr)));
+    own.beats = std::bit_floor(
+        static_cast<std::uint32_t>(std::clamp<std::uint64_t>(beats, 2, longest_unless_incr)));
     if (own.first() >= range.first && own.last() <= range.last) {
       return own;
     }
     own.kind = Burst::incr;
   }
-  own.beats = static_cast<std::uint32_t>(std::min(beats, own.kind == Burst::fixed ? longest_unless_incr : room >> own.size));
+  own.beats = static_cast<std::uint32_t>(
+      std::min(beats, own.kind == Burst::fixed ? longest_unless_incr : room >> own.size));
   return own;
 }
 
 std::uint64_t bytes_of(const Plan& plan, const Burst& own) {
-  return own.beats * (plan.design.is_stream() ? plan.design.ports[own.manager].data_bytes : own.beat_bytes());
+  return own.beats *
+         (plan.design.is_stream() ? plan.design.ports[own.manager].data_bytes : own.beat_bytes());
 }
 
 std::string objection(const Plan& plan, const Burst& own) {
@@ -101,19 +108,23 @@ std::string objection(const Plan& plan, const Burst& own) {
     return fmt::format("the highest ID is {}", id_count(plan, own) - 1);
   }
   if (plan.design.is_stream()) {
-    return own.beats % packet_step(plan, own) == 0 ? "" : fmt::format("the beats must be a multiple of {}", packet_step(plan, own));
+    return own.beats % packet_step(plan, own) == 0
+               ? ""
+               : fmt::format("the beats must be a multiple of {}", packet_step(plan, own));
   }
   if (own.beats > most_beats(plan, own) || own.beat_bytes() > port.data_bytes ||
       (own.beat_bytes() < port.data_bytes && !port.has(channel, size)) ||
       (own.kind != Burst::incr && (own.beats > longest_unless_incr || !port.has(channel, burst)))) {
     return fmt::format("{} cannot make a burst of that type, size and length", port.name);
   }
-  if (own.kind == Burst::wrap && (own.beats == 1 || !std::has_single_bit(own.beats) || own.address != own.aligned())) {
+  if (own.kind == Burst::wrap &&
+      (own.beats == 1 || !std::has_single_bit(own.beats) || own.address != own.aligned())) {
     return "a wrapping burst has 2, 4, 8 or 16 beats, and starts at a multiple of their size";
   }
   const bool fits = own.first() >= range.first && own.last() <= range.last &&
                     own.first() / page_bytes == own.last() / page_bytes;
-  return fits ? "" : "a burst must lie within one range of the address map, and within a page of 4 KiB";
+  return fits ? ""
+              : "a burst must lie within one range of the address map, and within a page of 4 KiB";
 }
 
 }  // namespace flitloom::detail::axi

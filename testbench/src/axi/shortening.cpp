@@ -6,23 +6,30 @@ namespace {
 
 class Shortener {
  public:
-  Shortener(const Bench& failed, const Fault& fault, std::filesystem::path library, const GoesOn& goes_on)
-      : plan_(failed.plan), fault_(fault), library_(std::move(library)), goes_on_(goes_on),
+  Shortener(const Bench& failed, const Fault& fault, std::filesystem::path library,
+            const GoesOn& goes_on)
+      : plan_(failed.plan),
+        fault_(fault),
+        library_(std::move(library)),
+        goes_on_(goes_on),
         cycles_left_(3 * fault.cycle + least_cycles) {}
 
   /// Most faults need only the last episode or two, which are also the quickest to try.
   void keep_the_end(const Stimulus& all) {
-    for (std::size_t count = 1; !best && count < 4 * all.size(); count = count == 1 ? 2 : 4 * count) {
+    for (std::size_t count = 1; !best && count < 4 * all.size();
+         count = count == 1 ? 2 : 4 * count) {
       attempt({all.end() - static_cast<std::ptrdiff_t>(std::min(count, all.size())), all.end()});
     }
   }
 
   void remove_bursts() {
-    for (std::size_t size = divide_up(count(), 2); size > 0 && cycles_left_ > 0; size = size > 1 ? divide_up(size, 2) : 0) {
+    for (std::size_t size = divide_up(count(), 2); size > 0 && cycles_left_ > 0;
+         size = size > 1 ? divide_up(size, 2) : 0) {
       for (std::size_t first = 0; first < count() && cycles_left_ > 0;) {
         Stimulus rest = stimulus();
-        for (std::size_t place = 0; Episode& episode : rest) {
-          std::erase_if(episode.bursts, [&](const Burst& /*burst*/) { return place++ - first < size; });
+        for (std::size_t place = 0; Episode & episode : rest) {
+          std::erase_if(episode.bursts,
+                        [&](const Burst& /*burst*/) { return place++ - first < size; });
         }
         first += attempt(std::move(rest)) ? 0 : size;
       }
@@ -38,7 +45,8 @@ class Shortener {
         const Cycle start = episode.bursts.empty() ? 0 : episode.bursts[0].cycle;
         std::ranges::for_each(episode.bursts, [&](Burst& own) { own.cycle -= start; });
       });
-      for (std::size_t place = 0; index < stimulus().size() && place < stimulus()[index].bursts.size(); ++place) {
+      for (std::size_t place = 0;
+           index < stimulus().size() && place < stimulus()[index].bursts.size(); ++place) {
         change(index, [&](Episode& episode) {
           Burst own = episode.bursts[place];
           own.beats = 1;
@@ -59,7 +67,8 @@ class Shortener {
 
   [[nodiscard]] std::size_t count() const {
     std::size_t sum = 0;
-    std::ranges::for_each(stimulus(), [&](const Episode& episode) { sum += episode.bursts.size(); });
+    std::ranges::for_each(stimulus(),
+                          [&](const Episode& episode) { sum += episode.bursts.size(); });
     return sum;
   }
 
@@ -98,7 +107,8 @@ class Shortener {
 
 }  // namespace
 
-std::optional<Shortened> shorten(const Bench& failed, const std::filesystem::path& library, const GoesOn& goes_on) {
+std::optional<Shortened> shorten(const Bench& failed, const std::filesystem::path& library,
+                                 const GoesOn& goes_on) {
   if (!failed.fault) {
     return std::nullopt;
   }

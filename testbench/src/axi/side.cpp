@@ -37,7 +37,8 @@ void Side::begin(std::uint32_t seed) {
       habits.reluctance[channel] = seed > 0 ? drawn : 0;
     } else if (plan.allows(Liberty::stalls)) {
       habits.reluctance[channel] = seed > 0 ? drawn : static_cast<std::uint8_t>(256 * plan.stalls);
-      habits.awaits_valid |= static_cast<std::uint8_t>(takes(Liberty::waiting_ready, 6) && !is_brisk ? 1U << channel : 0);
+      habits.awaits_valid |= static_cast<std::uint8_t>(
+          takes(Liberty::waiting_ready, 6) && !is_brisk ? 1U << channel : 0);
     }
   }
   habits.freezes = takes(Liberty::stalls, 4) && !is_brisk;
@@ -57,8 +58,10 @@ void Side::reset() {
 
 void Side::check_silence() const {
   for (const Channel channel : {aw, w, b, ar, r, t}) {
-    if (!port.sends(channel) && get(theirs(channel), valid) != 0 && ledger.plan.checks(Rule::reset)) {
-      fail(Rule::reset, fmt::format("{}VALID is still high at the end of the reset", channel_names.at(channel)));
+    if (!port.sends(channel) && get(theirs(channel), valid) != 0 &&
+        ledger.plan.checks(Rule::reset)) {
+      fail(Rule::reset,
+           fmt::format("{}VALID is still high at the end of the reset", channel_names.at(channel)));
     }
   }
 }
@@ -100,15 +103,19 @@ void Side::check_stability(Channel channel) const {
   if (get(now, valid) == 0) {
     fail(Rule::handshake, fmt::format("{0}VALID fell before {0}READY had come", name));
   }
-  for (unsigned signal = last; signal < signal_count && ledger.plan.checks(Rule::stability); ++signal) {
+  for (unsigned signal = last; signal < signal_count && ledger.plan.checks(Rule::stability);
+       ++signal) {
     const SignalPlace& place = places.at(signal);
     for (unsigned bit = 0; bit < port.bits[channel].at(signal); ++bit) {
       const unsigned at = 32 * place.word + place.shift + bit;
       if (((now[at / 32] ^ before[at / 32]) >> at % 32 & 1U) != 0 &&
           (signal != data || is_in_use(channel, bit / 8))) {
         std::string own = place.name;
-        std::ranges::transform(own, own.begin(), [](unsigned char letter) { return std::toupper(letter); });
-        fail(Rule::stability, fmt::format("bit {0} of {1}{2} changed while {1}VALID waited for {1}READY", bit, name, own));
+        std::ranges::transform(own, own.begin(),
+                               [](unsigned char letter) { return std::toupper(letter); });
+        fail(Rule::stability,
+             fmt::format("bit {0} of {1}{2} changed while {1}VALID waited for {1}READY", bit, name,
+                         own));
       }
     }
   }
@@ -128,7 +135,7 @@ void Side::rest(Channel channel) {
 
 std::uint32_t* Side::begin_beat(Channel channel) {
   rest(channel);
-  std::fill_n(mine(channel), places[data].word, 0);
+  std::fill_n(mine(channel), std::min(places[data].word, port.words(channel)), 0);
   *mine(channel) = placed(valid, 1);
   return mine(channel);
 }

@@ -43,7 +43,9 @@ class Side {
 
   virtual void act() = 0;
 
-  [[nodiscard]] std::uint32_t* mine(Channel channel) const { return in_ + port.first_word[channel]; }
+  [[nodiscard]] std::uint32_t* mine(Channel channel) const {
+    return in_ + port.first_word[channel];
+  }
   [[nodiscard]] const std::uint32_t* theirs(Channel channel) const {
     return out_ + port.first_word[channel];
   }
@@ -71,7 +73,8 @@ class Side {
   std::uint32_t* begin_beat(Channel channel);
   void set_ready(Channel channel, bool has_room) const {
     const bool waits = (habits.awaits_valid >> channel & 1U) != 0 && !is_stalled(channel);
-    *mine(channel) = (has_room && is_willing(channel) && !waits) || !port.has(channel, ready) ? 1 : 0;
+    *mine(channel) =
+        (has_room && is_willing(channel) && !waits) || !port.has(channel, ready) ? 1 : 0;
   }
 
   /// Whether a byte lane of the beat that is waiting carries data.

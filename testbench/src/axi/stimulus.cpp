@@ -9,7 +9,8 @@ namespace {
 /// The requests of one episode, which has its own load, lengths, IDs and favoured target.
 class RandomRequests {
  public:
-  RandomRequests(Bench& bench, std::uint32_t seed) : bench_(bench), plan_(bench.plan), random_(seed, "requests") {
+  RandomRequests(Bench& bench, std::uint32_t seed)
+      : bench_(bench), plan_(bench.plan), random_(seed, "requests") {
     for (const Range& range : plan_.ranges) {
       const bool is_mapped = range.target < plan_.targets();
       if (is_mapped || plan_.allows(Liberty::unmapped)) {
@@ -18,8 +19,11 @@ class RandomRequests {
     }
     favourite_ = random_.below(static_cast<std::uint32_t>(mapped_.size()));
     // Neighbouring IDs, or IDs that differ only in their high bits.
-    const unsigned shift = random_.below(2) * random_.below(static_cast<std::uint32_t>(std::bit_width(plan_.ids)));
-    for (std::uint32_t first = static_cast<std::uint32_t>(random_.bits()), count = pick({1U, 2U, 4U, 16U}); count > 0; --count) {
+    const unsigned shift =
+        random_.below(2) * random_.below(static_cast<std::uint32_t>(std::bit_width(plan_.ids)));
+    for (std::uint32_t first = static_cast<std::uint32_t>(random_.bits()),
+                       count = pick({1U, 2U, 4U, 16U});
+         count > 0; --count) {
       ids_.push_back(first + (count << shift % 32));
     }
   }
@@ -42,7 +46,9 @@ class RandomRequests {
   /// Mostly in a few places, so that reads find what was written, and often at an edge.
   std::uint64_t address_in(const Range& range, std::uint64_t bytes) {
     const std::uint64_t last = range.last - range.first;
-    const auto within = [&](std::uint64_t offset) { return last == never ? offset : offset % (last + 1); };
+    const auto within = [&](std::uint64_t offset) {
+      return last == never ? offset : offset % (last + 1);
+    };
     const std::uint64_t near = random_.below(2 * page_bytes);
     switch (random_.below(8)) {
       case 0:
@@ -71,10 +77,17 @@ class RandomRequests {
                          : random_.chance(favoured_share_)                 ? mapped_[favourite_]
                                                                            : any(mapped_);
     if (plan_.connects(manager, range.target, writes)) {
-      const std::uint32_t beats = longest_ > 16 && random_.below(4) == 0 ? longest_ : 1 + random_.below(longest_);
-      const std::uint64_t bytes = std::max<std::uint64_t>(std::uint64_t{beats} * port.data_bytes >> random_.below(2) * narrowing_, 1);
-      bench_.try_to_start(shape(plan_, {manager, writes, address_in(range, bytes), bytes,
-                                        ids_[random_.below(static_cast<std::uint32_t>(ids_.size()))]}, true, random_));
+      // Long bursts take many cycles, so there are few of them.
+      const bool is_long = long_bursts_ > 0 && random_.below(4) == 0;
+      long_bursts_ -= is_long ? 1 : 0;
+      const std::uint32_t beats =
+          is_long ? std::min(17 + random_.below(360), 256U) : 1 + random_.below(longest_);
+      const std::uint64_t bytes = std::max<std::uint64_t>(
+          std::uint64_t{beats} * port.data_bytes >> random_.below(2) * narrowing_, 1);
+      bench_.try_to_start(shape(plan_,
+                                {manager, writes, address_in(range, bytes), bytes,
+                                 ids_[random_.below(static_cast<std::uint32_t>(ids_.size()))]},
+                                true, random_));
     }
   }
 
@@ -85,7 +98,8 @@ class RandomRequests {
   double write_share_ = pick({0.1, 0.5, 0.5, 0.9});
   double favoured_share_ = pick({0.0, 0.0, 0.5, 0.95});
   double unmapped_share_ = pick({0.0, 0.02, 0.2});
-  std::uint32_t longest_ = pick({1U, 1U, 2U, 4U, 4U, 4U, 8U, 8U, 16U, 16U, 16U, 256U});
+  std::uint32_t longest_ = pick({1U, 1U, 2U, 4U, 4U, 8U, 16U, 16U});
+  unsigned long_bursts_ = pick({0U, 0U, 1U, 4U});
   unsigned narrowing_ = pick({0U, 0U, 2U});
   std::uint64_t window_ = random_.bits();
   std::vector<Range> mapped_;
@@ -97,7 +111,9 @@ class RandomRequests {
 }  // namespace
 
 std::uint32_t start_seed(const Plan& plan, bool is_random) {
-  return is_random && plan.allows(Liberty::random_start) ? static_cast<std::uint32_t>(mix(plan.seed) >> 34U) + 1 : 0;
+  return is_random && plan.allows(Liberty::random_start)
+             ? static_cast<std::uint32_t>(mix(plan.seed) >> 34U) + 1
+             : 0;
 }
 
 // The second half has no reset, for the faults that take long to build up.
@@ -116,7 +132,8 @@ void drive_randomly(Bench& bench, Cycle cycles, const GoesOn& goes_on) {
         source.step();
       }
     };
-    has_own_traffic && random.below(4) == 0 ? run(Traffic(bench, seed, true)) : run(RandomRequests(bench, seed));
+    has_own_traffic&& random.below(4) == 0 ? run(Traffic(bench, seed, true))
+                                           : run(RandomRequests(bench, seed));
     resets = plan.allows(Liberty::resets) && bench.rtl.cycle() < cycles / 2 && random.below(2) == 0;
     if (!resets) {
       bench.drain();
@@ -137,7 +154,9 @@ void replay(Bench& bench, const Stimulus& stimulus, const GoesOn& goes_on) {
     bench.begin(episode.seed, index == 0 || episode.reset_cycle != never);
     const Cycle end = index + 1 < stimulus.size() ? stimulus[index + 1].reset_cycle : never;
     for (auto next = episode.bursts.begin();
-         !is_stopped && bench.now() < end && (next != episode.bursts.end() || !bench.is_idle() || end != never); step()) {
+         !is_stopped && bench.now() < end &&
+         (next != episode.bursts.end() || !bench.is_idle() || end != never);
+         step()) {
       while (next != episode.bursts.end() && next->cycle <= bench.now() &&
              bench.has_room(next->manager, next->writes) && bench.try_to_start(*next)) {
         ++next;

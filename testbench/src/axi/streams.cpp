@@ -57,7 +57,8 @@ class Receiver final : public Side {
   Receiver(Ledger& own_ledger, const Instance& rtl, std::size_t own_index)
       : Side(own_ledger, rtl, own_index),
         target_(static_cast<std::uint32_t>(index - ledger.plan.design.managers)),
-        bytes_per_cycle_(ledger.plan.traffic->plan.design(static_cast<NodeId>(index)).bytes_per_cycle) {}
+        bytes_per_cycle_(
+            ledger.plan.traffic->plan.design(static_cast<NodeId>(index)).bytes_per_cycle) {}
 
   void reset() override {
     Side::reset();
@@ -93,31 +94,39 @@ class Receiver final : public Side {
   }
 
   [[nodiscard]] Transaction& next_from(std::uint8_t manager) const {
-    const auto is_next = [&](const Transaction* own) { return own->burst.manager == manager && own->pieces == 0; };
+    const auto is_next = [&](const Transaction* own) {
+      return own->burst.manager == manager && own->pieces == 0;
+    };
     const std::vector<Transaction*>& here = ledger.open_at[target_];
     if (const auto found = std::ranges::find_if(here, is_next); found != here.end()) {
       return **found;
     }
     for (const std::vector<Transaction*>& open : ledger.open_at) {
       if (const auto found = std::ranges::find_if(open, is_next); found != open.end()) {
-        fail(Rule::routing, fmt::format("{} seems to have come here, but belongs to {}", ledger.text_of(**found),
-                                        ledger.plan.port_of((*found)->target).name));
+        fail(Rule::routing,
+             fmt::format("{} seems to have come here, but belongs to {}", ledger.text_of(**found),
+                         ledger.plan.port_of((*found)->target).name));
       }
     }
-    fail(Rule::data, fmt::format("a packet begins with the byte {:#04x}, as none that is under way does", manager));
+    fail(Rule::data,
+         fmt::format("a packet begins with the byte {:#04x}, as none that is under way does",
+                     manager));
   }
 
   /// A design may widen or narrow these, so only the bits that both ports have are compared.
   void check_side_bands(const Transaction& packet) const {
     const Burst& sent = packet.burst;
     for (const auto& [signal, name, value] :
-         {std::tuple(id, "TID", sent.id), {dest, "TDEST", static_cast<std::uint32_t>(sent.address)},
+         {std::tuple(id, "TID", sent.id),
+          {dest, "TDEST", static_cast<std::uint32_t>(sent.address)},
           {user, "TUSER", ledger.is_plain ? 0 : sent.seed}}) {
-      const std::uint64_t both = low_bits(std::min(port.bits[t][signal], origin_of(packet).bits[t][signal]));
+      const std::uint64_t both =
+          low_bits(std::min(port.bits[t][signal], origin_of(packet).bits[t][signal]));
       if (((get(theirs(t), signal) ^ value) & both) != 0 && ledger.plan.checks(Rule::attributes) &&
           (signal != user || origin_of(packet).data_bytes == port.data_bytes)) {
-        fail(Rule::attributes, fmt::format("{} is {} for {}, and should be {}", name, get(theirs(t), signal) & both,
-                                           ledger.text_of(packet), value & both));
+        fail(Rule::attributes,
+             fmt::format("{} is {} for {}, and should be {}", name, get(theirs(t), signal) & both,
+                         ledger.text_of(packet), value & both));
       }
     }
   }
@@ -157,8 +166,8 @@ class Receiver final : public Side {
       check_side_bands(*packet);
       if (has_end(*packet) && get(words, last) != 0) {
         if (packet->missing_bytes > 0) {
-          fail(Rule::length, fmt::format("TLAST came {} bytes before the end of {}", packet->missing_bytes,
-                                         ledger.text_of(*packet)));
+          fail(Rule::length, fmt::format("TLAST came {} bytes before the end of {}",
+                                         packet->missing_bytes, ledger.text_of(*packet)));
         }
         ledger.complete(*std::exchange(arrival.packet, nullptr));
       }

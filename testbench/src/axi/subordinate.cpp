@@ -67,7 +67,8 @@ class Subordinate final : public Side {
   /// Whether its bandwidth allows a beat in the next cycle.
   bool is_free(const Way& way) {
     const bool is_busy = way.free_cycle > static_cast<double>(ledger.now + 1);
-    ledger.last_progress = is_busy ? std::max(ledger.last_progress, ledger.now) : ledger.last_progress;
+    ledger.last_progress =
+        is_busy ? std::max(ledger.last_progress, ledger.now) : ledger.last_progress;
     return !is_busy;
   }
 
@@ -97,22 +98,23 @@ class Subordinate final : public Side {
     constexpr std::size_t most_early_beats = 4;
     set_ready(aw, has_room(unfilled_.size() + ways_[1].pieces.size()) &&
                       (!habits.joins || is_stalled(w) || !early_beats_.empty()));
-    set_ready(w, is_free(ways_[1]) &&
-                     (!unfilled_.empty() || (!habits.joins && early_beats_.size() < most_early_beats)));
+    set_ready(w, is_free(ways_[1]) && (!unfilled_.empty() ||
+                                       (!habits.joins && early_beats_.size() < most_early_beats)));
   }
 
   [[nodiscard]] static std::string text_of(const Burst& own) {
-    return fmt::format("a {} of {} x {} bytes at {:#x} with {}BURST {}", own.writes ? "write" : "read",
-                       own.beats, own.beat_bytes(), own.address, own.writes ? "AW" : "AR",
-                       static_cast<unsigned>(own.kind));
+    return fmt::format("a {} of {} x {} bytes at {:#x} with {}BURST {}",
+                       own.writes ? "write" : "read", own.beats, own.beat_bytes(), own.address,
+                       own.writes ? "AW" : "AR", static_cast<unsigned>(own.kind));
   }
 
   void check_shape(const Burst& own) const {
     constexpr unsigned longest_of_others = 16;
     const char* const why =
-        own.kind > Burst::wrap                ? "that type of burst is reserved"
+        own.kind > Burst::wrap               ? "that type of burst is reserved"
         : own.beat_bytes() > port.data_bytes ? "its beats are wider than the port"
-        : own.kind != Burst::incr && own.beats > longest_of_others ? "that type has at most 16 beats"
+        : own.kind != Burst::incr && own.beats > longest_of_others
+            ? "that type has at most 16 beats"
         : own.kind == Burst::wrap && (own.beats == 1 || !std::has_single_bit(own.beats))
             ? "a wrapping burst has 2, 4, 8 or 16 beats"
         : own.kind == Burst::wrap && own.address != own.aligned()
@@ -140,10 +142,11 @@ class Subordinate final : public Side {
       for (const Transaction* other : open) {
         if (other->target != target_ && other->pieces == 0 &&
             (holds(other->base, *other) || holds(other->seen_base, *other))) {
-          fail(Rule::routing, fmt::format("{} has come here, but its address {}", ledger.text_of(*other),
-                                          other->target == ledger.plan.targets()
-                                              ? "is unmapped"
-                                              : "belongs to " + ledger.plan.port_of(other->target).name));
+          fail(Rule::routing,
+               fmt::format("{} has come here, but its address {}", ledger.text_of(*other),
+                           other->target == ledger.plan.targets()
+                               ? "is unmapped"
+                               : "belongs to " + ledger.plan.port_of(other->target).name));
         }
       }
     }
@@ -155,16 +158,18 @@ class Subordinate final : public Side {
     constexpr unsigned longest_kept = 16;
     const Port& origin = ledger.plan.design.ports[whole.burst.manager];
     return !whole.is_modifiable() && whole.burst.beats <= longest_kept && port.has(channel, len) &&
-           origin.has(channel, cache) && origin.data_bytes == port.data_bytes;
+           port.has(channel, size) && origin.has(channel, cache) &&
+           origin.data_bytes == port.data_bytes;
   }
 
   void check_attributes(const Burst& own, const Transaction& whole, Channel channel) const {
     const Burst& sent = whole.burst;
-    const bool has_prot = port.has(channel, prot) && ledger.plan.design.ports[sent.manager].has(channel, prot);
+    const bool has_prot =
+        port.has(channel, prot) && ledger.plan.design.ports[sent.manager].has(channel, prot);
     if (has_prot && get(theirs(channel), prot) != get(&whole.attributes, prot)) {
-      fail(Rule::attributes, fmt::format("{}PROT is {} for {}, which had {}", channel_names.at(channel),
-                                         get(theirs(channel), prot), ledger.text_of(whole),
-                                         get(&whole.attributes, prot)));
+      fail(Rule::attributes, fmt::format("{}PROT is {} for {}, which had {}",
+                                         channel_names.at(channel), get(theirs(channel), prot),
+                                         ledger.text_of(whole), get(&whole.attributes, prot)));
     }
     if (get(theirs(channel), lock) != 0) {
       fail(Rule::attributes, fmt::format("{} has become exclusive", ledger.text_of(whole)));
@@ -172,8 +177,9 @@ class Subordinate final : public Side {
     if (is_unchangeable(whole, channel) &&
         (whole.pieces > 0 || own.address - whole.seen_base != sent.address - whole.base ||
          own.beats != sent.beats || own.size != sent.size || own.kind != sent.kind)) {
-      fail(Rule::attributes, fmt::format("{} may not be modified, but has come {}as {}", ledger.text_of(whole),
-                                         whole.pieces > 0 ? "again " : "", text_of(own)));
+      fail(Rule::attributes,
+           fmt::format("{} may not be modified, but has come {}as {}", ledger.text_of(whole),
+                       whole.pieces > 0 ? "again " : "", text_of(own)));
     }
   }
 
@@ -181,7 +187,8 @@ class Subordinate final : public Side {
     for (auto other = ledger.open_at[target_].begin(); *other != &whole; ++other) {
       const Burst& older = (*other)->burst;
       if (older.manager == whole.burst.manager && older.id == whole.burst.id &&
-          older.writes == whole.burst.writes && (*other)->pieces == 0 && !(*other)->is_modifiable()) {
+          older.writes == whole.burst.writes && (*other)->pieces == 0 &&
+          !(*other)->is_modifiable()) {
         fail(Rule::arrival_order,
              fmt::format("{} has overtaken {}", ledger.text_of(whole), ledger.text_of(**other)));
       }
@@ -190,7 +197,9 @@ class Subordinate final : public Side {
 
   Piece take_request(Channel channel) {
     const std::uint32_t* const words = theirs(channel);
-    const Burst own{.address = address_in(words),
+    // AXI4-Lite always uses the full width.
+    const std::uint64_t ignored = port.has(channel, size) ? 0 : port.data_bytes - 1;
+    const Burst own{.address = address_in(words) & ~ignored,
                     .id = get(words, id),
                     .beats = get(words, len) + 1,
                     .size = static_cast<std::uint8_t>(get(words, size)),
@@ -202,7 +211,8 @@ class Subordinate final : public Side {
       check_attributes(own, whole, channel);
     }
     if (own.first() < whole.seen_base || own.last() - whole.seen_base >= whole.span) {
-      fail(Rule::length, fmt::format("{} has come as {}, which reaches past it", ledger.text_of(whole), text_of(own)));
+      fail(Rule::length, fmt::format("{} has come as {}, which reaches past it",
+                                     ledger.text_of(whole), text_of(own)));
     }
     if (!whole.is_modifiable() && ledger.plan.checks(Rule::arrival_order)) {
       check_arrival_order(whole);
@@ -213,10 +223,12 @@ class Subordinate final : public Side {
   }
 
   /// The bytes of a fixed burst's beats come in turn.
-  void take_byte(const Piece& piece, std::uint64_t address, bool is_marked, std::uint8_t value) const {
+  void take_byte(const Piece& piece, std::uint64_t address, bool is_marked,
+                 std::uint8_t value) const {
     Transaction& whole = *piece.whole;
     std::size_t place = address - whole.seen_base;
-    while (whole.strobes[place] != Transaction::awaited && place + whole.span < whole.strobes.size()) {
+    while (whole.strobes[place] != Transaction::awaited &&
+           place + whole.span < whole.strobes.size()) {
       place += whole.span;
     }
     const bool is_awaited = whole.strobes[place] == Transaction::awaited;
@@ -224,13 +236,17 @@ class Subordinate final : public Side {
       whole.strobes[place] = Transaction::arrived;
       --whole.missing_bytes;
     } else if (is_marked && is_awaited) {
-      fail(Rule::data, fmt::format("beat {} has {:#04x} for the address {:#x}, but {} wrote {:#04x}",
-                                   piece.beats_moved + 1, value, address, ledger.text_of(whole), whole.bytes[place]));
-    } else if (is_marked || (is_awaited && whole.burst.kind != Burst::fixed &&
-                             ledger.plan.design.ports[whole.burst.manager].data_bytes == port.data_bytes)) {
-      fail(Rule::strobes, fmt::format("on beat {}, WSTRB is {} for the address {:#x}, which {} {}",
-                                      piece.beats_moved + 1, is_marked ? "high" : "low", address, ledger.text_of(whole),
-                                      is_marked ? "does not write now" : "writes"));
+      fail(Rule::data,
+           fmt::format("beat {} has {:#04x} for the address {:#x}, but {} wrote {:#04x}",
+                       piece.beats_moved + 1, value, address, ledger.text_of(whole),
+                       whole.bytes[place]));
+    } else if (is_marked ||
+               (is_awaited && whole.burst.kind != Burst::fixed &&
+                ledger.plan.design.ports[whole.burst.manager].data_bytes == port.data_bytes)) {
+      fail(Rule::strobes,
+           fmt::format("on beat {}, WSTRB is {} for the address {:#x}, which {} {}",
+                       piece.beats_moved + 1, is_marked ? "high" : "low", address,
+                       ledger.text_of(whole), is_marked ? "does not write now" : "writes"));
     }
   }
 
@@ -238,8 +254,9 @@ class Subordinate final : public Side {
     Piece& piece = unfilled_.front();
     const bool is_last = piece.beats_moved + 1 == piece.burst.beats;
     if (port.has(w, last) && (get(words, last) != 0) != is_last) {
-      fail(Rule::length, fmt::format("WLAST is {} on beat {} of {}, which belongs to {}", get(words, last),
-                                     piece.beats_moved + 1, text_of(piece.burst), ledger.text_of(*piece.whole)));
+      fail(Rule::length,
+           fmt::format("WLAST is {} on beat {} of {}, which belongs to {}", get(words, last),
+                       piece.beats_moved + 1, text_of(piece.burst), ledger.text_of(*piece.whole)));
     }
     const auto [address, bytes] = piece.burst.beat(piece.beats_moved);
     const auto first = static_cast<unsigned>(address & (port.data_bytes - 1));
@@ -247,8 +264,10 @@ class Subordinate final : public Side {
       if (lane - first < bytes) {
         take_byte(piece, address + (lane - first), marks(words, lane), lanes_of(words)[lane]);
       } else if (marks(words, lane) && port.has(w, strb)) {
-        fail(Rule::strobes, fmt::format("on beat {} of {}, WSTRB is high for lane {}, which that beat does not use",
-                                        piece.beats_moved + 1, text_of(piece.burst), lane));
+        fail(
+            Rule::strobes,
+            fmt::format("on beat {} of {}, WSTRB is high for lane {}, which that beat does not use",
+                        piece.beats_moved + 1, text_of(piece.burst), lane));
       }
     }
     if (++piece.beats_moved == piece.burst.beats) {
@@ -266,10 +285,12 @@ class Subordinate final : public Side {
                  .id = piece.number,
                  .access = piece.burst.writes ? Access::write : Access::read,
                  .address = static_cast<std::uint32_t>(piece.burst.address)},
-                node, ledger.now});
+                node,
+                ledger.now});
     } else {
-      set_due(piece, ledger.now + (ledger.is_plain ? design_.service_cycles
-                                                   : mix(piece.whole->burst.seed) % (habits.most_latency + 1)));
+      set_due(piece, ledger.now + (ledger.is_plain
+                                       ? design_.service_cycles
+                                       : mix(piece.whole->burst.seed) % (habits.most_latency + 1)));
     }
     ways_[piece.burst.writes ? 1 : 0].pieces.push_back(piece);
   }
@@ -283,7 +304,8 @@ class Subordinate final : public Side {
     const bool writes = done.request.order.access == Access::write;
     for (Piece& piece : ways_[writes ? 1 : 0].pieces) {
       if (done.request.node == index && piece.number == done.request.order.id) {
-        const Cycle streaming = writes ? 0 : std::min<Cycle>(piece.burst.beats, done.end - done.start);
+        const Cycle streaming =
+            writes ? 0 : std::min<Cycle>(piece.burst.beats, done.end - done.start);
         set_due(piece, done.end - streaming + design_.service_cycles);
       }
     }
@@ -292,14 +314,16 @@ class Subordinate final : public Side {
   /// Among those that are due and are the oldest of their ID.
   [[nodiscard]] std::optional<std::size_t> choose(const Way& way) const {
     const std::size_t count = way.pieces.size();
-    const bool any = habits.reorders || habits.interleaves || (ledger.is_plain && ledger.plan.allows(Liberty::reordering));
+    const bool any = habits.reorders || habits.interleaves ||
+                     (ledger.is_plain && ledger.plan.allows(Liberty::reordering));
     const std::size_t start = any && !ledger.is_plain ? (dice >> 48U) % count : 0;
     for (std::size_t step = 0; step < (any ? count : 1); ++step) {
       const std::size_t place = (start + step) % count;
       const auto older = std::span(way.pieces).first(place);
       const Piece& own = way.pieces[place];
       if (own.due <= ledger.now &&
-          std::ranges::none_of(older, [&](const Piece& other) { return other.burst.id == own.burst.id; }) &&
+          std::ranges::none_of(
+              older, [&](const Piece& other) { return other.burst.id == own.burst.id; }) &&
           (place == 0 || ledger.plan.allows(Liberty::reordering))) {
         return place;
       }
@@ -320,7 +344,8 @@ class Subordinate final : public Side {
     if (is_stalled(channel)) {
       return;
     }
-    const bool sends = !way.pieces.empty() && goes_on(channel, way.current.has_value()) && (channel == b || is_free(way));
+    const bool sends = !way.pieces.empty() && goes_on(channel, way.current.has_value()) &&
+                       (channel == b || is_free(way));
     if (sends && (!way.current || (habits.interleaves && dice >> 62U == 0))) {
       const std::optional<std::size_t> next = choose(way);
       ledger.coverage.interleaved += way.current && next && next != way.current ? 1U : 0U;
@@ -338,7 +363,8 @@ class Subordinate final : public Side {
     Transaction& whole = *piece.whole;
     whole.answered_pieces += piece.beats_moved == 0 ? 1 : 0;
     std::uint32_t* const words = begin_beat(channel);
-    words[0] |= placed(resp, whole.response) | placed(last, piece.beats_moved + 1 == piece.burst.beats ? 1 : 0);
+    words[0] |= placed(resp, whole.response) |
+                placed(last, piece.beats_moved + 1 == piece.burst.beats ? 1 : 0);
     words[places[id].word] = piece.burst.id;
     if (channel == r) {
       auto [address, bytes] = piece.burst.beat(piece.beats_moved);

@@ -18,16 +18,21 @@ Traffic::Traffic(Bench& bench, std::uint64_t seed, bool is_varied)
   for (const Agent& agent : traffic.agents) {
     for (std::size_t place = 0; place < agent.nodes.size(); ++place) {
       const std::string name = plan_.design.ports[agent.nodes[place]].name + "." + agent.name;
-      agents_.emplace_back(agent.nodes[place], AgentState(agent, place, static_cast<std::uint32_t>(agents_.size()),
-                                                          {seed, name}, {seed, name + ".addresses"}));
+      agents_.emplace_back(agent.nodes[place],
+                           AgentState(agent, place, static_cast<std::uint32_t>(agents_.size()),
+                                      {seed, name}, {seed, name + ".addresses"}));
     }
   }
   for (NodeId node = 0; node < plan_.design.managers; ++node) {
     next_offsets_.push_back(random_.bits() / 2 / page_bytes * page_bytes);
     for (unsigned own = 0; own < traffic.plan.requests.size(); ++own) {
-      if (const Workload& workload = plan_.workload.of_class(own); traffic.requests[own].initiators[node]) {
-        requesters_.push_back({node, own, {workload, {seed + own, plan_.design.ports[node].name}},
-                               workload.process == Process::batch ? workload.batch_packets : never});
+      if (const Workload& workload = plan_.workload.of_class(own);
+          traffic.requests[own].initiators[node]) {
+        requesters_.push_back(
+            {node,
+             own,
+             {workload, {seed + own, plan_.design.ports[node].name}},
+             workload.process == Process::batch ? workload.batch_packets : never});
       }
     }
   }
@@ -71,7 +76,8 @@ Traffic::Measurement Traffic::measurement() const {
   }
   for (const Job& job : jobs_) {
     if (job.order.of_agent && job.bytes_left + job.open_bursts > 0) {
-      count_late(agents_[job.order.id].second.agent(), [&](Cycle cycle) { return job.order.given < cycle ? 1U : 0U; });
+      count_late(agents_[job.order.id].second.agent(),
+                 [&](Cycle cycle) { return job.order.given < cycle ? 1U : 0U; });
     }
   }
   return found;
@@ -79,7 +85,8 @@ Traffic::Measurement Traffic::measurement() const {
 
 bool Traffic::has_finished() const {
   return tasks_ ? tasks_->has_finished()
-                : std::ranges::all_of(requesters_, [](const Requester& own) { return own.batch + own.open == 0; });
+                : std::ranges::all_of(
+                      requesters_, [](const Requester& own) { return own.batch + own.open == 0; });
 }
 
 void Traffic::add(NodeId node, const Order& order) {
@@ -88,7 +95,8 @@ void Traffic::add(NodeId node, const Order& order) {
     jobs_.emplace_back();
   }
   const std::uint64_t bytes = std::max<std::uint64_t>(order.bytes, 1);
-  jobs_[free_jobs_.back()] = {order, node, order.of_agent ? order.address : next_offsets_[node], bytes};
+  jobs_[free_jobs_.back()] = {order, node, order.of_agent ? order.address : next_offsets_[node],
+                              bytes};
   next_offsets_[node] += std::bit_ceil(std::min(bytes, page_bytes));
   waiting_[node][fetches(order.access) ? 0 : 1].push_back(free_jobs_.back());
   free_jobs_.pop_back();
@@ -106,7 +114,10 @@ void Traffic::make_requests(Requester& own) {
     if (own.offers.flits() > 0) {
       Order order = traffic.plan.request(own.traffic_class, own.offers.kind());
       order.given = is_batch ? now_ : own.offers.cycle();
-      order.peer = workload.destination(own.node, traffic.nodes, random_);
+      for (bool is_cut_off = true; is_cut_off;) {
+        order.peer = workload.destination(own.node, traffic.nodes, random_);
+        is_cut_off = plan_.unconnected.contains({own.node, order.peer - plan_.design.managers});
+      }
       order.id = static_cast<std::uint32_t>(&own - requesters_.data());
       add(own.node, order);
       ++own.open;
@@ -124,9 +135,13 @@ bool Traffic::start_burst(std::uint32_t tag) {
   const std::vector<Range>& ranges = ranges_[target];
   for (unsigned tries = 0; tries < most_tries; ++tries) {
     const Range& range = ranges[job.offset / page_bytes % ranges.size()];
-    const std::uint64_t offset = range.last - range.first == never ? job.offset : job.offset % (range.last - range.first + 1);
-    const Burst own = shape(plan_, {static_cast<std::uint16_t>(job.node), !fetches(job.order.access),
-                                    range.first + offset, job.bytes_left, target}, is_varied_, random_);
+    const std::uint64_t offset = range.last - range.first == never
+                                     ? job.offset
+                                     : job.offset % (range.last - range.first + 1);
+    const Burst own = shape(plan_,
+                            {static_cast<std::uint16_t>(job.node), !fetches(job.order.access),
+                             range.first + offset, job.bytes_left, target},
+                            is_varied_, random_);
     job.offset += bytes_of(plan_, own);
     if (bench_.try_to_start(own, tag)) {
       job.bytes_left -= std::min(job.bytes_left, bytes_of(plan_, own));

@@ -23,7 +23,8 @@ std::map<std::string, std::uint64_t> LinkCoverage::points() const {
   std::vector<std::vector<const RtlLink*>> outputs(network.copies.size());
   for (std::size_t index = 0; const RtlLink& link : network.links) {
     if (link.kind == between_routers || (link.kind == to_node && rules.can_stall)) {
-      points["stalled." + (turns_.empty() ? fmt::format("node_{}", link.node) : topology.port_name(link.from.place))] += stalls_[index];
+      points["stalled." + (turns_.empty() ? fmt::format("node_{}", link.node)
+                                          : topology.port_name(link.from.place))] += stalls_[index];
     }
     if (link.kind == between_routers || link.kind == to_node) {
       outputs[link.from.copy].push_back(&link);
@@ -32,14 +33,17 @@ std::map<std::string, std::uint64_t> LinkCoverage::points() const {
   }
   RouteRules routes(setting_);
   const auto follow = [&](NodeId source, NodeId destination) {
-    std::vector<std::pair<const RtlLink*, Packet>> open = {{&network.links[source], {.source = source, .destination = destination}}};
+    std::vector<std::pair<const RtlLink*, Packet>> open = {
+        {&network.links[source], {.source = source, .destination = destination}}};
     for (std::set<const RtlLink*> seen; !open.empty();) {
       auto [input, packet] = open.back();
       open.pop_back();
       const std::uint64_t allowed = routes.allowed_outputs(input->to.place, packet);
       for (const RtlLink* output : outputs[input->to.copy]) {
-        if ((allowed & bit(output->from.place.port)) != 0 && (output->kind != to_node || output->node == destination)) {
-          points[fmt::format("turn.{}_to_{}", topology.port_name(input->to.place), topology.port_name(output->from.place))] =
+        if ((allowed & bit(output->from.place.port)) != 0 &&
+            (output->kind != to_node || output->node == destination)) {
+          points[fmt::format("turn.{}_to_{}", topology.port_name(input->to.place),
+                             topology.port_name(output->from.place))] =
               turns_[input->to.port * ports_ + output->from.port];
           if (output->kind == between_routers && seen.insert(output).second) {
             open.emplace_back(output, packet);

@@ -170,9 +170,13 @@ std::string inner_waves(DescribedSetting setting, const ShortStimulus& shortened
   setting.network->libraries.clear();
   setting.network->build(announce);
   DescribedBench bench(setting, true);
-  bench.wires().begin_waves(failure.fault.copy, shortened.failing_cycle - std::min(shortened.failing_cycle, shown_cycles));
+  bench.wires().begin_waves(
+      failure.fault.copy,
+      shortened.failing_cycle - std::min(shortened.failing_cycle, shown_cycles));
   replay(bench, setting, shortened.packets, failure);
-  return bench.failure && bench.failure->fault.kind == failure.fault.kind ? bench.wires().finish_waves() : "";
+  return bench.failure && bench.failure->fault.kind == failure.fault.kind
+             ? bench.wires().finish_waves()
+             : "";
 }
 
 std::vector<DisturbanceRow> exposing_disturbances(const DescribedSetting& setting,

@@ -64,7 +64,7 @@ class RtlTable {
             texts("arguments"),
             texts("declarations"),
             texts("interfaces"),
- plusargs()};
+            plusargs()};
   }
 
   [[nodiscard]] Texts plusargs() const {

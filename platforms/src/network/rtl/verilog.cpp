@@ -108,9 +108,10 @@ std::string chosen_rtl(const Settings& settings) {
     for (const std::string& name : settings.members(kind)) {
       tables.push_back(fmt::format("{}.{}", kind, name));
       if (same_name(name, "model") || match_name(name, names)) {
-        settings.refuse(first_key_in(settings, tables.back()),
-                        fmt::format("the name {} stands for {}; choose another", name,
-                                    same_name(name, "model") ? "the [router] table" : "a [verilog] table"));
+        settings.refuse(
+            first_key_in(settings, tables.back()),
+            fmt::format("the name {} stands for {}; choose another", name,
+                        same_name(name, "model") ? "the [router] table" : "a [verilog] table"));
       }
       names.push_back(name);
     }
@@ -125,7 +126,8 @@ std::string chosen_rtl(const Settings& settings) {
   if (!name) {
     settings.refuse("rtl.router", "choose one of " + joined(names, ", "));
   }
-  std::string chosen = tables[static_cast<std::size_t>(std::ranges::find(names, *name) - names.begin())];
+  std::string chosen =
+      tables[static_cast<std::size_t>(std::ranges::find(names, *name) - names.begin())];
   for (const std::string& other : tables) {
     settings.set_aside(other == chosen ? "" : other);
   }

@@ -20,10 +20,11 @@ void add_coverage(Outcome& outcome, const Points& points, std::size_t most_named
   }
   const std::size_t holes = missed.size();
   missed.resize(std::min(holes, most_named));
-  outcome.say("Coverage",
-              fmt::format("{} of {} points{}{}{}", points.size() - holes, points.size(),
-                          holes == 0 ? "" : "; not seen: ", joined(missed, ", "),
-                          holes > missed.size() ? fmt::format(" and {} more", holes - missed.size()) : ""));
+  outcome.say(
+      "Coverage",
+      fmt::format("{} of {} points{}{}{}", points.size() - holes, points.size(),
+                  holes == 0 ? "" : "; not seen: ", joined(missed, ", "),
+                  holes > missed.size() ? fmt::format(" and {} more", holes - missed.size()) : ""));
 }
 
 }  // namespace flitloom::detail

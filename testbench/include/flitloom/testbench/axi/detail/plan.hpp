@@ -29,7 +29,7 @@ enum class Liberty : std::uint8_t {
 };
 
 inline constexpr std::array liberty_names = {
-    "fixed", "wrap", "narrow", "unaligned", "sparse", "unmapped",
+    "fixed",  "wrap",       "narrow",       "unaligned",  "sparse",       "unmapped",
     "errors", "reordering", "interleaving", "early_data", "waiting_ready"};
 
 /// The keys of the others, which [verilog.NAME] tables have too.
@@ -98,6 +98,7 @@ struct Plan {
   Design design;
   /// In order and without gaps. Those that nothing holds have the target `targets()`.
   std::vector<Range> ranges;
+  std::set<std::pair<std::size_t, std::uint32_t>> unconnected;  ///< Managers and targets.
   bool local_addresses = false;
   std::uint32_t avoided = 0;  ///< A bit for each Liberty.
   std::uint32_t waived = 0;   ///< A bit for each Rule.
@@ -137,9 +138,10 @@ struct Plan {
   [[nodiscard]] Channel channel_of(bool writes) const {
     return design.is_stream() ? t : writes ? aw : ar;
   }
-  /// Whether both ports have the channels for it.
+  /// Whether both ports have the channels for it, and a way between them.
   [[nodiscard]] bool connects(std::size_t manager, std::uint32_t target, bool writes) const {
     return (writes || !design.is_stream()) && design.ports[manager].has(channel_of(writes)) &&
+           !unconnected.contains({manager, target}) &&
            (is_memory() || target == targets() || port_of(target).has(channel_of(writes)));
   }
 };

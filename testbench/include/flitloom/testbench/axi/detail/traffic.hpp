@@ -35,7 +35,9 @@ class Traffic {
   [[nodiscard]] Measurement measurement() const;
 
   /// Whether it is made of tasks or of batches, and whether those are done.
-  [[nodiscard]] bool is_finite() const { return tasks_ || plan_.workload.process == Process::batch; }
+  [[nodiscard]] bool is_finite() const {
+    return tasks_ || plan_.workload.process == Process::batch;
+  }
   [[nodiscard]] bool has_finished() const;
   [[nodiscard]] const std::optional<TaskScheduler>& tasks() const { return tasks_; }
 
