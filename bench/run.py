@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import agents
+import axi
 import bypass
 import cut_through
 import deflection
@@ -43,6 +44,7 @@ GROUPS = {
     "smart": bypass.smart,
     "workloads": workloads.workloads,
     "agents": agents.cost,
+    "axi": axi.share_of_the_checks,
     "long-links": workloads.long_links,
     "flow-control": flow_control.costs,
     "routing": routing.costs,

@@ -181,7 +181,7 @@ class Manager final : public Side {
         if ((other->burst.id == its_id) == same_id && fits(channel, *other) &&
             (other->answered_pieces > 0 || !has_subordinate(*other)) &&
             (oldest == nullptr || oldest->answered_pieces == 0 ||
-             (channel == r && other->response == Coverage::okay && wrong_byte(*oldest) &&
+             (channel == r && other->response == Coverage::okay &&
               other->burst.beat(other->beats_moved).bytes > 1))) {
           same_id
               ? fail(Rule::order, fmt::format("the response to {} has overtaken that to {}",

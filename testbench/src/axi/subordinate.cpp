@@ -241,7 +241,7 @@ class Subordinate final : public Side {
                        piece.beats_moved + 1, value, address, ledger.text_of(whole),
                        whole.bytes[place]));
     } else if (is_marked ||
-               (is_awaited && whole.burst.kind != Burst::fixed &&
+               (is_awaited && whole.burst.kind != Burst::fixed && piece.burst.size == whole.burst.size &&
                 ledger.plan.design.ports[whole.burst.manager].data_bytes == port.data_bytes)) {
       fail(Rule::strobes,
            fmt::format("on beat {}, WSTRB is {} for the address {:#x}, which {} {}",
