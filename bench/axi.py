@@ -10,7 +10,7 @@ def share_of_the_checks(bench: Bench) -> None:
     """The time outside the RTL's evaluation against that within, on a crossbar of 8 by 8."""
     ranges = [f"{number << 16:#x}..{(number << 16) + 0xffff:#x}" for number in range(8)]
     design = [str(EXAMPLES / "axi/crossbar.toml"), f"axi.crossbar.address_map={json.dumps(ranges)}",
-              "run.cycles=500000", "--json"]
+              "run.cycles=1000000", "--json"]
     for bits in (32, 256):
         parameters = json.dumps(["MANAGERS = 8", "SUBORDINATES = 8", f"DATA_BITS = {bits}"])
         for verb in ("verify", "run"):

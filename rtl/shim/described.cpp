@@ -54,13 +54,8 @@ flitloom::detail::WrapperPins create(void* context, const char* name) {
   top->clock = top->load = top->strap = 0;
   std::memset(top->in.data(), 0, sizeof top->in);
   std::memset(top->straps.data(), 0, sizeof top->straps);
-  return {top,
-          &top->clock,
-          &top->load,
-          &top->strap,
-          top->in.data(),
-          top->straps.data(),
-          top->out.data()};
+  return {top,         &top->clock, &top->load, &top->strap, top->in.data(), top->straps.data(),
+          &top->out[0]};
 }
 
 const char* evaluate(void* handle) {

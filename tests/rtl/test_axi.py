@@ -30,7 +30,7 @@ def test_verify_reaches_every_point_of_the_example():
     assert points["reset_in_traffic"] > 0 and points["write"]["wrap_narrow_aligned"] > 0
 
 
-@pytest.mark.parametrize("design", ["bridge", "merger", "memory"])
+@pytest.mark.parametrize("design", ["bridge", "merger", "memory", "wires", "late"])
 def test_other_styles_of_ports_pass(design):
     found = checked("verify", PARTS, f"rtl.router={design}")
     assert found["status"] == "ok" and found["transactions"] > 300
@@ -38,11 +38,18 @@ def test_other_styles_of_ports_pass(design):
 
 
 @pytest.mark.parametrize("design, fault, rules", [
-    ("merger", "mixes", {"data", "length"}), ("memory", "forgets", {"data"})])
+    ("merger", "mixes", {"data", "length"}), ("memory", "forgets", {"data"}),
+    ("memory", "aliases", {"data"}), ("wires", "repeats", {"attributes"}),
+    ("wires", "halves", {"response"}), ("late", "shifts", {"attributes"})])
 def test_their_faults_are_caught(design, fault, rules, tmp_path):
     done = flitloom("verify", PARTS, f"rtl.router={design}", f"axi.{design}.plusargs=+{fault}",
                     "--json", cwd=tmp_path)
     assert done.returncode == 3 and json.loads(done.stdout)["results"]["fault_kind"] in rules
+
+
+def test_a_run_that_compares_nothing_fails():
+    done = flitloom("verify", PARTS, "rtl.router=wires", "axi.wires.unconnected=[[0,0]]")
+    assert done.returncode == 3 and "no byte could be compared" in done.stderr
 
 
 def test_a_slower_clock_carries_less():
@@ -89,13 +96,14 @@ def test_an_agent_misses_a_deadline_that_is_too_short():
 
 
 def test_tasks_run_one_after_the_other(saved):
-    tasks = saved("tasks.csv", "id,node,op,peers,bytes,cycles,after\n"
+    tasks = saved("tasks.csv", "id,node,operation,peers,bytes,cycles,after\n"
                   "load,0,read,2,32,,\nwork,0,compute,,,100,load\nstore,1,write,3,32,,work\n")
     case = [CROSSBAR, "traffic.flit_rate=", "traffic.request_bytes=", f"traffic.tasks={tasks}"]
     found = results(*case)
     assert found["completion_cycles"] == (21 + 1) + 100 + (22 + 1)
     assert found["model"]["completion_cycles"] > 100
-    saved("tasks.csv", "id,node,op,peers,bytes\nback,2,write,0,32\n")
+    assert checked("verify", *case)["cycles"] >= 100_000
+    saved("tasks.csv", "id,node,operation,peers,bytes\nback,2,write,0,32\n")
     assert "AXI leads from a manager (nodes 0 to 1)" in refused("run", *case)
 
 
@@ -104,6 +112,11 @@ def test_a_sweep_draws_the_rtl_beside_the_model(tmp_path):
                     "--out", tmp_path)
     rows = list(csv.DictReader((tmp_path / "results.csv").read_text().splitlines()))
     assert done.returncode == 0 and [row["status"] for row in rows] == ["ok", "saturated"] * 2
+
+
+def test_what_needs_pins_in_the_model_is_refused():
+    assert "'flitloom run' measures it" in refused("cosim", CROSSBAR)
+    assert "'flitloom verify' tests the RTL" in refused("verify", CROSSBAR, "rtl.router=model")
 
 
 def test_a_waveform_has_the_format_of_its_name(tmp_path):
@@ -140,6 +153,7 @@ def test_a_mistake_in_the_description_is_named(key, message):
     ("[M*I-1:0]   s_bid", "[M*I+1:0]   s_bid", "bid has 4 bits, which does not fit the 3 of awid"),
     ("[M*8-1:0]   s_awlen", "[M*8:0]   s_awlen", "17 bits of s_awlen cannot be divided among 2"),
     ("s_wstrb", "s_wstrobe", "nothing drives s_wstrobe"),
+    ("s_rresp", "s_rrsp", "s_rrsp is no signal of AXI, and its port lacks rresp"),
 ])
 def test_a_mistake_in_the_pins_is_named(old, new, message, tmp_path):
     folder = shutil.copytree(CROSSBAR.parent, tmp_path / "axi")

@@ -77,6 +77,8 @@ FAULTS = {
         SWITCH, "if (is_free) valid_o", "if (is_free || F) valid_o", {"handshake"}, ANY),
     "WVALID waits for WREADY": (
         TOP, "= w_valid[S-1:0]", "= w_valid[S-1:0] & (F ? m_wready : '1)", {"hang"}, SUBORDINATES),
+    "a counter of IDs overflows": (
+        ORDER, "open[id_i] != '1", "(open[id_i] != '1 || F)", {"order", "hang"}, MANAGERS),
     "an address is used without its valid": (
         TOP, "if (s_awvalid[m] && s_awready[m]) {", "if (F && !s_awvalid[m]) w_target[m] <= "
         "aw_target[m];\n      if (s_awvalid[m] && s_awready[m]) {",
@@ -120,7 +122,7 @@ def test_a_fault_is_caught_located_and_shortened(design, name, tmp_path):
     assert "seed: 1" in done.stderr
 
     rows = list(csv.DictReader((tmp_path / "flitloom-fault.csv").read_text().splitlines()[1:]))
-    assert sum(row["action"] in ("read", "write") for row in rows) == found["fault_bursts"] <= 16
+    assert sum(row["action"] in ("read", "write") for row in rows) == found["fault_bursts"] <= 24
     _, again = verify(design, name, "axi.crossbar.stimulus=flitloom-fault.csv",
                       "wave.inside_faults=false", cwd=tmp_path)
     assert (again["fault_kind"], again["fault_port"]) == (found["fault_kind"], found["fault_port"])

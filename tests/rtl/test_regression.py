@@ -40,13 +40,13 @@ def test_code_coverage_lists_what_the_stimulus_never_reaches(tmp_path):
         kinds = collections.Counter(line.split()[0] for line in lines)
         assert all(kinds[kind] == own["points"] - own["hit"] for kind, own in found.items())
         assert found["cover"] == {"hit": 1, "points": 1} and found["toggle"]["points"] > 1000
+        assert sum("b_in[0]" in line for line in lines) > 0, "its data is tied to 0"
         return lines
 
     source = (EXAMPLES / "axi/axi_crossbar.sv").read_text().splitlines()
     line = next(number for number, text in enumerate(source, 1) if "if (aw_valid[S] &&" in text)
     hole = f"branch axi_crossbar.sv:{line}: if"
-    assert hole not in holes() and hole in holes("axi.crossbar.avoids=unmapped",
-                                                 "axi.crossbar.random_registers=false")
+    assert hole not in holes() and hole in holes("axi.crossbar.avoids=unmapped")
     subprocess.run(["verilator_coverage", "--write-info", "all.info", "coverage.dat"], check=True,
                    cwd=tmp_path)
 

@@ -27,8 +27,10 @@ struct Verdict {
   double seconds;
 };
 
-/// XML cannot hold most control characters, even escaped.
+/// XML cannot hold most control characters, even escaped, nor U+FFFE and U+FFFF.
 std::string for_xml(std::string text) {
+  boost::replace_all(text, "\xef\xbf\xbe", "?");
+  boost::replace_all(text, "\xef\xbf\xbf", "?");
   std::ranges::replace_if(
       text, [](unsigned char letter) { return letter < ' ' && letter != '\n' && letter != '\t'; },
       '?');
@@ -48,9 +50,8 @@ std::string junit_of(const std::string& suite_name, const std::vector<Verdict>& 
     test.append_attribute("time") = fmt::format("{:.3f}", own.seconds).c_str();
     seconds += own.seconds;
     if (!own.message.empty()) {
-      const char* const kind = own.status == "interrupted"                          ? "skipped"
-                               : own.status == "crashed" || own.status == "invalid" ? "error"
-                                                                                    : "failure";
+      const char* const kind =
+          own.status == "failed" || own.status == "deadlock" ? "failure" : "error";
       const std::string text = for_xml(own.message);
       pugi::xml_node why = test.append_child(kind);
       why.append_attribute("message") = text.substr(0, text.find('\n')).c_str();
@@ -62,7 +63,7 @@ std::string junit_of(const std::string& suite_name, const std::vector<Verdict>& 
   suite.append_attribute("tests") = verdicts.size();
   suite.append_attribute("failures") = counts["failure"];
   suite.append_attribute("errors") = counts["error"];
-  suite.append_attribute("skipped") = counts["skipped"];
+
   suite.append_attribute("time") = fmt::format("{:.3f}", seconds).c_str();
   std::ostringstream text;
   document.save(text, "  ");
@@ -98,6 +99,9 @@ class Regression {
       point.overrides.push_back(fmt::format("run.seed={}", seed++));
       std::vector<std::string> words = {context.arguments[0], "verify", request.configuration.file};
       words.insert(words.end(), point.overrides.begin(), point.overrides.end());
+      if (coverage_folder_) {
+        words.push_back("rtl.line_coverage=" + *coverage_folder_);
+      }
       point.command = shell_command(words);
       point.stored_overrides = point.overrides;
       if (coverage_folder_) {
@@ -141,10 +145,14 @@ class Regression {
     }
     const Json& results = report["results"];
     std::string message = report.value("message", "");
+    const fs::path folder = fmt::format("flitloom-seed-{}", seed);
     std::error_code ignored;
+    for (const char* earlier :
+         {"flitloom-fault.csv", "flitloom-fault.fst", "flitloom-fault.vcd", ""}) {
+      fs::remove(folder / earlier, ignored);
+    }
     for (const auto& entry : fs::directory_iterator(runner.folder_of(point), ignored)) {
-      const fs::path path =
-          fs::path(fmt::format("flitloom-seed-{}", seed)) / entry.path().filename();
+      const fs::path path = folder / entry.path().filename();
       fs::create_directories(path.parent_path());
       fs::copy_file(entry.path(), path, fs::copy_options::overwrite_existing);
       boost::replace_all(message, path.filename().string(), path.string());
@@ -178,7 +186,7 @@ class Regression {
                     fmt::format("seed {}: {}", own.seed, own.message));
       }
     }
-    const std::string status = failed.empty() ? "ok" : "failed";
+    const std::string status = !failed.empty() ? "failed" : outcome.partial ? "interrupted" : "ok";
     outcome.add("status", status);
     outcome.add("partial", outcome.partial);
     outcome.add("seeds", std::uint64_t{verdicts_.size()});

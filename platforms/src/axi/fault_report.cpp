@@ -43,9 +43,8 @@ std::string waves_of(const Run& run, const Shortened& shortened, const GoesOn& g
 Names needed_liberties(const Run& run, const Shortened& shortened,
                        const std::filesystem::path& library, const GoesOn& goes_on) {
   Names needed;
-  for (const Liberty liberty :
-       {Liberty::noise, Liberty::random_start, Liberty::waiting_ready, Liberty::interleaving,
-        Liberty::reordering, Liberty::early_data, Liberty::sparse, Liberty::errors}) {
+  for (const Liberty liberty : {Liberty::noise, Liberty::random_start, Liberty::waiting_ready,
+                                Liberty::interleaving, Liberty::reordering, Liberty::early_data}) {
     const auto place = static_cast<std::size_t>(liberty);
     Plan calmer = *run.plan;
     calmer.avoided |= 1U << place;
@@ -83,10 +82,10 @@ void report_fault(const Run& run, const Bench& bench, const std::filesystem::pat
   }
   outcome.failure = fmt::format("{}\n  seed: {}", text, plan.seed);
   outcome.repeatable = true;
-  if (bench.transactions() < plan.design.managers) {
+  if (bench.transactions() == 0) {
     outcome.failure +=
-        "\n  hint: hardly a transaction had ended, so check the description too: the clocks, "
-        "the reset and its polarity, and the address map";
+        "\n  hint: no transaction had ended, so check the description too: the clocks, "
+        "the reset and its polarity, the address map, and which signals are unused";
   }
   const std::optional<Shortened> shortened =
       run.stimulus.empty() ? shorten(bench, library, goes_on) : Shortened{run.stimulus, fault};

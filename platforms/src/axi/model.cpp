@@ -57,7 +57,7 @@ class RtlModel final : public Model {
     Bench bench(*run_.plan, library_, start_seed(*run_.plan, is_random));
     bench.first_dumped_cycle = run_.first_wave_cycle;
     bench.last_dumped_cycle = run_.first_wave_cycle + run_.wave_cycles - 1;
-    const Cycle cycles = run_.config.phases.measured_cycles;
+    const Cycle cycles = run_.verified_cycles;
     const GoesOn goes_on = [&] {
       outcome.partial =
           outcome.partial || (watcher && !watcher(std::min(bench.rtl.cycle(), cycles), cycles));
@@ -86,17 +86,25 @@ class RtlModel final : public Model {
 
  private:
   void verify(Bench& bench, Outcome& outcome, const GoesOn& goes_on) const {
-    run_.stimulus.empty() ? drive_randomly(bench, run_.config.phases.measured_cycles, goes_on)
+    run_.stimulus.empty() ? drive_randomly(bench, run_.verified_cycles, goes_on)
                           : replay(bench, run_.stimulus, goes_on);
-    const std::string status = bench.fault ? "failed" : "ok";
+    const bool is_void =
+        !bench.fault && !outcome.partial && run_.stimulus.empty() && bench.compared_bytes() == 0;
+    outcome.failure =
+        is_void ? "no byte could be compared, so the run shows nothing; a design needs a way to a "
+                  "subordinate, or must read back what it has written, within run.cycles"
+                : "";
+    const std::string status = bench.fault || is_void ? "failed" : "ok";
     outcome.ticks = bench.rtl.cycle();
     outcome.add("status", status);
     outcome.add("partial", outcome.partial);
     outcome.add("cycles", outcome.ticks);
     outcome.add("transactions", bench.transactions());
+    outcome.add("compared_bytes", bench.compared_bytes());
     outcome.say("Status", fmt::format("{} after {} cycles of {} stimulus", status, outcome.ticks,
                                       run_.stimulus.empty() ? "random" : "stored"));
-    outcome.say("Checked", fmt::format("{} transactions, byte by byte", bench.transactions()));
+    outcome.say("Checked", fmt::format("{} bytes of {} transaction{}", bench.compared_bytes(),
+                                       bench.transactions(), bench.transactions() == 1 ? "" : "s"));
     if (run_.stimulus.empty()) {
       add_coverage(outcome, bench.coverage().points(*run_.plan));
     }
@@ -147,12 +155,29 @@ Blueprint read_model_beside(const ModelInputs& inputs, Settings settings, ModelR
 
 Blueprint read_axi(const ModelInputs& inputs, ModelReader* read_model) {
   constexpr std::int64_t verified_cycles = 100'000;
+  constexpr std::int64_t verified_outstanding = 64;
   Settings& settings = inputs.settings;
   const std::string chosen = chosen_rtl(settings);
   if (chosen.starts_with("verilog.")) {
     return read_model(inputs);
   }
   const std::string table = chosen.empty() ? "axi." + settings.members("axi")[0] : chosen;
+  if (inputs.purpose == Purpose::cosim || (chosen.empty() && inputs.purpose >= Purpose::verify)) {
+    settings.refuse(chosen.empty() ? "rtl.router" : table + ".top",
+                    "the model has no AXI ports to compare cycle by cycle; 'flitloom verify' tests "
+                    "the RTL, and "
+                    "'flitloom run' measures it beside the model");
+  }
+  const bool plays = settings.given(table + ".stimulus");
+  const bool measures = inputs.purpose < Purpose::verify && !plays;
+  if (!measures) {
+    settings.default_to("run.cycles", verified_cycles);
+    settings.default_to(table + ".outstanding", verified_outstanding);
+  }
+  // Verilator would count a register's way from a random value as a toggle.
+  if (settings.given("rtl.line_coverage")) {
+    settings.default_to(table + ".random_registers", false);
+  }
   const std::shared_ptr<axi::Plan> plan = axi::read_plan(settings, table);
   axi::default_to_ports(settings, *plan);
   if (inputs.purpose == Purpose::check && !chosen.empty()) {
@@ -164,11 +189,6 @@ Blueprint read_axi(const ModelInputs& inputs, ModelReader* read_model) {
   if (inputs.ranks.size() > 1) {
     settings.refuse(table + ".top", "RTL with AXI ports runs in one process; start one rank");
   }
-  const bool plays = settings.given(table + ".stimulus");
-  const bool measures = inputs.purpose < Purpose::verify && !plays;
-  if (!measures) {
-    settings.default_to("run.cycles", verified_cycles);
-  }
   const Settings untouched = settings;
   axi::Run run{table, inputs.purpose, plan,
                read_network_config(settings, inputs.catalogue,
@@ -179,6 +199,7 @@ Blueprint read_axi(const ModelInputs& inputs, ModelReader* read_model) {
         chosen_source(settings)->key.name,
         "AXI ports carry reads and writes; give agents, tasks or traffic.request_bytes");
   }
+  run.verified_cycles = measures ? 0 : settings.get<Cycle>("run.cycles");
   plan->traffic = run.config.plan->endpoints;
   plan->workload = run.config.workload;
   plan->seed = run.config.seed;

@@ -1,5 +1,6 @@
 #include "axi/reading.hpp"
 
+#include <flitloom/config/detail/misspelling.hpp>
 #include <flitloom/config/names.hpp>
 #include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/network/detail/verilog.hpp>
@@ -61,6 +62,31 @@ void read_rules(const Settings& settings, const RtlTable& table, Plan& plan) {
     plan.unconnected.emplace(manager, target);
   }
   plan.local_addresses = table.get<bool>("local_addresses");
+}
+
+/// A misspelt output would leave its signal unchecked.
+void check_pins(const Settings& settings, const Design& design) {
+  Names others;
+  for (const auto& [pin, name, absent] : design.strangers) {
+    for (const std::string& signal : absent) {
+      if (is_misspelling(name, signal)) {
+        throw DescriptionError("ports", fmt::format("{0} is no signal of AXI, and its port lacks "
+                                                    "{1}; correct the name, or list {1} in unused",
+                                                    pin, signal));
+      }
+    }
+    others.push_back(pin);
+  }
+  if (!others.empty()) {
+    settings.add_notice("these outputs are no signals of AXI4, and are not looked at: " +
+                        joined(others, ", "));
+  }
+  for (unsigned clock = 0; clock < design.periods.size(); ++clock) {
+    if (std::ranges::count(design.ports, clock, &Port::clock) == 0) {
+      settings.add_notice(
+          R"(one of the clocks has no port; a port that runs on it needs "PREFIX = CLOCK" in ports)");
+    }
+  }
 }
 
 void set_unless_given(Settings& settings, const std::string& key, const Value& value) {
@@ -128,9 +154,7 @@ std::shared_ptr<Plan> read_plan(const Settings& settings, const std::string& tab
     auto plan = std::make_shared<Plan>(description_in(settings, table));
     read_rules(settings, own, *plan);
     plan->ranges = read_address_map(own.texts("address_map"), *plan);
-    for (const std::string& notice : plan->design.notices) {
-      settings.add_notice(notice);
-    }
+    check_pins(settings, plan->design);
     return plan;
   } catch (const DescriptionError& error) {
     refuse_description(settings, table, error);
@@ -170,11 +194,20 @@ void check_traffic(const Settings& settings, const std::string& table, const Pla
     }
   };
   for (const Agent& agent : traffic.agents) {
+    if (!agent.starts_anywhere) {
+      settings.add_notice(
+          fmt::format("agent.{}.base_address counts within the agent's targets, and is not the "
+                      "address on the pins",
+                      agent.name));
+    }
     for (const Agent::Region& region : agent.regions) {
       for (const NodeId target : region.targets) {
         for (const NodeId node : agent.nodes) {
-          check_mix(first_key_in(settings, "agent." + agent.name), "the agent " + agent.name,
-                    {node, target}, agent.write_fraction);
+          check_mix("agent." + agent.name +
+                        (node < plan.design.managers                        ? ".targets"
+                         : settings.given("agent." + agent.name + ".nodes") ? ".nodes"
+                                                                            : ".initiators"),
+                    "the agent " + agent.name, {node, target}, agent.write_fraction);
         }
       }
     }

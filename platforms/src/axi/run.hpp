@@ -15,6 +15,7 @@ struct Run {
   std::shared_ptr<const Plan> plan;
   NetworkConfig config;
   std::function<void(const std::string&)> notify;
+  Cycle verified_cycles = 0;
   Outcome heading{};
   Stimulus stimulus{};  ///< If it is not empty, it is played.
   std::string coverage_folder{};

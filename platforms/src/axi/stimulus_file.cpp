@@ -96,9 +96,10 @@ Stimulus read_stimulus(const Settings& settings, const std::string& path, const 
     const std::size_t action = choice_in(file, column::action, {"read", "write", "reset", "drain"});
     const Cycle cycle = action == 3 ? never : file.number(column::cycle, 0, most_cycles);
     if (!stimulus.empty() && !stimulus.back().bursts.empty() &&
-        cycle < stimulus.back().bursts.back().cycle) {
+        cycle < stimulus.back().bursts.back().cycle + (action == 2 ? 1 : 0)) {
       file.refuse(
-          "the cycles must not fall, except after a reset or a drain, from which they count");
+          "the cycles must not fall, and a reset must come after the bursts before it; they count "
+          "from the last reset or drain");
     }
     if (action >= 2) {
       stimulus.push_back(

@@ -40,7 +40,8 @@ Schema axi_keys(const Schema& verilog) {
                 "The rules that are not checked, among reset, stability, attributes, arrival_order "
                 "and decode."),
       integer_key("axi.*.outstanding", 16, 1, 4096,
-                  "The most reads that a manager has unanswered, and the most writes."),
+                  "The most reads that a manager has unanswered, and the most writes. For verify "
+                  "the default is 64."),
       integer_key("axi.*.ids", 1, 1, std::int64_t{1} << 32U,
                   "The managers use only the IDs below this number. The default is all.")
           .without_default(),

@@ -54,10 +54,7 @@ class Wiring {
     }
     add_ports(finder);
     add_ties(finder.taken);
-    if (!finder.strangers.empty()) {
-      design_.notices.push_back("these outputs are no signals of AXI4, and are not looked at: " +
-                                joined(finder.strangers, ", "));
-    }
+    design_.strangers = finder.strangers;
     return text(module);
   }
 
@@ -196,9 +193,9 @@ class Wiring {
     }
     if (!open.empty() && others.empty()) {
       throw DescriptionError(
-          "ties", fmt::format("nothing drives {}; no such name is that of an AXI signal after a "
-                              "prefix in ports, so name each as a clock, as a reset or in a tie "
-                              "such as \"{} = 0\"",
+          "ties", fmt::format("nothing drives {}; a signal of AXI needs its standard name after a "
+                              "prefix in ports, and "
+                              "another input must be a clock, a reset or a tie such as \"{} = 0\"",
                               joined(open, ", "), open[0]));
     }
   }
@@ -222,12 +219,13 @@ class Wiring {
     return text;
   }
 
-  // Each input has a flip-flop on its port's clock, so that an edge takes one evaluation.
+  // Each input has a flip-flop on its port's clock, so that an edge takes one evaluation. The
+  // outputs are an array, since Verilator would build one long vector by ever longer copies.
   [[nodiscard]] std::string text(const std::string& module) const {
     std::string text = fmt::format(
         "module {0} (input wire [7:0] clock, input wire load, strap,\n"
-        "    input wire [{1}:0] in, input wire [95:0] straps, output wire [{1}:0] out);\n",
-        wrapper_name, 32 * words_ - 1);
+        "    input wire [{1}:0] in, input wire [95:0] straps, output wire [31:0] out [{2}]);\n",
+        wrapper_name, 32 * words_ - 1, words_);
     for (unsigned clock = 0; clock < design_.periods.size(); ++clock) {
       text += fmt::format(
           "  wire clock_{0} = clock[{0}];\n  logic reset_{0} = 0;\n"
@@ -255,7 +253,7 @@ class Wiring {
           fmt::format(".\\{} ({}_{})", pin.name, pin.type->unpacked ? "array" : "pin", number));
     }
     for (std::uint32_t word = 0; word < words_; ++word) {
-      text += fmt::format("  assign out[{} +: 32] = {};\n", 32 * word,
+      text += fmt::format("  assign out[{}] = {};\n", word,
                           outputs_.contains(word) ? joined(outputs_.at(word), " | ") : "0");
     }
     return fmt::format("{}  /*verilator tracing_on*/ {} rtl (\n      {});\n{}endmodule\n", text,

@@ -245,13 +245,20 @@ std::vector<FoundPort> PortFinder::ports_with(const std::string& prefix) {
     ports[index].port = {ports.size() > 1 ? fmt::format("{}[{}]", name, index) : name,
                          pins_[leader->pin].direction == Pin::Direction::input};
   }
+  Texts absent;
+  for (const auto& [own, place] : standard_names()) {
+    if (std::ranges::count(parts, own, &Part::name) + std::ranges::count(unused_, own) == 0 &&
+        (place.first == t) == (leader->name == "tvalid")) {
+      absent.push_back(own);
+    }
+  }
   Texts spare;
   for (const Part& part : ports.size() > Design::max_ports ? std::vector<Part>() : parts) {
     const auto known = standard_names().find(part.name);
     if (known == standard_names().end() && !is_idle_signal(part.name)) {
       spare.push_back(part.text);
       if (pins_[part.pin].direction == Pin::Direction::output) {
-        strangers.push_back(part.text);
+        strangers.push_back({part.text, part.name, absent});
       }
       continue;
     }

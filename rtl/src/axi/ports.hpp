@@ -27,7 +27,7 @@ class PortFinder {
   std::vector<FoundPort> find(const std::string& prefix);
 
   std::vector<bool> taken;  ///< By pin: whether it belongs to a port.
-  Texts strangers;          ///< The outputs with a port's prefix that are no signal of AXI.
+  std::vector<Stranger> strangers;
 
  private:
   /// A pin, or a member of one, with the bits of each of its ports if an array has told them apart.

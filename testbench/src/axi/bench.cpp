@@ -21,10 +21,11 @@ Bench::~Bench() = default;
 bool Bench::is_idle() const { return ledger_->open_count == 0; }
 const Coverage& Bench::coverage() const { return ledger_->coverage; }
 std::uint64_t Bench::transactions() const { return ledger_->completed; }
+std::uint64_t Bench::compared_bytes() const { return ledger_->compared_bytes; }
 const std::vector<Bench::Completion>& Bench::completions() const { return ledger_->completions; }
 
-bool Bench::has_room(std::size_t manager, bool writes) const {
-  return ledger_->open_from[manager][writes ? 1 : 0] < plan.outstanding;
+std::uint32_t Bench::open_bursts(std::size_t manager, bool writes) const {
+  return ledger_->open_from[manager][writes ? 1 : 0];
 }
 
 void Bench::begin(std::uint32_t seed, bool resets) {
@@ -99,10 +100,16 @@ void Bench::take_edges(bool sides_act) {
   constexpr Cycle timed_one_in = 61;
   const bool is_timed = rtl.cycle() % timed_one_in == 0;
   const auto timed = [&](const auto& work) {
-    const Clock::time_point start = is_timed ? Clock::now() : Clock::time_point();
+    if (!is_timed) {
+      work();
+      return;
+    }
+    // Reading the clock takes time too, which is not the RTL's.
+    const Clock::time_point before = Clock::now();
+    const Clock::time_point start = Clock::now();
     work();
-    rtl_seconds +=
-        is_timed ? timed_one_in * std::chrono::duration<double>(Clock::now() - start).count() : 0;
+    rtl_seconds += timed_one_in *
+                   std::chrono::duration<double>(Clock::now() - start - (start - before)).count();
   };
   rtl.dumps_waves = rtl.cycle() >= first_dumped_cycle && rtl.cycle() <= last_dumped_cycle;
   for (unsigned rising = 0; (rising & 1U) == 0 && !fault;) {

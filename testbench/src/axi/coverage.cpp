@@ -40,7 +40,9 @@ void add_shapes(Points& points, const Plan& plan, const std::string& way, Channe
                           own.lengths.at(index));
     }
   }
-  points.emplace_back(way + ".ends_at_4_kib", own.page_ends);
+  if (plan.ranges.back().last >= page_bytes - 1) {
+    points.emplace_back(way + ".ends_at_4_kib", own.page_ends);
+  }
 }
 
 }  // namespace

@@ -22,10 +22,10 @@ void fill_randomly(std::vector<std::uint8_t>& bytes, std::size_t count, RandomSt
 
 Ledger::Ledger(const Plan& own_plan)
     : plan(own_plan),
+      word_bytes(plan.widest_bytes()),
       open_at(plan.targets() + 1),
       open_from(plan.design.managers),
       coverage(plan),
-      word_bytes_(plan.widest_bytes()),
       memories_(plan.design.is_stream() ? 0 : plan.targets()),
       written_(plan.is_memory() ? memory_bytes + 2 * page_bytes : 0) {
   RandomStream random(plan.seed, "memories");
@@ -59,15 +59,18 @@ bool Ledger::find_place(Transaction& own) const {
   if (plan.design.is_stream()) {
     return true;
   }
-  own.base = own.burst.first() & ~(word_bytes_ - 1);
-  own.span = static_cast<std::uint32_t>((own.burst.last() | (word_bytes_ - 1)) - own.base + 1);
+  own.base = own.burst.first() & ~(word_bytes - 1);
+  own.span = static_cast<std::uint32_t>((own.burst.last() | (word_bytes - 1)) - own.base + 1);
   own.seen_base = own.base;
   if (own.target < plan.targets() && !plan.is_memory()) {
     own.seen_base -= plan.local_addresses ? range.first : 0;
     own.seen_base &=
         low_bits(plan.port_of(own.target).bits[plan.channel_of(own.burst.writes)][addr]);
   }
-  own.place = static_cast<std::uint32_t>(own.seen_base % memory_bytes);
+  // A design that drops a bit of the address must not mix up the same pages as this does.
+  const std::uint64_t scattered = mix(own.base / page_bytes) * page_bytes + own.base % page_bytes;
+  own.place =
+      static_cast<std::uint32_t>((plan.is_memory() ? scattered : own.seen_base) % memory_bytes);
   return std::ranges::none_of(open_at[own.target], [&](const Transaction* other) {
     return own.place < other->place + other->span && other->place < own.place + own.span;
   });
@@ -91,7 +94,8 @@ void Ledger::choose_attributes(Transaction& own, RandomStream& random) const {
   if (!is_plain && own.target < plan.targets() && !plan.is_memory() && !own.is_bufferable() &&
       plan.allows(Liberty::errors) && plan.port_of(own.target).has(answer, resp) &&
       random.below(8) == 0) {
-    own.response = Coverage::slverr;
+    own.response = random.below(3) > 0 ? Coverage::slverr : Coverage::decerr;
+    own.fails_once = own.burst.writes && random.below(2) == 0;
   }
 }
 
@@ -110,18 +114,18 @@ void Ledger::fill_write(Transaction& own, RandomStream& random) {
     const std::size_t first = own.index_of(number);
     // A write that may be answered on its way ends with a byte, whose arrival shows its end.
     const bool needs_byte = own.is_bufferable() && number + 1 == burst.beats;
-    const std::uint64_t mask =
-        !is_sparse ? ~std::uint64_t{0}
-                   : (random.below(8) > 0 ? random.bits() : 0) | (needs_byte ? 1 : 0);
-    for (unsigned byte = 0; byte < bytes; ++byte) {
-      if ((mask >> byte % 64 & 1U) != 0) {
+    const bool is_empty = is_sparse && random.below(8) == 0;
+    std::uint64_t mask = 0;
+    for (unsigned byte = 0; byte < bytes; ++byte, mask >>= 1U) {
+      mask = is_sparse && !is_empty && byte % word_bits == 0 ? random.bits() : mask;
+      if (!is_sparse || (mask & 1U) != 0 || (needs_byte && byte + 1 == bytes)) {
         own.strobes[first + byte] = Transaction::awaited;
         ++own.missing_bytes;
         if (lands) {
           memory[address - own.base + byte] = own.bytes[first + byte];
         }
         if (lands && !written_.empty()) {
-          written_[own.place + (address - own.base) + byte] = ~(address + byte);
+          written_[own.place + (address - own.base) + byte] = address / page_bytes + 1;
         }
       }
     }
@@ -160,7 +164,8 @@ Transaction* Ledger::open(const Burst& burst, std::uint32_t tag) {
          .tag = tag,
          .bytes = std::move(own.bytes),
          .strobes = std::move(own.strobes),
-         .started = now};
+         .started = now,
+         .is_plain = is_plain};
   if (!find_place(own)) {
     return nullptr;
   }
@@ -191,7 +196,8 @@ void Ledger::complete(Transaction& own) {
 }
 
 void Ledger::close_if_done(Transaction& own) {
-  if (own.has_response && own.open_pieces == 0 &&
+  // A design may pass a stream's beat on before it accepts it.
+  if (own.has_response && own.open_pieces == 0 && own.beats_moved == own.burst.beats &&
       (own.missing_bytes == 0 || own.response != Coverage::okay)) {
     std::erase(open_at[own.target], &own);
     free_.push_back(&own);

@@ -33,12 +33,15 @@ struct Transaction {
   std::vector<std::uint8_t> strobes{};  ///< For each byte, `unsent` and the like.
   std::uint32_t missing_bytes = 0;
 
-  Cycle started = 0;  ///< In the RTL's cycles.
+  Cycle started = 0;      ///< In the RTL's cycles.
+  bool is_plain = false;  ///< Its episode is.
   bool is_accepted = false;
   std::uint32_t beats_moved = 0;  ///< At the manager.
   std::uint32_t pieces = 0;       ///< The requests for it that its target has got.
   std::uint32_t open_pieces = 0;
   std::uint32_t answered_pieces = 0;  ///< Those whose answer has begun.
+  std::uint64_t asked_bytes = 0;      ///< By those requests.
+  bool fails_once = false;            ///< Only the first of them gets the error response.
   bool has_response = false;
 
   enum Strobe : std::uint8_t { masked, awaited, arrived };
@@ -71,7 +74,7 @@ class Ledger {
   /// Only what has been written to a design's own memory is known.
   [[nodiscard]] bool knows(const Transaction& transaction, std::uint64_t address) const {
     return written_.empty() ||
-           written_[transaction.place + (address - transaction.base)] == ~address;
+           written_[transaction.place + (address - transaction.base)] == address / page_bytes + 1;
   }
 
   /// Such as "the read of 4 x 8 bytes at 0x40 with ID 1 from s_axi[0]".
@@ -79,10 +82,12 @@ class Ledger {
   [[nodiscard]] Fault hang() const;
 
   const Plan& plan;
+  std::uint64_t word_bytes;                             ///< Of the widest port.
   std::vector<std::vector<Transaction*>> open_at;       ///< By target, the oldest first.
   std::vector<std::array<std::uint32_t, 2>> open_from;  ///< By manager, reads and writes.
   std::size_t open_count = 0;
   std::uint64_t completed = 0;
+  std::uint64_t compared_bytes = 0;
   std::vector<Bench::Completion> completions;
   Coverage coverage;
   bool is_plain = true;  ///< The episode is.
@@ -100,9 +105,8 @@ class Ledger {
   void fill_packet(Transaction& transaction, RandomStream& random) const;
   [[nodiscard]] std::pair<std::size_t, std::string> state_of(const Transaction& transaction) const;
 
-  std::uint64_t word_bytes_;
   std::vector<std::vector<std::uint8_t>> memories_;
-  std::vector<std::uint64_t> written_;  // For each byte, the complement of its address.
+  std::vector<std::uint64_t> written_;  // For each byte, its page, counted from 1.
   std::deque<Transaction> pool_;
   std::vector<Transaction*> free_;
 };

@@ -126,14 +126,17 @@ class Manager final : public Side {
     return lane - lane_of(address) < bytes;
   }
 
+  [[nodiscard]] bool is_unmapped(const Transaction& own) const {
+    return own.target == ledger.plan.targets();
+  }
   [[nodiscard]] bool has_subordinate(const Transaction& own) const {
-    return own.target < ledger.plan.targets() && !ledger.plan.is_memory();
+    return !is_unmapped(own) && !ledger.plan.is_memory();
   }
 
   [[nodiscard]] bool has_right_response(Channel channel, const Transaction& own) const {
     const std::uint32_t found = get(theirs(channel), resp);
     return found == own.response || !port.has(channel, resp) ||
-           (own.response == Coverage::decerr && !ledger.plan.checks(Rule::decode));
+           (is_unmapped(own) && !ledger.plan.checks(Rule::decode));
   }
 
   [[nodiscard]] bool has_right_last(const Transaction& own) const {
@@ -207,12 +210,12 @@ class Manager final : public Side {
                                          own->is_accepted ? "last beat" : "address", text));
     }
     if (!has_right_response(channel, *own)) {
-      fail(own->response == Coverage::decerr ? Rule::decode : Rule::response,
-           fmt::format("{}RESP is {} for {}, {} {}", name,
-                       Coverage::response_names.at(get(theirs(channel), resp)), text,
-                       own->response == Coverage::decerr ? "whose address is unmapped and needs"
-                                                         : "which should get",
-                       Coverage::response_names.at(own->response)));
+      fail(is_unmapped(*own) ? Rule::decode : Rule::response,
+           fmt::format(
+               "{}RESP is {} for {}, {} {}", name,
+               Coverage::response_names.at(get(theirs(channel), resp)), text,
+               is_unmapped(*own) ? "whose address is unmapped and needs" : "which should get",
+               Coverage::response_names.at(own->response)));
     }
     if (has_subordinate(*own) &&
         (own->answered_pieces == 0 || (channel == b && own->answered_pieces < own->pieces))) {
@@ -250,7 +253,11 @@ class Manager final : public Side {
   }
 
   void take_read_data() {
-    if (Transaction& own = checked(r); ++own.beats_moved == own.burst.beats) {
+    Transaction& own = checked(r);
+    const auto [address, bytes] = own.burst.beat(own.beats_moved);
+    ledger.compared_bytes +=
+        own.response == Coverage::okay && ledger.knows(own, address) ? bytes : 0;
+    if (++own.beats_moved == own.burst.beats) {
       std::erase(ways_[0].open, &own);
       ledger.complete(own);
     }

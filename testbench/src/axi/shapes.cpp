@@ -62,7 +62,8 @@ Burst shape(const Plan& plan, const Wish& wish, bool is_varied, RandomStream& ra
   std::uint64_t beats = most_beats(plan, own);
   if (plan.design.is_stream()) {
     const std::uint32_t step = packet_step(plan, own);
-    beats = std::min(beats, divide_up(wish.bytes, port.data_bytes));
+    // Without TLAST, a design cannot know which beats belong together.
+    beats = port.has(t, last) ? std::min(beats, divide_up(wish.bytes, port.data_bytes)) : 1;
     own.beats = static_cast<std::uint32_t>(divide_up(beats, step) * step);
     return own;
   }

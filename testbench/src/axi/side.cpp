@@ -26,22 +26,21 @@ void Side::begin(std::uint32_t seed) {
   edges_ = 0;
   frozen_ = 0;
   habits = {};
-  // In a quarter of the episodes every port runs at full speed.
-  const bool is_brisk = seed % 4 == 1;
   const auto takes = [&](Liberty liberty, std::uint32_t one_in) {
     return random_.below(one_in) == 0 && seed > 0 && plan.allows(liberty);
   };
   for (const Channel channel : {aw, w, b, ar, r, t}) {
-    const std::uint8_t drawn = is_brisk ? 0 : reluctances.at(random_.below(reluctances.size()));
+    const std::uint8_t drawn =
+        is_brisk(seed) ? 0 : reluctances.at(random_.below(reluctances.size()));
     if (port.sends(channel)) {
       habits.reluctance[channel] = seed > 0 ? drawn : 0;
     } else if (plan.allows(Liberty::stalls)) {
       habits.reluctance[channel] = seed > 0 ? drawn : static_cast<std::uint8_t>(256 * plan.stalls);
       habits.awaits_valid |= static_cast<std::uint8_t>(
-          takes(Liberty::waiting_ready, 6) && !is_brisk ? 1U << channel : 0);
+          takes(Liberty::waiting_ready, 6) && !is_brisk(seed) ? 1U << channel : 0);
     }
   }
-  habits.freezes = takes(Liberty::stalls, 4) && !is_brisk;
+  habits.freezes = takes(Liberty::stalls, 4) && !is_brisk(seed);
   habits.joins = takes(Liberty::waiting_ready, 4) && plan.allows(Liberty::stalls);
   habits.early_data = takes(Liberty::early_data, 2);
   habits.reorders = takes(Liberty::reordering, 2);
@@ -49,6 +48,11 @@ void Side::begin(std::uint32_t seed) {
   habits.is_noisy = takes(Liberty::noise, 1);
   habits.most_latency = seed > 0 ? latencies.at(random_.below(latencies.size())) : 0;
   habits.depth = takes(Liberty::stalls, 1) ? depths.at(random_.below(depths.size())) : 0;
+  if (piles_up(seed)) {
+    constexpr std::uint32_t late_cycles = 200;
+    habits.most_latency = late_cycles;
+    habits.depth = 0;
+  }
 }
 
 void Side::reset() {
@@ -82,7 +86,8 @@ bool Side::note_valid(Channel channel, bool was_stalled) {
   }
   if ((*(sends ? theirs(channel) : mine(channel)) & 1U) != 0) {
     stalled_ &= ~(1U << channel);
-    ledger.last_progress = std::max(ledger.last_progress, ledger.now);
+    // A stream's beat may be empty, so its receiver judges whether it is progress.
+    ledger.last_progress = std::max(ledger.last_progress, channel == t && !sends ? 0 : ledger.now);
     return true;
   }
   if (!was_stalled && !sends) {
@@ -121,16 +126,13 @@ void Side::check_stability(Channel channel) const {
   }
 }
 
-void Side::rest(Channel channel) {
+void Side::scramble(Channel channel) {
   std::uint32_t* const words = mine(channel);
-  if (habits.is_noisy) {
-    std::uint64_t noise = dice + channel;
-    for (unsigned word = 0; word < held_[channel].size(); ++word) {
-      noise *= 0x9e3779b97f4a7c15U;
-      words[word] = static_cast<std::uint32_t>(noise >> 32U);
-    }
+  std::uint64_t noise = dice + channel;
+  for (std::size_t word = held_[channel].size(); word-- > 0;) {
+    noise *= 0x9e3779b97f4a7c15U;
+    words[word] = static_cast<std::uint32_t>(noise >> 32U);
   }
-  words[0] &= ~placed(valid, 1);
 }
 
 std::uint32_t* Side::begin_beat(Channel channel) {

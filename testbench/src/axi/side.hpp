@@ -50,8 +50,8 @@ class Side {
     return out_ + port.first_word[channel];
   }
   [[nodiscard]] bool is_willing(Channel channel) const {
-    return (dice >> 8U * channel & 0xffU) >= habits.reluctance[channel] &&
-           (frozen_ >> channel & 1U) == 0;
+    return (dice >> 8U * channel & 0xffU) >=
+           habits.reluctance[channel] + (frozen_ >> channel & 1U) * 256;
   }
   /// Whether it sends the next beat of a burst that has begun, or the first of another.
   [[nodiscard]] bool goes_on(Channel channel, bool has_begun) const {
@@ -59,7 +59,7 @@ class Side {
   }
 
   /// Whether the channel has a handshake at this edge.
-  bool moves(Channel channel) {
+  [[gnu::always_inline]] bool moves(Channel channel) {
     const std::uint32_t* const sender = port.sends(channel) ? mine(channel) : theirs(channel);
     const bool was_stalled = (stalled_ >> channel & 1U) != 0;
     return (was_stalled || (*sender & 1U) != 0) && note_valid(channel, was_stalled);
@@ -67,14 +67,20 @@ class Side {
   /// After moves(): whether it must hold what it sends.
   [[nodiscard]] bool is_stalled(Channel channel) const { return (stalled_ >> channel & 1U) != 0; }
 
-  /// Sends nothing.
-  void rest(Channel channel);
+  /// Sends nothing. Noise changes in a quarter of the cycles.
+  [[gnu::always_inline]] void rest(Channel channel) {
+    if (habits.is_noisy && (dice >> 46U & 3U) == 0) {
+      scramble(channel);
+    }
+    *mine(channel) &= ~placed(valid, 1);
+  }
   /// Clears the channel for a beat, whose other lanes may hold noise.
   std::uint32_t* begin_beat(Channel channel);
-  void set_ready(Channel channel, bool has_room) const {
-    const bool waits = (habits.awaits_valid >> channel & 1U) != 0 && !is_stalled(channel);
-    *mine(channel) =
-        (has_room && is_willing(channel) && !waits) || !port.has(channel, ready) ? 1 : 0;
+  [[gnu::always_inline]] void set_ready(Channel channel, bool has_room) const {
+    // Without branches, since the dice would defeat their prediction.
+    const unsigned waits = (habits.awaits_valid & ~stalled_) >> channel & 1U;
+    *mine(channel) = (unsigned{has_room} & unsigned{is_willing(channel)} & ~waits) |
+                     unsigned{!port.has(channel, ready)};
   }
 
   /// Whether a byte lane of the beat that is waiting carries data.
@@ -92,6 +98,7 @@ class Side {
   std::uint64_t dice = 0;  ///< New at each edge.
 
  private:
+  void scramble(Channel channel);
   bool note_valid(Channel channel, bool was_stalled);
   void check_stability(Channel channel) const;
 

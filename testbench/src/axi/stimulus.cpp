@@ -26,6 +26,13 @@ class RandomRequests {
          count > 0; --count) {
       ids_.push_back(first + (count << shift % 32));
     }
+    if (piles_up(seed)) {
+      ids_.resize(1);
+      load_ = 1;
+      favoured_share_ = 0.9;
+      longest_ = 1;
+      most_open_ = plan_.outstanding;
+    }
   }
 
   void step() {
@@ -60,14 +67,20 @@ class RandomRequests {
       case 3:
         return range.first + within((near | (page_bytes - 1)) - (bytes - 1) % page_bytes);
       default:
-        return range.first + within((random_.below(2) == 0 ? window_ : 0) + near);
+        // Two windows that differ in one bit show whether that bit is decoded.
+        return range.first +
+               within(pick<std::uint64_t>(
+                          {0, window_,
+                           window_ ^
+                               bit(twin_bit_ % static_cast<unsigned>(std::bit_width(last | 1U)))}) ^
+                      near % spread_);
     }
   }
 
   void request(std::uint16_t manager) {
     const Port& port = plan_.design.ports[manager];
     const bool writes = !port.has(ar) || (port.has(aw) && random_.chance(write_share_));
-    if (!bench_.has_room(manager, writes)) {
+    if (bench_.open_bursts(manager, writes) >= most_open_) {
       return;
     }
     const auto any = [&](const std::vector<Range>& ranges) -> const Range& {
@@ -102,6 +115,9 @@ class RandomRequests {
   unsigned long_bursts_ = pick({0U, 0U, 1U, 4U});
   unsigned narrowing_ = pick({0U, 0U, 2U});
   std::uint64_t window_ = random_.bits();
+  unsigned twin_bit_ = random_.below(1U << 16U);
+  std::uint64_t spread_ = pick<std::uint64_t>({64, 1024, 2 * page_bytes});
+  std::uint32_t most_open_ = std::min(plan_.outstanding, pick({2U, 8U, 16U, 16U, ~0U}));
   std::vector<Range> mapped_;
   std::vector<Range> gaps_;
   std::size_t favourite_ = 0;

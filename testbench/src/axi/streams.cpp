@@ -8,6 +8,10 @@
 namespace flitloom::detail::axi {
 namespace {
 
+std::uint32_t user_of(const Transaction& packet, std::size_t beat) {
+  return packet.is_plain ? 0 : static_cast<std::uint32_t>(mix(packet.burst.seed + beat));
+}
+
 class Transmitter final : public Side {
  public:
   using Side::Side;
@@ -24,6 +28,7 @@ class Transmitter final : public Side {
     if (moves(t)) {
       unsent_.front()->is_accepted = true;
       if (++unsent_.front()->beats_moved == unsent_.front()->burst.beats) {
+        ledger.close_if_done(*unsent_.front());
         unsent_.pop_front();
       }
     }
@@ -38,7 +43,7 @@ class Transmitter final : public Side {
     std::uint32_t* const words = begin_beat(t);
     words[0] |= placed(last, own.beats_moved + 1 == own.burst.beats ? 1 : 0);
     words[places[id].word] = own.burst.id;
-    words[places[user].word] = ledger.is_plain ? 0 : own.burst.seed;
+    words[places[user].word] = user_of(own, own.beats_moved);
     words[places[dest].word] = static_cast<std::uint32_t>(own.burst.address);
     const std::size_t first = std::size_t{own.beats_moved} * port.data_bytes;
     std::memcpy(lanes_of(words), &own.bytes[first], port.data_bytes);
@@ -77,11 +82,14 @@ class Receiver final : public Side {
   void act() override {
     const auto now = static_cast<double>(ledger.now);
     if (moves(t)) {
+      const std::uint64_t before = ledger.compared_bytes;
       take_beat();
       free_cycle_ = bytes_per_cycle_ > 0 && ledger.is_plain
                         ? std::max(free_cycle_, now - 1) + port.data_bytes / bytes_per_cycle_
                         : 0;
-      ledger.last_progress = std::max(ledger.last_progress, static_cast<Cycle>(free_cycle_));
+      ledger.last_progress =
+          std::max(ledger.last_progress,
+                   ledger.compared_bytes > before ? static_cast<Cycle>(free_cycle_) : 0);
     }
     set_ready(t, free_cycle_ <= now + 1);
   }
@@ -114,12 +122,13 @@ class Receiver final : public Side {
   }
 
   /// A design may widen or narrow these, so only the bits that both ports have are compared.
-  void check_side_bands(const Transaction& packet) const {
+  void check_side_bands(const Arrival& arrival) const {
+    const Transaction& packet = *arrival.packet;
     const Burst& sent = packet.burst;
     for (const auto& [signal, name, value] :
          {std::tuple(id, "TID", sent.id),
           {dest, "TDEST", static_cast<std::uint32_t>(sent.address)},
-          {user, "TUSER", ledger.is_plain ? 0 : sent.seed}}) {
+          {user, "TUSER", user_of(packet, (arrival.next - 1) / port.data_bytes)}}) {
       const std::uint64_t both =
           low_bits(std::min(port.bits[t][signal], origin_of(packet).bits[t][signal]));
       if (((get(theirs(t), signal) ^ value) & both) != 0 && ledger.plan.checks(Rule::attributes) &&
@@ -131,7 +140,7 @@ class Receiver final : public Side {
     }
   }
 
-  void take_byte(Arrival& arrival, std::uint8_t value) {
+  void take_byte(Arrival& arrival, std::uint8_t value, bool is_first_of_beat) {
     if (arrival.packet == nullptr) {
       arrival = {&next_from(value)};
       arrival.packet->pieces = 1;
@@ -147,8 +156,12 @@ class Receiver final : public Side {
                                    ledger.text_of(packet), value, packet.bytes[arrival.next]));
     }
     ++arrival.next;
+    ++ledger.compared_bytes;
+    ledger.last_progress = std::max(ledger.last_progress, ledger.now);
+    if (is_first_of_beat) {
+      check_side_bands(arrival);
+    }
     if (--packet.missing_bytes == 0 && !has_end(packet)) {
-      check_side_bands(packet);
       ledger.complete(*std::exchange(arrival.packet, nullptr));
     }
   }
@@ -157,13 +170,16 @@ class Receiver final : public Side {
     const std::uint32_t* const words = theirs(t);
     const Stream stream(get(words, id), get(words, dest));
     Arrival& arrival = arriving_[stream];
+    bool is_empty = true;
     for (unsigned lane = 0; lane < port.data_bytes; ++lane) {
       if (marks(words, lane)) {
-        take_byte(arrival, lanes_of(words)[lane]);
+        take_byte(arrival, lanes_of(words)[lane], std::exchange(is_empty, false));
       }
     }
+    if (is_empty && arrival.packet == nullptr && port.has(t, last) && get(words, last) != 0) {
+      fail(Rule::length, "TLAST ends a packet without bytes, which no port has sent");
+    }
     if (Transaction* const packet = arrival.packet) {
-      check_side_bands(*packet);
       if (has_end(*packet) && get(words, last) != 0) {
         if (packet->missing_bytes > 0) {
           fail(Rule::length, fmt::format("TLAST came {} bytes before the end of {}",

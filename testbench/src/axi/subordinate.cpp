@@ -91,6 +91,10 @@ class Subordinate final : public Side {
       charge(ways_[1], design_.bytes_per_cycle, port.data_bytes);
       if (unfilled_.empty()) {
         early_beats_.emplace_back(theirs(w), theirs(w) + port.words(w));
+        if (early_beats_.size() > page_bytes * std::max<std::size_t>(ledger.open_count, 1) ||
+            ledger.open_count == 0) {
+          fail(Rule::data, "write data comes that belongs to no write");
+        }
       } else {
         take_beat(theirs(w));
       }
@@ -98,7 +102,7 @@ class Subordinate final : public Side {
     constexpr std::size_t most_early_beats = 4;
     set_ready(aw, has_room(unfilled_.size() + ways_[1].pieces.size()) &&
                       (!habits.joins || is_stalled(w) || !early_beats_.empty()));
-    set_ready(w, is_free(ways_[1]) && (!unfilled_.empty() ||
+    set_ready(w, is_free(ways_[1]) && (!unfilled_.empty() || !ledger.plan.allows(Liberty::stalls) ||
                                        (!habits.joins && early_beats_.size() < most_early_beats)));
   }
 
@@ -195,6 +199,21 @@ class Subordinate final : public Side {
     }
   }
 
+  /// A beat needs at most one word of the widest port. Only a modifiable read may fetch more.
+  void check_amount(const Burst& own, Transaction& whole) const {
+    constexpr std::uint64_t most_repeats = 16;
+    const std::uint64_t needed = whole.burst.beats * ledger.word_bytes;
+    whole.asked_bytes += own.beats * own.beat_bytes();
+    if (whole.asked_bytes > needed && !whole.is_modifiable() &&
+        ledger.plan.checks(Rule::attributes)) {
+      fail(Rule::attributes, fmt::format("{} may not be repeated, but has come again as {}",
+                                         ledger.text_of(whole), text_of(own)));
+    }
+    if (whole.asked_bytes > most_repeats * needed) {
+      fail(Rule::hang, fmt::format("{} comes again and again", ledger.text_of(whole)));
+    }
+  }
+
   Piece take_request(Channel channel) {
     const std::uint32_t* const words = theirs(channel);
     // AXI4-Lite always uses the full width.
@@ -217,6 +236,7 @@ class Subordinate final : public Side {
     if (!whole.is_modifiable() && ledger.plan.checks(Rule::arrival_order)) {
       check_arrival_order(whole);
     }
+    check_amount(own, whole);
     ++whole.pieces;
     ++whole.open_pieces;
     return {own, &whole, ++numbered_};
@@ -235,13 +255,15 @@ class Subordinate final : public Side {
     if (is_marked && is_awaited && value == whole.bytes[place]) {
       whole.strobes[place] = Transaction::arrived;
       --whole.missing_bytes;
+      ++ledger.compared_bytes;
     } else if (is_marked && is_awaited) {
       fail(Rule::data,
            fmt::format("beat {} has {:#04x} for the address {:#x}, but {} wrote {:#04x}",
                        piece.beats_moved + 1, value, address, ledger.text_of(whole),
                        whole.bytes[place]));
     } else if (is_marked ||
-               (is_awaited && whole.burst.kind != Burst::fixed && piece.burst.size == whole.burst.size &&
+               (is_awaited && whole.burst.kind != Burst::fixed &&
+                piece.burst.size == whole.burst.size &&
                 ledger.plan.design.ports[whole.burst.manager].data_bytes == port.data_bytes)) {
       fail(Rule::strobes,
            fmt::format("on beat {}, WSTRB is {} for the address {:#x}, which {} {}",
@@ -362,8 +384,9 @@ class Subordinate final : public Side {
   void send(Channel channel, Way& way, const Piece& piece) {
     Transaction& whole = *piece.whole;
     whole.answered_pieces += piece.beats_moved == 0 ? 1 : 0;
+    const bool is_spared = whole.fails_once && whole.answered_pieces > 1;
     std::uint32_t* const words = begin_beat(channel);
-    words[0] |= placed(resp, whole.response) |
+    words[0] |= placed(resp, is_spared ? Coverage::okay : whole.response) |
                 placed(last, piece.beats_moved + 1 == piece.burst.beats ? 1 : 0);
     words[places[id].word] = piece.burst.id;
     if (channel == r) {

@@ -92,7 +92,7 @@ module stream_merger (
 endmodule
 
 interface lite_bus;
-  logic [7:0] aw_addr, ar_addr;
+  logic [31:0] aw_addr, ar_addr;
   logic [31:0] w_data, r_data;
   logic [3:0] w_strb;
   logic aw_valid, aw_ready, w_valid, w_ready, b_valid, b_ready, ar_valid, ar_ready, r_valid, r_ready;
@@ -100,12 +100,16 @@ interface lite_bus;
                  output r_data, aw_ready, w_ready, b_valid, ar_ready, r_valid);
 endinterface
 
-// A memory of AXI4-Lite behind an interface.
+// A memory of 1 MiB and AXI4-Lite behind an interface.
 module lite_memory (input logic clk, rst, lite_bus.target bus);
-  logic [31:0] words[64];
-  logic forgets;
+  logic [31:0] words[2**18];
+  logic forgets, aliases;
 
-  initial forgets = $test$plusargs("forgets");
+  initial {forgets, aliases} = {$test$plusargs("forgets") != 0, $test$plusargs("aliases") != 0};
+  function automatic logic [17:0] index(logic [31:0] address);
+    return {address[19] && !aliases, address[18:2]};
+  endfunction
+
   assign bus.aw_ready = bus.aw_valid && bus.w_valid && !bus.b_valid;
   assign bus.w_ready = bus.aw_ready;
   assign bus.ar_ready = !bus.r_valid;
@@ -116,8 +120,51 @@ module lite_memory (input logic clk, rst, lite_bus.target bus);
     if (bus.aw_ready) bus.b_valid <= 1;
     for (int lane = 0; lane < 4; lane++)
       if (bus.aw_ready && bus.w_strb[lane] && !(forgets && bus.aw_addr[7:2] == 37))
-        words[bus.aw_addr[7:2]][8*lane+:8] <= bus.w_data[8*lane+:8];
-    if (bus.ar_valid && bus.ar_ready) {bus.r_valid, bus.r_data} <= {1'b1, words[bus.ar_addr[7:2]]};
+        words[index(bus.aw_addr)][8*lane+:8] <= bus.w_data[8*lane+:8];
+    if (bus.ar_valid && bus.ar_ready) {bus.r_valid, bus.r_data} <= {1'b1, words[index(bus.ar_addr)]};
     if (rst) {bus.b_valid, bus.r_valid} <= '0;
+  end
+endmodule
+
+// Wires between two ports of AXI4-Lite that only read, with one quirk that a plusarg chooses.
+module lite_wires (
+    input logic clk, rst,
+    input logic s_arvalid, s_rready, m_arready, m_rvalid,
+    output logic s_arready, s_rvalid, m_arvalid, m_rready,
+    input logic [15:0] s_araddr, output logic [15:0] m_araddr,
+    input logic [7:0] m_rdata, output logic [7:0] s_rdata,
+    input logic [1:0] m_rresp, output logic [1:0] s_rresp
+);
+  logic repeats, halves, is_second, drops;
+
+  initial {repeats, halves} = {$test$plusargs("repeats") != 0, $test$plusargs("halves") != 0};
+  assign {m_arvalid, m_araddr, s_rdata} = {s_arvalid, s_araddr, m_rdata};
+  assign s_arready = m_arready && (is_second || !repeats);
+  assign s_rvalid = m_rvalid && (drops || !repeats);
+  assign m_rready = s_rready || (!drops && repeats);
+  assign s_rresp = m_rresp & {1'b1, !halves};
+
+  always_ff @(posedge clk) begin
+    if (m_arvalid && m_arready) is_second <= !is_second;
+    if (m_rvalid && m_rready) drops <= !drops;
+    if (rst) {is_second, drops} <= '0;
+  end
+endmodule
+
+// It accepts a beat one cycle after it has passed it on.
+module late_stream (
+    input logic clk, rst, s_tvalid, s_tlast, s_tuser, m_tready,
+    output logic s_tready, m_tvalid, m_tlast, m_tuser,
+    input logic [15:0] s_tdata, output logic [15:0] m_tdata
+);
+  logic shifts, earlier_user;
+
+  initial shifts = $test$plusargs("shifts");
+  assign {m_tvalid, m_tlast, m_tdata} = {s_tvalid && !s_tready, s_tlast, s_tdata};
+  assign m_tuser = shifts && s_tlast ? earlier_user : s_tuser;
+
+  always_ff @(posedge clk) begin
+    s_tready <= !rst && m_tvalid && m_tready;
+    if (s_tready) earlier_user <= s_tuser;
   end
 endmodule

@@ -188,6 +188,10 @@ VerilogRun::VerilogRun(const ModelInputs& inputs, const std::string& table,
     settings.refuse(table + ".top", "routers that wires join run in one process; start one rank");
   }
   read_stimulus_defaults(inputs, table);
+  // Verilator would count a register's way from a random value as a toggle.
+  if (settings.given("rtl.line_coverage")) {
+    settings.default_to(table + ".random_registers", false);
+  }
   const auto setting = std::make_shared<DescribedSetting>(
       DescribedSetting{read_verilog(settings, table, topology), topology, nullptr});
   config =

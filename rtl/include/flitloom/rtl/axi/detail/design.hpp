@@ -39,6 +39,13 @@ struct Port {
   [[nodiscard]] bool sends(Channel channel) const { return has_manager != is_response(channel); }
 };
 
+/// An output with a port's prefix that is no signal of AXI.
+struct Stranger {
+  std::string pin;
+  std::string name;  ///< Without the prefix.
+  Texts absent;      ///< The signals that its port lacks, and that are not said to be unused.
+};
+
 class Design {
  public:
   static constexpr unsigned max_clocks = 8;
@@ -58,7 +65,7 @@ class Design {
   std::vector<Port> ports;  ///< Those with managers come first.
   std::size_t managers = 0;
   std::vector<std::uint64_t> periods;  ///< Of the clocks, in ticks. The first is a cycle.
-  Texts notices;
+  std::vector<Stranger> strangers;
   std::set<std::filesystem::path> inputs;
 
  private:

@@ -36,8 +36,10 @@ class Bench {
   /// Begins an episode. Without a reset, nothing may be under way.
   void begin(std::uint32_t seed, bool resets);
 
-  /// Whether the manager is below its limit of outstanding bursts.
-  [[nodiscard]] bool has_room(std::size_t manager, bool writes) const;
+  [[nodiscard]] std::uint32_t open_bursts(std::size_t manager, bool writes) const;
+  [[nodiscard]] bool has_room(std::size_t manager, bool writes) const {
+    return open_bursts(manager, writes) < plan.outstanding;
+  }
   /// Starts a legal burst, unless one that is under way touches the same addresses.
   bool try_to_start(const Burst& burst, std::uint32_t tag = 0);
 
@@ -50,6 +52,7 @@ class Bench {
   [[nodiscard]] Cycle now() const { return now_; }  ///< Within the episode.
   [[nodiscard]] const Coverage& coverage() const;
   [[nodiscard]] std::uint64_t transactions() const;
+  [[nodiscard]] std::uint64_t compared_bytes() const;
   /// Those of the latest step.
   [[nodiscard]] const std::vector<Completion>& completions() const;
 

@@ -60,6 +60,11 @@ struct Episode {
   std::vector<Burst> bursts{};
 };
 
+/// In some episodes every port runs at full speed.
+inline bool is_brisk(std::uint32_t seed) { return seed % 4 == 1; }
+/// In some, requests of one ID pile up at a subordinate that takes all and answers late.
+inline bool piles_up(std::uint32_t seed) { return seed % 16 == 1; }
+
 using Stimulus = std::vector<Episode>;
 
 }  // namespace flitloom::detail::axi
