@@ -72,8 +72,16 @@ void Side::check_silence() const {
 
 void Side::tick() {
   constexpr std::uint64_t frozen_edges = 64;
+  constexpr std::uint64_t most_slow_edges = 1000;
   dice = random_.bits();
-  if (habits.freezes && edges_++ % frozen_edges == 0) {
+  // A slow design would spend most of the run on draining a few episodes.
+  if (++edges_ == most_slow_edges && !ledger.is_plain) {
+    habits.reluctance = {};
+    habits.most_latency = 0;
+    habits.freezes = false;
+    frozen_ = 0;
+  }
+  if (habits.freezes && edges_ % frozen_edges == 1) {
     frozen_ = static_cast<unsigned>(random_.bits() & dice & dice >> 8U);
   }
   act();
