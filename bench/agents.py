@@ -20,5 +20,5 @@ def cost(bench: Bench) -> None:
             found = bench.medians(
                 {name: partial(bench.ns_per_flit_hop, *common, *keys, *options)
                  for name, keys in [("synthetic", synthetic), ("agents", agents)]}, "ns")
-            bench.at_most(f"{side}x{side}, {way}, a flit-hop of agents over one of synthetic requests",
+            bench.at_most(f"{side}x{side}, {way}, a flit-hop of agents over one of requests",
                           found["agents"] / found["synthetic"], 1.3)

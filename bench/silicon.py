@@ -101,7 +101,8 @@ def main() -> None:
         print(f"{'':<28}cases  median error  fastest  slowest")
         for table in options.tables:
             for kind, errors in sorted(chip.errors(table).items(), reverse=True):
-                print(f"{kind:<28}{len(errors):>5}{statistics.median(map(abs, errors)):>14.1%}"
+                sizes = [abs(error) for error in errors]
+                print(f"{kind:<28}{len(errors):>5}{statistics.median(sizes):>14.1%}"
                       f"{min(errors):>+9.0%}{max(errors):>+9.0%}")
     except KeyError as missing:
         sys.exit(f"the chip or a table lacks {missing}; --help says what they need")

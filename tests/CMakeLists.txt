@@ -89,6 +89,7 @@ set_tests_properties(formats/test_traces.py PROPERTIES RUN_SERIAL ON)
 
 # The tests that compile something start first, so that no core waits for them at the end.
 foreach(test rtl/test_faults.py rtl/test_cosim.py rtl/test_tools.py rtl/test_own_pins.py
+    rtl/test_axi.py rtl/test_regression.py
     package/test_package.py package/test_embedding.py package/test_dpi.py)
   if(TEST ${test})
     set_tests_properties(${test} PROPERTIES COST 100)

@@ -31,7 +31,7 @@ void* create_context(const flitloom::detail::ContextOptions& options) {
   constexpr int random_values = 2;
   context->randReset(options.random_seed != 0 ? random_values : 0);
   context->randSeed(options.random_seed != 0 ? options.random_seed : 1);
-  context->traceEverOn(VM_TRACE);
+  context->traceEverOn(true);
   context->commandArgsAdd(options.plusarg_count, options.plusargs);
   return context;
 }

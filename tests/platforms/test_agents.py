@@ -141,7 +141,8 @@ def test_the_phone_goes_from_missed_deadlines_to_none():
     missed = [results(PHONE[0], *MENDED[:steps])["missed_deadlines"] for steps in range(3)]
     page = PHONE[0].with_suffix(".md").read_text()
     assert missed[0] > missed[1] > missed[2] == 0
-    assert missed == [int(cell) for cell in re.findall(r"^\|[a-z ]+\| (\d+) ", page, re.MULTILINE)][:3]
+    cells = re.findall(r"^\|[a-z ]+\| (\d+) ", page, re.MULTILINE)
+    assert missed == [int(cell) for cell in cells[:3]]
 
 
 def test_a_sweep_ranks_a_design_that_misses_deadlines_last(tmp_path):

@@ -93,7 +93,8 @@ def test_an_initiators_bandwidth_can_limit_its_reads(system):
     keys = "group.core.nodes=0 group.core.bytes_per_cycle=3 group.core.limits_reads="
     assert system.rates(keys + "false", a="") == pytest.approx([16], rel=0.01)
     assert system.rates(keys + "true", a="") == pytest.approx([3], rel=0.01)
-    assert sum(system.rates(keys + "true", a="", b="write_fraction=1")) == pytest.approx(3, rel=0.01)
+    rates = system.rates(keys + "true", a="", b="write_fraction=1")
+    assert sum(rates) == pytest.approx(3, rel=0.01)
 
 
 def test_a_read_can_take_longer_to_start(system):

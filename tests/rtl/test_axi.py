@@ -34,7 +34,8 @@ def test_verify_reaches_every_point_of_the_example():
 def test_other_styles_of_ports_pass(design):
     found = checked("verify", PARTS, f"rtl.router={design}")
     assert found["status"] == "ok" and found["transactions"] > 300
-    assert results(PARTS, f"rtl.router={design}", "traffic.flit_rate=0.02")["transfers"]["count"] > 0
+    measured = results(PARTS, f"rtl.router={design}", "traffic.flit_rate=0.02")
+    assert measured["transfers"]["count"] > 0
 
 
 @pytest.mark.parametrize("design, fault, rules", [
@@ -82,9 +83,9 @@ def test_a_subordinate_keeps_to_its_bandwidth(writes, rate):
 
 def test_a_subordinate_with_banks_pays_for_each_row():
     """With one bank and a new row for each request, 32 bytes take 30 cycles more than their 16."""
-    found = results(*AGENT, "agent.a.stride_bytes=2048", "agent.a.outstanding=4", "run.cycles=20000",
-                    "group.subordinates.bytes_per_cycle=2", "group.subordinates.banks=1",
-                    "group.subordinates.row_miss_cycles=30")
+    found = results(*AGENT, "agent.a.stride_bytes=2048", "agent.a.outstanding=4",
+                    "run.cycles=20000", "group.subordinates.bytes_per_cycle=2",
+                    "group.subordinates.banks=1", "group.subordinates.row_miss_cycles=30")
     assert found["agents"]["a"]["bytes_per_cycle"] == pytest.approx(32 / 46, rel=0.01)
 
 
@@ -120,7 +121,8 @@ def test_what_needs_pins_in_the_model_is_refused():
 
 
 def test_a_waveform_has_the_format_of_its_name(tmp_path):
-    checked("run", CROSSBAR, f"wave.file={tmp_path / 'some.vcd'}", "wave.from=100", "wave.cycles=10")
+    checked("run", CROSSBAR, f"wave.file={tmp_path / 'some.vcd'}", "wave.from=100",
+            "wave.cycles=10")
     text = (tmp_path / "some.vcd").read_text()
     times = [int(line[1:]) for line in text.splitlines() if line.startswith("#")]
     assert "preferred" in text and 100_000 <= times[0] and times[-1] <= 110_000 and len(times) == 20
@@ -173,3 +175,13 @@ def test_a_stimulus_that_is_not_legal_is_refused(row, message, saved):
     path = saved("bursts.csv", f"cycle,action,manager,address,beats,beat_bytes,burst\n{row}\n")
     error = refused("verify", CROSSBAR, f"axi.crossbar.stimulus={path}")
     assert "bursts.csv:2" in error and message in error
+
+
+def test_a_stimulus_of_version_1_plays_and_a_later_one_is_refused(saved):
+    rows = "cycle,action,manager,address,beats\n0,write,0,0x100,4\n40,read,1,0x108,2\n"
+    path = saved("one.csv", "# flitloom bursts 1\n" + rows)
+    case = [CROSSBAR, f"axi.crossbar.stimulus={path}"]
+    found = checked("verify", *case)
+    assert (found["transactions"], found["compared_bytes"]) == (2, 16 + 8)
+    saved("one.csv", "# flitloom bursts 2\n" + rows)
+    assert "only version 1" in refused("verify", *case)

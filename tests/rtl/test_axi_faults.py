@@ -93,7 +93,8 @@ def one_design_with_every_fault(tmp_path_factory):
     for number, (name, old, new, _, _) in enumerate(FAULTS.values(), 1):
         text = (folder / name).read_text()
         assert text.count(old) == 1, old
-        (folder / name).write_text(text.replace(old, new.replace("F", f"(fault::chosen=={number})")))
+        planted = new.replace("F", f"(fault::chosen=={number})")
+        (folder / name).write_text(text.replace(old, planted))
     text = (folder / TOP).read_text()
     (folder / TOP).write_text("package fault; int chosen = 0; endpackage\n" + text.replace(
         "endmodule", 'initial void\'($value$plusargs("fault=%d", fault::chosen));\nendmodule'))
@@ -130,9 +131,11 @@ def test_a_fault_is_caught_located_and_shortened(design, name, tmp_path):
 
 
 @pytest.mark.parametrize("name, key", [
-    ("an unmapped read gets OKAY", "avoids=unmapped"), ("an unmapped read gets OKAY", "waives=decode"),
+    ("an unmapped read gets OKAY", "avoids=unmapped"),
+    ("an unmapped read gets OKAY", "waives=decode"),
     ("an error response is lost", "avoids=errors"), ("PROT is lost", "waives=attributes"),
-    ("a wrapping write becomes reserved", "avoids=wrap"), ("a long read is cut short", "max_beats=128"),
+    ("a wrapping write becomes reserved", "avoids=wrap"),
+    ("a long read is cut short", "max_beats=128"),
     ("a narrow write becomes wide", "avoids=narrow"), ("a bit of BID is lost", "ids=4"),
     ("reads of one ID swap", "outstanding=1"),
 ])

@@ -207,7 +207,8 @@ def draw_service(draw, case, subnetworks):
     keys["router.vcs"] = 24
     if draw.random() < 0.5:
         case.add(f"class.{names[0]}.vcs=[0,7]", "class channels")
-    if keys.get("router.priority") != "age" and "output speed-up" not in case.features and draw.random() < 0.6:
+    if (keys.get("router.priority") != "age" and "output speed-up" not in case.features
+            and draw.random() < 0.6):
         case.add(f"class.{names[1]}.weight={draw.choice([2, 7])} router.switch_allocation_cycles=1 "
                  f"router.switch_allocator={draw.choice(['input-first', 'select'])}", "weights")
     if draw.random() < 0.4:
@@ -227,7 +228,8 @@ def draw_agents(draw, case, nodes):
                  f"write_fraction={draw.choice([0, 0.4])}", "deadline_cycles=90",
                  f"addresses={draw.choice(['sequential', 'random'])}",
                  draw.choice(["period_cycles=37", "bytes_per_cycle=0.9", "outstanding=5",
-                              "pause_cycles=20"]), *[f"class={draw.choice(names or [0])}"] * bool(names)]
+                              "pause_cycles=20"]),
+                 *[f"class={draw.choice(names or [0])}"] * bool(names)]
         case.add(" ".join(f"agent.{name}.{word}" for word in words), "agents")
 
 

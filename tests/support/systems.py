@@ -23,7 +23,7 @@ class System:
         self.file.write_text(ROW)
 
     def case(self, *keys, **agents):
-        """An agent is its keys in one text. It is node 0 and reads the memory unless they differ."""
+        """An agent is its keys in one text. By default it is node 0 and reads the memory."""
         words = [word for text in keys for word in text.split()]
         for name, text in agents.items():
             own = dict(word.split("=") for word in f"nodes=0 targets=memory {text}".split())

@@ -25,7 +25,10 @@ struct SourcePoint {
   std::string column;
   std::string what;
 
-  auto operator<=>(const SourcePoint&) const = default;
+  bool operator<(const SourcePoint& other) const {
+    return std::tie(kind, file, line, column, what) <
+           std::tie(other.kind, other.file, other.line, other.column, other.what);
+  }
 };
 
 SourcePoint point_of(const std::string& name) {

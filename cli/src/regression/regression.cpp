@@ -75,7 +75,7 @@ class Regression {
   Regression(const RunRequest& request, const Settings& settings, const Context& context)
       : request_(request),
         context_(context),
-        points_(request.seeds.value_or(1)),
+
         first_seed_(settings.get<std::uint64_t>("run.seed")),
         coverage_folder_(request.coverage ? request.coverage
                          : settings.given("rtl.line_coverage")
@@ -94,8 +94,8 @@ class Regression {
       throw InputError({*coverage_folder_},
                        "--coverage needs a folder, and this cannot be made one");
     }
-    for (std::uint64_t seed = first_seed_; Point & point : points_) {
-      point.overrides = request.configuration.overrides;
+    for (std::uint64_t seed = first_seed_; points_.size() < request.seeds.value_or(1);) {
+      Point& point = points_.emplace_back(Point{request.configuration.overrides});
       point.overrides.push_back(fmt::format("run.seed={}", seed++));
       std::vector<std::string> words = {context.arguments[0], "verify", request.configuration.file};
       words.insert(words.end(), point.overrides.begin(), point.overrides.end());

@@ -117,7 +117,8 @@ class Wiring {
         throw DescriptionError("ports", "the limit is 256 ports");
       }
     }
-    std::ranges::stable_partition(all, [](const FoundPort& own) { return own.port.has_manager; });
+    std::stable_partition(all.begin(), all.end(),
+                          [](const FoundPort& own) { return own.port.has_manager; });
     for (FoundPort& found : all) {
       Port& port = found.port;
       if (port.has(t) != all[0].port.has(t) || (port.has(t) && (port.has(aw) || port.has(ar)))) {

@@ -62,23 +62,23 @@ class Ledger {
   /// Null if its addresses are in use.
   Transaction* open(const Burst& burst, std::uint32_t tag);
   /// Its manager has all of the response, or its packet has arrived.
-  void complete(Transaction& transaction);
+  void complete(Transaction& own);
   /// Forgets it if nothing of it is left to come.
-  void close_if_done(Transaction& transaction);
+  void close_if_done(Transaction& own);
   /// For a reset.
   void clear();
 
-  [[nodiscard]] const std::uint8_t* memory_of(const Transaction& transaction) const {
-    return &memories_[transaction.target][transaction.place];
+  [[nodiscard]] const std::uint8_t* memory_of(const Transaction& own) const {
+    return &memories_[own.target][own.place];
   }
   /// Only what has been written to a design's own memory is known.
-  [[nodiscard]] bool knows(const Transaction& transaction, std::uint64_t address) const {
+  [[nodiscard]] bool knows(const Transaction& own, std::uint64_t address) const {
     return written_.empty() ||
-           written_[transaction.place + (address - transaction.base)] == address / page_bytes + 1;
+           written_[own.place + (address - own.base)] == address / page_bytes + 1;
   }
 
   /// Such as "the read of 4 x 8 bytes at 0x40 with ID 1 from s_axi[0]".
-  [[nodiscard]] std::string text_of(const Transaction& transaction) const;
+  [[nodiscard]] std::string text_of(const Transaction& own) const;
   [[nodiscard]] Fault hang() const;
 
   const Plan& plan;
@@ -99,11 +99,11 @@ class Ledger {
   std::vector<Controller::Service> services;
 
  private:
-  [[nodiscard]] bool find_place(Transaction& transaction) const;
-  void choose_attributes(Transaction& transaction, RandomStream& random) const;
-  void fill_write(Transaction& transaction, RandomStream& random);
-  void fill_packet(Transaction& transaction, RandomStream& random) const;
-  [[nodiscard]] std::pair<std::size_t, std::string> state_of(const Transaction& transaction) const;
+  [[nodiscard]] bool find_place(Transaction& own) const;
+  void choose_attributes(Transaction& own, RandomStream& random) const;
+  void fill_write(Transaction& own, RandomStream& random);
+  void fill_packet(Transaction& own, RandomStream& random) const;
+  [[nodiscard]] std::pair<std::size_t, std::string> state_of(const Transaction& own) const;
 
   std::vector<std::vector<std::uint8_t>> memories_;
   std::vector<std::uint64_t> written_;  // For each byte, its page, counted from 1.

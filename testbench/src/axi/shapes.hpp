@@ -19,6 +19,6 @@ struct Wish {
 Burst shape(const Plan& plan, const Wish& wish, bool is_varied, RandomStream& random);
 
 /// Those that the burst counts for.
-std::uint64_t bytes_of(const Plan& plan, const Burst& burst);
+std::uint64_t bytes_of(const Plan& plan, const Burst& own);
 
 }  // namespace flitloom::detail::axi

@@ -111,7 +111,7 @@ std::string depth_key(const LimitEvidence& evidence) {
   const Settings& settings = evidence.settings;
   const auto& design = std::get<VcDesign>(evidence.config.design);
   for (const std::string& name : design.has_link_depths ? settings.members("link") : Names()) {
-    if (const std::string key = "link." + name + ".vc_depth";
+    if (std::string key = "link." + name + ".vc_depth";
         settings.given(key) && settings.peek<unsigned>(key) == evidence.channels[0].depth_flits &&
         evidence.channels[0].depth_flits != design.depth_flits) {
       return key;

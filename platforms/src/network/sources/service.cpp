@@ -197,7 +197,7 @@ std::uint32_t read_ordered_classes(const Settings& settings) {
 }
 
 std::vector<std::optional<std::uint8_t>> read_own_subnetworks(const Settings& settings) {
-  const auto named = read_each<std::uint8_t>(settings, "subnetwork");
+  auto named = read_each<std::uint8_t>(settings, "subnetwork");
   for (std::size_t own = 0; own < named.size(); ++own) {
     if (named[own] >= count_subnetworks(settings)) {
       settings.refuse(key_of(class_names(settings)[own], "subnetwork"),
@@ -214,7 +214,8 @@ std::vector<Subnetworks::Choice> read_class_subnetworks(
   const std::uint32_t ordered = read_ordered_classes(settings);
   std::vector<std::uint8_t> all;
   std::vector<std::uint8_t> unnamed;
-  for (std::uint8_t index = 0; index < count_subnetworks(settings); ++index) {
+  const auto count = static_cast<std::uint8_t>(count_subnetworks(settings));
+  for (std::uint8_t index = 0; index < count; ++index) {
     all.push_back(index);
     unnamed.resize(unnamed.size() + (std::ranges::count(named, index) == 0 ? 1 : 0), index);
   }

@@ -147,6 +147,6 @@ struct Plan {
 };
 
 /// Why a manager cannot ask for that, or empty if it can.
-std::string objection(const Plan& plan, const Burst& burst);
+std::string objection(const Plan& plan, const Burst& own);
 
 }  // namespace flitloom::detail::axi
