@@ -98,7 +98,7 @@ def test_a_converted_file_and_another_letter_case_give_the_same(tmp_path):
     ("station.disk1.kind=source", "a source takes no jobs in"),
     ("station.disk1.kind=sink", "a sink passes nothing on"),
     ("station.cpu.mean=0", "less than a tick"),
-    ("station.cpu.maen=2", "did you mean 'station.*.mean'"),
+    ("station.cpu.maen=2", "did you mean 'station.cpu.mean'"),
     ("station.c/u.mean=2", "letters, digits and underscores"),
 ])
 def test_bad_stations_are_refused_by_name(overrides, words):

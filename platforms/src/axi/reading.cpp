@@ -138,20 +138,10 @@ void check_tasks(const Settings& settings, const Plan& plan) {
 
 }  // namespace
 
-Description description_in(const Settings& settings, const std::string& table) {
-  const RtlTable own(settings, table);
-  return {own.sources(),
-          own.required("clock", "the clock pin"),
-          own.texts("reset"),
-          own.texts("ties"),
-          own.required("ports", R"(the prefixes of the ports, such as ["s_axi_", "m_axi_"])"),
-          own.texts("unused")};
-}
-
 std::shared_ptr<Plan> read_plan(const Settings& settings, const std::string& table) {
   try {
     const RtlTable own(settings, table);
-    auto plan = std::make_shared<Plan>(description_in(settings, table));
+    auto plan = std::make_shared<Plan>(own.axi_description());
     read_rules(settings, own, *plan);
     plan->ranges = read_address_map(own.texts("address_map"), *plan);
     check_pins(settings, plan->design);

@@ -6,8 +6,6 @@
 
 namespace flitloom::detail::axi {
 
-Description description_in(const Settings& settings, const std::string& table);
-
 /// All but its traffic. It has Verilator read the sources.
 std::shared_ptr<Plan> read_plan(const Settings& settings, const std::string& table);
 

@@ -235,6 +235,10 @@ std::pair<std::size_t, std::string> Ledger::state_of(const Transaction& own) con
   if (own.pieces == 0) {
     return {target, "has not reached " + name};
   }
+  if (plan.design.is_stream() && own.missing_bytes == 0) {
+    return own.has_response ? std::pair(manager, std::string("waits for TREADY"))
+                            : std::pair(target, "lacks its TLAST at " + name);
+  }
   if (own.missing_bytes > 0 || own.answered_pieces < own.pieces) {
     return {target, own.missing_bytes > 0
                         ? fmt::format("lacks {} bytes at {}", own.missing_bytes, name)

@@ -1,11 +1,11 @@
-// What a [verilog.NAME] table and an [axi.NAME] table have in common.
+// The keys of a [verilog.NAME] or an [axi.NAME] table that say which RTL it stands for.
 #pragma once
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <flitloom/config/settings.hpp>
-#include <flitloom/rtl/detail/description.hpp>
+#include <flitloom/rtl/axi/detail/design.hpp>
 
 namespace flitloom::detail {
 
@@ -80,6 +80,15 @@ class RtlTable {
       }
     }
     return found;
+  }
+
+  [[nodiscard]] axi::Description axi_description() const {
+    return {sources(),
+            required("clock", "the clock pin"),
+            texts("reset"),
+            texts("ties"),
+            required("ports", R"(the prefixes of the ports, such as ["s_axi_", "m_axi_"])"),
+            texts("unused")};
   }
 
  protected:

@@ -6,7 +6,6 @@
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/platforms/network/detail/verilog.hpp>
 
-#include "axi/reading.hpp"
 #include "network/reading/structure.hpp"
 #include "network/rtl/rtl_table.hpp"
 
@@ -168,7 +167,7 @@ std::vector<std::string> verilog_inputs(Settings& settings, const Catalogue& cat
   const std::string table = chosen_rtl(settings);
   try {
     if (table.starts_with("axi.")) {
-      const axi::Design design(axi::description_in(settings, table));
+      const axi::Design design(RtlTable(settings, table).axi_description());
       return {design.inputs.begin(), design.inputs.end()};
     }
     if (!table.empty()) {
