@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 from command import EXAMPLES, flitloom
-from hardware import needs_verilator
+from hardware import FST_START, needs_verilator
 
 pytestmark = needs_verilator
 
@@ -148,6 +148,6 @@ def test_run_checks_too_and_its_fault_leaves_the_inner_signals(design, tmp_path)
     done = flitloom("run", design, f"axi.crossbar.plusargs=+fault={number}", cwd=tmp_path)
     assert done.returncode == 3 and "rule data" in done.stderr and "1 burst repeats" in done.stderr
     waves = (tmp_path / "flitloom-fault.fst").read_bytes()
-    assert waves[0] == 0 and b"fstWriter" in waves[:200]
+    assert waves.startswith(FST_START)
     variables = int.from_bytes(waves[49:57], "big")
     assert variables > 200, "the top module alone has only 60 pins"

@@ -7,7 +7,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from command import EXAMPLES, flitloom
-from hardware import SMALL_VC, checked, needs_verilator
+from hardware import FST_START, SMALL_VC, checked, needs_verilator
 
 pytestmark = needs_verilator
 
@@ -77,7 +77,7 @@ def test_one_failed_seed_fails_the_run_and_is_a_failure_in_junit(tmp_path):
 
     text = failures[f"seed {failing[0]}"]
     waves = f"flitloom-seed-{failing[0]}/flitloom-fault.fst"
-    assert waves in text and b"fstWriter" in (tmp_path / waves).read_bytes()[:200]
+    assert waves in text and (tmp_path / waves).read_bytes().startswith(FST_START)
     again = subprocess.run(shlex.split(text.partition("repeat: ")[2]), cwd=tmp_path, text=True,
                            capture_output=True, check=False)
     assert again.returncode == 3 and text.splitlines()[0] in again.stderr

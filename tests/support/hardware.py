@@ -10,6 +10,7 @@ SOURCES = sorted(RTL.glob("*.sv"), key=lambda path: "_pkg" not in path.name)
 needs_verilator = pytest.mark.skipif(not shutil.which("verilator"), reason="no Verilator")
 needs_yosys = pytest.mark.skipif(not shutil.which("yosys"), reason="no Yosys")
 
+FST_START = (329).to_bytes(9, "big")  # The type of the header block, 0, and its length.
 CT = [TORUS, "network.size=4x4", "run.warmup=100", "run.cycles=600"]
 VC = [*CT, "router.kind=virtual-channel"]
 SMALL_CT = [*CT, "router.transit_queue=3", "rtl.flit_bits=16"]
