@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <filesystem>
 #include <flitloom/config/detail/numbers.hpp>
@@ -21,10 +20,8 @@ std::optional<T> parse_number(std::string_view text) {
   std::string digits(text.substr(text.starts_with('+') ? 1 : 0));
   std::erase(digits, '_');
   if constexpr (std::is_integral_v<T>) {
-    if (T number = 0; digits.starts_with("0x")) {
-      const char* const end = digits.data() + digits.size();
-      const auto [stop, error] = std::from_chars(digits.data() + 2, end, number, 16);
-      return error == std::errc() && stop == end ? std::optional(number) : std::nullopt;
+    if (digits.starts_with("0x")) {
+      return to_number<T>(std::string_view(digits).substr(2), 16);
     }
   }
   return to_number<T>(digits);

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from command import EXAMPLES, flitloom, results
+from command import EXAMPLES, assert_engines_agree, flitloom, results
 from hardware import checked, needs_verilator
 
 pytestmark = needs_verilator
@@ -106,6 +106,10 @@ def test_tasks_run_one_after_the_other(saved):
     assert checked("verify", *case)["cycles"] >= 100_000
     saved("tasks.csv", "id,node,operation,peers,bytes\nback,2,write,0,32\n")
     assert "AXI leads from a manager (nodes 0 to 1)" in refused("run", *case)
+
+
+def test_every_engine_gives_the_same_results_for_the_rtl_and_its_model():
+    assert_engines_agree(CROSSBAR, "run.warmup=100", "run.cycles=500")
 
 
 def test_a_sweep_draws_the_rtl_beside_the_model(tmp_path):

@@ -72,7 +72,6 @@ class Rig {
   [[nodiscard]] std::string file_of(const Point& point, const std::string& name) const;
 
  private:
-  /// It is removed with all that it holds.
   unsigned jobs_;
   ScratchFolder scratch_;
   Runner runner_;

@@ -63,7 +63,6 @@ std::string junit_of(const std::string& suite_name, const std::vector<Verdict>& 
   suite.append_attribute("tests") = verdicts.size();
   suite.append_attribute("failures") = counts["failure"];
   suite.append_attribute("errors") = counts["error"];
-
   suite.append_attribute("time") = fmt::format("{:.3f}", seconds).c_str();
   std::ostringstream text;
   document.save(text, "  ");
@@ -75,7 +74,6 @@ class Regression {
   Regression(const RunRequest& request, const Settings& settings, const Context& context)
       : request_(request),
         context_(context),
-
         first_seed_(settings.get<std::uint64_t>("run.seed")),
         coverage_folder_(request.coverage ? request.coverage
                          : settings.given("rtl.line_coverage")
@@ -94,9 +92,9 @@ class Regression {
       throw InputError({*coverage_folder_},
                        "--coverage needs a folder, and this cannot be made one");
     }
-    for (std::uint64_t seed = first_seed_; points_.size() < request.seeds.value_or(1);) {
+    for (std::uint64_t seed = first_seed_; points_.size() < request.seeds.value_or(1); ++seed) {
       Point& point = points_.emplace_back(Point{request.configuration.overrides});
-      point.overrides.push_back(fmt::format("run.seed={}", seed++));
+      point.overrides.push_back(fmt::format("run.seed={}", seed));
       std::vector<std::string> words = {context.arguments[0], "verify", request.configuration.file};
       words.insert(words.end(), point.overrides.begin(), point.overrides.end());
       if (coverage_folder_) {
@@ -105,8 +103,7 @@ class Regression {
       point.command = shell_command(words);
       point.stored_overrides = point.overrides;
       if (coverage_folder_) {
-        point.overrides.push_back("rtl.line_coverage=" +
-                                  (scratch_.path / std::to_string(seed)).string());
+        point.overrides.push_back("rtl.line_coverage=" + counts_folder(seed).string());
       }
     }
   }
@@ -125,7 +122,6 @@ class Regression {
     outcome.partial = !runner.run(all, 0);
     for (std::uint64_t seed = first_seed_; const Point& point : points_) {
       take(seed++, point, runner);
-      code_.add(scratch_.path / std::to_string(seed));
     }
     if (std::ranges::all_of(verdicts_,
                             [](const Verdict& own) { return own.status == "invalid"; })) {
@@ -136,8 +132,13 @@ class Regression {
   }
 
  private:
+  [[nodiscard]] fs::path counts_folder(std::uint64_t seed) const {
+    return scratch_.path / std::to_string(seed);
+  }
+
   /// A seed's files go into a folder of its own.
   void take(std::uint64_t seed, const Point& point, const Runner& runner) {
+    code_.add(counts_folder(seed));
     const Json report = runner.stored(point);
     if (report.is_null()) {
       verdicts_.push_back({seed, "interrupted", "it was interrupted", 0});
@@ -182,10 +183,10 @@ class Regression {
       passed += own.message.empty() ? 1U : 0U;
       if (!own.message.empty() && own.status != "interrupted") {
         failed.push_back(std::to_string(own.seed));
-        told.resize(told.size() + (told.size() < most_told ? 1 : 0),
-                    fmt::format("seed {}: {}", own.seed, own.message));
+        told.push_back(fmt::format("seed {}: {}", own.seed, own.message));
       }
     }
+    told.resize(std::min(told.size(), most_told));
     const std::string status = !failed.empty() ? "failed" : outcome.partial ? "interrupted" : "ok";
     outcome.add("status", status);
     outcome.add("partial", outcome.partial);
@@ -205,7 +206,9 @@ class Regression {
     detail::add_coverage(outcome, hits_);
     std::vector<std::string> holes;
     for (const auto& [name, count] : hits_) {
-      holes.resize(holes.size() + (count == 0 ? 1 : 0), name);
+      if (count == 0) {
+        holes.push_back(name);
+      }
     }
     outcome.add("coverage_holes", holes);
     if (coverage_folder_) {

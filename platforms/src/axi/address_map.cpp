@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include <boost/algorithm/string/trim.hpp>
-#include <charconv>
+#include <flitloom/config/detail/numbers.hpp>
 
 namespace flitloom::detail::axi {
 namespace {
@@ -92,11 +92,7 @@ std::optional<std::uint64_t> to_address(std::string text) {
   boost::trim(text);
   std::erase(text, '_');
   const bool is_hex = text.starts_with("0x") || text.starts_with("0X");
-  std::uint64_t value = 0;
-  const char* const end = text.data() + text.size();
-  const auto [stop, error] =
-      std::from_chars(text.data() + (is_hex ? 2 : 0), end, value, is_hex ? 16 : 10);
-  return error == std::errc() && stop == end ? std::optional(value) : std::nullopt;
+  return to_number<std::uint64_t>(std::string_view(text).substr(is_hex ? 2 : 0), is_hex ? 16 : 10);
 }
 
 std::vector<Range> read_address_map(const Texts& entries, const Plan& plan) {

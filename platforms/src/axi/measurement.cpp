@@ -24,14 +24,10 @@ void add_managers(Outcome& outcome, const Plan& plan, const Traffic::Measurement
     outcome.add(name + "round_trip.mean", all.mean());
     outcome.add(name + "round_trip.p99", trips.percentile(99));
     outcome.add(name + "round_trip.max", all.max());
-    outcome.say(
-        fmt::format("Manager {}", index++),
-        all.count() == 0
-            ? port + ": no request was answered"
-            : fmt::format(
-                  "{}: {:.4g} bytes a cycle; round trip mean {:.1f}, 99th percentile {}, max {}",
-                  port, rate, all.mean().value_or(0), trips.percentile(99).value_or(0),
-                  all.max().value_or(0)));
+    outcome.say(fmt::format("Manager {}", index++),
+                fmt::format("{}: {}{}", port,
+                            all.count() > 0 ? fmt::format("{:.4g} bytes a cycle; ", rate) : "",
+                            round_trip_text(trips)));
   }
 }
 
@@ -67,7 +63,6 @@ void measure(const Run& run, Bench& bench, Outcome& outcome, const ProgressWatch
   const Traffic::Measurement measured = traffic.measurement();
   auto endpoints = std::make_shared<EndpointResults>(EndpointResults{
       measured.transfers, traffic.tasks() ? traffic.tasks()->times() : std::vector<TaskTimes>()});
-  endpoints->transfers.agents.resize(plan.traffic->agents.size());
   for (const TaskTimes& times : endpoints->times) {
     endpoints->last_finish =
         std::max(endpoints->last_finish, times.finished == never ? 0 : times.finished);
@@ -113,8 +108,7 @@ void measure(const Run& run, Bench& bench, Outcome& outcome, const ProgressWatch
   if (measured.waits_for_addresses > 0) {
     outcome.notes.emplace_back(
         "some requests waited because no two that are under way may share an address, so the "
-        "design "
-        "can do more; widen the ranges of the address map, or lower outstanding");
+        "design can do more; widen the ranges of the address map, or lower outstanding");
   }
 }
 

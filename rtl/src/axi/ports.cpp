@@ -245,6 +245,9 @@ std::vector<FoundPort> PortFinder::ports_with(const std::string& prefix) {
     ports[index].port = {ports.size() > 1 ? fmt::format("{}[{}]", name, index) : name,
                          pins_[leader->pin].direction == Pin::Direction::input};
   }
+  if (ports.size() > Design::max_ports) {
+    return ports;  // The caller refuses so many.
+  }
   Texts absent;
   for (const auto& [own, place] : standard_names()) {
     if (std::ranges::count(parts, own, &Part::name) + std::ranges::count(unused_, own) == 0 &&
@@ -253,7 +256,7 @@ std::vector<FoundPort> PortFinder::ports_with(const std::string& prefix) {
     }
   }
   Texts spare;
-  for (const Part& part : ports.size() > Design::max_ports ? std::vector<Part>() : parts) {
+  for (const Part& part : parts) {
     const auto known = standard_names().find(part.name);
     if (known == standard_names().end() && !is_idle_signal(part.name)) {
       spare.push_back(part.text);
@@ -267,8 +270,7 @@ std::vector<FoundPort> PortFinder::ports_with(const std::string& prefix) {
       connect(ports, part, known->second.first, known->second.second);
     }
   }
-  for (FoundPort& found :
-       std::span(ports).first(ports.size() > Design::max_ports ? 0 : ports.size())) {
+  for (FoundPort& found : ports) {
     require_signals(found.port, prefix, spare);
     check_widths(found.port);
   }

@@ -22,7 +22,7 @@ bool Bench::is_idle() const { return ledger_->open_count == 0; }
 const Coverage& Bench::coverage() const { return ledger_->coverage; }
 std::uint64_t Bench::transactions() const { return ledger_->completed; }
 std::uint64_t Bench::compared_bytes() const { return ledger_->compared_bytes; }
-const std::vector<Bench::Completion>& Bench::completions() const { return ledger_->completions; }
+const std::vector<std::uint32_t>& Bench::completions() const { return ledger_->completions; }
 
 std::uint32_t Bench::open_bursts(std::size_t manager, bool writes) const {
   return ledger_->open_from[manager][writes ? 1 : 0];

@@ -164,8 +164,7 @@ Transaction* Ledger::open(const Burst& burst, std::uint32_t tag) {
          .tag = tag,
          .bytes = std::move(own.bytes),
          .strobes = std::move(own.strobes),
-         .started = now,
-         .is_plain = is_plain};
+         .started = now};
   if (!find_place(own)) {
     return nullptr;
   }
@@ -189,7 +188,7 @@ void Ledger::complete(Transaction& own) {
   own.has_response = true;
   --open_from[own.burst.manager][own.burst.writes ? 1 : 0];
   ++completed;
-  completions.push_back({own.tag, own.burst.manager});
+  completions.push_back(own.tag);
   coverage.count(plan, own.burst, own.target);
   ++coverage.directions[own.burst.writes ? 1 : 0].responses[own.response];
   close_if_done(own);

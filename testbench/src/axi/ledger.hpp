@@ -30,11 +30,10 @@ struct Transaction {
 
   /// What it writes. A fixed burst has `span` bytes for each beat, and a packet all lanes of each.
   std::vector<std::uint8_t> bytes{};
-  std::vector<std::uint8_t> strobes{};  ///< For each byte, `unsent` and the like.
+  std::vector<std::uint8_t> strobes{};  ///< A Strobe for each byte.
   std::uint32_t missing_bytes = 0;
 
-  Cycle started = 0;      ///< In the RTL's cycles.
-  bool is_plain = false;  ///< Its episode is.
+  Cycle started = 0;  ///< In the RTL's cycles.
   bool is_accepted = false;
   std::uint32_t beats_moved = 0;  ///< At the manager.
   std::uint32_t pieces = 0;       ///< The requests for it that its target has got.
@@ -88,7 +87,7 @@ class Ledger {
   std::size_t open_count = 0;
   std::uint64_t completed = 0;
   std::uint64_t compared_bytes = 0;
-  std::vector<Bench::Completion> completions;
+  std::vector<std::uint32_t> completions;
   Coverage coverage;
   bool is_plain = true;  ///< The episode is.
   Cycle now = 0;         ///< In the RTL's cycles, as is the next.

@@ -148,8 +148,11 @@ void drive_randomly(Bench& bench, Cycle cycles, const GoesOn& goes_on) {
         source.step();
       }
     };
-    has_own_traffic&& random.below(4) == 0 ? run(Traffic(bench, seed, true))
-                                           : run(RandomRequests(bench, seed));
+    if (has_own_traffic && random.below(4) == 0) {
+      run(Traffic(bench, seed, true));
+    } else {
+      run(RandomRequests(bench, seed));
+    }
     resets = plan.allows(Liberty::resets) && bench.rtl.cycle() < cycles / 2 && random.below(2) == 0;
     if (!resets) {
       bench.drain();

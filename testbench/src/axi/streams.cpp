@@ -8,8 +8,8 @@
 namespace flitloom::detail::axi {
 namespace {
 
-std::uint32_t user_of(const Transaction& packet, std::size_t beat) {
-  return packet.is_plain ? 0 : static_cast<std::uint32_t>(mix(packet.burst.seed + beat));
+std::uint32_t user_of(const Ledger& ledger, const Transaction& packet, std::size_t beat) {
+  return ledger.is_plain ? 0 : static_cast<std::uint32_t>(mix(packet.burst.seed + beat));
 }
 
 class Transmitter final : public Side {
@@ -43,7 +43,7 @@ class Transmitter final : public Side {
     std::uint32_t* const words = begin_beat(t);
     words[0] |= placed(last, own.beats_moved + 1 == own.burst.beats ? 1 : 0);
     words[places[id].word] = own.burst.id;
-    words[places[user].word] = user_of(own, own.beats_moved);
+    words[places[user].word] = user_of(ledger, own, own.beats_moved);
     words[places[dest].word] = static_cast<std::uint32_t>(own.burst.address);
     const std::size_t first = std::size_t{own.beats_moved} * port.data_bytes;
     std::memcpy(lanes_of(words), &own.bytes[first], port.data_bytes);
@@ -128,7 +128,7 @@ class Receiver final : public Side {
     for (const auto& [signal, name, value] :
          {std::tuple(id, "TID", sent.id),
           {dest, "TDEST", static_cast<std::uint32_t>(sent.address)},
-          {user, "TUSER", user_of(packet, (arrival.next - 1) / port.data_bytes)}}) {
+          {user, "TUSER", user_of(ledger, packet, (arrival.next - 1) / port.data_bytes)}}) {
       const std::uint64_t both =
           low_bits(std::min(port.bits[t][signal], origin_of(packet).bits[t][signal]));
       if (((get(theirs(t), signal) ^ value) & both) != 0 && ledger.plan.checks(Rule::attributes) &&

@@ -210,10 +210,10 @@ void Traffic::step() {
     start_bursts(node, true);
   }
   bench_.step();
-  for (const Bench::Completion& done : bench_.completions()) {
-    if (Job& job = jobs_[done.tag]; --job.open_bursts == 0 && job.bytes_left == 0) {
+  for (const std::uint32_t tag : bench_.completions()) {
+    if (Job& job = jobs_[tag]; --job.open_bursts == 0 && job.bytes_left == 0) {
       finish(job);
-      free_jobs_.push_back(done.tag);
+      free_jobs_.push_back(tag);
     }
   }
   ++now_;

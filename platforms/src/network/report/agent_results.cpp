@@ -9,14 +9,6 @@
 namespace flitloom::detail {
 namespace {
 
-std::string round_trip_text(const Histogram& trips) {
-  const Summary& all = trips.summary();
-  return all.count() == 0 ? "no request was answered"
-                          : fmt::format("round trip mean {:.1f}, 99th percentile {}, max {}",
-                                        all.mean().value_or(0), trips.percentile(99).value_or(0),
-                                        all.max().value_or(0));
-}
-
 double bytes_of(const Agent& agent, const AgentStatistics& own) {
   return static_cast<double>(own.round_trip.summary().count() * agent.request_bytes());
 }
@@ -59,6 +51,14 @@ void add_agent(Outcome& outcome, const Agent& agent, const AgentStatistics& own,
 }
 
 }  // namespace
+
+std::string round_trip_text(const Histogram& trips) {
+  const Summary& all = trips.summary();
+  return all.count() == 0 ? "no request was answered"
+                          : fmt::format("round trip mean {:.1f}, 99th percentile {}, max {}",
+                                        all.mean().value_or(0), trips.percentile(99).value_or(0),
+                                        all.max().value_or(0));
+}
 
 std::string missed_deadlines_text(const NetworkConfig& config, const NetworkResults& results) {
   Names missing;

@@ -22,6 +22,9 @@ struct EndpointResults {
 /// The cycles in which the transfers of a run, or of all that are pooled, were counted.
 Cycle transfer_cycles(const NetworkResults& results);
 
+/// Their mean, 99th percentile and maximum, for people.
+std::string round_trip_text(const Histogram& trips);
+
 /// Such as "12 by display, 3 by camera". Empty if no deadline was missed.
 std::string missed_deadlines_text(const NetworkConfig& config, const NetworkResults& results);
 

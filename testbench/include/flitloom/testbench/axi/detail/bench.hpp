@@ -22,11 +22,6 @@ struct Fault {
 
 class Bench {
  public:
-  struct Completion {
-    std::uint32_t tag;
-    std::uint16_t manager;
-  };
-
   /// The plan must outlive it. Registers start with random values if `start_seed` is above 0.
   Bench(const Plan& plan, const std::filesystem::path& library, std::uint32_t start_seed);
   Bench(const Bench&) = delete;
@@ -53,8 +48,8 @@ class Bench {
   [[nodiscard]] const Coverage& coverage() const;
   [[nodiscard]] std::uint64_t transactions() const;
   [[nodiscard]] std::uint64_t compared_bytes() const;
-  /// Those of the latest step.
-  [[nodiscard]] const std::vector<Completion>& completions() const;
+  /// The tags of the bursts that the latest step has completed.
+  [[nodiscard]] const std::vector<std::uint32_t>& completions() const;
 
   const Plan& plan;
   Instance rtl;
