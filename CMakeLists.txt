@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.25)
 project(flitloom
-  VERSION 0.15.0
+  VERSION 0.16.0
   DESCRIPTION "A parallel cycle-level simulator of interconnection networks"
   LANGUAGES CXX)
 

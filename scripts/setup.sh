@@ -9,10 +9,11 @@ for group in "${@:-build}"; do
       wanted+=(g++ cmake ninja-build ccache mold pkg-config libsystemc-dev libboost-dev libcli11-dev
         libtomlplusplus-dev nlohmann-json3-dev libfmt-dev libmetis-dev libopenmpi-dev openmpi-bin
         libboost-iostreams-dev libboost-filesystem-dev libbz2-dev zlib1g-dev libpugixml-dev
-        libboost-graph-dev libhwy-dev libyaml-cpp-dev libprotozero-dev node-d3 verilator make)
+        libboost-graph-dev libhwy-dev libyaml-cpp-dev libprotozero-dev node-d3 verilator make yosys
+        opensta qflow-tech-osu018)
       ;;
     python) wanted+=(python3 python3-dev pybind11-dev python3-pip python3-venv) ;;
-    test) wanted+=(libgtest-dev libgmock-dev python3 python3-pytest git file dpkg-dev yosys doxygen
+    test) wanted+=(libgtest-dev libgmock-dev python3 python3-pytest git file dpkg-dev doxygen iverilog
       chromium chromium-driver python3-selenium python3-matplotlib fonts-dejavu-core) ;;
     lint) wanted+=(clang-format clang-tidy libclang-dev llvm-dev shellcheck python3 flake8 mypy git
       eslint node-typescript) ;;

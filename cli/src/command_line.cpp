@@ -68,6 +68,10 @@ constexpr std::array verbs = {
          "  flitloom verify examples/axi/crossbar.toml --seeds 8 --junit verify.xml\n"},
     Verb{"verilate", detail::Purpose::verilate, "Build a configuration's RTL ahead of its use",
          "  flitloom verilate examples/own-pins/credit.toml\n"},
+    Verb{"cost", detail::Purpose::run,
+         "Synthesise a network, and give its area, clock rate and power",
+         "  flitloom cost examples/mesh8-vc.toml\n"
+         "  flitloom cost examples/mesh8-vc.toml cost.liberty=cells.lib\n"},
 };
 
 constexpr const char* help_on_keys =
@@ -266,6 +270,7 @@ int dispatch(const Context& context) {
   for (const Verb& verb : verbs) {
     if (app.got_subcommand(verb.name)) {
       request.configuration.purpose = verb.purpose;
+      request.configuration.wants_costs = verb.name == std::string_view("cost");
       return run_command(request, context);
     }
   }

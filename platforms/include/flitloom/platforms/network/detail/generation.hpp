@@ -1,0 +1,12 @@
+// A configuration's whole network as SystemVerilog. docs/generate.md describes what is written.
+#pragma once
+
+#include <flitloom/platforms/network/config.hpp>
+#include <flitloom/rtl/generate/detail/network.hpp>
+
+namespace flitloom::detail {
+
+/// `config` was read from `settings`. Throws InputError that names an option without RTL.
+GeneratedNetwork generate_network(const Settings& settings, const NetworkConfig& config);
+
+}  // namespace flitloom::detail
