@@ -68,6 +68,8 @@ constexpr std::array verbs = {
          "  flitloom verify examples/axi/crossbar.toml --seeds 8 --junit verify.xml\n"},
     Verb{"verilate", detail::Purpose::verilate, "Build a configuration's RTL ahead of its use",
          "  flitloom verilate examples/own-pins/credit.toml\n"},
+    Verb{"generate", detail::Purpose::run, "Write a whole network in SystemVerilog",
+         "  flitloom generate examples/mesh8-vc.toml --out noc\n"},
     Verb{"cost", detail::Purpose::run,
          "Synthesise a network, and give its area, clock rate and power",
          "  flitloom cost examples/mesh8-vc.toml\n"
@@ -106,15 +108,24 @@ void add_regression(CLI::App& verify, RunRequest& request) {
 void add_run(CLI::App& app, const Verb& verb, RunRequest& request) {
   CLI::App* run = app.add_subcommand(verb.name, verb.help);
   add_configuration(*run, request.configuration);
-  run->add_option("--engine", request.configuration.engine,
-                  "One of the engines listed below; the default is auto")
-      ->type_name("NAME");
-  run->add_option("--threads", request.configuration.threads, "Threads of a parallel engine")
-      ->type_name("N");
+  const bool generates = verb.name == std::string_view("generate");
+  if (generates) {
+    run->add_option("--out", request.configuration.rtl_folder, "The folder for the files")
+        ->required()
+        ->type_name("DIR");
+  } else {
+    run->add_option("--engine", request.configuration.engine,
+                    "One of the engines listed below; the default is auto")
+        ->type_name("NAME");
+    run->add_option("--threads", request.configuration.threads, "Threads of a parallel engine")
+        ->type_name("N");
+  }
   run->add_flag("--json", request.json, "Print one JSON object in place of the summary");
   run->add_option("--output", request.output, "Also write the JSON object to a file")
       ->type_name("FILE");
-  run->add_option("--report", request.report, "Also write a report in HTML")->type_name("FILE");
+  if (!generates) {
+    run->add_option("--report", request.report, "Also write a report in HTML")->type_name("FILE");
+  }
   if (verb.name == std::string_view("run")) {
     run->add_flag("--what-if", request.what_if,
                   "Also run each piece of advice, and print its gain and its cost");
@@ -133,8 +144,9 @@ void add_run(CLI::App& app, const Verb& verb, RunRequest& request) {
         ->required()
         ->type_name("NAME");
   }
-  run->footer([&] {
-    return fmt::format("Examples:\n{}\n{}\n{}", verb.examples, engine_help(), help_on_keys);
+  run->footer([&verb, generates] {
+    return fmt::format("Examples:\n{}\n{}{}", verb.examples, generates ? "" : engine_help() + "\n",
+                       help_on_keys);
   });
 }
 

@@ -36,7 +36,8 @@ struct ConfigurationRequest {
   unsigned default_threads = 0;       ///< If the user names none; 0 leaves it to the engine.
   bool strict = false;                ///< Every key of another simulator's file must be known.
   bool in_sweep = false;
-  bool wants_costs = false;  ///< The results also give area, clock rate and power.
+  bool wants_costs = false;                 ///< The results also give area, clock rate and power.
+  std::optional<std::string> rtl_folder{};  ///< Where `generate` writes the network.
 
   [[nodiscard]] std::string read_text() const;
 };
