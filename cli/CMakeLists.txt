@@ -4,6 +4,7 @@ find_package(nlohmann_json 3.11 REQUIRED)
 flitloom_add_library(cli WITHOUT src/hand_over.cpp src/heap.cpp src/main.cpp)
 
 flitloom_batch(flitloom_cli json COLD src/report.cpp src/sweep/*)
+flitloom_batch(flitloom_cli search src/search/*)
 flitloom_batch(flitloom_cli calibrate COLD src/calibrate/* src/regression/*)
 flitloom_batch(flitloom_cli command COLD src/*)
 

@@ -3,6 +3,7 @@
 _flitloom() {
   local program=${COMP_WORDS[0]} word=${COMP_WORDS[COMP_CWORD]} choices=""
   local valued="engine|threads|out|output|report|seeds|jobs|junit|coverage"
+  valued+="|minimize|maximize|require|budget|seed"
   local previous=${COMP_WORDS[COMP_CWORD - 1]} place has_file=""
   for ((place = 2; place < COMP_CWORD; ++place)); do
     [[ ${COMP_WORDS[place]} == -* || ${COMP_WORDS[place - 1]} =~ ^--($valued)$ ]] || has_file=yes
@@ -18,6 +19,9 @@ _flitloom() {
     choices=$("$program" keys --names | cut -d . -f 1 | sort -u)
   elif [[ $previous == --engine ]]; then
     choices=$("$program" run --help | sed -n '/^Engines:/,/^$/s/^  \([a-z]*\) .*/\1/p')
+  elif [[ $previous =~ ^--(minimize|maximize)$ ]]; then
+    choices=$("$program" search --help | sed -n '/^Fields:/,/^$/p' |
+      grep -oE '[a-z0-9]+([._][a-z0-9]+)+|saturation|knee' | grep -v csv)
   elif [[ $has_file && ! $previous =~ ^(=|--($valued))$ ]]; then
     choices=$("$program" keys --names | sed '/\*/d; s/$/=/')
     compopt -o nospace 2>/dev/null

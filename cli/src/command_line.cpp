@@ -16,6 +16,8 @@
 #include "output.hpp"
 #include "pasted_words.hpp"
 #include "run_command.hpp"
+#include "search/search_command.hpp"
+#include "sweep/axes.hpp"
 #include "sweep/sweep_command.hpp"
 
 namespace flitloom::cli {
@@ -169,31 +171,72 @@ CLI::App* add_calibrate(CLI::App& app, CalibrateRequest& request) {
   return calibrate;
 }
 
-CLI::App* add_sweep(CLI::App& app, SweepRequest& request) {
-  CLI::App* sweep = app.add_subcommand("sweep", "Run many configurations, and rank and plot them");
-  sweep->add_option("FILE", request.configuration.file, "A configuration")->required();
-  sweep->add_option("KEY=VALUES", request.configuration.overrides,
-                    "The values to try for a key, as a,b,c or as FROM:TO:STEP");
-  sweep->add_option("--out", request.folder, "The folder for the results")
+/// What a sweep and a search have in common.
+void add_space(CLI::App& command, SweepRequest& request) {
+  command.add_option("FILE", request.configuration.file, "A configuration")->required();
+  command.add_option("KEY=VALUES", request.configuration.overrides,
+                     "The values to try for a key, as a,b,c or as FROM:TO:STEP");
+  command.add_option("--out", request.folder, "The folder for the results")
       ->required()
       ->type_name("DIR");
-  sweep->add_option("--seeds", request.seeds, "Repeat each point with so many seeds")
+  command.add_option("--seeds", request.seeds, "Repeat each point with so many seeds")
       ->check(CLI::Range(1, 1000))
       ->type_name("N");
-  add_jobs(*sweep, request.jobs);
-  sweep->add_option("--engine", request.configuration.engine, "The engine that runs each point")
+  add_jobs(command, request.jobs);
+  command.add_option("--engine", request.configuration.engine, "The engine that runs each point")
       ->type_name("NAME");
-  sweep
-      ->add_option("--threads", request.configuration.threads,
-                   "The threads that run each point; the default is 1")
+  command
+      .add_option("--threads", request.configuration.threads,
+                  "The threads that run each point; the default is 1")
       ->type_name("N");
-  add_strict(*sweep, request.configuration);
+  command.add_flag("--cost", request.configuration.wants_costs,
+                   "Synthesise the designs, and add their area, clock rate and power");
+  add_strict(command, request.configuration);
+}
+
+CLI::App* add_sweep(CLI::App& app, SweepRequest& request) {
+  CLI::App* sweep = app.add_subcommand("sweep", "Run many configurations, and rank and plot them");
+  add_space(*sweep, request);
   sweep->footer(
       std::string(
           "Examples:\n  flitloom sweep examples/mesh8-vc.toml router.vcs=2,4,8 --out vcs\n"
           "  flitloom sweep examples/mesh8-vc.toml traffic.flit_rate=0.1:0.4:0.1 --out loads\n\n") +
       help_on_keys);
   return sweep;
+}
+
+CLI::App* add_search(CLI::App& app, SearchRequest& request) {
+  CLI::App* search = app.add_subcommand("search", "Find the best designs within a budget of runs");
+  // Each takes one word, so that keys may follow it.
+  const auto add_list = [&](const char* name, std::vector<std::string>& list, const char* type,
+                            const char* help) {
+    search->add_option(name, list, help)->allow_extra_args(false)->delimiter(',')->type_name(type);
+  };
+  add_list("--minimize", request.minimize, "FIELD", "A field of the results that should be low");
+  add_list("--maximize", request.maximize, "FIELD", "One that should be high");
+  add_list("--require", request.require, "'FIELD<=X'",
+           "A limit on a field, with <=, >=, <, > or ==");
+  search->add_option("--budget", request.budget, "The most runs to spend; the default is 200")
+      ->check(CLI::Range(1U, unsigned{max_sweep_points}))
+      ->type_name("N");
+  search
+      ->add_option("--seed", request.seed, "The seed of the search's own choices; the default is 1")
+      ->check(CLI::NonNegativeNumber)
+      ->type_name("N");
+  add_space(*search, request.sweep);
+  search->footer(
+      std::string(
+          "Example:\n"
+          "  flitloom search examples/mesh8-vc.toml router.vcs=1:8:1 router.vc_depth=2:16:2 \\\n"
+          "    --minimize latency.mean --minimize buffer_bits --budget 20 --out best\n\n"
+          "Fields:\n"
+          "  from results.csv: latency.mean, latency.p99, accepted_flit_rate, buffer_bits,\n"
+          "                    completion_cycles, a key, or any other number\n"
+          "  from a curve:     saturation, saturation_gb_per_s, knee\n"
+          "  from synthesis:   area_um2, clock_ghz, power_mw, latency_ns, gb_per_s,\n"
+          "                    energy_pj_per_byte, run_ns\n\n") +
+      help_on_keys);
+  return search;
 }
 
 /// For the first word that is no command or option. Empty if the fault is another.
@@ -244,6 +287,8 @@ int dispatch(const Context& context) {
   const CLI::App* calibrate = add_calibrate(app, calibrate_request);
   SweepRequest sweep_request;
   const CLI::App* sweep = add_sweep(app, sweep_request);
+  SearchRequest search_request;
+  const CLI::App* search = add_search(app, search_request);
   CLI::App* convert = app.add_subcommand("convert", "Print a configuration as complete TOML");
   add_configuration(*convert, request.configuration);
   bool booksim = false;
@@ -291,6 +336,9 @@ int dispatch(const Context& context) {
   }
   if (sweep->parsed()) {
     return sweep_command(sweep_request, context);
+  }
+  if (search->parsed()) {
+    return search_command(search_request, context);
   }
   if (!context.speaks()) {
     return exit_finished;

@@ -24,10 +24,13 @@ std::string rough_duration(double seconds) {
 ProgressBar::ProgressBar(const char* unit)
     : unit_(unit), on_terminal_(isatty(STDERR_FILENO) == 1) {}
 
-ProgressBar::~ProgressBar() {
+ProgressBar::~ProgressBar() { erase(); }
+
+void ProgressBar::erase() {
   if (drawn_) {
     std::cerr << erase_line;
   }
+  drawn_ = false;
 }
 
 void ProgressBar::show(std::uint64_t done, std::uint64_t total) {

@@ -16,6 +16,9 @@ class ProgressBar {
 
   void show(std::uint64_t done, std::uint64_t total);
 
+  /// Makes room for a message. It comes back when it is next shown.
+  void erase();
+
  private:
   using Clock = std::chrono::steady_clock;
 

@@ -6,7 +6,8 @@ import subprocess
 import pytest
 from command import FLITLOOM, ROOT, flitloom
 
-COMMANDS = "run check schedule predict cosim verify verilate calibrate sweep convert keys".split()
+COMMANDS = ("run check schedule predict cosim verify verilate generate cost calibrate sweep search "
+            "convert keys").split()
 
 
 def names(*words):
@@ -43,6 +44,7 @@ def test_keys_lists_a_table_or_what_matches_a_word():
 @pytest.mark.parametrize("words, expected", [
     ([""], COMMANDS), (["run", "--re"], ["--report"]), (["keys", "rou"], ["router"]),
     (["run", "a.toml", "router.vc_d"], ["router.vc_depth="]), (["run", "exam"], []),
+    (["search", "a.toml", "--minimize", "area"], ["area_um2"]),
     (["--v"], ["--version"]), (["run", "--engine", "cons"], ["conservative"]),
     (["run", "--json", "ro"], []), (["run", "a.toml", "--threads", "ro"], []),
 ])

@@ -88,7 +88,7 @@ bool is_list_for(const Key& key, const Names& values) {
 std::vector<Axis> put(std::vector<Axis>& axes, const Axis& axis) {
   std::vector<Axis> replaced;
   std::erase_if(axes, [&](const Axis& other) {
-    const bool same = same_name(other.key, axis.key) || (is_load(other.key) && is_load(axis.key));
+    const bool same = replaces(axis.key, other.key);
     if (same && other.values != axis.values) {
       replaced.push_back(other);
     }
@@ -114,6 +114,31 @@ void choose(std::vector<Family>& families, const Names& chosen) {
 }
 
 }  // namespace
+
+double count_of(const std::vector<Axis>& axes) {
+  double count = 1;
+  for (const Axis& axis : axes) {
+    count *= static_cast<double>(axis.values.size());
+  }
+  return count;
+}
+
+void check_sweep_size(double points) {
+  if (points > max_sweep_points) {
+    throw InputError({Origin::command_line},
+                     fmt::format("this sweep has {:.0f} points; the limit is {}, but 'flitloom "
+                                 "search' takes any number of designs",
+                                 points, max_sweep_points));
+  }
+}
+
+std::string key_of(const std::string& assignment) {
+  return assignment.substr(0, assignment.find('='));
+}
+
+bool replaces(const std::string& key, const std::string& other) {
+  return same_name(key, other) || (is_load(key) && is_load(other));
+}
 
 bool is_load(const std::string& key) {
   return is_among(key, {"traffic.load_percent", "traffic.flit_rate", "traffic.packet_rate",

@@ -27,6 +27,18 @@ std::vector<Family> read_families(const ConfigurationRequest& request, const Con
 /// Every combination of the axes' values, the last axis changing first.
 std::vector<std::vector<std::string>> combinations(const std::vector<Axis>& axes);
 
+/// How many combinations there are.
+double count_of(const std::vector<Axis>& axes);
+
+/// Throws InputError if they are too many.
+void check_sweep_size(double points);
+
+/// Of "KEY=VALUE".
+std::string key_of(const std::string& assignment);
+
+/// Whether a value for one key takes the place of a value for the other.
+bool replaces(const std::string& key, const std::string& other);
+
 bool is_load(const std::string& key);
 bool is_seed(const std::string& key);
 

@@ -125,6 +125,13 @@ Replicas Design::replicas() const {
   return loads;
 }
 
+std::vector<const Point*> Design::own_points() const {
+  const Replicas loads = replicas();
+  const auto own = std::ranges::find_if(
+      loads, [&](const auto& replicas) { return replicas.front()->load == own_load; });
+  return own == loads.end() ? loads.front() : *own;
+}
+
 // A light load gives the bound. Then come shares of that, and three rounds that each narrow the
 // gap around saturation, which puts half of the points where the curve bends.
 std::vector<std::string> Design::next_loads() {

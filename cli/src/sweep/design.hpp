@@ -13,7 +13,8 @@ using Json = nlohmann::ordered_json;
 
 struct Point {
   /// Only a row is in the tables. A screen searches for deadlock, and a trial measures chance.
-  enum class Role : std::uint8_t { row, screen, trial };
+  /// A search first takes a look, which stops before the first cycle, and then a short run.
+  enum class Role : std::uint8_t { row, screen, trial, look, short_run };
 
   std::vector<std::string> overrides;
   std::string load{};                           ///< As given, or empty.
@@ -23,6 +24,8 @@ struct Point {
   Json report{};       ///< As `run --json` prints it, without the details.
   Role role = Role::row;
   std::vector<Point> trials{};  ///< The same run with other seeds.
+  bool wants_details = true;
+  bool wants_costs = false;  ///< Even if the other points do not. A look only asks if it has RTL.
 
   /// A number under `results`, such as "/latency/mean".
   [[nodiscard]] std::optional<double> figure(const char* pointer) const;
@@ -49,6 +52,10 @@ struct Design {
   std::string name{};             ///< That of its table [sweep.design.NAME], or empty.
   std::optional<Point> screen{};  ///< The search for a cycle of channels, if it is a network.
   unsigned last_round = 4;        ///< Of its search for loads.
+  std::optional<std::string> own_load{};  ///< The one at which it is judged, if not the lowest.
+
+  /// Those at its own load.
+  [[nodiscard]] std::vector<const Point*> own_points() const;
 
   /// By load, in rising order.
   [[nodiscard]] std::vector<std::vector<const Point*>> replicas() const;

@@ -34,7 +34,7 @@ std::optional<double> spread_of(const std::vector<double>& values) {
 /// The independent events behind a rate of steady traffic.
 std::optional<double> events_of(const Point& point, std::string_view pointer) {
   if ((pointer != "/accepted_flit_rate" && pointer != "/transfers/bytes_per_cycle" &&
-       pointer != "/transfers/gb_per_s") ||
+       pointer != "/transfers/gb_per_s" && pointer != "/gb_per_s") ||
       point.figure("/completion_cycles")) {
     return std::nullopt;
   }
@@ -46,8 +46,8 @@ std::optional<double> events_of(const Point& point, std::string_view pointer) {
 
 std::optional<double> half_width_of(const Point& point, const char* pointer, double value) {
   const std::string_view name = pointer;
-  if (name.ends_with("/mean") || name.ends_with("/mean_ns")) {
-    const std::string parent(name.substr(0, name.rfind('/')));
+  if (name.ends_with("/mean") || name.ends_with("/mean_ns") || name == "/latency_ns") {
+    const std::string parent(name == "/latency_ns" ? "/latency" : name.substr(0, name.rfind('/')));
     const double mean = point.figure((parent + "/mean").c_str()).value_or(0);
     if (const auto half = point.figure((parent + "/ci95").c_str()); half && mean > 0) {
       return *half * (value / mean);

@@ -15,7 +15,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array table_names = {"results.csv", "summary.csv", "report.html"};
+constexpr std::array table_names = {"results.csv", "summary.csv", "report.html", "front.csv"};
 
 Json read_marker(const fs::path& folder) {
   const fs::path path = folder / "sweep.json";
@@ -86,6 +86,7 @@ std::vector<std::string> store_tables(const fs::path& folder, const SweepTables&
     write_file(folder / table_names[0], tables.results_csv);
     write_file(folder / table_names[1], tables.summary_csv);
     write_file(folder / table_names[2], tables.report_html);
+    write_file(folder / table_names[3], tables.front_csv);
   });
   return renamed;
 }

@@ -16,6 +16,7 @@ struct SweepTables {
   std::string identity;  ///< The same for sweeps of the same points.
   std::string results_csv;
   std::string summary_csv;
+  std::string front_csv;
   std::string report_html;
 };
 

@@ -48,11 +48,12 @@ std::uint64_t hash_of(std::string_view text, std::uint64_t hash) {
   return detail::mix(hash);
 }
 
-// Loads and seeds name no files, so the configuration is read once for each design.
+// Loads, seeds and the length of a run name no files, so the configuration is read once for each
+// design.
 const std::vector<std::string>& Inputs::files_of(ConfigurationRequest request) {
   std::erase_if(request.overrides, [](const std::string& assignment) {
-    const std::string key = assignment.substr(0, assignment.find('='));
-    return is_load(key) || is_seed(key);
+    const std::string key = key_of(assignment);
+    return is_load(key) || is_seed(key) || key.starts_with("run.") || key == "statistics.diagnosis";
   });
   const auto [design, is_new] = files_.try_emplace(request.overrides);
   if (is_new) {

@@ -7,10 +7,13 @@
 #include <cmath>
 #include <span>
 
+#include "sweep/text_table.hpp"
+
 namespace flitloom::cli {
 namespace {
 
 constexpr std::array curve_merits = {
+    Merit{"/latency_ns", "latency (ns)", false},
     Merit{"/round_trip/mean_ns", "round trip (ns)", false},
     Merit{"/round_trip/mean", "round trip (cycles)", false},
     Merit{"/latency/mean", "latency (cycles)", false},
@@ -18,19 +21,22 @@ constexpr std::array curve_merits = {
 
 /// Flits can differ in width and cycles in length, so bytes and seconds come first.
 constexpr std::array throughputs = {
+    Merit{"/gb_per_s", "GB/s", true},
     Merit{"/transfers/gb_per_s", "GB/s", true},
     Merit{"/transfers/bytes_per_cycle", "bytes a cycle", true},
     Merit{"/accepted_flit_rate", "flits per node and cycle", true},
 };
 
-/// The first of these that a sweep has ranks it.
+/// The first of these that a sweep has ranks it. Only one with costs has the first of each list.
 constexpr std::array merits = {
+    Merit{"/run_ns", "completion (ns)", false},
     Merit{"/completion_ns", "completion (ns)", false},
     Merit{"/completion_cycles", "completion (cycles)", false},
     Merit{"/greedy_bytes_per_cycle", "greedy throughput (bytes a cycle)", true},
     curve_merits[0],
     curve_merits[1],
     curve_merits[2],
+    curve_merits[3],
     Merit{"/steps", "steps", false},
     Merit{"/runoff_m3", "runoff (m^3)", false},
     Merit{"/time_us", "time (us)", false},
@@ -52,12 +58,6 @@ const Merit& first_of(std::span<const Merit> list, const std::vector<Design>& de
     });
   });
   return found == list.end() ? otherwise : *found;
-}
-
-/// To so many digits, but without an exponent for a large value.
-std::string rounded(double value, int digits) {
-  return value >= std::pow(10, digits - 1) && value < 1e15 ? fmt::format("{:.0f}", value)
-                                                           : fmt::format("{:.{}g}", value, digits);
 }
 
 class Ranker {
@@ -242,14 +242,20 @@ std::vector<std::vector<std::string>> ranking_cells(const std::vector<Design>& d
   add(merit_of(designs).name, [&](const Rank& rank) { return shown(rank.figure, "-"); });
   add("at the highest load", [&](const Rank& rank) { return shown(rank.figure_at_highest); });
   add(throughput_of(designs).name, [&](const Rank& rank) { return shown(rank.accepted); });
-  add("buffer bits", [](const Rank& rank) {
-    const auto bits = rank.design->points.front().figure("/buffer_bits");
-    return bits ? fmt::format("{:.0f}", *bits) : "-";
+  const auto add_cost = [&](const char* heading, const char* pointer, int digits,
+                            const char* otherwise = "") {
+    add(heading, [&](const Rank& rank) {
+      const auto cost = estimate(rank.design->replicas().front(), pointer);
+      return cost ? rounded(cost->mean, digits) : otherwise;
+    });
+  };
+  const bool has_costs = std::ranges::any_of(designs, [](const Design& design) {
+    return design.points.front().figure("/area_um2").has_value();
   });
-  add("pJ a byte", [](const Rank& rank) {
-    const auto energy = estimate(rank.design->replicas().front(), "/energy/pj_per_byte");
-    return energy ? fmt::format("{:.3g}", energy->mean) : "";
-  });
+  add_cost("GHz", "/clock_ghz", 3);
+  add_cost("area (um2)", "/area_um2", 3);
+  add_cost("buffer bits", "/buffer_bits", 1, "-");
+  add_cost("pJ a byte", has_costs ? "/energy_pj_per_byte" : "/energy/pj_per_byte", 3);
   add("design", [](const Rank& rank) {
     return rank.design->label + (rank.remark.empty() ? "" : " (" + rank.remark + ")");
   });
@@ -260,20 +266,7 @@ std::string ranking(const std::vector<Design>& designs) {
   constexpr std::size_t most_rows = 20;
   const std::vector<Rank> order = ranked(designs);
   const auto shown = std::span(order).first(std::min(order.size(), most_rows));
-  const auto rows = ranking_cells(designs, {shown.begin(), shown.end()});
-  std::vector<std::size_t> widths(rows[0].size() - 1);
-  for (const auto& cells : rows) {
-    for (std::size_t column = 0; column < widths.size(); ++column) {
-      widths[column] = std::max(widths[column], cells[column].size());
-    }
-  }
-  std::string text;
-  for (const auto& cells : rows) {
-    for (std::size_t column = 0; column < widths.size(); ++column) {
-      text += fmt::format("{:>{}}  ", cells[column], widths[column]);
-    }
-    text += cells.back() + '\n';
-  }
+  std::string text = aligned(ranking_cells(designs, {shown.begin(), shown.end()}));
   if (std::ranges::any_of(shown, &Rank::is_tied)) {
     text += "A rank with = is a tie: the sweep cannot tell those designs apart.\n";
   }

@@ -30,6 +30,15 @@ std::string failure_json(const char* status, const std::string& message) {
   return report.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
+/// The report of a run that is stopped before its first cycle.
+Report look_at(const Configuration& configuration) {
+  const std::unique_ptr<detail::Model> model = configuration.blueprint();
+  Simulation simulation(configuration.engine.applied_to(model->options()));
+  detail::Outcome outcome =
+      model->run(simulation, [](Tick /*done*/, Tick /*total*/) { return false; });
+  return {configuration.settings, std::move(outcome), {}, 0, 0, false};
+}
+
 }  // namespace
 
 Runner::Runner(ConfigurationRequest base, const Context& context, fs::path folder,
@@ -44,7 +53,9 @@ Runner::Runner(ConfigurationRequest base, const Context& context, fs::path folde
 ConfigurationRequest Runner::request_for(const Point& point) const {
   ConfigurationRequest request = base_;
   request.overrides = point.overrides;
-  request.wants_details = true;
+  request.wants_details = point.wants_details;
+  request.wants_costs =
+      (base_.wants_costs || point.wants_costs) && point.role != Point::Role::screen;
   request.default_threads = 1;
   request.in_sweep = true;
   if (point.role == Point::Role::screen) {
@@ -56,6 +67,7 @@ ConfigurationRequest Runner::request_for(const Point& point) const {
 
 // All that could change a result goes into the name, so a file is either right or not found.
 std::string Runner::name_for(const Point& point) {
+  const ConfigurationRequest request = request_for(point);
   std::uint64_t hash = hash_of(
       base_.read_text(),
       hash_of(FLITLOOM_VERSION " " + base_.engine.value_or("") + " " + base_.threads.value_or(""),
@@ -63,11 +75,16 @@ std::string Runner::name_for(const Point& point) {
   for (const std::string& assignment : point.stored_overrides) {
     hash = hash_of(assignment, hash);
   }
-  return fmt::format("{:016x}.json", heeds_inputs_ ? inputs_.hash(request_for(point), hash) : hash);
+  if (request.wants_costs || !request.wants_details || point.role >= Point::Role::look) {
+    hash = hash_of(fmt::format("{} {} {}", request.wants_costs, request.wants_details,
+                               point.role == Point::Role::look),
+                   hash);
+  }
+  return fmt::format("{:016x}.json", heeds_inputs_ ? inputs_.hash(request, hash) : hash);
 }
 
 fs::path Runner::path_of(const Point& point) const {
-  constexpr std::array folders = {"points", "checks", "trials"};
+  constexpr std::array folders = {"points", "checks", "trials", "probes", "probes"};
   return folder_ / folders.at(static_cast<std::size_t>(point.role)) / point.name;
 }
 
@@ -90,16 +107,27 @@ bool Runner::load(Point& point) const {
 
 // The files that a point is asked to write go into a folder of its own.
 std::string Runner::run_point(const Point& point) {
-  const ConfigurationRequest request = request_for(point);
+  ConfigurationRequest request = request_for(point);
+  const bool looks = point.role == Point::Role::look;
+  if (looks && request.wants_costs) {
+    // This refuses a design without RTL, and only a run would synthesise it.
+    read_configuration(request, {context_.catalogue, {}, {}, [](const std::string& /*note*/) {}});
+    request.wants_costs = false;
+  }
   std::vector<std::string> notes;
   const Configuration configuration = read_configuration(
       request,
       {context_.catalogue, {}, {}, [&](const std::string& note) { notes.push_back(note); }});
-  Report report = simulate(configuration, {}, false);
+  Report report = looks ? look_at(configuration) : simulate(configuration, {}, false);
+  if (!request.wants_details && report.outcome.buffer_bits &&
+      std::ranges::count(report.outcome.fields, "buffer_bits", &detail::Outcome::Field::name) ==
+          0) {
+    report.outcome.add("buffer_bits", report.outcome.buffer_bits());
+  }
   if (const auto path = heeds_inputs_ ? inputs_.changed(request) : std::nullopt) {
     throw InputError({*path}, "it changed during the sweep; run the same command again");
   }
-  if (point.role == Point::Role::trial) {
+  if (point.role >= Point::Role::trial) {
     report.outcome.details.clear();
     report.outcome.files.clear();
   }
@@ -152,6 +180,9 @@ void Runner::reap() {
     return;
   }
   simulated_ += child.mapped()->role == Point::Role::row ? 1U : 0U;
+  if (watcher_) {
+    watcher_(*child.mapped());
+  }
   if (status != 0 && !interrupted()) {
     write_file(path_of(*child.mapped()),
                failure_json("crashed", WIFSIGNALED(status)
@@ -175,7 +206,7 @@ bool Runner::run(const std::vector<Point*>& points, std::size_t expected_later) 
        !children_.empty() || (next != missing.end() && !interrupted());) {
     if (next == missing.end() || children_.size() >= jobs_ || interrupted()) {
       reap();
-      if (context_.speaks()) {
+      if (context_.speaks() && !watcher_) {
         bar_.show(simulated_, total);
       }
     } else if (const pid_t child = fork(); child > 0) {

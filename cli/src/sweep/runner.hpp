@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <vector>
 
@@ -22,6 +23,11 @@ class Runner {
 
   /// Fills in the points. Every rank must call it. False if Ctrl-C came first.
   bool run(const std::vector<Point*>& points, std::size_t expected_later);
+
+  /// Called whenever a point has ended, in place of the bar that counts them.
+  void watch(std::function<void(const Point&)> watcher) { watcher_ = std::move(watcher); }
+
+  void end_progress() { bar_.erase(); }
 
   /// With its details.
   [[nodiscard]] Json stored(const Point& point) const;
@@ -51,6 +57,7 @@ class Runner {
   bool heeds_inputs_ = true;
   std::map<int, const Point*> children_;
   ProgressBar bar_{"point"};
+  std::function<void(const Point&)> watcher_;
   std::size_t simulated_ = 0;
 };
 

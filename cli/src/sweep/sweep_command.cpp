@@ -4,18 +4,16 @@
 
 #include <algorithm>
 #include <flitloom/kernel/detail/joined.hpp>
-#include <flitloom/kernel/host.hpp>
 #include <map>
-#include <set>
 
 #include "exit_status.hpp"
 #include "interrupt.hpp"
 #include "output.hpp"
-#include "sweep/axes.hpp"
 #include "sweep/folder.hpp"
+#include "sweep/publish.hpp"
 #include "sweep/ranking.hpp"
 #include "sweep/runner.hpp"
-#include "sweep/tables.hpp"
+#include "sweep/text_table.hpp"
 #include "sweep/trials.hpp"
 
 namespace flitloom::cli {
@@ -23,65 +21,42 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t points_of_a_curve = 12;
-
 class Sweep {
  public:
   Sweep(const SweepRequest& request, const Context& context)
-      : request_(request),
-        context_(context),
-        schema_(context.catalogue.schema()),
-        paths_(RelativePaths::for_commands_in(request.folder)) {
-    request_.configuration.text = request.configuration.read_text();
-    std::vector<Family> families = read_families(request_.configuration, context);
+      : plan_(request, context), request_(plan_.request()), context_(context) {
+    std::vector<Family> families = plan_.families();
     std::ranges::copy_if(families[0].axes, std::back_inserter(load_), is_load, &Axis::key);
-    std::ranges::copy_if(families[0].axes, std::back_inserter(seeds_), is_seed, &Axis::key);
     double points = 0;
     for (Family& family : families) {
-      double own = request.seeds;
-      for (const Axis& axis : family.axes) {
-        own *= static_cast<double>(axis.values.size());
-      }
-      points += own;
-      std::erase_if(family.axes,
-                    [](const Axis& axis) { return is_load(axis.key) || is_seed(axis.key); });
+      points += count_of(family.axes) * static_cast<double>(plan_.seeds());
+      std::erase_if(family.axes, [](const Axis& axis) { return is_load(axis.key); });
     }
-    check_size(points);
-    if (request.seeds > 1) {
-      if (!seeds_.empty()) {
-        throw InputError({Origin::command_line}, "give either --seeds or the seeds themselves");
-      }
-      seeds_.push_back({"run.seed", {}});
-      for (unsigned seed = 1; seed <= request.seeds; ++seed) {
-        seeds_[0].values.push_back(std::to_string(seed));
-      }
-    }
+    check_sweep_size(points);
     for (const Family& family : families) {
       for (const std::vector<std::string>& overrides : combinations(family.axes)) {
-        add_design(family, overrides);
+        ConfigurationRequest own = request_.configuration;
+        own.overrides = overrides;
+        designs_.push_back(plan_.design(family, overrides));
+        designs_.back().searches = load_.empty() && has_load(own, context_);
       }
     }
-    check_size(points * (std::ranges::any_of(designs_, &Design::searches)
-                             ? double{points_of_a_curve}
-                             : 1.0));
+    check_sweep_size(points * (std::ranges::any_of(designs_, &Design::searches)
+                                   ? double{points_of_a_curve}
+                                   : 1.0));
   }
 
   int run() {
-    const fs::path folder = request_.folder;
-    prepare_sweep_folder(folder);
-    const unsigned cores = context_.ranks.size() > 1 ? 1 : usable_cores();
+    prepare_sweep_folder(request_.folder);
     note_interrupts();
-    std::optional<Runner> runner(std::in_place, request_.configuration, context_, folder, paths_,
-                                 request_.jobs > 0 ? request_.jobs : cores);
-    for (std::vector<Point*> round = next_round(); !round.empty(); round = next_round()) {
-      std::size_t later = 0;
-      for (const Design& design : designs_) {
-        const std::size_t whole =
-            design.searches ? points_of_a_curve * combinations(seeds_).size() : 0;
-        later += whole - std::min(whole, design.points.size());
-      }
-      if (!runner->run(round, later)) {
-        runner.reset();
+    Runner runner(request_.configuration, context_, request_.folder, plan_.paths(), plan_.jobs());
+    std::vector<Point*> round = next_round();
+    if (context_.speaks()) {
+      announce(round.size() + points_to_come());
+    }
+    for (; !round.empty(); round = next_round()) {
+      if (!runner.run(round, points_to_come())) {
+        runner.end_progress();
         tell("interrupted; the same command runs the points that are missing");
         return exit_interrupted;
       }
@@ -89,64 +64,32 @@ class Sweep {
     if (!context_.speaks()) {
       return exit_finished;
     }
-    const auto details = [&](const Point& point) {
-      return runner->stored(point).value("details", Json());
-    };
-    const std::vector<std::string> renamed =
-        store_tables(folder,
-                     {identity(), results_csv(designs_), summary_csv(designs_),
-                      report_html(paths_.of(request_.configuration.file), designs_, details)},
-                     paths_);
-    const std::size_t simulated = runner->simulated();
-    runner.reset();
-    if (!renamed.empty()) {
-      tell("note: the folder held the tables of another sweep, which are now " +
-           detail::joined(renamed, ", "));
-    }
-    return conclude(simulated);
+    runner.end_progress();
+    const Front front(choose_goals(designs_), designs_);
+    publish_tables(plan_, runner, designs_, front);
+    return conclude(runner.simulated(), front);
   }
 
  private:
-  static void check_size(double points) {
-    if (points > max_sweep_points) {
-      throw InputError(
-          {Origin::command_line},
-          fmt::format("this sweep has {:.0f} points; the limit is {}", points, max_sweep_points));
-    }
-  }
-
-  [[nodiscard]] std::vector<std::string> stored(std::vector<std::string> overrides) const {
-    for (std::string& assignment : overrides) {
-      assignment = stored_override(assignment, paths_, schema_);
-    }
-    return overrides;
-  }
-
-  [[nodiscard]] std::string identity() const {
-    std::uint64_t hash = 0;
+  /// Of the curves, whose loads are chosen round by round.
+  [[nodiscard]] std::size_t points_to_come() const {
+    std::size_t later = 0;
     for (const Design& design : designs_) {
-      for (const Point& point : design.points) {
-        hash = hash_of(point.name, hash);
-      }
+      const std::size_t whole = design.searches ? points_of_a_curve * plan_.seeds() : 0;
+      later += whole - std::min(whole, design.points.size());
     }
-    return fmt::format("{:016x}", hash);
+    return later;
   }
 
-  void add_design(const Family& family, const std::vector<std::string>& overrides) {
-    const std::vector<std::string> shown = stored(overrides);
-    std::vector<std::string> varied(family.name.empty() ? 0 : 1, family.name);
-    for (std::size_t axis = 0; axis < family.axes.size(); ++axis) {
-      if (family.axes[axis].values.size() > 1) {
-        varied.push_back(shown[axis]);
-      }
-    }
-    ConfigurationRequest own = request_.configuration;
-    own.overrides = overrides;
-    designs_.push_back({.overrides = overrides,
-                        .label = varied.empty() ? paths_.of(own.file) : detail::joined(varied, " "),
-                        .searches = load_.empty() && has_load(own, context_),
-                        .stored_overrides = shown,
-                        .name = family.name});
+  void announce(std::size_t points) const {
+    const bool may_try = designs_.size() > 1 && plan_.seeds() == 1;
+    tell(fmt::format(
+        "this sweep plans {}{} of {}{}{}", points_to_come() > 0 ? "up to " : "",
+        counted(points, "run"), counted(designs_.size(), "design"),
+        may_try ? fmt::format(", and up to {} more if only trials can give the intervals",
+                              most_trials * designs_.size())
+                : "",
+        request_.configuration.wants_costs ? "; it synthesises each distinct router once" : ""));
   }
 
   /// One for each network that has run. Its routing does not depend on the load or the seed.
@@ -176,18 +119,7 @@ class Sweep {
                      : before == 0   ? loads.values
                                      : std::vector<std::string>();
       for (const std::string& load : loads.values) {
-        for (const std::vector<std::string>& seed : combinations(seeds_)) {
-          Point& point = design.points.emplace_back(Point{design.overrides, load});
-          if (!load.empty()) {
-            point.overrides.push_back(loads.key + "=" + load);
-          }
-          point.overrides.insert(point.overrides.end(), seed.begin(), seed.end());
-          point.stored_overrides = stored(point.overrides);
-          std::vector<std::string> words = {paths_.of_program(context_.arguments[0]), "run",
-                                            paths_.of(request_.configuration.file)};
-          words.insert(words.end(), point.stored_overrides.begin(), point.stored_overrides.end());
-          point.command = shell_command(words);
-        }
+        plan_.add_points(design, loads.key, load);
       }
       for (Point& point : std::span(design.points).subspan(before)) {
         round.push_back(&point);
@@ -198,51 +130,7 @@ class Sweep {
     return round.empty() ? next_trials(designs_) : round;
   }
 
-  /// Each note once, in the order of the points.
-  void tell_notes() const {
-    constexpr std::size_t most_notes = 10;
-    std::set<std::string> seen = {""};
-    const auto note = [&](const Json& text) {
-      if (text.is_string() && seen.insert(text.get<std::string>()).second &&
-          seen.size() <= most_notes + 1) {
-        tell("note: " + text.get<std::string>());
-      }
-    };
-    for (const Design& design : designs_) {
-      for (const Point& point : design.points) {
-        for (const Json& text :
-             point.report.value("notes", Json::array({point.report.value("message", "")}))) {
-          // Where a point is undecided is in the tables, and one note stands for all.
-          note(point.status() == "undecided" && text.is_string() &&
-                       text.get<std::string>().starts_with("the run is too short")
-                   ? Json("the points that results.csv calls undecided are too short to tell "
-                          "whether they are saturated; their files say what to lengthen")
-                   : text);
-        }
-        for (const Point& trial : point.trials) {
-          if (trial.status() != "ok") {
-            note(fmt::format("with {}, {} ends with the status {}; see trials/{}",
-                             trial.overrides.back(), design.label, trial.status(), trial.name));
-          }
-        }
-      }
-      if (design.screen && !design.screen->report.contains("engine")) {
-        note("a design could not be searched for deadlock: " +
-             design.screen->report.value("message", ""));
-      } else if (design.screen && design.screen->status() == "undecided") {
-        note(design.screen->report["results"].value("searched", true)
-                 ? "the search for deadlock took only a sample of a large network's routes; run "
-                   "'flitloom check' on the design that you choose"
-                 : "whether RTL can deadlock is not known; 'flitloom verify' tests it");
-      }
-    }
-    if (seen.size() > most_notes + 1) {
-      tell(fmt::format("note: {} more notes are in the points' files",
-                       seen.size() - most_notes - 1));
-    }
-  }
-
-  [[nodiscard]] int conclude(std::size_t simulated) const {
+  [[nodiscard]] int conclude(std::size_t simulated, const Front& front) const {
     std::map<std::string, std::size_t> statuses;
     std::size_t count = 0;
     for (const Design& design : designs_) {
@@ -256,14 +144,19 @@ class Sweep {
     for (const auto& [status, points] : statuses) {
       parts.push_back(fmt::format("{} {}", points, status));
     }
-    tell_notes();
+    tell_notes(designs_);
     if (statuses["invalid"] == count) {
       tell("no point of this sweep is valid");
       return exit_bad_input;
     }
-    print(fmt::format("{}\n{} points ({}), {} of them run now{}\nReport: {}\n", ranking(designs_),
+    print(fmt::format("{}\n{} points ({}), {} of them run now{}\n{}Report: {}\n", ranking(designs_),
                       count, detail::joined(parts, ", "), simulated,
                       context_.ranks.size() > 1 ? " by the first rank" : "",
+                      designs_.size() > 1
+                          ? fmt::format("Front: {}, with {}\n",
+                                        (fs::path(request_.folder) / "front.csv").string(),
+                                        counted(front.members.size(), "design"))
+                          : "",
                       (fs::path(request_.folder) / "report.html").string()));
     if (statuses["crashed"] > 0) {
       tell(fmt::format("{} of the points crashed; the same command tries them again",
@@ -297,12 +190,10 @@ class Sweep {
     return status;
   }
 
-  SweepRequest request_;
+  Plan plan_;
+  const SweepRequest& request_;
   const Context& context_;
-  Schema schema_;
-  RelativePaths paths_;
-  std::vector<Axis> load_;  // None or one, as is the next.
-  std::vector<Axis> seeds_;
+  std::vector<Axis> load_;  // None or one.
   std::vector<Design> designs_;
 };
 

@@ -14,16 +14,14 @@ namespace flitloom::cli {
 namespace {
 
 std::vector<std::string> with_seed(std::vector<std::string> overrides, std::uint64_t seed) {
-  std::erase_if(overrides, [](const std::string& assignment) {
-    return is_seed(assignment.substr(0, assignment.find('=')));
-  });
+  std::erase_if(overrides,
+                [](const std::string& assignment) { return is_seed(key_of(assignment)); });
   overrides.push_back(fmt::format("run.seed={}", seed));
   return overrides;
 }
 
 /// One trial shows whether the seed matters at all, and only then do more follow.
 std::size_t trials_due(const Point& point, const char* pointer) {
-  constexpr std::size_t most_trials = 4;
   if (!point.trials.empty()) {
     return point.trials[0].report["results"] == point.report["results"] ? 1 : most_trials;
   }

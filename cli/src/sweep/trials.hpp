@@ -7,6 +7,8 @@
 
 namespace flitloom::cli {
 
+inline constexpr std::size_t most_trials = 4;  ///< Of one design.
+
 /// Adds the trials that are due to the designs' points, and returns them. None when all have run.
 std::vector<Point*> next_trials(std::vector<Design>& designs);
 

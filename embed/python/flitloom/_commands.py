@@ -5,6 +5,7 @@ import contextlib
 import csv
 import json
 import os
+import re
 import signal
 import subprocess
 import tempfile
@@ -18,6 +19,7 @@ from ._overrides import (File, Overrides, assignments, entries_of, is_list, item
 
 _FINISHED, _DEADLOCK, _INTERRUPTED = 0, 3, 130
 _NOTE = "flitloom: note: "
+_PROGRESS = re.compile(r"flitloom: (this \w+ plans |synthesising |\d+ of \d+ runs spent )")
 _running: set["subprocess.Popen[str]"] = set()
 
 
@@ -71,7 +73,7 @@ def _call(verb: str, file: File, words: list[str], **options: object) -> tuple[i
     for line in errors.splitlines():
         if line.startswith(_NOTE):
             warnings.warn(line.removeprefix(_NOTE), Notice, stacklevel=4)
-        else:
+        elif not _PROGRESS.match(line):
             complaint.append(line.removeprefix("flitloom: "))
     return (process.returncode, output,
             "\n".join(complaint) or f"flitloom ended with status {process.returncode}")

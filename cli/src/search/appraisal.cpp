@@ -1,0 +1,135 @@
+#include "search/appraisal.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <flitloom/kernel/statistics/batch_means.hpp>
+
+#include "sweep/fields.hpp"
+
+namespace flitloom::cli {
+namespace {
+
+constexpr Interval anywhere{-HUGE_VAL, HUGE_VAL};
+
+/// The bound comes from a sample of packets, and is good to a few percent.
+constexpr double slack_of_the_bound = 1.05;
+
+}  // namespace
+
+Appraisal::Appraisal(const Space& space, const Goals& goals, const Candidates& candidates,
+                     RandomStream& random)
+    : space_(space), goals_(goals), synthesised_(space.dimensions()) {
+  for (const Stage stage : {Stage::short_run, Stage::full_run}) {
+    for (std::size_t measure = 0; measure < goals.measures.size(); ++measure) {
+      const Stage last = last_stage_of(measure);
+      std::vector<Sample> samples;
+      for (const Candidate& one : candidates) {
+        if (stage < last && one.stage >= last && one.is_sound() && !one.at(stage).empty()) {
+          const double ratio =
+              one.at(last)[measure].value_or(0) / one.at(stage)[measure].value_or(0);
+          if (std::isfinite(ratio) && ratio > 0) {
+            samples.push_back({&one.genes, std::log(ratio)});
+          }
+        }
+      }
+      if (const std::size_t count = samples.size(); count > 0) {
+        Forest forest(space, std::move(samples), random);
+        const auto error = forest.error();
+        const double margin =
+            error && count > 1 ? detail::student_t(count - 1, 0.95) * *error : HUGE_VAL;
+        ratios_.emplace(std::pair(stage, measure), Ratio{std::move(forest), margin});
+      }
+    }
+  }
+  for (const Candidate& one : candidates) {
+    for (std::size_t dimension = 0;
+         one.stage == Stage::synthesis && one.is_sound() && dimension < space.dimensions();
+         ++dimension) {
+      synthesised_[dimension].insert(one.genes[dimension]);
+    }
+  }
+  std::erase_if(goals_.requirements, [&](const Requirement& requirement) {
+    return last_stage_of(requirement.measure) == Stage::synthesis && synthesised_[0].empty();
+  });
+}
+
+Stage Appraisal::last_stage_of(std::size_t measure) const {
+  return is_cost(goals_.measures[measure].field) ? Stage::synthesis : Stage::full_run;
+}
+
+bool Appraisal::is_uncharted(const Genes& genes) const {
+  for (std::size_t dimension = 0; dimension < genes.size(); ++dimension) {
+    const std::set<std::uint32_t>& places = synthesised_[dimension];
+    const bool is_between = space_.is_ordered(dimension) && !places.empty() &&
+                            genes[dimension] > *places.begin() &&
+                            genes[dimension] < *places.rbegin();
+    if (!is_between && !places.contains(genes[dimension])) {
+      return true;
+    }
+  }
+  return false;
+}
+
+void Appraisal::appraise(Candidate& candidate) const {
+  if (!candidate.refusal.empty()) {
+    return;
+  }
+  candidate.likely = candidate.at(candidate.stage);
+  candidate.ranges.assign(candidate.likely.size(), anywhere);
+  for (std::size_t measure = 0; measure < candidate.likely.size(); ++measure) {
+    std::optional<double>& value = candidate.likely[measure];
+    Interval& range = candidate.ranges[measure];
+    const Stage last = last_stage_of(measure);
+    const auto ratio = ratios_.find({candidate.stage, measure});
+    if (value && (candidate.stage >= last || candidate.at(Stage::look)[measure])) {
+      range = {*value, *value};
+      continue;
+    }
+    if (value && ratio != ratios_.end()) {
+      *value *= std::exp(ratio->second.logarithm.mean(candidate.genes));
+      // No other design tells what one more stage of a pipeline does to the clock. Nor does a short
+      // run that counted nothing tell what a long one would count.
+      if (*value > 0 && !(last == Stage::synthesis && is_uncharted(candidate.genes))) {
+        range = {*value / std::exp(ratio->second.margin), *value * std::exp(ratio->second.margin)};
+      }
+    }
+    const std::string& field = goals_.measures[measure].field;
+    if (candidate.bound && (field == "saturation" || field == "knee")) {
+      range.high = std::min(range.high, slack_of_the_bound * *candidate.bound);
+      range.low = std::min(range.low, range.high);
+    }
+  }
+}
+
+std::optional<Score> Appraisal::best_case(const Candidate& candidate) const {
+  for (const Requirement& requirement : goals_.requirements) {
+    const auto [low, high] = candidate.ranges[requirement.measure];
+    if (!requirement.holds_for(low) && !requirement.holds_for(high) &&
+        (requirement.limit <= low || requirement.limit >= high)) {
+      return std::nullopt;
+    }
+  }
+  Values best;
+  for (std::size_t measure = 0; measure < candidate.ranges.size(); ++measure) {
+    const auto [low, high] = candidate.ranges[measure];
+    if (candidate.stage >= last_stage_of(measure) && !candidate.likely[measure]) {
+      best.emplace_back();
+    } else {
+      best.emplace_back(goals_.measures[measure].goal == Measure::Goal::max ? high : low);
+    }
+  }
+  return goals_.score_of(best);
+}
+
+double Appraisal::shortfall(const Candidate& candidate) const {
+  Values values = candidate.likely;
+  for (const Requirement& requirement : goals_.requirements) {
+    const auto [low, high] = candidate.ranges[requirement.measure];
+    if (!values[requirement.measure] && candidate.stage < last_stage_of(requirement.measure)) {
+      values[requirement.measure] = std::clamp(requirement.limit, low, high);
+    }
+  }
+  return goals_.shortfall_of(values);
+}
+
+}  // namespace flitloom::cli

@@ -1,0 +1,63 @@
+// Guesses a number for any design from its values for some: a forest of extremely randomised trees
+// (Geurts, Ernst and Wehenkel, 2006). It needs no scale for a key, and follows a cliff such as
+// saturation. The trees disagree where the samples are few.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "search/space.hpp"
+
+namespace flitloom::cli {
+
+struct Sample {
+  const Genes* genes;
+  double value;
+};
+
+class Forest {
+ public:
+  static constexpr std::size_t trees = 16;
+  using Votes = std::array<double, trees>;
+
+  /// There must be a sample.
+  Forest(const Space& space, std::vector<Sample> samples, RandomStream& random);
+
+  /// Each is the value of a sample that the tree takes to be most alike.
+  [[nodiscard]] Votes votes(const Genes& genes) const;
+  [[nodiscard]] double mean(const Genes& genes) const;
+
+  /// The root mean square of its errors on samples that the voting trees have not seen.
+  [[nodiscard]] std::optional<double> error() const { return error_; }
+
+ private:
+  struct Row {
+    Sample sample;
+    double rank;
+  };
+
+  /// A leaf has no children.
+  struct Node {
+    double value = 0;
+    std::size_t dimension = 0;
+    std::uint32_t place = 0;
+    bool is_ordered = false;
+    std::size_t children = 0;  // The index of the first of two.
+
+    [[nodiscard]] bool goes_first(const Genes& genes) const {
+      return is_ordered ? genes[dimension] <= place : genes[dimension] == place;
+    }
+  };
+
+  static std::optional<Node> best_cut(const Space& space, std::span<const Row> rows,
+                                      RandomStream& random);
+  void grow(const Space& space, std::size_t root, std::vector<Row>& rows, RandomStream& random);
+  [[nodiscard]] double vote(std::size_t tree, const Genes& genes) const;
+
+  std::vector<Node> nodes_;  // The roots come first.
+  std::optional<double> error_;
+};
+
+}  // namespace flitloom::cli
