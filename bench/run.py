@@ -20,6 +20,7 @@ import protocols
 import release
 import routing
 import rtl
+import search
 import studies
 import tasks
 import virtual_channel
@@ -64,6 +65,7 @@ GROUPS = {
     "lifetimes": embedding.lifetimes,
     "predict": platforms.predictions,
     "sweeps": exploration.sweeps,
+    "search": search.hypervolume,
     "logs": exploration.logs,
     "trace": exploration.trace,
     "explanation": explanation.costs,

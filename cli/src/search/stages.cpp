@@ -316,6 +316,17 @@ void Stages::synthesise(const Batch& batch) {
   for (const std::vector<Point*>& round : rounds) {
     run(round);
   }
+  // A tool or a library that fails from the start would fail for every design.
+  has_synthesised_ = has_synthesised_ || std::ranges::any_of(rounds[0], [](const Point* point) {
+                       return is_valid(*point);
+                     });
+  if (!has_synthesised_) {
+    const std::string message = rounds[0][0]->report.value("message", "");
+    if (rounds[0][0]->status() == "invalid") {
+      throw ModelError(message);
+    }
+    throw std::runtime_error(message);
+  }
   for (Candidate* candidate : batch) {
     if (const Point& first = candidate->design.points[0]; first.status() == "ok") {
       check_cost_fields(goals_, first);

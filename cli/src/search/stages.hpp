@@ -65,6 +65,7 @@ class Stages {
   ProgressBar bar_{"run"};
   bool wants_costs_;
   bool wants_curves_;
+  bool has_synthesised_ = false;
   std::optional<bool> needs_details_;  // Of short runs. Not known before the fields are checked.
   std::size_t budget_;
   std::size_t spent_ = 0;

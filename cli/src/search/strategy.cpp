@@ -14,6 +14,7 @@ namespace {
 constexpr std::size_t least_batch = 4;
 constexpr std::size_t batches_of_a_budget = 32;
 constexpr std::size_t nearest_designs = 3;
+constexpr std::size_t most_refusals_at_first = 1000;
 
 /// Designs that a look drops cost nothing, so their number needs a limit of its own.
 std::size_t most_designs(std::size_t budget) { return 2 * budget + 256; }
@@ -66,6 +67,9 @@ bool Strategy::explore(std::size_t allowance) {
   while (candidates_.size() < most_designs(budget_)) {
     const auto valid =
         std::ranges::find_if(candidates_, [](const Candidate& one) { return one.refusal.empty(); });
+    if (valid == candidates_.end() && candidates_.size() >= most_refusals_at_first) {
+      break;
+    }
     const std::size_t price =
         stages_.price(valid == candidates_.end() ? Stage::full_run : first_run_of(*valid));
     const std::size_t count = std::min(std::max(least_batch, budget_ / price / batches_of_a_budget),

@@ -10,14 +10,17 @@ import signal
 import subprocess
 import tempfile
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Optional
+from typing import Any, Optional, Union
 
 from ._errors import Error, Notice
 from ._overrides import (File, Overrides, assignments, entries_of, is_list, items_of, path_of,
-                         text_of)
+                         text_of, without_nul)
 
-_FINISHED, _DEADLOCK, _INTERRUPTED = 0, 3, 130
+Texts = Union[str, Iterable[str]]
+
+_FINISHED, _BAD_INPUT, _DEADLOCK, _INTERRUPTED = 0, 2, 3, 130
 _NOTE = "flitloom: note: "
 _PROGRESS = re.compile(r"flitloom: (this \w+ plans |synthesising |\d+ of \d+ runs spent )")
 _running: set["subprocess.Popen[str]"] = set()
@@ -46,7 +49,7 @@ def _program() -> Path:
 def _call(verb: str, file: File, words: list[str], **options: object) -> tuple[int, str, str]:
     """Returns the exit status, the output and the complaint. Notes become warnings."""
     for name, value in options.items():
-        if isinstance(value, bool) and name not in ("json", "strict"):
+        if isinstance(value, bool) and name not in ("json", "strict", "cost"):
             raise TypeError(f"{name} takes a value, not {value}")
     flags = [f"--{name}" + ("" if value is True else f"={text_of(name, value)}")
              for name, value in options.items() if value is not None and value is not False]
@@ -139,11 +142,11 @@ def _typed(text: str) -> Any:
         return text or None
 
 
-def _rows(folder: Path, axes: dict[str, dict[str, Any]], kept: bool) -> list[dict[str, Any]]:
+def _rows(path: Path, axes: dict[str, dict[str, Any]], kept: bool) -> list[dict[str, Any]]:
     rows = []
-    with (folder / "results.csv").open(encoding="utf-8-sig", errors="replace", newline="") as table:
+    with path.open(encoding="utf-8-sig", errors="replace", newline="") as table:
         for cells in csv.DictReader(table):
-            point = json.loads((folder / cells["file"]).read_text(encoding="utf-8"))
+            point = json.loads((path.parent / cells["file"]).read_text(encoding="utf-8"))
             results = _leaves(point["results"])
             rows.append({name: results[name] if name in results
                          else text if name in ("message", "file", "command")
@@ -153,16 +156,24 @@ def _rows(folder: Path, axes: dict[str, dict[str, Any]], kept: bool) -> list[dic
     return rows
 
 
-def _sweep_into(folder: Path, file: File, words: list[str], **options: object) -> None:
-    status, output, complaint = _call("sweep", file, words, out=folder, **options)
-    if status > _FINISHED and output:
-        warnings.warn(complaint, Notice, stacklevel=3)
-    elif status != _FINISHED:
-        raise Error(complaint)
+def _table(verb: str, table: str, file: File, values: Overrides, words: list[str],
+           out: Optional[File], **options: object) -> list[dict[str, Any]]:
+    axes = {key: _axis(key, given) for key, given in entries_of(values)}
+    words = [*words, *(f"{key}={','.join(axis)}" for key, axis in axes.items())]
+    with contextlib.ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None
+                      else path_of(out))
+        status, output, complaint = _call(verb, file, words, out=folder, **options)
+        if status > _FINISHED and output and (verb, status) != ("search", _BAD_INPUT):
+            warnings.warn(complaint, Notice, stacklevel=3)
+        elif status != _FINISHED:
+            raise Error(complaint)
+        rows = _rows(folder / table, axes, out is not None)
+    return rows
 
 
 def sweep(file: File, values: Overrides = None, *, out: Optional[File] = None,
-          seeds: Optional[int] = None, jobs: Optional[int] = None,
+          seeds: Optional[int] = None, jobs: Optional[int] = None, cost: bool = False,
           strict: bool = False) -> list[dict[str, Any]]:
     """Runs every combination of the values, and returns a dict for each, as pandas.DataFrame takes.
 
@@ -171,12 +182,30 @@ def sweep(file: File, values: Overrides = None, *, out: Optional[File] = None,
     the varied keys, and the results under names such as "latency.mean". A combination that is not
     valid has the status "invalid". `seeds` is the number of runs of each. With `out`, that folder
     keeps the tables and the report, and the same call goes on where an interrupted one stopped.
+    `cost` synthesises each design, and adds such results as "area_um2" and "clock_ghz".
     """
-    axes = {key: _axis(key, given) for key, given in entries_of(values)}
-    words = [f"{key}={','.join(axis)}" for key, axis in axes.items()]
-    with contextlib.ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None
-                      else path_of(out))
-        _sweep_into(folder, file, words, seeds=seeds, jobs=jobs, strict=strict)
-        rows = _rows(folder, axes, out is not None)
-    return rows
+    return _table("sweep", "results.csv", file, values, [], out, seeds=seeds, jobs=jobs, cost=cost,
+                  strict=strict)
+
+
+def _each(option: str, given: Texts) -> list[str]:
+    texts = items_of(option, given) if is_list(given) else [given]
+    if not all(isinstance(text, str) for text in texts):
+        raise TypeError(f"{option} takes a text or a list of texts")
+    return [f"--{option}={without_nul(text) or ' '}" for text in texts]
+
+
+def search(file: File, values: Overrides = None, *, minimize: Texts = (), maximize: Texts = (),
+           require: Texts = (), budget: Optional[int] = None, seed: Optional[int] = None,
+           out: Optional[File] = None, seeds: Optional[int] = None, jobs: Optional[int] = None,
+           cost: bool = False, strict: bool = False) -> list[dict[str, Any]]:
+    """Finds the Pareto front among the combinations of the values, and returns its rows.
+
+    `minimize` and `maximize` name fields, such as "latency.mean", "saturation" or "area_um2", and
+    `require` has limits such as "latency.p99<=80". Each takes one text or a list. `budget` is the
+    most runs to spend, and `seed` is that of the search's own choices. If no design meets the
+    limits, it raises Error, which shows the nearest. The rows and all else are as for `sweep`.
+    """
+    words = _each("minimize", minimize) + _each("maximize", maximize) + _each("require", require)
+    return _table("search", "front.csv", file, values, words, out, budget=budget, seed=seed,
+                  seeds=seeds, jobs=jobs, cost=cost, strict=strict)
