@@ -17,8 +17,8 @@ else()
 endif()
 file(READ report/page.html report_page)
 set(report_script "")
-foreach(script figure plots bars tasks agents groups frames bottleneck maps measures overview tables
-    report)
+foreach(script figure plots bars tasks agents groups frames bottleneck maps measures overview filter
+    listing tables scales marks entries projection labels scatter pointer pairs front report)
   file(READ report/${script}.js text)
   string(APPEND report_script "${text}")
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS report/${script}.js report/page.html)

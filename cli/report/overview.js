@@ -1,24 +1,39 @@
-// The figures that compare the points of a sweep.
-/* global data, rows, MERIT, THROUGHPUT, OFFERED, ENERGY, BUFFERS, IN_FLITS, STYLES */
-/* global labelOf, isMeasured, intervalOf, rankedCell, saturationOf, loadMeasure, originOf, linePlot, choose */
+// The curves that compare the points of a sweep.
+/* global data, rows, MERIT, THROUGHPUT, OFFERED, IN_FLITS, STYLES */
+/* global labelOf, isMeasured, intervalOf, saturationOf, loadMeasure, linePlot, choose */
 /* global COLOURS, missesDeadlines */
 /* exported overview */
 "use strict";
 
 const MISSING = { colour: COLOURS.red, symbol: "cross", turn: 45, dashes: "" };
 const GREY = { colour: "#bbb", symbol: "circle", turn: 0, dashes: "1 2" };
+const CHOSEN = { colour: "black", symbol: "circle", turn: 0, dashes: "" };
+const MOST_GREY_CURVES = 40;
+const MOST_DOTS = 200;
 
 /**
- * The ten best designs each have a style and a name. The others share one entry of the legend.
- * @param {Design} design
- * @param {number} rank
+ * The ten best designs and the chosen one each have a style and a name. The others share one entry of the legend,
+ * and if they are many, a sample of them stands for all.
+ * @param {Design} chosen
+ * @returns {{design: Design, look: Omit<Series, "dots">}[]}
  */
-function styleOf(design, rank) {
-  const remark = design.fault || (design.points.some(missesDeadlines) ? "misses deadlines"
-    : design.points.some(isMeasured) ? "" : design.points[0].status);
-  const label = design.label + (remark ? ` (${remark})` : "");
-  return rank < STYLES.length ? { label, style: STYLES[rank] }
-    : { label, style: GREY, legend: `${data.designs.length - STYLES.length} more, ranked lower` };
+function looksOf(chosen) {
+  const labelled = (/** @type {Design} */ design, /** @type {Style} */ style, more = {}) => {
+    const remark = design.fault || (design.points.some(missesDeadlines) ? "misses deadlines"
+      : design.points.some(isMeasured) ? "" : design.points[0].status);
+    return { design, look: { label: design.label + (remark ? ` (${remark})` : ""), style, ...more } };
+  };
+  const lower = data.designs.slice(STYLES.length);
+  const others = lower.filter((design) => design !== chosen);
+  const bare = others.length > MOST_GREY_CURVES;
+  const sample = bare ? d3.range(MOST_GREY_CURVES).map((/** @type {number} */ at) =>
+    others[Math.round(at * (others.length - 1) / (MOST_GREY_CURVES - 1))]) : others;
+  const legend = `${bare ? "a sample of " : ""}${sample.length} more, ranked lower`;
+  return [
+    ...lower.includes(chosen) ? [labelled(chosen, CHOSEN)] : [],
+    ...data.designs.slice(0, STYLES.length).map((design, rank) => labelled(design, STYLES[rank])),
+    ...sample.map((/** @type {Design} */ design) => labelled(design, GREY, { legend, bare })),
+  ];
 }
 
 /**
@@ -34,27 +49,23 @@ function dotOf(design, point, x, { pointer }) {
 }
 
 /**
- * @param {(point: Point) => number} across
- * @param {Measure} up
- * @returns {Series[]}
+ * @param {Subject} subject
+ * @param {Design} chosen
  */
-function curves(across, up) {
-  return data.designs.map((design, rank) => {
+function loadCurves(subject, chosen) {
+  const looks = looksOf(chosen);
+  const curves = (/** @type {(point: Point) => number} */ across, /** @type {Measure} */ up) => looks.map(({ design, look }) => {
     const { value, isReached } = saturationOf(design);
     return {
-      ...styleOf(design, rank),
-      saturation: isReached && rank < STYLES.length ? value : undefined,
+      ...look,
+      saturation: isReached && look.style !== GREY ? value : undefined,
       dots: design.points.flatMap((point) => dotOf(design, point, across(point), up)),
     };
   });
-}
-
-/** @param {Subject} subject */
-function loadCurves(subject) {
   // Saturation is marked on an axis in its own unit, and only flits are counted as they are offered.
   const load = IN_FLITS ? OFFERED : THROUGHPUT;
-  const latencies = curves((point) => point.figures[load.pointer], MERIT).map((series, rank) => ({
-    ...series, bound: IN_FLITS ? data.designs[rank].points[0].figures["/throughput_bound"] : undefined,
+  const latencies = curves((point) => point.figures[load.pointer], MERIT).map((series, at) => ({
+    ...series, bound: IN_FLITS && !series.bare ? looks[at].design.points[0].figures["/throughput_bound"] : undefined,
   }));
   const missing = rows.filter(({ point }) => !isMeasured(point)).map(({ point }) => point.status);
   const notes = [
@@ -69,7 +80,7 @@ function loadCurves(subject) {
     title: `${MERIT.name[0].toUpperCase()}${MERIT.name.slice(1)} against ${IN_FLITS ? "load" : "throughput"}`,
     across: labelOf(load),
     up: `mean ${labelOf(MERIT)}`,
-    top: 5 * d3.max(latencies.flatMap((one) => one.dots.slice(0, 1).map((dot) => dot.y))),
+    top: 5 * d3.max(latencies.flatMap((one) => one.dots.slice(0, one.bare ? 0 : 1).map((dot) => dot.y))),
     saturation: "across",
     notes: latencies.some((one) => one.bound) ? [...notes, "An upright dotted line is the throughput bound."] : notes,
   }, latencies);
@@ -83,57 +94,13 @@ function loadCurves(subject) {
 }
 
 /**
- * A dot for each sound design, and a line through those that no other beats on both counts.
  * @param {Subject} subject
- * @param {Measure} cost
- * @param {boolean} ofSaturation
+ * @param {Design} chosen
  */
-function pareto(subject, cost, ofSaturation) {
-  const series = data.designs.map((design, rank) => {
-    const point = design.points.find(({ figures }) => MERIT.pointer in figures) || design.points[0];
-    const { value, isReached } = saturationOf(design);
-    const misses = missesDeadlines(point);
-    const own = misses ? { label: "misses deadlines", style: MISSING } : styleOf(design, rank);
-    const x = parseFloat(rankedCell(design, cost.unit)) || point.figures[cost.pointer];
-    const dots = design.fault ? [] : dotOf(design, point, x, MERIT);
-    return ofSaturation ? {
-      ...own,
-      label: own.label + (isReached ? "" : " (saturates higher than its dot)"),
-      dots: dots.map((dot) => ({ ...dot, y: value, interval: undefined })),
-    } : { ...own, dots };
-  }).filter(({ dots: [dot] }) => dot && dot.x > 0 && dot.y > 0);
-  const sign = ofSaturation || data.moreIsBetter ? 1 : -1;
-  /** @type {Dot[]} */
-  const front = [];
-  const dots = series.flatMap((one) => (one.style === MISSING ? [] : one.dots))
-    .sort((a, b) => a.x - b.x || sign * (b.y - a.y));
-  for (const dot of dots) {
-    if (front.length === 0 || sign * dot.y > sign * front[front.length - 1].y) front.push(dot);
-  }
-  // Designs that all cost the same have no front.
-  if (dots.length < 2 || dots[dots.length - 1].x < 1.02 * dots[0].x) return;
-  linePlot(subject, {
-    title: `Pareto front: ${ofSaturation ? "throughput" : MERIT.name} and ${cost.name}`,
-    across: labelOf(cost),
-    up: ofSaturation ? `saturation (${THROUGHPUT.unit})` : labelOf(MERIT),
-    notes: [
-      front.length > 1 ? "The line joins the designs that no other beats on both counts."
-        : "One design is the best on both counts.",
-      ...data.curves && !ofSaturation ? [`The ${MERIT.name} is that at the lowest load.`] : [],
-    ],
-  }, [...series, { label: "", style: { ...GREY, dashes: "" }, dots: front, bare: true }]);
-}
-
-function overview() {
-  const { keys, cycles, seeds } = originOf(rows.map(({ point }) => point));
-  const about = [keys, ...cycles ? [`Each run took ${cycles}.${seeds ? " Dots are means over the seeds." : ""}`] : []];
-  const subject = { parent: "#overview", about, name: "" };
-  if (data.curves) loadCurves(subject);
+function overview(subject, chosen) {
+  d3.select(subject.parent).selectAll("*").remove();
+  if (data.curves) loadCurves(subject, chosen);
   if (data.designs.length === 1) return;
-  for (const cost of [BUFFERS, ENERGY]) {
-    if (data.curves) pareto(subject, cost, true);
-    pareto(subject, cost, false);
-  }
   // Designs that differ in one number make a curve.
   const parts = rows.map(({ design }) => /^([^= ]+)=([\d.e+]+)$/.exec(design.label) || []);
   if (!data.curves && parts.every((part) => part.length > 0)) {
@@ -141,6 +108,6 @@ function overview() {
     const missing = own.flatMap((dots, index) => (missesDeadlines(rows[index].point) ? dots : []));
     linePlot(subject, { title: labelOf(MERIT), across: parts[0][1], up: labelOf(MERIT) },
       [...missing.map((dot) => ({ label: "misses deadlines", style: MISSING, dots: [dot] })),
-        { label: "", style: STYLES[0], dots: own.flat().sort((a, b) => a.x - b.x) }]);
+        { label: "", style: STYLES[0], dots: own.flat().sort((a, b) => a.x - b.x), bare: own.length > MOST_DOTS }]);
   }
 }

@@ -1,6 +1,6 @@
 // Curves, bars and timelines.
 /* global WIDTH, addFigure, wrapped, setLines, addColourKey, shown */
-/* exported STYLES, linePlot, splitPlot, timelinePlot, depthMap */
+/* exported STYLES, addSymbol, tickText, linePlot, splitPlot, timelinePlot, depthMap */
 "use strict";
 
 const HEIGHT = 360;
@@ -30,6 +30,11 @@ function addSymbol(parent, { colour, symbol, turn }, [x, y], radius, hollow) {
     .attr("fill", hollow ? "white" : colour);
 }
 
+/** @param {number} value */
+function tickText(value) {
+  return d3.format(value >= 1e4 ? "~s" : "~g")(value);
+}
+
 /**
  * @param {any} svg
  * @param {Chart} chart
@@ -37,11 +42,10 @@ function addSymbol(parent, { colour, symbol, turn }, [x, y], radius, hollow) {
  * @param {any} y
  */
 function addAxes(svg, chart, x, y) {
-  const format = (/** @type {number} */ value) => d3.format(value >= 1e4 ? "~s" : "~g")(value);
   svg.append("g").attr("class", "across").attr("transform", `translate(0,${HEIGHT - MARGIN.bottom})`)
-    .call(d3.axisBottom(x).ticks(7).tickFormat(format));
+    .call(d3.axisBottom(x).ticks(7).tickFormat(tickText));
   svg.append("g").attr("class", "up").attr("transform", `translate(${MARGIN.left},0)`)
-    .call(d3.axisLeft(y).ticks(7).tickFormat(format));
+    .call(d3.axisLeft(y).ticks(7).tickFormat(tickText));
   svg.append("text").attr("x", WIDTH / 2).attr("y", HEIGHT - 10).attr("text-anchor", "middle")
     .text(chart.across);
   svg.append("text").attr("transform", `translate(16,${HEIGHT / 2}) rotate(-90)`)

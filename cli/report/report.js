@@ -1,8 +1,32 @@
 // Builds the page, and shows the point that the reader chooses.
-/* global data, rows, STYLES, IN_FLITS, originOf, isMeasured, overview, rankingTable, pointsTable, limitedPoint */
+/* global data, rows, STYLES, IN_FLITS, originOf, isMeasured, overview, entriesOf, frontSection, rankingTable, pointsTable, limitedPoint */
 /* global linePlot, splitPlot, heatMaps, timelinePlot, depthMap, pathFigure, resourceFigure, agentFigures, groupTable */
-/* exported choose */
+/* exported choose, chosenRow */
 "use strict";
+
+const ENTRIES = data.front ? entriesOf(data.front) : [];
+/** A search has goals, but no ranking. */
+const IS_RANKED = ENTRIES.length === 0 || ENTRIES.some(({ rank }) => rank);
+const FIRST = !IS_RANKED && ENTRIES[0].design || data.designs[0];
+
+/** @type {PointRow} */
+let chosen = { design: FIRST, point: limitedPoint(FIRST) };
+
+/**
+ * Whether a row of any table is that of the chosen point or design.
+ * @param {Partial<PointRow>} row
+ */
+function chosenRow({ design, point }) {
+  return point ? point === chosen.point : design === chosen.design;
+}
+
+/** What the figures that compare designs say about their origin. */
+function aboutAll() {
+  const { keys, cycles, seeds } = originOf(rows.map(({ point }) => point));
+  return [keys, ...cycles ? [`Each run took ${cycles}.${seeds ? " Dots are means over the seeds." : ""}`] : []];
+}
+
+const OVERVIEW = { parent: "#overview", about: aboutAll(), name: "" };
 
 /**
  * @param {Design} design
@@ -13,8 +37,7 @@ function showPoint(design, point) {
   const state = point.message.startsWith(point.status) ? [point.message] : [point.status, point.message];
   d3.select("#point").text([name, ...state].filter(Boolean).join(": "));
   d3.select("#command").text(point.command);
-  d3.selectAll("tbody tr").classed("chosen", (/** @type {{design: Design, point?: Point}} */ row) =>
-    (row.point ? row.point === point : row.design === design));
+  d3.selectAll("tbody tr").classed("chosen", chosenRow);
   d3.selectAll("#workload, #details").selectAll("*").remove();
   const details = point.details || {};
   const { limit, latency, what_if: tried, groups = {} } = point.explanation || {};
@@ -66,6 +89,9 @@ function showPoint(design, point) {
  * @param {HTMLElement} [row] To which the reader can go back.
  */
 function choose(design, point, row) {
+  const areBothNamed = [chosen.design, design].every((one) => data.designs.indexOf(one) < STYLES.length);
+  chosen = { design, point };
+  if (data.curves && !areBothNamed) overview(OVERVIEW, design);
   showPoint(design, point);
   const back = () => row && row.focus();
   d3.select("#back").property("hidden", !row).on("click", back);
@@ -77,9 +103,17 @@ function choose(design, point, row) {
 
 d3.select("h1").text(`Flitloom: ${data.title}`);
 d3.select("#verdict").text(data.verdict);
+if (rows.length > 1 && IS_RANKED) rankingTable(Math.max(ENTRIES.length, data.designs.length));
 // The page of a single run opens with its workload.
-if (rows.length > 1) rankingTable();
-else d3.select("#verdict").node().after(d3.select("#workload").node());
-overview();
+if (rows.length === 1 && ENTRIES.length < 2) d3.select("#verdict").node().after(d3.select("#workload").node());
+overview(OVERVIEW, chosen.design);
+if (data.front && ENTRIES.length > 1) {
+  frontSection({ ...OVERVIEW, parent: "#scatter" }, data.front.measures, ENTRIES);
+  // Of many designs, the ranking and the curves show only a few.
+  if (ENTRIES.length > STYLES.length) d3.select("#verdict").node().after(d3.select("#front").node());
+}
+if (ENTRIES.length > data.designs.length) {
+  d3.select("#all").text(`The points of ${data.designs.length} of the ${ENTRIES.length} designs`);
+}
 pointsTable();
-showPoint(data.designs[0], limitedPoint(data.designs[0]));
+showPoint(chosen.design, chosen.point);

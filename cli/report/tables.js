@@ -1,21 +1,8 @@
 // The ranking and the table of all points, for the mouse and the keyboard.
 /* global data, rows, MERIT, THROUGHPUT, OFFERED, ENERGY, BUFFERS, IN_FLITS, STYLES */
-/* global intervalOf, missesDeadlines, loadMeasure, shown, choose */
+/* global intervalOf, missesDeadlines, loadMeasure, onPress, listing, choose, chosenRow */
 /* exported rankingTable, pointsTable, limitedPoint */
 "use strict";
-
-/**
- * Enter and the space bar do what a click does.
- * @param {any} element
- * @param {() => void} action
- */
-function onPress(element, action) {
-  return element.attr("tabindex", 0).on("click", action).on("keydown", () => {
-    if (d3.event.key !== "Enter" && d3.event.key !== " ") return;
-    d3.event.preventDefault();
-    action();
-  });
-}
 
 /**
  * The point that has a design's limit.
@@ -25,29 +12,36 @@ function limitedPoint(design) {
   return design.points.find((point) => point.limited) || design.points[0];
 }
 
-/** The ten best designs. */
-function rankingTable() {
+/**
+ * The ten best designs.
+ * @param {number} count Of all.
+ */
+function rankingTable(count) {
+  const best = data.designs.slice(0, STYLES.length);
+  // A column may be there only for designs that rank lower.
+  const filled = (/** @type {string[]} */ texts) => texts.filter((_, at) =>
+    best.length === data.designs.length || best.some(({ cells }) => cells[at] !== "-"));
   const heading = d3.select("#ranking").append("thead").append("tr");
-  for (const name of data.headings) {
+  for (const name of filled(data.headings)) {
     heading.append("th").text(/^(saturation|knee)$/.test(name) ? `${name} (${THROUGHPUT.unit})` : name);
   }
   const body = d3.select("#ranking").append("tbody");
-  for (const design of data.designs.slice(0, STYLES.length)) {
+  for (const design of best) {
     const line = body.append("tr").datum({ design }).classed("missed", design.points.some(missesDeadlines));
     onPress(line, () => choose(design, limitedPoint(design), line.node()));
-    for (const cell of design.cells) line.append("td").text(cell);
+    for (const cell of filled(design.cells)) line.append("td").text(cell);
   }
   d3.select("#reading").text([
     data.curves ? `The ${MERIT.name} is that at the lowest load.` : "",
-    data.headings.includes("knee") ? "At the knee, the 99th percentile of latency is four times that of the lowest load." : "",
-    data.designs.some(({ cells }) => cells[0].startsWith("=")) ? "A rank with = is a tie." : "",
-    data.designs.length > STYLES.length ? `The last table also has the other ${data.designs.length - STYLES.length}.` : "",
+    filled(data.headings).includes("knee") ? "At the knee, the 99th percentile of latency is four times that of the lowest load." : "",
+    best.some(({ cells }) => cells[0].startsWith("=")) ? "A rank with = is a tie." : "",
+    count > best.length ? `The table of designs also has the other ${count - best.length}.` : "",
   ].join(" ").trim());
 }
 
 /**
  * @param {{pointer: string, unit: string}} measure
- * @returns {Column}
+ * @returns {Column<PointRow>}
  */
 function columnOf({ pointer, unit }) {
   return {
@@ -62,7 +56,7 @@ function columnOf({ pointer, unit }) {
 function figureColumns() {
   const withInterval = (/** @type {Measure} */ measure) => [
     columnOf(measure),
-    /** @type {Column} */ ({ name: "\u00b1", unit: "95%", value: ({ point }) => {
+    /** @type {Column<PointRow>} */ ({ name: "\u00b1", unit: "95%", value: ({ point }) => {
       const half = intervalOf(point, measure.pointer);
       return half && +half.toPrecision(2);
     } }),
@@ -76,7 +70,7 @@ function figureColumns() {
   const isMean = MERIT.pointer.includes("/mean");
   const mean = isMean ? MERIT : { pointer: "/latency/mean", name: "latency", unit: "cycles" };
   const group = mean.pointer.split("/mean")[0];
-  /** @type {Column} Percentiles are stored in cycles. */
+  /** @type {Column<PointRow>} Percentiles are stored in cycles. */
   const tail = {
     ...columnOf({ pointer: `${group}/p99`, unit: mean.unit }),
     value: ({ point: { figures } }) =>
@@ -91,34 +85,17 @@ function figureColumns() {
 }
 
 function pointsTable() {
-  /** @type {Column[]} */
-  const all = [
-    { name: "design", unit: "", value: ({ design }) => design.label },
+  /** @type {Column<PointRow>[]} */
+  const columns = [
+    { name: "design", unit: "", value: ({ design }) => design.label, isText: true },
     { name: "load", unit: loadMeasure().unit, value: ({ point }) => Number(point.load) || point.load || undefined },
     { name: "status", unit: "", value: ({ point }) => point.status },
     columnOf({ pointer: "/missed_deadlines", unit: "" }),
     ...figureColumns(),
   ];
-  const columns = all.filter((column) => rows.some((row) => column.value(row) !== undefined));
-  const body = d3.select("#points tbody");
-  for (const row of rows) {
-    const line = body.append("tr").datum(row).classed("missed", missesDeadlines(row.point));
-    onPress(line, () => choose(row.design, row.point, line.node()));
-    for (const column of columns) line.append("td").text(shown(column.value(row)));
-  }
-  const heading = d3.select("#points thead").append("tr");
-  const units = d3.select("#points thead").append("tr").attr("class", "units");
-  for (const column of columns) {
-    const cell = heading.append("th").text(column.name);
-    units.append("th").text(column.unit);
-    onPress(cell, () => {
-      const order = cell.attr("aria-sort") === "ascending" ? "descending" : "ascending";
-      heading.selectAll("th").attr("aria-sort", null);
-      cell.attr("aria-sort", order);
-      body.selectAll("tr").sort((/** @type {any} */ a, /** @type {any} */ b) => {
-        const [one, other] = [column.value(a), column.value(b)];
-        return Number(one === undefined) - Number(other === undefined) || d3[order](one, other);
-      });
-    });
-  }
+  listing({
+    id: "points", noun: "points", items: rows, columns, pageRows: 120,
+    decorate: (line, row) => onPress(line.classed("missed", missesDeadlines(row.point)).classed("chosen", chosenRow(row)),
+      () => choose(row.design, row.point, line.node())),
+  });
 }

@@ -128,6 +128,21 @@ interface Design {
   points: Point[];
 }
 
+/** Those that have a goal define the front. */
+interface FrontMeasure { name: string; label: string; goal: "min" | "max" | null }
+
+/** `values` has one for each measure. `unsound` and `excluded` are empty, or say why it cannot be on the front. */
+interface Candidate {
+  label: string;
+  values: (number | null)[];
+  on_front: boolean;
+  rank: number | null;
+  unsound: string;
+  excluded: string;
+}
+
+interface Front { measures: FrontMeasure[]; designs: Candidate[] }
+
 interface Data {
   title: string;
   merit: string;
@@ -137,8 +152,9 @@ interface Data {
   verdict: string;
   /** Of the ranking. */
   headings: string[];
-  /** The best first. */
+  /** The best first. Of very many, these are only the front and the best others. */
   designs: Design[];
+  front?: Front;
 }
 
 interface Dot { x: number; y: number; interval?: number; click?: () => void }
@@ -188,4 +204,65 @@ interface Series {
   bare?: boolean;
 }
 
-interface Column { name: string; unit: string; value: (row: { design: Design; point: Point }) => any }
+interface PointRow { design: Design; point: Point }
+
+/** The value of an empty cell is undefined. */
+interface Column<Item> { name: string; unit: string; value: (item: Item) => any; isText?: boolean }
+
+type CellTest = (value: any) => boolean;
+
+interface Listing<Item> {
+  /** Of an empty table, which another element with `-pager` after this id goes with. */
+  id: string;
+  noun: string;
+  items: Item[];
+  columns: Column<Item>[];
+  pageRows: number;
+  decorate: (line: any, item: Item) => void;
+  onFilter?: (matching: Item[], description: string) => void;
+}
+
+/** `name` is the class of its marks and rows, and `size` scales the radius of its `path`. */
+interface Standing {
+  name: string;
+  text: string;
+  path: (radius: number) => string;
+  size: number;
+  colour: string;
+  isFilled?: boolean;
+}
+
+/** It has a `design` if the page has its points, and a `style` if it is among the ten best. */
+interface Entry extends Candidate {
+  design?: Design;
+  style?: Style;
+  standing: Standing;
+  /** The half-widths of the values' intervals, or 0 where none is drawn. */
+  halves: number[];
+  /** Its standing in words, with the reason. */
+  verdict: string;
+  /** For a legend. */
+  remark: string;
+}
+
+/** What the reader chose; the data decide the rest. `index` is that of a measure. */
+interface AxisChoice { index: number; wantsLog?: boolean; zoom?: number[] }
+
+/** The `scale` takes its `ends` to its `pixels`. */
+interface Axis { index: number; measure: FrontMeasure; isLog: boolean; scale: any; ends: number[]; pixels: number[] }
+
+/** `spots` are of the designs that have both measures, and `stairs` of those that are the best in them. */
+interface Projection { across: Axis; up: Axis; spots: Spot[]; stairs: Spot[] }
+
+interface View extends Projection {
+  measures: FrontMeasure[];
+  entries: Entry[];
+  /** Those that fit the `filter`. */
+  matching: Set<Entry>;
+  filter: string;
+  /** Whether each has a style. */
+  areFew: boolean;
+}
+
+/** `beyond` is the direction in which a design lies that is drawn at the edge. */
+interface Spot { entry: Entry; x: number; y: number; beyond?: number[] }
