@@ -43,7 +43,7 @@ function addPointer({ svg, spots }, view, onClick, onZoom) {
   const point = (/** @type {Spot | undefined} */ spot) => {
     showRing(spot);
     tip.property("hidden", !spot);
-    area.select(".overlay").attr("cursor", spot && spot.entry.design ? "pointer" : "crosshair");
+    area.selectAll(".overlay").attr("cursor", spot && spot.entry.design ? "pointer" : "crosshair");
     if (!spot) return;
     fillTip(tip, spot.entry, spots.filter(({ x, y }) => Math.hypot(spot.x - x, spot.y - y) < 1).length - 1, view.measures);
     const [x, y] = d3.mouse(figure.node());
@@ -51,24 +51,21 @@ function addPointer({ svg, spots }, view, onClick, onZoom) {
     tip.style("left", `${left}px`).style("top", `${y + 16}px`);
   };
   const margin = 2 * GUTTER;
-  const brush = d3.brush().extent([[PLOT.left - margin, PLOT.top - margin], [PLOT.right + margin, PLOT.bottom + margin]])
-    .touchable(false).on("end", () => {
-      if (!d3.event.selection) return;
-      const [[left, top], [right, bottom]] = d3.event.selection;
-      if (right - left > 5 && bottom - top > 5) {
-        onZoom([left, right].map(view.across.scale.invert), [bottom, top].map(view.up.scale.invert));
-        return;
-      }
-      // A hand that shook meant to click.
-      area.call(brush.move, null);
-      if (pointed) onClick(pointed.entry);
-    });
   /** @type {Spot | undefined} */
-  let pointed;
-  const area = svg.append("g").call(brush).on("mousemove", () => point(pointed = nearest()))
-    .on("mouseleave", () => point(undefined)).on("click", () => {
-      const spot = nearest();
-      if (spot) onClick(spot.entry);
-    });
+  let pressed;
+  const onRelease = () => {
+    if (d3.event.sourceEvent.type !== "mouseup") return;
+    const [[left, top], [right, bottom]] = d3.event.selection || [[0, 0], [0, 0]];
+    area.call(brush.move, null);
+    // A drag of a few pixels is a click by a hand that shook.
+    if (right - left > 5 && bottom - top > 5) {
+      onZoom([left, right].map(view.across.scale.invert), [bottom, top].map(view.up.scale.invert));
+    } else if (pressed) {
+      onClick(pressed.entry);
+    }
+  };
+  const brush = d3.brush().extent([[PLOT.left - margin, PLOT.top - margin], [PLOT.right + margin, PLOT.bottom + margin]])
+    .touchable(false).on("start", () => (pressed = nearest())).on("end", onRelease);
+  const area = svg.append("g").call(brush).on("mousemove", () => point(nearest())).on("mouseleave", () => point(undefined));
   return (/** @type {Entry | undefined} */ entry) => showRing(spots.find((spot) => spot.entry === entry));
 }
