@@ -9,7 +9,6 @@ const MISSING = { colour: COLOURS.red, symbol: "cross", turn: 45, dashes: "" };
 const GREY = { colour: "#bbb", symbol: "circle", turn: 0, dashes: "1 2" };
 const CHOSEN = { colour: "black", symbol: "circle", turn: 0, dashes: "" };
 const MOST_GREY_CURVES = 40;
-const MOST_DOTS = 200;
 
 /**
  * The ten best designs and the chosen one each have a style and a name. The others share one entry of the legend,
@@ -108,6 +107,6 @@ function overview(subject, chosen) {
     const missing = own.flatMap((dots, index) => (missesDeadlines(rows[index].point) ? dots : []));
     linePlot(subject, { title: labelOf(MERIT), across: parts[0][1], up: labelOf(MERIT) },
       [...missing.map((dot) => ({ label: "misses deadlines", style: MISSING, dots: [dot] })),
-        { label: "", style: STYLES[0], dots: own.flat().sort((a, b) => a.x - b.x), bare: own.length > MOST_DOTS }]);
+        { label: "", style: STYLES[0], dots: own.flat().sort((a, b) => a.x - b.x) }]);
   }
 }

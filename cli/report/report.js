@@ -7,6 +7,8 @@
 const ENTRIES = data.front ? entriesOf(data.front) : [];
 /** A search has goals, but no ranking. */
 const IS_RANKED = ENTRIES.length === 0 || ENTRIES.some(({ rank }) => rank);
+const HAS_ALL = ENTRIES.length <= data.designs.length;
+const PART = `${data.designs.length} of the ${ENTRIES.length} designs`;
 const FIRST = !IS_RANKED && ENTRIES[0].design || data.designs[0];
 
 /** @type {PointRow} */
@@ -20,13 +22,19 @@ function chosenRow({ design, point }) {
   return point ? point === chosen.point : design === chosen.design;
 }
 
-/** What the figures that compare designs say about their origin. */
-function aboutAll() {
+/** What the curves and the front say about their origin. */
+function comparingSubjects() {
   const { keys, cycles, seeds } = originOf(rows.map(({ point }) => point));
-  return [keys, ...cycles ? [`Each run took ${cycles}.${seeds ? " Dots are means over the seeds." : ""}`] : []];
+  const runs = cycles ? [`Each run took ${cycles}.${seeds ? " Dots are means over the seeds." : ""}`] : [];
+  // The front may have designs whose points are not here, and which differ in further keys and in their cycles.
+  const varied = new Set(HAS_ALL ? [] : ENTRIES.flatMap(({ label }) => label.split(" ")));
+  return [
+    { parent: "#overview", name: "", about: [keys, ...runs, ...HAS_ALL ? [] : [`These are from ${PART}.`]] },
+    { parent: "#scatter", name: "", about: [keys.split(" ").filter((word) => !varied.has(word)).join(" "), ...HAS_ALL ? runs : []] },
+  ];
 }
 
-const OVERVIEW = { parent: "#overview", about: aboutAll(), name: "" };
+const [OVERVIEW, SCATTER] = comparingSubjects();
 
 /**
  * @param {Design} design
@@ -108,12 +116,13 @@ if (rows.length > 1 && IS_RANKED) rankingTable(Math.max(ENTRIES.length, data.des
 if (rows.length === 1 && ENTRIES.length < 2) d3.select("#verdict").node().after(d3.select("#workload").node());
 overview(OVERVIEW, chosen.design);
 if (data.front && ENTRIES.length > 1) {
-  frontSection({ ...OVERVIEW, parent: "#scatter" }, data.front.measures, ENTRIES);
+  frontSection(SCATTER, data.front.measures, ENTRIES);
   // Of many designs, the ranking and the curves show only a few.
-  if (ENTRIES.length > STYLES.length) d3.select("#verdict").node().after(d3.select("#front").node());
+  if (ENTRIES.length > STYLES.length) {
+    d3.select("#verdict").node().after(d3.select("#front").node());
+    d3.select("#best").property("hidden", !IS_RANKED);
+  }
 }
-if (ENTRIES.length > data.designs.length) {
-  d3.select("#all").text(`The points of ${data.designs.length} of the ${ENTRIES.length} designs`);
-}
+if (!HAS_ALL) d3.select("#all").text(`The points of ${PART}`);
 pointsTable();
 showPoint(chosen.design, chosen.point);

@@ -19,13 +19,14 @@ function suitsLogarithm(values) {
 }
 
 /**
- * The ends of the values, without the few at either end that would leave the rest little of the axis.
+ * The ends of the values, without the few that lie far from the rest and are several times as large or small.
  * @param {number[]} values Distinct and rising.
+ * @param {boolean} isLog Whether they are logarithms.
  */
-function coreOf(values) {
+function coreOf(values, isLog) {
   const few = values.length < 5 ? 0 : Math.ceil(values.length / 10);
   const [low, high] = [values[few], values[values.length - 1 - few]];
-  const reach = 1.5 * (high - low);
+  const reach = Math.max(1.5 * (high - low), isLog ? Math.log(4) : 3 * Math.abs(high));
   return d3.extent(values.filter((value) => value >= low - reach && value <= high + reach));
 }
 
@@ -38,7 +39,7 @@ function coreOf(values) {
  */
 function rangeAround(wanted, values, isLog) {
   const place = isLog ? Math.log : Number;
-  const [low, high] = coreOf(distinct(wanted.map(place)));
+  const [low, high] = coreOf(distinct(wanted.map(place)), isLog);
   const distance = (/** @type {number} */ value) => Math.max(0, low - place(value), place(value) - high);
   // A front that is narrow on this axis, or a single design, is shown with its neighbours.
   const near = isLog ? Math.log(1.5) : 0.5 * Math.abs(high);

@@ -78,7 +78,7 @@ function legendOf(layers, view) {
           addStanding(parent, standing, [{ x, y }], view),
       };
     }),
-    ...(view.areFew ? view.entries : []).map(({ label, remark, style = STYLES[0] }) => ({
+    ...(view.areFew ? view.spots : []).map(({ entry: { label, remark, style = STYLES[0] } }) => ({
       lines: lines(label + (remark ? ` (${remark})` : "")),
       draw: (/** @type {any} */ parent, /** @type {number} */ x, /** @type {number} */ y) => addSymbol(parent, style, [x, y], 4),
     })),
