@@ -1,15 +1,11 @@
 """The report, in headless Chromium."""
 import json
-import os
 import re
 import shutil
-import time
-from xml.etree import ElementTree
 
 import pytest
 from command import EXAMPLES, TORUS, flitloom
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
+from pages import boxes, chromium, column, cut_off, find, load, save, texts, words_of
 from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from tasks import WORMHOLE, Tasks, record, write_chakra
@@ -21,68 +17,12 @@ SHORT = ["run.precision=0", "run.warmup=200", "run.cycles=400"]
 
 @pytest.fixture(scope="module")
 def browser():
-    options = webdriver.ChromeOptions()
-    options.add_argument("--headless=new")
-    options.add_argument("--window-size=1300,2400")
-    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND")
-    if os.geteuid() == 0:
-        options.add_argument("--no-sandbox")  # Chromium does not start as root with it.
-    driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
-    yield driver
-    driver.quit()
-
-
-def texts(browser, selector):
-    return [element.text for element in browser.find_elements(By.CSS_SELECTOR, selector)]
-
-
-def find(browser, selector):
-    return browser.find_element(By.CSS_SELECTOR, selector)
-
-
-def boxes(browser, selector):
-    """Where the elements are in the window, with their centres and their tooltips."""
-    return browser.execute_script("""
-        return [...document.querySelectorAll(arguments[0])].map((element) => {
-          const box = element.getBoundingClientRect(), title = element.querySelector("title");
-          return {...box.toJSON(), x: box.x + box.width / 2, y: box.y + box.height / 2,
-                  title: title ? title.textContent : element.textContent};
-        });""", selector)
-
-
-def cut_off(browser):
-    """The texts that reach beyond their figure."""
-    return browser.execute_script("""
-        return [...document.querySelectorAll("figure text")].filter((text) => {
-          const own = text.getBoundingClientRect();
-          const all = text.closest("figure > svg").getBoundingClientRect();
-          return own.left < all.left || own.right > all.right || own.bottom > all.bottom;
-        }).map((text) => text.textContent);""")
+    with chromium() as driver:
+        yield driver
 
 
 def caption(browser):
     return " ".join(texts(browser, ".caption text"))
-
-
-def column(browser, table, heading):
-    index = texts(browser, f"{table} th").index(heading)
-    return texts(browser, f"{table} td:nth-child({index + 1})")
-
-
-def save(browser, figure, folder):
-    """The figure as its button saves it."""
-    folder.mkdir()
-    browser.execute_cdp_cmd("Browser.setDownloadBehavior",
-                            {"behavior": "allow", "downloadPath": str(folder)})
-    find(browser, f"{figure} > button").click()
-    deadline = time.monotonic() + 60
-    while not (saved := list(folder.glob("*.svg"))) and time.monotonic() < deadline:
-        time.sleep(0.05)
-    return ElementTree.parse(saved[0])
-
-
-def words_of(picture):
-    return " ".join(text.text or "" for text in picture.findall(".//{*}text"))
 
 
 def run(browser, folder, *arguments):
@@ -93,29 +33,16 @@ def run(browser, folder, *arguments):
     return json.loads(done.stdout)
 
 
-def load(browser, path):
-    """The titles of the figures."""
-    browser.get(path.as_uri())
-    assert browser.get_log("browser") == []
-    assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
-    assert not browser.find_elements(By.CSS_SELECTOR,
-                                     "[d*=NaN], [x*=NaN], [cy*=NaN], [transform*=NaN]")
-    assert not re.search("NaN|undefined", texts(browser, "body")[0])
-    assert cut_off(browser) == []
-    browser.save_screenshot(str(path.with_suffix(".png")))
-    return [figure.get_attribute("aria-label")
-            for figure in browser.find_elements(By.CSS_SELECTOR, "figure > svg")]
-
-
 def test_a_sweep(browser, tmp_path):
     flitloom("sweep", EXAMPLES / "mesh8-vc.toml", "network.size=4x4", "run.precision=0",
              "router.vcs=1,2,4", "--out", tmp_path)
     titles = " ".join(load(browser, tmp_path / "report.html"))
-    for words in ["Latency against load", "Accepted against", "throughput and buffer bits",
-                  "latency and buffer bits", "Link load", "Queue occupancy", "distribution",
+    for words in ["Latency against load", "Accepted against", "against Buffers (bits)",
+                  "Link load", "Queue occupancy", "distribution",
                   "over time"]:
         assert words in titles
-    assert "pJ" not in titles  # All three spend the same on a flit, so that front would be empty.
+    assert [entry.split()[-1] for entry in texts(browser, "#scatter .legend")][-3:] == [
+        f"router.vcs={vcs}" for vcs in (4, 2, 1)]
     verdict = texts(browser, "#verdict")[0]
     assert "router.vcs=4" in verdict and " its limit is " in verdict
     assert texts(browser, "#limit")[0].split(". Advice")[0].removeprefix("Limit: ") in verdict
@@ -146,7 +73,8 @@ def test_curves_and_tables_have_the_units_of_the_ranking(browser, tmp_path):
     overview = texts(browser, "#overview")[0]
     assert "round trip (ns)" in overview and "flits per" not in overview
     assert "(cycles)" not in overview
-    units = dict(zip(texts(browser, "#points tr:first-child th"), texts(browser, ".units th")))
+    units = dict(zip(texts(browser, "#points tr:first-child th"),
+                     texts(browser, "#points .units th")))
     assert (units["throughput"], units["round trip mean"], units["round trip p99"]) == (
         "GB/s", "ns", "ns")
     # 16 nodes each ask for 256 bytes in every hundredth cycle, at 2 GHz.
@@ -297,7 +225,7 @@ def test_the_best_of_many_designs_are_named(browser, tmp_path):
     done = flitloom("sweep", EXAMPLES / "mesh8-vc.toml", "network.size=4x4", "run.precision=0",
                     "router.vc_depth=1:13:1", "traffic.flit_rate=0.1,0.3", "--out", tmp_path)
     load(browser, tmp_path / "report.html")
-    legend = texts(browser, "figure")[0].splitlines()[-12:-1]
+    legend = texts(browser, "#overview figure")[0].splitlines()[-12:-1]
     ranks = [line.split()[-1] for line in done.stdout.splitlines()[1:11]]
     assert legend == [*ranks, "3 more, ranked lower"]
 
