@@ -1,6 +1,6 @@
 // Where the designs lie when two of their measures are drawn, and which of them are the best in those two.
 /* global COLOURS, fittedAxis */
-/* exported GUTTER, stairsOf, project, addStairs */
+/* exported GUTTER, stairsOf, project, setApart, addStairs */
 "use strict";
 
 /** How far outside the axes the designs stand that lie beyond them. */
@@ -64,6 +64,24 @@ function project(entries, measures, choices, { left, right, top, bottom }, fitte
     return [entry, { entry, x, y, beyond: dx || dy ? [dx, dy] : undefined }];
   }));
   return { across, up, spots: [...spots.values()], stairs: best.map((entry) => /** @type {Spot} */ (spots.get(entry))) };
+}
+
+/**
+ * Moves designs aside that an earlier one would hide, or whose marks would seem to be that one's.
+ * @param {Spot[]} spots
+ * @param {number} middle They move towards it.
+ */
+function setApart(spots, middle) {
+  /** @type {Spot[]} */
+  const placed = [];
+  for (const spot of spots) {
+    const isNear = (/** @type {number} */ x, /** @type {number} */ room) =>
+      placed.some((other) => Math.hypot(other.x - x, other.y - spot.y) < room);
+    let { x } = spot;
+    while (!spot.beyond && isNear(x, x === spot.x ? 10 : 24)) x += spot.x < middle ? 26 : -26;
+    placed.push(x === spot.x ? spot : { ...spot, x, trueX: spot.x });
+  }
+  return placed;
 }
 
 /**

@@ -1,5 +1,6 @@
 // The figure of the Pareto front: a mark for each design, on two of the measures.
 /* global STYLES, STANDINGS, addFigure, addSymbol, wrapped, setLines, tickText, ticksOf, addMarks, addStairs, addLabels */
+/* global setApart */
 /* exported PLOT, scatterFigure */
 "use strict";
 
@@ -30,8 +31,9 @@ function addGrid(svg, { across, up }) {
  * @param {Spot} spot
  * @param {View} view
  */
-function addOwnSymbol(svg, { entry, x, y }, view) {
+function addOwnSymbol(svg, { entry, x, y, trueX }, view) {
   const { style = STYLES[0] } = entry;
+  if (trueX) svg.append("path").attr("class", "stalk").attr("d", `M${x},${y}H${trueX}`).attr("stroke", "#555").attr("stroke-dasharray", "1 2");
   for (const { index, scale, ends } of [view.across, view.up]) {
     const [value, half] = [Number(entry.values[index]), entry.halves[index]];
     if (!half) continue;
@@ -105,7 +107,8 @@ function notesOf({ entries, measures, filter, spots, stairs }) {
  * @param {View} view
  */
 function scatterFigure(subject, view) {
-  const { spots, stairs } = view;
+  const { stairs } = view;
+  const spots = view.areFew ? setApart(view.spots, (PLOT.left + PLOT.right) / 2) : view.spots;
   const best = new Set(stairs);
   const layerOf = (/** @type {Spot} */ spot) => (!view.matching.has(spot.entry) ? STANDINGS.unfit
     : spot.entry.on_front && !view.areFew && best.size > 0 && !best.has(spot) ? STANDINGS.aside : spot.entry.standing);
@@ -125,6 +128,7 @@ function scatterFigure(subject, view) {
   const notes = wrapped([
     ...notesOf(view), addLabels(drawing, named, within, view),
     drawing.select(".interval").empty() ? "" : "Bars are 95% intervals.",
+    drawing.select(".stalk").empty() ? "" : "A dotted line leads from a design that would be hidden to its place.",
   ].filter(Boolean).join(" "), PLOT.width - 20, 11);
 
   let level = PLOT.top + 6;

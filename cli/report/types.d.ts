@@ -264,5 +264,5 @@ interface View extends Projection {
   areFew: boolean;
 }
 
-/** `beyond` is the direction in which a design lies that is drawn at the edge. */
-interface Spot { entry: Entry; x: number; y: number; beyond?: number[] }
+/** `beyond` is the direction in which a design lies that is drawn at the edge. One that was moved aside has a `trueX`. */
+interface Spot { entry: Entry; x: number; y: number; beyond?: number[]; trueX?: number }

@@ -209,6 +209,18 @@ def test_each_pair_of_three_goals_has_its_own_line(browser, swept):
     assert Select(find(browser, "#up")).first_selected_option.text == "Area (um2)"
 
 
+def test_a_few_designs_at_one_place_do_not_hide_each_other(browser, swept):
+    load(browser, swept / "report.html")
+    first, second, third = (row[-1] for row in rows(browser, "#ranking")[:3])
+    load(browser, page_with(swept, "few.html", [
+        design(first, [10, 100, 1], unsound="can deadlock"), design(second, [10, 100, 1], True),
+        design(third, [20, 200, 1])]))
+    assert values(browser, "front")[0] == pytest.approx([100], abs=1)
+    for standing, label in [("front", second), ("unsound", first)]:
+        pointer_at(browser, marks(browser, standing)[0]).perform()
+        assert texts(browser, ".tip strong") == [label]
+
+
 def test_a_mark_leads_to_its_design(browser, swept):
     load(browser, swept / "report.html")
     with open(swept / "front.csv") as file:
