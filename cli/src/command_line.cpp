@@ -7,6 +7,7 @@
 #include <flitloom/formats/booksim.hpp>
 #include <flitloom/kernel/engines.hpp>
 #include <iostream>
+#include <limits>
 #include <thread>
 
 #include "calibrate/calibrate_command.hpp"
@@ -221,7 +222,7 @@ CLI::App* add_search(CLI::App& app, SearchRequest& request) {
       ->type_name("N");
   search
       ->add_option("--seed", request.seed, "The seed of the search's own choices; the default is 1")
-      ->check(CLI::NonNegativeNumber)
+      ->check(CLI::Range(0, std::numeric_limits<int>::max()))
       ->type_name("N");
   add_space(*search, request.sweep);
   search->footer(

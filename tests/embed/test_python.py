@@ -53,6 +53,16 @@ def test_a_sweep_with_a_failed_check_warns_and_gives_its_rows(saved):
     assert [row["status"] for row in rows] == ["ok", "failed"]
 
 
+def test_a_search_gives_its_front_or_the_nearest_designs():
+    values = {**SHORT, "network.size": [[3, 3]], "router.vcs": [1, 2], "router.vc_depth": [4, 8]}
+    [row] = flitloom.search(MESH, values, minimize="buffer_bits", require=["router.vcs>1"], seed=3)
+    assert (row["network.size"], row["router.vcs"], row["router.vc_depth"]) == ([3, 3], 2, 4)
+    with pytest.raises(flitloom.Error, match=r"(?s)^Of the 4 designs.*nearest.*router.vcs=1"):
+        flitloom.search(MESH, values, minimize=["buffer_bits"], require="latency.mean<1")
+    with pytest.raises(TypeError):
+        flitloom.search(MESH, values, minimize=[1])
+
+
 def test_a_sweep_gives_rows_of_plain_values(tmp_path):
     rows = flitloom.sweep(MESH, {"network.size": [[2, 2], [3, 3]], "router.vcs": range(0, 3, 2),
                                  "traffic.flit_rate": 0.1, "run.precision": 0}, out=tmp_path)

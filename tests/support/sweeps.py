@@ -1,5 +1,7 @@
 """Helpers for tests of sweeps."""
 import csv
+import json
+import operator
 
 from command import flitloom
 
@@ -13,3 +15,28 @@ def sweep(folder, *arguments, ranks=1):
     done = flitloom("sweep", *arguments, "--out", folder, ranks=ranks)
     assert done.returncode == 0, done.stderr
     return rows_of(folder), done.stdout
+
+
+def report_data(folder):
+    """What the report's page is given."""
+    page = (folder / "report.html").read_text()
+    return json.JSONDecoder().raw_decode(page, page.index('{"title":'))[0]
+
+
+def unbeaten(rows, *costs):
+    """The rows that no other matches in all of those functions, and beats in one."""
+    scores = [[cost(row) for cost in costs] for row in rows]
+    return [row for row, own in zip(rows, scores)
+            if not any(other != own and all(map(operator.le, other, own)) for other in scores)]
+
+
+def low(field):
+    return lambda row: float(row[field])
+
+
+def high(field):
+    return lambda row: -float(row[field])
+
+
+def files_of(rows):
+    return sorted(row["file"] for row in rows)

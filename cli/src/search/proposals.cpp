@@ -107,8 +107,14 @@ std::vector<Genes> pool_of(std::size_t size, const Space& space,
 
 }  // namespace
 
-std::vector<Genes> propose(std::size_t count, const Space& space, const Goals& goals,
+std::vector<Genes> propose(std::size_t count, const Space& space, Goals goals,
                            const Candidates& candidates, RandomStream& random) {
+  // Until some design has run, the requirements that a look can judge must lead the way alone.
+  std::erase_if(goals.requirements, [&](const Requirement& requirement) {
+    return std::ranges::none_of(candidates, [&](const Candidate& one) {
+      return one.is_sound() && one.likely[requirement.measure];
+    });
+  });
   std::set<Genes> taken;
   std::vector<const Candidate*> sound;
   std::vector<const Values*> values;

@@ -56,6 +56,12 @@ void list_fields(const Json& value, const std::string& name, Names& numbers, Nam
 }
 
 [[noreturn]] void refuse_field(const std::string& field, const Names& numbers) {
+  if (same_name(field, "throughput") || same_name(field, "bandwidth")) {
+    refuse_question(
+        fmt::format("these designs have no field {}; did you mean 'accepted_flit_rate', which is "
+                    "at the given load, or 'saturation'?",
+                    in_quotes(field)));
+  }
   // Of a group such as latency, the first member is the usual one.
   const auto member = std::ranges::find_if(
       numbers, [&](const std::string& name) { return name.starts_with(plain_name(field) + "."); });

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
+#include <tuple>
 
 #include "search/proposals.hpp"
 #include "sweep/text_table.hpp"
@@ -14,10 +16,10 @@ namespace {
 constexpr std::size_t least_batch = 4;
 constexpr std::size_t batches_of_a_budget = 32;
 constexpr std::size_t nearest_designs = 3;
-constexpr std::size_t most_refusals_at_first = 1000;
 
-/// Designs that a look drops cost nothing, so their number needs a limit of its own.
-std::size_t most_designs(std::size_t budget) { return 2 * budget + 256; }
+/// Designs that a look drops cost nothing, so their number needs limits of its own.
+constexpr std::size_t most_dropped_in_a_row = 256;
+std::size_t most_designs(std::size_t budget) { return 2 * budget + most_dropped_in_a_row; }
 
 }  // namespace
 
@@ -64,12 +66,10 @@ Stage Strategy::first_run_of(const Candidate& candidate) const {
 bool Strategy::explore(std::size_t allowance) {
   const std::size_t end = stages_.spent() + allowance;
   bool found = false;
-  while (candidates_.size() < most_designs(budget_)) {
+  while (candidates_.size() < most_designs(budget_) && dropped_in_a_row_ < most_dropped_in_a_row) {
     const auto valid =
         std::ranges::find_if(candidates_, [](const Candidate& one) { return one.refusal.empty(); });
-    if (valid == candidates_.end() && candidates_.size() >= most_refusals_at_first) {
-      break;
-    }
+
     const std::size_t price =
         stages_.price(valid == candidates_.end() ? Stage::full_run : first_run_of(*valid));
     const std::size_t count = std::min(std::max(least_batch, budget_ / price / batches_of_a_budget),
@@ -105,9 +105,11 @@ bool Strategy::explore_batch(std::size_t count, std::size_t allowance) {
       by_stage[next].push_back(one);
     }
   }
+  const std::size_t spent = stages_.spent();
   for (const auto& [stage, own] : by_stage) {
     advance(own, stage);
   }
+  dropped_in_a_row_ = stages_.spent() > spent ? 0 : dropped_in_a_row_ + batch.size();
   screen_the_front();
   return !batch.empty();
 }

@@ -51,6 +51,7 @@ class Strategy {
   RandomStream random_;
   std::size_t budget_;
   bool shortens_;
+  std::size_t dropped_in_a_row_ = 0;
   Candidates candidates_;
   std::optional<Appraisal> appraisal_;
 };
