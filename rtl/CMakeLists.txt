@@ -12,9 +12,11 @@ flitloom_batch(flitloom_rtl netlist src/described/netlist_tree.cpp)
 flitloom_batch(flitloom_rtl wires src/described/wired_routers.cpp src/described/expression.cpp)
 flitloom_batch(flitloom_rtl axi COLD src/axi/design.cpp src/axi/ports.cpp)
 flitloom_batch(flitloom_rtl building COLD src/verilator/* src/described/* src/verilate.cpp)
+flitloom_batch(flitloom_rtl routes src/generate/routes.cpp src/generate/rules.cpp)
+flitloom_batch(flitloom_rtl generate COLD src/generate/*)
 flitloom_batch(flitloom_rtl rtl src/* src/axi/*)
 
-file(GLOB sources CONFIGURE_DEPENDS sv/*.sv shim/* include/flitloom/rtl/pins.hpp
+file(GLOB sources CONFIGURE_DEPENDS sv/*.sv sv/noc/*.sv shim/* include/flitloom/rtl/pins.hpp
   include/flitloom/rtl/detail/described_calls.hpp)
 flitloom_embed(flitloom_rtl src/embedded.cpp.in ${sources})
 

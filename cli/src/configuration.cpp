@@ -7,6 +7,7 @@
 #include <flitloom/config/toml_reader.hpp>
 #include <flitloom/config/values.hpp>
 #include <flitloom/platforms/detail/model_kind.hpp>
+#include <flitloom/platforms/network/detail/generation.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/platforms/network/detail/verilog.hpp>
 #include <flitloom/programs/detail/models.hpp>
@@ -145,8 +146,11 @@ Configuration read_configuration(const ConfigurationRequest& request, const Cont
   detail::EngineChoice engine = detail::read_engine(settings, context.ranks);
   engine.threads = engine.threads > 0 ? engine.threads : request.default_threads;
   const auto& notify = context.notify;
-  detail::Blueprint blueprint =
-      read_model({settings, context.catalogue, context.ranks, request.purpose, notify, engine});
+  const detail::ModelInputs inputs{
+      settings, context.catalogue, context.ranks, request.purpose, notify, engine};
+  detail::Blueprint blueprint = request.rtl_folder
+                                    ? detail::read_generation(inputs, *request.rtl_folder)
+                                    : read_model(inputs);
   if (!engine.entry().parallel && engine.threads > 1) {
     notices.push_back(
         fmt::format("the {} engine uses one thread, whatever --threads says", engine.name));

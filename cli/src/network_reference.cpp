@@ -25,6 +25,7 @@ constexpr std::array network_columns = {
     NetworkColumn{"Flitloom's RTL", "rtl.md"},
     NetworkColumn{"your own RTL", "own-rtl.md"},
     NetworkColumn{"deflection routers", "deflection.md"},
+    NetworkColumn{"generated RTL", "generate.md"},
 };
 static_assert(network_columns.size() == detail::network_kinds);
 

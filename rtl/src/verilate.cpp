@@ -20,7 +20,9 @@ constexpr std::uintmax_t max_source_bytes = 64U << 20U;
 Files gather(const fs::path& sources) {
   Files files;
   for (const EmbeddedFile& file : embedded_files()) {
-    files.emplace(file.name, file.text);
+    if (!file.name.starts_with("noc_")) {  // Those make up a generated network.
+      files.emplace(file.name, file.text);
+    }
   }
   if (sources.empty()) {
     return files;

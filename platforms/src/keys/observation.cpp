@@ -78,7 +78,18 @@ Schema verification_keys() {
                  "every cycle. With scoreboard, only the monitors check them, so the RTL may have "
                  "its own timing and routes."),
       integer_key("rtl.flit_bits", plan.flit_bits, 1, 1024,
-                  "The width in bits of a flit's data on the pins of the RTL and in waveforms."),
+                  "The width in bits of a flit's data on the pins of the RTL and in waveforms. For "
+                  "generate and cost the default is the width that the configuration gives a flit, "
+                  "or else 64."),
+      names_key("generate.name",
+                "What the names of a generated network's top module, testbench and files begin "
+                "with. The default is noc."),
+      choice_key("generate.interface", {"valid-ready", "axi4-stream"},
+                 "The pins of a generated network's nodes. With valid-ready the header replaces "
+                 "the lowest bits of a packet's first flit, and with axi4-stream the flits are "
+                 "wider by the header."),
+      integer_key("generate.test_packets", 16, 1, 1000,
+                  "The packets that a generated testbench sends into each input of the network."),
       path_key("rtl.sources",
                "A SystemVerilog file of your own, or a folder of them. These files are verilated "
                "together with Flitloom's, and replace those of the same name."),

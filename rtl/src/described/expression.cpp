@@ -7,10 +7,10 @@
 namespace flitloom::detail {
 namespace {
 
-constexpr std::array fact_names = {"x",      "y",      "z",       "id",        "size_x",
-                                   "size_y", "size_z", "source",  "dest",      "dest_x",
-                                   "dest_y", "dest_z", "dest_id", "dest_port", "flits",
-                                   "index",  "head",   "tail",    "vc"};
+constexpr std::array fact_names = {"x",       "y",         "z",     "id",     "size_x", "size_y",
+                                   "size_z",  "source",    "dest",  "dest_x", "dest_y", "dest_z",
+                                   "dest_id", "dest_port", "flits", "index",  "head",   "tail",
+                                   "vc",      "kind",      "cycle"};
 static_assert(fact_names.size() == static_cast<std::size_t>(Fact::count));
 
 using Whole = std::int64_t;

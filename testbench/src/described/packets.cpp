@@ -112,6 +112,8 @@ std::uint32_t PacketsUnderWay::add(const Packet& packet, unsigned vc) {
   record.words.resize(std::size_t{packet.flits} * words_);
   Facts facts = network_.facts_of_packet(packet.source, packet.destination, packet.flits);
   facts[Fact::vc] = vc;
+  facts[Fact::kind] = packet.kind_bits;
+  facts[Fact::cycle] = static_cast<std::int64_t>(packet.generated);
   for (unsigned index = packet.flits; index-- > 1;) {
     fill(&record.words[std::size_t{index} * words_], facts, index, count_ << 24U | index << 8U);
     if (interleaves_) {

@@ -70,6 +70,8 @@ std::pair<std::string, std::string> choice_of(const Settings& settings, NetworkK
       return {"engine.routers", "tiles (engine.routers)"};
     case NetworkKind::rtl:
       return {"rtl.nodes", "the library's RTL (rtl.nodes)"};
+    case NetworkKind::generated:
+      return {"router.kind", "generated RTL"};
     case NetworkKind::described: {
       const std::string key = first_key_in(settings, "verilog");
       return {key, fmt::format("the RTL of [{}]", key.substr(0, key.find('.', key.find('.') + 1)))};

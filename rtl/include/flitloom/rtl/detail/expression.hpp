@@ -29,6 +29,8 @@ enum class Fact : std::uint8_t {
   head,
   tail,
   vc,
+  kind,
+  cycle,
   count
 };
 

@@ -19,8 +19,9 @@ enum class NetworkKind : std::uint8_t {
   rtl,        ///< The library's RTL, in place of some or all router modules.
   described,  ///< A user's RTL with pins of its own.
   deflection,
+  generated,  ///< What `flitloom generate` writes.
 };
-inline constexpr std::size_t network_kinds = 7;
+inline constexpr std::size_t network_kinds = 8;
 
 /// In the order of the table.
 enum class Feature : std::uint8_t {
@@ -69,6 +70,11 @@ enum class Feature : std::uint8_t {
   flow_selection,
   selector,
   timed_failures,
+  output_speedup,
+  iterated_select,
+  wavefront_by_age,
+  regulators,
+  unsteady_routing,
   // The rest matter only in conflicts.
   multicycle_switch,
   instant_allocation,

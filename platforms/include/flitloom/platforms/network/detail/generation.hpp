@@ -1,6 +1,7 @@
 // A configuration's whole network as SystemVerilog. docs/generate.md describes what is written.
 #pragma once
 
+#include <flitloom/platforms/detail/model.hpp>
 #include <flitloom/platforms/network/config.hpp>
 #include <flitloom/rtl/generate/detail/network.hpp>
 
@@ -8,5 +9,8 @@ namespace flitloom::detail {
 
 /// `config` was read from `settings`. Throws InputError that names an option without RTL.
 GeneratedNetwork generate_network(const Settings& settings, const NetworkConfig& config);
+
+/// The model whose run writes those files into a folder. Throws InputError.
+Blueprint read_generation(const ModelInputs& inputs, const std::string& folder);
 
 }  // namespace flitloom::detail

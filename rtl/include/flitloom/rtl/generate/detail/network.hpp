@@ -2,7 +2,9 @@
 #pragma once
 
 #include <cstdint>
-#include <flitloom/hw/topology/topology.hpp>
+#include <flitloom/rtl/generate/detail/request.hpp>
+#include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -30,9 +32,30 @@ struct GeneratedPart {
   unsigned wires = 0;  ///< Of one link, in both directions.
 };
 
+struct NetworkPlan;
+
 struct GeneratedNetwork {
+  /// Throws GenerationError.
+  static GeneratedNetwork from(const NetworkRequest& request);
+
+  [[nodiscard]] const NetworkRequest& request() const;
+  /// The request's name as an identifier, which those of the top module and the files begin with.
+  [[nodiscard]] const std::string& name() const;
+  [[nodiscard]] unsigned header_bits(unsigned subnetwork) const;
+  /// Whether the routing has a way.
+  [[nodiscard]] bool reaches(unsigned subnetwork, NodeId source, NodeId destination) const;
+  /// Whether its routers hold the model's random stream.
+  [[nodiscard]] bool draws_lots() const;
+
+  /// The modules, the top module and their list.
+  [[nodiscard]] std::vector<SourceText> design_files() const;
+  [[nodiscard]] SourceText testbench(std::span<const TestPacket> packets, Cycle cycles) const;
+  /// The names of the [verilog.NAME] tables, one for each stream into a node, and their text.
+  [[nodiscard]] std::vector<SourceText> descriptions() const;
+
   std::vector<SourceText> modules;  ///< The same for every network. The parts need no others.
   std::vector<GeneratedPart> parts;
+  std::shared_ptr<const NetworkPlan> plan;
 };
 
 }  // namespace flitloom::detail

@@ -1,0 +1,41 @@
+// The switch. It may have a register before it, so that a flit crosses in the cycle after it won.
+module noc_crossbar #(
+    parameter int Inputs = 5,
+    parameter int Outputs = 5,
+    parameter int Vcs = 4,
+    // Of a flit with its mark of a tail.
+    parameter int Width = 65,
+    parameter bit Registered = 1
+) (
+    input  logic                      clk_i,
+    input  logic                      rst_ni,
+    input  logic [  Inputs*Width-1:0] flit_i,
+    // For each input, the output that its flit goes to, and for each output, the flit's channel.
+    input  logic [Inputs*Outputs-1:0] port_i,
+    input  logic [   Outputs*Vcs-1:0] valid_i,
+    output logic [   Outputs*Vcs-1:0] valid_o,
+    output logic [ Outputs*Width-1:0] flit_o
+);
+
+  logic [Inputs*Width-1:0] flit_q, flits;
+  logic [Inputs*Outputs-1:0] port_q, selects;
+  logic [Outputs*Vcs-1:0] valid_q;
+
+  always_ff @(posedge clk_i) begin
+    flit_q  <= flit_i;
+    port_q  <= port_i;
+    valid_q <= rst_ni ? valid_i : '0;
+  end
+
+  assign flits = Registered ? flit_q : flit_i;
+  assign valid_o = Registered ? valid_q : valid_i;
+
+  noc_transpose #(.Rows(Inputs), .Columns(Outputs)) u_selects (
+      .rows_i(Registered ? port_q : port_i), .columns_o(selects));
+
+  for (genvar o = 0; o < Outputs; o++) begin : g_output
+    noc_mux #(.Count(Inputs), .Width(Width)) u_mux (
+        .select_i(selects[o*Inputs+:Inputs]), .words_i(flits), .word_o(flit_o[o*Width+:Width]));
+  end
+
+endmodule
