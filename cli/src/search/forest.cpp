@@ -45,9 +45,9 @@ Forest::Forest(const Space& space, std::vector<Sample> samples, RandomStream& ra
 }
 
 // Of one random cut in each dimension, the one that leaves the least variance.
-std::optional<Forest::Node> Forest::best_cut(const Space& space, std::span<const Row> rows,
-                                             RandomStream& random) {
-  std::optional<Node> best;
+std::optional<Cut> Forest::best_cut(const Space& space, std::span<const Row> rows,
+                                    RandomStream& random) {
+  std::optional<Cut> best;
   double best_merit = -1;
   for (std::size_t dimension = 0; dimension < space.dimensions(); ++dimension) {
     const auto place_of = [&](const Row& row) { return (*row.sample.genes)[dimension]; };
@@ -56,7 +56,7 @@ std::optional<Forest::Node> Forest::best_cut(const Space& space, std::span<const
     if (width == 0) {
       continue;
     }
-    Node cut{.dimension = dimension, .is_ordered = space.is_ordered(dimension)};
+    Cut cut{.dimension = dimension, .is_ordered = space.is_ordered(dimension)};
     cut.place = cut.is_ordered
                     ? place_of(lowest) + random.below(width)
                     : place_of(rows[random.below(static_cast<std::uint32_t>(rows.size()))]);
@@ -92,7 +92,7 @@ void Forest::grow(const Space& space, std::size_t root, std::vector<Row>& rows,
     }
     const auto second = std::stable_partition(
         own.begin(), own.end(), [&](const Row& row) { return cut->goes_first(*row.sample.genes); });
-    nodes_[node] = *cut;
+    nodes_[node].cut = *cut;
     nodes_[node].children = nodes_.size();
     open.emplace_back(nodes_.size(), std::span(own.begin(), second));
     open.emplace_back(nodes_.size() + 1, std::span(second, own.end()));
@@ -103,7 +103,7 @@ void Forest::grow(const Space& space, std::size_t root, std::vector<Row>& rows,
 double Forest::vote(std::size_t tree, const Genes& genes) const {
   const Node* node = &nodes_[tree];
   while (node->children != 0) {
-    node = &nodes_[node->children + (node->goes_first(genes) ? 0 : 1)];
+    node = &nodes_[node->children + (node->cut.goes_first(genes) ? 0 : 1)];
   }
   return node->value;
 }

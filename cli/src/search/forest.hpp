@@ -17,6 +17,17 @@ struct Sample {
   double value;
 };
 
+/// Parts designs by one dimension: at a place if it is ordered, or else that place from all others.
+struct Cut {
+  std::size_t dimension = 0;
+  std::uint32_t place = 0;
+  bool is_ordered = false;
+
+  [[nodiscard]] bool goes_first(const Genes& genes) const {
+    return is_ordered ? genes[dimension] <= place : genes[dimension] == place;
+  }
+};
+
 class Forest {
  public:
   static constexpr std::size_t trees = 16;
@@ -41,18 +52,12 @@ class Forest {
   /// A leaf has no children.
   struct Node {
     double value = 0;
-    std::size_t dimension = 0;
-    std::uint32_t place = 0;
-    bool is_ordered = false;
+    Cut cut;
     std::size_t children = 0;  // The index of the first of two.
-
-    [[nodiscard]] bool goes_first(const Genes& genes) const {
-      return is_ordered ? genes[dimension] <= place : genes[dimension] == place;
-    }
   };
 
-  static std::optional<Node> best_cut(const Space& space, std::span<const Row> rows,
-                                      RandomStream& random);
+  static std::optional<Cut> best_cut(const Space& space, std::span<const Row> rows,
+                                     RandomStream& random);
   void grow(const Space& space, std::size_t root, std::vector<Row>& rows, RandomStream& random);
   [[nodiscard]] double vote(std::size_t tree, const Genes& genes) const;
 

@@ -1,9 +1,11 @@
 #include "search/proposals.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "search/forest.hpp"
 #include "search/frontier.hpp"
+#include "search/trend.hpp"
 
 namespace flitloom::cli {
 namespace {
@@ -12,7 +14,41 @@ constexpr std::size_t pool_for_each_proposal = 40;
 constexpr std::size_t one_at_random_in = 8;
 constexpr std::size_t least_parents = 8;
 
-/// A forest for each measure, and one for whether a design is sound.
+/// A trend for one measure, and a forest for what that leaves. Keys mostly scale a figure, so both
+/// are of its logarithm if it has one.
+class Predictor {
+ public:
+  Predictor(const Space& space, std::vector<Sample> samples, RandomStream& random)
+      : is_logarithmic_(take_logarithms(samples)),
+        trend_(space, samples),
+        rest_(space, std::move(samples), random) {}
+
+  [[nodiscard]] Forest::Votes votes(const Genes& genes) const {
+    const double trend = trend_.at(genes);
+    Forest::Votes found = rest_.votes(genes);
+    for (double& vote : found) {
+      vote = is_logarithmic_ ? std::exp(trend + vote) : trend + vote;
+    }
+    return found;
+  }
+
+ private:
+  static bool take_logarithms(std::vector<Sample>& samples) {
+    if (std::ranges::min(samples, {}, &Sample::value).value <= 0) {
+      return false;
+    }
+    for (Sample& sample : samples) {
+      sample.value = std::log(sample.value);
+    }
+    return true;
+  }
+
+  bool is_logarithmic_;
+  Trend trend_;
+  Forest rest_;
+};
+
+/// Guesses each measure of a design, and whether it is sound.
 class Surrogate {
  public:
   struct Guess {
@@ -21,33 +57,38 @@ class Surrogate {
   };
 
   Surrogate(const Space& space, const Goals& goals, const Candidates& candidates,
-            RandomStream& random) {
-    const auto learn = [&](const auto& value_of) {
-      std::vector<Sample> samples;
-      for (const Candidate& one : candidates) {
-        if (const std::optional<double> value = value_of(one)) {
-          samples.push_back({&one.genes, *value});
+            RandomStream& random)
+      : predictors_(goals.measures.size()) {
+    std::vector<Sample> verdicts;
+    std::vector<std::vector<Sample>> samples(predictors_.size());
+    for (const Candidate& one : candidates) {
+      if (!one.is_sound() || one.stage > Stage::look) {
+        verdicts.push_back({&one.genes, one.is_sound() ? 1.0 : 0.0});
+      }
+      // The huge latency of a saturated design would bend the trend.
+      const Values& values = one.is_sound() ? one.likely : one.at(Stage::look);
+      for (std::size_t measure = 0; measure < values.size(); ++measure) {
+        if (const std::optional<double>& value = values[measure]) {
+          samples[measure].push_back({&one.genes, *value});
         }
       }
-      return samples.empty() ? std::nullopt
-                             : std::optional(Forest(space, std::move(samples), random));
-    };
-    soundness_ = learn([](const Candidate& one) {
-      return one.is_sound() && one.stage == Stage::look ? std::nullopt
-                                                        : std::optional(one.is_sound() ? 1.0 : 0.0);
-    });
-    for (std::size_t measure = 0; measure < goals.measures.size(); ++measure) {
-      forests_.push_back(learn([&](const Candidate& one) {
-        return one.refusal.empty() ? one.likely[measure] : std::nullopt;
-      }));
+    }
+    if (!verdicts.empty()) {
+      soundness_.emplace(space, std::move(verdicts), random);
+    }
+    for (std::size_t measure = 0; measure < samples.size(); ++measure) {
+      if (!samples[measure].empty()) {
+        predictors_[measure].emplace(space, std::move(samples[measure]), random);
+      }
     }
   }
 
   [[nodiscard]] Guess guess(const Genes& genes) const {
-    Guess found{soundness_ ? soundness_->mean(genes) : 1, {Forest::trees, Values(forests_.size())}};
-    for (std::size_t measure = 0; measure < forests_.size(); ++measure) {
-      if (const std::optional<Forest>& forest = forests_[measure]) {
-        for (std::size_t tree = 0; const double vote : forest->votes(genes)) {
+    Guess found{soundness_ ? soundness_->mean(genes) : 1,
+                {Forest::trees, Values(predictors_.size())}};
+    for (std::size_t measure = 0; measure < predictors_.size(); ++measure) {
+      if (const std::optional<Predictor>& predictor = predictors_[measure]) {
+        for (std::size_t tree = 0; const double vote : predictor->votes(genes)) {
           found.by_tree[tree++][measure] = vote;
         }
       }
@@ -57,7 +98,7 @@ class Surrogate {
 
  private:
   std::optional<Forest> soundness_;
-  std::vector<std::optional<Forest>> forests_;
+  std::vector<std::optional<Predictor>> predictors_;
 };
 
 /// The designs on the front, or else those nearest to the requirements.
