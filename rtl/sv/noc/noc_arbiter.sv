@@ -14,11 +14,11 @@ module noc_arbiter #(
     output logic [            Width-1:0] grant_o
 );
 
-  function automatic logic [Width-1:0] most_urgent(input logic [Width-1:0] request,
-                                                   input logic [UrgencyBits*Width-1:0] urgency);
-    most_urgent = request;
+  function automatic logic [Width-1:0] most_urgent(input logic [Width-1:0] request_f,
+                                                   input logic [UrgencyBits*Width-1:0] urgency_f);
+    most_urgent = request_f;
     for (int b = UrgencyBits - 1; b >= 0; b--) begin
-      if ((most_urgent & urgency[b*Width+:Width]) != '0) most_urgent = most_urgent & urgency[b*Width+:Width];
+      if ((most_urgent & urgency_f[b*Width+:Width]) != '0) most_urgent = most_urgent & urgency_f[b*Width+:Width];
     end
   endfunction
 

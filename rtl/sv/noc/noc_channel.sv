@@ -61,10 +61,10 @@ module noc_channel #(
   // Whether a head can cross in the cycle in which it gets its channel.
   localparam bit AtOnce = VcCycles == 0 || Speculative && !(SlowVc && SlowSwitch);
 
-  function automatic logic has_any(input logic [Ports*Vcs-1:0] channels,
-                                   input logic [Ports-1:0] port, input logic [Vcs-1:0] vcs);
+  function automatic logic has_any(input logic [Ports*Vcs-1:0] channels_f,
+                                   input logic [Ports-1:0] port_f, input logic [Vcs-1:0] vcs_f);
     has_any = 1'b0;
-    for (int p = 0; p < Ports; p++) has_any = has_any | port[p] & |(channels[p*Vcs+:Vcs] & vcs);
+    for (int p = 0; p < Ports; p++) has_any = has_any | port_f[p] & |(channels_f[p*Vcs+:Vcs] & vcs_f);
   endfunction
 
   logic active_q, holding_q;

@@ -28,30 +28,30 @@ module noc_credits #(
     output logic [           Vcs-1:0] room_later_o
 );
 
-  localparam int SumBits = $clog2(Vcs * (Credits + PrivateFlits) + SharedFlits + 1);
+  localparam int SumBits = CreditBits + $clog2(Vcs * PrivateFlits + SharedFlits + 1);
   localparam int CountBits = $clog2(Vcs + 1);
 
-  function automatic logic [SumBits-1:0] flits_of(input logic [CreditBits-1:0] credits);
-    flits_of = SumBits'(Credits) - SumBits'(credits);
+  function automatic logic [SumBits-1:0] flits_of(input logic [CreditBits-1:0] credits_f);
+    flits_of = SumBits'(Credits) - SumBits'(credits_f);
   endfunction
 
-  function automatic logic has_shared_slot(input logic [Vcs*CreditBits-1:0] credits);
-    logic [SumBits-1:0] taken, flits;
-    taken = '0;
+  function automatic logic has_shared_slot(input logic [Vcs*CreditBits-1:0] credits_f);
+    logic [SumBits-1:0] taken_f, flits_f;
+    taken_f = '0;
     for (int v = 0; v < Vcs; v++) begin
-      flits = flits_of(credits[v*CreditBits+:CreditBits]);
-      taken = taken + (flits > SumBits'(PrivateFlits) ? flits : SumBits'(PrivateFlits));
+      flits_f = flits_of(credits_f[v*CreditBits+:CreditBits]);
+      taken_f = taken_f + (flits_f > SumBits'(PrivateFlits) ? flits_f : SumBits'(PrivateFlits));
     end
-    has_shared_slot = 32'(taken) + 1 <= SharedFlits;
+    has_shared_slot = 32'(taken_f) + 1 <= SharedFlits;
   endfunction
 
-  function automatic logic [SumBits-1:0] quota_of(input logic [Vcs-1:0] held);
-    logic [CountBits-1:0] count;
-    count = '0;
-    for (int v = 0; v < Vcs; v++) count = count + CountBits'(held[v]);
+  function automatic logic [SumBits-1:0] quota_of(input logic [Vcs-1:0] held_f);
+    logic [CountBits-1:0] count_f;
+    count_f = '0;
+    for (int v = 0; v < Vcs; v++) count_f = count_f + CountBits'(held_f[v]);
     quota_of = SumBits'(SharedFlits);
     for (int n = 2; n <= Vcs; n++) begin
-      if (count == CountBits'(n)) quota_of = SumBits'(SharedFlits / (Quota == 1 ? n : 1 << $clog2(n)));
+      if (count_f == CountBits'(n)) quota_of = SumBits'(SharedFlits / (Quota == 1 ? n : 1 << $clog2(n)));
     end
     if (quota_of == '0) quota_of = SumBits'(1);
   endfunction

@@ -36,12 +36,12 @@ module noc_fifo #(
 
   localparam int PlaceBits = Depth > 1 ? $clog2(Depth) : 1;
 
-  function automatic logic [PlaceBits-1:0] next(input logic [PlaceBits-1:0] place);
-    next = place == PlaceBits'(Depth - 1) ? '0 : place + 1'b1;
+  function automatic logic [PlaceBits-1:0] next(input logic [PlaceBits-1:0] place_f);
+    next = place_f == PlaceBits'(Depth - 1) ? '0 : place_f + 1'b1;
   endfunction
 
-  function automatic logic [Vcs-1:0] vcs_of(input int reader);
-    for (int v = 0; v < Vcs; v++) vcs_of[v] = v % Readers == reader;
+  function automatic logic [Vcs-1:0] read_by(input int reader);
+    for (int v = 0; v < Vcs; v++) read_by[v] = v % Readers == reader;
   endfunction
 
   // The places in each queue of its first flit, and of the next that comes.
@@ -94,7 +94,7 @@ module noc_fifo #(
     end
 
     for (genvar r = 0; r < Readers; r++) begin : g_reader
-      localparam logic [Vcs-1:0] Own = vcs_of(r);
+      localparam logic [Vcs-1:0] Own = read_by(r);
       noc_mux #(.Count(Vcs), .Width(Width)) u_read (
           .select_i(read_i & Own), .words_i(fronts), .word_o(flit_o[r*Width+:Width]));
     end
@@ -138,7 +138,7 @@ module noc_fifo #(
     end
 
     for (genvar r = 0; r < Readers; r++) begin : g_reader
-      localparam logic [Vcs-1:0] Own = vcs_of(r);
+      localparam logic [Vcs-1:0] Own = read_by(r);
       logic [SharedFlits-1:0] slot;
       noc_mux #(.Count(Vcs), .Width(SharedFlits)) u_slot (
           .select_i(read_i & Own), .words_i(fronts), .word_o(slot));

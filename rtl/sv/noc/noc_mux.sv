@@ -10,10 +10,10 @@ module noc_mux #(
     output logic [      Width-1:0] word_o
 );
 
-  function automatic logic [Width-1:0] any_of(input logic [Count-1:0] select,
-                                                input logic [Count*Width-1:0] words);
+  function automatic logic [Width-1:0] any_of(input logic [Count-1:0] select_f,
+                                                input logic [Count*Width-1:0] words_f);
     any_of = '0;
-    for (int i = 0; i < Count; i++) any_of = any_of | words[i*Width+:Width] & {Width{select[i]}};
+    for (int i = 0; i < Count; i++) any_of = any_of | words_f[i*Width+:Width] & {Width{select_f[i]}};
   endfunction
 
   assign word_o = any_of(select_i, words_i);

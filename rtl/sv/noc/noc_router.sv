@@ -84,20 +84,20 @@ module noc_router #(
   // A flit that has its channel comes before any that guesses.
   localparam int BidBits = MarkBits > 0 && Speculative ? MarkBits + 1 : RankBits;
 
-  function automatic logic [Channels-1:0] channels_of(input logic [Ports-1:0] port,
-                                                      input logic [Vcs-1:0] vcs);
-    for (int p = 0; p < Ports; p++) channels_of[p*Vcs+:Vcs] = port[p] ? vcs : '0;
+  function automatic logic [Channels-1:0] channels_of(input logic [Ports-1:0] port_f,
+                                                      input logic [Vcs-1:0] vcs_f);
+    for (int p = 0; p < Ports; p++) channels_of[p*Vcs+:Vcs] = port_f[p] ? vcs_f : '0;
   endfunction
 
   function automatic logic [Vcs-1:0] vcs_of(input int lane);
     for (int v = 0; v < Vcs; v++) vcs_of[v] = v % Speedup == lane;
   endfunction
 
-  function automatic logic [BacklogBits-1:0] backlog_of(input logic [Vcs*CreditBits-1:0] counts,
-                                                        input logic [CreditBits-1:0] full);
+  function automatic logic [BacklogBits-1:0] backlog_of(input logic [Vcs*CreditBits-1:0] counts_f,
+                                                        input logic [CreditBits-1:0] full_f);
     backlog_of = '0;
     for (int v = 0; v < Vcs; v++) begin
-      backlog_of = backlog_of + BacklogBits'(full) - BacklogBits'(counts[v*CreditBits+:CreditBits]);
+      backlog_of = backlog_of + BacklogBits'(full_f) - BacklogBits'(counts_f[v*CreditBits+:CreditBits]);
     end
   endfunction
 
@@ -168,8 +168,8 @@ module noc_router #(
 
     assign level = g_input[c/Vcs].levels[c%Vcs*CreditBits+:CreditBits];
     assign header = g_input[c/Vcs].headers[c%Vcs*HeaderBits+:HeaderBits];
-    assign flits = LengthBits > 0 ? CreditBits'(header >> AddressBits) : '0;
-    assign mark = active ? mark_q : RankBits'(header >> AddressBits + LengthBits);
+    assign flits = LengthBits > 0 ? CreditBits'({16'b0, header} >> AddressBits) : '0;
+    assign mark = active ? mark_q : RankBits'({16'b0, header} >> AddressBits + LengthBits);
     assign urgency = MarkBits == 0 ? '0 : ByAge ? now_q - mark : mark;
 
     noc_route #(

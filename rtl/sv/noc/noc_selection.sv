@@ -18,49 +18,54 @@ module noc_selection #(
     output logic [                127:0] random_o
 );
 
-  function automatic logic [63:0] rotated(input logic [63:0] word, input int bits);
-    rotated = word << bits | word >> 64 - bits;
+  function automatic logic [63:0] rotated(input logic [63:0] word_f, input int bits);
+    rotated = word_f << bits | word_f >> 64 - bits;
   endfunction
 
-  function automatic logic [127:0] advanced(input logic [63:0] high, input logic [63:0] low);
-    advanced = {rotated(high ^ low, 28), rotated(low, 49) ^ high ^ low ^ (high ^ low) << 21};
+  function automatic logic [127:0] advanced(input logic [63:0] high_f, input logic [63:0] low_f);
+    advanced = {rotated(high_f ^ low_f, 28), rotated(low_f, 49) ^ high_f ^ low_f ^ (high_f ^ low_f) << 21};
   endfunction
 
   // The n-th of equals replaces the best so far with a chance of 1 in n.
-  function automatic logic is_lucky(input logic [63:0] high, input logic [63:0] low,
-                                    input logic [Choices-1:0] equals);
+  function automatic logic is_lucky(input logic [63:0] high_f, input logic [63:0] low_f,
+                                    input logic [Choices-1:0] equals_f);
+    logic [63:0] drawn_f;
+    drawn_f  = rotated(low_f + high_f, 17) + low_f;
     is_lucky = 1'b0;
     for (int n = 2; n <= Choices; n++) begin
-      if (equals[n-2]) is_lucky = rotated(low + high, 17) + low <= ~64'd0 / 64'(n);
+      is_lucky = is_lucky | equals_f[n-2] & drawn_f <= ~64'd0 / 64'(n);
     end
   endfunction
 
-  function automatic logic [127+Ports:0] choose(input logic [Ports-1:0] open,
-                                                input logic [Ports*BacklogBits-1:0] backlogs,
-                                                input logic [127:0] before_draws);
-    logic [Ports-1:0] left, port, best;
-    logic [BacklogBits-1:0] backlog, least;
-    logic [Choices-1:0] equals;
-    logic [127:0] random;
-    left = open;
-    random = before_draws;
-    {best, least, equals} = '0;
+  function automatic logic [127+Ports:0] choose(input logic [Ports-1:0] open_f,
+                                                input logic [Ports*BacklogBits-1:0] backlogs_f,
+                                                input logic [127:0] before_draws_f);
+    logic [Ports-1:0] left_f, port_f, best_f;
+    logic [BacklogBits-1:0] backlog_f, least_f;
+    logic [Choices-1:0] equals_f;
+    logic [127:0] random_f, next_f;
+    logic lucky_f;
+    left_f = open_f;
+    random_f = before_draws_f;
+    {best_f, least_f, equals_f} = '0;
     for (int n = 0; n < Choices; n++) begin
-      port = left & -left;
-      left = left ^ port;
-      backlog = '0;
+      port_f = left_f & -left_f;
+      left_f = left_f ^ port_f;
+      backlog_f = '0;
       for (int p = 0; p < Ports; p++) begin
-        backlog = backlog | backlogs[p*BacklogBits+:BacklogBits] & {BacklogBits{ByBacklog && port[p]}};
+        backlog_f = backlog_f | backlogs_f[p*BacklogBits+:BacklogBits] & {BacklogBits{ByBacklog && port_f[p]}};
       end
-      if (n == 0 || port != '0 && backlog < least) begin
-        {best, least, equals} = {port, backlog, Choices'(1)};
-      end else if (ByChance && port != '0 && backlog == least) begin
-        if (is_lucky(random[127:64], random[63:0], equals)) best = port;
-        random = advanced(random[127:64], random[63:0]);
-        equals = equals << 1;
+      lucky_f = is_lucky(random_f[127:64], random_f[63:0], equals_f);
+      next_f  = advanced(random_f[127:64], random_f[63:0]);
+      if (n == 0 || port_f != '0 && backlog_f < least_f) begin
+        {best_f, least_f, equals_f} = {port_f, backlog_f, Choices'(1)};
+      end else if (ByChance && port_f != '0 && backlog_f == least_f) begin
+        if (lucky_f) best_f = port_f;
+        random_f = next_f;
+        equals_f = equals_f << 1;
       end
     end
-    choose = {random, best};
+    choose = {random_f, best_f};
   endfunction
 
   assign {random_o, port_o} = choose(open_i, backlogs_i, random_i);

@@ -24,9 +24,9 @@ module noc_separable #(
   logic [Outputs*UrgencyBits*Inputs-1:0] column_urgency;
 
   function automatic logic [Outputs*UrgencyBits*Inputs-1:0] by_output(
-      input logic [Inputs*UrgencyBits*Outputs-1:0] rows);
+      input logic [Inputs*UrgencyBits*Outputs-1:0] rows_f);
     for (int i = 0; i < Cells * UrgencyBits; i++) begin
-      by_output[(i%Outputs*UrgencyBits+i/Outputs%UrgencyBits)*Inputs+i/Outputs/UrgencyBits] = rows[i];
+      by_output[(i%Outputs*UrgencyBits+i/Outputs%UrgencyBits)*Inputs+i/Outputs/UrgencyBits] = rows_f[i];
     end
   endfunction
 

@@ -21,8 +21,8 @@ module noc_switch_allocator #(
 
   localparam int Inputs = Ports * Speedup;
 
-  function automatic logic [Vcs-1:0] vcs_of(input int lane);
-    for (int v = 0; v < Vcs; v++) vcs_of[v] = v % Speedup == lane;
+  function automatic logic [Vcs-1:0] served_by(input int lane);
+    for (int v = 0; v < Vcs; v++) served_by[v] = v % Speedup == lane;
   endfunction
 
   logic [Inputs*Ports-1:0] requests, grants;
@@ -40,7 +40,7 @@ module noc_switch_allocator #(
 
     for (genvar s = 0; s < Speedup; s++) begin : g_input
       localparam int Input = p * Speedup + s;
-      localparam logic [Vcs-1:0] Own = vcs_of(s);
+      localparam logic [Vcs-1:0] Own = served_by(s);
       logic [Ports*Vcs-1:0] picks;
       logic [Vcs-1:0] turn;
 

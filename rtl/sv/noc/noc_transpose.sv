@@ -8,8 +8,8 @@ module noc_transpose #(
 );
 
   // Simulators build one long loop much sooner than an assignment for each bit.
-  function automatic logic [Columns*Rows-1:0] transposed(input logic [Rows*Columns-1:0] rows);
-    for (int i = 0; i < Rows * Columns; i++) transposed[i%Columns*Rows+i/Columns] = rows[i];
+  function automatic logic [Columns*Rows-1:0] transposed(input logic [Rows*Columns-1:0] rows_f);
+    for (int i = 0; i < Rows * Columns; i++) transposed[i%Columns*Rows+i/Columns] = rows_f[i];
   endfunction
 
   assign columns_o = transposed(rows_i);

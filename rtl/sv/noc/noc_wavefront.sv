@@ -25,27 +25,27 @@ module noc_wavefront #(
   logic [Levels*Size*Size-1:0] rotated;
   logic [Size*Size-1:0] granted;
 
-  function automatic logic [Outputs-1:0] of_level(input logic [UrgencyBits*Outputs-1:0] urgency,
-                                                  input logic [UrgencyBits-1:0] level);
+  function automatic logic [Outputs-1:0] of_level(input logic [UrgencyBits*Outputs-1:0] urgency_f,
+                                                  input logic [UrgencyBits-1:0] level_f);
     of_level = '1;
     for (int b = 0; b < UrgencyBits; b++) begin
-      of_level = of_level & (urgency[b*Outputs+:Outputs] ~^ {Outputs{level[b]}});
+      of_level = of_level & (urgency_f[b*Outputs+:Outputs] ~^ {Outputs{level_f[b]}});
     end
   endfunction
 
   // Step i looks at row i % Size, on diagonal i / Size.
-  function automatic logic [Size*Size-1:0] wave(input logic [Levels*Size*Size-1:0] requests);
-    logic [Size-1:0] rows, columns;
-    logic wins;
+  function automatic logic [Size*Size-1:0] wave(input logic [Levels*Size*Size-1:0] requests_f);
+    logic [Size-1:0] rows_f, columns_f;
+    logic wins_f;
     wave = 0;
-    rows = '1;
-    columns = '1;
+    rows_f = '1;
+    columns_f = '1;
     for (int i = 0; i < Levels * Size * Size; i++) begin
-      wins = rows[i%Size] & columns[(i/Size+Size-i%Size)%Size] &
-          requests[(i/Size/Size*Size+i%Size)*Size+(i/Size+Size-i%Size)%Size];
-      rows[i%Size] = rows[i%Size] & !wins;
-      columns[(i/Size+Size-i%Size)%Size] = columns[(i/Size+Size-i%Size)%Size] & !wins;
-      wave[i%Size*Size+(i/Size+Size-i%Size)%Size] = wave[i%Size*Size+(i/Size+Size-i%Size)%Size] | wins;
+      wins_f = rows_f[i%Size] & columns_f[(i/Size+Size-i%Size)%Size] &
+          requests_f[(i/Size/Size*Size+i%Size)*Size+(i/Size+Size-i%Size)%Size];
+      rows_f[i%Size] = rows_f[i%Size] & !wins_f;
+      columns_f[(i/Size+Size-i%Size)%Size] = columns_f[(i/Size+Size-i%Size)%Size] & !wins_f;
+      wave[i%Size*Size+(i/Size+Size-i%Size)%Size] = wave[i%Size*Size+(i/Size+Size-i%Size)%Size] | wins_f;
     end
   endfunction
 
