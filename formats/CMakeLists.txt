@@ -8,5 +8,6 @@ target_include_directories(flitloom_formats SYSTEM PRIVATE ${FLITLOOM_PROTOZERO_
 flitloom_batch(flitloom_formats tasks src/tasks/*)
 flitloom_batch(flitloom_formats traces src/trace/* src/routing_table.cpp)
 flitloom_batch(flitloom_formats graphs COLD src/graph/*)
+flitloom_batch(flitloom_formats liberty src/liberty/*)
 flitloom_batch(flitloom_formats configurations COLD
   src/*.cpp src/booksim/* src/foreign/* src/noxim/*)

@@ -11,6 +11,7 @@ flitloom_batch(flitloom_platforms experiment
   src/network/run/packet_files.cpp src/network/run/phases.cpp src/network/run/saturation.cpp
   src/network/routers/* src/network/sources/*_nodes.cpp)
 flitloom_batch(flitloom_platforms axi COLD src/axi/*)
+flitloom_batch(flitloom_platforms cost COLD src/network/cost/*)
 flitloom_batch(flitloom_platforms generate COLD src/network/generate/*)
 flitloom_batch(flitloom_platforms explain src/network/explain/*)
 flitloom_batch(flitloom_platforms network COLD src/network/*/*)

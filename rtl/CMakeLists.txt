@@ -7,11 +7,12 @@ target_link_libraries(flitloom_rtl
     $<BUILD_INTERFACE:Boost::headers> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 # These two hold heavy headers and seldom change, so ccache and the linter can mostly skip them.
-flitloom_batch(flitloom_rtl process COLD src/verilator/process.cpp)
+flitloom_batch(flitloom_rtl process COLD src/tools/process.cpp)
 flitloom_batch(flitloom_rtl netlist src/described/netlist_tree.cpp)
 flitloom_batch(flitloom_rtl wires src/described/wired_routers.cpp src/described/expression.cpp)
 flitloom_batch(flitloom_rtl axi COLD src/axi/design.cpp src/axi/ports.cpp)
-flitloom_batch(flitloom_rtl building COLD src/verilator/* src/described/* src/verilate.cpp)
+flitloom_batch(flitloom_rtl synthesis COLD src/synthesis/*)
+flitloom_batch(flitloom_rtl building COLD src/tools/* src/verilator/* src/described/* src/verilate.cpp)
 flitloom_batch(flitloom_rtl routes src/generate/routes.cpp src/generate/rules.cpp)
 flitloom_batch(flitloom_rtl generate COLD src/generate/*)
 flitloom_batch(flitloom_rtl rtl src/* src/axi/*)

@@ -150,7 +150,14 @@ Configuration read_configuration(const ConfigurationRequest& request, const Cont
       settings, context.catalogue, context.ranks, request.purpose, notify, engine};
   detail::Blueprint blueprint = request.rtl_folder
                                     ? detail::read_generation(inputs, *request.rtl_folder)
-                                    : read_model(inputs);
+                                    : read_model(inputs, request.wants_costs);
+  // A file's [cost] table serves other commands too.
+  for (const std::string& key : settings.unused()) {
+    if (key.starts_with("cost.") && (request.wants_costs ? request.purpose != detail::Purpose::run
+                                                         : !settings.overridden(key))) {
+      settings.set_aside(key);
+    }
+  }
   if (!engine.entry().parallel && engine.threads > 1) {
     notices.push_back(
         fmt::format("the {} engine uses one thread, whatever --threads says", engine.name));

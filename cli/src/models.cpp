@@ -46,10 +46,20 @@ void check_engine(const detail::ModelInputs& inputs, const std::string& kind) {
 
 }  // namespace
 
-detail::Blueprint read_model(const detail::ModelInputs& inputs) {
+detail::Blueprint read_model(const detail::ModelInputs& inputs, bool wants_costs) {
   const std::string kind = detail::model_kind(inputs.settings, inputs.purpose == Purpose::predict);
   check_engine(inputs, kind);
   const bool has_axi = kind == "network" && !inputs.settings.members("axi").empty();
+  if (wants_costs && inputs.purpose == Purpose::run) {
+    if (kind != "network") {
+      inputs.settings.refuse("model", "only a network of routers has costs");
+    }
+    if (has_axi) {
+      inputs.settings.refuse(
+          "axi", "RTL with AXI ports has no costs; describe its routers in a [verilog] table");
+    }
+    return detail::read_network_run(inputs, true);
+  }
   if (inputs.purpose == Purpose::predict) {
     if (has_axi) {
       inputs.settings.refuse(

@@ -5,7 +5,7 @@
 
 namespace flitloom::cli {
 
-/// Throws InputError.
-detail::Blueprint read_model(const detail::ModelInputs& inputs);
+/// Only a run can give costs; other purposes ignore the wish. Throws InputError.
+detail::Blueprint read_model(const detail::ModelInputs& inputs, bool wants_costs);
 
 }  // namespace flitloom::cli

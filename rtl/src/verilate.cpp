@@ -3,10 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <flitloom/rtl/synthesis/detail/synthesis.hpp>
 
+#include "tools/files.hpp"
 #include "verilator/cache.hpp"
 #include "verilator/inputs.hpp"
-#include "verilator/tools.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -57,6 +58,22 @@ Files gather(const fs::path& sources) {
 }
 
 }  // namespace
+
+SynthesisJob synthesis_job(const RouterDesign& design, const RtlOptions& options) {
+  const std::vector<std::string> words = rtl_parameters(design, options);
+  SynthesisJob job{{}, words[0], {words.begin() + 1, words.end()}};
+  for (const auto& [name, text] : gather(options.sources)) {
+    if (is_verilog(name) || name.ends_with("vh")) {
+      job.sources.push_back({name, text});
+    }
+  }
+  std::stable_partition(job.sources.begin(), job.sources.end(), [](const SourceText& source) {
+    return fs::path(source.name).stem().string().ends_with("_pkg");
+  });
+  job.buffer_modules = {"ct_transit_queue", "vc_buffer"};
+  job.switch_modules = {"onehot_mux"};
+  return job;
+}
 
 fs::path verilate(const RouterDesign& design, const RtlOptions& options,
                   const std::function<void()>& announce) {

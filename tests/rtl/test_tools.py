@@ -1,11 +1,10 @@
-"""Lint, synthesis, proofs and the unit benches."""
-import json
+"""Lint, proofs and the unit benches."""
 import re
 import subprocess
 
 import pytest
-from command import FLITLOOM, ROOT
-from hardware import RTL, SMALL_CT, SMALL_VC, SOURCES, mutant, needs_verilator, needs_yosys
+from command import ROOT
+from hardware import RTL, SOURCES, mutant, needs_verilator, needs_yosys
 
 
 def run(*command, **options):
@@ -20,17 +19,6 @@ def run(*command, **options):
 def test_lint(arguments):
     done = run("verilator", "--lint-only", "-Wall", "--top-module", *arguments.split(), *SOURCES)
     assert (done.returncode, done.stderr) == (0, "")
-
-
-@needs_yosys
-@pytest.mark.parametrize("design, buffer_bits", [(SMALL_CT, 4 * 3 * (4 * 16 + 64)),
-                                                 (SMALL_VC, 5 * 2 * 3 * (16 + 65))])
-def test_synthesis_keeps_the_buffers_and_makes_no_latch(design, buffer_bits):
-    done = run(ROOT / "scripts/area.py", *design, "--json", "--flitloom", FLITLOOM)
-    assert done.returncode == 0, done.stderr
-    found = json.loads(done.stdout)
-    assert found["latches"] == 0 and found["logic_depth"] > 5
-    assert buffer_bits < found["flip_flops"] < 2 * buffer_bits
 
 
 def proved(top, parameters, folder=None):

@@ -64,8 +64,8 @@ void require_figures(const Point& rtl) {
 }
 
 Rig::Rig(const ConfigurationRequest& base, const Context& context, unsigned jobs)
-    : jobs_(jobs), runner_(base, context, scratch_.path, RelativePaths::for_a_stream(), jobs) {
-  prepare_sweep_folder(scratch_.path);
+    : jobs_(jobs), runner_(base, context, scratch_.folder, RelativePaths::for_a_stream(), jobs) {
+  prepare_sweep_folder(scratch_.folder);
   runner_.ignore_inputs();
 }
 
@@ -115,8 +115,8 @@ std::optional<double> Rig::saturation(const Curve& curve, unsigned rounds,
 }
 
 std::string Rig::save(const std::string& name, const std::string& text) const {
-  write_file(scratch_.path / name, text);
-  return (scratch_.path / name).string();
+  write_file(scratch_.folder / name, text);
+  return (scratch_.folder / name).string();
 }
 
 std::string Rig::file_of(const Point& point, const std::string& name) const {

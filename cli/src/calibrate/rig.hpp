@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <flitloom/rtl/detail/temporary_folder.hpp>
 #include <map>
 #include <optional>
 #include <stdexcept>
@@ -9,7 +10,6 @@
 #include <vector>
 
 #include "configuration.hpp"
-#include "scratch_folder.hpp"
 #include "sweep/design.hpp"
 #include "sweep/runner.hpp"
 
@@ -73,7 +73,7 @@ class Rig {
 
  private:
   unsigned jobs_;
-  ScratchFolder scratch_;
+  detail::TemporaryFolder scratch_;
   Runner runner_;
 };
 

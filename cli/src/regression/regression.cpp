@@ -5,6 +5,7 @@
 #include <boost/algorithm/string/replace.hpp>
 #include <flitloom/kernel/host.hpp>
 #include <flitloom/platforms/detail/coverage_fields.hpp>
+#include <flitloom/rtl/detail/temporary_folder.hpp>
 #include <pugixml.hpp>
 #include <sstream>
 
@@ -12,7 +13,6 @@
 #include "interrupt.hpp"
 #include "output.hpp"
 #include "regression/code_coverage.hpp"
-#include "scratch_folder.hpp"
 #include "sweep/runner.hpp"
 
 namespace flitloom::cli {
@@ -111,12 +111,12 @@ class Regression {
   detail::Outcome run() {
     ConfigurationRequest base = request_.configuration;
     base.text = base.read_text();
-    fs::create_directory(scratch_.path / "points");
+    fs::create_directory(scratch_.folder / "points");
     std::vector<Point*> all;
     std::ranges::transform(points_, std::back_inserter(all), [](Point& point) { return &point; });
     detail::Outcome outcome;
     note_interrupts();
-    Runner runner(base, context_, scratch_.path, RelativePaths::for_a_stream(),
+    Runner runner(base, context_, scratch_.folder, RelativePaths::for_a_stream(),
                   request_.jobs > 0 ? request_.jobs : usable_cores());
     runner.ignore_inputs();
     outcome.partial = !runner.run(all, 0);
@@ -133,7 +133,7 @@ class Regression {
 
  private:
   [[nodiscard]] fs::path counts_folder(std::uint64_t seed) const {
-    return scratch_.path / std::to_string(seed);
+    return scratch_.folder / std::to_string(seed);
   }
 
   /// A seed's files go into a folder of its own.
@@ -222,7 +222,7 @@ class Regression {
 
   const RunRequest& request_;
   const Context& context_;
-  ScratchFolder scratch_;
+  detail::TemporaryFolder scratch_;
   std::vector<Point> points_;
   std::uint64_t first_seed_;
   std::optional<std::string> coverage_folder_;

@@ -104,6 +104,7 @@ Schema all_keys(const CatalogueNames& names) {
                              detail_keys(),
                              verification_keys(),
                              verilog_keys(),
+                             cost_keys(),
                              engine_keys()}) {
     all.insert(all.end(), part.begin(), part.end());
   }

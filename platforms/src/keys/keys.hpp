@@ -43,6 +43,7 @@ Schema detail_keys();
 Schema verification_keys();
 Schema verilog_keys();
 Schema axi_keys(const Schema& verilog);
+Schema cost_keys();
 Schema engine_keys();
 
 }  // namespace flitloom::detail

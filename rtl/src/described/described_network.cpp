@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/rtl/detail/described_network.hpp>
+#include <flitloom/rtl/synthesis/detail/synthesis.hpp>
 #include <utility>
 
 #include "described/wrapper.hpp"
@@ -144,6 +145,19 @@ void DescribedNetwork::build(const std::function<void()>& announce) {
     libraries.push_back(static_cast<const DescribedCalls*>(
         load_symbol(library_paths.back(), "flitloom_described_1")));
   }
+}
+
+std::vector<SynthesisJob> DescribedNetwork::synthesis_jobs() const {
+  const std::string text = preprocessed(description.sources, inputs);
+  std::vector<SynthesisJob> jobs;
+  jobs.reserve(variants_.size());
+  for (const auto& [module, map] : variants_) {
+    jobs.push_back({{{"sources.sv", text},
+                     {"flitloom_top.sv", wrapper_for_synthesis(description.sources, module, *map)}},
+                    wrapper_name});
+    jobs.back().is_users = true;
+  }
+  return jobs;
 }
 
 Facts DescribedNetwork::facts_of_router(RouterId router) const {

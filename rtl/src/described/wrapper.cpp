@@ -5,8 +5,10 @@
 
 #include <algorithm>
 #include <flitloom/kernel/detail/joined.hpp>
+#include <sstream>
 
 #include "described/interfaces.hpp"
+#include "tools/process.hpp"
 #include "verilator/inputs.hpp"
 #include "verilator/tools.hpp"
 
@@ -134,16 +136,9 @@ std::vector<bool> used_bits(const PinMap& map, std::size_t number) {
   return used;
 }
 
-// Verilator works through all logic behind a top module's inputs in every evaluation. Behind a
-// register that is loaded on demand, it does so only when they have changed.
-std::string wrapper_text(const RtlSources& sources, const std::string& module, const PinMap& map) {
-  constexpr unsigned least_wide_bits = 96;
-  std::string text = fmt::format(
-      "module {0} (input wire clock, load, strap, input wire [{1}:0] in,\n"
-      "    input wire [{2}:0] straps, output wire [{1}:0] out);\n"
-      "  logic [{1}:0] held_in = '0;\n  logic [{2}:0] held_straps = '0;\n"
-      "  always @(edge load) held_in <= in;\n  always @(edge strap) held_straps <= straps;\n",
-      wrapper_name, map.outputs.size() - 1, std::max(map.strap_bits, least_wide_bits) - 1);
+/// The rest of a wrapper that has declared clock, held_in, held_straps and out.
+std::string wrapper_body(const RtlSources& sources, const std::string& module, const PinMap& map) {
+  std::string text;
   Texts connections = interface_connections(sources);
   std::string interfaces;
   for (std::size_t number = 0; number < map.pins.size(); ++number) {
@@ -161,6 +156,27 @@ std::string wrapper_text(const RtlSources& sources, const std::string& module, c
   return fmt::format("{}{}  /*verilator tracing_on*/ {} rtl ({});\n{}endmodule\n", text,
                      assignments("out", map.outputs), module, joined(connections, ",\n      "),
                      interfaces);
+}
+
+// Verilator works through all logic behind a top module's inputs in every evaluation. Behind a
+// register that is loaded on demand, it does so only when they have changed.
+std::string wrapper_text(const RtlSources& sources, const std::string& module, const PinMap& map) {
+  constexpr unsigned least_wide_bits = 96;
+  return fmt::format(
+             "module {0} (input wire clock, load, strap, input wire [{1}:0] in,\n"
+             "    input wire [{2}:0] straps, output wire [{1}:0] out);\n"
+             "  logic [{1}:0] held_in = '0;\n  logic [{2}:0] held_straps = '0;\n"
+             "  always @(edge load) held_in <= in;\n  always @(edge strap) held_straps <= "
+             "straps;\n",
+             wrapper_name, map.outputs.size() - 1, std::max(map.strap_bits, least_wide_bits) - 1) +
+         wrapper_body(sources, module, map);
+}
+
+/// A file without one is only included.
+bool holds_design_unit(const std::string& text) {
+  return std::ranges::any_of(
+      std::array{"endmodule", "endinterface", "endpackage"},
+      [&](const char* word) { return text.find(word) != std::string::npos; });
 }
 
 VerilatorJob netlist_job(const RtlSources& sources, const std::string& module) {
@@ -234,6 +250,74 @@ VerilatorProduct read_netlist(const RtlSources& sources, const std::string& modu
     }
     throw;
   }
+}
+
+std::string wrapper_for_synthesis(const RtlSources& sources, const std::string& module,
+                                  const PinMap& map) {
+  const std::size_t port_bits = std::size_t{map.layout.port_words()} * bits_of_a_word;
+  const std::size_t ports = map.outputs.size() / port_bits;
+  std::string pins;
+  std::string wires;
+  for (std::size_t first = 0; const char* name : {"back", "valid", "data"}) {
+    const std::size_t bits = first < 2UL * bits_of_a_word ? bits_of_a_word : port_bits - first;
+    pins += fmt::format(",\n    input wire [{1}:0] {0}_i, output wire [{1}:0] {0}_o", name,
+                        ports * bits - 1);
+    for (std::size_t port = 0; port < ports; ++port) {
+      wires += fmt::format(
+          "  assign held_in[{1} +: {3}] = {0}_i[{2} +: {3}];\n"
+          "  assign {0}_o[{2} +: {3}] = out[{1} +: {3}];\n",
+          name, port * port_bits + first, port * bits, bits);
+    }
+    first += bits;
+  }
+  return fmt::format(
+      "module {} (input wire clk_i, input wire [{}:0] held_straps{});\n"
+      "  wire clock = clk_i;\n  wire [{}:0] held_in, out;\n{}{}",
+      wrapper_name, map.strap_bits - 1, pins, map.outputs.size() - 1, wires,
+      wrapper_body(sources, module, map));
+}
+
+std::string preprocessed(const RtlSources& sources, const std::set<fs::path>& inputs) {
+  const VerilatorJob job = job_for(sources, "");
+  Texts words = {"verilator", "-E", "--pp-comments", "-Wno-fatal", "-DSYNTHESIS", "-UVERILATOR"};
+  words.insert(words.end(), job.arguments.begin(), job.arguments.end());
+  const auto run = [&] {
+    const std::optional<ToolOutput> done = try_tool(job.folder, words, false);
+    return done && done->succeeded
+               ? done->text
+               : run_tool(job.folder, words, "Verilator refused the RTL with SYNTHESIS defined");
+  };
+  // Files that were found by a module's name are not read unless they are named. If no other is,
+  // Verilator still wants one.
+  words.emplace_back("/dev/null");
+  std::set<fs::path> named;
+  std::istringstream lines(run());
+  for (std::string line; std::getline(lines, line);) {
+    if (const std::size_t first = line.find('"') + 1; line.starts_with("`line ")) {
+      named.insert(fs::weakly_canonical(job.folder / line.substr(first, line.rfind('"') - first)));
+    }
+  }
+  // The top goes first, since the others may use its macros.
+  const auto first_found = std::ssize(words);
+  for (const fs::path& path : inputs) {
+    if (is_verilog(path) && named.insert(fs::weakly_canonical(path)).second &&
+        holds_design_unit(text_of(path))) {
+      words.insert(path.stem() == sources.top ? words.begin() + first_found : words.end(),
+                   path.string());
+    }
+  }
+  std::string text;
+  lines = std::istringstream(run());
+  for (std::string line; std::getline(lines, line);) {
+    // Yosys takes no blank in a file's name, and with folders a moved design would seem new.
+    if (const std::size_t first = line.find('"') + 1; line.starts_with("`line ")) {
+      std::string name = fs::path(line.substr(first, line.rfind('"') - first)).filename().string();
+      std::ranges::replace(name, ' ', '_');
+      line = fmt::format("{}{}\" 0", line.substr(0, first), name);
+    }
+    text += line + '\n';
+  }
+  return text;
 }
 
 VerilatorJob shim_job(const RtlSources& sources, const std::string& wrapper, Probes probes) {

@@ -3,10 +3,7 @@
 #include "verilator/cache.hpp"
 
 #include <dlfcn.h>
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <flitloom/kernel/errors.hpp>
@@ -14,8 +11,9 @@
 #include <fstream>
 #include <sstream>
 
+#include "tools/process.hpp"
+#include "tools/store.hpp"
 #include "verilator/inputs.hpp"
-#include "verilator/process.hpp"
 #include "verilator/progress.hpp"
 #include "verilator/tools.hpp"
 
@@ -23,19 +21,6 @@ namespace flitloom::detail {
 namespace {
 
 namespace fs = std::filesystem;
-
-fs::path cache_folder() {
-  if (const std::string own = environment("FLITLOOM_CACHE"); !own.empty()) {
-    return fs::absolute(own);
-  }
-  if (const std::string common = environment("XDG_CACHE_HOME"); !common.empty()) {
-    return fs::absolute(common) / "flitloom";
-  }
-  if (environment("HOME").empty()) {
-    throw ModelError("set FLITLOOM_CACHE to a folder for verilated RTL");
-  }
-  return fs::path(environment("HOME")) / ".cache/flitloom";
-}
 
 std::vector<std::string> command_of(const VerilatorJob& job) {
   std::vector<std::string> words = {"verilator",   "--prefix",       "Vrouter", "--skip-identical",
@@ -173,21 +158,6 @@ VerilatorInputs build_in(const fs::path& scratch, const VerilatorJob& job) {
   inputs.add_headers(scratch, folder);
   return inputs;
 }
-
-/// Of the points of a sweep, one builds and the others wait for it.
-class FileLock {
- public:
-  explicit FileLock(const fs::path& path)
-      : file_(open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666)) {
-    flock(file_, LOCK_EX);
-  }
-  FileLock(const FileLock&) = delete;
-  FileLock& operator=(const FileLock&) = delete;
-  ~FileLock() { close(file_); }
-
- private:
-  int file_;
-};
 
 }  // namespace
 

@@ -4,11 +4,11 @@
 
 #include <algorithm>
 #include <array>
-#include <flitloom/kernel/detail/bits.hpp>
 #include <iomanip>
 #include <sstream>
 
-#include "verilator/tools.hpp"
+#include "tools/files.hpp"
+#include "tools/store.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -64,13 +64,6 @@ void add_shadowing_folders(std::set<fs::path>& paths) {
 
 bool is_verilog(const fs::path& path) {
   return path.extension() == ".sv" || path.extension() == ".v";
-}
-
-std::uint64_t hash_text(std::string_view text, std::uint64_t hash) {
-  for (const char letter : text) {
-    hash = mix(hash ^ static_cast<unsigned char>(letter));
-  }
-  return mix(hash + text.size() + 1);
 }
 
 std::string with_variables(const std::string& text) {

@@ -11,8 +11,6 @@ namespace flitloom::detail {
 
 bool is_verilog(const std::filesystem::path& path);
 
-std::uint64_t hash_text(std::string_view text, std::uint64_t hash);
-
 /// The arguments in a file list, without its comments, and with its variables replaced.
 std::vector<std::string> words_of_list(const std::filesystem::path& list);
 

@@ -4,12 +4,10 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdlib>
 #include <flitloom/kernel/errors.hpp>
-#include <fstream>
 #include <sstream>
 
-#include "verilator/process.hpp"
+#include "tools/process.hpp"
 
 namespace flitloom::detail {
 namespace {
@@ -39,38 +37,6 @@ bool starts_with_internal_error(const std::string& errors) {
 }
 
 }  // namespace
-
-std::string environment(const std::string& name) {
-  const char* value = std::getenv(name.c_str());  // NOLINT(concurrency-mt-unsafe): nothing sets it.
-  return value == nullptr ? "" : value;
-}
-
-std::string text_of(const std::filesystem::path& path) {
-  const std::ifstream file(path, std::ios::binary);
-  if (!file) {
-    throw ModelError("cannot read " + path.string());
-  }
-  return (std::ostringstream() << file.rdbuf()).str();
-}
-
-void write_text(const std::filesystem::path& path, const std::string& text) {
-  if (!(std::ofstream(path, std::ios::binary) << text << std::flush)) {
-    throw std::system_error(errno, std::generic_category(), "cannot write " + path.string());
-  }
-}
-
-TemporaryFolder::TemporaryFolder(const std::filesystem::path& parent) {
-  std::string name = std::filesystem::absolute(parent / "flitloom-XXXXXX").string();
-  if (mkdtemp(name.data()) == nullptr) {
-    throw std::system_error(errno, std::generic_category(), "cannot write " + parent.string());
-  }
-  folder = name;
-}
-
-TemporaryFolder::~TemporaryFolder() {
-  std::error_code ignored;
-  std::filesystem::remove_all(folder, ignored);
-}
 
 void refuse_missing_tool(const std::string& name) {
   throw ModelError(fmt::format(

@@ -5,24 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "tools/files.hpp"
+
 namespace flitloom::detail {
-
-/// Empty if it is not set.
-std::string environment(const std::string& name);
-
-/// Throws ModelError.
-std::string text_of(const std::filesystem::path& path);
-/// Throws std::system_error.
-void write_text(const std::filesystem::path& path, const std::string& text);
-
-struct TemporaryFolder {
-  std::filesystem::path folder;
-
-  explicit TemporaryFolder(const std::filesystem::path& parent);
-  TemporaryFolder(const TemporaryFolder&) = delete;
-  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
-  ~TemporaryFolder();
-};
 
 /// Returns what it printed. Throws ModelError with `failure` and the tool's errors.
 std::string run_tool(const std::filesystem::path& folder, const std::vector<std::string>& words,

@@ -57,56 +57,6 @@ void check_wave_samples(const Settings& settings, double samples) {
   }
 }
 
-RtlOptions read_rtl(const Settings& settings, const NetworkConfig& config, VerificationPlan& plan) {
-  require(settings, kind_of(config), {{Feature::rtl, "rtl.nodes"}});
-  require(settings, NetworkKind::rtl, needs_of(settings, config));
-  if (const std::vector<VcDesign> designs = subnetwork_designs(config); !designs.empty()) {
-    require(settings, NetworkKind::rtl, needs_of(designs));
-  }
-  plan.flit_bits = settings.get<unsigned>("rtl.flit_bits");
-  plan.lock_step = settings.get<std::string>("rtl.check") == "model";
-  RtlOptions options{plan.flit_bits, plan.longest_packet_flits};
-  if (settings.given("rtl.sources")) {
-    options.sources = settings.get<std::string>("rtl.sources");
-  }
-  if (settings.given("rtl.top")) {
-    const auto names = settings.get<Names>("rtl.top");
-    if (names.size() != 1 || !match_pattern(names[0], "*") ||
-        names[0].find('-') != std::string::npos) {
-      settings.refuse("rtl.top", "give one module's name");
-    }
-    options.top = names[0];
-  }
-  try {
-    rtl_parameters(config.design, options);
-  } catch (const UnsupportedByRtl& error) {
-    const bool damaged =
-        error.key == "network.topology" && !settings.get<Pairs>("network.failed_links").empty();
-    settings.refuse(damaged ? "network.failed_links" : error.key, error.what());
-  }
-  if (settings.get<std::string>("router.routing") != "dor") {
-    settings.refuse("router.routing", "the RTL needs dor");
-  }
-  if (settings.given("router.dimension_order")) {
-    settings.refuse("router.dimension_order", "the RTL takes the dimensions in their usual order");
-  }
-  const auto* channels = std::get_if<VcDesign>(&config.design);
-  if (config.topology().ring_input({0, 0})) {
-    if (channels != nullptr && !settings.get<bool>("router.datelines")) {
-      settings.refuse("router.datelines", "the RTL needs true");
-    }
-    if (settings.get<bool>("router.random_half_way")) {
-      settings.refuse("router.random_half_way", "the RTL needs false");
-    }
-    if (channels != nullptr && channels->vcs % 2 == 1 &&
-        settings.get<bool>("router.booksim_vc_split")) {
-      settings.refuse("router.booksim_vc_split",
-                      "the RTL needs false, or an even number of channels");
-    }
-  }
-  return options;
-}
-
 void read_wave(const Settings& settings, const NetworkConfig& config,
                VerificationRequest& request) {
   request.wave_file = read_wave_file(settings);
@@ -175,6 +125,56 @@ class RouterJob final : public Model {
 };
 
 }  // namespace
+
+RtlOptions read_rtl(const Settings& settings, const NetworkConfig& config, VerificationPlan& plan) {
+  require(settings, kind_of(config), {{Feature::rtl, "rtl.nodes"}});
+  require(settings, NetworkKind::rtl, needs_of(settings, config));
+  if (const std::vector<VcDesign> designs = subnetwork_designs(config); !designs.empty()) {
+    require(settings, NetworkKind::rtl, needs_of(designs));
+  }
+  plan.flit_bits = settings.get<unsigned>("rtl.flit_bits");
+  plan.lock_step = settings.get<std::string>("rtl.check") == "model";
+  RtlOptions options{plan.flit_bits, plan.longest_packet_flits};
+  if (settings.given("rtl.sources")) {
+    options.sources = settings.get<std::string>("rtl.sources");
+  }
+  if (settings.given("rtl.top")) {
+    const auto names = settings.get<Names>("rtl.top");
+    if (names.size() != 1 || !match_pattern(names[0], "*") ||
+        names[0].find('-') != std::string::npos) {
+      settings.refuse("rtl.top", "give one module's name");
+    }
+    options.top = names[0];
+  }
+  try {
+    rtl_parameters(config.design, options);
+  } catch (const UnsupportedByRtl& error) {
+    const bool damaged =
+        error.key == "network.topology" && !settings.get<Pairs>("network.failed_links").empty();
+    settings.refuse(damaged ? "network.failed_links" : error.key, error.what());
+  }
+  if (settings.get<std::string>("router.routing") != "dor") {
+    settings.refuse("router.routing", "the RTL needs dor");
+  }
+  if (settings.given("router.dimension_order")) {
+    settings.refuse("router.dimension_order", "the RTL takes the dimensions in their usual order");
+  }
+  const auto* channels = std::get_if<VcDesign>(&config.design);
+  if (config.topology().ring_input({0, 0})) {
+    if (channels != nullptr && !settings.get<bool>("router.datelines")) {
+      settings.refuse("router.datelines", "the RTL needs true");
+    }
+    if (settings.get<bool>("router.random_half_way")) {
+      settings.refuse("router.random_half_way", "the RTL needs false");
+    }
+    if (channels != nullptr && channels->vcs % 2 == 1 &&
+        settings.get<bool>("router.booksim_vc_split")) {
+      settings.refuse("router.booksim_vc_split",
+                      "the RTL needs false, or an even number of channels");
+    }
+  }
+  return options;
+}
 
 std::string read_wave_file(const Settings& settings) {
   std::string name = settings.get<std::string>("wave.file");

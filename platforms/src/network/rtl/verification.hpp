@@ -30,6 +30,9 @@ struct WaveChoice {
   Cycle cycles;
 };
 
+/// The [rtl] table, for routers with the pins of docs/rtl.md. The plan has its longest packet.
+RtlOptions read_rtl(const Settings& settings, const NetworkConfig& config, VerificationPlan& plan);
+
 /// Refuses a name that promises another format than VCD.
 std::string read_wave_file(const Settings& settings);
 

@@ -14,6 +14,7 @@
 #include <flitloom/platforms/network/experiment.hpp>
 #include <flitloom/testbench/described/detail/setting.hpp>
 
+#include "network/cost/report.hpp"
 #include "network/reading/memory_check.hpp"
 #include "network/reading/unused_capacity.hpp"
 #include "network/report/details.hpp"
@@ -159,15 +160,24 @@ struct Extras {
   std::optional<VerilogRun> verilog{};
   std::optional<DetailRequest> details{};
   std::optional<Explanation> explanation{};
+  std::optional<CostPlan> costs{};
   unsigned repeats = 1;
   EngineChoice engine{};
   std::string task_log{};
 };
 
+/// Costs need the activity, but not the other details.
+NetworkConfig with_activity(NetworkConfig config, const Extras& extras) {
+  config.details = config.details || (extras.costs && !extras.costs->is_whole_network);
+  return config;
+}
+
 class NetworkModel final : public Model {
  public:
   NetworkModel(const NetworkConfig& config, Extras extras)
-      : config_(config), experiment_("noc", config), extras_(std::move(extras)) {}
+      : config_(config),
+        experiment_("noc", with_activity(config, extras)),
+        extras_(std::move(extras)) {}
 
   [[nodiscard]] SimulationOptions options() const override { return experiment_.options(); }
 
@@ -183,6 +193,9 @@ class NetworkModel final : public Model {
     }
     if (extras_.details) {
       add_details(outcome, *extras_.details, config_, results);
+    }
+    if (extras_.costs) {
+      add_cost_results(outcome, *extras_.costs, config_, results);
     }
     if (extras_.explanation) {
       extras_.explanation->report(outcome, config_, results);
@@ -308,7 +321,9 @@ bool has_open_load(const Settings& settings) {
          settings.get<Process>("traffic.process") != Process::batch;
 }
 
-Blueprint read_network(const ModelInputs& inputs) {
+Blueprint read_network(const ModelInputs& inputs) { return read_network_run(inputs, false); }
+
+Blueprint read_network_run(const ModelInputs& inputs, bool wants_costs) {
   Settings& settings = inputs.settings;
   const auto topology = read_topology(settings, inputs.catalogue);
   NetworkConfig config;
@@ -365,6 +380,9 @@ Blueprint read_network(const ModelInputs& inputs) {
       return buffer_bits(config, bits);
     };
   }
+  if (wants_costs) {
+    extras.costs = read_cost_plan(inputs, config);
+  }
   extras.engine = inputs.engine;
   choose_tiles(inputs, extras.verification.has_value(), config, extras.heading);
   return [=, first_rank = inputs.ranks.rank() == 0] {
@@ -372,6 +390,9 @@ Blueprint read_network(const ModelInputs& inputs) {
     Extras own = extras;
     if (ready.plan->tiles && ready.plan->reactions_per_cycle > 0 && ready.ranks.size() == 1) {
       seek_overload_early(ready);
+    }
+    if (own.costs) {
+      own.costs = own.costs->synthesised();
     }
     if (own.explanation) {
       own.explanation->watch(ready, first_rank);

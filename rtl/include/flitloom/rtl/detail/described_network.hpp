@@ -11,6 +11,7 @@
 namespace flitloom::detail {
 
 struct PinMap;
+struct SynthesisJob;
 
 /// One direction of a link. Flits go from `from` to `to`, and credits the other way.
 struct RtlLink {
@@ -45,6 +46,9 @@ class DescribedNetwork {
 
   /// Verilates and loads what is not yet loaded. Throws ModelError.
   void build(const std::function<void()>& announce);
+
+  /// By variant. Throws ModelError.
+  [[nodiscard]] std::vector<SynthesisJob> synthesis_jobs() const;
 
   [[nodiscard]] Facts facts_of_router(RouterId router) const;
   /// Those of the flit itself are left 0.
