@@ -36,6 +36,7 @@ SPACES = [
     Space("topologies", ("latency.mean", "buffer_bits", "energy.pj_per_byte"),
           {"latency.p99": 80}, 80),
     Space("exchange", ("completion_cycles", "buffer_bits"), {}, 120),
+    Space("memory", ("round_trip.mean", "buffer_bits"), {}, 80),
 ]
 
 

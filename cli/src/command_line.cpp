@@ -233,9 +233,9 @@ CLI::App* add_search(CLI::App& app, SearchRequest& request) {
           "Fields:\n"
           "  from results.csv: latency.mean, latency.p99, accepted_flit_rate, buffer_bits,\n"
           "                    completion_cycles, a key, or any other number\n"
-          "  from a curve:     saturation, saturation_gb_per_s, knee\n"
+          "  from a curve:     saturation, knee, saturation_gb_per_s, saturation_pj_per_byte\n"
           "  from synthesis:   area_um2, clock_ghz, power_mw, latency_ns, gb_per_s,\n"
-          "                    energy_pj_per_byte, run_ns\n\n") +
+          "                    energy_pj_per_byte, run_ns, round_trip_ns\n\n") +
       help_on_keys);
   return search;
 }

@@ -16,9 +16,30 @@ constexpr double slack_of_the_bound = 1.05;
 
 }  // namespace
 
+void Chart::add(const Genes& genes) {
+  for (std::size_t dimension = 0; dimension < genes.size(); ++dimension) {
+    places_[dimension].insert(genes[dimension]);
+  }
+}
+
+double Chart::distance(const Genes& genes) const {
+  double sum = 0;
+  for (std::size_t dimension = 0; dimension < genes.size(); ++dimension) {
+    const std::set<std::uint32_t>& places = places_[dimension];
+    const std::uint32_t own = genes[dimension];
+    if (space_.is_ordered(dimension) && !places.empty()) {
+      sum +=
+          std::abs(static_cast<double>(own) - std::clamp(own, *places.begin(), *places.rbegin()));
+    } else if (!places.contains(own)) {
+      sum += 1;
+    }
+  }
+  return sum;
+}
+
 Appraisal::Appraisal(const Space& space, const Goals& goals, const Candidates& candidates,
                      RandomStream& random)
-    : space_(space), goals_(goals), synthesised_(space.dimensions()) {
+    : goals_(goals), synthesised_(space) {
   for (const Stage stage : {Stage::short_run, Stage::full_run}) {
     for (std::size_t measure = 0; measure < goals.measures.size(); ++measure) {
       const Stage last = last_stage_of(measure);
@@ -42,32 +63,17 @@ Appraisal::Appraisal(const Space& space, const Goals& goals, const Candidates& c
     }
   }
   for (const Candidate& one : candidates) {
-    for (std::size_t dimension = 0;
-         one.stage == Stage::synthesis && one.is_sound() && dimension < space.dimensions();
-         ++dimension) {
-      synthesised_[dimension].insert(one.genes[dimension]);
+    if (one.stage == Stage::synthesis && one.is_sound()) {
+      synthesised_.add(one.genes);
     }
   }
   std::erase_if(goals_.requirements, [&](const Requirement& requirement) {
-    return last_stage_of(requirement.measure) == Stage::synthesis && synthesised_[0].empty();
+    return last_stage_of(requirement.measure) == Stage::synthesis && synthesised_.empty();
   });
 }
 
 Stage Appraisal::last_stage_of(std::size_t measure) const {
   return is_cost(goals_.measures[measure].field) ? Stage::synthesis : Stage::full_run;
-}
-
-bool Appraisal::is_uncharted(const Genes& genes) const {
-  for (std::size_t dimension = 0; dimension < genes.size(); ++dimension) {
-    const std::set<std::uint32_t>& places = synthesised_[dimension];
-    const bool is_between = space_.is_ordered(dimension) && !places.empty() &&
-                            genes[dimension] > *places.begin() &&
-                            genes[dimension] < *places.rbegin();
-    if (!is_between && !places.contains(genes[dimension])) {
-      return true;
-    }
-  }
-  return false;
 }
 
 void Appraisal::appraise(Candidate& candidate) const {
@@ -89,7 +95,7 @@ void Appraisal::appraise(Candidate& candidate) const {
       *value *= std::exp(ratio->second.logarithm.mean(candidate.genes));
       // No other design tells what one more stage of a pipeline does to the clock. Nor does a short
       // run that counted nothing tell what a long one would count.
-      if (*value > 0 && !(last == Stage::synthesis && is_uncharted(candidate.genes))) {
+      if (*value > 0 && !(last == Stage::synthesis && synthesised_.distance(candidate.genes) > 0)) {
         range = {*value / std::exp(ratio->second.margin), *value * std::exp(ratio->second.margin)};
       }
     }

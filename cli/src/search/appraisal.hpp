@@ -3,12 +3,29 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <utility>
 
 #include "search/candidate.hpp"
 #include "search/forest.hpp"
 
 namespace flitloom::cli {
+
+/// The values of each key that some designs have, or for numbers lie between.
+class Chart {
+ public:
+  explicit Chart(const Space& space) : space_(space), places_(space.dimensions()) {}
+
+  void add(const Genes& genes);
+  [[nodiscard]] bool empty() const { return places_[0].empty(); }
+
+  /// The places by which its values lie outside, summed over the keys.
+  [[nodiscard]] double distance(const Genes& genes) const;
+
+ private:
+  const Space& space_;
+  std::vector<std::set<std::uint32_t>> places_;
+};
 
 class Appraisal {
  public:
@@ -20,6 +37,8 @@ class Appraisal {
 
   /// Without the requirements on costs of which nothing is known yet.
   [[nodiscard]] const Goals& goals() const { return goals_; }
+
+  [[nodiscard]] const Chart& synthesised() const { return synthesised_; }
 
   /// The best score within its ranges. None if nothing there meets the requirements.
   [[nodiscard]] std::optional<Score> best_case(const Candidate& candidate) const;
@@ -35,13 +54,9 @@ class Appraisal {
 
   [[nodiscard]] Stage last_stage_of(std::size_t measure) const;
 
-  /// Whether it has a value of some key that is beyond those of all synthesised designs.
-  [[nodiscard]] bool is_uncharted(const Genes& genes) const;
-
-  const Space& space_;
   Goals goals_;
   std::map<std::pair<Stage, std::size_t>, Ratio> ratios_;  // From that stage, for that measure.
-  std::vector<std::set<std::uint32_t>> synthesised_;       // The places in each dimension.
+  Chart synthesised_;
 };
 
 }  // namespace flitloom::cli

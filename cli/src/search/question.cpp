@@ -122,13 +122,20 @@ void check_fields(Goals& goals, const std::vector<Point>& looks) {
   }
   numbers.emplace_back("run_seconds");
   numbers.insert(numbers.end(), curve_fields().begin(), curve_fields().end());
-  numbers.insert(numbers.end(), cost_fields().begin(), cost_fields().end());
+  for (const std::string& cost : cost_fields()) {
+    const char* const needed = cost == "run_ns"          ? "completion_cycles"
+                               : cost == "round_trip_ns" ? "round_trip.mean"
+                                                         : "run_seconds";
+    if (std::ranges::count(numbers, needed) > 0) {
+      numbers.push_back(cost);
+    }
+  }
   for (Measure& measure : goals.measures) {
     if (const auto name = match_name(measure.field, numbers)) {
       measure.field = *name;
     } else if (match_name(measure.field, others)) {
       refuse_question(fmt::format("the field {} is not a number", in_quotes(measure.field)));
-    } else if (!is_cost(measure.field)) {
+    } else if (!measure.field.starts_with("cost.")) {
       refuse_field(measure.field, numbers);
     }
   }
@@ -140,8 +147,7 @@ void check_cost_fields(const Goals& goals, const Point& point) {
   list_fields(point.report["results"], "", numbers, others);
   list_fields(point.report["config"], "", numbers, others);
   for (const Measure& measure : goals.measures) {
-    if (is_cost(measure.field) && !is_of_curve(measure.field) &&
-        std::ranges::count(numbers, measure.field) == 0) {
+    if (measure.field.starts_with("cost.") && std::ranges::count(numbers, measure.field) == 0) {
       refuse_field(measure.field, numbers);
     }
   }

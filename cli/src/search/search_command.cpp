@@ -113,7 +113,12 @@ class DesignSearch {
     const Front front = front_of(designs);
     const std::string opening = opening_for(front);
     publish_tables(plan_, stages_.runner(), designs, front, opening);
-    tell_notes(designs);
+    // A run without costs says that their keys have no effect.
+    std::vector<Design> finished;
+    std::ranges::copy_if(designs, std::back_inserter(finished), [&](const Design& design) {
+      return design.points[0].wants_costs == wants_costs_;
+    });
+    tell_notes(finished);
     const std::string account =
         fmt::format("{}{}Report: {}\n", account_of(candidates, space_.size()), spending(),
                     in_folder("report.html"));

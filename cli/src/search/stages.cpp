@@ -38,6 +38,7 @@ const char* stand_in_for(const std::string& cost) {
   return cost == "latency_ns"                               ? "latency.mean"
          : cost == "gb_per_s"                               ? "accepted_flit_rate"
          : cost == "saturation_gb_per_s"                    ? "saturation"
+         : cost == "round_trip_ns"                          ? "round_trip.mean"
          : cost == "run_ns"                                 ? "completion_cycles"
          : cost == "clock_ghz" || cost.starts_with("cost.") ? nullptr
                                                             : "buffer_bits";

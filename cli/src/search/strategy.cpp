@@ -7,6 +7,7 @@
 #include <tuple>
 
 #include "search/proposals.hpp"
+#include "sweep/fields.hpp"
 #include "sweep/text_table.hpp"
 
 namespace flitloom::cli {
@@ -158,18 +159,31 @@ bool Strategy::confirm_batch(Stage next) {
           ? least_batch
           : std::min(std::max(least_batch, budget_ / price / batches_of_a_budget),
                      stages_.left() / price);
-  // Those that are likely to add to the front go first, and then those that could add most.
+  // Those that are likely to add to the front go first. Then come those that are farthest from all
+  // synthesised designs, since they tell most about the rest, and then those that could add most.
+  const bool has_costs = goals_.asks_for(is_cost);
   Frontier frontier = frontier_from(next);
+  Chart chart = appraisal_->synthesised();
+  const auto promise = [&](std::size_t index) -> double {
+    constexpr double above_any_gain = 2;
+    const Candidate& one = *waiting[index];
+    if (const double likely = frontier.gain(one.likely); likely > 0) {
+      return 2 * above_any_gain + likely;
+    }
+    if (has_costs && appraisal_->synthesised().distance(one.genes) > 0) {
+      const double distance = chart.distance(one.genes);
+      return distance > 0 ? above_any_gain + distance / (1 + distance) : -1;  // It can wait.
+    }
+    const auto best = appraisal_->best_case(one);
+    return best ? frontier.gain(*best) : 0;
+  };
   Batch batch;
-  take_greedily(
-      count, waiting.size(),
-      [&](std::size_t index) {
-        constexpr double above_any_gain = 2;
-        const double likely = frontier.gain(waiting[index]->likely);
-        const auto best = appraisal_->best_case(*waiting[index]);
-        return likely > 0 ? above_any_gain + likely : best ? frontier.gain(*best) : 0;
-      },
-      [&](std::size_t index) { frontier.add(batch.emplace_back(waiting[index])->likely); });
+  take_greedily(count, waiting.size(), promise, [&](std::size_t index) {
+    if (promise(index) >= 0) {
+      frontier.add(batch.emplace_back(waiting[index])->likely);
+      chart.add(waiting[index]->genes);
+    }
+  });
   advance(batch, next);
   return !batch.empty();
 }

@@ -46,8 +46,9 @@ std::optional<double> events_of(const Point& point, std::string_view pointer) {
 
 std::optional<double> half_width_of(const Point& point, const char* pointer, double value) {
   const std::string_view name = pointer;
-  if (name.ends_with("/mean") || name.ends_with("/mean_ns") || name == "/latency_ns") {
-    const std::string parent(name == "/latency_ns" ? "/latency" : name.substr(0, name.rfind('/')));
+  const bool is_at_own_clock = name == "/latency_ns" || name == "/round_trip_ns";
+  if (name.ends_with("/mean") || name.ends_with("/mean_ns") || is_at_own_clock) {
+    const std::string parent(name.substr(0, name.rfind(is_at_own_clock ? '_' : '/')));
     const double mean = point.figure((parent + "/mean").c_str()).value_or(0);
     if (const auto half = point.figure((parent + "/ci95").c_str()); half && mean > 0) {
       return *half * (value / mean);

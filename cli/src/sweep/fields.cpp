@@ -13,8 +13,10 @@ std::optional<double> value_of(const Design& design, const std::string& field) {
   if (is_of_curve(field)) {
     return design.replicas().size() < 2 ? std::nullopt
            : field == "knee"            ? design.knee()
-           : field == "saturation"      ? design.saturation()
-                                        : design.saturation("/gb_per_s");
+           : field == "saturation"
+               ? design.saturation()
+               : design.saturation(field == "saturation_gb_per_s" ? "/gb_per_s"
+                                                                  : "/energy_pj_per_byte");
   }
   const std::string pointer = pointer_to(field);
   const std::vector<const Point*> own = design.own_points();
@@ -52,9 +54,11 @@ std::string label_of(const std::string& field) {
       {"power_mw", "Power (mW)"},
       {"round_trip.mean", "Mean round trip (cycles)"},
       {"round_trip.mean_ns", "Mean round trip (ns)"},
+      {"round_trip_ns", "Mean round trip (ns)"},
       {"run_ns", "Run time (ns)"},
       {"saturation", "Saturation (flits per node and cycle)"},
       {"saturation_gb_per_s", "Saturation (GB/s)"},
+      {"saturation_pj_per_byte", "Energy at saturation (pJ a byte)"},
       {"transfers.bytes_per_cycle", "Throughput (bytes a cycle)"},
       {"transfers.gb_per_s", "Throughput (GB/s)"},
   };
@@ -75,15 +79,24 @@ std::string pointer_to(const std::string& field) {
 }
 
 const Names& curve_fields() {
-  static const Names fields = {"saturation", "saturation_gb_per_s", "knee"};
+  static const Names fields = {"saturation", "saturation_gb_per_s", "saturation_pj_per_byte",
+                               "knee"};
   return fields;
 }
 
 bool is_of_curve(const std::string& field) { return std::ranges::count(curve_fields(), field) > 0; }
 
 const Names& cost_fields() {
-  static const Names fields = {"area_um2", "clock_ghz",          "power_mw", "latency_ns",
-                               "gb_per_s", "energy_pj_per_byte", "run_ns",   "saturation_gb_per_s"};
+  static const Names fields = {"area_um2",
+                               "clock_ghz",
+                               "power_mw",
+                               "latency_ns",
+                               "gb_per_s",
+                               "energy_pj_per_byte",
+                               "run_ns",
+                               "round_trip_ns",
+                               "saturation_gb_per_s",
+                               "saturation_pj_per_byte"};
   return fields;
 }
 

@@ -71,7 +71,7 @@ Goals choose_goals(std::vector<Design>& designs) {
                                : merit.more_is_better ? Goal::max
                                                       : Goal::min);
   add("buffer_bits", add("area_um2", Goal::min) ? Goal::none : Goal::min);
-  if (!add("energy_pj_per_byte", Goal::min)) {
+  if (!add(saturates ? "saturation_pj_per_byte" : "energy_pj_per_byte", Goal::min)) {
     add("energy.pj_per_byte", Goal::none);
   }
   for (const std::string& field : Names{"clock_ghz", "power_mw", curves ? "knee" : throughput}) {

@@ -13,6 +13,7 @@ namespace flitloom::cli {
 namespace {
 
 constexpr std::array curve_merits = {
+    Merit{"/round_trip_ns", "round trip (ns)", false},
     Merit{"/latency_ns", "latency (ns)", false},
     Merit{"/round_trip/mean_ns", "round trip (ns)", false},
     Merit{"/round_trip/mean", "round trip (cycles)", false},
@@ -27,7 +28,8 @@ constexpr std::array throughputs = {
     Merit{"/accepted_flit_rate", "flits per node and cycle", true},
 };
 
-/// The first of these that a sweep has ranks it. Only one with costs has the first of each list.
+/// The first of these that a sweep has ranks it. Those at the clock rate of a design come from its
+/// costs.
 constexpr std::array merits = {
     Merit{"/run_ns", "completion (ns)", false},
     Merit{"/completion_ns", "completion (ns)", false},
@@ -37,6 +39,7 @@ constexpr std::array merits = {
     curve_merits[1],
     curve_merits[2],
     curve_merits[3],
+    curve_merits[4],
     Merit{"/steps", "steps", false},
     Merit{"/runoff_m3", "runoff (m^3)", false},
     Merit{"/time_us", "time (us)", false},
@@ -58,6 +61,12 @@ const Merit& first_of(std::span<const Merit> list, const std::vector<Design>& de
     });
   });
   return found == list.end() ? otherwise : *found;
+}
+
+bool any_has_costs(const std::vector<Design>& designs) {
+  return std::ranges::any_of(designs, [](const Design& design) {
+    return design.points.front().figure("/area_um2").has_value();
+  });
 }
 
 class Ranker {
@@ -249,13 +258,19 @@ std::vector<std::vector<std::string>> ranking_cells(const std::vector<Design>& d
       return cost ? rounded(cost->mean, digits) : otherwise;
     });
   };
-  const bool has_costs = std::ranges::any_of(designs, [](const Design& design) {
-    return design.points.front().figure("/area_um2").has_value();
-  });
+  const bool has_costs = any_has_costs(designs);
   add_cost("GHz", "/clock_ghz", 3);
   add_cost("area (um2)", "/area_um2", 3);
   add_cost("buffer bits", "/buffer_bits", 1, "-");
-  add_cost("pJ a byte", has_costs ? "/energy_pj_per_byte" : "/energy/pj_per_byte", 3);
+  if (has_costs && has_curves(designs)) {
+    // At a low load, nearly all of it would be the clock's.
+    add("pJ a byte", [](const Rank& rank) {
+      const auto energy = rank.design->saturation("/energy_pj_per_byte");
+      return energy ? rounded(*energy, 3) : "";
+    });
+  } else {
+    add_cost("pJ a byte", has_costs ? "/energy_pj_per_byte" : "/energy/pj_per_byte", 3);
+  }
   add("design", [](const Rank& rank) {
     return rank.design->label + (rank.remark.empty() ? "" : " (" + rank.remark + ")");
   });
@@ -282,8 +297,9 @@ std::string ranking(const std::vector<Design>& designs) {
     text += "A design that misses deadlines ranks below all that miss fewer.\n";
   }
   if (has_curves(designs)) {
-    text += fmt::format("Saturation is in {}; latency is at the lowest load.\n",
-                        throughput_of(designs).name);
+    text += fmt::format("Saturation is in {}; latency is at the lowest load{}.\n",
+                        throughput_of(designs).name,
+                        any_has_costs(designs) ? ", and energy at saturation" : "");
   }
   if (std::ranges::any_of(shown, [](const Rank& rank) { return !rank.knee.empty(); })) {
     text += "At the knee, the 99th percentile of latency is four times that of the lowest load.\n";
