@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <flitloom/kernel/statistics/batch_means.hpp>
 
 #include "sweep/fields.hpp"
 
@@ -49,16 +48,13 @@ Appraisal::Appraisal(const Space& space, const Goals& goals, const Candidates& c
           const double ratio =
               one.at(last)[measure].value_or(0) / one.at(stage)[measure].value_or(0);
           if (std::isfinite(ratio) && ratio > 0) {
-            samples.push_back({&one.genes, std::log(ratio)});
+            samples.push_back({&one.genes, ratio});
           }
         }
       }
-      if (const std::size_t count = samples.size(); count > 0) {
-        Forest forest(space, std::move(samples), random);
-        const auto error = forest.error();
-        const double margin =
-            error && count > 1 ? detail::student_t(count - 1, 0.95) * *error : HUGE_VAL;
-        ratios_.emplace(std::pair(stage, measure), Ratio{std::move(forest), margin});
+      if (!samples.empty()) {
+        ratios_.emplace(std::pair(stage, measure),
+                        Ratio{{space, samples, random}, factor_of_error(space, samples, random)});
       }
     }
   }
@@ -92,11 +88,11 @@ void Appraisal::appraise(Candidate& candidate) const {
       continue;
     }
     if (value && ratio != ratios_.end()) {
-      *value *= std::exp(ratio->second.logarithm.mean(candidate.genes));
+      *value *= ratio->second.predictor.guess(candidate.genes);
       // No other design tells what one more stage of a pipeline does to the clock. Nor does a short
       // run that counted nothing tell what a long one would count.
       if (*value > 0 && !(last == Stage::synthesis && synthesised_.distance(candidate.genes) > 0)) {
-        range = {*value / std::exp(ratio->second.margin), *value * std::exp(ratio->second.margin)};
+        range = {*value / ratio->second.factor_of_error, *value * ratio->second.factor_of_error};
       }
     }
     const std::string& field = goals_.measures[measure].field;

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "search/candidate.hpp"
-#include "search/forest.hpp"
+#include "search/predictor.hpp"
 
 namespace flitloom::cli {
 
@@ -48,8 +48,8 @@ class Appraisal {
 
  private:
   struct Ratio {
-    Forest logarithm;
-    double margin;
+    Predictor predictor;
+    double factor_of_error;
   };
 
   [[nodiscard]] Stage last_stage_of(std::size_t measure) const;

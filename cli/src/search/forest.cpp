@@ -1,7 +1,7 @@
 #include "search/forest.hpp"
 
 #include <algorithm>
-#include <cmath>
+#include <iterator>
 #include <numeric>
 
 namespace flitloom::cli {
@@ -16,32 +16,14 @@ Forest::Forest(const Space& space, std::vector<Sample> samples, RandomStream& ra
     const bool is_tied = !all.empty() && all.back().sample.value == sample.value;
     all.push_back({sample, is_tied ? all.back().rank : static_cast<double>(all.size())});
   }
-  std::vector<std::pair<double, double>> unseen(all.size());  // The sum and the count of votes.
   for (std::size_t tree = 0; tree < trees; ++tree) {
     std::vector<Row> rows;
-    std::vector<std::size_t> left_out;
-    for (std::size_t index = 0; index < all.size(); ++index) {
-      if (random.chance(share_of_a_tree) || (rows.empty() && index + 1 == all.size())) {
-        rows.push_back(all[index]);
-      } else {
-        left_out.push_back(index);
-      }
+    while (rows.empty()) {
+      std::ranges::copy_if(all, std::back_inserter(rows),
+                           [&](const Row& /*row*/) { return random.chance(share_of_a_tree); });
     }
     grow(space, tree, rows, random);
-    for (const std::size_t index : left_out) {
-      unseen[index].first += vote(tree, *samples[index].genes);
-      unseen[index].second += 1;
-    }
   }
-  double squares = 0;
-  double count = 0;
-  for (std::size_t index = 0; index < all.size(); ++index) {
-    if (const auto [sum, votes] = unseen[index]; votes > 0) {
-      squares += std::pow(sum / votes - samples[index].value, 2);
-      count += 1;
-    }
-  }
-  error_ = count > 0 ? std::optional(std::sqrt(squares / count)) : std::nullopt;
 }
 
 // Of one random cut in each dimension, the one that leaves the least variance.

@@ -40,9 +40,6 @@ class Forest {
   [[nodiscard]] Votes votes(const Genes& genes) const;
   [[nodiscard]] double mean(const Genes& genes) const;
 
-  /// The root mean square of its errors on samples that the voting trees have not seen.
-  [[nodiscard]] std::optional<double> error() const { return error_; }
-
  private:
   struct Row {
     Sample sample;
@@ -62,7 +59,6 @@ class Forest {
   [[nodiscard]] double vote(std::size_t tree, const Genes& genes) const;
 
   std::vector<Node> nodes_;  // The roots come first.
-  std::optional<double> error_;
 };
 
 }  // namespace flitloom::cli

@@ -20,7 +20,9 @@ bool take_logarithms(std::vector<Sample>& samples) {
 }  // namespace
 
 Predictor::Predictor(const Space& space, std::vector<Sample> samples, RandomStream& random)
-    : is_logarithmic_(take_logarithms(samples)), trend_(space, samples), rest_(space, std::move(samples), random) {}
+    : is_logarithmic_(take_logarithms(samples)),
+      trend_(space, samples),
+      rest_(space, std::move(samples), random) {}
 
 Forest::Votes Predictor::votes(const Genes& genes) const {
   const double trend = trend_.at(genes);
@@ -36,7 +38,8 @@ double Predictor::guess(const Genes& genes) const {
   return is_logarithmic_ ? std::exp(sum) : sum;
 }
 
-double factor_of_error(const Space& space, const std::vector<Sample>& samples, RandomStream& random) {
+double factor_of_error(const Space& space, const std::vector<Sample>& samples,
+                       RandomStream& random) {
   constexpr std::size_t most_folds = 8;
   const std::size_t count = samples.size();
   const std::size_t folds = std::min(count, most_folds);
@@ -53,10 +56,12 @@ double factor_of_error(const Space& space, const std::vector<Sample>& samples, R
     }
     const Predictor predictor(space, std::move(others), random);
     for (std::size_t index = fold; index < count; index += folds) {
-      squares += std::pow(std::log(predictor.guess(*samples[index].genes) / samples[index].value), 2);
+      squares +=
+          std::pow(std::log(predictor.guess(*samples[index].genes) / samples[index].value), 2);
     }
   }
-  return std::exp(detail::student_t(count - 1, 0.95) * std::sqrt(squares / static_cast<double>(count)));
+  return std::exp(detail::student_t(count - 1, 0.95) *
+                  std::sqrt(squares / static_cast<double>(count)));
 }
 
 }  // namespace flitloom::cli

@@ -25,6 +25,7 @@ class Predictor {
 
 /// The factor within which 95% of the guesses from these positive samples are right. It is measured
 /// on samples that are left out in turn, and is infinite if there is only one.
-double factor_of_error(const Space& space, const std::vector<Sample>& samples, RandomStream& random);
+double factor_of_error(const Space& space, const std::vector<Sample>& samples,
+                       RandomStream& random);
 
 }  // namespace flitloom::cli

@@ -1,11 +1,9 @@
 #include "search/proposals.hpp"
 
 #include <algorithm>
-#include <cmath>
 
-#include "search/forest.hpp"
 #include "search/frontier.hpp"
-#include "search/trend.hpp"
+#include "search/predictor.hpp"
 
 namespace flitloom::cli {
 namespace {
@@ -13,40 +11,6 @@ namespace {
 constexpr std::size_t pool_for_each_proposal = 40;
 constexpr std::size_t one_at_random_in = 8;
 constexpr std::size_t least_parents = 8;
-
-/// A trend for one measure, and a forest for what that leaves. Keys mostly scale a figure, so both
-/// are of its logarithm if it has one.
-class Predictor {
- public:
-  Predictor(const Space& space, std::vector<Sample> samples, RandomStream& random)
-      : is_logarithmic_(take_logarithms(samples)),
-        trend_(space, samples),
-        rest_(space, std::move(samples), random) {}
-
-  [[nodiscard]] Forest::Votes votes(const Genes& genes) const {
-    const double trend = trend_.at(genes);
-    Forest::Votes found = rest_.votes(genes);
-    for (double& vote : found) {
-      vote = is_logarithmic_ ? std::exp(trend + vote) : trend + vote;
-    }
-    return found;
-  }
-
- private:
-  static bool take_logarithms(std::vector<Sample>& samples) {
-    if (std::ranges::min(samples, {}, &Sample::value).value <= 0) {
-      return false;
-    }
-    for (Sample& sample : samples) {
-      sample.value = std::log(sample.value);
-    }
-    return true;
-  }
-
-  bool is_logarithmic_;
-  Trend trend_;
-  Forest rest_;
-};
 
 /// Guesses each measure of a design, and whether it is sound.
 class Surrogate {
