@@ -68,16 +68,10 @@ double Frontier::gain(const Score& score) const {
       most = std::max(most, (other[goal] - score[goal]) / scales_[goal]);
     }
     if (least = std::min(least, most); least == 0) {
-      return 0;
+      break;
     }
   }
-  double beyond = 0;
-  for (std::size_t goal = 0; goal < score.size(); ++goal) {
-    const Score& best =
-        *std::ranges::min_element(scores_, {}, [&](const Score& one) { return one[goal]; });
-    beyond = std::max(beyond, (best[goal] - score[goal]) / scales_[goal]);
-  }
-  return std::min(1.0, least * least + beyond);
+  return least;
 }
 
 double Frontier::distance(const Score& score) const {

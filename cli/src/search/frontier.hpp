@@ -21,9 +21,8 @@ class Frontier {
   [[nodiscard]] bool empty() const { return scores_.empty(); }
   [[nodiscard]] bool beats(const Score& score) const;
 
-  /// Roughly the area that it adds to what the front beats, on the scale of the front's extent: a
-  /// square where it passes the front, and a strip where it is the best in some goal. Until a
-  /// design meets the requirements, coming nearer to them counts.
+  /// The distance by which the front would have to move in all goals to match these values, as a
+  /// share of its extent. Until a design meets the requirements, coming nearer to them counts.
   [[nodiscard]] double gain(const Values& values) const;
   [[nodiscard]] double gain(const Score& score) const;
 
