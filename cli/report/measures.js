@@ -1,5 +1,5 @@
 // The data that types.d.ts describes, and the measures that the ranking, curves and tables share.
-/* exported data, rows, MERIT, THROUGHPUT, OFFERED, ENERGY, BUFFERS, IN_FLITS */
+/* exported data, rows, MERIT, THROUGHPUT, OFFERED, ENERGY, BUFFERS, IN_FLITS, HAS_TRANSFERS */
 /* exported labelOf, isMeasured, missesDeadlines, intervalOf, rankedCell, saturationOf, loadMeasure, originOf */
 "use strict";
 
@@ -26,14 +26,17 @@ const MERIT = {
 
 /** In the order of the ranking's own list. */
 const THROUGHPUT = firstKnown([
+  { pointer: "/gb_per_s", name: "throughput", unit: "GB/s" },
   { pointer: "/transfers/gb_per_s", name: "throughput", unit: "GB/s" },
   { pointer: "/transfers/bytes_per_cycle", name: "throughput", unit: "bytes a cycle" },
   { pointer: "/accepted_flit_rate", name: "accepted", unit: FLIT_RATE },
 ]);
 const IN_FLITS = THROUGHPUT.unit === FLIT_RATE;
+const HAS_TRANSFERS = rows.some(({ point }) => "/transfers/bytes_per_cycle" in point.figures);
 const OFFERED = { pointer: "/offered_flit_rate", name: "offered", unit: FLIT_RATE };
 const BUFFERS = { pointer: "/buffer_bits", name: "buffer bits", unit: "" };
 const ENERGY = firstKnown([
+  { pointer: "/energy_pj_per_byte", name: "energy", unit: "pJ a byte" },
   { pointer: "/energy/pj_per_byte", name: "energy", unit: "pJ a byte" },
   { pointer: "/energy/pj_per_flit", name: "energy", unit: "pJ a flit" },
 ]);
@@ -90,7 +93,7 @@ function saturationOf(design) {
 function loadMeasure() {
   const [, name = "load"] = / (\S*(?:_rate|load_percent))=/.exec(rows[0].point.command) || [];
   return { name, unit: /flit_rate/.test(name) ? FLIT_RATE : /percent/.test(name) ? "%"
-    : `${IN_FLITS ? "packets" : "requests"} per node and cycle` };
+    : `${HAS_TRANSFERS ? "requests" : "packets"} per node and cycle` };
 }
 
 /**
@@ -98,7 +101,7 @@ function loadMeasure() {
  * @param {Point[]} points
  */
 function originOf(points) {
-  const commands = points.map(({ command }) => command.replace(/^.*? run | --report(=| +)('[^']*'|\S+)/g, "").split(" "));
+  const commands = points.map(({ command }) => command.replace(/^.*? (run|cost) | --report(=| +)('[^']*'|\S+)/g, "").split(" "));
   const isSeed = (/** @type {string} */ word) => /^(run\.)?seed=/.test(word);
   const seeds = commands[0].some(isSeed) &&
     points.some(({ figures, intervals }) => ("/cycles" in figures ? "/cycles" : MERIT.pointer) in intervals);

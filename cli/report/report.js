@@ -1,5 +1,5 @@
 // Builds the page, and shows the point that the reader chooses.
-/* global data, rows, STYLES, IN_FLITS, originOf, isMeasured, overview, entriesOf, frontSection, rankingTable, pointsTable, limitedPoint */
+/* global data, rows, STYLES, HAS_TRANSFERS, originOf, isMeasured, overview, entriesOf, frontSection, rankingTable, pointsTable, limitedPoint */
 /* global linePlot, splitPlot, heatMaps, timelinePlot, depthMap, pathFigure, resourceFigure, agentFigures, groupTable */
 /* exported choose, chosenRow */
 "use strict";
@@ -84,7 +84,7 @@ function showPoint(design, point) {
   if (details.depths) depthMap(subject, details.depths.columns, details.depths.mm);
   for (const curve of Object.values(details.curves || {})) {
     const dots = curve.x.map((x, index) => ({ x, y: curve.y[index] }));
-    const notes = IN_FLITS ? [] : ["This is of the network's packets, and not of whole transfers."];
+    const notes = HAS_TRANSFERS ? ["This is of the network's packets, and not of whole transfers."] : [];
     linePlot(subject, { title: curve.title, across: curve.xLabel, up: curve.yLabel, notes },
       [{ label: "", style: STYLES[0], dots, bare: true }]);
   }

@@ -45,7 +45,7 @@ function rankingTable(count) {
  */
 function columnOf({ pointer, unit }) {
   return {
-    name: pointer.slice(1).replace(/_(ns|cycles|us)$|\/pj_per.*/, "").replace(/^transfers.*_per_.*/, "throughput")
+    name: pointer.slice(1).replace(/_(ns|cycles|us)$|[/_]pj_per.*/, "").replace(/^(transfers.*|gb)_per_.*/, "throughput")
       .replace(/[/_]/g, " "),
     unit,
     value: ({ point }) => point.figures[pointer],

@@ -39,12 +39,18 @@ def design(label, values, on_front=False, unsound="", excluded=""):
             "unsound": unsound, "excluded": excluded}
 
 
-def page_with(swept, name, designs, measures=MEASURES):
-    """The sweep's report with another front."""
+def edited(swept, name, edit):
+    """A copy of the sweep's report, whose data the function has changed."""
     text = (swept / "report.html").read_text()
-    data = {**json.loads(DATA.search(text)[0]), "front": {"measures": measures, "designs": designs}}
+    data = json.loads(DATA.search(text)[0])
+    edit(data)
     (swept / name).write_text(DATA.sub(lambda _: json.dumps(data).replace("<", "\\u003c"), text, 1))
     return swept / name
+
+
+def page_with(swept, name, designs, measures=MEASURES):
+    front = {"measures": measures, "designs": designs}
+    return edited(swept, name, lambda data: data.update(front=front))
 
 
 @pytest.fixture(scope="module")
@@ -260,6 +266,16 @@ def test_a_search_opens_with_its_front(browser, tmp_path):
     assert latencies[::-1] == pytest.approx([float(row["latency.mean"]) for row in best], rel=0.02)
     assert texts(browser, "#ranking tr") == []
     assert texts(browser, "#point")[0].startswith(rows(browser)[0][0])
+
+
+def test_with_costs_the_curves_and_points_are_in_their_units(browser, swept):
+    def add_costs(data):
+        for point in (point for one in data["designs"] for point in one["points"]):
+            point["figures"].update({"/gb_per_s": 7, "/energy_pj_per_byte": 450})
+    assert "Latency against throughput" in load(browser, edited(swept, "costs.html", add_costs))
+    assert "saturation (GB/s)" in texts(browser, "#ranking th")
+    first = dict(zip(texts(browser, "#points tr:first-child th"), rows(browser, "#points")[0]))
+    assert (first["throughput"], first["energy"]) == ("7", "450")
 
 
 def test_names_on_the_front_stay_text(browser, swept):
