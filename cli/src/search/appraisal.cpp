@@ -13,6 +13,21 @@ constexpr Interval anywhere{-HUGE_VAL, HUGE_VAL};
 /// The bound comes from a sample of packets, and is good to a few percent.
 constexpr double slack_of_the_bound = 1.05;
 
+/// To the nearest of the others, as the sum of the squares of relative differences.
+double distance_to(const Values& own, const std::vector<const Values*>& others) {
+  double least = HUGE_VAL;
+  for (const Values* other : others) {
+    double squares = 0;
+    for (std::size_t measure = 0; measure < own.size(); ++measure) {
+      const double one = own[measure].value_or(0);
+      const double two = (*other)[measure].value_or(0);
+      squares += one == two ? 0 : std::pow((one - two) / (std::abs(one) + std::abs(two)), 2);
+    }
+    least = std::min(least, squares);
+  }
+  return least;
+}
+
 }  // namespace
 
 void Chart::add(const Genes& genes) {
@@ -59,6 +74,9 @@ Appraisal::Appraisal(const Space& space, const Goals& goals, const Candidates& c
     }
   }
   for (const Candidate& one : candidates) {
+    if (one.stage >= Stage::full_run && !one.at(Stage::short_run).empty()) {
+      (one.is_sound() ? survivors_ : failures_).push_back(&one.at(Stage::short_run));
+    }
     if (one.stage == Stage::synthesis && one.is_sound()) {
       synthesised_.add(one.genes);
     }
@@ -72,10 +90,21 @@ Stage Appraisal::last_stage_of(std::size_t measure) const {
   return is_cost(goals_.measures[measure].field) ? Stage::synthesis : Stage::full_run;
 }
 
+// An overload can pass a short run. Its figures then resemble those of others that did so.
+double Appraisal::survival_of(const Candidate& candidate) const {
+  if (candidate.stage != Stage::short_run || failures_.empty() || survivors_.empty()) {
+    return 1;
+  }
+  const double to_failure = distance_to(candidate.at(Stage::short_run), failures_);
+  const double to_survivor = distance_to(candidate.at(Stage::short_run), survivors_);
+  return to_survivor > 0 ? to_failure / (to_failure + to_survivor) : 1;
+}
+
 void Appraisal::appraise(Candidate& candidate) const {
   if (!candidate.refusal.empty()) {
     return;
   }
+  candidate.survival = survival_of(candidate);
   candidate.likely = candidate.at(candidate.stage);
   candidate.ranges.assign(candidate.likely.size(), anywhere);
   for (std::size_t measure = 0; measure < candidate.likely.size(); ++measure) {

@@ -32,7 +32,7 @@ class Appraisal {
   Appraisal(const Space& space, const Goals& goals, const Candidates& candidates,
             RandomStream& random);
 
-  /// Sets its likely values and their ranges.
+  /// Sets its likely values, their ranges and its survival.
   void appraise(Candidate& candidate) const;
 
   /// Without the requirements on costs of which nothing is known yet.
@@ -54,9 +54,13 @@ class Appraisal {
 
   [[nodiscard]] Stage last_stage_of(std::size_t measure) const;
 
+  [[nodiscard]] double survival_of(const Candidate& candidate) const;
+
   Goals goals_;
   std::map<std::pair<Stage, std::size_t>, Ratio> ratios_;  // From that stage, for that measure.
   Chart synthesised_;
+  std::vector<const Values*> survivors_;  // The short runs of designs whose full run was sound,
+  std::vector<const Values*> failures_;   // and of those where it was not.
 };
 
 }  // namespace flitloom::cli

@@ -30,8 +30,10 @@ struct Candidate {
 
   Values likely{};                 ///< What the last stage would give.
   std::vector<Interval> ranges{};  ///< Where that lies.
+  double survival = 1;             ///< Roughly the chance that its full run finds no flaw.
 
   [[nodiscard]] bool is_sound() const { return refusal.empty() && flaw.empty(); }
+  [[nodiscard]] bool seems_sound() const { return is_sound() && survival >= 0.5; }
   [[nodiscard]] const Values& at(Stage own) const { return seen.at(static_cast<std::size_t>(own)); }
 
   void reach(Stage next, Values values) {

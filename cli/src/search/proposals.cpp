@@ -27,10 +27,10 @@ class Surrogate {
     std::vector<std::vector<Sample>> samples(predictors_.size());
     for (const Candidate& one : candidates) {
       if (!one.is_sound() || one.stage > Stage::look) {
-        verdicts.push_back({&one.genes, one.is_sound() ? 1.0 : 0.0});
+        verdicts.push_back({&one.genes, one.seems_sound() ? 1.0 : 0.0});
       }
       // The huge latency of a saturated design would bend the trend.
-      const Values& values = one.is_sound() ? one.likely : one.at(Stage::look);
+      const Values& values = one.seems_sound() ? one.likely : one.at(Stage::look);
       for (std::size_t measure = 0; measure < values.size(); ++measure) {
         if (const std::optional<double>& value = values[measure]) {
           samples[measure].push_back({&one.genes, *value});
@@ -125,7 +125,7 @@ std::vector<Genes> propose(std::size_t count, const Space& space, Goals goals,
   std::vector<const Values*> values;
   for (const Candidate& one : candidates) {
     taken.insert(one.genes);
-    if (one.is_sound()) {
+    if (one.seems_sound()) {
       sound.push_back(&one);
       values.push_back(&one.likely);
     }

@@ -167,7 +167,7 @@ bool Strategy::confirm_batch(Stage next) {
   const auto promise = [&](std::size_t index) -> double {
     constexpr double above_any_gain = 2;
     const Candidate& one = *waiting[index];
-    if (const double likely = frontier.gain(one.likely); likely > 0) {
+    if (const double likely = frontier.gain(one.likely); likely > 0 && one.seems_sound()) {
       return 2 * above_any_gain + likely;
     }
     if (has_costs && appraisal_->synthesised().distance(one.genes) > 0) {
@@ -175,12 +175,14 @@ bool Strategy::confirm_batch(Stage next) {
       return distance > 0 ? above_any_gain + distance / (1 + distance) : -1;  // It can wait.
     }
     const auto best = appraisal_->best_case(one);
-    return best ? frontier.gain(*best) : 0;
+    return best ? one.survival * frontier.gain(*best) : 0;
   };
   Batch batch;
   take_greedily(count, waiting.size(), promise, [&](std::size_t index) {
     if (promise(index) >= 0) {
-      frontier.add(batch.emplace_back(waiting[index])->likely);
+      if (batch.emplace_back(waiting[index])->seems_sound()) {
+        frontier.add(waiting[index]->likely);
+      }
       chart.add(waiting[index]->genes);
     }
   });
@@ -254,14 +256,14 @@ void Strategy::appraise_all() {
 Frontier Strategy::frontier_from(Stage least) const {
   std::vector<const Values*> all;
   for (const Candidate& one : candidates_) {
-    if (one.is_sound() && one.stage > Stage::look) {
+    if (one.seems_sound() && one.stage > Stage::look) {
       all.push_back(&one.likely);
     }
   }
   Frontier frontier(appraisal_->goals(), all);
   frontier.clear();
   for (const Candidate& one : candidates_) {
-    if (one.is_sound() && one.stage >= least) {
+    if (one.seems_sound() && one.stage >= least) {
       frontier.add(one.likely);
     }
   }
