@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <iterator>
-#include <numeric>
 
 namespace flitloom::cli {
 
@@ -90,17 +89,12 @@ double Forest::vote(std::size_t tree, const Genes& genes) const {
   return node->value;
 }
 
-Forest::Votes Forest::votes(const Genes& genes) const {
-  Votes found{};
-  for (std::size_t tree = 0; tree < trees; ++tree) {
-    found.at(tree) = vote(tree, genes);
-  }
-  return found;
-}
-
 double Forest::mean(const Genes& genes) const {
-  const Votes all = votes(genes);
-  return std::accumulate(all.begin(), all.end(), 0.0) / trees;
+  double sum = 0;
+  for (std::size_t tree = 0; tree < trees; ++tree) {
+    sum += vote(tree, genes);
+  }
+  return sum / trees;
 }
 
 }  // namespace flitloom::cli

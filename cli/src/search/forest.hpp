@@ -36,8 +36,8 @@ class Forest {
   /// There must be a sample.
   Forest(const Space& space, std::vector<Sample> samples, RandomStream& random);
 
-  /// Each is the value of a sample that the tree takes to be most alike.
-  [[nodiscard]] Votes votes(const Genes& genes) const;
+  /// The value of the sample that the tree takes to be most alike.
+  [[nodiscard]] double vote(std::size_t tree, const Genes& genes) const;
   [[nodiscard]] double mean(const Genes& genes) const;
 
  private:
@@ -56,7 +56,6 @@ class Forest {
   static std::optional<Cut> best_cut(const Space& space, std::span<const Row> rows,
                                      RandomStream& random);
   void grow(const Space& space, std::size_t root, std::vector<Row>& rows, RandomStream& random);
-  [[nodiscard]] double vote(std::size_t tree, const Genes& genes) const;
 
   std::vector<Node> nodes_;  // The roots come first.
 };

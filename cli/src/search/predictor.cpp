@@ -21,14 +21,16 @@ bool take_logarithms(std::vector<Sample>& samples) {
 
 Predictor::Predictor(const Space& space, std::vector<Sample> samples, RandomStream& random)
     : is_logarithmic_(take_logarithms(samples)),
+      whole_(space, samples, random),
       trend_(space, samples),
       rest_(space, std::move(samples), random) {}
 
 Forest::Votes Predictor::votes(const Genes& genes) const {
   const double trend = trend_.at(genes);
-  Forest::Votes found = rest_.votes(genes);
-  for (double& vote : found) {
-    vote = is_logarithmic_ ? std::exp(trend + vote) : trend + vote;
+  Forest::Votes found{};
+  for (std::size_t tree = 0; tree < Forest::trees; ++tree) {
+    const double vote = tree % 2 == 0 ? trend + rest_.vote(tree, genes) : whole_.vote(tree, genes);
+    found.at(tree) = is_logarithmic_ ? std::exp(vote) : vote;
   }
   return found;
 }

@@ -14,11 +14,14 @@ class Predictor {
   /// There must be a sample.
   Predictor(const Space& space, std::vector<Sample> samples, RandomStream& random);
 
+  /// A trend can be sure and wrong where keys act together, so every second vote is made without
+  /// it.
   [[nodiscard]] Forest::Votes votes(const Genes& genes) const;
   [[nodiscard]] double guess(const Genes& genes) const;
 
  private:
   bool is_logarithmic_;
+  Forest whole_;
   Trend trend_;
   Forest rest_;
 };
