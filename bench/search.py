@@ -37,6 +37,7 @@ SPACES = [
           {"latency.p99": 80}, 80),
     Space("exchange", ("completion_cycles", "buffer_bits"), {}, 120),
     Space("memory", ("round_trip.mean", "buffer_bits"), {}, 80),
+    Space("bursts", ("latency.p99", "buffer_bits"), {}, 80),
 ]
 
 
@@ -104,6 +105,6 @@ def compare(bench: Bench, space: Space, grid: list[Row], grid_seconds: float) ->
 
 
 def hypervolume(bench: Bench) -> None:
-    """A search with a tenth of the processor time against three full grids."""
+    """A search with a tenth of the processor time against full grids."""
     for space in SPACES:
         compare(bench, space, *timed(bench, "results.csv", "sweep", space.file))

@@ -9,7 +9,7 @@ import time
 from operator import itemgetter
 
 import pytest
-from command import EXAMPLES, FLITLOOM, HAS_MPI, flitloom
+from command import EXAMPLES, FLITLOOM, HAS_MPI, ROOT, flitloom
 from sweeps import files_of, high, low, report_data, rows_of, sweep, unbeaten
 
 MESH = [EXAMPLES / "mesh8-vc.toml", "network.size=3x3", "run.precision=0", "traffic.flit_rate=0.3"]
@@ -65,6 +65,13 @@ def test_it_learns_where_the_best_designs_are(tmp_path):
         "--require", f"{keys[1]}<3", "--require", "latency.mean<15", "--minimize", "hops",
         "--budget", 16)
     assert row["router.routing_cycles"] == "1"
+
+
+def test_overloads_that_pass_a_short_run_do_not_take_the_budget(tmp_path):
+    front, _ = search(tmp_path, ROOT / "bench/spaces/memory.toml", "--minimize",
+                      "round_trip.mean,buffer_bits", "--budget", 32, "--seed", 2)
+    statuses = [row["status"] for row in rows_of(tmp_path)]
+    assert len(statuses) / 2 < statuses.count("ok") < len(statuses) and len(front) >= 4
 
 
 def test_the_answer_depends_on_the_seed_alone(tmp_path):
