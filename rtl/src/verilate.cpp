@@ -70,6 +70,7 @@ SynthesisJob synthesis_job(const RouterDesign& design, const RtlOptions& options
   std::stable_partition(job.sources.begin(), job.sources.end(), [](const SourceText& source) {
     return fs::path(source.name).stem().string().ends_with("_pkg");
   });
+  job.is_users = !options.sources.empty();
   job.buffer_modules = {"ct_transit_queue", "vc_buffer"};
   job.switch_modules = {"onehot_mux"};
   return job;

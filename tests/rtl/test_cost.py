@@ -1,4 +1,4 @@
-"""flitloom cost. Expected values come from the Liberty file, from Yosys's own sums and from geometry."""
+"""flitloom cost. Expected values come from the Liberty file, Yosys's own sums and geometry."""
 import gzip
 import json
 import os
@@ -131,9 +131,30 @@ def test_power_follows_the_traffic(plain):
     assert plain["cost"]["logic_mw"] / light["cost"]["logic_mw"] == pytest.approx(
         passes(plain) / passes(light), rel=0.03)
     still = costed(*PLAIN, "cost.toggle_share=0", "cost.gates_buffers=true")["cost"]
-    assert still["logic_mw"] == still["wires_mw"] == 0
+    assert 0 == still["wires_mw"] < still["logic_mw"] < plain["cost"]["logic_mw"] / 2
     assert still["clock_mw"] == pytest.approx(
         (16 * 50 + 16 * passes(plain)) * CLOCK_PJ * plain["clock_ghz"], rel=0.01)
+
+
+def test_the_energy_of_a_flit_follows_from_the_cells(saved, tmp_path):
+    """In this library every input has 10 fF, and only a flip-flop's output takes energy inside."""
+    text = re.sub(r"(?s)internal_power\(\).*?\n    }", "", OSU.read_text())
+    text = re.sub(r" capacitance : 0\.\d+", " capacitance : 0.01", text).replace(
+        'function : "DS0000";', 'function : "DS0000"; internal_power () { '
+        'rise_power (scalar) { values ("0.1"); } fall_power (scalar) { values ("0.3"); } }')
+    found = costed(*PLAIN, f"cost.liberty={saved('even.lib', text)}", f"cost.folder={tmp_path}")
+    modules = next(tmp_path.glob("*/netlist.v")).read_text().split("endmodule")
+    pin_pj = 0.01 * 1.8**2 / 2
+
+    def gates_pj(name):
+        module, = (text for text in modules if re.search(rf"^module \S*{name}", text, re.M))
+        return pin_pj * (len(re.findall(r"\.[ABCDS]\(", module)) - module.count(".Q("))
+
+    flip_flop_pj = pin_pj + 0.2
+    flit_pj = (0.5 * (gates_pj("plain_queue") + 16 * flip_flop_pj + gates_pj("plain_select"))
+               + 0.25 * (gates_pj("flitloom_top") + 50 * flip_flop_pj) / 5)
+    flits = found["accepted_flit_rate"] * 16 * (found["hops"] + 1)
+    assert found["cost"]["logic_mw"] == pytest.approx(flits * flit_pj * found["clock_ghz"], 0.02)
 
 
 def test_a_librarys_units_count(plain, saved):
@@ -143,7 +164,7 @@ def test_a_librarys_units_count(plain, saved):
                      for more in ([], [f"cost.liberty={scaled}"]))
     # ABC sizes gates by absolute delays, so the netlists differ a little.
     assert second["clock_ghz"] == pytest.approx(10 * first["clock_ghz"], rel=0.15)
-    assert second["cost"]["leakage_mw"] == pytest.approx(1000 * plain["cost"]["leakage_mw"], rel=0.15)
+    assert second["cost"]["leakage_mw"] == pytest.approx(1000 * plain["cost"]["leakage_mw"], 0.15)
     assert second["cost"]["clock_mw"] / second["clock_ghz"] == pytest.approx(
         16 * PLAIN_FLIP_FLOPS * CLOCK_PJ / 10)
 
@@ -156,8 +177,8 @@ def test_a_library_may_have_any_name_and_be_saved_in_any_way(plain, saved):
 
 
 def test_cells_that_are_not_to_be_used_are_not(saved, tmp_path):
-    library = saved("fewer.lib", osu_with(("cell (DFFPOSX1) {", "cell (DFFPOSX1) { dont_use : true;"),
-                                          ("cell (DFFNEGX1) {", "cell (DFFNEGX1) { dont_use : true;")))
+    library = saved("fewer.lib", osu_with(*((f"({name}) {{", f"({name}) {{ dont_use : true;")
+                                            for name in ("DFFPOSX1", "DFFNEGX1"))))
     costed(*PLAIN, f"cost.liberty={library}", f"cost.folder={tmp_path}")
     netlist = next(tmp_path.glob("*/netlist.v")).read_text()
     assert "DFFSR" in netlist and "DFFPOSX1" not in netlist
@@ -182,12 +203,13 @@ def test_cells_that_are_not_to_be_used_are_not(saved, tmp_path):
     (lambda text: text.replace("voltage : 1.8", "other : 1"), "the library has no nom_voltage"),
 ])
 def test_a_broken_library_is_refused(saved, change, message):
-    assert message in refused(*SMALL_CT, f"cost.liberty={saved('cells.lib', change(OSU.read_text()))}")
+    library = saved("cells.lib", change(OSU.read_text()))
+    assert message in refused(*SMALL_CT, f"cost.liberty={library}")
 
 
 @pytest.mark.parametrize("arguments, message", [
     ([*SMALL_CT, "cost.liberty=nowhere.lib"], "nowhere.lib"),
-    ([*SMALL_CT, "router.transit_queue=1000", "rtl.flit_bits=128"], "the limit for costs is"),
+    ([TORUS, "router.transit_queue=1000"], f"a router has {4 * 1000 * 4 * 64} bits of buffers"),
     ([*SMALL_CT, "network.size=4x4x4"], "network.size: the RTL needs two dimensions"),
     ([*SMALL_CT, f"cost.folder={TORUS}"], "is no folder"),
     ([*PLAIN, "cost.buffer_modules=a;b"], "'a;b' is not the name of a module"),
@@ -199,23 +221,25 @@ def test_what_has_no_costs_is_refused(arguments, message):
     assert message in refused(*arguments)
 
 
-@pytest.mark.parametrize("present, package", [("sta", "install yosys"), ("yosys", "install opensta")])
+@pytest.mark.parametrize("present, package", [("sta", "yosys"), ("yosys", "opensta")])
 def test_a_missing_tool_names_its_package(tmp_path, present, package):
     (tmp_path / present).symlink_to(shutil.which(present))
-    assert package in refused(*SMALL_CT, env={**os.environ, "PATH": str(tmp_path)})
+    assert f"install {package}" in refused(*SMALL_CT, env={**os.environ, "PATH": str(tmp_path)})
 
 
 @pytest.mark.parametrize("old, new, message", [
     ("always @(posedge clk) begin\n        turn", "always @* begin\n        turn",
      "the RTL has latches"),
-    ("  integer i;\n", "  integer i;\n`ifdef SYNTHESIS\n  ?\n`endif\n", r"plain_router.v:\d+.*(ERROR|error)"),
+    ("  integer i;\n", "  integer i;\n`ifdef SYNTHESIS\n  ?\n`endif\n",
+     r"plain_router.v:\d+.*(ERROR|error)"),
 ])
 def test_rtl_that_cannot_be_synthesised_is_refused(tmp_path, old, new, message):
     assert re.search(message, refused(plain_with(tmp_path, old, new)))
 
 
 def test_a_combinational_loop_is_told(tmp_path):
-    looped = plain_with(tmp_path, "    chosen = 0;\n", "`ifdef SYNTHESIS\n    if (choice[0])\n`endif\n    chosen = 0;\n")
+    looped = plain_with(tmp_path, "    chosen = 0;\n",
+                        "`ifdef SYNTHESIS\n    if (choice[0])\n`endif\n    chosen = 0;\n")
     assert "has a combinational loop" in flitloom("cost", looped, "run.cycles=100").stderr
 
 
@@ -262,10 +286,20 @@ def test_a_generated_network_is_the_sum_of_its_parts():
     assert costed(*TINY, "engine.routers=modules") == found
 
 
+def test_a_router_of_one_cycle_pays_for_its_wire_and_one_of_three_does_not():
+    quick = [f"router.{stage}_cycles=0"
+             for stage in ("vc_allocation", "switch_allocation", "switch_traversal")]
+    one, three = (costed(*TINY, "network.size=2", "cost.tile_mm=2", *stages)["cost"]
+                  for stages in (quick, []))
+    assert one["critical_path"]["wire_ns"] == pytest.approx(0.2)
+    assert one["critical_path"]["ns"] > one["routers"]["router_0"]["path_ns"] + 0.2
+    assert three["critical_path"]["ns"] == three["routers"]["router_0"]["path_ns"]
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("design, bits", [(SMALL_CT, 4 * 3 * (4 * 16 + 64)),
                                           (SMALL_VC, 5 * 2 * 3 * (16 + 65))])
-def test_routers_with_the_released_pins_keep_their_buffers_and_have_no_latch(design, bits, tmp_path):
+def test_the_released_routers_keep_their_buffers_and_have_no_latch(design, bits, tmp_path):
     own = mutant(tmp_path, "rr_arbiter.sv", "module rr_arbiter", "module  rr_arbiter")
     router, = costed(*design, own)["cost"]["routers"].values()
     assert bits < router["flip_flops"] < 2 * bits and router["buffers_um2"] > 96 * bits

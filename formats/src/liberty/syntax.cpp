@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <flitloom/config/names.hpp>
+#include <utility>
 
 namespace flitloom::detail {
 namespace {

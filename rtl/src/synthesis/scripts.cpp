@@ -88,22 +88,28 @@ check_setup -loops
 puts timed
 )";
 
-std::string reading_text(const SynthesisJob& job, bool with_slang) {
+/// A header is only included.
+std::string line_for_each_source(const SynthesisJob& job, const char* start) {
   std::string text;
-  if (with_slang) {
-    for (const SourceText& source : job.sources) {
-      text += ' ' + source.name;
-    }
-    return fmt::format(
-        "read_slang --top {} --single-unit --keep-hierarchy --ignore-assertions --ignore-timing "
-        "--allow-use-before-declare --compat vcs{}\n",
-        job.top, text);
-  }
   for (const SourceText& source : job.sources) {
-    text += source.name.ends_with("vh")
-                ? ""
-                : fmt::format("read_verilog -sv -defer \"./{}\"\n", source.name);
+    text += source.name.ends_with("vh") ? "" : fmt::format("{}\"./{}\"\n", start, source.name);
   }
+  return text;
+}
+
+std::string reading_text(const SynthesisJob& job, bool with_slang) {
+  if (with_slang) {
+    std::string text = fmt::format(
+        "read_slang -f sources.f --top {} --single-unit --keep-hierarchy --ignore-assertions "
+        "--ignore-timing "
+        "--allow-use-before-declare --compat vcs",
+        job.top);
+    for (const std::string& parameter : job.parameters) {
+      text += " -G " + parameter;
+    }
+    return text + '\n';
+  }
+  const std::string text = line_for_each_source(job, "read_verilog -sv -defer ");
   std::string settings;
   for (const std::string& parameter : job.parameters) {
     const std::size_t sign = parameter.find('=');
@@ -131,6 +137,7 @@ std::map<std::string, std::string> files_of_flow(const SynthesisJob& job,
   std::map<std::string, std::string> files = {
       {"cells.lib", library.liberty},
       {"map.abc", abc_script},
+      {"sources.f", line_for_each_source(job, "")},
       {"pins.abc", fmt::format("set_driving_cell {}\nset_load {:.4f}\n", library.buffer,
                                1000 * library.load_pf())},
       {mapping_script, mapping_text(job, with_slang)},

@@ -17,7 +17,7 @@ class PathSearch {
       for (const TimedPath& path : part.made.paths) {
         // Whatever drives another pin lies outside the network, and takes no time.
         if (part.subnetwork == subnetwork && (path.from.empty() || !is_wired(part, path.from))) {
-          follow({.start = part.top + ": " + path.start}, part, path, 0);
+          follow({.start = part.top + ": " + path.start}, part, path, 0, part.kind);
         }
       }
     }
@@ -31,8 +31,10 @@ class PathSearch {
 
   static constexpr unsigned most_routers = 3;
 
-  /// `routers` counts the routers and interfaces that the path has been in before this part.
-  void follow(CriticalPath so_far, const CostPart& part, const TimedPath& path, unsigned routers) {
+  /// `routers` counts the routers and interfaces that the path has been in before this part, and
+  /// `origin` is the kind of the last such part, or of this one if there is none.
+  void follow(CriticalPath so_far, const CostPart& part, const TimedPath& path, unsigned routers,
+              Kind origin) {
     so_far.ns += path.ns;
     so_far.end = part.top + ": " + path.end;
     if (so_far.ns > longest.ns) {
@@ -45,19 +47,16 @@ class PathSearch {
       is_cut_short = is_cut_short || part.kind == Kind::router;
       return;
     }
+    origin = part.kind == Kind::link ? origin : part.kind;
     const std::string input = path.to.substr(0, path.to.size() - 1) + 'i';
     for (const CostPart& next : plan_.parts) {
       if (next.subnetwork != subnetwork_ || !may_follow(part, next) || !is_wired(next, input)) {
         continue;
       }
-      CriticalPath onward = so_far;
-      if (crosses_wire(part, path, next)) {
-        onward.ns += wire_ns_;
-        onward.wire_ns += wire_ns_;
-      }
       for (const TimedPath& rest : next.made.paths) {
         if (rest.from == input) {
-          follow(onward, next, rest, routers);
+          const double ns = crosses_wire(origin, next, rest) ? wire_ns_ : 0;
+          follow({so_far.ns + ns, so_far.wire_ns + ns, so_far.start}, next, rest, routers, origin);
         }
       }
     }
@@ -84,10 +83,10 @@ class PathSearch {
     return !has_link_modules() || (part.kind == Kind::link) != (next.kind == Kind::link);
   }
 
-  /// A link's wire counts once on a path that has no flip-flop in the link.
-  static bool crosses_wire(const CostPart& part, const TimedPath& path, const CostPart& next) {
-    return part.kind == Kind::router ||
-           (part.kind == Kind::link && path.from.empty() && next.kind == Kind::router);
+  /// A node's link has no length. A link's flip-flops may lie at either end of its wire.
+  static bool crosses_wire(Kind origin, const CostPart& next, const TimedPath& rest) {
+    return origin != Kind::interface &&
+           (next.kind == Kind::router || (next.kind == Kind::link && rest.to.empty()));
   }
 
   const CostPlan& plan_;

@@ -31,7 +31,10 @@ std::vector<FloorPlan> floor_plans(const CostPlan& plan, const NetworkConfig& co
                                    const NetworkResults& results) {
   if (plan.is_whole_network) {
     const double flits = results.accepted_flit_rate.value_or(0) * config.topology().nodes();
-    return {{.delivered_flits = flits, .router_flits = {flits}}};
+    // The part's ports are the nodes, and a hop passes only one of the many more ports inside.
+    const double share = 1.0 * config.topology().nodes() / OutputNumbers(config.topology()).size();
+    return {{.delivered_flits = flits,
+             .router_flits = {flits * share * (results.times.hops.mean().value_or(0) + 1)}}};
   }
   // The activities of equal subnetworks are added up, and those of others follow each other.
   const std::vector<SubnetworkDesign>& unlike = config.plan->parts;

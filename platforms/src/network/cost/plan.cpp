@@ -5,11 +5,13 @@
 #include <flitloom/config/names.hpp>
 #include <flitloom/formats/detail/liberty.hpp>
 #include <flitloom/platforms/network/detail/generation.hpp>
+#include <flitloom/platforms/network/detail/router_model.hpp>
 #include <flitloom/platforms/network/detail/run_plan.hpp>
 #include <flitloom/testbench/described/detail/setting.hpp>
 #include <numeric>
 
 #include "network/reading/structure.hpp"
+#include "network/report/details.hpp"
 #include "network/rtl/verification.hpp"
 
 namespace flitloom::detail {
@@ -94,9 +96,10 @@ std::vector<CostPart> described_parts(const DescribedNetwork& network) {
 }
 
 /// With the pins of docs/rtl.md, where a header has wires of its own.
-std::vector<CostPart> contract_parts(const Settings& settings, const NetworkConfig& config) {
+std::vector<CostPart> contract_parts(Settings& settings, const NetworkConfig& config) {
   constexpr unsigned header_bits = 64;
   constexpr unsigned ports = 5;
+  settings.default_to("rtl.flit_bits", std::int64_t{peek_flit_bits(settings, config)});
   VerificationPlan plan;
   plan.longest_packet_flits = std::ranges::max(config.workload.all_flits());
   const RtlOptions options = read_rtl(settings, config, plan);
@@ -126,7 +129,7 @@ std::vector<CostPart> contract_parts(const Settings& settings, const NetworkConf
   return parts;
 }
 
-std::vector<CostPart> read_parts(const Settings& settings, const NetworkConfig& config) {
+std::vector<CostPart> read_parts(Settings& settings, const NetworkConfig& config) {
   const bool is_users = config.plan->described || settings.given("rtl.sources");
   const bool cuts_through =
       !config.own_routers && std::holds_alternative<CutThroughDesign>(config.design);
@@ -134,7 +137,7 @@ std::vector<CostPart> read_parts(const Settings& settings, const NetworkConfig& 
                                     ? described_parts(*config.plan->described->network)
                                 : is_users || cuts_through ? contract_parts(settings, config)
                                                            : generated_parts(settings, config);
-  // The tools need about 3 kB for each bit.
+  // Beyond it, the tools would need many gigabytes.
   constexpr std::uint64_t most_bits = 1'000'000;
   for (CostPart& part : parts) {
     if (part.buffer_bits > most_bits) {
@@ -170,7 +173,7 @@ CostPlan CostPlan::synthesised() const {
 }
 
 CostPlan read_cost_plan(const ModelInputs& inputs, const NetworkConfig& config) {
-  const Settings& settings = inputs.settings;
+  Settings& settings = inputs.settings;
   std::vector<CostPart> parts = read_parts(settings, config);
   try {
     require_synthesis_tools();
@@ -187,6 +190,8 @@ CostPlan read_cost_plan(const ModelInputs& inputs, const NetworkConfig& config) 
   return {.library = read_cell_library(settings),
           .has_default_library = !settings.given("cost.liberty"),
           .parts = std::move(parts),
+          .vcs = config.plan->described ? config.plan->described->network->description.rules.vcs
+                                        : router_model(config)->traits().vcs,
           .is_whole_network =
               config.plan->described && config.plan->described->network->description.whole_network,
           .tile_mm = settings.get<double>("cost.tile_mm"),

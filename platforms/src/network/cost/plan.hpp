@@ -17,6 +17,7 @@ struct CostPlan {
   std::shared_ptr<const CellLibrary> library;
   bool has_default_library = false;
   std::vector<CostPart> parts{};
+  unsigned vcs = 1;
   bool is_whole_network = false;  ///< Its one part has the routers and the links inside.
 
   double tile_mm = 0;

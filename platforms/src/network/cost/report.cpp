@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <flitloom/kernel/detail/joined.hpp>
+#include <utility>
 
 #include "network/cost/critical_path.hpp"
 #include "network/cost/sums.hpp"
@@ -182,7 +183,8 @@ void add_cost_results(Outcome& outcome, const CostPlan& plan, const NetworkConfi
   add_distinct_routers(outcome, plan);
   if (sums.areas_um2[CostSums::buffers] == 0) {
     outcome.notes.emplace_back(
-        "no module counts as a buffer, so all storage counts as control and its power is too high; "
+        "no module counts as a buffer, so all storage counts as control, and the power of the "
+        "logic is too high; "
         "name the modules of the queues in cost.buffer_modules");
   }
 }

@@ -5,6 +5,10 @@
 namespace flitloom::detail {
 namespace {
 
+/// Of the control of one virtual channel, what a flit changes. Simulations of generated routers,
+/// gate by gate, gave it; docs/cost.md has their figures.
+constexpr double control_share = 0.25;
+
 struct BlockSums {
   double area_um2 = 0;
   double leakage_mw = 0;
@@ -48,6 +52,7 @@ double flits_through(const CostPlan& plan, const CostPart& part, const FloorPlan
 
 void CostSums::add(const CostPlan& plan, const CostPart& part, unsigned copies, double flits) {
   using enum GeneratedPart::Kind;
+  const double ports = std::max(part.ports, 1U);
   for (std::size_t index = 0; index < part.made.cells.size(); ++index) {
     const BlockSums block(*plan.library, part.made.cells.at(index));
     areas_um2.at(part.kind == router ? index
@@ -55,18 +60,19 @@ void CostSums::add(const CostPlan& plan, const CostPart& part, unsigned copies, 
                                      : std::size_t{interfaces}) += copies * block.area_um2;
     flip_flops += copies * block.flip_flops;
     leakage_mw += copies * block.leakage_mw;
-    if (index != buffers || block.flip_flops == 0) {
-      clock_pj += copies * block.clock_pj;
-      logic_pj += flits * plan.toggle_share * (block.gates_pj + block.flip_flops_pj) /
-                  std::max(part.ports, 1U);
+    if (index == buffers && block.flip_flops > 0) {
+      const double written = std::min(1.0, part.flit_bits / static_cast<double>(block.flip_flops));
+      const double queues = std::max(static_cast<double>(part.made.queues), ports * plan.vcs);
+      clock_pj += (plan.gates_buffers ? flits * written : copies) * block.clock_pj;
+      logic_pj +=
+          flits * plan.toggle_share * (block.gates_pj / queues + written * block.flip_flops_pj);
       continue;
     }
-    // A flit stirs the gates of one queue, and only the flip-flops that it is written to.
-    const double written = std::min(1.0, part.flit_bits / static_cast<double>(block.flip_flops));
-    clock_pj += (plan.gates_buffers ? flits * written : copies) * block.clock_pj;
-    logic_pj +=
-        flits * plan.toggle_share *
-        (block.gates_pj / static_cast<double>(part.made.queues) + written * block.flip_flops_pj);
+    const bool carries_data = index != control || part.kind != router ||
+                              part.made.cells[buffers].empty() || part.made.cells[crossbar].empty();
+    clock_pj += copies * block.clock_pj;
+    logic_pj += flits * (block.gates_pj + block.flip_flops_pj) / ports *
+                (carries_data ? plan.toggle_share : control_share / plan.vcs);
   }
 }
 

@@ -17,7 +17,7 @@ struct SynthesisJob {
   /// These are mapped once each, whatever the number of their instances, and counted apart.
   std::vector<std::string> buffer_modules{};
   std::vector<std::string> switch_modules{};
-  /// It may need all of SystemVerilog, so slang reads it if Yosys has that. It has no parameters.
+  /// It may need all of SystemVerilog, so slang reads it if Yosys has that.
   bool is_users = false;
 };
 
