@@ -17,6 +17,7 @@ module noc_allocator #(
     input  logic [Inputs*UrgencyBits*Outputs-1:0] urgency_i,
     output logic [            Inputs*Outputs-1:0] grant_o
 );
+  /*verilator inline_module*/
 
   if (Kind == 3) begin : g_wavefront
     noc_wavefront #(

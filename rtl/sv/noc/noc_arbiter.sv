@@ -13,18 +13,23 @@ module noc_arbiter #(
     input  logic [            Width-1:0] turn_i,
     output logic [            Width-1:0] grant_o
 );
+  /*verilator inline_module*/
 
-  function automatic logic [Width-1:0] most_urgent(input logic [Width-1:0] request_f,
-                                                   input logic [UrgencyBits*Width-1:0] urgency_f);
-    most_urgent = request_f;
-    for (int b = UrgencyBits - 1; b >= 0; b--) begin
-      if ((most_urgent & urgency_f[b*Width+:Width]) != '0) most_urgent = most_urgent & urgency_f[b*Width+:Width];
+  // Each bit of urgency, from the highest on, rules out those who lack it, unless all do.
+  for (genvar b = UrgencyBits; b >= 0; b--) begin : g_bit
+    logic [Width-1:0] left;
+    if (b == UrgencyBits) begin : g_all
+      assign left = request_i;
+    end else begin : g_fewer
+      logic [Width-1:0] having;
+      assign having = g_bit[b+1].left & urgency_i[b*Width+:Width];
+      assign left = having != '0 ? having : g_bit[b+1].left;
     end
-  endfunction
+  end
 
   logic [Width-1:0] urgent, first;
 
-  assign urgent = Ranked ? most_urgent(request_i, urgency_i) : request_i;
+  assign urgent = Ranked ? g_bit[0].left : request_i;
   assign first = urgent & turn_i;
   assign grant_o = first != '0 ? first & -first : urgent & -urgent;
 

@@ -52,6 +52,7 @@ module noc_channel #(
     output logic [    Ports-1:0] port_o,
     output logic [      Vcs-1:0] vc_o
 );
+  /*verilator inline_module*/
 
   localparam int WaitBits = $clog2(RoutingCycles + TurnCycles + 2);
   localparam int VcBits = $clog2(VcCycles + 2);
@@ -60,12 +61,6 @@ module noc_channel #(
   localparam bit SlowSwitch = SwitchCycles > 1;
   // Whether a head can cross in the cycle in which it gets its channel.
   localparam bit AtOnce = VcCycles == 0 || Speculative && !(SlowVc && SlowSwitch);
-
-  function automatic logic has_any(input logic [Ports*Vcs-1:0] channels_f,
-                                   input logic [Ports-1:0] port_f, input logic [Vcs-1:0] vcs_f);
-    has_any = 1'b0;
-    for (int p = 0; p < Ports; p++) has_any = has_any | port_f[p] & |(channels_f[p*Vcs+:Vcs] & vcs_f);
-  endfunction
 
   logic active_q, holding_q;
   logic [Ports-1:0] port_q, won_port_q;
@@ -88,20 +83,25 @@ module noc_channel #(
 
   logic guesses, bids, able;
   logic [Ports-1:0] bid_port;
+  logic [Vcs-1:0] may_bid;
   assign guesses = Speculative && asks_o;
   assign bids = (guesses || filled_i && (active_q || VcCycles == 0 && takes_o) && !holding_o) &&
       (!SlowSwitch || switch_left_q == '0);
   assign bid_port = guesses ? wanted_port_i : VcCycles == 0 ? port_o : port_q;
-  assign able = has_any(may_bid_i, bid_port, guesses ? wanted_vcs_i : VcCycles == 0 ? vc_o : vc_q);
+  noc_mux #(.Count(Ports), .Width(Vcs)) u_bid (.select_i(bid_port), .words_i(may_bid_i), .word_o(may_bid));
+  assign able = (may_bid & (guesses ? wanted_vcs_i : VcCycles == 0 ? vc_o : vc_q)) != '0;
   assign bid_o = bids && able ? bid_port & ~blocked_i : '0;
 
   logic wins, stands;
+  logic [Vcs-1:0] may_cross, may_follow;
+  noc_mux #(.Count(Ports), .Width(Vcs)) u_cross (.select_i(port_o), .words_i(may_cross_i), .word_o(may_cross));
+  noc_mux #(.Count(Ports), .Width(Vcs)) u_follow (.select_i(port_q), .words_i(may_follow_i), .word_o(may_follow));
   assign wins = !SlowSwitch ? switch_grant_i :
       switch_left_q == SwitchBits'(1) && (won_port_q & port_o & ~blocked_i) != '0;
   assign stands = !(Speculative || SlowSwitch || RoomMayGo) ||
-      (active_q || AtOnce && takes_o) && has_any(may_cross_i, port_o, vc_o);
+      (active_q || AtOnce && takes_o) && (may_cross & vc_o) != '0;
   assign holding_o = HoldsSwitch && holding_q;
-  assign pop_o = holding_o ? has_any(may_follow_i, port_q, vc_q) : wins && stands;
+  assign pop_o = holding_o ? (may_follow & vc_q) != '0 : wins && stands;
 
   always_ff @(posedge clk_i) begin
     if (!rst_ni) begin

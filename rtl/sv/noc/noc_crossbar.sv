@@ -8,14 +8,16 @@ module noc_crossbar #(
     parameter bit Registered = 1
 ) (
     input  logic                      clk_i,
-    input  logic                      rst_ni,
-    input  logic [  Inputs*Width-1:0] flit_i,
+    input  logic                      rst_ni /*verilator public_flat_rd*/,
+    input  logic [  Inputs*Width-1:0] flit_i /*verilator public_flat_rd*/,
     // For each input, the output that its flit goes to, and for each output, the flit's channel.
-    input  logic [Inputs*Outputs-1:0] port_i,
-    input  logic [   Outputs*Vcs-1:0] valid_i,
-    output logic [   Outputs*Vcs-1:0] valid_o,
-    output logic [ Outputs*Width-1:0] flit_o
+    input  logic [Inputs*Outputs-1:0] port_i /*verilator public_flat_rd*/,
+    input  logic [   Outputs*Vcs-1:0] valid_i /*verilator public_flat_rd*/,
+    output logic [   Outputs*Vcs-1:0] valid_o /*verilator public_flat_rd*/,
+    output logic [ Outputs*Width-1:0] flit_o /*verilator public_flat_rd*/
 );
+  // As in noc_control.
+  /*verilator no_inline_module*/
 
   logic [Inputs*Width-1:0] flit_q, flits;
   logic [Inputs*Outputs-1:0] port_q, selects;

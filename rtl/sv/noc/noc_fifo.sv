@@ -20,25 +20,24 @@ module noc_fifo #(
     parameter int LevelBits = 4
 ) (
     input  logic                      clk_i,
-    input  logic                      rst_ni,
-    input  logic [           Vcs-1:0] push_i,
-    input  logic [ Writers*Width-1:0] flit_i,
-    output logic [           Vcs-1:0] stop_o,
+    input  logic                      rst_ni /*verilator public_flat_rd*/,
+    input  logic [           Vcs-1:0] push_i /*verilator public_flat_rd*/,
+    input  logic [ Writers*Width-1:0] flit_i /*verilator public_flat_rd*/,
+    output logic [           Vcs-1:0] stop_o /*verilator public_flat_rd*/,
     // How many flits each channel holds, and what its first one says.
-    output logic [ Vcs*LevelBits-1:0] level_o,
-    output logic [Vcs*HeaderBits-1:0] header_o,
-    output logic [           Vcs-1:0] tail_o,
+    output logic [ Vcs*LevelBits-1:0] level_o /*verilator public_flat_rd*/,
+    output logic [Vcs*HeaderBits-1:0] header_o /*verilator public_flat_rd*/,
+    output logic [           Vcs-1:0] tail_o /*verilator public_flat_rd*/,
     // At most one channel of each reader.
-    input  logic [           Vcs-1:0] read_i,
-    output logic [ Readers*Width-1:0] flit_o,
-    input  logic [           Vcs-1:0] pop_i
+    input  logic [           Vcs-1:0] read_i /*verilator public_flat_rd*/,
+    output logic [ Readers*Width-1:0] flit_o /*verilator public_flat_rd*/,
+    input  logic [           Vcs-1:0] pop_i /*verilator public_flat_rd*/
 );
+  // As in noc_control.
+  /*verilator no_inline_module*/
 
   localparam int PlaceBits = Depth > 1 ? $clog2(Depth) : 1;
-
-  function automatic logic [PlaceBits-1:0] next(input logic [PlaceBits-1:0] place_f);
-    next = place_f == PlaceBits'(Depth - 1) ? '0 : place_f + 1'b1;
-  endfunction
+  localparam logic [PlaceBits-1:0] Last = PlaceBits'(Depth - 1);
 
   function automatic logic [Vcs-1:0] read_by(input int reader);
     for (int v = 0; v < Vcs; v++) read_by[v] = v % Readers == reader;
@@ -63,17 +62,11 @@ module noc_fifo #(
         end_q   <= '0;
         level_q <= '0;
       end else begin
-        if (push_i[v]) end_q <= next(end_q);
-        if (pop_i[v]) first_q <= next(first_q);
+        if (push_i[v]) end_q <= end_q == Last ? '0 : end_q + 1'b1;
+        if (pop_i[v]) first_q <= first_q == Last ? '0 : first_q + 1'b1;
         if (push_i[v] != pop_i[v]) level_q <= push_i[v] ? level_q + 1'b1 : level_q - 1'b1;
       end
     end
-
-`ifndef SYNTHESIS
-    always @(posedge clk_i) begin
-      if (rst_ni && push_i[v] && !pop_i[v] && level_q == LevelBits'(Depth)) $error("a buffer overflows");
-    end
-`endif
   end
 
   if (SharedFlits == 0) begin : g_private

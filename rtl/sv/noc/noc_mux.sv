@@ -9,13 +9,18 @@ module noc_mux #(
     input  logic [Count*Width-1:0] words_i,
     output logic [      Width-1:0] word_o
 );
+  /*verilator inline_module*/
 
-  function automatic logic [Width-1:0] any_of(input logic [Count-1:0] select_f,
-                                                input logic [Count*Width-1:0] words_f);
-    any_of = '0;
-    for (int i = 0; i < Count; i++) any_of = any_of | words_f[i*Width+:Width] & {Width{select_f[i]}};
-  endfunction
+  for (genvar i = 0; i < Count; i++) begin : g_word
+    logic [Width-1:0] own, so_far;
+    assign own = select_i[i] ? words_i[i*Width+:Width] : '0;
+    if (i == 0) begin : g_first
+      assign so_far = own;
+    end else begin : g_later
+      assign so_far = own | g_word[i-1].so_far;
+    end
+  end
 
-  assign word_o = any_of(select_i, words_i);
+  assign word_o = g_word[Count-1].so_far;
 
 endmodule

@@ -15,19 +15,21 @@ module noc_receiver #(
     parameter bit AtOnce = 0
 ) (
     input  logic                                                clk_i,
-    input  logic                                                rst_ni,
+    input  logic                                                rst_ni /*verilator public_flat_rd*/,
     // The link.
-    input  logic [                                     Vcs-1:0] valid_i,
-    input  logic [(Backpressure == 2 ? Vcs : 1)*(FlitBits+1)-1:0] flit_i,
-    output logic [                                     Vcs-1:0] credit_o,
-    output logic [                                     Vcs-1:0] stop_o,
+    input  logic [                                     Vcs-1:0] valid_i /*verilator public_flat_rd*/,
+    input  logic [(Backpressure == 2 ? Vcs : 1)*(FlitBits+1)-1:0] flit_i /*verilator public_flat_rd*/,
+    output logic [                                     Vcs-1:0] credit_o /*verilator public_flat_rd*/,
+    output logic [                                     Vcs-1:0] stop_o /*verilator public_flat_rd*/,
     // The node's stream.
-    output logic                                                valid_o,
-    input  logic                                                ready_i,
-    output logic                                                last_o,
-    output logic [             (Vcs > 1 ? $clog2(Vcs) : 1)-1:0] vc_o,
-    output logic [                                DataBits-1:0] data_o
+    output logic                                                valid_o /*verilator public_flat_rd*/,
+    input  logic                                                ready_i /*verilator public_flat_rd*/,
+    output logic                                                last_o /*verilator public_flat_rd*/,
+    output logic [             (Vcs > 1 ? $clog2(Vcs) : 1)-1:0] vc_o /*verilator public_flat_rd*/,
+    output logic [                                DataBits-1:0] data_o /*verilator public_flat_rd*/
 );
+  // As in noc_control.
+  /*verilator no_inline_module*/
 
   localparam int Writers = Backpressure == 2 ? Vcs : 1;
   localparam int LevelBits = $clog2(Depth + 1);

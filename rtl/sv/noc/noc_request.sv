@@ -35,6 +35,7 @@ module noc_request #(
     input  logic [                 Vcs-1:0] granted_vc_i,
     output logic                            still_fits_o
 );
+  /*verilator inline_module*/
 
   logic escape_needs_empty, needs_empty, enters_ring;
   logic [Ports-1:0] ports, escape_port, open, selected;

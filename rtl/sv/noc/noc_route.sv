@@ -19,6 +19,7 @@ module noc_route #(
     input  logic [GroupBits+Digits*DigitBits-1:0] address_i,
     output logic [                 RouteBits-1:0] route_o
 );
+  /*verilator inline_module*/
 
   localparam int Values = 1 << DigitBits;
   localparam int Groups = 1 << GroupBits;

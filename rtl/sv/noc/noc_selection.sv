@@ -17,57 +17,52 @@ module noc_selection #(
     input  logic [                127:0] random_i,
     output logic [                127:0] random_o
 );
+  /*verilator inline_module*/
 
-  function automatic logic [63:0] rotated(input logic [63:0] word_f, input int bits);
-    rotated = word_f << bits | word_f >> 64 - bits;
-  endfunction
+  // Each step looks at the next output that is open.
+  for (genvar n = 0; n < Choices; n++) begin : g_step
+    logic [Ports-1:0] left, port, best;
+    logic [BacklogBits-1:0] backlog, least;
+    // Bit k says that k + 1 outputs have had the least backlog.
+    logic [Choices-1:0] equals;
+    logic [127:0] random;
 
-  function automatic logic [127:0] advanced(input logic [63:0] high_f, input logic [63:0] low_f);
-    advanced = {rotated(high_f ^ low_f, 28), rotated(low_f, 49) ^ high_f ^ low_f ^ (high_f ^ low_f) << 21};
-  endfunction
+    assign port = left & -left;
+    noc_mux #(.Count(Ports), .Width(BacklogBits)) u_backlog (
+        .select_i(ByBacklog ? port : '0), .words_i(backlogs_i), .word_o(backlog));
 
-  // The n-th of equals replaces the best so far with a chance of 1 in n.
-  function automatic logic is_lucky(input logic [63:0] high_f, input logic [63:0] low_f,
-                                    input logic [Choices-1:0] equals_f);
-    logic [63:0] drawn_f;
-    drawn_f  = rotated(low_f + high_f, 17) + low_f;
-    is_lucky = 1'b0;
-    for (int n = 2; n <= Choices; n++) begin
-      is_lucky = is_lucky | equals_f[n-2] & drawn_f <= ~64'd0 / 64'(n);
-    end
-  endfunction
+    if (n == 0) begin : g_first
+      assign left = open_i;
+      assign {best, least, equals, random} = {port, backlog, Choices'(1), random_i};
+    end else begin : g_later
+      logic better, ties;
+      logic [63:0] high, low, sum, mixed, drawn;
+      logic [Choices-1:0] lucky;
 
-  function automatic logic [127+Ports:0] choose(input logic [Ports-1:0] open_f,
-                                                input logic [Ports*BacklogBits-1:0] backlogs_f,
-                                                input logic [127:0] before_draws_f);
-    logic [Ports-1:0] left_f, port_f, best_f;
-    logic [BacklogBits-1:0] backlog_f, least_f;
-    logic [Choices-1:0] equals_f;
-    logic [127:0] random_f, next_f;
-    logic lucky_f;
-    left_f = open_f;
-    random_f = before_draws_f;
-    {best_f, least_f, equals_f} = '0;
-    for (int n = 0; n < Choices; n++) begin
-      port_f = left_f & -left_f;
-      left_f = left_f ^ port_f;
-      backlog_f = '0;
-      for (int p = 0; p < Ports; p++) begin
-        backlog_f = backlog_f | backlogs_f[p*BacklogBits+:BacklogBits] & {BacklogBits{ByBacklog && port_f[p]}};
+      assign left = g_step[n-1].left ^ g_step[n-1].port;
+      assign better = port != '0 && backlog < g_step[n-1].least;
+      assign ties = ByChance && port != '0 && backlog == g_step[n-1].least;
+
+      assign {high, low} = g_step[n-1].random;
+      assign sum = low + high;
+      assign mixed = low ^ high;
+      assign drawn = {sum[46:0], sum[63:47]} + low;
+      // The k-th of equals replaces the best so far with a chance of 1 in k.
+      for (genvar k = 0; k < Choices; k++) begin : g_chance
+        assign lucky[k] = drawn <= ~64'd0 / (k + 2);
       end
-      lucky_f = is_lucky(random_f[127:64], random_f[63:0], equals_f);
-      next_f  = advanced(random_f[127:64], random_f[63:0]);
-      if (n == 0 || port_f != '0 && backlog_f < least_f) begin
-        {best_f, least_f, equals_f} = {port_f, backlog_f, Choices'(1)};
-      end else if (ByChance && port_f != '0 && backlog_f == least_f) begin
-        if (lucky_f) best_f = port_f;
-        random_f = next_f;
-        equals_f = equals_f << 1;
-      end
-    end
-    choose = {random_f, best_f};
-  endfunction
 
-  assign {random_o, port_o} = choose(open_i, backlogs_i, random_i);
+      assign best = better || ties && (lucky & g_step[n-1].equals) != '0 ? port : g_step[n-1].best;
+      assign least = better ? backlog : g_step[n-1].least;
+      assign equals = better ? Choices'(1) : g_step[n-1].equals << ties;
+      assign random = !ties ? g_step[n-1].random :
+          {mixed[35:0], mixed[63:36], {low[14:0], low[63:15]} ^ mixed ^ mixed << 21};
+    end
+  end
+
+  logic unused;
+  assign unused = ^{g_step[Choices-1].least, g_step[Choices-1].equals};
+  assign port_o = g_step[Choices-1].best;
+  assign random_o = g_step[Choices-1].random;
 
 endmodule

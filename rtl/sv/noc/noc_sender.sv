@@ -37,22 +37,24 @@ module noc_sender #(
     parameter bit HoldsSwitch = 0
 ) (
     input  logic                          clk_i,
-    input  logic                          rst_ni,
+    input  logic                          rst_ni /*verilator public_flat_rd*/,
     // The node's streams. The last four are read with a packet's first flit, if at all.
-    input  logic [           Classes-1:0] valid_i,
-    output logic [           Classes-1:0] ready_o,
-    input  logic [           Classes-1:0] last_i,
-    input  logic [  Classes*DataBits-1:0] data_i,
-    input  logic [  Classes*NodeBits-1:0] dest_i,
-    input  logic [         Classes*3-1:0] kind_i,
-    input  logic [Classes*CreditBits-1:0] flits_i,
-    input  logic [        Classes*16-1:0] cycle_i,
+    input  logic [           Classes-1:0] valid_i /*verilator public_flat_rd*/,
+    output logic [           Classes-1:0] ready_o /*verilator public_flat_rd*/,
+    input  logic [           Classes-1:0] last_i /*verilator public_flat_rd*/,
+    input  logic [  Classes*DataBits-1:0] data_i /*verilator public_flat_rd*/,
+    input  logic [  Classes*NodeBits-1:0] dest_i /*verilator public_flat_rd*/,
+    input  logic [         Classes*3-1:0] kind_i /*verilator public_flat_rd*/,
+    input  logic [Classes*CreditBits-1:0] flits_i /*verilator public_flat_rd*/,
+    input  logic [        Classes*16-1:0] cycle_i /*verilator public_flat_rd*/,
     // The link.
-    output logic [               Vcs-1:0] valid_o,
-    output logic [            FlitBits:0] flit_o,
-    input  logic [               Vcs-1:0] credit_i,
-    input  logic [               Vcs-1:0] stop_i
+    output logic [               Vcs-1:0] valid_o /*verilator public_flat_rd*/,
+    output logic [            FlitBits:0] flit_o /*verilator public_flat_rd*/,
+    input  logic [               Vcs-1:0] credit_i /*verilator public_flat_rd*/,
+    input  logic [               Vcs-1:0] stop_i /*verilator public_flat_rd*/
 );
+  // As in noc_control.
+  /*verilator no_inline_module*/
 
   localparam int AddressBits = GroupBits + Digits * DigitBits;
   localparam int HeaderBits = MarkBits + LengthBits + AddressBits;
@@ -65,6 +67,7 @@ module noc_sender #(
 
   logic [Vcs-1:0] held, room, unused_room;
   logic [Vcs*CreditBits-1:0] credits;
+  logic [CreditBits+$clog2(Vcs)-1:0] unused_backlog;
   logic [Classes-1:0] able, begun, last_q, turn;
   logic [Classes*Vcs-1:0] vcs, own_vcs;
   logic [Classes*(FlitBits+1)-1:0] flits;
@@ -72,10 +75,11 @@ module noc_sender #(
   logic [RankBits-1:0] now_q;
 
   noc_credits #(
-      .Vcs(Vcs), .Credits(Credits), .CreditBits(CreditBits), .Counts(!Stops), .Stops(Stops),
+      .Vcs(Vcs), .CreditBits(CreditBits), .Counts(!Stops), .Stops(Stops),
       .SharedFlits(SharedFlits), .PrivateFlits(PrivateFlits), .Quota(Quota)
   ) u_credits (
-      .clk_i, .rst_ni, .send_i(valid_o), .credit_i, .stop_i, .credits_o(credits),
+      .clk_i, .rst_ni, .full_i(CreditBits'(Credits)), .send_i(valid_o), .credit_i, .stop_i, .credits_o(credits),
+      .backlog_o(unused_backlog),
       .held_i(held), .room_o(room), .held_later_i(held), .room_later_o(unused_room));
 
   for (genvar c = 0; c < Classes; c++) begin : g_class

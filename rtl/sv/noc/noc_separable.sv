@@ -17,20 +17,26 @@ module noc_separable #(
     input  logic [Inputs*UrgencyBits*Outputs-1:0] urgency_i,
     output logic [            Inputs*Outputs-1:0] grant_o
 );
+  /*verilator inline_module*/
 
   localparam int Cells = Inputs * Outputs;
 
   logic [Cells-1:0] row_turns, column_turns;
   logic [Outputs*UrgencyBits*Inputs-1:0] column_urgency;
 
-  function automatic logic [Outputs*UrgencyBits*Inputs-1:0] by_output(
-      input logic [Inputs*UrgencyBits*Outputs-1:0] rows_f);
-    for (int i = 0; i < Cells * UrgencyBits; i++) begin
-      by_output[(i%Outputs*UrgencyBits+i/Outputs%UrgencyBits)*Inputs+i/Outputs/UrgencyBits] = rows_f[i];
+  if (!Ranked) begin : g_equal
+    assign column_urgency = 0;
+  end
+  for (genvar b = 0; b < (Ranked ? UrgencyBits : 0); b++) begin : g_bit
+    logic [Cells-1:0] rows, columns;
+    for (genvar i = 0; i < Inputs; i++) begin : g_input
+      assign rows[i*Outputs+:Outputs] = urgency_i[(i*UrgencyBits+b)*Outputs+:Outputs];
     end
-  endfunction
-
-  assign column_urgency = Ranked ? by_output(urgency_i) : 0;
+    noc_transpose #(.Rows(Inputs), .Columns(Outputs)) u_urgency (.rows_i(rows), .columns_o(columns));
+    for (genvar o = 0; o < Outputs; o++) begin : g_output
+      assign column_urgency[(o*UrgencyBits+b)*Inputs+:Inputs] = columns[o*Inputs+:Inputs];
+    end
+  end
 
   for (genvar r = 0; r < Rounds; r++) begin : g_round
     logic [Cells-1:0] open, row_bids, row_picks, column_bids, column_picks, offers, won, granted;

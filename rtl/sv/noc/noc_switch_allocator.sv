@@ -18,6 +18,7 @@ module noc_switch_allocator #(
     input  logic [Ports*Vcs*UrgencyBits-1:0] urgency_i,
     output logic [            Ports*Vcs-1:0] grant_o
 );
+  /*verilator inline_module*/
 
   localparam int Inputs = Ports * Speedup;
 

@@ -6,12 +6,19 @@ module noc_transpose #(
     input  logic [Rows*Columns-1:0] rows_i,
     output logic [Columns*Rows-1:0] columns_o
 );
+  /*verilator inline_module*/
 
-  // Simulators build one long loop much sooner than an assignment for each bit.
-  function automatic logic [Columns*Rows-1:0] transposed(input logic [Rows*Columns-1:0] rows_f);
-    for (int i = 0; i < Rows * Columns; i++) transposed[i%Columns*Rows+i/Columns] = rows_f[i];
-  endfunction
+  for (genvar r = 0; r < Rows; r++) begin : g_row
+    logic [Columns-1:0] row;
+    assign row = rows_i[r*Columns+:Columns];
+  end
 
-  assign columns_o = transposed(rows_i);
+  for (genvar c = 0; c < Columns; c++) begin : g_column
+    logic [Rows-1:0] column;
+    for (genvar r = 0; r < Rows; r++) begin : g_bit
+      assign column[r] = g_row[r].row[c];
+    end
+    assign columns_o[c*Rows+:Rows] = column;
+  end
 
 endmodule

@@ -9,6 +9,7 @@ module noc_turn #(
     input  logic [Width-1:0] winner_i,
     output logic [Width-1:0] turn_o
 );
+  /*verilator inline_module*/
 
   always_ff @(posedge clk_i) begin
     if (!rst_ni) turn_o <= '0;

@@ -16,50 +16,64 @@ module noc_wavefront #(
     input  logic [Inputs*UrgencyBits*Outputs-1:0] urgency_i,
     output logic [            Inputs*Outputs-1:0] grant_o
 );
+  /*verilator inline_module*/
 
   localparam int Size = Inputs;
   localparam int Levels = Ranked ? 1 << UrgencyBits : 1;
   localparam int DiagonalBits = $clog2(Size + 1);
 
   logic [DiagonalBits-1:0] diagonal_q;
-  logic [Levels*Size*Size-1:0] rotated;
-  logic [Size*Size-1:0] granted;
-
-  function automatic logic [Outputs-1:0] of_level(input logic [UrgencyBits*Outputs-1:0] urgency_f,
-                                                  input logic [UrgencyBits-1:0] level_f);
-    of_level = '1;
-    for (int b = 0; b < UrgencyBits; b++) begin
-      of_level = of_level & (urgency_f[b*Outputs+:Outputs] ~^ {Outputs{level_f[b]}});
-    end
-  endfunction
-
-  // Step i looks at row i % Size, on diagonal i / Size.
-  function automatic logic [Size*Size-1:0] wave(input logic [Levels*Size*Size-1:0] requests_f);
-    logic [Size-1:0] rows_f, columns_f;
-    logic wins_f;
-    wave = 0;
-    rows_f = '1;
-    columns_f = '1;
-    for (int i = 0; i < Levels * Size * Size; i++) begin
-      wins_f = rows_f[i%Size] & columns_f[(i/Size+Size-i%Size)%Size] &
-          requests_f[(i/Size/Size*Size+i%Size)*Size+(i/Size+Size-i%Size)%Size];
-      rows_f[i%Size] = rows_f[i%Size] & !wins_f;
-      columns_f[(i/Size+Size-i%Size)%Size] = columns_f[(i/Size+Size-i%Size)%Size] & !wins_f;
-      wave[i%Size*Size+(i/Size+Size-i%Size)%Size] = wave[i%Size*Size+(i/Size+Size-i%Size)%Size] | wins_f;
-    end
-  endfunction
+  // By level and input: the requests and the grants, with a bit for each diagonal from the first on.
+  logic [Levels*Size*Size-1:0] row_requests, row_grants;
+  // By diagonal, with a bit for each level and input.
+  logic [Size*Levels*Size-1:0] diagonal_requests, diagonal_grants;
 
   for (genvar i = 0; i < Inputs; i++) begin : g_input
+    logic [Levels*Size-1:0] grants;
+    logic [Size-1:0] granted, unskewed;
+
     for (genvar l = 0; l < Levels; l++) begin : g_level
-      logic [Outputs-1:0] own;
-      assign own = request_i[i*Outputs+:Outputs] & (!Ranked ? '1 :
-          of_level(urgency_i[i*UrgencyBits*Outputs+:UrgencyBits*Outputs], ~UrgencyBits'(l)));
-      assign rotated[(l*Size+i)*Size+:Size] = Size'({2{Size'(own)}} >> diagonal_q);
+      logic [UrgencyBits*Outputs-1:0] differences;
+      logic [Outputs-1:0] others;
+      logic [Size-1:0] skewed;
+
+      for (genvar b = 0; b < UrgencyBits; b++) begin : g_bit
+        assign differences[b*Outputs+:Outputs] =
+            urgency_i[(i*UrgencyBits+b)*Outputs+:Outputs] ^ {Outputs{(l >> b) % 2 == 0}};
+      end
+      noc_mux #(.Count(UrgencyBits), .Width(Outputs)) u_others (
+          .select_i({UrgencyBits{Ranked}}), .words_i(differences), .word_o(others));
+
+      assign skewed = Size'({2{Size'({request_i[i*Outputs+:Outputs] & ~others})}} >> Size - i);
+      assign row_requests[(l*Size+i)*Size+:Size] = Size'({2{skewed}} >> diagonal_q);
+      assign grants[l*Size+:Size] = row_grants[(l*Size+i)*Size+:Size];
     end
-    assign grant_o[i*Outputs+:Outputs] = Outputs'({2{granted[i*Size+:Size]}} << diagonal_q >> Size);
+
+    noc_mux #(.Count(Levels), .Width(Size)) u_granted (
+        .select_i({Levels{1'b1}}), .words_i(grants), .word_o(granted));
+    assign unskewed = Size'({2{granted}} >> i);
+    assign grant_o[i*Outputs+:Outputs] = Outputs'({2{unskewed}} << diagonal_q >> Size);
   end
 
-  assign granted = wave(rotated);
+  noc_transpose #(.Rows(Levels * Size), .Columns(Size)) u_there (
+      .rows_i(row_requests), .columns_o(diagonal_requests));
+  noc_transpose #(.Rows(Size), .Columns(Levels * Size)) u_back (
+      .rows_i(diagonal_grants), .columns_o(row_grants));
+
+  // From one diagonal to the next, each input meets the output that the input before it met.
+  for (genvar s = 0; s < Levels * Size; s++) begin : g_step
+    localparam int Place = (s % Size * Levels + s / Size) * Size;
+    logic [Size-1:0] inputs, outputs, wins;
+
+    if (s == 0) begin : g_first
+      assign {inputs, outputs} = '1;
+    end else begin : g_later
+      assign inputs  = g_step[s-1].inputs & ~g_step[s-1].wins;
+      assign outputs = Size'({2{g_step[s-1].outputs & ~g_step[s-1].wins}} >> Size - 1);
+    end
+    assign wins = diagonal_requests[Place+:Size] & inputs & outputs;
+    assign diagonal_grants[Place+:Size] = wins;
+  end
 
   always_ff @(posedge clk_i) begin
     if (!rst_ni) diagonal_q <= '0;

@@ -167,11 +167,6 @@ Blueprint read_generation(const ModelInputs& inputs, const std::string& folder) 
   }
   const NetworkConfig config = network_config(settings, inputs.catalogue);
   const GeneratedNetwork network = generate_network(settings, config);
-  if (network.draws_lots()) {
-    settings.add_notice(
-        "chance settles which output a packet takes, so each router holds the model's random "
-        "stream, which is large and slow; router.selection=first needs none");
-  }
   Outcome heading = network_heading(settings, config);
   heading.rows.erase(std::ranges::find_if(heading.rows,
                                           [](const Outcome::Row& row) {

@@ -105,7 +105,13 @@ NetworkRequest read_request(const Settings& settings, const NetworkConfig& confi
 GeneratedNetwork generate_network(const Settings& settings, const NetworkConfig& config) {
   const NetworkRequest request = read_request(settings, config);
   try {
-    return GeneratedNetwork::from(request);
+    GeneratedNetwork network = GeneratedNetwork::from(request);
+    if (network.draws_lots()) {
+      settings.add_notice(
+          "chance settles which output a packet takes, so each router holds the model's random "
+          "stream, which is large and slow; router.selection=first needs none");
+    }
+    return network;
   } catch (const GenerationError& error) {
     using enum GenerationError::Cause;
     if (error.cause == narrow_flits) {
