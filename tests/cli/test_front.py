@@ -48,3 +48,12 @@ def test_under_an_overload_the_front_is_of_what_designs_carry(tmp_path):
                     "router.vc_depth=2,4")
     assert files_of(rows_of(tmp_path, "front.csv")) == files_of(
         unbeaten(rows, high("accepted_flit_rate"), low("buffer_bits")))
+
+
+def test_the_report_lists_every_design_but_holds_the_points_of_300(tmp_path):
+    sweep(tmp_path, *SMALL, "network.size=2", "traffic.flit_rate=0.2", "router.vc_depth=1:310:1",
+          "router.vcs=1")
+    data = report_data(tmp_path)
+    assert (len(data["front"]["designs"]), len(data["designs"])) == (310, 300)
+    assert {design["label"] for design in data["front"]["designs"] if design["on_front"]} < {
+        design["label"] for design in data["designs"]}

@@ -85,7 +85,7 @@ def test_the_answer_depends_on_the_seed_alone(tmp_path):
 
 
 def test_an_interrupted_search_goes_on_and_shows_its_progress(tmp_path):
-    words = [*SPACE, *GOALS, "run.cycles=40000", "--budget", "12", "--jobs", "1"]
+    words = [*SPACE, *GOALS, "run.cycles=80000", "--budget", "12", "--jobs", "1"]
     folder = tmp_path / "resumed"
     screen, terminal = pty.openpty()
     with subprocess.Popen([FLITLOOM, "search", *words, "--out", folder], stderr=terminal) as child:

@@ -75,9 +75,9 @@ Point Plan::point(const Design& design, const Names& further, std::size_t seed) 
 }
 
 void Plan::add_points(Design& design, const std::string& load_key, const std::string& load) const {
+  const Names further = load.empty() ? Names() : Names{load_key + "=" + load};
   for (std::size_t seed = 0; seed < seeds(); ++seed) {
-    Point& added = design.points.emplace_back(
-        point(design, load.empty() ? Names() : Names{load_key + "=" + load}, seed));
+    Point& added = design.points.emplace_back(point(design, further, seed));
     added.load = load;
     added.command = command_of(added);
   }
