@@ -47,8 +47,8 @@ def assert_has_no_latch(folder):
 
 # Each topology, and the routings to try on it.
 SHAPES = [
-    ("topology=mesh size=3x2", "dor west-first north-last negative-first odd-even up-down "
-                               "minimal-adaptive unrestricted-adaptive"),
+    ("topology=mesh size=3x2", "dor west-first north-last odd-even unrestricted-adaptive"),
+    ("topology=mesh size=2x3", "minimal-adaptive booksim-min-adapt"),
     ("topology=mesh size=3x3", "dor odd-even west-first"),
     ("topology=mesh size=2x2x2", "dor negative-first"),
     ("topology=mesh size=2x2 concentration=2", "dor"),
@@ -79,14 +79,18 @@ OPTIONS = [
     (0.4, "router.vc_allocation_cycles", "0 0 2 3"),
     (0.4, "router.switch_allocation_cycles", "0 0 2 3"),
     (0.3, "router.switch_traversal_cycles", "0 0 2"),
+    (0.2, "router.switch_traversal_cycles",
+     "0;router.switch_allocation_cycles=0;router.vc_allocation_cycles=0;"
+     "network.node_link_cycles=0"),
     (0.2, "router.credit_cycles", "0 2"),
     (0.1, "router.node_credit_cycles", "1 3"),
     (0.5, "router.vc_allocator", ALLOCATORS),
     (0.5, "router.switch_allocator", ALLOCATORS),
     (0.5, "router.vc_allocator_iterations", "2 3"),
     (0.5, "router.switch_allocator_iterations", "2 3"),
-    (0.5, "router.backpressure", "on-off on-off ready"),
-    (0.3, "router.flow_control", "virtual-cut-through store-and-forward bubble"),
+    (0.5, "router.backpressure", "on-off on-off;router.vc_depth=10 ready"),
+    (0.4, "router.flow_control",
+     "virtual-cut-through store-and-forward bubble bubble;router.vc_depth=12"),
     (0.5, "router.bubble_unit", "flits"),
     (0.35, "router.speculative", "true"),
     (0.2, "router.hold_switch", "true"),

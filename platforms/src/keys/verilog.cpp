@@ -105,6 +105,14 @@ Schema rule_keys() {
           .without_default(),
       flag_key("verilog.*.needs_empty_vc", false,
                "If true, a node begins a packet only on a channel whose credits are all back."),
+      flag_key("verilog.*.picks_late", false,
+               "If true, a node picks its next packet in the cycle after it has sent a tail, as "
+               "the model's nodes do, and not in the same cycle.")
+          .without_default(),
+      flag_key("verilog.*.takes_late", false,
+               "If true, a node has a packet one cycle after its delivery, as the model's nodes do "
+               "where the way to them takes no cycle.")
+          .without_default(),
       flag_key("verilog.*.loops_back", true,
                "If false, a packet that a node sends to itself does not enter the router."),
       flag_key("verilog.*.keeps_order", true,

@@ -58,7 +58,7 @@ std::string table_of(const NetworkPlan& plan, const EntryPins& in, unsigned subn
   return fmt::format(
       "top = \"{0}_top\"\nfile_lists = [\"{0}.f\"]\nwhole_network = true\nclock = \"clk_i\"\n"
       "reset = \"!rst_ni\"\n{1}{2}{3}{4}{5}{6}holds_flits = true\ninterleaves = {7}\n"
-      "keeps_order = {8}\npatience_cycles = {9}\n",
+      "keeps_order = {8}\npatience_cycles = {9}\npicks_late = true\n{10}",
       plan.name, list_of("valid", {pin_of_a_port(in.valid), pin_of_a_port(out.valid)}),
       list_of("ready", {pin_of_a_port(out.ready), pin_of_a_port(in.ready)}),
       list_of("data", {pin_of_a_port(in.data), pin_of_a_port(out.data), pin_of_a_port(in.last),
@@ -67,7 +67,8 @@ std::string table_of(const NetworkPlan& plan, const EntryPins& in, unsigned subn
       plan.request.axi_stream ? ""
                               : list_of("changed", {fmt::format("[{}:0]", own.header_bits - 1)}),
       list_of("ties", ties_beside(plan, in, out)), design.vcs > 1, design.vcs == 1 && has_one_way,
-      256 + hop_cycles * own.topology.routers());
+      256 + hop_cycles * own.topology.routers(),
+      plan.request.delivers_early ? "takes_late = true\n" : "");
 }
 
 }  // namespace

@@ -85,8 +85,8 @@ SourceText GeneratedNetwork::testbench(std::span<const TestPacket> packets, Cycl
       name() + "_tb.sv",
       fmt::format(
           R"(// Checks that {0}_top delivers every packet whole, and in the same cycle as Flitloom's model.
-//   verilator --binary -j 0 -f {0}.f {0}_tb.sv --top-module {0}_tb && obj_dir/V{0}_tb
-//   iverilog -g2012 -f {0}.f {0}_tb.sv -s {0}_tb && vvp a.out
+// $ verilator --binary -j 0 -f {0}.f {0}_tb.sv --top-module {0}_tb && obj_dir/V{0}_tb
+// $ iverilog -g2012 -f {0}.f {0}_tb.sv -s {0}_tb && vvp a.out
 module {0}_tb;
 
   logic clk = 1'b0;

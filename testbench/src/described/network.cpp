@@ -12,6 +12,7 @@ struct DescribedRtl::State {
   Inlet<Packet> packets;
   Outlet<DescribedPort::Note> notes;
   std::shared_ptr<DescribedBench> bench;
+  const RtlRules* rules;
   Cycle woken = never;
   /// By hops, the least time that any packet has taken beside its flits. It stands in for the
   /// latency in an empty network, which RTL does not tell.
@@ -32,10 +33,11 @@ struct DescribedRtl::State {
       least_cycles.resize(std::max<std::size_t>(least_cycles.size(), packet.hops + 1U), never);
       Cycle& least = least_cycles[packet.hops];
       least = std::min(least, now + 1 - packet.generated - packet.queued_cycles - packet.flits);
-      reaction.send_on(notes, packet.destination, {packet, least + packet.flits - 1, true});
+      reaction.send_on(notes, packet.destination, {packet, least + packet.flits - 1, true},
+                       rules->takes_late ? 1 : 0);
     }
     for (const NodeId node : bench->freed) {
-      reaction.send_on(notes, node, {{}, 0, false});
+      reaction.send_on(notes, node, {{}, 0, false}, rules->picks_late ? 1 : 0);
     }
     return now + 1;
   }
@@ -52,7 +54,8 @@ class DescribedRtl::Core final : public Component<State> {
  private:
   State initial_state(Setup& setup) const override {
     return {setup.inlet(packets), setup.outlet(notes),
-            std::make_shared<DescribedBench>(setting_, false)};
+            std::make_shared<DescribedBench>(setting_, false),
+            &setting_.network->description.rules};
   }
 
   const DescribedSetting& setting_;
@@ -77,7 +80,8 @@ VcCensus DescribedRtl::census(const Simulation& simulation) const {
   const DescribedBench& own = *bench(simulation);
   const DescribedNetwork& network = *setting_->network;
   VcCensus census{.flit_hops = own.scoreboard().flit_hops,
-                  .held_packets = own.held_packets,
+                  .held_packets = own.held_packets +
+                                  (network.description.rules.takes_late ? own.delivered.size() : 0),
                   .peak_flits = static_cast<unsigned>(own.scoreboard().peak_flits)};
   for (const RtlLink& link : network.links) {
     const bool enters =

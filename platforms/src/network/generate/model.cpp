@@ -8,12 +8,15 @@
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/platforms/network/detail/run_plan.hpp>
 #include <flitloom/platforms/network/detail/support.hpp>
+#include <fstream>
 #include <map>
 
 #include "network/generate/test_packets.hpp"
 
 namespace flitloom::detail {
 namespace {
+
+constexpr std::string_view first_line = "# Flitloom wrote this file for the RTL beside it.";
 
 /// Whether described RTL can be given the configuration's own traffic, and so be held to its model.
 bool keeps_traffic(const Settings& settings, const NetworkConfig& config) {
@@ -52,16 +55,28 @@ std::string description_of(const Settings& settings, const NetworkConfig& config
   for (const SourceText& stream : streams) {
     tables["verilog." + stream.name] = stream.text;
   }
-  std::string text = is_whole ? "# `flitloom run`, `verify` and `cosim` take this file. A change "
-                                "to [network] or [router]\n"
-                                "# changes only the model, until you generate the RTL again.\n"
-                              : "# `flitloom run` and `verify` take this file. They send plain "
-                                "traffic through the input\n"
-                                "# that rtl.router names, and leave any others idle.\n";
+  std::string text = fmt::format("{}\n{}", first_line,
+                                 is_whole ? "# `flitloom run`, `verify` and `cosim` take it. A "
+                                            "change to [network] or [router] changes\n"
+                                            "# only the model, until you generate the RTL again.\n"
+                                          : "# `flitloom run` and `verify` take it. They send "
+                                            "plain traffic through the input that\n"
+                                            "# rtl.router names, and leave any others idle.\n");
   for (const auto& [table, lines] : tables) {
     text += fmt::format("\n[{}]\n{}", table, lines);
   }
   return text;
+}
+
+/// The description has a name that a user may well have given to a configuration.
+void refuse_to_overwrite(const std::filesystem::path& description) {
+  std::string line;
+  if (std::getline(std::ifstream(description), line) && !line.starts_with(first_line)) {
+    throw ModelError(
+        fmt::format("generate would overwrite {}, which it did not write; choose another --out or "
+                    "generate.name",
+                    description.string()));
+  }
 }
 
 class GenerationModel final : public Model {
@@ -167,6 +182,7 @@ Blueprint read_generation(const ModelInputs& inputs, const std::string& folder) 
   }
   const NetworkConfig config = network_config(settings, inputs.catalogue);
   const GeneratedNetwork network = generate_network(settings, config);
+  refuse_to_overwrite(std::filesystem::path(folder) / (network.name() + ".toml"));
   Outcome heading = network_heading(settings, config);
   heading.rows.erase(std::ranges::find_if(heading.rows,
                                           [](const Outcome::Row& row) {

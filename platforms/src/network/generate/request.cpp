@@ -31,6 +31,9 @@ void refuse_without_rtl(const Settings& settings, const NetworkConfig& config,
       needs.push_back({feature, key});
     }
   }
+  for (Need& need : needs) {
+    need.key = need.feature == Feature::weights ? guarantee_key(settings, "weight") : need.key;
+  }
   require(settings, NetworkKind::generated, needs);
 
   if (const NodeId nodes = config.topology().nodes(); nodes > NetworkRequest::max_nodes) {

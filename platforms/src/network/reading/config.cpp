@@ -7,6 +7,7 @@
 #include <flitloom/platforms/network/detail/router_model.hpp>
 #include <flitloom/platforms/network/detail/run_plan.hpp>
 #include <flitloom/platforms/network/detail/support.hpp>
+#include <flitloom/testbench/described/detail/setting.hpp>
 #include <flitloom/testbench/tasks/detail/traffic.hpp>
 
 #include "network/reading/built_in.hpp"
@@ -320,6 +321,8 @@ void detail::read_design(Settings& settings, const Catalogue& catalogue,
     for (Workload& own : config.workload.classes) {
       own.delivers_early = config.workload.delivers_early;
     }
+  } else if (config.plan->described) {
+    config.workload.delivers_early = config.plan->described->network->description.rules.takes_late;
   }
   config.workload.loops_back = config.plan->endpoints || !settings.has("traffic.loops_back") ||
                                settings.get<bool>("traffic.loops_back");

@@ -78,6 +78,8 @@ class VerilogTable : RtlTable {
       rules.exit_credits = given("exit_credits") ? get<unsigned>("exit_credits") : rules.credits;
       rules.needs_empty_vc = get<bool>("needs_empty_vc");
     }
+    rules.picks_late = given("picks_late") && get<bool>("picks_late");
+    rules.takes_late = given("takes_late") && get<bool>("takes_late");
     rules.node_vcs = given("node_vcs") ? 0 : static_cast<std::uint32_t>(low_bits(rules.vcs));
     for (const std::int64_t vc : given("node_vcs") ? get<Integers>("node_vcs") : Integers()) {
       rules.node_vcs |= 1U << vc;

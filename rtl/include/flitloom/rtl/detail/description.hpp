@@ -58,6 +58,8 @@ struct RtlRules {
   unsigned exit_credits = 0;
   std::uint32_t node_vcs = 1;  ///< A bit for each.
   bool needs_empty_vc = false;
+  bool picks_late = false;
+  bool takes_late = false;
   bool loops_back = true;
   bool keeps_order = true;
   bool holds_flits = false;
