@@ -57,7 +57,7 @@ Settings read_settings(const ConfigurationRequest& request, const Context& conte
     notices = detail::read_configuration_text(text, request.overrides, settings, unknown);
     if (format == Format::toml && !request.in_sweep &&
         !read_sweep_table(text, request.file).empty()) {
-      notices.emplace_back("only 'flitloom sweep' reads the [sweep] table");
+      notices.emplace_back("only 'flitloom sweep' and 'flitloom search' read the [sweep] table");
     }
   }
   if (request.engine &&

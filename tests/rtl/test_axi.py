@@ -124,6 +124,11 @@ def test_what_needs_pins_in_the_model_is_refused():
     assert "'flitloom verify' tests the RTL" in refused("verify", CROSSBAR, "rtl.router=model")
 
 
+def test_stalls_are_refused_where_the_ports_cannot_stall():
+    assert "can_stall is false" in refused("verify", CROSSBAR, "rtl.stalls=0.2",
+                                           "axi.crossbar.can_stall=false")
+
+
 def test_a_waveform_has_the_format_of_its_name(tmp_path):
     checked("run", CROSSBAR, f"wave.file={tmp_path / 'some.vcd'}", "wave.from=100",
             "wave.cycles=10")

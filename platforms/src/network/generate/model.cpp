@@ -181,6 +181,7 @@ Blueprint read_generation(const ModelInputs& inputs, const std::string& folder) 
     throw ModelError(fmt::format("--out needs a folder, which '{}' is not", folder));
   }
   const NetworkConfig config = network_config(settings, inputs.catalogue);
+  const Settings of_the_model = settings;  // It has not yet read what only the RTL needs.
   const GeneratedNetwork network = generate_network(settings, config);
   refuse_to_overwrite(std::filesystem::path(folder) / (network.name() + ".toml"));
   Outcome heading = network_heading(settings, config);
@@ -194,7 +195,7 @@ Blueprint read_generation(const ModelInputs& inputs, const std::string& folder) 
   }
   GenerationModel::Job job{config,  network,
                            folder,  settings.get<unsigned>("generate.test_packets"),
-                           heading, description_of(settings, config, network, folder)};
+                           heading, description_of(of_the_model, config, network, folder)};
   return [job = std::move(job)] { return std::make_unique<GenerationModel>(job); };
 }
 
