@@ -23,6 +23,8 @@ GRAPH = f"network.topology=graph network.size= network.file={EXAMPLES / 'peterse
     ("network.concentration=2", "of 18 nodes"),
     ("network.subnetworks=2", "sub1_out_data_o"),
     ("router.routing=west-first", ".ByChance(1)"),
+    ("router.routing=o1turn", ".Lots(2)"),
+    ("network.topology=fat-tree network.size= network.radix=3 router.routing=", ".Lots(3)"),
     ("router.dimension_order=1,0", ".RuleCount(5)"),
     ("network.topology=torus router.datelines=false", ".RuleCount(5)"),
     ("router.routing_cycles=1", ".RoutingCycles(1)"),
@@ -83,10 +85,14 @@ def test_the_description_finds_the_users_files_from_its_own_folder(tmp_path):
     ("link.a.between=0-1 link.a.clock_ratio=0.5", "less than a flit in a cycle"),
     ("router.routing=all-shortest-paths failure.a.between=0-1 failure.a.from_cycle=9",
      "links that fail"),
-    ("router.routing=o1turn", "router.routing: generated RTL cannot have routing that draws"),
-    ("router.routing=adaptive-o1turn", "or by the load"),
+    ("router.routing=valiant", "router.routing: generated RTL cannot have routing by the load or"),
+    ("router.routing=valiant network.size=2x2", "through a random router"),
+    ("router.routing=adaptive-o1turn", "by the load"),
+    ("router.routing=minimal-adaptive network.topology=torus network.size=4x4", "selection=first"),
     ("rtl.flit_bits=3", "rtl.flit_bits: a flit of 3 bits cannot hold this network's header of 4"),
     ("rtl.flit_bits=12 generate.interface=axi4-stream", "whole bytes"),
+    ("router.backpressure=ready router.vc_depth=1", "router.vc_depth: generated RTL cannot have"),
+    ("traffic.request_bytes=64 rtl.flit_bits=32", "endpoints put 16 bytes into a flit"),
     ("network.size=64x64", "at most 1024 nodes"),
     ("router.vcs=32", "at most 128 channels"),
     ("generate.name=a,b", "give one name"),
@@ -98,8 +104,37 @@ def test_what_has_no_rtl_is_named_and_nothing_is_written(keys, words, tmp_path):
 
 
 def test_the_output_must_be_a_folder(saved):
-    done = flitloom("generate", MESH, "--out", saved("file", "mine"))
-    assert done.returncode == 2 and "needs a folder" in done.stderr
+    for path in (saved("file", "mine"), saved("file", "mine") / "below"):
+        done = flitloom("generate", MESH, "--out", path)
+        assert done.returncode == 2 and "needs a folder" in done.stderr
+
+
+@pytest.mark.parametrize("keys", [
+    "network.topology=crossbar network.size= network.radix=4 router.routing=",
+    "network.size=2x2 traffic.packet_flits=200 router.vc_depth=1"])
+def test_the_testbench_waits_for_every_packet(keys, tmp_path):
+    assert "deadlock" not in generate(tmp_path, *keys.split()).stderr
+    assert "PASS: 64 packets" in (tmp_path / "noc_tb.sv").read_text()
+
+
+def test_generating_from_the_description_gives_the_same_files(tmp_path):
+    generate(tmp_path, "network.size=2x2", "generate.interface=axi4-stream", "rtl.flit_bits=16",
+             "generate.name=mine", "generate.test_packets=3")
+    before = {path: path.read_text() for path in tmp_path.iterdir()}
+    generate(tmp_path, file=tmp_path / "mine.toml")
+    assert {path: path.read_text() for path in tmp_path.iterdir()} == before
+
+
+def test_a_description_without_the_model_says_so_and_is_not_compared(tmp_path):
+    done = generate(tmp_path, "network.size=2x2", "class.model.flit_rate=0.1",
+                    "class.b.flit_rate=0.1")
+    assert "cannot have several classes" in done.stderr
+    compared = flitloom("cosim", tmp_path / "noc.toml")
+    assert compared.returncode == 2 and "run the testbench" in compared.stderr
+
+
+def test_heads_with_few_free_bits_get_a_note(tmp_path):
+    assert "only 4 bits of data" in generate(tmp_path, "network.size=2x2", "rtl.flit_bits=6").stderr
 
 
 def test_the_users_own_configuration_is_never_overwritten(saved):

@@ -88,7 +88,7 @@ def test_the_description_gives_the_models_results_and_passes_verify(keys, tmp_pa
 
 def test_each_class_and_subnetwork_has_a_description(tmp_path):
     generate(tmp_path, *SMALL, "network.subnetworks=2", file=EXAMPLES / "two-classes.toml")
-    found = results_of("verify", tmp_path, "rtl.router=sub1_control", "run.cycles=5000")
+    found = results_of("verify", tmp_path, "rtl.router=in_sub1_control", "run.cycles=5000")
     assert found["status"] == "ok" and found["packets"]["delivered"] > 100
 
 

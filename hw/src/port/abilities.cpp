@@ -165,9 +165,11 @@ constexpr std::array table = {
             "router.vc_allocator, router.switch_allocator", not_generated},
     Ability{Feature::wavefront_by_age, "a wavefront that goes by age", "router.priority",
             not_generated},
+    Ability{Feature::shallow_elastic, "buffers of one flit behind elastic links",
+            "router.vc_depth, router.backpressure", not_generated},
     Ability{Feature::regulators, "classes with a regulator", "class.NAME.max_bytes_per_cycle",
             not_generated},
-    Ability{Feature::unsteady_routing, "routing that draws its ways at random or by the load",
+    Ability{Feature::unsteady_routing, "routing by the load or through a random router",
             "router.routing", not_generated},
     Ability{Feature::multicycle_switch, "a switch that takes several cycles for a flit",
             "router.switch_allocation_cycles, router.pipelined", anywhere},
@@ -362,6 +364,7 @@ std::vector<Need> needs_of_options(const VcDesign& design) {
   need(design.output_speedup > 1 && design.vcs * design.most_flits() > most_queued_flits,
        deep_output_queues, "router.output_speedup");
   need(design.steps_per_1000_cycles > 1000, internal_speedup, "router.internal_speedup");
+  need(design.elastic_flits > 0 && design.depth_flits == 1, shallow_elastic, "router.vc_depth");
   need(design.hold_switch, held_switch, "router.hold_switch");
   need(design.shared_buffer.has_value(), shared_buffer, "router.buffer_policy");
   need(design.shared_buffer && (design.shared_buffer->quota != SharedBuffer::Quota::none ||

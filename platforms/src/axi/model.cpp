@@ -206,7 +206,8 @@ Blueprint read_axi(const ModelInputs& inputs, ModelReader* read_model) {
   if (plan->stalls = settings.get<double>("rtl.stalls"); plan->stalls > 0.9) {
     settings.refuse("rtl.stalls", "give at most 0.9, or the ports would seem to hang");
   }
-  if (plan->stalls > 0 && settings.given("rtl.stalls") && !settings.get<bool>(table + ".can_stall")) {
+  if (plan->stalls > 0 && settings.given("rtl.stalls") &&
+      !settings.get<bool>(table + ".can_stall")) {
     settings.refuse("rtl.stalls", fmt::format("give 0, since {}.can_stall is false", table));
   }
   axi::check_traffic(settings, table, *plan, measures);

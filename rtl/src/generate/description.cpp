@@ -49,9 +49,6 @@ std::string table_of(const NetworkPlan& plan, const EntryPins& in, unsigned subn
       fields.push_back(pin_of_a_port(*pin) + " = " + value);
     }
   }
-  const bool has_one_way = std::ranges::all_of(own.tables.routes, [](const TableRoute& route) {
-    return std::has_single_bit(route.ports) && route.escape_vcs == 0;
-  });
   // A packet may cross every router, and wait for a whole credit loop in each.
   const Cycle hop_cycles = design.router_cycles() + design.turn_cycles + design.depth_flits +
                            loop_cycles(design, link_range(own.topology).longest_cycles);
@@ -66,8 +63,8 @@ std::string table_of(const NetworkPlan& plan, const EntryPins& in, unsigned subn
       list_of("flit_fields", fields),
       plan.request.axi_stream ? ""
                               : list_of("changed", {fmt::format("[{}:0]", own.header_bits - 1)}),
-      list_of("ties", ties_beside(plan, in, out)), design.vcs > 1, design.vcs == 1 && has_one_way,
-      256 + hop_cycles * own.topology.routers(),
+      list_of("ties", ties_beside(plan, in, out)), design.vcs > 1,
+      design.vcs == 1 && own.has_one_way, 256 + hop_cycles * own.topology.routers(),
       plan.request.delivers_early ? "takes_late = true\n" : "");
 }
 
@@ -77,7 +74,8 @@ std::vector<SourceText> GeneratedNetwork::descriptions() const {
   std::vector<SourceText> tables;
   for (const EntryPins& in : plan->inputs) {
     const auto subnetwork = static_cast<unsigned>(tables.size() / plan->classes());
-    tables.push_back({in.name.empty() ? "generated" : in.name, table_of(*plan, in, subnetwork)});
+    tables.push_back(
+        {in.name.empty() ? "generated" : "in_" + in.name, table_of(*plan, in, subnetwork)});
   }
   return tables;
 }

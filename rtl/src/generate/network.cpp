@@ -139,8 +139,8 @@ bool GeneratedNetwork::reaches(unsigned subnetwork, NodeId source, NodeId destin
   return plan->subnetworks[subnetwork].tables.reached[source * plan->nodes() + destination];
 }
 
-bool GeneratedNetwork::draws_lots() const {
-  return std::ranges::any_of(plan->subnetworks, &SubnetworkPlan::draws_lots);
+bool GeneratedNetwork::selects_by_chance() const {
+  return std::ranges::any_of(plan->subnetworks, &SubnetworkPlan::selects_by_chance);
 }
 
 std::vector<SourceText> GeneratedNetwork::design_files() const {

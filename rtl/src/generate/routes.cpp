@@ -13,6 +13,11 @@ using enum GenerationError::Cause;
 
 constexpr std::size_t most_cells = std::size_t{1} << 28U;
 
+constexpr unsigned most_lots = 8;
+
+/// The routing does not draw one of RouteTables::lots ways.
+struct OtherLots {};
+
 struct RoutedCell {
   std::uint32_t place;
   std::uint16_t route;
@@ -30,15 +35,13 @@ class RouteWalker {
     open_.clear();
     enter(design_.topology->entry(packet.source), first_vcs(design_, packet).mask(), packet);
     while (!open_.empty()) {
-      auto [input, vc, own] = open_.back();
+      const Step step = open_.back();
       open_.pop_back();
-      const TableRoute route = route_of(input, vc, own);
-      if (route.ports == 0 || !leave(input.router, route.ports, route.vcs, own) ||
-          !leave(input.router, route.escape_port, route.escape_vcs, own)) {
+      if (!find_entry(step)) {
         return false;
       }
-      const std::size_t channel = channel_of(input, vc);
-      const std::uint16_t number = number_of(route);
+      const std::size_t channel = channel_of(step.input, step.vc);
+      const std::uint16_t number = number_of(entry_);
       if (const std::uint16_t before = std::exchange(visits_[channel].route, number);
           before != 0 && before != number) {
         throw GenerationError(unsteady_routing, "");
@@ -56,6 +59,12 @@ class RouteWalker {
     Packet packet;
   };
 
+  struct Answer {
+    TableRoute route;  ///< It has no ports if the routing knows no way.
+    Packet packet;
+    bool has_drawn;
+  };
+
   struct Visit {
     std::uint64_t walk = 0;
     std::vector<std::uint32_t> notes{};  ///< What the routing had noted in the packet each time.
@@ -66,8 +75,12 @@ class RouteWalker {
     return tables_.first_channels[input.router] + input.port * design_.vcs + vc;
   }
 
+  static std::uint32_t notes_of(const Packet& packet) {
+    return std::uint32_t{packet.via} << 5U | packet.phase;
+  }
+
   void enter(RouterPort input, std::uint64_t vcs, const Packet& packet) {
-    const std::uint32_t notes = std::uint32_t{packet.via} << 5U | packet.phase;
+    const std::uint32_t notes = notes_of(packet);
     for_each_bit(vcs, [&](unsigned vc) {
       Visit& visit = visits_[channel_of(input, vc)];
       if (std::exchange(visit.walk, walk_) != walk_) {
@@ -95,20 +108,52 @@ class RouteWalker {
     return leads_on;
   }
 
-  /// It has no ports if the routing knows no way.
-  TableRoute route_of(RouterPort input, unsigned vc, Packet& packet) {
-    RandomStream random = unused_random_;
+  /// Fills entry_, and goes on along each of its routes. A lot is a range of random numbers, both
+  /// of whose ends must give the same answer.
+  bool find_entry(const Step& step) {
+    const std::uint64_t range = ~std::uint64_t{0} / tables_.lots;
+    entry_.clear();
+    for (unsigned lot = 0; lot < tables_.lots; ++lot) {
+      const auto [route, packet, has_drawn] = ask(step, lot * range + most_lots);
+      if (has_drawn) {
+        const Answer last = ask(step, (lot + 1) * range - most_lots);
+        if (tables_.lots == 1 || last.route != route || notes_of(last.packet) != notes_of(packet)) {
+          throw OtherLots();
+        }
+      }
+      if (route.ports == 0 || !leave(step.input.router, route.ports, route.vcs, packet) ||
+          !leave(step.input.router, route.escape_port, route.escape_vcs, packet)) {
+        return false;
+      }
+      entry_.push_back(route);
+      if (!has_drawn) {
+        break;
+      }
+    }
+    return true;
+  }
+
+  /// What the routing says if the next random bits are `drawn`.
+  [[nodiscard]] Answer ask(const Step& step, std::uint64_t drawn) const {
+    using State = std::array<std::uint64_t, 2>;
+    const RouterPort input = step.input;
+    Packet packet = step.packet;
+    const State before = {0, std::rotr(drawn, 17)};
+    auto random = std::bit_cast<RandomStream>(before);
     const RoutingHabits loads;
     const bool from_node = packet.hops == 0;
     Choices choices;
     try {
       choices = design_.routing->route(
-          {input.router, input.port, vc, design_.vcs_for(packet), random, loads}, packet);
+          {input.router, input.port, step.vc, design_.vcs_for(packet), random, loads}, packet);
     } catch (const ModelError&) {
       return {};
     }
-    using State = std::array<std::uint64_t, 2>;
-    if (loads.reads_loads || std::bit_cast<State>(random) != std::bit_cast<State>(unused_random_)) {
+    auto drawn_once = std::bit_cast<RandomStream>(before);
+    drawn_once.bits();
+    const bool has_drawn = std::bit_cast<State>(random) != before;
+    if (loads.reads_loads ||
+        (has_drawn && std::bit_cast<State>(random) != std::bit_cast<State>(drawn_once))) {
       throw GenerationError(unsteady_routing, "");
     }
     const bool escapes = choices.escape_vcs.count > 0;
@@ -118,34 +163,32 @@ class RouteWalker {
           Channel::To::router;
       return turn_cycles(design_, {input.port, choices.ports, from_node, to_node}) > 0;
     };
-    return {choices.ports,
-            choices.vcs.mask(),
-            escapes ? bit(choices.escape_port) : 0,
-            choices.escape_vcs.mask(),
-            choices.enters_ring(),
-            escapes && !choices.take_occupied,
-            choices.room == Choices::Room::empty_escape,
-            design_.turn_cycles > 0 && choices.ports != 0 && turns()};
+    return {{choices.ports, choices.vcs.mask(), escapes ? bit(choices.escape_port) : 0,
+             choices.escape_vcs.mask(), choices.enters_ring(), escapes && !choices.take_occupied,
+             choices.room == Choices::Room::empty_escape,
+             design_.turn_cycles > 0 && choices.ports != 0 && turns()},
+            packet,
+            has_drawn};
   }
 
-  std::uint16_t number_of(const TableRoute& route) {
-    const auto [entry, is_new] = numbers_.try_emplace(route, tables_.routes.size() + 1);
-    if (is_new && tables_.routes.size() == std::numeric_limits<std::uint16_t>::max()) {
+  std::uint16_t number_of(const TableEntry& own) {
+    const auto [entry, is_new] = numbers_.try_emplace(own, tables_.entries.size() + 1);
+    if (is_new && tables_.entries.size() == std::numeric_limits<std::uint16_t>::max()) {
       throw GenerationError(large_tables, "it has more than 65,535 different routes");
     }
     if (is_new) {
-      tables_.routes.push_back(route);
+      tables_.entries.push_back(own);
     }
     return entry->second;
   }
 
   const VcDesign& design_;
   RouteTables& tables_;
-  RandomStream unused_random_{0, {}};
+  TableEntry entry_;
   std::vector<Visit> visits_;  // By input channel.
   std::uint64_t walk_ = 0;
   std::vector<Step> open_;
-  std::map<TableRoute, std::uint16_t> numbers_;
+  std::map<TableEntry, std::uint16_t> numbers_;
 };
 
 /// The first group that has no other route in any of those cells, which may be a new one.
@@ -188,6 +231,20 @@ RouteTables::RouteTables(const VcDesign& design, const std::vector<PacketKind>& 
   if (first_channels.back() * nodes > most_cells) {
     throw GenerationError(large_tables, "it has too many channels for so many nodes");
   }
+  for (; lots <= most_lots; ++lots) {
+    try {
+      fill(design, kinds);
+      return;
+    } catch (const OtherLots&) {
+      entries.clear();
+      cells.clear();
+    }
+  }
+  throw GenerationError(unsteady_routing, "");
+}
+
+void RouteTables::fill(const VcDesign& design, const std::vector<PacketKind>& kinds) {
+  const NodeId nodes = design.topology->nodes();
   groups.resize(std::size_t{nodes} * classes * packet_kinds);
   reached.assign(std::size_t{nodes} * nodes, true);
   RouteWalker walker(design, *this);

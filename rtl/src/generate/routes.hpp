@@ -19,16 +19,20 @@ struct TableRoute {
   auto operator<=>(const TableRoute&) const = default;
 };
 
+/// One route, or RouteTables::lots of them among which a packet draws.
+using TableEntry = std::vector<TableRoute>;
+
 /// It applies where each axis has its value among the rule's.
 struct RouteRule {
   /// The input channel, the group, and then each coordinate of the destination.
   std::vector<std::vector<bool>> axes;
-  TableRoute route;
+  TableEntry entry;
 };
 
 /// Sources, classes and kinds that never need different routes in the same place form a group.
 struct RouteTables {
-  /// By the destination, and within that by the input channel: 0, or one more than a route's place.
+  /// By the destination, and within that by the input channel: 0, or one more than an entry's
+  /// place.
   using Cells = std::vector<std::uint16_t>;
 
   /// Throws GenerationError.
@@ -44,10 +48,15 @@ struct RouteTables {
   unsigned classes;
   std::vector<std::uint32_t> sides;         ///< Of the coordinates of a node.
   std::vector<std::size_t> first_channels;  ///< By router, and then the number of all.
-  std::vector<TableRoute> routes;
+  unsigned lots = 1;
+  std::vector<TableEntry> entries;
+
   std::vector<Cells> cells;  ///< By group.
   std::vector<std::uint16_t> groups;
   std::vector<bool> reached;  ///< By source, and within that by destination.
+
+ private:
+  void fill(const VcDesign& design, const std::vector<PacketKind>& kinds);
 };
 
 /// The channels on which a node may send a packet.

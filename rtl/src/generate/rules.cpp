@@ -20,7 +20,7 @@ class RuleFinder {
     covered_.resize(cells_.size());
     for (std::size_t start = 0; start < cells_.size(); ++start) {
       if (cells_[start] != 0 && !covered_[start]) {
-        rules.push_back({grow(start), tables.routes[cells_[start] - 1U]});
+        rules.push_back({grow(start), tables.entries[cells_[start] - 1U]});
       }
     }
   }

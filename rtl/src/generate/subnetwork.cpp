@@ -36,9 +36,15 @@ SubnetworkPlan::SubnetworkPlan(const NetworkRequest& request, unsigned index)
       module_(request.subnetworks[index].module),
       inputs_(tables.first_channels.back() / design.vcs) {
   bool looks_at_levels = false;
-  for (const TableRoute& route : tables.routes) {
-    choices_ = std::max(choices_, static_cast<unsigned>(std::popcount(route.ports)));
-    looks_at_levels = looks_at_levels || route.needs_empty || route.escape_needs_empty;
+  for (const TableEntry& entry : tables.entries) {
+    for (const TableRoute& route : entry) {
+      choices_ = std::max(choices_, static_cast<unsigned>(std::popcount(route.ports)));
+      looks_at_levels = looks_at_levels || route.needs_empty || route.escape_needs_empty;
+      has_one_way = has_one_way && entry.size() == 1 && choices_ == 1 && route.escape_vcs == 0;
+    }
+  }
+  if (tables.lots > 1 && selects_by_chance()) {
+    throw GenerationError(GenerationError::Cause::two_draws, "");
   }
   counts_credits_ = design.backpressure == Backpressure::credits || looks_at_levels ||
                     (choices_ > 1 && design.selection == Selection::credits) ||
@@ -122,7 +128,7 @@ unsigned SubnetworkPlan::wires() const {
                        (design.backpressure != Backpressure::credits ? 1 : 0));
 }
 
-bool SubnetworkPlan::draws_lots() const {
+bool SubnetworkPlan::selects_by_chance() const {
   return choices_ > 1 && design.selection != Selection::first;
 }
 
@@ -148,11 +154,18 @@ Parameter SubnetworkPlan::rules(RouterId id, const std::vector<RouteRule>& all) 
   const unsigned ports = topology.ports(id);
   Bits bits;
   std::string text;
-  for (const auto& [axes, route] : all) {
-    std::vector<Bits> fields = {
-        bits_of(route.ports, ports), bits_of(route.vcs, design.vcs),
-        bits_of(route.escape_port, ports), bits_of(route.escape_vcs, design.vcs),
-        Bits{route.enters_ring, route.needs_empty, route.escape_needs_empty, route.turns}};
+  for (auto [axes, entry] : all) {
+    std::vector<Bits> fields;
+    std::uint64_t outputs = 0;
+    entry.resize(tables.lots);
+    for (const TableRoute& route : entry) {
+      outputs |= route.ports | route.escape_port;
+      fields.insert(
+          fields.end(),
+          {bits_of(route.ports, ports), bits_of(route.vcs, design.vcs),
+           bits_of(route.escape_port, ports), bits_of(route.escape_vcs, design.vcs),
+           Bits{route.enters_ring, route.needs_empty, route.escape_needs_empty, route.turns}});
+    }
     for (std::size_t axis = 2; axis < axes.size(); ++axis) {
       fields.emplace_back(axes[axis]).resize(bit(digit_bits_));
     }
@@ -164,7 +177,7 @@ Parameter SubnetworkPlan::rules(RouterId id, const std::vector<RouteRule>& all) 
       literals.insert(literals.begin(), literal_of(field));
     }
     std::vector<std::string> names;
-    for_each_bit(route.ports | route.escape_port, [&](unsigned port) {
+    for_each_bit(outputs, [&](unsigned port) {
       names.push_back(identifier_of("port " + topology.port_name({id, port})));
     });
     text.insert(0, fmt::format("        {{{}}}{}  // {}\n", joined(literals, ", "),
@@ -209,9 +222,12 @@ SizedModule SubnetworkPlan::router(RouterId id) const {
   if (choices_ > 1) {
     all.insert(all.end(), {{"Choices", choices_},
                            {"ByBacklog", design.selection == Selection::credits},
-                           {"ByChance", draws_lots()}});
+                           {"ByChance", selects_by_chance()}});
   }
-  if (draws_lots()) {
+  if (tables.lots > 1) {
+    all.emplace_back("Lots", tables.lots);
+  }
+  if (selects_by_chance() || tables.lots > 1) {
     const auto state = std::bit_cast<std::array<std::uint64_t, 2>>(
         RandomStream(request_.seed, module_ + "." + topology.router_name(id) + " "));
     all.emplace_back("Seed", std::vector(state.begin(), state.end()), word_bits);

@@ -26,7 +26,7 @@ class SubnetworkPlan {
   [[nodiscard]] unsigned wires() const;
   /// Of each buffer at an input, or 0 if nothing leads there.
   [[nodiscard]] unsigned depth(RouterPort input) const { return input_of(input).depth; }
-  [[nodiscard]] bool draws_lots() const;
+  [[nodiscard]] bool selects_by_chance() const;
 
   const VcDesign& design;
   const Topology& topology;
@@ -35,6 +35,7 @@ class SubnetworkPlan {
   unsigned credit_bits = 1;
   unsigned header_bits = 0;
   unsigned flit_bits = 0;
+  bool has_one_way = true;  ///< For each packet.
 
   // What a node tells of a packet beside its destination.
   bool reads_kind = false;

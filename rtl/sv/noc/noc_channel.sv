@@ -24,6 +24,8 @@ module noc_channel #(
     input  logic                 whole_i,
     input  logic                 tail_i,
     input  logic                 turns_i,
+    // Whether a head is in its last cycle of routing, or past that.
+    output logic                 routes_o,
     // The request for an output channel, as noc_request forms it, and the allocator's answer.
     output logic                 asks_o,
     input  logic [    Ports-1:0] wanted_port_i,
@@ -71,8 +73,9 @@ module noc_channel #(
 
   logic waiting, routed;
   assign waiting = filled_i && whole_i && !active_q;
-  assign routed = RoutingCycles + TurnCycles == 0 ||
-      waited_q == WaitBits'(TurnCycles > 0 && turns_i ? RoutingCycles + TurnCycles : RoutingCycles);
+  assign routed = RoutingCycles + TurnCycles == 0 || waited_q == WaitBits'(RoutingCycles + TurnCycles) ||
+      waited_q == WaitBits'(RoutingCycles) && !turns_i;
+  assign routes_o = waiting && (RoutingCycles <= 1 || 32'(waited_q) + 1 >= RoutingCycles);
   assign asks_o = waiting && routed && (!SlowVc || vc_left_q == '0);
 
   assign takes_o = SlowVc ? vc_left_q == VcBits'(1) && still_fits_i : vc_grant_i != '0;

@@ -30,6 +30,7 @@ module noc_control #(
     parameter int Choices = 1,
     parameter bit ByBacklog = 0,
     parameter bit ByChance = 0,
+    parameter int Lots = 1,
     parameter int HeaderBits = 6
 ) (
     input  logic                                   clk_i,
@@ -41,7 +42,7 @@ module noc_control #(
     input  logic [       Ports*Vcs*CreditBits-1:0] level_i /*verilator public_flat_rd*/,
     input  logic [                  Ports*Vcs-1:0] tail_i /*verilator public_flat_rd*/,
     input  logic [       Ports*Vcs*HeaderBits-1:0] header_i /*verilator public_flat_rd*/,
-    input  logic [Ports*Vcs*(2*(Ports+Vcs)+4)-1:0] route_i /*verilator public_flat_rd*/,
+    input  logic [Ports*Vcs*Lots*(2*(Ports+Vcs)+4)-1:0] route_i /*verilator public_flat_rd*/,
     output logic [                  Ports*Vcs-1:0] pop_o /*verilator public_flat_rd*/,
     // By input of the switch, the output that its flit goes to.
     output logic [        Ports*Speedup*Ports-1:0] port_o /*verilator public_flat_rd*/,
@@ -68,7 +69,7 @@ module noc_control #(
   // By input channel.
   logic [Channels-1:0] takes, holding, switch_grants, pops;
   logic [Channels*Channels-1:0] vc_requests, vc_grants, taken_channels, used_channels;
-  logic [Channels*RankBits*Channels-1:0] vc_urgencies;
+  logic [Channels*RankBits-1:0] vc_urgencies;
   logic [Channels*Ports-1:0] bids, held_ports, used_ports;
   logic [Channels*BidBits-1:0] bid_urgencies;
   // By output channel.
@@ -78,7 +79,11 @@ module noc_control #(
   logic [Ports*BacklogBits-1:0] backlogs;
   logic [Ports-1:0] held_outputs;
 
-  logic [RankBits-1:0] now_q;
+  logic [RankBits-1:0] now_q, horizon;
+
+  // Ages count up to the end of this quarter of the counter's range, so that only two bits subtract.
+  assign horizon = now_q | {RankBits{1'b1}} >> 2;
+
   logic [127:0] random_q;
 
   for (genvar i = 0; i < Ports * Speedup; i++) begin : g_switch_input
@@ -96,23 +101,33 @@ module noc_control #(
     logic [RankBits-1:0] mark_q, mark, urgency;
     logic [Ports-1:0] wanted_port, granted_port, taken_port, port;
     logic [Vcs-1:0] wanted_vcs, vc_grant, granted_vc, taken_vc, vc;
-    logic [127:0] random_before, random_after;
-    logic asks, active, still_fits;
+    logic [127:0] random_before, random_routed, random_after;
+    logic routes, asks, active, still_fits;
 
     assign level = level_i[c*CreditBits+:CreditBits];
     assign header = header_i[c*HeaderBits+:HeaderBits];
-    assign looked_up = route_i[c*RouteBits+:RouteBits];
     assign flits = LengthBits > 0 ? CreditBits'({16'b0, header} >> HeaderBits - MarkBits - LengthBits) : '0;
     assign mark = active ? mark_q : RankBits'({16'b0, header} >> HeaderBits - MarkBits);
-    assign urgency = MarkBits == 0 ? '0 : ByAge ? now_q - mark : mark;
+    assign urgency = MarkBits == 0 ? '0 : ByAge ? horizon - mark : mark;
 
     always_ff @(posedge clk_i) {route_q, mark_q} <= {looked_up, mark};
     assign route = RoutingCycles > 0 ? route_q : looked_up;
 
     if (c == 0) begin : g_first
-      assign random_before = ByChance ? random_q : '0;
+      assign random_before = ByChance || Lots > 1 ? random_q : '0;
     end else begin : g_later
       assign random_before = g_channel[c-1].random_after;
+    end
+
+    if (Lots > 1) begin : g_lottery
+      noc_lottery #(.Lots(Lots), .RouteBits(RouteBits)) u_lottery (
+          .clk_i, .rst_ni, .routes_i(route_i[c*Lots*RouteBits+:Lots*RouteBits]), .route_o(looked_up),
+          .routes_now_i(routes), .takes_i(takes[c]), .random_i(random_before), .random_o(random_routed));
+    end else begin : g_one_route
+      logic unused;
+      assign unused = routes;
+      assign looked_up = route_i[c*RouteBits+:RouteBits];
+      assign random_routed = random_before;
     end
 
     noc_request #(
@@ -122,14 +137,12 @@ module noc_control #(
     ) u_request (
         .asks_i(asks), .route_i(route[RouteBits-2:0]), .flits_i(flits),
         .free_i(~held_q), .empty_i(empty), .credits_i(credits), .backlogs_i(backlogs),
-        .random_i(random_before), .random_o(random_after),
+        .random_i(random_routed), .random_o(random_after),
         .port_o(wanted_port), .vcs_o(wanted_vcs),
         .granted_port_i(granted_port), .granted_vc_i(granted_vc), .still_fits_o(still_fits));
 
     
-    for (genvar b = 0; b < RankBits; b++) begin : g_bit
-      assign vc_urgencies[(c*RankBits+b)*Channels+:Channels] = {Channels{urgency[b]}};
-    end
+    assign vc_urgencies[c*RankBits+:RankBits] = urgency;
     noc_mux #(.Count(Ports), .Width(Vcs)) u_grant (
         .select_i({Ports{1'b1}}), .words_i(vc_grants[c*Channels+:Channels]), .word_o(vc_grant));
 
@@ -141,7 +154,8 @@ module noc_control #(
         .clk_i, .rst_ni,
         .filled_i(level != '0), .more_i(level >> 1 != '0), .whole_i(!StoresPackets || level >= flits),
         .tail_i(tail_i[c]), .turns_i(RoutingCycles > 1 ? route[RouteBits-1] : looked_up[RouteBits-1]),
-        .asks_o(asks), .wanted_port_i(wanted_port), .wanted_vcs_i(wanted_vcs), .vc_grant_i(vc_grant),
+        .routes_o(routes), .asks_o(asks),
+        .wanted_port_i(wanted_port), .wanted_vcs_i(wanted_vcs), .vc_grant_i(vc_grant),
         .granted_port_o(granted_port), .granted_vc_o(granted_vc), .still_fits_i(still_fits),
         .active_o(active), .takes_o(takes[c]), .taken_port_o(taken_port), .taken_vc_o(taken_vc),
         .may_bid_i(VcCycles == 0 ? room_later : room),
@@ -169,7 +183,7 @@ module noc_control #(
 
   noc_allocator #(
       .Inputs(Channels), .Outputs(Channels), .Kind(VcAllocator), .Rounds(VcRounds),
-      .Ranked(MarkBits > 0), .UrgencyBits(RankBits)
+      .Ranked(MarkBits > 0), .UrgencyBits(RankBits), .ByInput(1)
   ) u_vc_allocator (
       .clk_i, .rst_ni, .request_i(vc_requests), .urgency_i(vc_urgencies), .grant_o(vc_grants));
 

@@ -5,7 +5,10 @@ module noc_crossbar #(
     parameter int Vcs = 4,
     // Of a flit with its mark of a tail.
     parameter int Width = 65,
-    parameter bit Registered = 1
+    parameter bit Registered = 1,
+    // A bit for each that is in use. The others get no logic.
+    parameter logic [Inputs-1:0] UsedInputs = '1,
+    parameter logic [Outputs-1:0] UsedOutputs = '1
 ) (
     input  logic                      clk_i,
     input  logic                      rst_ni /*verilator public_flat_rd*/,
@@ -21,7 +24,7 @@ module noc_crossbar #(
 
   logic [Inputs*Width-1:0] flit_q, flits;
   logic [Inputs*Outputs-1:0] port_q, selects;
-  logic [Outputs*Vcs-1:0] valid_q;
+  logic [Outputs*Vcs-1:0] valid_q, valid;
 
   always_ff @(posedge clk_i) begin
     flit_q  <= flit_i;
@@ -30,14 +33,16 @@ module noc_crossbar #(
   end
 
   assign flits = Registered ? flit_q : flit_i;
-  assign valid_o = Registered ? valid_q : valid_i;
+  assign valid = Registered ? valid_q : valid_i;
 
   noc_transpose #(.Rows(Inputs), .Columns(Outputs)) u_selects (
       .rows_i(Registered ? port_q : port_i), .columns_o(selects));
 
   for (genvar o = 0; o < Outputs; o++) begin : g_output
     noc_mux #(.Count(Inputs), .Width(Width)) u_mux (
-        .select_i(selects[o*Inputs+:Inputs]), .words_i(flits), .word_o(flit_o[o*Width+:Width]));
+        .select_i(UsedOutputs[o] ? selects[o*Inputs+:Inputs] & UsedInputs : '0), .words_i(flits),
+        .word_o(flit_o[o*Width+:Width]));
+    assign valid_o[o*Vcs+:Vcs] = UsedOutputs[o] ? valid[o*Vcs+:Vcs] : '0;
   end
 
 endmodule

@@ -52,12 +52,14 @@ module noc_router #(
     parameter bit ByBacklog = 0,
     parameter bit ByChance = 0,
     parameter logic [127:0] Seed = 1,
-    // As in noc_route. A route is whether the packet turns, and then as in noc_request.
+    // As in noc_route. A rule ends in Lots routes, among which a packet draws if it has several. A
+    // route is whether the packet turns, and then as in noc_request.
+    parameter int Lots = 1,
     parameter int Digits = 2,
     parameter int DigitBits = 3,
     parameter int GroupBits = 0,
     parameter int RuleCount = 1,
-    parameter logic [RuleCount*(Ports*Vcs+(1<<GroupBits)+(Digits<<DigitBits)+2*(Ports+Vcs)+4)-1:0] Rules = 0
+    parameter logic [RuleCount*(Ports*Vcs+(1<<GroupBits)+(Digits<<DigitBits)+Lots*(2*(Ports+Vcs)+4))-1:0] Rules = 0
 ) (
     input  logic                                                      clk_i,
     input  logic                                                      rst_ni,
@@ -78,7 +80,15 @@ module noc_router #(
   localparam int Writers = Backpressure == 2 ? Vcs : 1;
   localparam int AddressBits = GroupBits + Digits * DigitBits;
   localparam int HeaderBits = MarkBits + LengthBits + AddressBits;
-  localparam int RouteBits = 2 * (Ports + Vcs) + 4;
+  localparam int RouteBits = Lots * (2 * (Ports + Vcs) + 4);
+
+  function automatic logic [Ports*Speedup-1:0] in_use(input logic [16*Ports-1:0] sizes_f, input int copies_f);
+    in_use = '0;
+    for (int i = 0; i < Ports * copies_f; i++) in_use[i] = sizes_f[i/copies_f*16+:16] != '0;
+  endfunction
+
+  localparam logic [Ports*Speedup-1:0] UsedInputs = in_use(Depths, Speedup);
+  localparam logic [Ports*Speedup-1:0] UsedOutputs = in_use(Credits, 1);
 
   logic [Channels-1:0] tails, pops, sent;
   logic [Channels*CreditBits-1:0] levels;
@@ -136,14 +146,15 @@ module noc_router #(
       .VcAllocator(VcAllocator), .VcRounds(VcRounds), .SwitchAllocator(SwitchAllocator),
       .SwitchRounds(SwitchRounds), .Speedup(Speedup), .MarkBits(MarkBits), .ByAge(ByAge),
       .LengthBits(LengthBits), .Choices(Choices), .ByBacklog(ByBacklog), .ByChance(ByChance),
-      .HeaderBits(HeaderBits)
+      .Lots(Lots), .HeaderBits(HeaderBits)
   ) u_control (
       .clk_i, .rst_ni, .full_i(fulls), .seed_i(Seed), .level_i(levels), .tail_i(tails),
       .header_i(headers), .route_i(routes), .pop_o(pops), .port_o(switch_ports), .send_o(sent),
       .credit_i, .stop_i);
 
   noc_crossbar #(
-      .Inputs(Ports * Speedup), .Outputs(Ports), .Vcs(Vcs), .Width(Width), .Registered(SwitchRegister)
+      .Inputs(Ports * Speedup), .Outputs(Ports), .Vcs(Vcs), .Width(Width), .Registered(SwitchRegister),
+      .UsedInputs(UsedInputs), .UsedOutputs(UsedOutputs[Ports-1:0])
   ) u_crossbar (
       .clk_i, .rst_ni, .flit_i(switch_flits), .port_i(switch_ports), .valid_i(sent), .valid_o, .flit_o);
 

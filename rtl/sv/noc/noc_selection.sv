@@ -12,8 +12,7 @@ module noc_selection #(
     input  logic [            Ports-1:0] open_i,
     input  logic [Ports*BacklogBits-1:0] backlogs_i,
     output logic [            Ports-1:0] port_o,
-    // The state of the router's random stream, before and after this channel's draws. The stream is
-    // xoroshiro128++, as in the model.
+    // The state of the router's random stream, before and after this channel's draws.
     input  logic [                127:0] random_i,
     output logic [                127:0] random_o
 );
@@ -36,17 +35,15 @@ module noc_selection #(
       assign {best, least, equals, random} = {port, backlog, Choices'(1), random_i};
     end else begin : g_later
       logic better, ties;
-      logic [63:0] high, low, sum, mixed, drawn;
+      logic [63:0] drawn;
+      logic [127:0] next;
       logic [Choices-1:0] lucky;
 
       assign left = g_step[n-1].left ^ g_step[n-1].port;
       assign better = port != '0 && backlog < g_step[n-1].least;
       assign ties = ByChance && port != '0 && backlog == g_step[n-1].least;
 
-      assign {high, low} = g_step[n-1].random;
-      assign sum = low + high;
-      assign mixed = low ^ high;
-      assign drawn = {sum[46:0], sum[63:47]} + low;
+      noc_random u_random (.state_i(g_step[n-1].random), .bits_o(drawn), .state_o(next));
       // The k-th of equals replaces the best so far with a chance of 1 in k.
       for (genvar k = 0; k < Choices; k++) begin : g_chance
         assign lucky[k] = drawn <= ~64'd0 / (k + 2);
@@ -55,8 +52,7 @@ module noc_selection #(
       assign best = better || ties && (lucky & g_step[n-1].equals) != '0 ? port : g_step[n-1].best;
       assign least = better ? backlog : g_step[n-1].least;
       assign equals = better ? Choices'(1) : g_step[n-1].equals << ties;
-      assign random = !ties ? g_step[n-1].random :
-          {mixed[35:0], mixed[63:36], {low[14:0], low[63:15]} ^ mixed ^ mixed << 21};
+      assign random = ties ? next : g_step[n-1].random;
     end
   end
 

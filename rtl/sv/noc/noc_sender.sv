@@ -72,7 +72,11 @@ module noc_sender #(
   logic [Classes*Vcs-1:0] vcs, own_vcs;
   logic [Classes*(FlitBits+1)-1:0] flits;
   logic [Classes*RankBits-1:0] urgencies, planes;
-  logic [RankBits-1:0] now_q;
+  logic [RankBits-1:0] now_q, horizon;
+
+  // As in noc_control.
+  assign horizon = now_q | {RankBits{1'b1}} >> 2;
+
 
   noc_credits #(
       .Vcs(Vcs), .CreditBits(CreditBits), .Counts(!Stops), .Stops(Stops),
@@ -98,7 +102,7 @@ module noc_sender #(
     assign length = flits_i[c*CreditBits+:CreditBits];
     assign entry = c * Kinds + (Kinds > 1 ? 32'(kind_i[3*c+:3]) : 0);
     assign mark = !ByAge ? RankBits'(Priorities[4*c+:4]) : begun_q ? mark_q : RankBits'(cycle_i[16*c+:16]);
-    assign urgencies[c*RankBits+:RankBits] = MarkBits == 0 ? '0 : ByAge ? now_q - mark : mark;
+    assign urgencies[c*RankBits+:RankBits] = MarkBits == 0 ? '0 : ByAge ? horizon - mark : mark;
 
     for (genvar d = 0; d < Digits; d++) begin : g_digit
       localparam int Stride = stride_of(d);

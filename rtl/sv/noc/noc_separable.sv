@@ -7,14 +7,16 @@ module noc_separable #(
     parameter int Rounds = 1,
     // Whether urgency counts, and its bits.
     parameter bit Ranked = 0,
-    parameter int UrgencyBits = 1
+    parameter int UrgencyBits = 1,
+    // Whether all requests of an input are equally urgent, so that one bit stands for a row.
+    parameter bit ByInput = 0
 ) (
     input  logic                                  clk_i,
     input  logic                                  rst_ni,
     // A row for each input, with a bit for each output.
     input  logic [            Inputs*Outputs-1:0] request_i,
     // For each input, such a row for each bit of urgency.
-    input  logic [Inputs*UrgencyBits*Outputs-1:0] urgency_i,
+    input  logic [Inputs*UrgencyBits*(ByInput ? 1 : Outputs)-1:0] urgency_i,
     output logic [            Inputs*Outputs-1:0] grant_o
 );
   /*verilator inline_module*/
@@ -22,19 +24,13 @@ module noc_separable #(
   localparam int Cells = Inputs * Outputs;
 
   logic [Cells-1:0] row_turns, column_turns;
-  logic [Outputs*UrgencyBits*Inputs-1:0] column_urgency;
+  localparam int Row = ByInput ? 1 : Outputs;
 
-  if (!Ranked) begin : g_equal
-    assign column_urgency = 0;
-  end
-  for (genvar b = 0; b < (Ranked ? UrgencyBits : 0); b++) begin : g_bit
-    logic [Cells-1:0] rows, columns;
-    for (genvar i = 0; i < Inputs; i++) begin : g_input
-      assign rows[i*Outputs+:Outputs] = urgency_i[(i*UrgencyBits+b)*Outputs+:Outputs];
-    end
-    noc_transpose #(.Rows(Inputs), .Columns(Outputs)) u_urgency (.rows_i(rows), .columns_o(columns));
-    for (genvar o = 0; o < Outputs; o++) begin : g_output
-      assign column_urgency[(o*UrgencyBits+b)*Inputs+:Inputs] = columns[o*Inputs+:Inputs];
+  // What the arbiter of each output, or that of all, knows of urgency.
+  for (genvar o = 0; o < Row; o++) begin : g_column
+    logic [UrgencyBits*Inputs-1:0] urgency;
+    for (genvar k = 0; k < UrgencyBits * Inputs; k++) begin : g_bit
+      assign urgency[k] = urgency_i[(k%Inputs*UrgencyBits+k/Inputs)*Row+o];
     end
   end
 
@@ -64,16 +60,17 @@ module noc_separable #(
         .select_i({Inputs{1'b1}}), .words_i(row_picks), .word_o(taken));
 
     for (genvar i = 0; i < Inputs; i++) begin : g_input
-      noc_arbiter #(.Width(Outputs), .Ranked(Ranked), .UrgencyBits(UrgencyBits)) u_arbiter (
+      localparam int Bits = ByInput ? 1 : UrgencyBits;
+      noc_arbiter #(.Width(Outputs), .Ranked(Ranked && !ByInput), .UrgencyBits(Bits)) u_arbiter (
           .request_i(row_bids[i*Outputs+:Outputs]),
-          .urgency_i(urgency_i[i*UrgencyBits*Outputs+:UrgencyBits*Outputs]),
+          .urgency_i((Bits * Outputs)'({urgency_i[i*UrgencyBits*Row+:Bits*Row]})),
           .turn_i   (row_turns[i*Outputs+:Outputs]),
           .grant_o  (row_picks[i*Outputs+:Outputs]));
     end
     for (genvar o = 0; o < Outputs; o++) begin : g_output
       noc_arbiter #(.Width(Inputs), .Ranked(Ranked), .UrgencyBits(UrgencyBits)) u_arbiter (
           .request_i(column_bids[o*Inputs+:Inputs]),
-          .urgency_i(column_urgency[o*UrgencyBits*Inputs+:UrgencyBits*Inputs]),
+          .urgency_i(g_column[o%Row].urgency),
           .turn_i   (column_turns[o*Inputs+:Inputs]),
           .grant_o  (column_picks[o*Inputs+:Inputs]));
     end

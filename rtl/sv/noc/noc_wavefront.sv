@@ -7,13 +7,15 @@ module noc_wavefront #(
     parameter int Outputs = 5,
     // Whether urgency counts, and its bits.
     parameter bit Ranked = 0,
-    parameter int UrgencyBits = 1
+    parameter int UrgencyBits = 1,
+    // Whether all requests of an input are equally urgent, so that one bit stands for a row.
+    parameter bit ByInput = 0
 ) (
     input  logic                                  clk_i,
     input  logic                                  rst_ni,
     // As in noc_separable.
     input  logic [            Inputs*Outputs-1:0] request_i,
-    input  logic [Inputs*UrgencyBits*Outputs-1:0] urgency_i,
+    input  logic [Inputs*UrgencyBits*(ByInput ? 1 : Outputs)-1:0] urgency_i,
     output logic [            Inputs*Outputs-1:0] grant_o
 );
   /*verilator inline_module*/
@@ -38,8 +40,9 @@ module noc_wavefront #(
       logic [Size-1:0] skewed;
 
       for (genvar b = 0; b < UrgencyBits; b++) begin : g_bit
+        localparam int Row = ByInput ? 1 : Outputs;
         assign differences[b*Outputs+:Outputs] =
-            urgency_i[(i*UrgencyBits+b)*Outputs+:Outputs] ^ {Outputs{(l >> b) % 2 == 0}};
+            {Outputs / Row{urgency_i[(i*UrgencyBits+b)*Row+:Row]}} ^ {Outputs{(l >> b) % 2 == 0}};
       end
       noc_mux #(.Count(UrgencyBits), .Width(Outputs)) u_others (
           .select_i({UrgencyBits{Ranked}}), .words_i(differences), .word_o(others));

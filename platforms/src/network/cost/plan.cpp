@@ -11,7 +11,6 @@
 #include <numeric>
 
 #include "network/reading/structure.hpp"
-#include "network/report/details.hpp"
 #include "network/rtl/verification.hpp"
 
 namespace flitloom::detail {
@@ -72,12 +71,17 @@ std::vector<CostPart> generated_parts(const Settings& settings, const NetworkCon
 std::vector<CostPart> described_parts(const DescribedNetwork& network) {
   const FlitLayout& layout = network.layout;
   const bool is_whole = network.description.whole_network;
+  // A field that every flit has is no payload.
+  unsigned payload_bits = layout.data_bits;
+  for (const FlitField& field : layout.fields.back()) {
+    payload_bits -= field.bits;
+  }
   std::vector<CostPart> parts;
   for (SynthesisJob& job : network.synthesis_jobs()) {
     parts.push_back(with_blocks_of_generated({.kind = PartKind::router,
                                               .top = network.description.sources.top,
                                               .parameters = {},
-                                              .flit_bits = layout.data_bits},
+                                              .flit_bits = payload_bits},
                                              std::move(job)));
   }
   for (RouterId router = 0; router < network.copies.size(); ++router) {
@@ -99,7 +103,7 @@ std::vector<CostPart> described_parts(const DescribedNetwork& network) {
 std::vector<CostPart> contract_parts(Settings& settings, const NetworkConfig& config) {
   constexpr unsigned header_bits = 64;
   constexpr unsigned ports = 5;
-  settings.default_to("rtl.flit_bits", std::int64_t{peek_flit_bits(settings, config)});
+  settings.default_to("rtl.flit_bits", std::int64_t{flit_width(settings, config, 0).second});
   VerificationPlan plan;
   plan.longest_packet_flits = std::ranges::max(config.workload.all_flits());
   const RtlOptions options = read_rtl(settings, config, plan);

@@ -2,82 +2,16 @@
 #include <fmt/core.h>
 
 #include <filesystem>
-#include <flitloom/kernel/detail/joined.hpp>
 #include <flitloom/platforms/detail/model_kind.hpp>
 #include <flitloom/platforms/network/detail/generation.hpp>
 #include <flitloom/platforms/network/detail/reading.hpp>
 #include <flitloom/platforms/network/detail/run_plan.hpp>
-#include <flitloom/platforms/network/detail/support.hpp>
-#include <fstream>
-#include <map>
 
+#include "network/generate/description.hpp"
 #include "network/generate/test_packets.hpp"
 
 namespace flitloom::detail {
 namespace {
-
-constexpr std::string_view first_line = "# Flitloom wrote this file for the RTL beside it.";
-
-/// Whether described RTL can be given the configuration's own traffic, and so be held to its model.
-bool keeps_traffic(const Settings& settings, const NetworkConfig& config) {
-  const auto& design = std::get<VcDesign>(config.design);
-  return lacks_of(NetworkKind::described, needs_of(settings, config)).empty() &&
-         design.selection != Selection::flow && design.ordered_classes == 0;
-}
-
-/// The keys that the user gave, with their paths as seen from the folder, and the RTL's tables.
-std::string description_of(const Settings& settings, const NetworkConfig& config,
-                           const GeneratedNetwork& network, const std::filesystem::path& folder) {
-  const bool is_whole = keeps_traffic(settings, config);
-  const Names own_tables = {"generate", "cost",    "rtl",    "verilog", "axi",
-                            "wave",     "monitor", "engine", "energy",  "statistics"};
-  std::map<std::string, std::string> tables;
-  for (auto [name, value] : settings.resolved()) {
-    const Key key = settings.key(name, {});
-    const std::size_t dot = name.rfind('.');
-    const bool belongs = is_whole
-                             ? std::ranges::count(own_tables, name.substr(0, name.find('.'))) == 0
-                             : name.starts_with("network.") && name != "network.subnetworks";
-    if (belongs && settings.given(name) && !key.is_output && dot != std::string::npos) {
-      if (key.type == Key::Type::path) {
-        value = std::filesystem::proximate(std::get<std::string>(value), folder).string();
-      }
-      tables[name.substr(0, dot)] += fmt::format("{} = {}\n", name.substr(dot + 1), to_toml(value));
-    }
-  }
-  if (!is_whole) {
-    tables["traffic"] =
-        fmt::format("packet_flits = {}\nflit_rate = 0.1\n",
-                    std::min<unsigned>(std::ranges::max(config.workload.all_flits()), 64));
-  }
-  const std::vector<SourceText> streams = network.descriptions();
-  tables["rtl"] = fmt::format("router = \"{}\"\n", streams[0].name);
-  for (const SourceText& stream : streams) {
-    tables["verilog." + stream.name] = stream.text;
-  }
-  std::string text = fmt::format("{}\n{}", first_line,
-                                 is_whole ? "# `flitloom run`, `verify` and `cosim` take it. A "
-                                            "change to [network] or [router] changes\n"
-                                            "# only the model, until you generate the RTL again.\n"
-                                          : "# `flitloom run` and `verify` take it. They send "
-                                            "plain traffic through the input that\n"
-                                            "# rtl.router names, and leave any others idle.\n");
-  for (const auto& [table, lines] : tables) {
-    text += fmt::format("\n[{}]\n{}", table, lines);
-  }
-  return text;
-}
-
-/// The description has a name that a user may well have given to a configuration.
-void refuse_to_overwrite(const std::filesystem::path& description) {
-  std::string line;
-  if (std::getline(std::ifstream(description), line) && !line.starts_with(first_line)) {
-    throw ModelError(
-        fmt::format("generate would overwrite {}, which it did not write; choose another --out or "
-                    "generate.name",
-                    description.string()));
-  }
-}
 
 class GenerationModel final : public Model {
  public:
@@ -176,12 +110,15 @@ Blueprint read_generation(const ModelInputs& inputs, const std::string& folder) 
   if (inputs.ranks.size() > 1) {
     throw ModelError("generate works in one process; start one rank");
   }
-  if (folder.empty() ||
-      (std::filesystem::exists(folder) && !std::filesystem::is_directory(folder))) {
-    throw ModelError(fmt::format("--out needs a folder, which '{}' is not", folder));
+  std::filesystem::path existing = std::filesystem::absolute(folder.empty() ? "." : folder);
+  while (!std::filesystem::exists(existing)) {
+    existing = existing.parent_path();
+  }
+  if (folder.empty() || !std::filesystem::is_directory(existing)) {
+    throw ModelError(fmt::format("--out needs a folder, which '{}' cannot be", folder));
   }
   const NetworkConfig config = network_config(settings, inputs.catalogue);
-  const Settings of_the_model = settings;  // It has not yet read what only the RTL needs.
+
   const GeneratedNetwork network = generate_network(settings, config);
   refuse_to_overwrite(std::filesystem::path(folder) / (network.name() + ".toml"));
   Outcome heading = network_heading(settings, config);
@@ -195,7 +132,7 @@ Blueprint read_generation(const ModelInputs& inputs, const std::string& folder) 
   }
   GenerationModel::Job job{config,  network,
                            folder,  settings.get<unsigned>("generate.test_packets"),
-                           heading, description_of(of_the_model, config, network, folder)};
+                           heading, description_of(settings, config, network, folder)};
   return [job = std::move(job)] { return std::make_unique<GenerationModel>(job); };
 }
 

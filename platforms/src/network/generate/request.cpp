@@ -16,8 +16,7 @@ namespace {
 void refuse_without_rtl(const Settings& settings, const NetworkConfig& config,
                         const std::vector<VcDesign>& designs) {
   if (kind_of(config) != NetworkKind::vc_modules) {
-    settings.refuse("router.kind",
-                    "only a network of router.kind=virtual-channel can be generated");
+    settings.refuse("router.kind", "a whole network has RTL only with router.kind=virtual-channel");
   }
   std::vector<Need> needs = needs_of(settings, config);
   std::ranges::copy(needs_of(designs), std::back_inserter(needs));
@@ -48,24 +47,6 @@ void refuse_without_rtl(const Settings& settings, const NetworkConfig& config,
         fmt::format("a generated router has at most {} channels, not {} ports of {}",
                     NetworkRequest::max_router_channels, survey.most_ports, designs[0].vcs));
   }
-}
-
-/// The key that gives the width of a flit, and that width in a subnetwork.
-std::pair<const char*, unsigned> flit_width(const Settings& settings, const NetworkConfig& config,
-                                            unsigned subnetwork) {
-  const auto& endpoints = config.plan->endpoints;
-  const char* const key =
-      settings.given("rtl.flit_bits") ? "rtl.flit_bits"
-      : !settings.given("energy.flit_bits") && (endpoints || settings.given("traffic.flit_bytes"))
-          ? "traffic.flit_bytes"
-          : "energy.flit_bits";
-  const bool in_bytes = key == std::string_view("traffic.flit_bytes");
-  if (!endpoints) {
-    return {key, settings.get<unsigned>(key) * (in_bytes ? 8 : 1)};
-  }
-  const auto& bytes = endpoints->plan.flit_bytes;
-  return {key, in_bytes ? 8 * bytes[subnetwork]
-                        : std::max(settings.get<unsigned>(key) * bytes[subnetwork] / bytes[0], 1U)};
 }
 
 NetworkRequest read_request(const Settings& settings, const NetworkConfig& config) {
@@ -105,11 +86,33 @@ NetworkRequest read_request(const Settings& settings, const NetworkConfig& confi
 
 }  // namespace
 
+std::pair<const char*, unsigned> flit_width(const Settings& settings, const NetworkConfig& config,
+                                            unsigned subnetwork) {
+  const auto& endpoints = config.plan->endpoints;
+  const char* const key =
+      settings.given("rtl.flit_bits") ? "rtl.flit_bits"
+      : !settings.given("energy.flit_bits") && (endpoints || settings.given("traffic.flit_bytes"))
+          ? "traffic.flit_bytes"
+          : "energy.flit_bits";
+  const bool in_bytes = key == std::string_view("traffic.flit_bytes");
+  if (!endpoints) {
+    return {key, settings.get<unsigned>(key) * (in_bytes ? 8 : 1)};
+  }
+  const auto& bytes = endpoints->plan.flit_bytes;
+  const unsigned first = in_bytes ? 8 * bytes[0] : settings.get<unsigned>(key);
+  if (first < 8 * bytes[0]) {
+    settings.refuse(key, fmt::format("endpoints put {} bytes into a flit, which {} bits cannot "
+                                     "hold; set traffic.flit_bytes instead",
+                                     bytes[0], first));
+  }
+  return {key, first * bytes[subnetwork] / bytes[0]};
+}
+
 GeneratedNetwork generate_network(const Settings& settings, const NetworkConfig& config) {
   const NetworkRequest request = read_request(settings, config);
   try {
     GeneratedNetwork network = GeneratedNetwork::from(request);
-    if (network.draws_lots()) {
+    if (network.selects_by_chance()) {
       settings.add_notice(
           "chance settles which output a packet takes, so each router holds the model's random "
           "stream, which is large and slow; router.selection=first needs none");
@@ -123,6 +126,12 @@ GeneratedNetwork generate_network(const Settings& settings, const NetworkConfig&
           error.what() + std::string("; widen it, or set generate.interface=axi4-stream"));
     }
     const std::string& routing = config.plan->routing.name;
+    if (error.cause == two_draws) {
+      settings.refuse("router.selection",
+                      fmt::format("generated RTL cannot draw both the ways of {} and among its "
+                                  "outputs; set router.selection=first",
+                                  routing));
+    }
     settings.refuse(
         "router.routing",
         error.cause == large_tables

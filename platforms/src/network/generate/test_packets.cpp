@@ -98,19 +98,25 @@ TestPackets::TestPackets(const sc_core::sc_module_name& name, NetworkConfig conf
       false);
 }
 
-// A network that can deadlock may never deliver all, so it is enough that no flit moves any more.
+// A network that can deadlock may never deliver all. Nothing counts the flits on the links of
+// nodes, so it may seem to stand while every channel of such a link carries a whole packet.
 TestPackets::Result TestPackets::run(Simulation& simulation) const {
-  const Cycle quiet_cycles = router_model(config_)->quiet_cycles();
-  Cycle last_offer = 0;
+  const Cycle step = router_model(config_)->quiet_cycles();
+  Cycle patience = 0;
+  Cycle last_change = 0;
   for (const TestPacket& own : *packets_) {
-    last_offer = std::max(last_offer, own.packet.generated);
+    patience = std::max(patience, step * own.packet.flits * std::get<VcDesign>(config_.design).vcs);
+    last_change = std::max(last_change, own.packet.generated);
   }
-  simulation.run_until(last_offer);
-  for (std::optional<std::uint64_t> before; before != routers_->census(simulation).flit_hops;) {
-    before = routers_->census(simulation).flit_hops;
-    simulation.run_until(simulation.now() + quiet_cycles);
+  std::pair<std::uint64_t, std::ptrdiff_t> progress = {0, 1};
+  while (progress.second > 0 && simulation.now() < last_change + patience) {
+    simulation.run_until(simulation.now() + step);
+    const std::pair now(routers_->census(simulation).flit_hops,
+                        std::ranges::count(*packets_, never, &TestPacket::arrival));
+    last_change =
+        std::exchange(progress, now) != now ? std::max(last_change, simulation.now()) : last_change;
   }
-  return {*packets_, simulation.now()};
+  return {*packets_, last_change + step};
 }
 
 }  // namespace flitloom::detail

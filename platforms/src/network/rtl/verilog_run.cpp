@@ -233,6 +233,17 @@ VerilogRun::VerilogRun(const ModelInputs& inputs, const std::string& table,
   }
   note_latencies(settings, *setting->network);
   note_missing_fields(settings, *setting->network, config.workload);
+  if (settings.given("generate.interface")) {  // `generate` has written this file.
+    for (const char* key :
+         {"generate", "rtl.flit_bits", "energy.flit_bits", "traffic.flit_bytes"}) {
+      settings.set_aside(key);
+    }
+    if (inputs.purpose == Purpose::cosim && !settings.given("router.kind")) {
+      settings.refuse(
+          "rtl.router",
+          "this file has no model of the RTL to compare with; run the testbench beside it");
+    }
+  }
   if (inputs.purpose == Purpose::cosim) {
     comparison.emplace(inputs, topology);
   } else if (settings.given("rtl.router")) {

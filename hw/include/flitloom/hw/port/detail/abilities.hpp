@@ -73,6 +73,7 @@ enum class Feature : std::uint8_t {
   output_speedup,
   iterated_select,
   wavefront_by_age,
+  shallow_elastic,
   regulators,
   unsteady_routing,
   // The rest matter only in conflicts.

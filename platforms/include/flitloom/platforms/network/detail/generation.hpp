@@ -7,6 +7,11 @@
 
 namespace flitloom::detail {
 
+/// The key that gives the width of a flit in RTL, and that width in a subnetwork. Throws
+/// InputError.
+std::pair<const char*, unsigned> flit_width(const Settings& settings, const NetworkConfig& config,
+                                            unsigned subnetwork);
+
 /// `config` was read from `settings`. Throws InputError that names an option without RTL.
 GeneratedNetwork generate_network(const Settings& settings, const NetworkConfig& config);
 

@@ -44,8 +44,8 @@ struct GeneratedNetwork {
   [[nodiscard]] unsigned header_bits(unsigned subnetwork) const;
   /// Whether the routing has a way.
   [[nodiscard]] bool reaches(unsigned subnetwork, NodeId source, NodeId destination) const;
-  /// Whether its routers hold the model's random stream.
-  [[nodiscard]] bool draws_lots() const;
+  /// Whether every channel of a router may draw from the model's random stream in one cycle.
+  [[nodiscard]] bool selects_by_chance() const;
 
   /// The modules, the top module and their list.
   [[nodiscard]] std::vector<SourceText> design_files() const;

@@ -31,7 +31,7 @@ struct NetworkRequest {
 /// Why a network cannot be generated, where only its tables show that.
 class GenerationError : public ModelError {
  public:
-  enum class Cause : std::uint8_t { unsteady_routing, large_tables, narrow_flits };
+  enum class Cause : std::uint8_t { unsteady_routing, two_draws, large_tables, narrow_flits };
 
   GenerationError(Cause own_cause, const std::string& text) : ModelError(text), cause(own_cause) {}
 
