@@ -12,12 +12,12 @@ module noc_allocator #(
     // Whether all requests of an input are equally urgent, so that one bit stands for a row.
     parameter bit ByInput = 0
 ) (
-    input  logic                                  clk_i,
-    input  logic                                  rst_ni,
+    input  logic                      clk_i,
+    input  logic                      rst_ni,
     // As in noc_separable.
-    input  logic [            Inputs*Outputs-1:0] request_i,
+    input  logic [Inputs*Outputs-1:0] request_i,
     input  logic [Inputs*UrgencyBits*(ByInput ? 1 : Outputs)-1:0] urgency_i,
-    output logic [            Inputs*Outputs-1:0] grant_o
+    output logic [Inputs*Outputs-1:0] grant_o
 );
   /*verilator inline_module*/
 
@@ -25,13 +25,15 @@ module noc_allocator #(
     noc_wavefront #(
         .Inputs(Inputs), .Outputs(Outputs), .Ranked(Ranked), .UrgencyBits(UrgencyBits),
         .ByInput(ByInput)
-    ) u_wavefront (.clk_i, .rst_ni, .request_i, .urgency_i, .grant_o);
+    ) u_wavefront (
+        .clk_i, .rst_ni, .request_i, .urgency_i, .grant_o);
   end else begin : g_separable
     noc_separable #(
-        .Inputs(Inputs), .Outputs(Outputs), .InputFirst(Kind == 0), .Rounds(Kind == 2 ? Rounds : 1),
-        .Ranked(Ranked && Kind != 2), .UrgencyBits(UrgencyBits),
+        .Inputs(Inputs), .Outputs(Outputs), .InputFirst(Kind == 0),
+        .Rounds(Kind == 2 ? Rounds : 1), .Ranked(Ranked && Kind != 2), .UrgencyBits(UrgencyBits),
         .ByInput(ByInput)
-    ) u_separable (.clk_i, .rst_ni, .request_i, .urgency_i, .grant_o);
+    ) u_separable (
+        .clk_i, .rst_ni, .request_i, .urgency_i, .grant_o);
   end
 
 endmodule

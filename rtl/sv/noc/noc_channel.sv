@@ -73,7 +73,8 @@ module noc_channel #(
 
   logic waiting, routed;
   assign waiting = filled_i && whole_i && !active_q;
-  assign routed = RoutingCycles + TurnCycles == 0 || waited_q == WaitBits'(RoutingCycles + TurnCycles) ||
+  assign routed =
+      RoutingCycles + TurnCycles == 0 || waited_q == WaitBits'(RoutingCycles + TurnCycles) ||
       waited_q == WaitBits'(RoutingCycles) && !turns_i;
   assign routes_o = waiting && (RoutingCycles <= 1 || 32'(waited_q) + 1 >= RoutingCycles);
   assign asks_o = waiting && routed && (!SlowVc || vc_left_q == '0);
@@ -91,14 +92,17 @@ module noc_channel #(
   assign bids = (guesses || filled_i && (active_q || VcCycles == 0 && takes_o) && !holding_o) &&
       (!SlowSwitch || switch_left_q == '0);
   assign bid_port = guesses ? wanted_port_i : VcCycles == 0 ? port_o : port_q;
-  noc_mux #(.Count(Ports), .Width(Vcs)) u_bid (.select_i(bid_port), .words_i(may_bid_i), .word_o(may_bid));
+  noc_mux #(.Count(Ports), .Width(Vcs)) u_bid (
+      .select_i(bid_port), .words_i(may_bid_i), .word_o(may_bid));
   assign able = (may_bid & (guesses ? wanted_vcs_i : VcCycles == 0 ? vc_o : vc_q)) != '0;
   assign bid_o = bids && able ? bid_port & ~blocked_i : '0;
 
   logic wins, stands;
   logic [Vcs-1:0] may_cross, may_follow;
-  noc_mux #(.Count(Ports), .Width(Vcs)) u_cross (.select_i(port_o), .words_i(may_cross_i), .word_o(may_cross));
-  noc_mux #(.Count(Ports), .Width(Vcs)) u_follow (.select_i(port_q), .words_i(may_follow_i), .word_o(may_follow));
+  noc_mux #(.Count(Ports), .Width(Vcs)) u_cross (
+      .select_i(port_o), .words_i(may_cross_i), .word_o(may_cross));
+  noc_mux #(.Count(Ports), .Width(Vcs)) u_follow (
+      .select_i(port_q), .words_i(may_follow_i), .word_o(may_follow));
   assign wins = !SlowSwitch ? switch_grant_i :
       switch_left_q == SwitchBits'(1) && (won_port_q & port_o & ~blocked_i) != '0;
   assign stands = !(Speculative || SlowSwitch || RoomMayGo) ||

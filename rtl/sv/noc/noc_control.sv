@@ -33,23 +33,23 @@ module noc_control #(
     parameter int Lots = 1,
     parameter int HeaderBits = 6
 ) (
-    input  logic                                   clk_i,
-    input  logic                                   rst_ni /*verilator public_flat_rd*/,
+    input  logic                                        clk_i,
+    input  logic                                        rst_ni /*verilator public_flat_rd*/,
     // Constants: the credits of each output whose buffers are empty, and the first random state.
-    input  logic [           Ports*CreditBits-1:0] full_i /*verilator public_flat_rd*/,
-    input  logic [                          127:0] seed_i /*verilator public_flat_rd*/,
+    input  logic [                Ports*CreditBits-1:0] full_i /*verilator public_flat_rd*/,
+    input  logic [                               127:0] seed_i /*verilator public_flat_rd*/,
     // By input channel: how many flits it holds, what its first says, and whether that leaves.
-    input  logic [       Ports*Vcs*CreditBits-1:0] level_i /*verilator public_flat_rd*/,
-    input  logic [                  Ports*Vcs-1:0] tail_i /*verilator public_flat_rd*/,
-    input  logic [       Ports*Vcs*HeaderBits-1:0] header_i /*verilator public_flat_rd*/,
+    input  logic [            Ports*Vcs*CreditBits-1:0] level_i /*verilator public_flat_rd*/,
+    input  logic [                       Ports*Vcs-1:0] tail_i /*verilator public_flat_rd*/,
+    input  logic [            Ports*Vcs*HeaderBits-1:0] header_i /*verilator public_flat_rd*/,
     input  logic [Ports*Vcs*Lots*(2*(Ports+Vcs)+4)-1:0] route_i /*verilator public_flat_rd*/,
-    output logic [                  Ports*Vcs-1:0] pop_o /*verilator public_flat_rd*/,
+    output logic [                       Ports*Vcs-1:0] pop_o /*verilator public_flat_rd*/,
     // By input of the switch, the output that its flit goes to.
-    output logic [        Ports*Speedup*Ports-1:0] port_o /*verilator public_flat_rd*/,
+    output logic [             Ports*Speedup*Ports-1:0] port_o /*verilator public_flat_rd*/,
     // By output channel.
-    output logic [                  Ports*Vcs-1:0] send_o /*verilator public_flat_rd*/,
-    input  logic [                  Ports*Vcs-1:0] credit_i /*verilator public_flat_rd*/,
-    input  logic [                  Ports*Vcs-1:0] stop_i /*verilator public_flat_rd*/
+    output logic [                       Ports*Vcs-1:0] send_o /*verilator public_flat_rd*/,
+    input  logic [                       Ports*Vcs-1:0] credit_i /*verilator public_flat_rd*/,
+    input  logic [                       Ports*Vcs-1:0] stop_i /*verilator public_flat_rd*/
 );
   // With this and the public pins, Verilator compiles one copy of the code for all instances. A
   // function that is called while it runs would prevent that.
@@ -81,7 +81,8 @@ module noc_control #(
 
   logic [RankBits-1:0] now_q, horizon;
 
-  // Ages count up to the end of this quarter of the counter's range, so that only two bits subtract.
+  // Ages count up to the end of this quarter of the counter's range, so that only two bits
+  // subtract.
   assign horizon = now_q | {RankBits{1'b1}} >> 2;
 
   logic [127:0] random_q;
@@ -89,8 +90,8 @@ module noc_control #(
   for (genvar i = 0; i < Ports * Speedup; i++) begin : g_switch_input
     localparam logic [Vcs-1:0] Own = vcs_of(i % Speedup);
     noc_mux #(.Count(Vcs), .Width(Ports)) u_port (
-        .select_i(pops[i/Speedup*Vcs+:Vcs] & Own), .words_i(used_ports[i/Speedup*Vcs*Ports+:Vcs*Ports]),
-        .word_o(port_o[i*Ports+:Ports]));
+        .select_i(pops[i/Speedup*Vcs+:Vcs] & Own),
+        .words_i(used_ports[i/Speedup*Vcs*Ports+:Vcs*Ports]), .word_o(port_o[i*Ports+:Ports]));
   end
 
   for (genvar c = 0; c < Channels; c++) begin : g_channel
@@ -106,7 +107,8 @@ module noc_control #(
 
     assign level = level_i[c*CreditBits+:CreditBits];
     assign header = header_i[c*HeaderBits+:HeaderBits];
-    assign flits = LengthBits > 0 ? CreditBits'({16'b0, header} >> HeaderBits - MarkBits - LengthBits) : '0;
+    assign flits =
+        LengthBits > 0 ? CreditBits'({16'b0, header} >> HeaderBits - MarkBits - LengthBits) : '0;
     assign mark = active ? mark_q : RankBits'({16'b0, header} >> HeaderBits - MarkBits);
     assign urgency = MarkBits == 0 ? '0 : ByAge ? horizon - mark : mark;
 
@@ -121,8 +123,9 @@ module noc_control #(
 
     if (Lots > 1) begin : g_lottery
       noc_lottery #(.Lots(Lots), .RouteBits(RouteBits)) u_lottery (
-          .clk_i, .rst_ni, .routes_i(route_i[c*Lots*RouteBits+:Lots*RouteBits]), .route_o(looked_up),
-          .routes_now_i(routes), .takes_i(takes[c]), .random_i(random_before), .random_o(random_routed));
+          .clk_i, .rst_ni, .routes_i(route_i[c*Lots*RouteBits+:Lots*RouteBits]),
+          .route_o(looked_up), .routes_now_i(routes), .takes_i(takes[c]), .random_i(random_before),
+          .random_o(random_routed));
     end else begin : g_one_route
       logic unused;
       assign unused = routes;
@@ -131,35 +134,33 @@ module noc_control #(
     end
 
     noc_request #(
-        .Ports(Ports), .Vcs(Vcs), .CreditBits(CreditBits), .Needs(Needs), .BubbleFlits(BubbleFlits),
-        .JoinsEscape(VcAllocator == 2), .Choices(Choices), .ByBacklog(ByBacklog),
-        .BacklogBits(BacklogBits), .ByChance(ByChance)
+        .Ports(Ports), .Vcs(Vcs), .CreditBits(CreditBits), .Needs(Needs),
+        .BubbleFlits(BubbleFlits), .JoinsEscape(VcAllocator == 2), .Choices(Choices),
+        .ByBacklog(ByBacklog), .BacklogBits(BacklogBits), .ByChance(ByChance)
     ) u_request (
-        .asks_i(asks), .route_i(route[RouteBits-2:0]), .flits_i(flits),
-        .free_i(~held_q), .empty_i(empty), .credits_i(credits), .backlogs_i(backlogs),
-        .random_i(random_routed), .random_o(random_after),
-        .port_o(wanted_port), .vcs_o(wanted_vcs),
+        .asks_i(asks), .route_i(route[RouteBits-2:0]), .flits_i(flits), .free_i(~held_q),
+        .empty_i(empty), .credits_i(credits), .backlogs_i(backlogs), .random_i(random_routed),
+        .random_o(random_after), .port_o(wanted_port), .vcs_o(wanted_vcs),
         .granted_port_i(granted_port), .granted_vc_i(granted_vc), .still_fits_o(still_fits));
 
-    
     assign vc_urgencies[c*RankBits+:RankBits] = urgency;
     noc_mux #(.Count(Ports), .Width(Vcs)) u_grant (
         .select_i({Ports{1'b1}}), .words_i(vc_grants[c*Channels+:Channels]), .word_o(vc_grant));
 
+    // A "stop" that comes while a switch of several cycles decides is too late for that flit.
     noc_channel #(
         .Ports(Ports), .Vcs(Vcs), .RoutingCycles(RoutingCycles), .TurnCycles(TurnCycles),
         .VcCycles(VcCycles), .SwitchCycles(SwitchCycles), .Speculative(Speculative),
         .HoldsSwitch(HoldsSwitch), .RoomMayGo(Quota != 0)
     ) u_channel (
-        .clk_i, .rst_ni,
-        .filled_i(level != '0), .more_i(level >> 1 != '0), .whole_i(!StoresPackets || level >= flits),
-        .tail_i(tail_i[c]), .turns_i(RoutingCycles > 1 ? route[RouteBits-1] : looked_up[RouteBits-1]),
-        .routes_o(routes), .asks_o(asks),
-        .wanted_port_i(wanted_port), .wanted_vcs_i(wanted_vcs), .vc_grant_i(vc_grant),
-        .granted_port_o(granted_port), .granted_vc_o(granted_vc), .still_fits_i(still_fits),
-        .active_o(active), .takes_o(takes[c]), .taken_port_o(taken_port), .taken_vc_o(taken_vc),
+        .clk_i, .rst_ni, .filled_i(level != '0), .more_i(level >> 1 != '0),
+        .whole_i(!StoresPackets || level >= flits), .tail_i(tail_i[c]),
+        .turns_i(RoutingCycles > 1 ? route[RouteBits-1] : looked_up[RouteBits-1]),
+        .routes_o(routes), .asks_o(asks), .wanted_port_i(wanted_port), .wanted_vcs_i(wanted_vcs),
+        .vc_grant_i(vc_grant), .granted_port_o(granted_port), .granted_vc_o(granted_vc),
+        .still_fits_i(still_fits), .active_o(active), .takes_o(takes[c]),
+        .taken_port_o(taken_port), .taken_vc_o(taken_vc),
         .may_bid_i(VcCycles == 0 ? room_later : room),
-        // A "stop" that comes while a switch of several cycles decides is too late for that flit.
         .may_cross_i(Backpressure == 1 && SwitchCycles > 1 ? funded : room_later),
         .may_follow_i(room_later),
         .blocked_i((holding[c/Vcs*Vcs+:Vcs] & Neighbours) != '0 ? '1 : held_outputs),
@@ -209,22 +210,15 @@ module noc_control #(
     assign full = full_i[p*CreditBits+:CreditBits];
 
     noc_credits #(
-        .Vcs(Vcs), .CreditBits(CreditBits), .Counts(CountsCredits),
-        .Stops(Backpressure != 0), .SharedFlits(SharedFlits), .PrivateFlits(PrivateFlits), .Quota(Quota)
+        .Vcs(Vcs), .CreditBits(CreditBits), .Counts(CountsCredits), .Stops(Backpressure != 0),
+        .SharedFlits(SharedFlits), .PrivateFlits(PrivateFlits), .Quota(Quota)
     ) u_credits (
-        .clk_i, .rst_ni,
-        .full_i      (full),
-        .send_i      (sent[p*Vcs+:Vcs]),
-        .credit_i    (credit_i[p*Vcs+:Vcs]),
-        .stop_i      (stop_i[p*Vcs+:Vcs]),
-        .credits_o   (credits[p*Vcs*CreditBits+:Vcs*CreditBits]),
-        .backlog_o   (backlogs[p*BacklogBits+:BacklogBits]),
-        .held_i      (held_q[p*Vcs+:Vcs]),
-        .room_o      (room[p*Vcs+:Vcs]),
-        .held_later_i(held_q[p*Vcs+:Vcs] | taken[p*Vcs+:Vcs]),
+        .clk_i, .rst_ni, .full_i(full), .send_i(sent[p*Vcs+:Vcs]), .credit_i(credit_i[p*Vcs+:Vcs]),
+        .stop_i(stop_i[p*Vcs+:Vcs]), .credits_o(credits[p*Vcs*CreditBits+:Vcs*CreditBits]),
+        .backlog_o(backlogs[p*BacklogBits+:BacklogBits]), .held_i(held_q[p*Vcs+:Vcs]),
+        .room_o(room[p*Vcs+:Vcs]), .held_later_i(held_q[p*Vcs+:Vcs] | taken[p*Vcs+:Vcs]),
         .room_later_o(room_later[p*Vcs+:Vcs]));
 
-    
     for (genvar c = p * Vcs; c < (p + 1) * Vcs; c++) begin : g_vc
       assign empty[c] = credits[c*CreditBits+:CreditBits] == full;
       assign funded[c] = credits[c*CreditBits+:CreditBits] != '0;

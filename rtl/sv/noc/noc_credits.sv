@@ -12,22 +12,22 @@ module noc_credits #(
     // the shared slots over the power of two at or above n.
     parameter int Quota = 0
 ) (
-    input  logic                      clk_i,
-    input  logic                      rst_ni,
+    input  logic                              clk_i,
+    input  logic                              rst_ni,
     // A constant: the credits of a channel whose buffer is empty, or 0 if there is no link.
-    input  logic [    CreditBits-1:0] full_i,
-    input  logic [           Vcs-1:0] send_i,
-    input  logic [           Vcs-1:0] credit_i,
-    input  logic [           Vcs-1:0] stop_i,
-    output logic [Vcs*CreditBits-1:0] credits_o,
+    input  logic [            CreditBits-1:0] full_i,
+    input  logic [                   Vcs-1:0] send_i,
+    input  logic [                   Vcs-1:0] credit_i,
+    input  logic [                   Vcs-1:0] stop_i,
+    output logic [        Vcs*CreditBits-1:0] credits_o,
     // The flits of all channels together.
     output logic [CreditBits+$clog2(Vcs)-1:0] backlog_o,
     // The channels that packets hold, and those that can take a flit: first as the cycle begins,
     // and then after its allocation of channels.
-    input  logic [           Vcs-1:0] held_i,
-    output logic [           Vcs-1:0] room_o,
-    input  logic [           Vcs-1:0] held_later_i,
-    output logic [           Vcs-1:0] room_later_o
+    input  logic [                   Vcs-1:0] held_i,
+    output logic [                   Vcs-1:0] room_o,
+    input  logic [                   Vcs-1:0] held_later_i,
+    output logic [                   Vcs-1:0] room_later_o
 );
   /*verilator inline_module*/
 
@@ -37,7 +37,8 @@ module noc_credits #(
   // By the number of channels that are held.
   function automatic logic [(Vcs+1)*SumBits-1:0] all_quotas(input int flits_f);
     for (int n = 0; n <= Vcs; n++) begin
-      all_quotas[n*SumBits+:SumBits] = SumBits'(flits_f / (n < 2 ? 1 : Quota == 1 ? n : 1 << $clog2(n)));
+      all_quotas[n*SumBits+:SumBits] =
+          SumBits'(flits_f / (n < 2 ? 1 : Quota == 1 ? n : 1 << $clog2(n)));
       if (all_quotas[n*SumBits+:SumBits] == '0) all_quotas[n*SumBits+:SumBits] = SumBits'(1);
     end
   endfunction
@@ -54,7 +55,8 @@ module noc_credits #(
 
     always_ff @(posedge clk_i) begin
       if (!rst_ni) credits_q <= full_i;
-      else if (credit_i[v] != send_i[v]) credits_q <= credit_i[v] ? credits_q + 1'b1 : credits_q - 1'b1;
+      else if (credit_i[v] != send_i[v])
+        credits_q <= credit_i[v] ? credits_q + 1'b1 : credits_q - 1'b1;
     end
 
     assign credits = Counts && full_i != '0 ? credits_q : full_i;

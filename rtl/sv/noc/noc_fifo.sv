@@ -101,7 +101,8 @@ module noc_fifo #(
     logic [PlaceBits-1:0] place;
 
     assign filling = empty & -empty;
-    noc_mux #(.Count(Vcs), .Width(PlaceBits)) u_place (.select_i(push_i), .words_i(ends), .word_o(place));
+    noc_mux #(.Count(Vcs), .Width(PlaceBits)) u_place (
+        .select_i(push_i), .words_i(ends), .word_o(place));
 
     for (genvar s = 0; s < SharedFlits; s++) begin : g_slot
       logic [Width-1:0] flit_q;
@@ -122,7 +123,8 @@ module noc_fifo #(
       end
     end
 
-    noc_transpose #(.Rows(SharedFlits), .Columns(Vcs)) u_fronts (.rows_i(leading), .columns_o(fronts));
+    noc_transpose #(.Rows(SharedFlits), .Columns(Vcs)) u_fronts (
+        .rows_i(leading), .columns_o(fronts));
 
     for (genvar v = 0; v < Vcs; v++) begin : g_vc
       noc_mux #(.Count(SharedFlits), .Width(HeaderBits + 1)) u_marks (

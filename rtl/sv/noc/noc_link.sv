@@ -12,18 +12,18 @@ module noc_link #(
     parameter int FlitRegisters = 1,
     parameter int CreditRegisters = 1
 ) (
-    input  logic                                                clk_i,
-    input  logic                                                rst_ni,
+    input  logic              clk_i,
+    input  logic              rst_ni,
     // The sender's end.
-    input  logic [                                     Vcs-1:0] valid_i,
-    input  logic [                                  FlitBits:0] flit_i,
-    output logic [                                     Vcs-1:0] credit_o,
-    output logic [                                     Vcs-1:0] stop_o,
+    input  logic [   Vcs-1:0] valid_i,
+    input  logic [FlitBits:0] flit_i,
+    output logic [   Vcs-1:0] credit_o,
+    output logic [   Vcs-1:0] stop_o,
     // The receiver's end.
-    output logic [                                     Vcs-1:0] valid_o,
+    output logic [   Vcs-1:0] valid_o,
     output logic [(Backpressure == 2 ? Vcs : 1)*(FlitBits+1)-1:0] flit_o,
-    input  logic [                                     Vcs-1:0] credit_i,
-    input  logic [                                     Vcs-1:0] stop_i
+    input  logic [   Vcs-1:0] credit_i,
+    input  logic [   Vcs-1:0] stop_i
 );
 
   localparam int Width = FlitBits + 1;
@@ -53,10 +53,9 @@ module noc_link #(
             .Vcs(Vcs), .Depth(2), .Width(Width), .Writers(Vcs), .Readers(Vcs), .Backpressure(2),
             .LevelBits(2)
         ) u_buffer (
-            .clk_i, .rst_ni,
-            .push_i(g_place[r-1].valid), .flit_i(g_place[r-1].flits), .stop_o(g_place[r-1].stop),
-            .level_o(levels), .header_o(unused[0+:Vcs]), .tail_o(unused[Vcs+:Vcs]),
-            .read_i({Vcs{1'b1}}), .flit_o(flits), .pop_i(valid));
+            .clk_i, .rst_ni, .push_i(g_place[r-1].valid), .flit_i(g_place[r-1].flits),
+            .stop_o(g_place[r-1].stop), .level_o(levels), .header_o(unused[0+:Vcs]),
+            .tail_o(unused[Vcs+:Vcs]), .read_i({Vcs{1'b1}}), .flit_o(flits), .pop_i(valid));
         for (genvar v = 0; v < Vcs; v++) begin : g_vc
           assign valid[v] = levels[2*v+:2] != '0 && !stop[v];
         end

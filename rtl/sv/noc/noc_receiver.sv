@@ -14,19 +14,20 @@ module noc_receiver #(
     // Whether the node sees a flit as it comes, one cycle before it is in the buffer.
     parameter bit AtOnce = 0
 ) (
-    input  logic                                                clk_i,
-    input  logic                                                rst_ni /*verilator public_flat_rd*/,
+    input  logic                                   clk_i,
+    input  logic                                   rst_ni /*verilator public_flat_rd*/,
     // The link.
-    input  logic [                                     Vcs-1:0] valid_i /*verilator public_flat_rd*/,
-    input  logic [(Backpressure == 2 ? Vcs : 1)*(FlitBits+1)-1:0] flit_i /*verilator public_flat_rd*/,
-    output logic [                                     Vcs-1:0] credit_o /*verilator public_flat_rd*/,
-    output logic [                                     Vcs-1:0] stop_o /*verilator public_flat_rd*/,
+    input  logic [                        Vcs-1:0] valid_i /*verilator public_flat_rd*/,
+    input  logic [(Backpressure == 2 ? Vcs : 1)*(FlitBits+1)-1:0]
+        flit_i /*verilator public_flat_rd*/,
+    output logic [                        Vcs-1:0] credit_o /*verilator public_flat_rd*/,
+    output logic [                        Vcs-1:0] stop_o /*verilator public_flat_rd*/,
     // The node's stream.
-    output logic                                                valid_o /*verilator public_flat_rd*/,
-    input  logic                                                ready_i /*verilator public_flat_rd*/,
-    output logic                                                last_o /*verilator public_flat_rd*/,
-    output logic [             (Vcs > 1 ? $clog2(Vcs) : 1)-1:0] vc_o /*verilator public_flat_rd*/,
-    output logic [                                DataBits-1:0] data_o /*verilator public_flat_rd*/
+    output logic                                   valid_o /*verilator public_flat_rd*/,
+    input  logic                                   ready_i /*verilator public_flat_rd*/,
+    output logic                                   last_o /*verilator public_flat_rd*/,
+    output logic [(Vcs > 1 ? $clog2(Vcs) : 1)-1:0] vc_o /*verilator public_flat_rd*/,
+    output logic [                   DataBits-1:0] data_o /*verilator public_flat_rd*/
 );
   // As in noc_control.
   /*verilator no_inline_module*/

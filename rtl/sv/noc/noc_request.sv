@@ -43,7 +43,8 @@ module noc_request #(
   logic [Ports*Vcs-1:0] roomy, usual, fitting, fitting_escape;
   logic [CreditBits:0] least_credits;
 
-  assign {escape_needs_empty, needs_empty, enters_ring, escape_vcs, escape_port, vcs, ports} = route_i;
+  assign {escape_needs_empty, needs_empty, enters_ring, escape_vcs, escape_port, vcs, ports} =
+      route_i;
   assign least_credits = {1'b0, flits_i} + (enters_ring ? (CreditBits + 1)'(BubbleFlits) : '0);
 
   if (Needs == 1 || BubbleFlits > 0) begin : g_by_length
@@ -67,7 +68,8 @@ module noc_request #(
     noc_selection #(
         .Ports(Ports), .Choices(Choices), .ByBacklog(ByBacklog), .BacklogBits(BacklogBits),
         .ByChance(ByChance)
-    ) u_selection (.open_i(open), .backlogs_i, .port_o(selected), .random_i, .random_o);
+    ) u_selection (
+        .open_i(open), .backlogs_i, .port_o(selected), .random_i, .random_o);
   end else begin : g_fixed
     logic unused;
     assign unused = ^backlogs_i;
@@ -76,7 +78,8 @@ module noc_request #(
     assign random_o = random_i;
   end
 
-  noc_mux #(.Count(Ports), .Width(Vcs)) u_own (.select_i(selected), .words_i(fitting), .word_o(own));
+  noc_mux #(.Count(Ports), .Width(Vcs)) u_own (
+      .select_i(selected), .words_i(fitting), .word_o(own));
   noc_mux #(.Count(Ports), .Width(Vcs)) u_escape (
       .select_i(asks_i ? escape_port : '0), .words_i(fitting_escape), .word_o(of_escape));
 

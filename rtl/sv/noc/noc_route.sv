@@ -13,7 +13,8 @@ module noc_route #(
     parameter int RouteBits = 22,
     parameter int RuleCount = 1,
     // Each is {channels, groups, values of the last coordinate, ..., of the first, route}.
-    parameter logic [RuleCount*(Channels+(1<<GroupBits)+(Digits<<DigitBits)+RouteBits)-1:0] Rules = 0
+    parameter logic [RuleCount*(Channels+(1<<GroupBits)+(Digits<<DigitBits)+RouteBits)-1:0]
+        Rules = 0
 ) (
     // The lowest bits of a header.
     input  logic [GroupBits+Digits*DigitBits-1:0] address_i,

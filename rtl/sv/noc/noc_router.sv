@@ -16,7 +16,8 @@ module noc_router #(
     parameter int CreditBits = 4,
     // 0 is credits, 1 on/off, and 2 valid and ready, under which each channel has its own input.
     parameter int Backpressure = 0,
-    // Whether it counts credits. Without credits as back-pressure, only adaptive routing needs them.
+    // Whether it counts credits. Without credits as back-pressure, only adaptive routing needs
+    // them.
     parameter bit CountsCredits = 1,
     // As in noc_credits.
     parameter int SharedFlits = 0,
@@ -59,20 +60,21 @@ module noc_router #(
     parameter int DigitBits = 3,
     parameter int GroupBits = 0,
     parameter int RuleCount = 1,
-    parameter logic [RuleCount*(Ports*Vcs+(1<<GroupBits)+(Digits<<DigitBits)+Lots*(2*(Ports+Vcs)+4))-1:0] Rules = 0
+    parameter logic [RuleCount*(Ports*Vcs+(1<<GroupBits)+(Digits<<DigitBits)+
+        Lots*(2*(Ports+Vcs)+4))-1:0] Rules = 0
 ) (
-    input  logic                                                      clk_i,
-    input  logic                                                      rst_ni,
+    input  logic                          clk_i,
+    input  logic                          rst_ni,
     // The inputs.
-    input  logic [                                     Ports*Vcs-1:0] valid_i,
+    input  logic [         Ports*Vcs-1:0] valid_i,
     input  logic [Ports*(Backpressure == 2 ? Vcs : 1)*(FlitBits+1)-1:0] flit_i,
-    output logic [                                     Ports*Vcs-1:0] credit_o,
-    output logic [                                     Ports*Vcs-1:0] stop_o,
+    output logic [         Ports*Vcs-1:0] credit_o,
+    output logic [         Ports*Vcs-1:0] stop_o,
     // The outputs.
-    output logic [                                     Ports*Vcs-1:0] valid_o,
-    output logic [                            Ports*(FlitBits+1)-1:0] flit_o,
-    input  logic [                                     Ports*Vcs-1:0] credit_i,
-    input  logic [                                     Ports*Vcs-1:0] stop_i
+    output logic [         Ports*Vcs-1:0] valid_o,
+    output logic [Ports*(FlitBits+1)-1:0] flit_o,
+    input  logic [         Ports*Vcs-1:0] credit_i,
+    input  logic [         Ports*Vcs-1:0] stop_i
 );
 
   localparam int Channels = Ports * Vcs;
@@ -82,7 +84,8 @@ module noc_router #(
   localparam int HeaderBits = MarkBits + LengthBits + AddressBits;
   localparam int RouteBits = Lots * (2 * (Ports + Vcs) + 4);
 
-  function automatic logic [Ports*Speedup-1:0] in_use(input logic [16*Ports-1:0] sizes_f, input int copies_f);
+  function automatic logic [Ports*Speedup-1:0] in_use(input logic [16*Ports-1:0] sizes_f,
+      input int copies_f);
     in_use = '0;
     for (int i = 0; i < Ports * copies_f; i++) in_use[i] = sizes_f[i/copies_f*16+:16] != '0;
   endfunction
@@ -105,20 +108,16 @@ module noc_router #(
 
     if (Depth > 0) begin : g_used
       noc_fifo #(
-          .Vcs(Vcs), .Depth(Depth), .SharedFlits(SharedFlits), .Width(Width), .HeaderBits(HeaderBits),
-          .Writers(Writers), .Readers(Speedup), .Backpressure(Backpressure),
-          .OnFlits(32'(OnFlits[16*p+:16])), .LevelBits(CreditBits)
+          .Vcs(Vcs), .Depth(Depth), .SharedFlits(SharedFlits), .Width(Width),
+          .HeaderBits(HeaderBits), .Writers(Writers), .Readers(Speedup),
+          .Backpressure(Backpressure), .OnFlits(32'(OnFlits[16*p+:16])), .LevelBits(CreditBits)
       ) u_buffers (
-          .clk_i, .rst_ni,
-          .push_i  (valid_i[p*Vcs+:Vcs]),
-          .flit_i  (flit_i[p*Writers*Width+:Writers*Width]),
-          .stop_o  (stop_o[p*Vcs+:Vcs]),
-          .level_o (levels[p*Vcs*CreditBits+:Vcs*CreditBits]),
-          .header_o(headers[p*Vcs*HeaderBits+:Vcs*HeaderBits]),
-          .tail_o  (tails[p*Vcs+:Vcs]),
-          .read_i  (pops[p*Vcs+:Vcs]),
-          .flit_o  (switch_flits[p*Speedup*Width+:Speedup*Width]),
-          .pop_i   (pops[p*Vcs+:Vcs]));
+          .clk_i, .rst_ni, .push_i(valid_i[p*Vcs+:Vcs]),
+          .flit_i(flit_i[p*Writers*Width+:Writers*Width]), .stop_o(stop_o[p*Vcs+:Vcs]),
+          .level_o(levels[p*Vcs*CreditBits+:Vcs*CreditBits]),
+          .header_o(headers[p*Vcs*HeaderBits+:Vcs*HeaderBits]), .tail_o(tails[p*Vcs+:Vcs]),
+          .read_i(pops[p*Vcs+:Vcs]), .flit_o(switch_flits[p*Speedup*Width+:Speedup*Width]),
+          .pop_i(pops[p*Vcs+:Vcs]));
     end else begin : g_unused
       logic unused;
       assign unused = ^{valid_i[p*Vcs+:Vcs], flit_i[p*Writers*Width+:Writers*Width]};
@@ -153,10 +152,11 @@ module noc_router #(
       .credit_i, .stop_i);
 
   noc_crossbar #(
-      .Inputs(Ports * Speedup), .Outputs(Ports), .Vcs(Vcs), .Width(Width), .Registered(SwitchRegister),
-      .UsedInputs(UsedInputs), .UsedOutputs(UsedOutputs[Ports-1:0])
+      .Inputs(Ports * Speedup), .Outputs(Ports), .Vcs(Vcs), .Width(Width),
+      .Registered(SwitchRegister), .UsedInputs(UsedInputs), .UsedOutputs(UsedOutputs[Ports-1:0])
   ) u_crossbar (
-      .clk_i, .rst_ni, .flit_i(switch_flits), .port_i(switch_ports), .valid_i(sent), .valid_o, .flit_o);
+      .clk_i, .rst_ni, .flit_i(switch_flits), .port_i(switch_ports), .valid_i(sent), .valid_o,
+      .flit_o);
 
   assign credit_o = CountsCredits || Backpressure == 1 ? pops : '0;
 

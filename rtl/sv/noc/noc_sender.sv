@@ -1,6 +1,6 @@
 // The sending half of a network interface. It takes packets from a node by valid and ready, one
-// stream for each class of traffic, gives each a header and a virtual channel, and sends one flit in
-// a cycle: the most urgent that has room, and among equals in turn.
+// stream for each class of traffic, gives each a header and a virtual channel, and sends one flit
+// in a cycle: the most urgent that has room, and among equals in turn.
 module noc_sender #(
     parameter int Classes = 1,
     parameter int Vcs = 4,
@@ -77,14 +77,13 @@ module noc_sender #(
   // As in noc_control.
   assign horizon = now_q | {RankBits{1'b1}} >> 2;
 
-
   noc_credits #(
       .Vcs(Vcs), .CreditBits(CreditBits), .Counts(!Stops), .Stops(Stops),
       .SharedFlits(SharedFlits), .PrivateFlits(PrivateFlits), .Quota(Quota)
   ) u_credits (
-      .clk_i, .rst_ni, .full_i(CreditBits'(Credits)), .send_i(valid_o), .credit_i, .stop_i, .credits_o(credits),
-      .backlog_o(unused_backlog),
-      .held_i(held), .room_o(room), .held_later_i(held), .room_later_o(unused_room));
+      .clk_i, .rst_ni, .full_i(CreditBits'(Credits)), .send_i(valid_o), .credit_i, .stop_i,
+      .credits_o(credits), .backlog_o(unused_backlog), .held_i(held), .room_o(room),
+      .held_later_i(held), .room_later_o(unused_room));
 
   for (genvar c = 0; c < Classes; c++) begin : g_class
     logic [NodeBits-1:0] dest;
@@ -101,7 +100,8 @@ module noc_sender #(
     assign dest = dest_i[c*NodeBits+:NodeBits];
     assign length = flits_i[c*CreditBits+:CreditBits];
     assign entry = c * Kinds + (Kinds > 1 ? 32'(kind_i[3*c+:3]) : 0);
-    assign mark = !ByAge ? RankBits'(Priorities[4*c+:4]) : begun_q ? mark_q : RankBits'(cycle_i[16*c+:16]);
+    assign mark =
+        !ByAge ? RankBits'(Priorities[4*c+:4]) : begun_q ? mark_q : RankBits'(cycle_i[16*c+:16]);
     assign urgencies[c*RankBits+:RankBits] = MarkBits == 0 ? '0 : ByAge ? horizon - mark : mark;
 
     for (genvar d = 0; d < Digits; d++) begin : g_digit
@@ -109,7 +109,8 @@ module noc_sender #(
       assign coordinates[d*DigitBits+:DigitBits] =
           DigitBits'({1'b0, dest} / (NodeBits + 1)'(Stride) % (NodeBits + 1)'(Sides[16*d+:16]));
     end
-    assign header = HeaderBits'(coordinates) | HeaderBits'(Groups[16*entry+:16]) << Digits * DigitBits |
+    assign header =
+        HeaderBits'(coordinates) | HeaderBits'(Groups[16*entry+:16]) << Digits * DigitBits |
         (LengthBits > 0 ? HeaderBits'(length) << AddressBits : '0) |
         HeaderBits'(mark) << AddressBits + LengthBits;
     assign body = FlitBits'(data_i[c*DataBits+:DataBits]) << FlitBits - DataBits;
@@ -122,7 +123,8 @@ module noc_sender #(
     end
     assign allowed = Channels[(entry*Flows+(Flows > 1 ? 32'(dest) : 0))*Vcs+:Vcs];
     noc_arbiter #(.Width(Vcs)) u_vc (
-        .request_i(fitting & allowed), .urgency_i({Vcs{1'b0}}), .turn_i(vc_q ^ -vc_q), .grant_o(next_vc));
+        .request_i(fitting & allowed), .urgency_i({Vcs{1'b0}}), .turn_i(vc_q ^ -vc_q),
+        .grant_o(next_vc));
 
     assign vcs[c*Vcs+:Vcs] = has_vc_q ? vc_q : next_vc;
     assign own_vcs[c*Vcs+:Vcs] = vc_q;
@@ -132,7 +134,8 @@ module noc_sender #(
     // A head keeps the channel that it found, unless a class that is as urgent was asked before it.
     assign before_it = turn[c] ? turn & Classes'((1 << c) - 1) : turn | Classes'((1 << c) - 1);
     for (genvar r = 0; r < Classes; r++) begin : g_rival
-      assign rivals[r] = able[r] && urgencies[r*RankBits+:RankBits] >= urgencies[c*RankBits+:RankBits];
+      assign rivals[r] =
+          able[r] && urgencies[r*RankBits+:RankBits] >= urgencies[c*RankBits+:RankBits];
     end
 
     always_ff @(posedge clk_i) begin
@@ -148,11 +151,14 @@ module noc_sender #(
 
   assign turn = last_q ^ -last_q | (HoldsSwitch ? last_q & begun : '0);
 
-  noc_transpose #(.Rows(Classes), .Columns(RankBits)) u_planes (.rows_i(urgencies), .columns_o(planes));
+  noc_transpose #(.Rows(Classes), .Columns(RankBits)) u_planes (
+      .rows_i(urgencies), .columns_o(planes));
   noc_arbiter #(.Width(Classes), .Ranked(MarkBits > 0), .UrgencyBits(RankBits)) u_class (
       .request_i(able), .urgency_i(planes), .turn_i(turn), .grant_o(ready_o));
-  noc_mux #(.Count(Classes), .Width(Vcs)) u_held (.select_i(begun), .words_i(own_vcs), .word_o(held));
-  noc_mux #(.Count(Classes), .Width(Vcs)) u_valid (.select_i(ready_o), .words_i(vcs), .word_o(valid_o));
+  noc_mux #(.Count(Classes), .Width(Vcs)) u_held (
+      .select_i(begun), .words_i(own_vcs), .word_o(held));
+  noc_mux #(.Count(Classes), .Width(Vcs)) u_valid (
+      .select_i(ready_o), .words_i(vcs), .word_o(valid_o));
   noc_mux #(.Count(Classes), .Width(FlitBits + 1)) u_flit (
       .select_i(Classes == 1 ? '1 : ready_o), .words_i(flits), .word_o(flit_o));
 

@@ -11,13 +11,13 @@ module noc_separable #(
     // Whether all requests of an input are equally urgent, so that one bit stands for a row.
     parameter bit ByInput = 0
 ) (
-    input  logic                                  clk_i,
-    input  logic                                  rst_ni,
+    input  logic                      clk_i,
+    input  logic                      rst_ni,
     // A row for each input, with a bit for each output.
-    input  logic [            Inputs*Outputs-1:0] request_i,
+    input  logic [Inputs*Outputs-1:0] request_i,
     // For each input, such a row for each bit of urgency.
     input  logic [Inputs*UrgencyBits*(ByInput ? 1 : Outputs)-1:0] urgency_i,
-    output logic [            Inputs*Outputs-1:0] grant_o
+    output logic [Inputs*Outputs-1:0] grant_o
 );
   /*verilator inline_module*/
 
@@ -64,15 +64,12 @@ module noc_separable #(
       noc_arbiter #(.Width(Outputs), .Ranked(Ranked && !ByInput), .UrgencyBits(Bits)) u_arbiter (
           .request_i(row_bids[i*Outputs+:Outputs]),
           .urgency_i((Bits * Outputs)'({urgency_i[i*UrgencyBits*Row+:Bits*Row]})),
-          .turn_i   (row_turns[i*Outputs+:Outputs]),
-          .grant_o  (row_picks[i*Outputs+:Outputs]));
+          .turn_i(row_turns[i*Outputs+:Outputs]), .grant_o(row_picks[i*Outputs+:Outputs]));
     end
     for (genvar o = 0; o < Outputs; o++) begin : g_output
       noc_arbiter #(.Width(Inputs), .Ranked(Ranked), .UrgencyBits(UrgencyBits)) u_arbiter (
-          .request_i(column_bids[o*Inputs+:Inputs]),
-          .urgency_i(g_column[o%Row].urgency),
-          .turn_i   (column_turns[o*Inputs+:Inputs]),
-          .grant_o  (column_picks[o*Inputs+:Inputs]));
+          .request_i(column_bids[o*Inputs+:Inputs]), .urgency_i(g_column[o%Row].urgency),
+          .turn_i(column_turns[o*Inputs+:Inputs]), .grant_o(column_picks[o*Inputs+:Inputs]));
     end
   end
 
@@ -80,15 +77,15 @@ module noc_separable #(
 
   for (genvar i = 0; i < Inputs; i++) begin : g_input
     noc_turn #(.Width(Outputs)) u_turn (
-        .clk_i, .rst_ni,
-        .winner_i(g_round[0].won[i*Outputs+:Outputs]),
-        .turn_o  (row_turns[i*Outputs+:Outputs]));
+        .clk_i, .rst_ni, .winner_i(g_round[0].won[i*Outputs+:Outputs]),
+        .turn_o(row_turns[i*Outputs+:Outputs]));
   end
   for (genvar o = 0; o < Outputs; o++) begin : g_output
     noc_turn #(.Width(Inputs)) u_turn (
         .clk_i, .rst_ni,
-        .winner_i(InputFirst || g_round[0].taken[o] ? g_round[0].column_picks[o*Inputs+:Inputs] : '0),
-        .turn_o  (column_turns[o*Inputs+:Inputs]));
+        .winner_i(InputFirst || g_round[0].taken[o] ?
+            g_round[0].column_picks[o*Inputs+:Inputs] : '0),
+        .turn_o(column_turns[o*Inputs+:Inputs]));
   end
 
   logic unused;

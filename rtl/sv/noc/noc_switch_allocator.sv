@@ -51,13 +51,15 @@ module noc_switch_allocator #(
             .request_i(bidders[o*Vcs+:Vcs] & Own), .urgency_i(planes), .turn_i(turn),
             .grant_o(picks[o*Vcs+:Vcs]));
         for (genvar b = 0; b < UrgencyBits; b++) begin : g_bit
-          assign urgencies[(Input*UrgencyBits+b)*Ports+o] = (picks[o*Vcs+:Vcs] & planes[b*Vcs+:Vcs]) != '0;
+          assign urgencies[(Input*UrgencyBits+b)*Ports+o] =
+              (picks[o*Vcs+:Vcs] & planes[b*Vcs+:Vcs]) != '0;
         end
       end
 
       noc_mux #(.Count(Ports), .Width(Vcs)) u_winner (
           .select_i(grants[Input*Ports+:Ports]), .words_i(picks), .word_o(winners[s*Vcs+:Vcs]));
-      noc_turn #(.Width(Vcs)) u_turn (.clk_i, .rst_ni, .winner_i(winners[s*Vcs+:Vcs]), .turn_o(turn));
+      noc_turn #(.Width(Vcs)) u_turn (
+          .clk_i, .rst_ni, .winner_i(winners[s*Vcs+:Vcs]), .turn_o(turn));
     end
 
     noc_mux #(.Count(Speedup), .Width(Vcs)) u_winners (
@@ -67,6 +69,7 @@ module noc_switch_allocator #(
   noc_allocator #(
       .Inputs(Inputs), .Outputs(Ports), .Kind(Kind), .Rounds(Rounds), .Ranked(Ranked),
       .UrgencyBits(UrgencyBits)
-  ) u_allocator (.clk_i, .rst_ni, .request_i(requests), .urgency_i(urgencies), .grant_o(grants));
+  ) u_allocator (
+      .clk_i, .rst_ni, .request_i(requests), .urgency_i(urgencies), .grant_o(grants));
 
 endmodule

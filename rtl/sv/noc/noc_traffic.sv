@@ -12,21 +12,21 @@ module noc_traffic #(
     parameter int ReplacedBits = 0,
     parameter int Packets = 1
 ) (
-    input  logic                                         clk_i,
+    input  logic                          clk_i,
     // It is negative during the reset.
-    input  int                                           cycle_i,
-    output logic [                          Sources-1:0] valid_o,
-    input  logic [                          Sources-1:0] ready_i,
-    output logic [                          Sources-1:0] last_o,
-    output logic [                 Sources*DataBits-1:0] data_o,
-    output logic [                 Sources*NodeBits-1:0] dest_o,
-    output logic [                        Sources*3-1:0] kind_o,
-    output logic [               Sources*LengthBits-1:0] flits_o,
-    output logic [                       Sources*16-1:0] cycle_o,
-    input  logic [                            Sinks-1:0] valid_i,
-    input  logic [                            Sinks-1:0] last_i,
+    input  int                            cycle_i,
+    output logic [           Sources-1:0] valid_o,
+    input  logic [           Sources-1:0] ready_i,
+    output logic [           Sources-1:0] last_o,
+    output logic [  Sources*DataBits-1:0] data_o,
+    output logic [  Sources*NodeBits-1:0] dest_o,
+    output logic [         Sources*3-1:0] kind_o,
+    output logic [Sources*LengthBits-1:0] flits_o,
+    output logic [        Sources*16-1:0] cycle_o,
+    input  logic [             Sinks-1:0] valid_i,
+    input  logic [             Sinks-1:0] last_i,
     input  logic [Sinks*(Vcs > 1 ? $clog2(Vcs) : 1)-1:0] vc_i,
-    input  logic [                   Sinks*DataBits-1:0] data_i
+    input  logic [    Sinks*DataBits-1:0] data_i
 );
 
   localparam int VcBits = Vcs > 1 ? $clog2(Vcs) : 1;
@@ -75,11 +75,14 @@ module noc_traffic #(
     if (last_i[sink]) begin
       packet = expected[sink];
       while (packet != 0 && due[packet] != cycle_i) packet = next_due[packet];
-      if (packet == 0) $fatal(1, "FAIL: cycle %0d: the model has no packet at output %0d", cycle_i, sink);
+      if (packet == 0)
+        $fatal(1, "FAIL: cycle %0d: the model has no packet at output %0d", cycle_i, sink);
       sum = '0;
-      for (int flit = 0; flit < lengths[packet]; flit++) sum = summed(sum, flit, data_of(packet, flit));
+      for (int flit = 0; flit < lengths[packet]; flit++)
+        sum = summed(sum, flit, data_of(packet, flit));
       if (sum !== sums[lane] || taken_flits[lane] != lengths[packet]) begin
-        $fatal(1, "FAIL: cycle %0d: output %0d has other flits than packet %0d", cycle_i, sink, packet);
+        $fatal(1, "FAIL: cycle %0d: output %0d has other flits than packet %0d", cycle_i, sink,
+            packet);
       end
       taken_flits[lane] = 0;
       arrived++;
@@ -103,7 +106,8 @@ module noc_traffic #(
   endtask
 
   always @(posedge clk_i) begin
-    for (int sink = 0; sink < Sinks; sink++) if (cycle_i >= 0 && valid_i[sink] !== 1'b0) receive(sink);
+    for (int sink = 0; sink < Sinks; sink++) if (cycle_i >= 0 &&
+        valid_i[sink] !== 1'b0) receive(sink);
     for (int source = 0; source < Sources; source++) send(source);
   end
 

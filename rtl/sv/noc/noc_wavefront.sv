@@ -11,12 +11,12 @@ module noc_wavefront #(
     // Whether all requests of an input are equally urgent, so that one bit stands for a row.
     parameter bit ByInput = 0
 ) (
-    input  logic                                  clk_i,
-    input  logic                                  rst_ni,
+    input  logic                      clk_i,
+    input  logic                      rst_ni,
     // As in noc_separable.
-    input  logic [            Inputs*Outputs-1:0] request_i,
+    input  logic [Inputs*Outputs-1:0] request_i,
     input  logic [Inputs*UrgencyBits*(ByInput ? 1 : Outputs)-1:0] urgency_i,
-    output logic [            Inputs*Outputs-1:0] grant_o
+    output logic [Inputs*Outputs-1:0] grant_o
 );
   /*verilator inline_module*/
 
@@ -25,7 +25,8 @@ module noc_wavefront #(
   localparam int DiagonalBits = $clog2(Size + 1);
 
   logic [DiagonalBits-1:0] diagonal_q;
-  // By level and input: the requests and the grants, with a bit for each diagonal from the first on.
+  // By level and input: the requests and the grants, with a bit for each diagonal from the first
+  // on.
   logic [Levels*Size*Size-1:0] row_requests, row_grants;
   // By diagonal, with a bit for each level and input.
   logic [Size*Levels*Size-1:0] diagonal_requests, diagonal_grants;
@@ -80,7 +81,8 @@ module noc_wavefront #(
 
   always_ff @(posedge clk_i) begin
     if (!rst_ni) diagonal_q <= '0;
-    else if (|request_i) diagonal_q <= diagonal_q == DiagonalBits'(Size - 1) ? '0 : diagonal_q + 1'b1;
+    else if (|request_i) diagonal_q <= diagonal_q == DiagonalBits'(Size - 1) ? '0 :
+        diagonal_q + 1'b1;
   end
 
 endmodule
