@@ -57,3 +57,11 @@ def test_the_report_lists_every_design_but_holds_the_points_of_300(tmp_path):
     assert (len(data["front"]["designs"]), len(data["designs"])) == (310, 300)
     assert {design["label"] for design in data["front"]["designs"] if design["on_front"]} < {
         design["label"] for design in data["designs"]}
+
+
+def test_designs_that_sustain_the_same_load_are_equal_in_saturation(tmp_path):
+    sweep(tmp_path, *SMALL, "router.vcs=1,2,4", "router.vc_depth=2,4", "traffic.flit_rate=0.1,0.5")
+    shown = report_data(tmp_path)["front"]
+    assert shown["measures"][0]["name"] == "saturation"
+    highest = [design["values"][0] for design in shown["designs"] if design["values"][0] > 0.45]
+    assert len(highest) > 1 and len(set(highest)) == 1

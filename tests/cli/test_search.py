@@ -174,6 +174,7 @@ def test_requirements_that_nothing_meets_show_the_nearest_designs(tmp_path):
     ("--minimize hops --maximize hops", "both minimized and maximized"),
     ("--minimize hops --require hops", "keep < and > from the shell"),
     ("--minimize hops --require hops=<3", "--require takes"),
+    ("--minimize hops --require hops!=3", "--require takes"),
     ("--minimize hops --require hops<nan", "--require takes"),
     ("--minimize hops --budget 0", "--budget"),
     ("--maximize saturation --budget 12", "up to 13 runs"),
@@ -185,3 +186,50 @@ def test_requirements_that_nothing_meets_show_the_nearest_designs(tmp_path):
 def test_bad_input_is_refused_before_any_run(tmp_path, words, message):
     done = flitloom("search", *MESH, "run.cycles=100000000000", *words.split(), "--out", tmp_path)
     assert (done.returncode, done.stdout) == (2, "") and message in done.stderr, done.stderr
+
+
+AGENTS = """
+    network = {topology = "mesh", size = [2, 2]}
+    router.kind = "virtual-channel"
+    traffic.flit_bytes = 2
+    group.memory.nodes = [3]
+    agent.display = {nodes = [0], targets = "memory", request_bytes = 16, period_cycles = 20}
+    agent.cpu = {nodes = [1], targets = "memory", request_bytes = 16}
+    """
+ROUTERS = ["router.vcs=1,2,4", "router.vc_depth=1,2,4,8", "--minimize", "buffer_bits"]
+
+
+def test_counting_the_deadlines_of_one_agent_excuses_no_other(tmp_path, saved):
+    case = [saved("agents.toml", AGENTS), "agent.display.period_cycles=100",
+            "agent.display.deadline_cycles=60", "agent.cpu.outstanding=2", *ROUTERS]
+    held, _ = search(tmp_path / "cpu", *case, "--require", "agents.cpu.missed_deadlines==0")
+    excused, _ = search(tmp_path / "own", *case, "--require", "agents.display.missed_deadlines>=0")
+    assert {row["missed_deadlines"] for row in held} == {"0"}
+    assert any(row["missed_deadlines"] != "0" for row in excused)
+
+
+def test_neither_a_greedy_agent_nor_a_floor_on_a_rate_excuses_an_overload(tmp_path, saved):
+    front, done = search(tmp_path, saved("agents.toml", AGENTS), *ROUTERS, "--maximize",
+                         "greedy_bytes_per_cycle", "--require", "accepted_flit_rate>=0")
+    assert {row["status"] for row in front} == {"ok"} and "does not sustain" in done.stdout
+
+
+def test_the_name_of_a_class_changes_no_answer(tmp_path):
+    def depths(name):
+        front, _ = search(tmp_path / name, *MESH[:3], "router.vcs=2", "router.vc_depth=1,2,8",
+                          f"class.{name}.flit_rate=0.4", "class.other.flit_rate=0.05", "--maximize",
+                          f"classes.{name}.accepted_flit_rate", "--minimize", "buffer_bits")
+        return [row["router.vc_depth"] for row in front]
+    assert depths("response") == depths("rest") and "1" in depths("rest")
+
+
+def test_a_winner_without_rtl_is_not_offered_to_generate(tmp_path):
+    _, done = search(tmp_path, *MESH, "router.internal_speedup=2", "router.vc_depth=2,4", *GOALS)
+    assert "flitloom generate" not in done.stdout and "cannot be generated" in done.stdout
+    assert "an internal speed-up" in done.stdout and "--cost" in done.stdout
+
+
+def test_a_budget_that_ran_out_is_not_taken_for_a_proof(tmp_path):
+    _, done = search(tmp_path, *MESH, "router.vcs=1,2,4", "router.vc_depth=2,4", "--minimize",
+                     "buffer_bits", "--require", "saturation>=0.5", "--budget", 13, status=2)
+    assert "The budget ran out" in done.stderr

@@ -100,7 +100,9 @@ def test_a_path_goes_from_one_router_over_the_wire_into_the_next(plain):
 def test_figures_are_at_the_designs_own_clock(plain):
     ghz = plain["clock_ghz"]
     assert plain["latency_ns"] == pytest.approx(plain["latency"]["mean"] / ghz)
-    assert plain["gb_per_s"] == pytest.approx(plain["accepted_flit_rate"] * 16 * 2 * ghz, rel=0.01)
+    flit_bytes = 15 / 8  # One of its 16 bits marks the tail.
+    assert plain["gb_per_s"] == pytest.approx(plain["accepted_flit_rate"] * 16 * flit_bytes * ghz,
+                                              rel=0.01)
     assert plain["energy_pj_per_byte"] == pytest.approx(plain["power_mw"] / plain["gb_per_s"])
     batch = costed(*PLAIN, "traffic.process=batch", "traffic.batch_packets=5")
     assert batch["run_ns"] == pytest.approx(batch["completion_cycles"] / ghz)

@@ -29,8 +29,8 @@ std::string field_from(std::string_view typed) {
 }
 
 Requirement requirement_from(const std::string& text, Goals& goals) {
-  const std::size_t start = std::min(text.find_first_of("<>="), text.size());
-  const std::size_t end = std::min(text.find_first_not_of("<>=", start), text.size());
+  const std::size_t start = std::min(text.find_first_of("<>=!"), text.size());
+  const std::size_t end = std::min(text.find_first_not_of("<>=!", start), text.size());
   const std::string relation = text.substr(start, end - start);
   const auto limit = detail::to_number<double>(detail::trimmed(std::string_view(text).substr(end)));
   if (start == 0 || !limit || !std::isfinite(*limit) ||
@@ -61,6 +61,11 @@ void list_fields(const Json& value, const std::string& name, Names& numbers, Nam
         fmt::format("these designs have no field {}; did you mean 'accepted_flit_rate', which is "
                     "at the given load, or 'saturation'?",
                     in_quotes(field)));
+  }
+  if (field.starts_with("completion_") || field == "run_ns") {
+    refuse_question(
+        fmt::format("these designs have no field {}, which needs tasks, a trace or a batch{}",
+                    in_quotes(field), field == "completion_ns" ? ", and network.clock_ghz" : ""));
   }
   // Of a group such as latency, the first member is the usual one.
   const auto member = std::ranges::find_if(
@@ -147,6 +152,11 @@ void check_cost_fields(const Goals& goals, const Point& point) {
   list_fields(point.report["results"], "", numbers, others);
   list_fields(point.report["config"], "", numbers, others);
   for (const Measure& measure : goals.measures) {
+    if (std::ranges::count(others, measure.field) > 0) {
+      refuse_question(fmt::format(
+          "the field {} is not a number{}", in_quotes(measure.field),
+          measure.field == "cost.meets_clock" ? "; require 'clock_ghz>=X' instead" : ""));
+    }
     if (measure.field.starts_with("cost.") && std::ranges::count(numbers, measure.field) == 0) {
       refuse_field(measure.field, numbers);
     }

@@ -139,10 +139,16 @@ class DesignSearch {
     return front.members.empty() ? exit_bad_input : exit_finished;
   }
 
-  [[nodiscard]] std::string opening_for(const Front& front) const {
+  [[nodiscard]] std::string opening_for(const Front& front) {
     const std::string tried = counted(strategy_.candidates().size(), "design");
     if (front.members.empty()) {
       const bool has_sound = std::ranges::any_of(strategy_.candidates(), &Candidate::is_sound);
+      if (const std::size_t open = strategy_.contenders().size(); open > 0) {
+        return fmt::format(
+            "The budget ran out before the search found a design that qualifies. With a larger "
+            "--budget, {} of the {} that it tried still might.",
+            open, tried);
+      }
       return fmt::format("Of the {} that the search tried, none {}.", tried,
                          !has_sound ? "is sound"
                          : request_.require.empty()
@@ -166,17 +172,39 @@ class DesignSearch {
             : "");
   }
 
+  /// Why `generate` would refuse a network. Empty if it would not.
+  [[nodiscard]] std::string refusal_of_rtl(const Design& design) const {
+    ConfigurationRequest request = plan_.request().configuration;
+    request.overrides = design.overrides;
+    request.rtl_folder = in_folder("rtl");
+    try {
+      read_configuration(request, {context_.catalogue, {}, context_.arguments, [](const auto&) {}});
+    } catch (const InputError& error) {
+      return error.what();
+    } catch (const ModelError& error) {
+      return error.what();
+    }
+    return "";
+  }
+
   [[nodiscard]] std::string next_step(const Front& front) const {
     const Design& winner = *front.designs()[balanced_member(front)];
-    const bool is_network = winner.screen.has_value();
-    Names words = {context_.arguments[0], is_network ? "generate" : "run",
+    const std::string refusal = winner.screen ? refusal_of_rtl(winner) : "";
+    const bool has_rtl = winner.screen && refusal.empty();
+    Names words = {context_.arguments[0], has_rtl ? "generate" : "run",
                    request_.sweep.configuration.file};
     words.insert(words.end(), winner.overrides.begin(), winner.overrides.end());
-    if (is_network) {
+    if (has_rtl) {
       words.insert(words.end(), {"--out", in_folder("rtl")});
     }
-    return fmt::format("\nThe design with * is nearest to the best of every goal. This {}:\n  {}\n",
-                       is_network ? "writes its RTL" : "runs it", shell_command(words));
+    return fmt::format(
+        "\nThe design with * is nearest to the best of every goal. This {}:\n  {}\n{}",
+        has_rtl ? "writes its RTL" : "runs it", shell_command(words),
+        refusal.empty()
+            ? ""
+            : fmt::format(
+                  "Its RTL cannot be generated: {}\n{}", refusal,
+                  wants_costs_ ? "" : "With --cost, a search takes only designs that have RTL.\n"));
   }
 
   const SearchRequest& request_;

@@ -22,8 +22,6 @@ std::size_t weight_of(const Point& point) {
                                                                 : 0;
 }
 
-bool is_valid(const Point& point) { return point.report.contains("engine"); }
-
 bool has_result(const Point& point, const std::string& field) {
   return point.report.contains(Json::json_pointer("/results" + pointer_to(field)));
 }
@@ -145,7 +143,7 @@ void Stages::look(const Batch& batch) {
 // theirs.
 void Stages::take_first_looks(const std::vector<Point>& looks) {
   std::vector<Point> valid;
-  std::ranges::copy_if(looks, std::back_inserter(valid), is_valid);
+  std::ranges::copy_if(looks, std::back_inserter(valid), &Point::has_run);
   if (valid.empty()) {
     return;
   }
@@ -167,7 +165,7 @@ void Stages::take_first_looks(const std::vector<Point>& looks) {
 }
 
 void Stages::take_look(Candidate& candidate, Point look) const {
-  if (!is_valid(look)) {
+  if (!look.has_run()) {
     candidate.refusal = look.report.value("message", look.status());
     candidate.flaw = look.status();
     return;
@@ -181,7 +179,7 @@ void Stages::take_look(Candidate& candidate, Point look) const {
     fixed.push_back(is_fixed ? value_of(looked, field) : std::nullopt);
   }
   candidate.reach(Stage::look, std::move(fixed));
-  candidate.is_network = point.report.value(Json::json_pointer("/config/model"), "") == "network";
+  candidate.is_network = point.is_network();
   candidate.bound = point.figure("/throughput_bound");
   candidate.load = value_of(looked, flit_rate_key);
   candidate.shortening = candidate.is_network ? shortening_of(looked) : Names();
@@ -318,9 +316,7 @@ void Stages::synthesise(const Batch& batch) {
     run(round);
   }
   // A tool or a library that fails from the start would fail for every design.
-  has_synthesised_ = has_synthesised_ || std::ranges::any_of(rounds[0], [](const Point* point) {
-                       return is_valid(*point);
-                     });
+  has_synthesised_ = has_synthesised_ || std::ranges::any_of(rounds[0], &Point::has_run);
   if (!has_synthesised_) {
     const std::string message = rounds[0][0]->report.value("message", "");
     if (rounds[0][0]->status() == "invalid") {

@@ -30,6 +30,11 @@ struct Point {
   /// A number under `results`, such as "/latency/mean".
   [[nodiscard]] std::optional<double> figure(const char* pointer) const;
   [[nodiscard]] std::string status() const;
+  /// Whether it has results, and not a refusal or a crash.
+  [[nodiscard]] bool has_run() const { return report.contains("engine"); }
+  [[nodiscard]] bool is_network() const {
+    return report.value(Json::json_pointer("/config/model"), "") == "network";
+  }
   [[nodiscard]] double load_value() const;  ///< 0 without a load.
 
   /// Whether it or one of its trials has that status.

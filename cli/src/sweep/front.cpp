@@ -2,11 +2,36 @@
 
 #include <algorithm>
 #include <flitloom/config/key.hpp>
+#include <map>
 
 #include "sweep/fields.hpp"
 #include "sweep/ranking.hpp"
 
 namespace flitloom::cli {
+
+namespace {
+
+/// What a design accepts of a load that it sustains differs from another's only by chance. So those
+/// that sustain the same highest load all count with the least of their saturations.
+void level_unsaturated(const Goals& goals, std::vector<Standing>& standings) {
+  const auto index = static_cast<std::size_t>(
+      std::ranges::find(goals.measures, "saturation", &Measure::field) - goals.measures.begin());
+  std::map<std::string, std::vector<double*>> by_load;
+  for (Standing& own : standings) {
+    if (index == own.values.size()) {
+      return;
+    }
+    if (std::optional<double>& value = own.values[index]; value && !own.design->saturates()) {
+      by_load[own.design->limited_point().load].push_back(&*value);
+    }
+  }
+  for (const auto& [load, values] : by_load) {
+    const double least = *std::ranges::min(values, {}, [](const double* value) { return *value; });
+    std::ranges::for_each(values, [&](double* value) { *value = least; });
+  }
+}
+
+}  // namespace
 
 Front::Front(Goals wanted, const std::vector<Design>& designs, std::vector<Standing> others)
     : goals(std::move(wanted)) {
@@ -15,12 +40,16 @@ Front::Front(Goals wanted, const std::vector<Design>& designs, std::vector<Stand
   for (const Design& design : designs) {
     Standing own{design.label, goals.values_of(design), goals.flaw_of(design), "", &design};
     own.excluded = goals.objection_to(own.values);
+    standings.push_back(std::move(own));
+  }
+  level_unsaturated(goals, standings);
+  for (std::size_t index = 0; index < standings.size(); ++index) {
+    const Standing& own = standings[index];
     if (const auto score = goals.score_of(own.values);
         score && own.unsound.empty() && own.excluded.empty()) {
       scores.push_back(*score);
-      eligible.push_back(standings.size());
+      eligible.push_back(index);
     }
-    standings.push_back(std::move(own));
   }
   std::ranges::move(others, std::back_inserter(standings));
   for (const std::size_t index : undominated(scores)) {

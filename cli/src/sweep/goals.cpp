@@ -11,9 +11,15 @@
 namespace flitloom::cli {
 namespace {
 
+/// The name that a user has given to a class, an agent or the like does not count.
 bool mentions(const std::string& field, std::initializer_list<const char*> words) {
+  const Names named = {"classes", "agents", "groups", "stations", "class",
+                       "agent",   "group",  "link",   "station"};
+  const std::size_t dot = field.find('.');
+  const std::size_t start =
+      std::ranges::count(named, field.substr(0, dot)) > 0 ? field.find('.', dot + 1) : 0;
   return std::ranges::any_of(
-      words, [&](const char* word) { return field.find(word) != std::string::npos; });
+      words, [&](const char* word) { return field.find(word, start) != std::string::npos; });
 }
 
 /// Past saturation, these depend on the length of the run.
@@ -21,12 +27,25 @@ bool is_waiting_time(const std::string& field) {
   return mentions(field, {"latency", "delay", "round_trip", "response"});
 }
 
+/// The rate of one agent, or of the greedy ones, is no reason to starve another.
 bool is_carried_rate(const std::string& field) {
-  return is_of_curve(field) ||
-         mentions(field, {"accepted_flit_rate", "gb_per_s", "bytes_per_cycle"});
+  return mentions(field, {"accepted_flit_rate", "gb_per_s", "bytes_per_cycle"}) &&
+         !field.starts_with("agents.") && !field.starts_with("greedy_");
 }
 
-bool is_about_deadlines(const std::string& field) { return mentions(field, {"missed"}); }
+/// Those that no goal and no requirement counts.
+double unasked_misses(const Goals& goals, const Design& design) {
+  double misses = value_of(design, "missed_deadlines").value_or(0);
+  for (std::size_t index = 0; index < goals.measures.size(); ++index) {
+    const auto& [field, goal] = goals.measures[index];
+    if (field.ends_with("missed_deadlines") &&
+        (goal != Measure::Goal::none ||
+         std::ranges::count(goals.requirements, index, &Requirement::measure) > 0)) {
+      misses -= value_of(design, field).value_or(0);
+    }
+  }
+  return misses;
+}
 
 }  // namespace
 
@@ -111,7 +130,10 @@ double Goals::shortfall_of(const Values& values) const {
 }
 
 bool Goals::needs_sustained_load() const {
-  return asks_for(is_waiting_time) || !asks_for(is_carried_rate);
+  const bool seeks_rate = std::ranges::any_of(measures, [](const Measure& measure) {
+    return measure.goal == Measure::Goal::max && is_carried_rate(measure.field);
+  });
+  return asks_for(is_waiting_time) || !(seeks_rate || asks_for(is_of_curve));
 }
 
 std::string Goals::flaw_of(const Design& design) const {
@@ -128,9 +150,8 @@ std::string Goals::flaw_of(const Design& design) const {
   if (status != "ok" && needs_sustained_load()) {
     return status == "saturated" ? "does not sustain the load" : "may not sustain the load";
   }
-  return value_of(design, "missed_deadlines").value_or(0) > 0 && !asks_for(is_about_deadlines)
-             ? "misses deadlines"
-             : "";
+  constexpr double rounding = 1e-6;  // The counts are means over seeds.
+  return unasked_misses(*this, design) > rounding ? "misses deadlines" : "";
 }
 
 bool dominates(const Score& one, const Score& other) {

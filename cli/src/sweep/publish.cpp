@@ -62,7 +62,7 @@ void tell_notes(const std::vector<Design>& designs) {
         }
       }
     }
-    if (design.screen && !design.screen->report.contains("engine")) {
+    if (design.screen && !design.screen->has_run()) {
       note("a design could not be searched for deadlock: " +
            design.screen->report.value("message", ""));
     } else if (design.screen && design.screen->status() == "undecided") {

@@ -20,8 +20,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-bool has_run(const Point& point) { return point.report.contains("engine"); }
-
 std::string failure_json(const char* status, const std::string& message) {
   const Json report = {{"format", 1},
                        {"version", FLITLOOM_VERSION},
@@ -102,7 +100,7 @@ bool Runner::load(Point& point) const {
   if (!point.report.is_null()) {
     point.report.erase("details");
   }
-  return has_run(point);
+  return point.has_run();
 }
 
 // The files that a point is asked to write go into a folder of its own.
@@ -221,7 +219,7 @@ bool Runner::run(const std::vector<Point*>& points, std::size_t expected_later) 
     return false;
   }
   for (Point* point : points) {
-    if (!has_run(*point) && !load(*point) && point->report.is_null()) {
+    if (!point->has_run() && !load(*point) && point->report.is_null()) {
       throw std::runtime_error("cannot read " + path_of(*point).string() +
                                "; all ranks must share that folder");
     }

@@ -96,9 +96,7 @@ class Sweep {
   std::vector<Point*> screens() {
     std::vector<Point*> round;
     for (Design& design : designs_) {
-      const auto ran = std::ranges::find_if(design.points, [](const Point& point) {
-        return point.report.value(Json::json_pointer("/config/model"), "") == "network";
-      });
+      const auto ran = std::ranges::find_if(design.points, &Point::is_network);
       if (!design.screen && ran != design.points.end()) {
         design.screen = Point{.overrides = ran->overrides,
                               .stored_overrides = ran->stored_overrides,

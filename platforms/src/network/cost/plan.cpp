@@ -11,6 +11,7 @@
 #include <numeric>
 
 #include "network/reading/structure.hpp"
+#include "network/report/details.hpp"
 #include "network/rtl/verification.hpp"
 
 namespace flitloom::detail {
@@ -141,6 +142,13 @@ std::vector<CostPart> read_parts(Settings& settings, const NetworkConfig& config
                                     ? described_parts(*config.plan->described->network)
                                 : is_users || cuts_through ? contract_parts(settings, config)
                                                            : generated_parts(settings, config);
+  if (const unsigned counted = peek_flit_bits(settings, config);
+      !config.plan->described && flit_width(settings, config, 0).second != counted) {
+    settings.add_notice(
+        fmt::format("buffer_bits and energy count flits of {} bits, but the RTL has {}; "
+                    "energy.flit_bits sets both",
+                    counted, flit_width(settings, config, 0).second));
+  }
   // Beyond it, the tools would need many gigabytes.
   constexpr std::uint64_t most_bits = 1'000'000;
   for (CostPart& part : parts) {
