@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <flitloom/config/key.hpp>
 #include <numeric>
 
 #include "sweep/fields.hpp"

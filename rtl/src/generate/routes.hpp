@@ -2,6 +2,7 @@
 #pragma once
 
 #include <flitloom/rtl/generate/detail/request.hpp>
+#include <tuple>
 
 namespace flitloom::detail {
 
@@ -16,7 +17,12 @@ struct TableRoute {
   bool escape_needs_empty = false;
   bool turns = false;
 
-  auto operator<=>(const TableRoute&) const = default;
+  [[nodiscard]] auto members() const {
+    return std::tie(ports, vcs, escape_port, escape_vcs, enters_ring, needs_empty,
+                    escape_needs_empty, turns);
+  }
+  bool operator==(const TableRoute&) const = default;
+  bool operator<(const TableRoute& other) const { return members() < other.members(); }
 };
 
 /// One route, or RouteTables::lots of them among which a packet draws.

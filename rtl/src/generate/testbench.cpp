@@ -65,12 +65,11 @@ std::string traffic_of(const NetworkPlan& plan, unsigned index, std::size_t pack
 SourceText GeneratedNetwork::testbench(std::span<const TestPacket> packets, Cycle cycles) const {
   Connections network = {{"clk_i", "clk"}, {"rst_ni", "cycle >= 0"}};
   std::string traffic;
-  std::string arrived = "0";
+  std::string arrived;
   for (unsigned index = 0; index < plan->subnetworks.size(); ++index) {
     const auto count = std::ranges::count(packets, index, &TestPacket::subnetwork);
     traffic += traffic_of(*plan, index, static_cast<std::size_t>(count), network);
-    arrived =
-        fmt::format("{}{}traffic.arrived", index > 0 ? arrived + " + " : "", plan->prefix(index));
+    arrived += fmt::format("{}{}traffic.arrived", index > 0 ? " + " : "", plan->prefix(index));
   }
   std::string list;
   std::size_t awaited = 0;
