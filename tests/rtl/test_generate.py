@@ -92,6 +92,7 @@ def test_the_description_finds_the_users_files_from_its_own_folder(tmp_path):
     ("rtl.flit_bits=3", "rtl.flit_bits: a flit of 3 bits cannot hold this network's header of 4"),
     ("rtl.flit_bits=12 generate.interface=axi4-stream", "whole bytes"),
     ("router.backpressure=ready router.vc_depth=1", "router.vc_depth: generated RTL cannot have"),
+    ("router.backpressure=ready router.vc_depth=2 router.hold_switch=true", "with a held switch"),
     ("traffic.request_bytes=64 rtl.flit_bits=32", "endpoints put 16 bytes into a flit"),
     ("network.size=64x64", "at most 1024 nodes"),
     ("router.vcs=32", "at most 128 channels"),

@@ -12,7 +12,7 @@ from hardware import needs_verilator, needs_yosys
 pytestmark = [needs_icarus, needs_verilator, needs_yosys]
 
 SMALL = ["network.size=2x2", "router.vcs=2", "router.vc_depth=4", "rtl.flit_bits=32"]
-# FLITLOOM_DESIGNS=200 draws so many, which takes about 20 minutes.
+# FLITLOOM_DESIGNS=200 draws so many, which takes about half an hour.
 DESIGNS = int(os.environ.get("FLITLOOM_DESIGNS", "12"))
 
 

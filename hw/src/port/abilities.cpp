@@ -165,7 +165,8 @@ constexpr std::array table = {
             "router.vc_allocator, router.switch_allocator", not_generated},
     Ability{Feature::wavefront_by_age, "a wavefront that goes by age", "router.priority",
             not_generated},
-    Ability{Feature::shallow_elastic, "buffers of one flit behind elastic links",
+    Ability{Feature::shallow_elastic,
+            "elastic links before buffers of one flit, or of two with a held switch",
             "router.vc_depth, router.backpressure", not_generated},
     Ability{Feature::regulators, "classes with a regulator", "class.NAME.max_bytes_per_cycle",
             not_generated},
@@ -364,7 +365,10 @@ std::vector<Need> needs_of_options(const VcDesign& design) {
   need(design.output_speedup > 1 && design.vcs * design.most_flits() > most_queued_flits,
        deep_output_queues, "router.output_speedup");
   need(design.steps_per_1000_cycles > 1000, internal_speedup, "router.internal_speedup");
-  need(design.elastic_flits > 0 && design.depth_flits == 1, shallow_elastic, "router.vc_depth");
+  // The model counts the flits in elastic buffers as arrived, but they follow one cycle behind a
+  // slot that is freed. Only a deeper buffer hides that.
+  need(design.elastic_flits > 0 && design.depth_flits <= (design.hold_switch ? 2 : 1),
+       shallow_elastic, "router.vc_depth");
   need(design.hold_switch, held_switch, "router.hold_switch");
   need(design.shared_buffer.has_value(), shared_buffer, "router.buffer_policy");
   need(design.shared_buffer && (design.shared_buffer->quota != SharedBuffer::Quota::none ||
