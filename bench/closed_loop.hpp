@@ -56,8 +56,9 @@ struct ClosedLoop {
       port.step();
     }
     const std::chrono::duration<double, std::nano> time = std::chrono::steady_clock::now() - start;
+    const auto measured_cycles = cycles - cycles / 5;
     std::printf("\n%.4f %.5f %.1f\n", latency_cycles / std::max(packets, 1.0),
-                packets / static_cast<double>(cycles - cycles / 5),
+                packets / static_cast<double>(measured_cycles),
                 time.count() / static_cast<double>(cycles));
   }
 

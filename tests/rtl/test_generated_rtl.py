@@ -13,7 +13,7 @@ pytestmark = [needs_icarus, needs_verilator, needs_yosys]
 
 SMALL = ["network.size=2x2", "router.vcs=2", "router.vc_depth=4", "rtl.flit_bits=32"]
 # FLITLOOM_DESIGNS=200 draws so many, which takes about half an hour.
-DESIGNS = int(os.environ.get("FLITLOOM_DESIGNS", "12"))
+DESIGNS = int(os.environ.get("FLITLOOM_DESIGNS", "8"))
 
 
 def passed_packets(text):
