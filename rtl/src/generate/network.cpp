@@ -109,9 +109,9 @@ std::string NetworkPlan::prefix(unsigned subnetwork) const {
   return request.subnetworks.size() > 1 ? fmt::format("sub{}_", subnetwork) : "";
 }
 
-std::string_view module_text(std::string_view file) {
+std::string_view traffic_module() {
   const auto files = embedded_files();
-  return std::ranges::find(files, file, &EmbeddedFile::name)->text;
+  return std::ranges::find(files, traffic_file, &EmbeddedFile::name)->text;
 }
 
 GeneratedNetwork GeneratedNetwork::from(const NetworkRequest& request) {

@@ -53,7 +53,7 @@ struct NetworkPlan {
 
 std::string top_module(const NetworkPlan& plan);
 
-/// The text of one of the modules in sv/noc.
-std::string_view module_text(std::string_view file);
+/// The text of noc_traffic, which is part of the testbench and not of the design.
+std::string_view traffic_module();
 
 }  // namespace flitloom::detail

@@ -54,9 +54,6 @@ SubnetworkPlan::SubnetworkPlan(const NetworkRequest& request, unsigned index)
 }
 
 void SubnetworkPlan::survey_links() {
-  const auto input = [&](RouterId router, unsigned port) -> Input& {
-    return inputs_[tables.first_channels[router] / design.vcs + port];
-  };
   unsigned most_credits = design.depth_flits;
   has_switch_register_ =
       design.switch_allocation_cycles > 0 && design.backpressure != Backpressure::ready;
@@ -64,8 +61,8 @@ void SubnetworkPlan::survey_links() {
     for (unsigned port = 0; port < topology.ports(router); ++port) {
       const Channel channel = topology.channel({router, port});
       if (channel.to == Channel::To::router) {
-        input(channel.id, channel.input) = {link_depth(design, {router, port}),
-                                            on_flits({router, port})};
+        inputs_[place_of({channel.id, channel.input})] = {link_depth(design, {router, port}),
+                                                          on_flits({router, port})};
       }
       if (channel.to != Channel::To::nothing) {
         most_credits = std::max(most_credits, credits({router, port}));
@@ -75,7 +72,7 @@ void SubnetworkPlan::survey_links() {
     }
   }
   for (NodeId node = 0; node < topology.nodes(); ++node) {
-    input(topology.entry(node).router, topology.entry(node).port) = {design.depth_flits, 0};
+    inputs_[place_of(topology.entry(node))] = {design.depth_flits, 0};
   }
   credit_bits = bits_to_number(most_credits + 1);
 }

@@ -48,9 +48,10 @@ class SubnetworkPlan {
     unsigned on_flits = 0;
   };
 
-  [[nodiscard]] const Input& input_of(RouterPort input) const {
-    return inputs_[tables.first_channels[input.router] / design.vcs + input.port];
+  [[nodiscard]] std::size_t place_of(RouterPort input) const {
+    return tables.first_channels[input.router] / design.vcs + input.port;
   }
+  [[nodiscard]] const Input& input_of(RouterPort input) const { return inputs_[place_of(input)]; }
   void survey_links();
   void lay_out_header();
   [[nodiscard]] unsigned credits(RouterPort output) const;

@@ -6,8 +6,6 @@
 namespace flitloom::detail {
 namespace {
 
-using Connections = std::vector<std::pair<std::string, std::string>>;
-
 /// Declares the wires of one subnetwork, and connects the network's pins to them.
 std::string traffic_of(const NetworkPlan& plan, unsigned index, std::size_t packets,
                        Connections& network) {
@@ -111,7 +109,7 @@ endmodule
 
 {7})",
           name(), traffic, SizedModule{name() + "_top", {}}.instance("network", network), cycles,
-          arrived, awaited, list, module_text("noc_traffic.sv"))};
+          arrived, awaited, list, traffic_module())};
 }
 
 }  // namespace flitloom::detail

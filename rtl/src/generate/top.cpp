@@ -2,14 +2,11 @@
 #include <fmt/core.h>
 
 #include <flitloom/kernel/detail/joined.hpp>
-#include <map>
 
 #include "generate/plan.hpp"
 
 namespace flitloom::detail {
 namespace {
-
-using Pins = std::vector<std::pair<std::string, std::string>>;
 
 /// The wires of all inputs or all outputs of a router or an interface.
 struct Bundle {
@@ -31,7 +28,7 @@ struct Bundle {
   }
 
   /// To the pins of a module that takes its flits, or that gives them.
-  void connect(Pins& pins, bool takes, std::optional<unsigned> port = {}) const {
+  void connect(Connections& pins, bool takes, std::optional<unsigned> port = {}) const {
     for (const std::string kind : {"valid", "flit", "credit", "stop"}) {
       const bool forward = kind == "valid" || kind == "flit";
       pins.emplace_back(kind + (forward == takes ? "_i" : "_o"), wire(kind, port));
@@ -68,7 +65,7 @@ class SubnetworkWriter {
   std::string text;
 
  private:
-  static Pins clocked() { return {{"clk_i", "clk_i"}, {"rst_ni", "rst_ni"}}; }
+  static Connections clocked() { return {{"clk_i", "clk_i"}, {"rst_ni", "rst_ni"}}; }
 
   Place declare(const std::string& own_name, unsigned ports) {
     const std::string name = names_.take(network_.prefix(index_) + own_name);
@@ -82,7 +79,7 @@ class SubnetworkWriter {
 
   void write_link(const SizedModule& link, const Place& from, unsigned output, const Place& to,
                   unsigned input) {
-    Pins pins = clocked();
+    Connections pins = clocked();
     from.out.connect(pins, true, output);
     to.in.connect(pins, false, input);
     text += link.instance(fmt::format("u_{}_link{}", from.name, output), pins);
@@ -90,7 +87,7 @@ class SubnetworkWriter {
 
   void write_router(RouterId id) {
     const Place& own = routers_[id];
-    Pins pins = clocked();
+    Connections pins = clocked();
     own.in.connect(pins, true);
     own.out.connect(pins, false);
     text += fmt::format("\n  // Router {}, and the links that leave it.\n", id) +
@@ -137,7 +134,7 @@ class SubnetworkWriter {
 
   void write_interface(NodeId node) {
     const Place& own = nodes_[node];
-    Pins sending = clocked();
+    Connections sending = clocked();
     sending.insert(sending.end(),
                    {{"valid_i", of_classes(&EntryPins::valid, node)},
                     {"ready_o", of_classes(&EntryPins::ready, node)},
@@ -155,7 +152,7 @@ class SubnetworkWriter {
     write_link(plan_.link(node), own, 0, routers_[entry.router], entry.port);
 
     const ExitPins& out = network_.outputs[index_];
-    Pins receiving = clocked();
+    Connections receiving = clocked();
     own.in.connect(receiving, true);
     receiving.insert(receiving.end(), {{"valid_o", out.valid.of(node)},
                                        {"ready_i", out.ready.of(node)},

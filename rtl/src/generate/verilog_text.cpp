@@ -67,9 +67,7 @@ Parameter::Parameter(std::string own_name, const Bits& bits, std::string own_tex
       literal(literal_of(bits)),
       text(own_text.empty() ? literal : std::move(own_text)) {}
 
-std::string SizedModule::instance(
-    const std::string& instance_name,
-    const std::vector<std::pair<std::string, std::string>>& pins) const {
+std::string SizedModule::instance(const std::string& instance_name, const Connections& pins) const {
   std::vector<std::string> values;
   values.reserve(parameters.size());
   for (const Parameter& parameter : parameters) {

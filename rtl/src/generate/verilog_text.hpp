@@ -37,14 +37,15 @@ struct Parameter {
   std::string text;  ///< The same for people.
 };
 
+/// Each is the name of a pin, and what it is connected to.
+using Connections = std::vector<std::pair<std::string, std::string>>;
+
 struct SizedModule {
   std::string name;
   std::vector<Parameter> parameters;
 
-  /// Each pin is a name and what it is connected to.
-  [[nodiscard]] std::string instance(
-      const std::string& instance_name,
-      const std::vector<std::pair<std::string, std::string>>& pins) const;
+  [[nodiscard]] std::string instance(const std::string& instance_name,
+                                     const Connections& pins) const;
 };
 
 /// Such as "flit[65+:65]".
